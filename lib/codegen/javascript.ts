@@ -1,0 +1,80 @@
+/** The JavaScript emitter: a kernel as a function over `Float64Array`s, in f64. @module */
+
+import type { Node, Scalar } from "./graph.ts";
+import type { Kernel } from "./kernel.ts";
+import { type Dialect, printNode, printValue } from "./print.ts";
+
+/** A compiled kernel. It takes the input buffers, then the output buffers; an output may also be an input. */
+export type Compiled = (...buffers: Float64Array[]) => void;
+
+const JAVASCRIPT: Dialect = {
+  literal: String,
+  choice: (condition, then, otherwise) => `${condition} ? ${then} : ${otherwise}`,
+  mathPrefix: "Math.",
+  exactPiBits: 30,
+  taylorTerms: 11,
+};
+
+/** V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces of this size. */
+const STATEMENTS_PER_FUNCTION = 2400;
+
+/** Computes a node, or stores a value in an output. */
+type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
+
+function readsOf(statement: Statement): readonly Scalar[] {
+  return "node" in statement ? statement.node.operands : [statement.value];
+}
+
+/** The body of a function that returns the compiled kernel. */
+export function emitJavaScript(kernel: Kernel): string {
+  // Stores come last, so an output may overwrite an input.
+  const firstOutput = kernel.inputSizes.length;
+  const statements: Statement[] = [
+    ...kernel.nodes.map((node) => ({ node })),
+    ...kernel.outputs.flatMap((values, k) =>
+      values.map((value, i) => ({ target: `b${firstOutput + k}[${i}]`, value }))
+    ),
+  ];
+  const pieces: Statement[][] = [];
+  for (let start = 0; start === 0 || start < statements.length; start += STATEMENTS_PER_FUNCTION) {
+    pieces.push(statements.slice(start, start + STATEMENTS_PER_FUNCTION));
+  }
+
+  // A value that a later piece reads travels through a slot of the shared array.
+  const slots = new Map<Node, number>();
+  const bodies = pieces.map((piece) => {
+    const local = new Set<Node>();
+    return piece.map((statement) => {
+      let loads = "";
+      for (const value of readsOf(statement)) {
+        if (typeof value === "number" || local.has(value)) continue;
+        if (!slots.has(value)) slots.set(value, slots.size);
+        local.add(value);
+        loads += `const v${value.id} = shared[${slots.get(value)}]; `;
+      }
+      if ("node" in statement) local.add(statement.node);
+      return { loads, statement };
+    });
+  });
+
+  const print = ({ loads, statement }: { loads: string; statement: Statement }): string => {
+    if (!("node" in statement)) return `${loads}${statement.target} = ${printValue(statement.value, JAVASCRIPT)};`;
+    const { node } = statement;
+    const save = slots.has(node) ? ` shared[${slots.get(node)}] = v${node.id};` : "";
+    return `${loads}const v${node.id} = ${printNode(node, JAVASCRIPT)};${save}`;
+  };
+  const buffers = Array.from({ length: firstOutput + kernel.outputs.length }, (_, k) => `b${k}`).join(", ");
+  const functions = bodies.map((body, k) => `function piece${k}(${buffers}) {\n${body.map(print).join("\n")}\n}`);
+  const calls = pieces.map((_, k) => `piece${k}(${buffers});`).join(" ");
+  return [
+    `"use strict";`,
+    `const shared = new Float64Array(${slots.size});`,
+    ...functions,
+    pieces.length === 1 ? "return piece0;" : `return function (${buffers}) { ${calls} };`,
+  ].join("\n");
+}
+
+/** Compiles a kernel. Calling the result allocates nothing once V8 has optimised it. */
+export function compile(kernel: Kernel): Compiled {
+  return new Function(emitJavaScript(kernel))();
+}

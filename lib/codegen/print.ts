@@ -1,0 +1,70 @@
+/** Printing one node as an expression, in the syntax that JavaScript and WGSL share. @module */
+
+import type { Node, Scalar } from "./graph.ts";
+
+/** What differs between the target languages. */
+export interface Dialect {
+  /** Prints a constant. */
+  literal(value: number): string;
+  /** Prints `condition ? then : otherwise`. */
+  choice(condition: string, then: string, otherwise: string): string;
+  /** What precedes `abs`, `sqrt` and `floor`. */
+  readonly mathPrefix: string;
+  /** Leading bits of π that a count of half turns can multiply without rounding. */
+  readonly exactPiBits: number;
+  /** Taylor terms that bring sine and cosine to rounding error within ±π/2. */
+  readonly taylorTerms: number;
+}
+
+/** π minus `Math.PI`. */
+const PI_REMAINDER = 1.2246467991473532e-16;
+
+/** The name of a node's variable, or a constant's literal. Nothing else ever enters generated source. */
+export function printValue(value: Scalar, dialect: Dialect): string {
+  if (typeof value !== "number") return `v${value.id}`;
+  return value < 0 ? `(${dialect.literal(value)})` : dialect.literal(value);
+}
+
+/** Horner's form of `Σ (-x²)ᵏ / (2k + shift)!`: the cosine for shift 0, and `sin(x) / x` for shift 1. */
+function taylor(x: string, shift: number, dialect: Dialect): string {
+  const coefficients = [1];
+  for (let k = 1; k < dialect.taylorTerms; k++) {
+    coefficients.push(-coefficients[k - 1] / ((2 * k + shift - 1) * (2 * k + shift)));
+  }
+  return coefficients.map((c) => printValue(c, dialect)).reduceRight((tail, c) => `(${c} + ${x} * ${x} * ${tail})`);
+}
+
+/** The expression that computes `node`. Buffers are named `b0`, `b1` and so on. */
+export function printNode(node: Node, dialect: Dialect): string {
+  if (node.operation === "input") return `b${node.operands[0]}[${node.operands[1]}]`;
+  const [a, b, c, d] = node.operands.map((operand) => printValue(operand, dialect));
+  switch (node.operation) {
+    case "add":
+      return `${a} + ${b}`;
+    case "sub":
+      return `${a} - ${b}`;
+    case "mul":
+      return `${a} * ${b}`;
+    case "div":
+      return `${a} / ${b}`;
+    case "neg":
+      return `-${a}`;
+    case "abs":
+    case "sqrt":
+    case "floor":
+      return `${dialect.mathPrefix}${node.operation}(${a})`;
+    case "ifLess":
+      return dialect.choice(`${a} < ${b}`, c, d);
+    case "reduce": {
+      // Cody and Waite's reduction: π is split so that the first product is exact.
+      const scale = 2 ** (dialect.exactPiBits - 2);
+      const head = Math.floor(Math.PI * scale) / scale;
+      const tail = Math.PI - head + PI_REMAINDER;
+      return `(${a} - ${b} * ${dialect.literal(head)}) - ${b} * ${dialect.literal(tail)}`;
+    }
+    case "sinNear":
+      return `${a} * ${taylor(a, 1, dialect)}`;
+    case "cosNear":
+      return taylor(a, 0, dialect);
+  }
+}

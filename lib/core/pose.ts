@@ -1,0 +1,44 @@
+/** Rigid placements of one frame in another. @module */
+
+import { conjugate, multiplyQuaternions, type Quaternion, rotate } from "./rotation.ts";
+import { plus, times, type Vector3, vector3 } from "./vector.ts";
+
+/** Where a frame is and how it is turned, in an outer frame (the world, unless stated). */
+export interface Pose {
+  /** The frame's origin, in metres. */
+  position: Vector3;
+  /** The frame's orientation, `[x, y, z, w]`. */
+  quaternion: Quaternion;
+}
+
+/** The pose that moves nothing. */
+export function identityPose(): Pose {
+  return { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
+}
+
+/** The pose stored as seven numbers (position, quaternion) from `offset`. */
+export function poseAt(values: ArrayLike<number>, offset = 0): Pose {
+  return {
+    position: vector3(values, offset),
+    quaternion: [values[offset + 3], values[offset + 4], values[offset + 5], values[offset + 6]],
+  };
+}
+
+/** A point given in the frame `pose`, in the outer frame. */
+export function transformPoint(pose: Pose, point: ArrayLike<number>): Vector3 {
+  return plus(pose.position, rotate(pose.quaternion, point));
+}
+
+/** `inner`, which is given in the frame `outer`, in the frame that `outer` is given in. */
+export function composePoses(outer: Pose, inner: Pose): Pose {
+  return {
+    position: transformPoint(outer, inner.position),
+    quaternion: multiplyQuaternions(outer.quaternion, inner.quaternion),
+  };
+}
+
+/** The outer frame as seen from `pose`. */
+export function invertPose(pose: Pose): Pose {
+  const quaternion = conjugate(pose.quaternion);
+  return { position: rotate(quaternion, times(pose.position, -1)), quaternion };
+}
