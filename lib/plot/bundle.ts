@@ -1,0 +1,49 @@
+/** Plotly's source, read from its npm package on first use and packed for a page. @module */
+
+import { Buffer } from "node:buffer";
+import { fileURLToPath } from "node:url";
+import { gzipSync } from "node:zlib";
+import { fileError } from "../core/files.ts";
+import type { Trace } from "./spec.ts";
+
+// Plotly needs a browser, so `declare` is never called. It puts the package in the module graph, which is what makes
+// Deno download it and lets `import.meta.resolve` find it.
+const BUNDLES = {
+  full: {
+    locate: (): string => import.meta.resolve("plotly.js-dist"),
+    declare: (): Promise<unknown> => import("plotly.js-dist"),
+  },
+  gl3d: {
+    locate: (): string => import.meta.resolve("plotly.js-gl3d-dist-min"),
+    declare: (): Promise<unknown> => import("plotly.js-gl3d-dist-min"),
+  },
+};
+
+/** All of Plotly, or its official part for 3D scenes and line charts. */
+export type BundleName = keyof typeof BUNDLES;
+
+const GL3D_TRACES = ["scatter", "scatter3d", "mesh3d", "surface", "cone", "streamtube", "isosurface", "volume"];
+const packed = new Map<BundleName, string>();
+
+/** `text` gzipped, in base64, whose letters mean nothing to an HTML or JavaScript parser. */
+export function pack(text: string | Uint8Array): string {
+  return Buffer.from(gzipSync(text, { level: 9 })).toString("base64");
+}
+
+/** The smallest bundle that draws every one of `traces`. */
+export function smallestBundle(traces: readonly Trace[]): BundleName {
+  return traces.every((trace) => GL3D_TRACES.includes(trace.type ?? "scatter")) ? "gl3d" : "full";
+}
+
+/** A bundle's source as {@link pack} gives it. */
+export async function packedBundle(name: BundleName): Promise<string> {
+  if (!packed.has(name)) {
+    const path = fileURLToPath(BUNDLES[name].locate());
+    try {
+      packed.set(name, pack(await Deno.readFile(path)));
+    } catch (error) {
+      throw fileError("read", path, error);
+    }
+  }
+  return packed.get(name)!;
+}

@@ -1,0 +1,106 @@
+/** Traces and axes of a 3D scene, in world coordinates and metres. @module */
+
+import type { Series } from "../core/series.ts";
+import { minus, norm, times, type Vector3 } from "../core/vector.ts";
+import type { Color } from "../model/model.ts";
+import type { Bounds, Mesh } from "./mesh.ts";
+import type { Layout, Trace } from "./spec.ts";
+import { escapeLabel } from "./text.ts";
+import { baseLayout } from "./theme.ts";
+import { peakRows, pickRows } from "./thin_rows.ts";
+
+const MOST_PATH_POINTS = 3000;
+const COORDINATES = "x %{x:.4f} m<br>y %{y:.4f} m<br>z %{z:.4f} m";
+
+// Plotly's default epsilons zero the normals of small triangles, which then come out dark.
+const LIGHTING = {
+  ambient: 0.5,
+  diffuse: 0.55,
+  specular: 0.15,
+  roughness: 0.45,
+  fresnel: 0.1,
+  vertexnormalsepsilon: 0,
+  facenormalsepsilon: 0,
+};
+
+/** A lit surface, with vertices rounded to 10 µm. `name` is plain text, shown on hovering. */
+export function meshTrace(name: string, mesh: Mesh, [red, green, blue, opacity]: Color): Trace {
+  const third = (values: ArrayLike<number>, offset: number): number[] =>
+    Array.from({ length: values.length / 3 }, (_, i) => values[3 * i + offset]);
+  const [x, y, z] = [0, 1, 2].map((axis) => third(mesh.vertices, axis).map((value) => Math.round(value * 1e5) / 1e5));
+  const [i, j, k] = [0, 1, 2].map((corner) => third(mesh.triangles, corner));
+  return {
+    type: "mesh3d",
+    name: escapeLabel(name),
+    ...{ x, y, z, i, j, k },
+    // Pure black would take no shading, and so show no form.
+    color: `rgb(${[red, green, blue].map((channel) => Math.round(40 + 215 * channel)).join()})`,
+    opacity,
+    lighting: { ...LIGHTING },
+    lightposition: { x: -1e4, y: 2e4, z: 1e3 },
+    hoverinfo: "name",
+  };
+}
+
+/** A line through `points`, thinned without losing its extremes. `time`, in seconds, is shown on hovering. */
+export function pathTrace(name: string, points: Series, line: Record<string, unknown>, time?: Float64Array): Trace {
+  const columns = [0, 1, 2].map((axis) => points.column(axis));
+  const rows = peakRows(columns, MOST_PATH_POINTS);
+  const [x, y, z] = columns.map((column) => pickRows(column, rows));
+  const hover = time === undefined
+    ? { hovertemplate: COORDINATES }
+    : { hovertemplate: `t %{customdata:.3f} s<br>${COORDINATES}`, customdata: pickRows(time, rows) };
+  return { type: "scatter3d", mode: "lines", name: escapeLabel(name), x, y, z, line, ...hover };
+}
+
+/** One marked point. */
+export function pointTrace(name: string, [x, y, z]: readonly number[], marker: Record<string, unknown>): Trace {
+  const point = { x: [x], y: [y], z: [z] };
+  return { type: "scatter3d", mode: "markers", name: escapeLabel(name), ...point, marker, hovertemplate: COORDINATES };
+}
+
+/** Plotly's `layout.scene` around `bounds`: one scale on all three axes, and a camera that sees all of it. */
+export function sceneAxes({ lower, upper }: Bounds): Record<string, unknown> {
+  // Leave a margin, except under the robot, and widen a flat scene so that its ticks have room.
+  const extent = minus(upper, lower);
+  const longest = Math.max(...extent, 0.01);
+  const size = extent.map((length) => Math.max(length + 0.1 * longest, 0.5 * longest)) as Vector3;
+  const start = [0, 1].map((axis) => (lower[axis] + upper[axis] - size[axis]) / 2).concat(lower[2] - 0.002 * longest);
+  const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(longest / 7)))
+    .find((candidate) => candidate >= longest / 7);
+
+  const axis = (index: number): Record<string, unknown> => ({
+    title: { text: `${"xyz"[index]} (m)` },
+    range: [start[index], start[index] + size[index]],
+    tick0: 0,
+    dtick: step,
+    tickfont: { size: 12 },
+    tickangle: 0,
+    showbackground: true,
+    backgroundcolor: index === 2 ? "#e9ecf0" : "#f6f7f9",
+    gridcolor: "#d3d8de",
+    zeroline: false,
+    showspikes: false,
+  });
+  const [x, y, z] = times(size, 1.7 / norm(size));
+  return {
+    xaxis: axis(0),
+    yaxis: axis(1),
+    zaxis: axis(2),
+    aspectmode: "manual",
+    aspectratio: { x, y, z },
+    camera: { eye: { x: 1.25, y: -1.75, z: 0.75 }, center: { x: 0, y: 0, z: -0.12 } },
+  };
+}
+
+/** The layout of a figure that is one scene. `title` is plain text. */
+export function sceneLayout(bounds: Bounds, title: string | undefined): Layout {
+  return {
+    ...baseLayout(title),
+    height: 640,
+    margin: { l: 0, r: 0, t: title === undefined ? 0 : 45, b: 0 },
+    showlegend: true,
+    legend: { orientation: "h", x: 0.5, xanchor: "center", y: 0, yanchor: "top" },
+    scene: sceneAxes(bounds),
+  };
+}

@@ -1,0 +1,24 @@
+/** The look that all figures share. @module */
+
+import type { Layout } from "./spec.ts";
+import { escapeLabel } from "./text.ts";
+
+/** System fonts only, since figures are read offline. */
+export const FONT_FAMILY = "Helvetica, Arial, sans-serif";
+
+/** The colour of text. */
+export const INK = "#22282f";
+
+/** Okabe and Ito's colours, which colour-blind readers can tell apart, without their pale yellow. */
+export const PALETTE: readonly string[] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
+
+/** Paper, font and title. `title` is plain text. */
+export function baseLayout(title: string | undefined): Layout {
+  return {
+    ...(title === undefined ? {} : { title: { text: escapeLabel(title), x: 0.5, font: { size: 17 } } }),
+    font: { family: FONT_FAMILY, size: 13, color: INK },
+    paper_bgcolor: "#fff",
+    plot_bgcolor: "#fff",
+    hoverlabel: { namelength: -1 },
+  };
+}
