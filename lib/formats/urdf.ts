@@ -1,0 +1,132 @@
+/** URDF to links and joints. Whether they form a tree is for `buildModel` to say. @module */
+
+import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
+import { rotateTensor } from "../core/rotation.ts";
+import { norm, unit, type Vector3 } from "../core/vector.ts";
+import type { Inertial, Joint, Link, Mimic, RobotDescription } from "../model/model.ts";
+import { EXPAND_XACRO, UrdfReader } from "./urdf_reader.ts";
+import { type Materials, readMaterials, readShapes } from "./urdf_shapes.ts";
+import type { XmlElement } from "./xml.ts";
+
+const JOINT_TYPES: readonly Joint["type"][] = ["revolute", "continuous", "prismatic", "fixed"];
+const JOINT_TAGS = ["origin", "parent", "child", "axis", "limit", "dynamics", "mimic"];
+const MOMENTS = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
+const OTHER_FORMATS = new Map([["sdf", "SDF"], ["mujoco", "MJCF"], ["COLLADA", "a COLLADA mesh"], [
+  "html",
+  "a web page (use the address of the raw file)",
+]]);
+
+/** Reads the description under a URDF's root element. Its meshes are named, and not yet found or read. */
+export function readUrdf(root: XmlElement): RobotDescription {
+  checkFormat(root);
+  const warnings: string[] = [];
+  const robot = new UrdfReader(root, "the robot", warnings).spelling(["link", "joint", "material"]);
+  const materials = readMaterials(robot);
+  const links = robot.all("link").map((link) => readLink(link, materials));
+  const read = robot.all("joint").map(readJoint);
+
+  // Exporters write 0 for a limit that nobody filled in.
+  for (const key of ["effort", "velocity"] as const) {
+    const names = read.filter((joint) => joint[key] <= 0).map((joint) => joint.name);
+    if (names.length === 0) continue;
+    warnings.push(
+      `The ${key} limit is zero or negative, and is treated as not given, on the joints ${listNames(names)}.`,
+    );
+  }
+  const given = (limit: number): number => limit > 0 ? limit : Infinity;
+  const joints = read.map((joint) => ({ ...joint, effort: given(joint.effort), velocity: given(joint.velocity) }));
+  return { name: robot.raw("name") || "robot", links, joints, warnings: [...new Set(warnings)] };
+}
+
+function checkFormat(root: XmlElement): void {
+  const refuse = ({ source, line }: XmlElement, problem: string): ElbowError =>
+    new ElbowError("invalid-robot", `${source}:${line}: ${problem}`);
+  if (root.name !== "robot") {
+    const format = OTHER_FORMATS.has(root.name) ? ` This is ${OTHER_FORMATS.get(root.name)}.` : "";
+    throw refuse(root, `the top element is <${root.name}>; expected the <robot> of a URDF.${format}`);
+  }
+  const elements = [root];
+  for (const element of elements) {
+    if (element.name.startsWith("xacro:")) throw refuse(element, `<${element.name}> is xacro. ${EXPAND_XACRO}`);
+    for (const child of element.children) elements.push(child);
+  }
+}
+
+function readLink(element: UrdfReader, materials: Materials): Link {
+  const [link, name] = element.named();
+  link.spelling(["inertial", "visual", "collision"]);
+  return {
+    name,
+    inertial: readInertial(link.optional("inertial")),
+    collisions: readShapes(link, "collision", materials),
+    visuals: readShapes(link, "visual", materials),
+  };
+}
+
+function readInertial(inertial: UrdfReader | undefined): Inertial | null {
+  if (inertial === undefined || inertial.element.children.length === 0) return null;
+  const { position, quaternion } = inertial.spelling(["origin", "mass", "inertia"]).origin();
+  const mass = inertial.child("mass").magnitude("value");
+  const moments = inertial.child("inertia").spelling([], MOMENTS);
+  const [xx, xy, xz, yy, yz, zz] = MOMENTS.map((key) => moments.number(key, key[1] === key[2] ? undefined : 0));
+  return { mass, center: position, inertia: rotateTensor(quaternion, [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]) };
+}
+
+function readJoint(element: UrdfReader): Joint {
+  const [joint, name] = element.named();
+  const type = readType(joint.spelling(JOINT_TAGS));
+  const moving = type === "fixed" ? undefined : joint;
+  const limit = moving?.optional("limit")?.spelling([], ["lower", "upper", "effort", "velocity"]);
+  const dynamics = moving?.optional("dynamics")?.spelling([], ["damping", "friction"]);
+  const [lower, upper] = type === "fixed" || type === "continuous" ? [-Infinity, Infinity] : readRange(joint, limit);
+  return {
+    name,
+    type,
+    parent: joint.child("parent").text("link"),
+    child: joint.child("child").text("link"),
+    origin: joint.origin(),
+    axis: readAxis(moving?.optional("axis")),
+    lower,
+    upper,
+    effort: limit?.bound("effort") ?? Infinity,
+    velocity: limit?.bound("velocity") ?? Infinity,
+    damping: dynamics?.magnitude("damping", 0) ?? 0,
+    friction: dynamics?.magnitude("friction", 0) ?? 0,
+    mimic: readMimic(moving?.optional("mimic")),
+  };
+}
+
+function readType(joint: UrdfReader): Joint["type"] {
+  const written = joint.text("type");
+  const type = JOINT_TYPES.find((known) => known === written.toLowerCase());
+  if (type !== undefined) return type;
+  const advice = /^(floating|planar|spherical|ball)$/i.test(written)
+    ? ' The base is fixed and a joint has one axis: make it "fixed", or a chain of one-axis joints.'
+    : didYouMean(written, JOINT_TYPES);
+  throw joint.error(`the type ${show(written)} is not supported; expected one of ${listNames(JOINT_TYPES)}.${advice}`);
+}
+
+function readAxis(element: UrdfReader | undefined): Vector3 {
+  if (element === undefined) return [1, 0, 0];
+  const axis = element.spelling([], ["xyz"]).vector("xyz", [1, 0, 0]);
+  if (norm(axis) > 1e-12 && norm(axis) < Infinity) return unit(axis);
+  throw element.invalid("xyz", 'a direction that is not zero, such as "0 0 1"');
+}
+
+function readRange(joint: UrdfReader, limit: UrdfReader | undefined): [lower: number, upper: number] {
+  const [lower, upper] = [limit?.bound("lower"), limit?.bound("upper")];
+  if (!lower && !upper) {
+    (limit ?? joint).warn("no range of positions is given, so it moves without limit. Set lower and upper in <limit>.");
+    return [-Infinity, Infinity];
+  }
+  if (lower === undefined || upper === undefined) {
+    limit!.warn(`<limit> has no ${lower === undefined ? "lower" : "upper"}, which URDF takes to be 0.`);
+  }
+  return [lower ?? 0, upper ?? 0];
+}
+
+function readMimic(mimic: UrdfReader | undefined): Mimic | null {
+  if (mimic === undefined) return null;
+  mimic.spelling([], ["joint", "multiplier", "offset"]);
+  return { joint: mimic.text("joint"), multiplier: mimic.number("multiplier", 1), offset: mimic.number("offset", 0) };
+}

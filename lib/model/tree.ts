@@ -1,0 +1,83 @@
+/** Checks that links and joints form one tree, and puts them in depth-first order. @module */
+
+import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
+import type { Joint, Link, RobotDescription } from "./model.ts";
+
+/** The error for a description that is not a robot. */
+export function invalidRobot(problem: string): ElbowError {
+  return new ElbowError("invalid-robot", problem);
+}
+
+function byName<T extends { name: string }>(kind: string, items: readonly T[]): Map<string, T> {
+  const map = new Map<string, T>();
+  for (const item of items) {
+    if (map.has(item.name)) throw invalidRobot(`two ${kind}s are named ${show(item.name)}. Give each its own name.`);
+    map.set(item.name, item);
+  }
+  return map;
+}
+
+/** The joint that carries each link but the root. */
+function findCarriers(joints: readonly Joint[], links: ReadonlyMap<string, Link>): Map<string, Joint> {
+  const carriers = new Map<string, Joint>();
+  for (const joint of joints) {
+    for (const role of ["parent", "child"] as const) {
+      if (links.has(joint[role])) continue;
+      const advice = didYouMean(joint[role], [...links.keys()]) || " Add that link, or correct the name.";
+      throw invalidRobot(
+        `joint ${show(joint.name)} names the ${role} link ${show(joint[role])}, which does not exist.${advice}`,
+      );
+    }
+    const other = carriers.get(joint.child);
+    if (other !== undefined) {
+      throw invalidRobot(
+        `link ${show(joint.child)} is the child of both joint ${show(other.name)} and joint ${show(joint.name)}, ` +
+          "which closes a cycle; expected a tree. Remove one of them.",
+      );
+    }
+    carriers.set(joint.child, joint);
+  }
+  return carriers;
+}
+
+/** The error for the cycle above `start`, a link that no root leads to. */
+function cycleError(start: string, carriers: ReadonlyMap<string, Joint>): ElbowError {
+  const climbed = new Set<string>();
+  let link = start;
+  for (; !climbed.has(link); link = carriers.get(link)!.parent) climbed.add(link);
+  const cycle = [...climbed].slice([...climbed].indexOf(link)).reverse();
+  const joints = cycle.map((name) => carriers.get(name)!.name);
+  return invalidRobot(
+    `the joints ${listNames(joints)} form a cycle through the links ${listNames(cycle)}; expected a tree. ` +
+      "Remove one of those joints.",
+  );
+}
+
+/** Links depth first from the root, siblings in the order of their joints, with `joints[i]` carrying `links[i + 1]`. */
+export function orderTree(description: RobotDescription): { links: Link[]; joints: Joint[] } {
+  if (description.links.length === 0) throw invalidRobot("the robot has no links; expected at least one <link>.");
+  const links = byName("link", description.links);
+  byName("joint", description.joints);
+  const carriers = findCarriers(description.joints, links);
+
+  const roots = [...links.keys()].filter((name) => !carriers.has(name));
+  if (roots.length > 1) {
+    throw invalidRobot(
+      `the links ${listNames(roots)} are all roots, as no joint has them as its child; expected one root. ` +
+        "Join them with fixed joints, or remove the spare ones.",
+    );
+  }
+
+  const below = Map.groupBy(description.joints, (joint) => joint.parent);
+  const reached = new Set<string>();
+  for (const pending = [...roots]; pending.length > 0;) {
+    const name = pending.pop()!;
+    reached.add(name);
+    for (const joint of below.get(name)?.toReversed() ?? []) pending.push(joint.child);
+  }
+  const stranded = description.links.find((link) => !reached.has(link.name));
+  if (stranded !== undefined) throw cycleError(stranded.name, carriers);
+
+  const order = [...reached];
+  return { links: order.map((name) => links.get(name)!), joints: order.slice(1).map((name) => carriers.get(name)!) };
+}

@@ -1,0 +1,104 @@
+/** Finds ROS packages with no ROS: by folder name, by `package.xml`, and through the environment. @module */
+
+import { basename, delimiter, join, resolve } from "node:path";
+import { decodeText } from "../formats/text.ts";
+import { entriesOf, folderOf, isRemote, kindAt, within } from "./locations.ts";
+
+/** Variables that list folders of packages, and where under each entry the packages are. */
+const SEARCH_PATHS = [["ROS_PACKAGE_PATH", "."], ["AMENT_PREFIX_PATH", "share"]] as const;
+/** How far down a workspace's `src` folder, or an entry of a search path, packages are looked for. */
+const WORKSPACE_DEPTH = 3;
+/** How many of a folder's subfolders are opened to read their `package.xml`. */
+const MOST_SUBFOLDERS = 1000;
+/** How many folders up from the description a package that lost its name is looked for. */
+const UNNAMED_LEVELS = 3;
+
+/** Whether an environment variable can be read without Deno asking the user. */
+export function mayReadVariable(variable: string): boolean {
+  return Deno.permissions.querySync({ name: "env", variable }).state === "granted";
+}
+
+function ancestorsOf(folder: string): string[] {
+  const ancestors = [folder];
+  for (let up = folderOf(folder); up !== ancestors.at(-1); up = folderOf(up)) ancestors.push(up);
+  return ancestors;
+}
+
+function searchPath(): string[] {
+  return SEARCH_PATHS.flatMap(([variable, under]) => {
+    const entries = mayReadVariable(variable) ? Deno.env.get(variable)?.split(delimiter) ?? [] : [];
+    return entries.filter((entry) => entry !== "").map((entry) => resolve(entry, under));
+  });
+}
+
+function readPackageName(folder: string): string | null {
+  const manifest = join(folder, "package.xml");
+  try {
+    if (kindAt(manifest) !== "file") return null;
+    const text = decodeText(Deno.readFileSync(manifest), manifest).replace(/<!--[^]*?(-->|$)/g, "");
+    return /<name>\s*([^<\s]+)\s*<\/name>/.exec(text)?.[1] ?? null;
+  } catch {
+    return null; // somebody else's unreadable manifest is no reason to stop
+  }
+}
+
+/** The search for packages around one description. It remembers what it has seen, and never asks for permission. */
+export class PackageFinder {
+  readonly #ancestors: string[];
+  readonly #given: ReadonlyMap<string, string>;
+  readonly #names = new Map<string, string | null>();
+  readonly #subfolders = new Map<string, string[]>();
+
+  /** Searches from the description's `folder`. A package in `given` is looked for nowhere else. */
+  constructor(folder: string, given: ReadonlyMap<string, string>) {
+    this.#ancestors = ancestorsOf(folder);
+    this.#given = given;
+  }
+
+  /** Folders that may be the package, the likeliest first. They need not exist, and are found as they are asked for. */
+  *candidates(name: string): Generator<string> {
+    if (this.#given.has(name)) return yield this.#given.get(name)!;
+    const ancestors = this.#ancestors;
+    if (isRemote(ancestors[0])) {
+      yield* ancestors.filter((folder) => basename(folder) === name);
+      return yield* ancestors.map((folder) => within(folder, `${name}/`));
+    }
+    yield* ancestors.filter((folder) => this.#isPackage(folder, name));
+    yield* ancestors.map((folder) => join(folder, name));
+    for (const folder of searchPath()) {
+      yield* this.#search(folder, name, WORKSPACE_DEPTH);
+      yield join(folder, name);
+    }
+    for (const folder of ancestors) yield* this.#search(folder, name, basename(folder) === "src" ? WORKSPACE_DEPTH : 1);
+  }
+
+  /** Nearby folders that could be the package under another name, as after unpacking an archive. */
+  unnamedCandidates(name: string): string[] {
+    if (this.#given.has(name)) return [];
+    const nearby = this.#ancestors.slice(0, UNNAMED_LEVELS);
+    return nearby.filter((folder) => isRemote(folder) || this.#declaredName(folder) === null);
+  }
+
+  *#search(folder: string, name: string, depth: number): Generator<string> {
+    if (this.#isPackage(folder, name)) return yield folder;
+    if (depth === 0) return;
+    for (const subfolder of this.#subfoldersOf(folder)) yield* this.#search(subfolder, name, depth - 1);
+  }
+
+  #isPackage(folder: string, name: string): boolean {
+    return basename(folder) === name || this.#declaredName(folder) === name;
+  }
+
+  #declaredName(folder: string): string | null {
+    if (!this.#names.has(folder)) this.#names.set(folder, readPackageName(folder));
+    return this.#names.get(folder)!;
+  }
+
+  #subfoldersOf(folder: string): string[] {
+    if (!this.#subfolders.has(folder)) {
+      const entries = entriesOf(folder).filter((entry) => !entry.isFile && !entry.name.startsWith("."));
+      this.#subfolders.set(folder, entries.slice(0, MOST_SUBFOLDERS).map((entry) => join(folder, entry.name)));
+    }
+    return this.#subfolders.get(folder)!;
+  }
+}
