@@ -22,8 +22,8 @@ export interface Bounds {
 /** Faces that meet at more than 35° show an edge. */
 const CREASE_COSINE = Math.cos(35 * Math.PI / 180);
 
-/** The finest grid on which a cell's number is still an exact integer. */
-const FINEST_GRID = 2 ** 17;
+/** As fine as leaves a cell's number an exact integer, and odd, so that no cell ends on a plane of symmetry. */
+const FINEST_GRID = 2 ** 17 + 1;
 
 /** A mesh from plain lists. */
 export function toMesh(vertices: readonly number[], triangles: readonly number[]): Mesh {

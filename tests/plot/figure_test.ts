@@ -1,0 +1,102 @@
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { Figure } from "../../lib/plot/figure.ts";
+import { boundsOf } from "../../lib/plot/mesh.ts";
+import { primitiveMesh } from "../../lib/plot/primitives.ts";
+import { meshTrace, sceneLayout } from "../../lib/plot/scene.ts";
+import { timeFigure } from "../../lib/plot/time_figure.ts";
+import { elbowError } from "../support/assert.ts";
+import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
+import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
+
+const browserTest = await testWith("browser");
+const display = (figure) => figure[Symbol.for("Jupyter.display")]();
+
+function boxFigure() {
+  const mesh = primitiveMesh({ kind: "box", size: [1, 1, 1] });
+  return new Figure([meshTrace("box", mesh, [1, 0, 0, 1])], sceneLayout(boundsOf([mesh.vertices]), "A <box>"));
+}
+
+Deno.test("a figure prints as one line in a terminal", () => {
+  assert.equal(Deno.inspect(boxFigure()), 'Figure "A <box>" (1 trace; save("figure.html") to view)');
+});
+
+Deno.test("a notebook output is HTML and text, under a megabyte", async () => {
+  const output = await display(boxFigure());
+  assert.deepEqual(Object.keys(output), ["text/html", "text/plain"]);
+  assert.ok(output["text/html"].length < 1e6, `${output["text/html"].length} characters`);
+});
+
+Deno.test("put-off work is done once, and only when the figure is shown", async () => {
+  let calls = 0;
+  const figure = new Figure([], {}, () => Promise.resolve(void calls++));
+  Deno.inspect(figure);
+  assert.equal(calls, 0);
+  await Promise.all([display(figure), display(figure)]);
+  assert.equal(calls, 1);
+});
+
+Deno.test("saving under a name that is not HTML is refused and writes nothing", async () => {
+  using folder = scratchFolder();
+  await assert.rejects(boxFigure().save(join(folder.path, "a.png")), elbowError("invalid-argument", /\.html/));
+  assert.deepEqual([...Deno.readDirSync(folder.path)], []);
+});
+
+Deno.test("Plotly is found when the library is imported by URL", async () => {
+  using folder = scratchFolder();
+  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    const source = await Deno.readFile(join(ROOT, new URL(request.url).pathname));
+    return new Response(source, { headers: { "content-type": "application/typescript" } });
+  });
+  const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
+  folder.write("deno.json", JSON.stringify({ imports, lock: false }));
+  folder.write(
+    "main.ts",
+    `import { Figure } from "http://127.0.0.1:${server.addr.port}/lib/plot/figure.ts";
+     await new Figure([{ y: [1, 2] }]).save("figure.html");`,
+  );
+  const args = ["run", "--allow-read", "--allow-write", "--allow-import", "--reload=http://127.0.0.1", "main.ts"];
+  const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: folder.path }).output();
+  assert.ok(success, new TextDecoder().decode(stderr));
+  assert.ok(Deno.statSync(join(folder.path, "figure.html")).size > 1e6);
+});
+
+browserTest("a saved figure draws offline, with markup in names shown as text and no share button", async () => {
+  using folder = scratchFolder();
+  const name = `</script><img src=x onerror="document.title=1"><b>&amp;</b><a href="x">%{y}</a>`;
+  const figure = timeFigure([0, 1], [{ name, values: [0, 1] }], { title: name, axis: name });
+  figure.data.push({ type: "bar", name: "typed", x: Float64Array.of(0, 1), y: Float64Array.of(2, 3) });
+  await figure.save(join(folder.path, "new/figure.html"));
+
+  await using tab = await openPage(join(folder.path, "new/figure.html"));
+  const drawn = await drawnFigure(tab.page);
+  assert.deepEqual(await drawn.locator(".gtitle, .ytitle").allTextContents(), [name, name]);
+  assert.deepEqual(await drawn.locator(".legendtext").allTextContents(), [name, "typed"]);
+  assert.equal(await tab.page.title(), name);
+  assert.equal(await drawn.locator(".bars .point").count(), 2);
+  const buttons = await drawn.locator(".modebar-btn").evaluateAll((all) => all.map((one) => one.dataset.title).join());
+  assert.match(buttons, /Download/);
+  assert.doesNotMatch(buttons, /cloud|share/i);
+  assert.deepEqual([tab.errors, tab.requests], [[], []]);
+});
+
+browserTest("many 3D outputs share eight WebGL contexts, and each draws when it is scrolled to", async () => {
+  using folder = scratchFolder();
+  const outputs = await Promise.all(Array.from({ length: 12 }, () => display(boxFigure())));
+  await using tab = await openPage(folder.write("many.html", outputs.map((output) => output["text/html"]).join("")));
+  for (let index = 0; index < 12; index++) await drawnFigure(tab.page, index);
+  assert.ok(await tab.page.locator(".gl-container canvas").count() <= 8);
+  for (const index of [11, 0]) {
+    assert.ok(await inkedShare(await drawnFigure(tab.page, index)) > 0.05, `figure ${index}`);
+  }
+  assert.deepEqual([tab.errors, tab.requests], [[], []]);
+});
+
+browserTest("an output with a trace outside the 3D bundle draws beside one inside it", async () => {
+  using folder = scratchFolder();
+  const outputs = await Promise.all([boxFigure(), new Figure([{ type: "bar", y: [1, 2, 3] }])].map(display));
+  await using tab = await openPage(folder.write("mixed.html", outputs.map((output) => output["text/html"]).join("")));
+  assert.ok(await inkedShare(await drawnFigure(tab.page, 0)) > 0.05);
+  assert.equal(await (await drawnFigure(tab.page, 1)).locator(".bars .point").count(), 3);
+  assert.deepEqual(tab.errors, []);
+});
