@@ -104,6 +104,8 @@ export interface Joint {
   readonly upper: number;
   /** The greatest torque or force, or `Infinity`. */
   readonly effort: number;
+  /** The size of the greatest torque in the negative direction, where that is not `effort`. */
+  readonly reverseEffort?: number;
   /** The greatest speed, per second, or `Infinity`. */
   readonly velocity: number;
   /** Viscous torque for each unit of speed. */

@@ -1,0 +1,161 @@
+/** Rigid-body dynamics of a tree, traced. The algorithms are from Featherstone 2008, chapters 5 and 6. @module */
+
+import { add, mul, neg, type Scalar, sub } from "../codegen/graph.ts";
+import {
+  apply,
+  cross,
+  type Mat3,
+  multiplyTransposed,
+  plus,
+  subtractVectors,
+  times,
+  triple,
+  type Vec,
+  type Vec3,
+  ZERO,
+} from "./algebra.ts";
+import { addInertias, type Inertia, rotateInertia, transformInertia } from "./inertia.ts";
+import { bodyFrames, jacobian, placeBodies, type Placement, toChild, toParent } from "./kinematics.ts";
+import { factorize, solve } from "./linear_solve.ts";
+import type { Body, Tree } from "./tree.ts";
+
+/** What acts on the arm from outside, in base axes. */
+export interface Load {
+  /** In m/s². */
+  readonly gravity: Vec3;
+  /** Force (N), then torque (N·m), applied to one link at its origin. */
+  readonly wrench?: { readonly link: number; readonly value: Vec };
+}
+
+/** How a body moves, in its own axes. */
+export interface Motion {
+  readonly spin: Vec3;
+  readonly spinRate: Vec3;
+  /** Of the body's origin, less gravity. */
+  readonly acceleration: Vec3;
+  /** Maps a point of the body to its acceleration relative to the origin. */
+  readonly gradient: Mat3;
+}
+
+/** A force, and a torque about the origin of the frame whose axes they are in. */
+export interface Wrench {
+  readonly force: Vec3;
+  readonly torque: Vec3;
+}
+
+const Z: Vec3 = [0, 0, 1];
+
+/** `[α]× + [ω]×²`. */
+function accelerationGradient(spin: Vec3, spinRate: Vec3): Mat3 {
+  return triple((i) =>
+    triple((j) => {
+      const next = (i + 1) % 3, last = (i + 2) % 3;
+      if (i === j) return neg(add(mul(spin[next], spin[next]), mul(spin[last], spin[last])));
+      const outer = mul(spin[i], spin[j]);
+      return j === next ? sub(outer, spinRate[last]) : add(outer, spinRate[next]);
+    })
+  );
+}
+
+/** Each body's motion, from base to tips. Gravity enters as an upward acceleration of the base. */
+export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qdd: Vec, gravity: Vec3): Motion[] {
+  const base: Motion = { spin: ZERO, spinRate: ZERO, acceleration: times(gravity, -1), gradient: [ZERO, ZERO, ZERO] };
+  const motions: Motion[] = [];
+  tree.bodies.forEach(({ parent, slides, coordinate, multiplier }, i) => {
+    const above = motions[parent] ?? base;
+    const placement = placements[i];
+    const rate = times(Z, mul(multiplier, qd[coordinate]));
+    const gain = times(Z, mul(multiplier, qdd[coordinate]));
+    let spin = toChild(placement, above.spin);
+    let spinRate = toChild(placement, above.spinRate);
+    let acceleration = toChild(placement, plus(above.acceleration, apply(above.gradient, placement.translation)));
+    if (slides) {
+      acceleration = plus(acceleration, gain, cross(spin, times(rate, 2)));
+    } else {
+      spinRate = plus(spinRate, gain, cross(spin, rate));
+      spin = plus(spin, rate);
+    }
+    motions.push({ spin, spinRate, acceleration, gradient: accelerationGradient(spin, spinRate) });
+  });
+  return motions;
+}
+
+/** Newton's and Euler's equations: the wrench that gives a body its motion. */
+export function netWrench({ mass, moment, tensor }: Inertia, motion: Motion): Wrench {
+  const { spin, spinRate, acceleration, gradient } = motion;
+  return {
+    force: plus(times(acceleration, mass), apply(gradient, moment)),
+    torque: plus(apply(tensor, spinRate), cross(spin, apply(tensor, spin)), cross(moment, acceleration)),
+  };
+}
+
+/** A wrench on a body, about its parent's origin and in its parent's axes. */
+export function wrenchInParent(placement: Placement, wrench: Wrench): Wrench {
+  const force = toParent(placement, wrench.force);
+  return { force, torque: plus(toParent(placement, wrench.torque), cross(placement.translation, force)) };
+}
+
+/** The part of a wrench on a body that its coordinate bears. */
+function alongJoint({ slides, multiplier }: Body, { force, torque }: Wrench): Scalar {
+  return mul(multiplier, slides ? force[2] : torque[2]);
+}
+
+/** Joint torques that produce `qdd`, by recursive Newton-Euler. Damping and friction are not included. */
+export function inverseDynamics(tree: Tree, q: Vec, qd: Vec, qdd: Vec, load: Load): Scalar[] {
+  const placements = placeBodies(tree, q);
+  const motions = propagateMotion(tree, placements, qd, qdd, load.gravity);
+  const wrenches = tree.bodies.map((body, i) => netWrench(body.inertia, motions[i]));
+
+  // From tips to base, each joint carries its own body and all beyond it.
+  const torques = Array<Scalar>(tree.dof).fill(0);
+  for (let i = tree.bodies.length - 1; i >= 0; i--) {
+    const { parent, coordinate } = tree.bodies[i];
+    torques[coordinate] = add(torques[coordinate], alongJoint(tree.bodies[i], wrenches[i]));
+    if (parent < 0) continue;
+    const { force, torque } = wrenchInParent(placements[i], wrenches[i]);
+    wrenches[parent] = { force: plus(wrenches[parent].force, force), torque: plus(wrenches[parent].torque, torque) };
+  }
+  if (load.wrench === undefined) return torques;
+  const { link, value } = load.wrench;
+  return subtractVectors(torques, multiplyTransposed(jacobian(tree, bodyFrames(tree, q), link), value));
+}
+
+/** The torques that keep the joints from accelerating: gravity, Coriolis and centrifugal terms, and the wrench. */
+export function biasTorques(tree: Tree, q: Vec, qd: Vec, load: Load): Scalar[] {
+  return inverseDynamics(tree, q, qd, q.map(() => 0), load);
+}
+
+/** The joint-space mass matrix, by the composite-rigid-body algorithm. */
+export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
+  const placements = placeBodies(tree, q);
+  const composites = tree.bodies.map((body) => body.inertia);
+  const lower = q.map(() => Array<Scalar>(tree.dof).fill(0));
+  for (let i = tree.bodies.length - 1; i >= 0; i--) {
+    const body = tree.bodies[i];
+    const { mass, moment, tensor } = composites[i];
+
+    // The wrench that accelerates this joint alone is felt by every joint between it and the base.
+    const axis = times(Z, body.multiplier);
+    let wrench: Wrench = body.slides
+      ? { force: times(axis, mass), torque: cross(moment, axis) }
+      : { force: cross(axis, moment), torque: apply(tensor, axis) };
+    for (let j = i; j >= 0; j = tree.bodies[j].parent) {
+      const other = tree.bodies[j].coordinate;
+      const row = Math.max(body.coordinate, other), column = Math.min(body.coordinate, other);
+      const count = j !== i && row === column ? 2 : 1; // two joints on one coordinate meet on the diagonal twice
+      lower[row][column] = add(lower[row][column], mul(count, alongJoint(tree.bodies[j], wrench)));
+      wrench = wrenchInParent(placements[j], wrench);
+    }
+
+    if (body.parent < 0) continue;
+    const { fixed, turn, translation } = placements[i];
+    const moved = transformInertia(rotateInertia(composites[i], turn), { rotation: fixed, translation });
+    composites[body.parent] = addInertias(composites[body.parent], moved);
+  }
+  return lower.map((row, i) => row.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
+}
+
+/** The joint accelerations that the torques `tau` produce. Damping and friction are not included. */
+export function forwardDynamics(tree: Tree, q: Vec, qd: Vec, tau: Vec, load: Load): Scalar[] {
+  return solve(factorize(massMatrix(tree, q)), subtractVectors(tau, biasTorques(tree, q, qd, load)));
+}

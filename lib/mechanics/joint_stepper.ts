@@ -1,0 +1,159 @@
+/** The state of a robot's joints, and the generated step that advances it in free motion. @module */
+
+import type { Compiled } from "../codegen/javascript.ts";
+import { ElbowError } from "../core/errors.ts";
+import { clamp } from "../core/vector.ts";
+import { coordinateJoints, type RobotModel } from "../model/model.ts";
+import { type Kernels, kernelsOf, NO_WRENCH } from "./kernels.ts";
+import { RungeKutta } from "./runge_kutta.ts";
+import { requireInvertibleMass } from "./solvability.ts";
+import { stepSizes, traceBegin, traceFinish, traceIterate } from "./step_kernels.ts";
+import { type Mode, UNBOUNDED } from "./step_problem.ts";
+import { iterationLimit } from "./step_search.ts";
+
+/** How the joints are advanced: semi-implicit Euler, or fourth-order Runge-Kutta. */
+export type Integrator = "implicit" | "rk4";
+
+/** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
+const RUNAWAY_SPEED = 1e6;
+
+/** The compiled parts of a step, for one mode and load. */
+export interface StepCode {
+  readonly equations: Compiled;
+  readonly begin: Compiled;
+  readonly iterate: Compiled;
+  readonly finish: Compiled;
+}
+
+/** A robot's joints in motion. It trusts its caller, and allocates nothing while stepping. */
+export class JointStepper {
+  readonly kernels: Kernels;
+  /** Positions, velocities and applied torques in one buffer; the next three fields are views of it. */
+  readonly state: Float64Array;
+  readonly positions: Float64Array;
+  readonly velocities: Float64Array;
+  readonly torques: Float64Array;
+  /** Torques, velocities or positions, as `mode` says. */
+  readonly command: Float64Array;
+  readonly commandRate: Float64Array;
+  readonly limits: Float64Array;
+  /** In base axes. */
+  readonly gravity: Float64Array = new Float64Array(3);
+  /** Acts while `wrenchLink` is set; in base axes. */
+  readonly wrench: Float64Array = new Float64Array(6);
+  /** One entry, in seconds. */
+  readonly timeStep: Float64Array = new Float64Array(1);
+  integrator: Integrator = "implicit";
+
+  // The step in progress.
+  readonly mass: Float64Array;
+  readonly bias: Float64Array;
+  readonly problem: Float64Array;
+  readonly search: Float64Array;
+  readonly next: Float64Array;
+
+  #mode: Mode = "position";
+  #wrenchLink = NO_WRENCH;
+  #code: StepCode | undefined;
+  readonly #codes = new Map<string, StepCode>();
+  #rungeKutta: RungeKutta | undefined;
+
+  constructor(readonly model: RobotModel) {
+    this.kernels = kernelsOf(model);
+    const n = this.kernels.tree.dof, sizes = stepSizes(n);
+    this.state = new Float64Array(3 * n);
+    this.positions = this.state.subarray(0, n);
+    this.velocities = this.state.subarray(n, 2 * n);
+    this.torques = this.state.subarray(2 * n);
+    this.command = new Float64Array(n);
+    this.commandRate = new Float64Array(n);
+    this.mass = new Float64Array(sizes.mass);
+    this.bias = new Float64Array(n);
+    this.problem = new Float64Array(sizes.problem);
+    this.search = new Float64Array(sizes.search);
+    this.next = new Float64Array(3 * n);
+    this.limits = new Float64Array(sizes.limits);
+    coordinateJoints(model).forEach(({ lower, upper, effort, reverseEffort = effort, velocity }, i) => {
+      [lower, upper, -reverseEffort, effort, velocity].forEach((limit, field) => {
+        this.limits[field * n + i] = clamp(limit, -UNBOUNDED, UNBOUNDED);
+      });
+    });
+  }
+
+  get mode(): Mode {
+    return this.#mode;
+  }
+
+  /** The index of the link that `wrench` acts on, or `NO_WRENCH`. */
+  get wrenchLink(): number {
+    return this.#wrenchLink;
+  }
+
+  set wrenchLink(link: number) {
+    if (link !== this.#wrenchLink) this.#code = undefined;
+    this.#wrenchLink = link;
+  }
+
+  /** Gives a command that holds until the next. */
+  setCommand(mode: Mode, values: Float64Array): void {
+    if (mode !== this.#mode) this.#code = undefined;
+    this.#mode = mode;
+    for (let i = 0; i < values.length; i++) {
+      this.command[i] = values[i];
+      this.commandRate[i] = 0;
+    }
+  }
+
+  /** The code for the present mode and load. Fails if the robot lacks the inertia to be simulated. */
+  get code(): StepCode {
+    return this.#code ??= this.#build();
+  }
+
+  #build(): StepCode {
+    const { kernels, mode } = this;
+    const key = `${mode} ${this.#wrenchLink}`;
+    if (this.#codes.size === 0) requireInvertibleMass(this.model);
+    const code = this.#codes.get(key) ?? {
+      equations: kernels.equationsOfMotion(this.#wrenchLink).run,
+      begin: kernels.get(`begin ${mode}`, (tree) => traceBegin(tree, mode)).run,
+      iterate: kernels.get(`iterate ${mode}`, (tree) => traceIterate(tree, mode)).run,
+      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
+    };
+    this.#codes.set(key, code);
+    return code;
+  }
+
+  /** Advances one time step. If the motion diverges, it throws and the state stays as it was. */
+  step(): void {
+    const { equations, begin, iterate, finish } = this.code;
+    const { positions, velocities, mass, bias, limits, timeStep, problem, search } = this;
+    equations(positions, velocities, this.gravity, this.wrench, mass, bias);
+    begin(positions, velocities, mass, bias, this.command, this.commandRate, limits, timeStep, problem, search);
+    const unfinished = search.length - 1;
+    for (let left = iterationLimit(positions.length); left > 0 && search[unfinished] > 0; left--) {
+      iterate(problem, search, search);
+    }
+    finish(problem, search, positions, limits, timeStep, this.next);
+    if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
+    this.#commit();
+  }
+
+  #commit(): void {
+    const { next, state } = this;
+    const n = this.positions.length;
+    for (let i = 0; i < n; i++) {
+      if (!(Math.abs(next[n + i]) < RUNAWAY_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
+    }
+    for (let i = 0; i < next.length; i++) state[i] = next[i];
+  }
+
+  #diverged(joint: number): ElbowError {
+    const { name } = coordinateJoints(this.model)[joint];
+    const speed = this.next[this.positions.length + joint].toPrecision(3);
+    return new ElbowError(
+      "diverged",
+      `The motion diverged: joint "${name}" reached a speed of ${speed}. Lower the gains or torques, set ` +
+        "torqueLimits, or use a smaller timeStep.",
+    );
+  }
+}

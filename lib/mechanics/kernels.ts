@@ -1,0 +1,124 @@
+/** A robot's generated code, built on first use and shared by every robot with the same mechanics. @module */
+
+import { compile, type Compiled } from "../codegen/javascript.ts";
+import { type Kernel, trace } from "../codegen/kernel.ts";
+import type { RobotModel } from "../model/model.ts";
+import { type Vec, vec3 } from "./algebra.ts";
+import { biasTorques, forwardDynamics, inverseDynamics, type Load, massMatrix } from "./dynamics.ts";
+import { bodyFrames, jacobian, linkFrame, poseOf } from "./kinematics.ts";
+import { buildTree, type Tree } from "./tree.ts";
+
+/** A traced kernel and its compiled JavaScript. */
+export interface Generated {
+  readonly kernel: Kernel;
+  readonly run: Compiled;
+}
+
+/** In place of a link index: the kernel ignores its wrench buffer, and is the shorter for it. */
+export const NO_WRENCH = -1;
+
+/** The load that a kernel's gravity and wrench buffers stand for. */
+export function loadOf(gravity: Vec, wrench: Vec, link: number): Load {
+  return { gravity: vec3(gravity), wrench: link === NO_WRENCH ? undefined : { link, value: wrench } };
+}
+
+/** The kernels of one tree. Links are given by index, and matrices are stored row after row. */
+export class Kernels {
+  readonly #built = new Map<string, Generated>();
+
+  constructor(readonly tree: Tree) {}
+
+  /** The kernel filed under `key`, traced by `build` the first time. */
+  get(key: string, build: (tree: Tree) => Kernel): Generated {
+    let generated = this.#built.get(key);
+    if (generated === undefined) {
+      const kernel = build(this.tree);
+      generated = { kernel, run: compile(kernel) };
+      this.#built.set(key, generated);
+    }
+    return generated;
+  }
+
+  /** `(q) → (position and quaternion)`. */
+  pose(link: number): Generated {
+    return this.get(
+      `pose ${link}`,
+      (tree) => trace([tree.dof], (q) => [poseOf(linkFrame(tree, bodyFrames(tree, q), link))]),
+    );
+  }
+
+  /** `(q) → (position and quaternion of every link)`. */
+  linkPoses(): Generated {
+    return this.get("linkPoses", (tree) =>
+      trace([tree.dof], (q) => {
+        const frames = bodyFrames(tree, q);
+        return [tree.mounts.flatMap((_, link) => poseOf(linkFrame(tree, frames, link)))];
+      }));
+  }
+
+  /** `(q) → (6 × dof)`. */
+  jacobian(link: number): Generated {
+    return this.get(
+      `jacobian ${link}`,
+      (tree) => trace([tree.dof], (q) => [jacobian(tree, bodyFrames(tree, q), link).flat()]),
+    );
+  }
+
+  /** `(q) → (dof × dof)`. */
+  massMatrix(): Generated {
+    return this.get("massMatrix", (tree) => trace([tree.dof], (q) => [massMatrix(tree, q).flat()]));
+  }
+
+  /** `(q, qd, qdd, gravity, wrench) → (tau)`, with the wrench on `link`. */
+  inverseDynamics(link: number = NO_WRENCH): Generated {
+    return this.#dynamics(`inverseDynamics ${link}`, inverseDynamics, link);
+  }
+
+  /** `(q, qd, tau, gravity, wrench) → (qdd)`, with the wrench on `link`. */
+  forwardDynamics(link: number = NO_WRENCH): Generated {
+    return this.#dynamics(`forwardDynamics ${link}`, forwardDynamics, link);
+  }
+
+  /** `(q, qd, gravity, wrench) → (mass matrix, bias torques)`, with the wrench on `link`. */
+  equationsOfMotion(link: number = NO_WRENCH): Generated {
+    return this.get(
+      `equationsOfMotion ${link}`,
+      (tree) =>
+        trace([tree.dof, tree.dof, 3, 6], (q, qd, gravity, wrench) => [
+          massMatrix(tree, q).flat(),
+          biasTorques(tree, q, qd, loadOf(gravity, wrench, link)),
+        ]),
+    );
+  }
+
+  #dynamics(key: string, algorithm: typeof inverseDynamics, link: number): Generated {
+    const n = this.tree.dof;
+    return this.get(
+      key,
+      (tree) =>
+        trace(
+          [n, n, n, 3, 6],
+          (q, qd, given, gravity, wrench) => [algorithm(tree, q, qd, given, loadOf(gravity, wrench, link))],
+        ),
+    );
+  }
+}
+
+/** Trees whose kernels outlive their robots, so that loading a robot again finds its code already optimised. */
+const RECENT_TREES = 16;
+const recent = new Map<string, Kernels>();
+const byModel = new WeakMap<RobotModel, Kernels>();
+
+/** The kernels of a model. */
+export function kernelsOf(model: RobotModel): Kernels {
+  let kernels = byModel.get(model);
+  if (kernels !== undefined) return kernels;
+  const tree = buildTree(model);
+  const signature = JSON.stringify(tree);
+  kernels = recent.get(signature) ?? new Kernels(tree);
+  recent.delete(signature);
+  recent.set(signature, kernels);
+  if (recent.size > RECENT_TREES) recent.delete(recent.keys().next().value!);
+  byModel.set(model, kernels);
+  return kernels;
+}

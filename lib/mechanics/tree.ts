@@ -1,0 +1,131 @@
+/** A robot model recast for computing: fixed joints merged away, and every joint axis turned to z. @module */
+
+import { matrixFromQuaternion } from "../core/rotation.ts";
+import { cross, perpendicular } from "../core/vector.ts";
+import { coordinateJoints, type Inertial, parentIndices, type RobotModel } from "../model/model.ts";
+import { compose, type Frame, IDENTITY, type Mat3, transpose, triple, ZERO } from "./algebra.ts";
+import { addInertias, type Inertia, NO_INERTIA, shiftInertia, splitAboutZ, transformInertia } from "./inertia.ts";
+
+/** Links that move as one, on a joint that turns about or slides along the body's own z axis. */
+export interface Body {
+  /** The index of the parent body, or -1 for the fixed base. */
+  readonly parent: number;
+  /** The body's frame in its parent's, with the joint at zero. */
+  readonly origin: Frame;
+  readonly slides: boolean;
+  /** The joint's position is `multiplier · q[coordinate] + offset`. */
+  readonly coordinate: number;
+  readonly multiplier: number;
+  readonly offset: number;
+  /** In the body's frame. */
+  readonly inertia: Inertia;
+}
+
+/** Where a link is fixed: its frame in a body's frame, or in the base frame when `body` is -1. */
+export interface Mount extends Frame {
+  readonly body: number;
+}
+
+/** Everything that the traced algorithms know of a robot. It holds numbers only. */
+export interface Tree {
+  readonly dof: number;
+  /** Parents come before their children. */
+  readonly bodies: readonly Body[];
+  /** One for each link of the model. */
+  readonly mounts: readonly Mount[];
+  /** Viscous damping of each coordinate, its followers' included. */
+  readonly damping: readonly number[];
+  /** Coulomb friction of each coordinate, its followers' included. */
+  readonly friction: readonly number[];
+}
+
+/** Removes the rounding left by right angles, so that those entries fold away. */
+function snap({ rotation, translation }: Frame): Frame {
+  const clean = (x: number): number => Math.abs(x - Math.round(x)) < 1e-15 ? Math.round(x) + 0 : x;
+  return {
+    rotation: triple((i) => triple((j) => clean(rotation[i][j] as number))),
+    translation: triple((i) => clean(translation[i] as number)),
+  };
+}
+
+/** A rotation whose third column is `axis`. */
+function alignZ(axis: ArrayLike<number>): Mat3 {
+  const x = perpendicular(axis);
+  return transpose([x, cross(axis, x), [axis[0], axis[1], axis[2]]]);
+}
+
+/** A link's inertial about its own origin. */
+export function linkInertia({ mass, center, inertia }: Inertial): Inertia {
+  return shiftInertia({ mass, moment: ZERO, tensor: inertia }, center);
+}
+
+/** Hands each parent the inertia that its child's turning cannot affect. Joint torques are unchanged, and cheaper. */
+function lumpInertias(bodies: readonly Body[]): Body[] {
+  const lumped = [...bodies];
+  for (let i = lumped.length - 1; i >= 0; i--) {
+    const { slides, parent, origin, inertia } = lumped[i];
+    if (slides) continue;
+    const { invariant, remainder } = splitAboutZ(inertia);
+    lumped[i] = { ...lumped[i], inertia: remainder };
+    if (parent < 0) continue;
+    const grown = addInertias(lumped[parent].inertia, transformInertia(invariant, origin));
+    lumped[parent] = { ...lumped[parent], inertia: grown };
+  }
+  return lumped;
+}
+
+/** The tree of a model. Its bodies' inertias are lumped: right for joint torques, not for one body alone. */
+export function buildTree(model: RobotModel): Tree {
+  const coordinates = new Map(coordinateJoints(model).map((joint, i) => [joint.name, i]));
+  const parents = parentIndices(model);
+  const damping = Array<number>(coordinates.size).fill(0);
+  const friction = [...damping];
+  const bodies: Body[] = [];
+  const mounts: Mount[] = [{ ...IDENTITY, body: -1 }];
+
+  model.joints.forEach((joint, i) => {
+    const above = mounts[parents[i + 1]];
+    const { position, quaternion } = joint.origin;
+    const frame = snap(compose(above, { rotation: matrixFromQuaternion(quaternion), translation: position }));
+    if (joint.type === "fixed") {
+      mounts.push({ ...frame, body: above.body });
+      return;
+    }
+    const { joint: leader, multiplier, offset } = joint.mimic ?? { joint: joint.name, multiplier: 1, offset: 0 };
+    const coordinate = coordinates.get(leader)!;
+    const align = alignZ(joint.axis);
+    const origin = snap(compose(frame, { rotation: align, translation: ZERO }));
+    const slides = joint.type === "prismatic";
+    mounts.push({ rotation: transpose(align), translation: ZERO, body: bodies.length });
+    bodies.push({ parent: above.body, origin, slides, coordinate, multiplier, offset, inertia: NO_INERTIA });
+    damping[coordinate] += multiplier ** 2 * joint.damping;
+    friction[coordinate] += Math.abs(multiplier) * joint.friction;
+  });
+
+  model.links.forEach(({ inertial }, i) => {
+    const { body } = mounts[i];
+    if (inertial === null || body < 0) return;
+    const inertia = addInertias(bodies[body].inertia, transformInertia(linkInertia(inertial), mounts[i]));
+    bodies[body] = { ...bodies[body], inertia };
+  });
+  return { dof: coordinates.size, bodies: lumpInertias(bodies), mounts, damping, friction };
+}
+
+/** The bodies from `body` down to the base, `body` first. */
+export function chainOf(tree: Tree, body: number): number[] {
+  const chain: number[] = [];
+  for (let i = body; i >= 0; i = tree.bodies[i].parent) chain.push(i);
+  return chain;
+}
+
+/** Which entries of the mass matrix can differ from zero: those whose coordinates share a chain. */
+export function couplingOf(tree: Tree): boolean[][] {
+  const coupled = Array.from({ length: tree.dof }, () => Array<boolean>(tree.dof).fill(false));
+  tree.bodies.forEach(({ coordinate }, i) => {
+    for (const j of chainOf(tree, i)) {
+      const other = tree.bodies[j].coordinate;
+      coupled[coordinate][other] = coupled[other][coordinate] = true;
+    }
+  });
+  return coupled;
+}

@@ -1,0 +1,69 @@
+/** Replacing the limits that a description gives. @module */
+
+import { invalidArgument, isList, knownOptions } from "../core/checks.ts";
+import { ElbowError, listNames, show } from "../core/errors.ts";
+import { coordinateJoints, type Joint, type RobotModel } from "../model/model.ts";
+
+/** Limits that replace a description's, each with one entry a coordinate. `Infinity` means no limit. */
+export interface LimitOptions {
+  /** `[min, max]` in rad, or m for a sliding joint. */
+  jointLimits?: ArrayLike<ArrayLike<number>>;
+  /** `[min, max]` in N·m or N, with `min ≤ 0 ≤ max`; one number stands for `[-number, number]`. */
+  torqueLimits?: ArrayLike<number | ArrayLike<number>>;
+  /** The greatest speed, in rad/s or m/s. */
+  velocityLimits?: ArrayLike<number>;
+}
+
+/** The keys of {@link LimitOptions}. */
+export const LIMIT_OPTIONS: readonly string[] = ["jointLimits", "torqueLimits", "velocityLimits"];
+
+function readRange(name: string, value: unknown): [number, number] {
+  if (!isList(value) || value.length !== 2) throw invalidArgument(name, value, "[min, max]");
+  const lower = value[0], upper = value[1];
+  if (
+    typeof lower === "number" && typeof upper === "number" && lower <= upper && lower < Infinity && upper > -Infinity
+  ) {
+    return [lower, upper];
+  }
+  throw new ElbowError(
+    "invalid-argument",
+    `${name} is [${show(lower)}, ${show(upper)}]; expected numbers with min ≤ max.`,
+  );
+}
+
+function readMagnitude(name: string, value: unknown): number {
+  if (typeof value === "number" && value >= 0) return value;
+  throw invalidArgument(name, value, "a number that is not negative");
+}
+
+function readEffort(name: string, value: unknown): Partial<Joint> {
+  if (!isList(value)) return { effort: readMagnitude(name, value), reverseEffort: undefined };
+  const [least, most] = readRange(name, value);
+  if (least <= 0 && most >= 0) return { effort: most, reverseEffort: 0 - least };
+  throw new ElbowError("invalid-argument", `${name} is [${least}, ${most}]; expected a range that includes 0.`);
+}
+
+/** A model like `model`, with the limits in `options`. */
+export function replaceLimits(model: RobotModel, options: LimitOptions): RobotModel {
+  knownOptions("withLimits", options, LIMIT_OPTIONS);
+  const joints = coordinateJoints(model);
+  const changed = new Map(joints.map((joint) => [joint.name, joint]));
+  const replace = (option: keyof LimitOptions, read: (name: string, value: unknown) => Partial<Joint>): void => {
+    const values = options[option];
+    if (values === undefined) return;
+    if (!isList(values) || values.length !== joints.length) {
+      const names = listNames(joints.map(({ name }) => name));
+      throw invalidArgument(option, values, `${joints.length} entries, one for each of the joints ${names}`);
+    }
+    joints.forEach(({ name }, i) => {
+      changed.set(name, { ...changed.get(name)!, ...read(`${option}[${i}] (joint ${show(name)})`, values[i]) });
+    });
+  };
+  replace("jointLimits", (name, value) => {
+    const [lower, upper] = readRange(name, value);
+    return { lower, upper };
+  });
+  replace("torqueLimits", readEffort);
+  replace("velocityLimits", (name, value) => ({ velocity: readMagnitude(name, value) }));
+  return { ...model, joints: model.joints.map((joint) => changed.get(joint.name) ?? joint) };
+}

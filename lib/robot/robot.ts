@@ -1,0 +1,232 @@
+import type { Compiled } from "../codegen/javascript.ts";
+import { invalidArgument, knownOptions, readVector } from "../core/checks.ts";
+import { unknownName } from "../core/errors.ts";
+import { type Pose, poseAt } from "../core/pose.ts";
+import { clamp } from "../core/vector.ts";
+import { rowsOf } from "../mechanics/algebra.ts";
+import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
+import { requireInvertibleMass, requireMass } from "../mechanics/solvability.ts";
+import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts";
+import { type LimitOptions, replaceLimits } from "./limits.ts";
+
+/** What acts on the arm from outside, in world axes. */
+export interface LoadOptions {
+  /** In m/s². Default `[0, 0, -9.81]`. */
+  gravity?: ArrayLike<number>;
+  /** `[fx, fy, fz, tx, ty, tz]` in N and N·m: what the surroundings apply to the tool, at its origin. */
+  toolWrench?: ArrayLike<number>;
+}
+
+/** Gravity where none is given, in m/s². */
+export const DEFAULT_GRAVITY: readonly number[] = Object.freeze([0, 0, -9.81]);
+/** The keys of {@link LoadOptions}. */
+export const LOAD_OPTIONS: readonly string[] = ["gravity", "toolWrench"];
+
+const STANDARD_GRAVITY = Float64Array.from(DEFAULT_GRAVITY);
+
+function checkOutput(out: Float64Array, size: number): Float64Array {
+  if (out instanceof Float64Array && out.length === size) return out;
+  throw invalidArgument("out", out, `a Float64Array of length ${size}`);
+}
+
+/**
+ * A robot's kinematics and rigid-body dynamics. It never changes, so simulations can share it. Poses and vectors are
+ * in the frame of the root link. Joint values are in rad and N·m, or in m and N for a sliding joint.
+ *
+ * Methods whose names end in `Into` fill a `Float64Array` and allocate nothing.
+ *
+ * ```ts
+ * import { loadRobot } from "@elbow/sim";
+ *
+ * const robot = await loadRobot("xarm6");
+ * const still = Array(robot.dof).fill(0);
+ * const holding = robot.inverseDynamics(robot.home, still, still);
+ * console.assert(robot.forwardDynamics(robot.home, still, holding).every((qdd) => Math.abs(qdd) < 1e-9));
+ * ```
+ */
+export class Robot {
+  /** Links and joints as frozen, cloneable data. */
+  readonly model: RobotModel;
+  /** The name in the description. */
+  readonly name: string;
+  /** The number of coordinates: the moving joints that mimic no other. */
+  readonly dof: number;
+  /** The coordinates' names, depth first, siblings in file order. */
+  readonly jointNames: readonly string[];
+  /** Every link's name, depth first from the root. */
+  readonly linkNames: readonly string[];
+  /** `[min, max]` of each coordinate; infinite for a continuous joint. */
+  readonly jointLimits: readonly (readonly [min: number, max: number])[];
+  /** Each coordinate's greatest speed, or `Infinity`. */
+  readonly velocityLimits: readonly number[];
+  /** `[min, max]` of each coordinate's torque; infinite where none is given. */
+  readonly torqueLimits: readonly (readonly [min: number, max: number])[];
+  /** The zero pose, moved inside the limits. */
+  readonly home: readonly number[];
+  /** The link that calls act on when none is named. */
+  readonly tool: string;
+  /** What was doubtful or missing in the description. */
+  readonly warnings: readonly string[];
+
+  readonly #kernels: Kernels;
+  readonly #links: Map<string, number>;
+  readonly #q: Float64Array;
+  readonly #qd: Float64Array;
+  readonly #given: Float64Array;
+  readonly #gravity = new Float64Array(3);
+  readonly #wrench = new Float64Array(6);
+  // Compiled code by link index; for dynamics, without and with a wrench.
+  readonly #poses: Compiled[] = [];
+  readonly #jacobians: Compiled[] = [];
+  readonly #inverse: Compiled[] = [];
+  readonly #forward: Compiled[] = [];
+  #massMatrix: Compiled | undefined;
+
+  /** Wraps a model, such as another robot's `model` sent to a worker. Use `loadRobot` to read a file. */
+  constructor(model: RobotModel) {
+    const joints = coordinateJoints(model);
+    this.model = deepFreeze(model);
+    this.name = model.name;
+    this.dof = joints.length;
+    this.jointNames = deepFreeze(joints.map((joint) => joint.name));
+    this.linkNames = deepFreeze(model.links.map((link) => link.name));
+    this.jointLimits = deepFreeze(joints.map((joint) => [joint.lower, joint.upper] as const));
+    this.velocityLimits = deepFreeze(joints.map((joint) => joint.velocity));
+    this.torqueLimits = deepFreeze(
+      joints.map(({ effort, reverseEffort = effort }) => [-reverseEffort, effort] as const),
+    );
+    this.home = deepFreeze(joints.map((joint) => clamp(0, joint.lower, joint.upper)));
+    this.tool = model.tool;
+    this.warnings = model.warnings;
+    this.#kernels = kernelsOf(model);
+    this.#links = new Map(this.linkNames.map((name, i) => [name, i]));
+    this.#q = new Float64Array(this.dof);
+    this.#qd = new Float64Array(this.dof);
+    this.#given = new Float64Array(this.dof);
+  }
+
+  /** The same robot with other limits. */
+  withLimits(limits: LimitOptions): Robot {
+    return new Robot(replaceLimits(this.model, limits));
+  }
+
+  /** A link's place in `linkNames`; the tool's by default. */
+  linkIndex(link: string = this.tool): number {
+    const index = this.#links.get(link);
+    if (index === undefined) throw unknownName("link", link, this.linkNames);
+    return index;
+  }
+
+  /** The pose of a link's own frame; the tool's by default. */
+  forwardKinematics(q: ArrayLike<number>, link?: string): Pose {
+    return poseAt(this.forwardKinematicsInto(new Float64Array(7), q, link));
+  }
+
+  /** {@link forwardKinematics} into seven numbers: position, then quaternion. */
+  forwardKinematicsInto(out: Float64Array, q: ArrayLike<number>, link?: string): Float64Array {
+    const index = this.linkIndex(link);
+    (this.#poses[index] ??= this.#kernels.pose(index).run)(readVector("q", q, this.#q), checkOutput(out, 7));
+    return out;
+  }
+
+  /** The pose of every link, in the order of `linkNames`. */
+  linkPoses(q: ArrayLike<number>): Pose[] {
+    const flat = new Float64Array(7 * this.linkNames.length);
+    this.#kernels.linkPoses().run(readVector("q", q, this.#q), flat);
+    return this.linkNames.map((_, i) => poseAt(flat, 7 * i));
+  }
+
+  /** Six rows that map joint velocities to a link's twist at its origin, linear part first; the tool's by default. */
+  jacobian(q: ArrayLike<number>, link?: string): number[][] {
+    return rowsOf([...this.jacobianInto(new Float64Array(6 * this.dof), q, link)], this.dof, 6);
+  }
+
+  /** {@link jacobian} into `6 · dof` numbers, row after row. */
+  jacobianInto(out: Float64Array, q: ArrayLike<number>, link?: string): Float64Array {
+    const index = this.linkIndex(link);
+    const run = this.#jacobians[index] ??= this.#kernels.jacobian(index).run;
+    run(readVector("q", q, this.#q), checkOutput(out, 6 * this.dof));
+    return out;
+  }
+
+  /** The joint-space mass matrix, in kg·m² between turning joints. */
+  massMatrix(q: ArrayLike<number>): number[][] {
+    return rowsOf([...this.massMatrixInto(new Float64Array(this.dof ** 2), q)], this.dof, this.dof);
+  }
+
+  /** {@link massMatrix} into `dof²` numbers, row after row. */
+  massMatrixInto(out: Float64Array, q: ArrayLike<number>): Float64Array {
+    if (this.#massMatrix === undefined) {
+      requireMass(this.model);
+      this.#massMatrix = this.#kernels.massMatrix().run;
+    }
+    this.#massMatrix(readVector("q", q, this.#q), checkOutput(out, this.dof * this.dof));
+    return out;
+  }
+
+  /** The joint torques that produce the accelerations `qdd`. Rigid-body terms only: no damping or friction. */
+  inverseDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, qdd: ArrayLike<number>, load?: LoadOptions): number[] {
+    return [...this.inverseDynamicsInto(new Float64Array(this.dof), q, qd, qdd, load)];
+  }
+
+  /** {@link inverseDynamics} into `dof` numbers. */
+  inverseDynamicsInto(
+    out: Float64Array,
+    q: ArrayLike<number>,
+    qd: ArrayLike<number>,
+    qdd: ArrayLike<number>,
+    load?: LoadOptions,
+  ): Float64Array {
+    const variant = load?.toolWrench === undefined ? 0 : 1;
+    if (this.#inverse[variant] === undefined) {
+      requireMass(this.model);
+      this.#inverse[variant] = this.#kernels.inverseDynamics(variant ? this.linkIndex() : NO_WRENCH).run;
+    }
+    this.#inverse[variant](
+      readVector("q", q, this.#q),
+      readVector("qd", qd, this.#qd),
+      readVector("qdd", qdd, this.#given),
+      this.#readLoad("inverseDynamics", load),
+      this.#wrench,
+      checkOutput(out, this.dof),
+    );
+    return out;
+  }
+
+  /** The joint accelerations that the torques `tau` produce. Rigid-body terms only: no damping, friction or limits. */
+  forwardDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, tau: ArrayLike<number>, load?: LoadOptions): number[] {
+    return [...this.forwardDynamicsInto(new Float64Array(this.dof), q, qd, tau, load)];
+  }
+
+  /** {@link forwardDynamics} into `dof` numbers. */
+  forwardDynamicsInto(
+    out: Float64Array,
+    q: ArrayLike<number>,
+    qd: ArrayLike<number>,
+    tau: ArrayLike<number>,
+    load?: LoadOptions,
+  ): Float64Array {
+    const variant = load?.toolWrench === undefined ? 0 : 1;
+    if (this.#forward[variant] === undefined) {
+      requireInvertibleMass(this.model);
+      this.#forward[variant] = this.#kernels.forwardDynamics(variant ? this.linkIndex() : NO_WRENCH).run;
+    }
+    this.#forward[variant](
+      readVector("q", q, this.#q),
+      readVector("qd", qd, this.#qd),
+      readVector("tau", tau, this.#given),
+      this.#readLoad("forwardDynamics", load),
+      this.#wrench,
+      checkOutput(out, this.dof),
+    );
+    return out;
+  }
+
+  /** Stores the wrench, if there is one, and returns gravity. */
+  #readLoad(caller: string, load: LoadOptions | undefined): Float64Array {
+    if (load === undefined) return STANDARD_GRAVITY;
+    knownOptions(caller, load, LOAD_OPTIONS);
+    if (load.toolWrench !== undefined) readVector("toolWrench", load.toolWrench, this.#wrench);
+    return load.gravity === undefined ? STANDARD_GRAVITY : readVector("gravity", load.gravity, this.#gravity);
+  }
+}
