@@ -1,0 +1,47 @@
+/** Checking a batch's flat input. @module */
+
+import { invalidArgument, isList } from "../core/checks.ts";
+import { ElbowError, show } from "../core/errors.ts";
+import { Series } from "../core/series.ts";
+
+/** Joint vectors, row after row in one flat list, or a `Series` such as a trajectory's positions. */
+export type FlatRows = ArrayLike<number> | Series;
+
+/** A checked copy of rows with one number for each joint. The caller is then free to reuse its own array. */
+export function readRows(name: string, rows: FlatRows, jointNames: readonly string[]): Float64Array {
+  const width = jointNames.length;
+  if (rows instanceof Series && rows.width !== width) {
+    throw new ElbowError("invalid-argument", `${name} has rows of ${rows.width}; expected ${width}, one per joint.`);
+  }
+  const values = rows instanceof Series ? rows.data : rows;
+  if (!isList(values)) throw invalidArgument(name, values, `a flat list with ${width} numbers a row`);
+  if (isList(values[0])) {
+    throw invalidArgument(`${name}[0]`, values[0], "a number. Give the rows as one flat list, such as rows.flat()");
+  }
+  if (values.length > 0 && values.length % width !== 0) {
+    throw new ElbowError(
+      "invalid-argument",
+      `${name} has ${values.length} numbers; expected a multiple of ${width}, one number per joint in every row.`,
+    );
+  }
+  const copy = allocate(name, values.length);
+  for (let i = 0; i < copy.length; i++) {
+    const value = values[i];
+    if (!Number.isFinite(value)) {
+      const place = `row ${Math.floor(i / width)}, joint ${show(jointNames[i % width])}`;
+      throw invalidArgument(`${name}[${i}] (${place})`, value, "a finite number");
+    }
+    copy[i] = value;
+  }
+  return copy;
+}
+
+/** A new array of `size` numbers; `name` says what it is for, should there be no room. */
+export function allocate(name: string, size: number): Float64Array {
+  try {
+    return new Float64Array(size);
+  } catch (cause) {
+    const message = `There is no memory for the ${size} numbers of ${name}. Split the batch into several calls.`;
+    throw new ElbowError("limit-exceeded", message, { cause });
+  }
+}
