@@ -1,7 +1,7 @@
 /** Traces and axes of a 3D scene, in world coordinates and metres. @module */
 
 import type { Series } from "../core/series.ts";
-import { minus, norm, times, type Vector3 } from "../core/vector.ts";
+import { cross, dot, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
 import type { Color } from "../model/model.ts";
 import type { Bounds, Mesh } from "./mesh.ts";
 import type { Layout, Trace } from "./spec.ts";
@@ -14,8 +14,8 @@ const COORDINATES = "x %{x:.4f} m<br>y %{y:.4f} m<br>z %{z:.4f} m";
 
 // Plotly's default epsilons zero the normals of small triangles, which then come out dark.
 const LIGHTING = {
-  ambient: 0.5,
-  diffuse: 0.55,
+  ambient: 0.42,
+  diffuse: 0.58,
   specular: 0.15,
   roughness: 0.45,
   fresnel: 0.1,
@@ -59,8 +59,18 @@ export function pointTrace(name: string, [x, y, z]: readonly number[], marker: R
   return { type: "scatter3d", mode: "markers", name: escapeLabel(name), ...point, marker, hovertemplate: COORDINATES };
 }
 
-/** Plotly's `layout.scene` around `bounds`: one scale on all three axes, and a camera that sees all of it. */
-export function sceneAxes({ lower, upper }: Bounds): Record<string, unknown> {
+/** A three-quarter view that has the world points `a` and `b` side by side, and in front of the origin. */
+export function viewpoint(a: ArrayLike<number>, b: ArrayLike<number>): Vector3 {
+  const eyes = [-55, -35, 35, 55, 125, 145, -145, -125]
+    .map((
+      degrees,
+    ): Vector3 => [2.1 * Math.cos(degrees * Math.PI / 180), 2.1 * Math.sin(degrees * Math.PI / 180), 0.75]);
+  const merit = (eye: Vector3): number => Math.abs(cross(eye, minus(b, a))[2]) + 0.1 * dot(eye, plus(a, b));
+  return eyes.reduce((best, eye) => merit(eye) > merit(best) ? eye : best);
+}
+
+/** Plotly's `layout.scene` around `bounds`, with one scale on all three axes. `eye` is from {@link viewpoint}. */
+export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string, unknown> {
   // Leave a margin, except under the robot, and widen a flat scene so that its ticks have room.
   const extent = minus(upper, lower);
   const longest = Math.max(...extent, 0.01);
@@ -86,21 +96,22 @@ export function sceneAxes({ lower, upper }: Bounds): Record<string, unknown> {
   return {
     xaxis: axis(0),
     yaxis: axis(1),
-    zaxis: axis(2),
+    // On the floor, z's zero would print over a label of the axis that it meets.
+    zaxis: { ...axis(2), ...(Math.abs(start[2]) < 0.05 * longest ? { labelalias: { 0: " " } } : {}) },
     aspectmode: "manual",
     aspectratio: { x, y, z },
-    camera: { eye: { x: 1.25, y: -1.75, z: 0.75 }, center: { x: 0, y: 0, z: -0.12 } },
+    camera: { eye: { x: eye[0], y: eye[1], z: eye[2] }, center: { x: 0, y: 0, z: -0.12 } },
   };
 }
 
 /** The layout of a figure that is one scene. `title` is plain text. */
-export function sceneLayout(bounds: Bounds, title: string | undefined): Layout {
+export function sceneLayout(bounds: Bounds, eye: Vector3, title: string | undefined): Layout {
   return {
     ...baseLayout(title),
     height: 640,
     margin: { l: 0, r: 0, t: title === undefined ? 0 : 45, b: 0 },
     showlegend: true,
     legend: { orientation: "h", x: 0.5, xanchor: "center", y: 0, yanchor: "top" },
-    scene: sceneAxes(bounds),
+    scene: sceneAxes(bounds, eye),
   };
 }

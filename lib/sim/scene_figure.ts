@@ -6,7 +6,7 @@ import type { Color, Shape } from "../model/model.ts";
 import { Figure } from "../plot/figure.ts";
 import { isInMemory, linkSurfaces, type Surface, thinSurfaces } from "../plot/link_surfaces.ts";
 import { boundsOf, joinMeshes, type Mesh, placeMesh } from "../plot/mesh.ts";
-import { meshTrace, pathTrace, pointTrace, sceneAxes, sceneLayout } from "../plot/scene.ts";
+import { meshTrace, pathTrace, pointTrace, sceneAxes, sceneLayout, viewpoint } from "../plot/scene.ts";
 import type { Trace } from "../plot/spec.ts";
 import { INK, PALETTE } from "../plot/theme.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -30,7 +30,7 @@ export interface SceneOptions {
 
 const ARM_TRIANGLES = 60_000;
 const GHOST_TRIANGLES = 15_000;
-const GHOST: Color = [0.45, 0.58, 0.75, 0.16];
+const GHOST: Color = [0.45, 0.58, 0.75, 0.11];
 
 function checkMotion(robot: Robot, motion: SceneMotion): void {
   const expected = `a Series with at least one row of ${robot.dof} joint positions`;
@@ -101,7 +101,8 @@ export function sceneFigure(robot: Robot, motion: SceneMotion, options: SceneOpt
   const [start, end] = [positions.at(0), positions.at(-1)];
   const visuals = robot.model.links.map((link) => link.visuals);
   const draft = drawArm(robot, visuals, start, end);
-  const layout = sceneLayout(boundsOf([...draft.points, ...pathPoints]), title);
+  const eye = viewpoint(actual.at(0), actual.at(-1));
+  const layout = sceneLayout(boundsOf([...draft.points, ...pathPoints]), eye, title);
   const draftAxes = JSON.stringify(layout.scene);
 
   // Only the draft's own traces, and axes that nobody has changed, are replaced.
@@ -113,7 +114,7 @@ export function sceneFigure(robot: Robot, motion: SceneMotion, options: SceneOpt
     figure.warnings.push(...warnings);
     figure.data = figure.data.filter((trace) => !draft.traces.includes(trace)).toSpliced(place, 0, ...arm.traces);
     if (JSON.stringify(figure.layout.scene) === draftAxes) {
-      figure.layout.scene = sceneAxes(boundsOf([...arm.points, ...pathPoints]));
+      figure.layout.scene = sceneAxes(boundsOf([...arm.points, ...pathPoints]), eye);
     }
   };
   return new Figure([...draft.traces, ...paths], layout, swapInVisuals);

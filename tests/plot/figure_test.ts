@@ -14,7 +14,10 @@ const display = (figure) => figure[Symbol.for("Jupyter.display")]();
 
 function boxFigure() {
   const mesh = primitiveMesh({ kind: "box", size: [1, 1, 1] });
-  return new Figure([meshTrace("box", mesh, [1, 0, 0, 1])], sceneLayout(boundsOf([mesh.vertices]), "A <box>"));
+  return new Figure(
+    [meshTrace("box", mesh, [1, 0, 0, 1])],
+    sceneLayout(boundsOf([mesh.vertices]), [2, 1, 1], "A <box>"),
+  );
 }
 
 Deno.test("a figure prints as one line in a terminal", () => {
