@@ -24,49 +24,29 @@ function tensorOf(inertial) {
   return [["ixx", "ixy", "ixz"], ["ixy", "iyy", "iyz"], ["ixz", "iyz", "izz"]].map((row) => row.map(entry));
 }
 
-/** Principal moments and axes (the columns of a rotation) by Jacobi's method, run down to rounding error. */
-function principalAxes(tensor) {
-  const a = tensor.map((row) => [...row]), axes = [[1, 0, 0], [0, 1, 0], [0, 0, 1]];
+/** Principal moments, least first, by Jacobi's method. */
+function principalMoments(tensor) {
+  const a = tensor.map((row) => [...row]);
   for (let sweep = 0; sweep < 12; sweep++) {
     for (const [p, q] of [[0, 1], [0, 2], [1, 2]]) {
       if (a[p][q] === 0) continue;
       const angle = Math.atan(2 * a[p][q] / (a[p][p] - a[q][q])) / 2, c = Math.cos(angle), s = Math.sin(angle);
-      for (const row of [...a, ...axes]) [row[p], row[q]] = [c * row[p] + s * row[q], c * row[q] - s * row[p]];
+      for (const row of a) [row[p], row[q]] = [c * row[p] + s * row[q], c * row[q] - s * row[p]];
       for (const k of range(3)) [a[p][k], a[q][k]] = [c * a[p][k] + s * a[q][k], c * a[q][k] - s * a[p][k]];
     }
   }
-  return { moments: range(3).map((i) => a[i][i]), axes };
+  return range(3).map((i) => a[i][i]).sort((x, y) => x - y);
 }
 
 /** Adds a sphere's inertia to each tensor that is singular or breaks the triangle inequality: MuJoCo refuses those. */
 export function repairInertias(urdf) {
   return urdf.replace(elements("inertial"), (inertial) => {
-    const [least, middle, most] = principalAxes(tensorOf(inertial)).moments.sort((a, b) => a - b);
+    const [least, middle, most] = principalMoments(tensorOf(inertial));
     const shortfall = Math.max(most - middle - least, -least);
     if (shortfall < -1e-12 || Number(attribute(inertial, "mass", "value")) === 0) return inertial;
     const raise = (_, name, value) => `${name}="${Number(value) + 1.01 * Math.max(shortfall, 0) + 1e-8}"`;
     return inertial.replace(/\b(ixx|iyy|izz)\s*=\s*"([^"]*)"/g, raise);
   });
-}
-
-/** MuJoCo's compiler finds principal axes to about six digits. This gives the compiled model exact ones. */
-function setExactInertias(model, urdf) {
-  const result = new mujoco.DoubleBuffer(4);
-  const quaternion = (fill) => (fill(result), Array.from(result.GetView()));
-  for (const link of urdf.match(elements("link"))) {
-    const inertial = link.match(elements("inertial"))?.[0];
-    const body = mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_BODY.value, attribute(link, "link", "name"));
-    if (inertial === undefined || body <= 0) continue;
-    const { moments, axes } = principalAxes(tensorOf(inertial));
-    const rpy = (attribute(inertial, "origin", "rpy") ?? "0 0 0").trim().split(/\s+/).map(Number);
-    const frame = quaternion((out) => mujoco.mju_euler2Quat(out, rpy, "XYZ"));
-    const principal = quaternion((out) => mujoco.mju_mat2Quat(out, axes.flat()));
-    model.body_iquat.set(quaternion((out) => mujoco.mju_mulQuat(out, frame, principal)), 4 * body);
-    model.body_inertia.set(moments, 3 * body);
-    model.body_sameframe[body] = 0;
-    model.body_simple[body] = 0;
-  }
-  result.delete();
 }
 
 /** Solves `matrix · x = right` for a positive definite matrix, by Gauss-Jordan elimination. */
@@ -90,7 +70,6 @@ export class Oracle {
     this.model = mujoco.MjModel.from_xml_string(
       bare.replace(elements("mimic"), "").replace(/<robot\b[^>]*>/, (tag) => tag + settings),
     );
-    setExactInertias(this.model, bare);
     this.model.opt.disableflags |= mujoco.mjtDisableBit.mjDSBL_CONSTRAINT.value;
     this.data = new mujoco.MjData(this.model);
     this.size = this.model.nv;

@@ -1,0 +1,30 @@
+/** `deno task bench [SUITE...]`. Exits with 1 if answers disagree; a missed target is only reported. @module */
+
+import { cpus } from "node:os";
+import { unknownName } from "../lib/core/errors.ts";
+import { measure, type Suite } from "./harness.ts";
+
+/** A suite is loaded only when it runs. */
+const SUITES: Record<string, () => Promise<Suite>> = {
+  dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
+  step: async () => (await import("./step.ts")).stepSuite,
+  batch: async () => (await import("./batch.ts")).batchSuite,
+};
+
+const names = Object.keys(SUITES);
+const unknown = Deno.args.find((name) => !names.includes(name));
+if (unknown !== undefined) {
+  console.error(unknownName("suite", unknown, names).message);
+  Deno.exit(2);
+}
+
+console.log(
+  `Deno ${Deno.version.deno}, ${cpus()[0]?.model ?? Deno.build.arch}, ${navigator.hardwareConcurrency} cores`,
+);
+console.log("A ratio is the peer's time over the first line's: the median of interleaved repeats, then the quartiles.");
+for (const name of Deno.args.length > 0 ? Deno.args : names) {
+  const suite = await SUITES[name]();
+  for await (const comparison of suite()) {
+    if (!await measure(comparison)) Deno.exitCode = 1;
+  }
+}

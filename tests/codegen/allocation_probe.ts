@@ -1,0 +1,30 @@
+/** Prints the bytes that each hot call allocates once warm, as JSON. It runs in a process of its own. */
+
+import { allocatedBytes } from "../../bench/allocation.ts";
+import { loadRobot } from "../../lib/robot/load.ts";
+import { Simulation } from "../../lib/sim/simulation.ts";
+
+const CALLS = 1000;
+const START = [0.3, -0.4, -1.2, 0.5, 0.6, -0.2];
+
+const robot = await loadRobot("xarm6");
+using sim = await Simulation.create({ robot, timeStep: 2e-4 });
+const q = Float64Array.from(START), out = new Float64Array(6), kept = [];
+
+function bytesPerCall(call, prepare = () => {}) {
+  const run = () => {
+    for (let i = 0; i < CALLS; i++) call();
+  };
+  for (let i = 0; i < 50; i++) prepare(), run();
+  return allocatedBytes(run, prepare) / CALLS;
+}
+
+const stepping = (command) => bytesPerCall(() => sim.step(), () => (sim.resetJointState(START), command()));
+
+console.log(JSON.stringify({
+  inverseDynamicsInto: bytesPerCall(() => robot.inverseDynamicsInto(out, q, q, q)),
+  torqueStep: stepping(() => sim.setJointTorques([4, -9, -9, 2, -2, 2])),
+  positionStep: stepping(() => sim.setJointPositions(START.map((angle) => angle - 0.5))),
+  velocityStep: stepping(() => sim.setJointVelocities(START)),
+  control: bytesPerCall(() => kept[0] = [q[0], q[1]]),
+}));
