@@ -1,0 +1,162 @@
+/** Finds a motion for any robot: out through three poses, inside its limits and clear of itself. @module */
+
+import { ElbowError } from "../core/errors.ts";
+import { Random } from "../core/random.ts";
+import { clamp, minus, norm } from "../core/vector.ts";
+import { coordinateJoints } from "../model/model.ts";
+import { waypointTrajectory } from "../planning/joint_trajectory.ts";
+import type { Trajectory } from "../planning/trajectory.ts";
+import type { Robot } from "../robot/robot.ts";
+import { SelfCollisions } from "./self_collisions.ts";
+
+/** What the motion must be like. */
+export interface MotionRequest {
+  /** In seconds. */
+  readonly duration: number;
+  /** Seconds between rows. */
+  readonly timeStep: number;
+  /** Chooses among the motions that would do. */
+  readonly seed: number;
+}
+
+/** The part of a joint's travel that the motion uses, and how far one leg may move it. In rad or m. */
+interface Span {
+  readonly lower: number;
+  readonly upper: number;
+  readonly stride: number;
+}
+
+const LEGS = 3;
+const CANDIDATES = 16;
+const ATTEMPTS = 24;
+const START_TRIES = 500;
+const CHECKS_PER_LEG = 40;
+
+/** How much of a joint's velocity limit a leg may use, and how much of its torque limit holding a pose should. */
+const SPEED_SHARE = 0.7, LOAD_SHARE = 0.7;
+
+/** A quintic's peak speed over its mean speed. */
+const PEAK_TO_MEAN = 1.875;
+
+function spans(robot: Robot, legTime: number): Span[] {
+  return coordinateJoints(robot.model).map(({ type }, j) => {
+    const reach = type === "prismatic" ? 0.5 : Math.PI;
+    const lower = Math.max(robot.jointLimits[j][0], robot.home[j] - reach);
+    const upper = Math.min(robot.jointLimits[j][1], robot.home[j] + reach);
+    const margin = 0.1 * (upper - lower);
+    const stride = Math.min(4 * margin, reach / 3, SPEED_SHARE * robot.velocityLimits[j] * legTime / PEAK_TO_MEAN);
+    return { lower: lower + margin, upper: upper - margin, stride };
+  });
+}
+
+class Search {
+  readonly #robot: Robot;
+  readonly #spans: Span[];
+  readonly #random: Random;
+  readonly #collisions: SelfCollisions;
+
+  constructor(robot: Robot, collisions: SelfCollisions, { duration, seed }: MotionRequest) {
+    this.#robot = robot;
+    this.#spans = spans(robot, duration / LEGS);
+    this.#random = new Random(seed);
+    this.#collisions = collisions;
+  }
+
+  /** A free pose near home that the motors can hold, or failing that the free pose that loads them least. */
+  start(): number[] | undefined {
+    let best: number[] | undefined, least = Infinity;
+    for (let i = 0; i < START_TRIES && least > 0; i++) {
+      const spread = Math.min(1, i / 200);
+      const q = this.#near(this.#robot.home, ({ lower, upper }) => spread * (upper - lower));
+      const overload = this.#overload(q);
+      if ((best === undefined || overload < least) && this.#collisions.at(q).length === 0) {
+        [best, least] = [q, overload];
+      }
+    }
+    return best;
+  }
+
+  /** Poses joined by free straight lines. A `scale` below 1 shortens the legs. */
+  waypoints(start: number[], scale: number): number[][] | undefined {
+    const waypoints = [start];
+    const floor = Math.min(0, this.#lowest(start));
+    while (waypoints.length <= LEGS) {
+      const from = waypoints.at(-1)!;
+      const next = Array.from({ length: CANDIDATES }, () => this.#near(from, ({ stride }) => scale * stride))
+        .map((q) => ({ q, merit: this.#merit(q, waypoints, floor) }))
+        .sort((a, b) => b.merit - a.merit)
+        .find(({ q }) => this.#isLineFree(from, q));
+      if (next === undefined) return undefined;
+      waypoints.push(next.q);
+    }
+    return waypoints;
+  }
+
+  #near(centre: readonly number[], radius: (span: Span) => number): number[] {
+    return this.#spans.map((span, j) => {
+      const middle = clamp(centre[j], span.lower, span.upper);
+      return this.#random.uniform(
+        Math.max(span.lower, middle - radius(span)),
+        Math.min(span.upper, middle + radius(span)),
+      );
+    });
+  }
+
+  #lowest(q: number[]): number {
+    return Math.min(...this.#robot.linkPoses(q).map(({ position }) => position[2]));
+  }
+
+  /** How far holding `q` against gravity passes `LOAD_SHARE`, as a fraction of the worst joint's torque limit. */
+  #overload(q: number[]): number {
+    const { torqueLimits } = this.#robot;
+    const rest = q.map(() => 0);
+    const loads = this.#robot.inverseDynamics(q, rest, rest).map((tau, j) =>
+      tau / torqueLimits[j][tau < 0 ? 0 : 1] || 0
+    );
+    return Math.max(0, Math.max(...loads) - LOAD_SHARE);
+  }
+
+  /** How far the tool is from where it has been, in metres; negative if the pose is below `floor` or too heavy. */
+  #merit(q: number[], visited: number[][], floor: number): number {
+    const robot = this.#robot;
+    const penalty = Math.max(0, floor - this.#lowest(q) - 1e-9) + this.#overload(q);
+    if (penalty > 0) return -penalty;
+    const tool = robot.forwardKinematics(q).position;
+    return Math.min(...visited.map((other) => norm(minus(tool, robot.forwardKinematics(other).position))));
+  }
+
+  #isLineFree(from: number[], to: number[]): boolean {
+    for (let i = CHECKS_PER_LEG; i > 0; i--) {
+      const q = from.map((value, j) => value + (to[j] - value) * i / CHECKS_PER_LEG);
+      if (this.#collisions.at(q).length > 0) return false;
+    }
+    return true;
+  }
+}
+
+/**
+ * A seeded motion that starts and ends at rest and keeps the position and velocity limits. It prefers poses that
+ * move the tool far, stay above the base and that the motors can hold.
+ */
+export function findMotion(robot: Robot, collisions: SelfCollisions, request: MotionRequest): Trajectory {
+  const { duration, timeStep } = request;
+  const search = new Search(robot, collisions, request);
+  const start = search.start();
+  const times = Array.from({ length: LEGS + 1 }, (_, i) => duration * i / LEGS);
+
+  // The search checks its lines coarsely, so each motion that it proposes is checked again, row by row.
+  for (let attempt = 0; start !== undefined && attempt < ATTEMPTS; attempt++) {
+    const waypoints = search.waypoints(start, 0.85 ** attempt);
+    if (waypoints === undefined) continue;
+    const trajectory = waypointTrajectory({ waypoints, times, points: Math.round(duration / timeStep) + 1 });
+    if (collisions.along(trajectory.positions).size === 0) return trajectory;
+  }
+
+  const touching = collisions.at(robot.home);
+  throw new ElbowError(
+    "invalid-robot",
+    `Found no motion of ${robot.model.name} that stays clear of itself` +
+      `${touching.length === 0 ? "" : ` (at home, these touch: ${touching.join("; ")})`}. ` +
+      "Check its collision shapes and joint limits, or try another --seed.",
+  );
+}
