@@ -31,7 +31,8 @@ export function toLocation(name: string, value: unknown): string {
 /** The location of `path`, taken from inside `folder`. */
 export function within(folder: string, path: string): string {
   if (!isRemote(folder)) return resolve(folder, path);
-  return new URL(path.replace(/[#?:]/g, encodeURIComponent), folder.replace(/\/?$/, "/")).href;
+  const onSameHost = path.replace(/[\p{Cc} #?:]/gu, encodeURIComponent).replace(/^[/\\]+/, "/");
+  return new URL(onSameHost, folder.replace(/\/?$/, "/")).href;
 }
 
 /** The folder that holds a file or folder. The top folder holds itself. */

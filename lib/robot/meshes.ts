@@ -18,10 +18,11 @@ export class MeshFailures {
   /** Notes that a link's mesh failed. Anything but an `ElbowError` is a bug, and is thrown again. */
   add(link: Link, mesh: MeshGeometry, error: unknown): void {
     if (!(error instanceof ElbowError)) throw error;
-    const group = this.#byCause.get(error.message) ?? { files: new Set(), links: new Set() };
+    const cause = error.message.replace(/^Cannot (fetch|read) .*?: /, ""); // the warning names the files itself
+    const group = this.#byCause.get(cause) ?? { files: new Set(), links: new Set() };
     group.files.add(mesh.filename);
     group.links.add(link.name);
-    this.#byCause.set(error.message, group);
+    this.#byCause.set(cause, group);
   }
 
   /** One warning for each cause. */

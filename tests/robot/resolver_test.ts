@@ -114,6 +114,9 @@ Deno.test("a robot loads from the web, fetching visuals only when drawn and no l
   assert.deepEqual(served, [...files.keys()].slice(0, 2));
   await loadVisuals(robot.model);
   assert.deepEqual(served, [...files.keys()]);
+  const lost = withShapes(...["a.stl", "b.stl", "//[.stl"].map((name) => mesh("collision", name)));
+  const { warnings } = await parseRobot(lost, { base: site });
+  assert.deepEqual(warnings.map((warning) => /and 1 more.*404/.test(warning)), [true]);
   await assert.rejects(loadRobot(new URL("/absent.urdf", site)), elbowError("file-not-found", /404/));
   assert.match(await loadWith([], `${site}/r.urdf`), /^permission-denied .*--allow-net=127\.0\.0\.1:\d+/);
 });
