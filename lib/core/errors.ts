@@ -12,6 +12,7 @@ export type ErrorCode =
   | "missing-inertia"
   | "diverged"
   | "aborted"
+  | "callback-failed"
   | "busy"
   | "closed"
   | "gpu-unavailable"

@@ -2,13 +2,12 @@
 
 import type { Compiled } from "../codegen/javascript.ts";
 import { ElbowError } from "../core/errors.ts";
-import { clamp } from "../core/vector.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "./kernels.ts";
 import { RungeKutta } from "./runge_kutta.ts";
 import { requireInvertibleMass } from "./solvability.ts";
-import { stepSizes, traceBegin, traceFinish, traceIterate } from "./step_kernels.ts";
-import { type Mode, UNBOUNDED } from "./step_problem.ts";
+import { packLimits, stepSizes, traceBegin, traceFinish, traceIterate } from "./step_kernels.ts";
+import type { Mode } from "./step_problem.ts";
 import { iterationLimit } from "./step_search.ts";
 
 /** How the joints are advanced: semi-implicit Euler, or fourth-order Runge-Kutta. */
@@ -72,12 +71,7 @@ export class JointStepper {
     this.problem = new Float64Array(sizes.problem);
     this.search = new Float64Array(sizes.search);
     this.next = new Float64Array(3 * n);
-    this.limits = new Float64Array(sizes.limits);
-    coordinateJoints(model).forEach(({ lower, upper, effort, reverseEffort = effort, velocity }, i) => {
-      [lower, upper, -reverseEffort, effort, velocity].forEach((limit, field) => {
-        this.limits[field * n + i] = clamp(limit, -UNBOUNDED, UNBOUNDED);
-      });
-    });
+    this.limits = packLimits(model);
   }
 
   get mode(): Mode {
@@ -104,7 +98,12 @@ export class JointStepper {
     }
   }
 
-  /** The code for the present mode and load. Fails if the robot lacks the inertia to be simulated. */
+  /** Fails if the robot lacks the inertia to be simulated. */
+  requireDynamics(): void {
+    if (this.#codes.size === 0) requireInvertibleMass(this.model);
+  }
+
+  /** The code for the present mode and load. */
   get code(): StepCode {
     return this.#code ??= this.#build();
   }
@@ -112,7 +111,7 @@ export class JointStepper {
   #build(): StepCode {
     const { kernels, mode } = this;
     const key = `${mode} ${this.#wrenchLink}`;
-    if (this.#codes.size === 0) requireInvertibleMass(this.model);
+    this.requireDynamics();
     const code = this.#codes.get(key) ?? {
       equations: kernels.equationsOfMotion(this.#wrenchLink).run,
       begin: kernels.get(`begin ${mode}`, (tree) => traceBegin(tree, mode)).run,

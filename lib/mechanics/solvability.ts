@@ -14,17 +14,27 @@ function linksCarriedBy(model: RobotModel, tree: Tree, coordinates: number[]): s
   return model.links.filter((_, link) => carried(link)).map(({ name }) => name);
 }
 
-/** Fails unless every joint moves some mass. Torques computed without it would be a plausible-looking zero. */
-export function requireMass(model: RobotModel): void {
+/** The coordinates that move no mass at all. */
+function emptyCoordinates(model: RobotModel): number[] {
   const { tree } = kernelsOf(model);
   const loaded = new Set<number>();
   model.links.forEach(({ inertial }, link) => {
     if (inertial === null || (inertial.mass === 0 && inertial.inertia.every((row, i) => row[i] === 0))) return;
     for (const body of chainOf(tree, tree.mounts[link].body)) loaded.add(tree.bodies[body].coordinate);
   });
-  const empty = tree.damping.map((_, i) => i).filter((i) => !loaded.has(i));
+  return tree.damping.map((_, i) => i).filter((i) => !loaded.has(i));
+}
+
+/** Whether every joint moves some mass. */
+export function hasMass(model: RobotModel): boolean {
+  return emptyCoordinates(model).length === 0;
+}
+
+/** Fails unless every joint moves some mass. Torques computed without it would be a plausible-looking zero. */
+export function requireMass(model: RobotModel): void {
+  const empty = emptyCoordinates(model);
   if (empty.length === 0) return;
-  const links = linksCarriedBy(model, tree, empty);
+  const links = linksCarriedBy(model, kernelsOf(model).tree, empty);
   throw new ElbowError(
     "missing-inertia",
     `Dynamics needs mass on every joint, but these links of "${model.name}" have none: ${listNames(links)}. ` +

@@ -2,6 +2,7 @@
 
 import { add, clamp, div, ifLess, mul, type Scalar, sub, sum } from "../codegen/graph.ts";
 import { type Kernel, trace } from "../codegen/kernel.ts";
+import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "./algebra.ts";
 import { factorize, solve } from "./linear_solve.ts";
 import {
@@ -11,6 +12,7 @@ import {
   type Mode,
   poseStep,
   type StepProblem,
+  UNBOUNDED,
 } from "./step_problem.ts";
 import { beginSearch, continueSearch, isFree, type JointSearch, type Search } from "./step_search.ts";
 import { couplingOf, type Tree } from "./tree.ts";
@@ -59,7 +61,16 @@ function unpackMatrix(tree: Tree, buffer: Vec): Mat {
   );
 }
 
-function unpackLimits(buffer: Vec, n: number): Limits {
+/** A model's limits as a buffer. */
+export function packLimits(model: RobotModel): Float64Array {
+  const joints = coordinateJoints(model).map(({ lower, upper, effort, reverseEffort = effort, velocity }) => (
+    { lower, upper, leastTorque: -reverseEffort, mostTorque: effort, speed: velocity }
+  ));
+  return Float64Array.from(pack(LIMIT_FIELDS, joints), (limit) => clamp(limit, -UNBOUNDED, UNBOUNDED) as number);
+}
+
+/** The limits in a buffer. */
+export function unpackLimits(buffer: Vec, n: number): Limits {
   const [lower, upper, leastTorque, mostTorque, speed] = rowsOf(buffer, n, LIMIT_FIELDS.length);
   return { lower, upper, leastTorque, mostTorque, speed };
 }

@@ -10,7 +10,7 @@ import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts
 import { type LimitOptions, replaceLimits } from "./limits.ts";
 
 /** What acts on the arm from outside, in world axes. */
-export interface LoadOptions {
+export interface ExternalLoad {
   /** In m/s². Default `[0, 0, -9.81]`. */
   gravity?: ArrayLike<number>;
   /** `[fx, fy, fz, tx, ty, tz]` in N and N·m: what the surroundings apply to the tool, at its origin. */
@@ -19,8 +19,8 @@ export interface LoadOptions {
 
 /** Gravity where none is given, in m/s². */
 export const DEFAULT_GRAVITY: readonly number[] = Object.freeze([0, 0, -9.81]);
-/** The keys of {@link LoadOptions}. */
-export const LOAD_OPTIONS: readonly string[] = ["gravity", "toolWrench"];
+/** The keys of {@link ExternalLoad}. */
+export const EXTERNAL_LOAD_KEYS: readonly string[] = ["gravity", "toolWrench"];
 
 const STANDARD_GRAVITY = Float64Array.from(DEFAULT_GRAVITY);
 
@@ -165,7 +165,7 @@ export class Robot {
   }
 
   /** The joint torques that produce the accelerations `qdd`. Rigid-body terms only: no damping or friction. */
-  inverseDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, qdd: ArrayLike<number>, load?: LoadOptions): number[] {
+  inverseDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, qdd: ArrayLike<number>, load?: ExternalLoad): number[] {
     return [...this.inverseDynamicsInto(new Float64Array(this.dof), q, qd, qdd, load)];
   }
 
@@ -175,7 +175,7 @@ export class Robot {
     q: ArrayLike<number>,
     qd: ArrayLike<number>,
     qdd: ArrayLike<number>,
-    load?: LoadOptions,
+    load?: ExternalLoad,
   ): Float64Array {
     const variant = load?.toolWrench === undefined ? 0 : 1;
     if (this.#inverse[variant] === undefined) {
@@ -194,7 +194,7 @@ export class Robot {
   }
 
   /** The joint accelerations that the torques `tau` produce. Rigid-body terms only: no damping, friction or limits. */
-  forwardDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, tau: ArrayLike<number>, load?: LoadOptions): number[] {
+  forwardDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, tau: ArrayLike<number>, load?: ExternalLoad): number[] {
     return [...this.forwardDynamicsInto(new Float64Array(this.dof), q, qd, tau, load)];
   }
 
@@ -204,7 +204,7 @@ export class Robot {
     q: ArrayLike<number>,
     qd: ArrayLike<number>,
     tau: ArrayLike<number>,
-    load?: LoadOptions,
+    load?: ExternalLoad,
   ): Float64Array {
     const variant = load?.toolWrench === undefined ? 0 : 1;
     if (this.#forward[variant] === undefined) {
@@ -223,9 +223,9 @@ export class Robot {
   }
 
   /** Stores the wrench, if there is one, and returns gravity. */
-  #readLoad(caller: string, load: LoadOptions | undefined): Float64Array {
+  #readLoad(caller: string, load: ExternalLoad | undefined): Float64Array {
     if (load === undefined) return STANDARD_GRAVITY;
-    knownOptions(caller, load, LOAD_OPTIONS);
+    knownOptions(caller, load, EXTERNAL_LOAD_KEYS);
     if (load.toolWrench !== undefined) readVector("toolWrench", load.toolWrench, this.#wrench);
     return load.gravity === undefined ? STANDARD_GRAVITY : readVector("gravity", load.gravity, this.#gravity);
   }

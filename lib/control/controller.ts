@@ -1,0 +1,41 @@
+/** What a simulation expects of a controller. @module */
+
+/** What a controller knows at the start of a step. Joint values are in rad and N·m, or m and N. */
+export interface ControlInput<Vector = number[]> {
+  /** Seconds since the run began. */
+  time: number;
+  /** Steps since the run began. */
+  step: number;
+  /** Seconds for which the torques will be held. */
+  timeStep: number;
+  /** Measured joint positions. */
+  positions: Vector;
+  /** Measured joint velocities. */
+  velocities: Vector;
+  /** The trajectory's positions at this instant. */
+  desiredPositions: Vector;
+  /** The trajectory's velocities at this instant. */
+  desiredVelocities: Vector;
+  /** The trajectory's accelerations at this instant. */
+  desiredAccelerations: Vector;
+  /** In the axes of the robot's base, in m/s². */
+  gravity: Vector;
+  /** What the surroundings apply to the tool, in the axes of the robot's base, in N and N·m. */
+  toolWrench: Vector;
+}
+
+/** A controller as a plain function: it returns one torque for each joint. Its input is its own to keep. */
+export type ControlFunction = (input: ControlInput) => ArrayLike<number>;
+
+/** A controller that starts each run afresh, so that one can serve many runs, even at the same time. */
+export interface Controller {
+  /** What messages and figures call it. */
+  readonly name: string;
+  /** The number of joints that it controls. */
+  readonly dof: number;
+  /**
+   * Begins a run, and returns the function that is called at each step. For speed the input's arrays are reused from
+   * step to step and must not be changed; the returned torques may be reused too.
+   */
+  start(timeStep: number): (input: ControlInput<Float64Array>) => ArrayLike<number>;
+}

@@ -1,0 +1,90 @@
+/** Reading a trajectory at any instant. @module */
+
+import type { Series } from "../core/series.ts";
+import { type PartialTrajectory, timesOf } from "./trajectory.ts";
+
+/** Where the joints should be at one instant. */
+export interface Setpoint {
+  readonly positions: Float64Array;
+  readonly velocities: Float64Array;
+  readonly accelerations: Float64Array;
+}
+
+/** An empty setpoint for `dof` joints. */
+export function createSetpoint(dof: number): Setpoint {
+  return { positions: new Float64Array(dof), velocities: new Float64Array(dof), accelerations: new Float64Array(dof) };
+}
+
+/**
+ * Velocities for rows that have none: three-point differences, limited as by Fritsch and Carlson (1980) so that the
+ * curve between two rows never leaves the range between them, and so never passes a limit that the rows respect.
+ */
+function estimateVelocities(time: Float64Array, { data, width, length }: Series): Float64Array {
+  const velocities = new Float64Array(data.length);
+  for (let i = 0; length > 1 && i < length; i++) {
+    const first = Math.max(i - 1, 0), second = Math.min(i, length - 2);
+    const early = time[first + 1] - time[first], late = time[second + 1] - time[second];
+    for (let j = 0; j < width; j++) {
+      const before = (data[(first + 1) * width + j] - data[first * width + j]) / early;
+      const after = (data[(second + 1) * width + j] - data[second * width + j]) / late;
+      if (before * after <= 0) continue;
+      const centred = Math.abs(before * late + after * early) / (early + late);
+      velocities[i * width + j] = Math.sign(before) * Math.min(centred, 3 * Math.abs(before), 3 * Math.abs(after));
+    }
+  }
+  return velocities;
+}
+
+/** A trajectory as a function of the step number, by cubic Hermite interpolation. It allocates nothing. */
+export class Reference {
+  /** How many steps cover the trajectory. */
+  readonly steps: number;
+  /** Whether `sample` fills in accelerations. If not, difference its velocities. */
+  readonly hasAccelerations: boolean;
+  readonly #time: Float64Array;
+  readonly #start: number;
+  readonly #timeStep: number;
+  readonly #positions: Float64Array;
+  readonly #velocities: Float64Array;
+  readonly #accelerations: Float64Array | undefined;
+  #row = 0;
+
+  constructor(trajectory: PartialTrajectory, timeStep: number) {
+    const time = this.#time = timesOf(trajectory, timeStep);
+    this.#start = trajectory.time === undefined ? 0 : time[0];
+    this.#timeStep = timeStep;
+    this.#positions = trajectory.positions.data;
+    this.#velocities = trajectory.velocities?.data ?? estimateVelocities(time, trajectory.positions);
+    this.#accelerations = trajectory.accelerations?.data;
+    this.hasAccelerations = this.#accelerations !== undefined;
+    this.steps = Math.max(1, Math.ceil((time[time.length - 1] - this.#start) / timeStep - 1e-6));
+  }
+
+  /** Fills `out` for the instant after `step` steps. Calls must not go back in time. */
+  sample(step: number, out: Setpoint): void {
+    const time = this.#time, q = this.#positions, qd = this.#velocities, qdd = this.#accelerations;
+    const n = out.positions.length, last = time.length - 1;
+    const t = step >= this.steps ? time[last] : this.#start + step * this.#timeStep;
+    while (this.#row < last && time[this.#row + 1] <= t) this.#row++;
+    const a = this.#row * n, b = a + n;
+
+    // On a row or past the last, take the row as it is. Before the first, wait there at rest.
+    if (this.#row === last || t <= time[this.#row]) {
+      const moving = t < time[0] ? 0 : 1;
+      for (let j = 0; j < n; j++) {
+        out.positions[j] = q[a + j];
+        out.velocities[j] = moving * qd[a + j];
+        if (qdd !== undefined) out.accelerations[j] = moving * qdd[a + j];
+      }
+      return;
+    }
+    const span = time[this.#row + 1] - time[this.#row], s = (t - time[this.#row]) / span;
+    for (let j = 0; j < n; j++) {
+      const slope = (q[b + j] - q[a + j]) / span;
+      const square = 3 * slope - 2 * qd[a + j] - qd[b + j], cube = qd[a + j] + qd[b + j] - 2 * slope;
+      out.positions[j] = q[a + j] + span * s * (qd[a + j] + s * (square + s * cube));
+      out.velocities[j] = qd[a + j] + s * (2 * square + 3 * s * cube);
+      if (qdd !== undefined) out.accelerations[j] = qdd[a + j] + s * (qdd[b + j] - qdd[a + j]);
+    }
+  }
+}

@@ -1,0 +1,30 @@
+/** Turning a motion given as a function of time into evenly spaced rows. @module */
+
+import { integer } from "../core/checks.ts";
+import { Series } from "../core/series.ts";
+import { createSetpoint, type Setpoint } from "./reference.ts";
+import type { Trajectory } from "./trajectory.ts";
+
+const DEFAULT_ROWS_PER_SECOND = 100;
+const MOST_ROWS = 20_000_000;
+
+/** `points` instants from `start` to `end`, both included; by default one every 10 ms. */
+export function evenTimes(start: number, end: number, points?: number): Float64Array {
+  const usual = Math.max(2, Math.ceil((end - start) * DEFAULT_ROWS_PER_SECOND - 1e-9) + 1);
+  const last = integer("points", points ?? Math.min(usual, MOST_ROWS), 2, MOST_ROWS) - 1;
+  return new Float64Array(last + 1).map((_, i) => i === last ? end : start + (end - start) * i / last);
+}
+
+/** The trajectory that `motion` fills in at each of `time`, which it visits in order. */
+export function sampleMotion(time: Float64Array, dof: number, motion: (t: number, out: Setpoint) => void): Trajectory {
+  const series = (): Series => new Series(new Float64Array(time.length * dof), dof, time.length);
+  const trajectory = { time, positions: series(), velocities: series(), accelerations: series() };
+  const setpoint = createSetpoint(dof);
+  time.forEach((t, i) => {
+    motion(t, setpoint);
+    trajectory.positions.data.set(setpoint.positions, i * dof);
+    trajectory.velocities.data.set(setpoint.velocities, i * dof);
+    trajectory.accelerations.data.set(setpoint.accelerations, i * dof);
+  });
+  return trajectory;
+}

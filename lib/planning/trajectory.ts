@@ -1,0 +1,117 @@
+/** What a trajectory is, and checking the forms that users give one in. @module */
+
+import { isList } from "../core/checks.ts";
+import { ElbowError, show } from "../core/errors.ts";
+import { Series } from "../core/series.ts";
+
+/** Joint vectors, one after another: nested arrays, a `Series`, a generator. */
+export type Rows = Iterable<ArrayLike<number>>;
+
+/** Joint motion over time, in seconds and radians (metres for a sliding joint). */
+export interface Trajectory {
+  /** The instant of each row, increasing. */
+  readonly time: Float64Array;
+  /** Joint positions. */
+  readonly positions: Series;
+  /** Joint velocities. */
+  readonly velocities: Series;
+  /** Joint accelerations. */
+  readonly accelerations: Series;
+}
+
+/** A trajectory of which only the positions are sure to be known. Without `time`, its rows are one a step. */
+export type PartialTrajectory = Partial<Trajectory> & Pick<Trajectory, "positions">;
+
+/** What any call that takes a trajectory accepts. A `Run` is one too. */
+export type TrajectoryInput = Rows | {
+  readonly time?: ArrayLike<number>;
+  readonly positions: Rows;
+  readonly velocities?: Rows;
+  readonly accelerations?: Rows;
+};
+
+function invalid(message: string): ElbowError {
+  return new ElbowError("invalid-trajectory", message);
+}
+
+/** Whether `value` can be iterated as rows. */
+export function isRows(value: unknown): value is Rows {
+  return typeof value === "object" && value !== null && Symbol.iterator in value;
+}
+
+function notFinite(name: string, row: number, column: number, value: unknown): ElbowError {
+  return invalid(`Row ${row} of ${name} has ${show(value)} in column ${column}; expected a finite number.`);
+}
+
+/** A checked copy of some rows. They must have `width` entries each or, without it, as many as the first. */
+export function readRows(name: string, rows: Rows, width?: number): Series {
+  if (!isRows(rows)) throw invalid(`Cannot read ${name} from ${show(rows)}; expected rows of joint values.`);
+  if (rows instanceof Series && rows.length > 0 && rows.width === (width ?? rows.width)) {
+    const { data } = rows;
+    for (let i = 0; i < data.length; i++) {
+      if (!Number.isFinite(data[i])) throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
+    }
+    return new Series(data.slice(), rows.width, rows.length);
+  }
+
+  let data = new Float64Array(256);
+  let count = 0;
+  for (const row of rows) {
+    if (!isList(row) || row.length !== (width ??= row.length)) {
+      const expected = width === undefined ? "a list of numbers" : `${width} numbers`;
+      throw invalid(`Row ${count} of ${name} is ${show(row)}; expected ${expected}, one for each joint.`);
+    }
+    if ((count + 1) * width > data.length) {
+      const full = data;
+      data = new Float64Array(2 * (count + 1) * width);
+      data.set(full);
+    }
+    for (let j = 0; j < width; j++) {
+      if (!Number.isFinite(row[j])) throw notFinite(name, count, j, row[j]);
+      data[count * width + j] = row[j];
+    }
+    count++;
+  }
+  if (count === 0) throw invalid(`There are no rows in ${name}: it is empty. Give at least one.`);
+  return new Series(data.slice(0, count * width!), width!, count);
+}
+
+/** A checked copy of `count` increasing time stamps. */
+export function readTimes(name: string, time: ArrayLike<number>, count: number): Float64Array {
+  if (!isList(time) || time.length !== count) {
+    throw invalid(`${name} is ${show(time)}; expected ${count} time stamps, one for each row.`);
+  }
+  for (let i = 0; i < count; i++) {
+    if (!Number.isFinite(time[i])) throw invalid(`${name} is ${show(time[i])} in row ${i}; expected a finite number.`);
+    if (i > 0 && time[i] <= time[i - 1]) {
+      throw invalid(`${name} goes from ${time[i - 1]} to ${time[i]} in row ${i}; expected it to increase.`);
+    }
+  }
+  return Float64Array.from(time);
+}
+
+/** A checked copy of a trajectory in any accepted form, for a robot with `dof` coordinates. */
+export function checkTrajectory(input: TrajectoryInput, dof: number): PartialTrajectory {
+  if (isRows(input)) return { positions: readRows("the trajectory", input, dof) };
+  if (typeof input !== "object" || input === null || !("positions" in input)) {
+    throw invalid(`The trajectory is ${show(input)}; expected rows of joint positions, or an object with positions.`);
+  }
+  const positions = readRows("the trajectory", input.positions, dof);
+  const optional = (field: "velocities" | "accelerations"): Series | undefined => {
+    const rows = input[field];
+    const series = rows === undefined ? undefined : readRows(`the trajectory's ${field}`, rows, dof);
+    if (series === undefined || series.length === positions.length) return series;
+    throw invalid(`The trajectory has ${positions.length} rows of positions but ${series.length} of ${field}.`);
+  };
+  return {
+    time: input.time === undefined ? undefined : readTimes("The trajectory's time", input.time, positions.length),
+    positions,
+    velocities: optional("velocities"),
+    accelerations: optional("accelerations"),
+  };
+}
+
+/** A trajectory's time stamps. Untimed row `i` is reached at the end of step `i`. */
+export function timesOf({ time, positions }: PartialTrajectory, timeStep: number): Float64Array {
+  return time ?? new Float64Array(positions.length).map((_, i) => (i + 1) * timeStep);
+}

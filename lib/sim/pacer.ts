@@ -1,0 +1,41 @@
+/** Keeping a run in step with the wall clock, and letting the event loop breathe. @module */
+
+/** A run at full speed gives way to timers and signals this often, in milliseconds. */
+const SLICE = 50;
+/** A run at full speed reads the clock about this often, in milliseconds. */
+const GLANCE = 2;
+
+/** Decides when a run pauses. Each deadline counts from the start, so late timers never add up to drift. */
+export class Pacer {
+  readonly #millisecondsPerStep: number;
+  readonly #now: () => number;
+  readonly #start: number;
+  #lastPause: number;
+  #lastGlance: number;
+  #stride = 1;
+
+  /** Without a `realTimeFactor` the run goes at full speed. */
+  constructor(timeStep: number, realTimeFactor: number | undefined, now: () => number = () => performance.now()) {
+    this.#millisecondsPerStep = realTimeFactor === undefined ? 0 : 1000 * timeStep / realTimeFactor;
+    this.#now = now;
+    this.#start = this.#lastPause = this.#lastGlance = now();
+  }
+
+  /** How many steps to take before asking {@link pause} again. */
+  get stride(): number {
+    return this.#stride;
+  }
+
+  /** Milliseconds to sleep after `steps` steps in all, or `undefined` to go straight on. */
+  pause(steps: number): number | undefined {
+    const now = this.#now();
+    if (this.#millisecondsPerStep === 0) {
+      this.#stride = now - this.#lastGlance < GLANCE ? Math.min(2 * this.#stride, 512) : Math.ceil(this.#stride / 2);
+      this.#lastGlance = now;
+    }
+    const ahead = this.#start + steps * this.#millisecondsPerStep - now;
+    if (ahead < 1 && now - this.#lastPause < SLICE) return undefined;
+    this.#lastPause = now;
+    return Math.max(0, ahead);
+  }
+}

@@ -1,0 +1,69 @@
+/**
+ * Elbow, a robot-arm simulator. Units are SI, angles are in radians, and z is up.
+ *
+ * ```ts
+ * import { computedTorque, jointTrajectory, Simulation } from "@elbow/sim";
+ *
+ * using sim = await Simulation.create({ robot: "xarm6" });
+ * const move = jointTrajectory({ start: sim.robot.home, end: [0.5, -0.3, -0.8, 0, 0.5, 0], duration: 2 });
+ * const run = await sim.runController(computedTorque(sim.robot), move);
+ * console.assert(run.maxError < 0.005);
+ * ```
+ *
+ * @module
+ */
+
+export type { Gain } from "./lib/core/checks.ts";
+export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
+export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/core/logger.ts";
+export type { Pose } from "./lib/core/pose.ts";
+export { type Matrix3, type Quaternion, quaternionFromRpy } from "./lib/core/rotation.ts";
+export { Series } from "./lib/core/series.ts";
+export type { Progress, TaskOptions } from "./lib/core/task.ts";
+export type { Vector3 } from "./lib/core/vector.ts";
+
+export type {
+  Color,
+  Geometry,
+  Inertial,
+  Joint,
+  Link,
+  MeshGeometry,
+  MeshPart,
+  Mimic,
+  RobotDescription,
+  RobotModel,
+  Shape,
+} from "./lib/model/model.ts";
+export type { Integrator } from "./lib/mechanics/joint_stepper.ts";
+
+export type { LimitOptions } from "./lib/robot/limits.ts";
+export { type LoadOptions, loadRobot, type ParseOptions, parseRobot } from "./lib/robot/load.ts";
+export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";
+
+export { computedTorque, type ComputedTorqueGains } from "./lib/control/computed_torque.ts";
+export type { ControlFunction, ControlInput, Controller } from "./lib/control/controller.ts";
+
+export type { Collision } from "./lib/world/arm_shapes.ts";
+
+export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/planning/clip.ts";
+export {
+  jointTrajectory,
+  type JointTrajectoryOptions,
+  type WaypointOptions,
+  waypointTrajectory,
+  type WaypointTrajectoryOptions,
+} from "./lib/planning/joint_trajectory.ts";
+export type { Scaling } from "./lib/planning/scaling.ts";
+export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
+export type { LimitKind, Violation } from "./lib/planning/violations.ts";
+
+export { Figure } from "./lib/plot/figure.ts";
+export type { FigureSpec, Layout, Trace } from "./lib/plot/spec.ts";
+
+export type { PhysicsOptions, SimulationOptions } from "./lib/sim/options.ts";
+export { type LimitHit, Run, type RunData, RunError } from "./lib/sim/run.ts";
+export type { RunOptions } from "./lib/sim/runner.ts";
+export { Simulation } from "./lib/sim/simulation.ts";
+
+export { Batch, type BatchBackend, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
