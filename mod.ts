@@ -60,6 +60,7 @@ export type { LimitKind, Violation } from "./lib/planning/violations.ts";
 
 export { Figure } from "./lib/plot/figure.ts";
 export type { FigureSpec, Layout, Trace } from "./lib/plot/spec.ts";
+export { timeFigure, type TimeFigureOptions, type TimeLine } from "./lib/plot/time_figure.ts";
 
 export type { PhysicsOptions, SimulationOptions } from "./lib/sim/options.ts";
 export { type LimitHit, Run, type RunData, RunError } from "./lib/sim/run.ts";
@@ -67,3 +68,4 @@ export type { RunOptions } from "./lib/sim/runner.ts";
 export { Simulation } from "./lib/sim/simulation.ts";
 
 export { Batch, type BatchBackend, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
+export type { FlatRows } from "./lib/batch/rows.ts";

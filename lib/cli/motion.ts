@@ -7,7 +7,7 @@ import { coordinateJoints } from "../model/model.ts";
 import { waypointTrajectory } from "../planning/joint_trajectory.ts";
 import type { Trajectory } from "../planning/trajectory.ts";
 import type { Robot } from "../robot/robot.ts";
-import { SelfCollisions } from "./self_collisions.ts";
+import type { SelfCollisions } from "./self_collisions.ts";
 
 /** What the motion must be like. */
 export interface MotionRequest {
@@ -29,8 +29,9 @@ interface Span {
 const LEGS = 3;
 const CANDIDATES = 16;
 const ATTEMPTS = 24;
-const START_TRIES = 500;
+const START_TRIES = 2000;
 const CHECKS_PER_LEG = 40;
+const MERIT_CHECKS_PER_LEG = 6;
 
 /** How much of a joint's velocity limit a leg may use, and how much of its torque limit holding a pose should. */
 const SPEED_SHARE = 0.7, LOAD_SHARE = 0.7;
@@ -47,6 +48,11 @@ function spans(robot: Robot, legTime: number): Span[] {
     const stride = Math.min(4 * margin, reach / 3, SPEED_SHARE * robot.velocityLimits[j] * legTime / PEAK_TO_MEAN);
     return { lower: lower + margin, upper: upper - margin, stride };
   });
+}
+
+/** `count` evenly spaced poses on the way from `from` to `to`, with `to` among them. */
+function line(from: readonly number[], to: readonly number[], count: number): number[][] {
+  return Array.from({ length: count }, (_, i) => from.map((value, j) => value + (to[j] - value) * (count - i) / count));
 }
 
 class Search {
@@ -66,8 +72,10 @@ class Search {
   start(): number[] | undefined {
     let best: number[] | undefined, least = Infinity;
     for (let i = 0; i < START_TRIES && least > 0; i++) {
-      const spread = Math.min(1, i / 200);
-      const q = this.#near(this.#robot.home, ({ lower, upper }) => spread * (upper - lower));
+      // Look ever farther from home for a free pose, then step from it towards lighter ones.
+      const q: number[] = best === undefined
+        ? this.#near(this.#robot.home, ({ lower, upper }) => Math.min(1, i / 200) * (upper - lower))
+        : this.#near(best, ({ lower, upper }) => (upper - lower) / 8);
       const overload = this.#overload(q);
       if ((best === undefined || overload < least) && this.#collisions.at(q).length === 0) {
         [best, least] = [q, overload];
@@ -85,7 +93,7 @@ class Search {
       const next = Array.from({ length: CANDIDATES }, () => this.#near(from, ({ stride }) => scale * stride))
         .map((q) => ({ q, merit: this.#merit(q, waypoints, floor) }))
         .sort((a, b) => b.merit - a.merit)
-        .find(({ q }) => this.#isLineFree(from, q));
+        .find(({ q }) => line(from, q, CHECKS_PER_LEG).every((pose) => this.#collisions.at(pose).length === 0));
       if (next === undefined) return undefined;
       waypoints.push(next.q);
     }
@@ -116,21 +124,14 @@ class Search {
     return Math.max(0, Math.max(...loads) - LOAD_SHARE);
   }
 
-  /** How far the tool is from where it has been, in metres; negative if the pose is below `floor` or too heavy. */
+  /** How far the tool is from where it has been, in metres; negative if the way there is too low or too heavy. */
   #merit(q: number[], visited: number[][], floor: number): number {
     const robot = this.#robot;
-    const penalty = Math.max(0, floor - this.#lowest(q) - 1e-9) + this.#overload(q);
+    const penalty = line(visited.at(-1)!, q, MERIT_CHECKS_PER_LEG)
+      .reduce((sum, pose) => sum + Math.max(0, floor - this.#lowest(pose) - 1e-9) + this.#overload(pose), 0);
     if (penalty > 0) return -penalty;
     const tool = robot.forwardKinematics(q).position;
     return Math.min(...visited.map((other) => norm(minus(tool, robot.forwardKinematics(other).position))));
-  }
-
-  #isLineFree(from: number[], to: number[]): boolean {
-    for (let i = CHECKS_PER_LEG; i > 0; i--) {
-      const q = from.map((value, j) => value + (to[j] - value) * i / CHECKS_PER_LEG);
-      if (this.#collisions.at(q).length > 0) return false;
-    }
-    return true;
   }
 }
 

@@ -50,6 +50,12 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
 export function readVector(name: string, value: ArrayLike<number>, target: Float64Array): Float64Array {
   const size = target.length;
   if (value?.length !== size) throw invalidArgument(name, value, `a list of ${size} numbers`);
+  // A loop of its own for f64 arrays: one that has seen many kinds of list boxes each number that it reads.
+  if (value instanceof Float64Array) {
+    let i = 0;
+    for (; i < size && Number.isFinite(value[i]); i++) target[i] = value[i];
+    if (i === size) return target;
+  }
   for (let i = 0; i < size; i++) {
     const entry = value[i];
     if (!Number.isFinite(entry)) throw invalidArgument(`${name}[${i}]`, entry, "a finite number");
