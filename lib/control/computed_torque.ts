@@ -3,7 +3,7 @@ import { type Gain, gain, knownOptions } from "../core/checks.ts";
 import { addVectors, subtractVectors } from "../mechanics/algebra.ts";
 import { inverseDynamics } from "../mechanics/dynamics.ts";
 import { requireMass } from "../mechanics/solvability.ts";
-import type { Robot } from "../robot/robot.ts";
+import { requireRobot, type Robot } from "../robot/robot.ts";
 import type { Controller } from "./controller.ts";
 import { type Law, lawController } from "./law.ts";
 import { frictionCompensation, integrateErrors } from "./terms.ts";
@@ -43,7 +43,7 @@ const COMPUTED_TORQUE: Law<"kp" | "ki" | "kd"> = {
  */
 export function computedTorque(robot: Robot, gains: ComputedTorqueGains = {}): Controller {
   knownOptions("computedTorque", gains, COMPUTED_TORQUE.gains);
-  requireMass(robot.model);
+  requireMass(requireRobot("computedTorque", robot).model);
   const [kp, ki, kd] = COMPUTED_TORQUE.gains
     .map((name) => gains[name] === undefined ? undefined : gain(name, gains[name], robot.dof));
   return lawController(robot, COMPUTED_TORQUE, (timeStep) => {

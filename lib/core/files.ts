@@ -17,13 +17,18 @@ export function fileError(action: "read" | "write", path: string, cause: unknown
   if (cause instanceof ElbowError) return cause;
   const start = `Cannot ${action} ${path}`;
   if (cause instanceof Deno.errors.NotCapable) {
-    return new ElbowError("permission-denied", `${start}: run Deno with --allow-${action}.`, { cause });
+    // Putting a finished file in its place takes both permissions.
+    const flags = action === "read" ? "--allow-read" : "--allow-write and --allow-read";
+    return new ElbowError("permission-denied", `${start}: run Deno with ${flags}.`, { cause });
   }
   if (cause instanceof Deno.errors.NotFound) {
     return new ElbowError("file-not-found", `${start}: there is no such file. Check the path.`, { cause });
   }
   if (cause instanceof Deno.errors.IsADirectory) {
     return new ElbowError("io", `${start}: it is a folder. Give a file's path.`, { cause });
+  }
+  if (cause instanceof Deno.errors.AlreadyExists || cause instanceof Deno.errors.NotADirectory) {
+    return new ElbowError("io", `${start}: a part of that path is a file, where a folder is needed.`, { cause });
   }
   return new ElbowError("io", `${start}: ${messageOf(cause)}`, { cause });
 }

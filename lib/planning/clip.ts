@@ -1,7 +1,7 @@
 import { knownOptions, nonNegative } from "../core/checks.ts";
 import type { Series } from "../core/series.ts";
 import { clamp } from "../core/vector.ts";
-import type { Robot } from "../robot/robot.ts";
+import { requireRobot, type Robot } from "../robot/robot.ts";
 import {
   checkTrajectory,
   isRows,
@@ -31,7 +31,7 @@ export function clipTrajectory<T extends TrajectoryInput>(
 ): Clipped<T> {
   knownOptions("clipTrajectory", options, ["margin"]);
   const margin = nonNegative("margin", options.margin ?? 0);
-  const clipped = checkTrajectory(trajectory, robot.dof);
+  const clipped = checkTrajectory(trajectory, requireRobot("clipTrajectory", robot).dof);
   const { data } = clipped.positions;
   robot.jointLimits.forEach(([lower, upper], j) => {
     const inset = Math.min(margin, (upper - lower) / 2);

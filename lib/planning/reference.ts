@@ -51,7 +51,8 @@ export class Reference {
 
   constructor(trajectory: PartialTrajectory, timeStep: number) {
     const time = this.#time = timesOf(trajectory, timeStep);
-    this.#start = trajectory.time === undefined ? 0 : time[0];
+    // Rows that begin within a step of zero, as untimed ones and a recorded run's do, are counted from zero.
+    this.#start = time[0] > 0 && time[0] <= timeStep * (1 + 1e-9) ? 0 : time[0];
     this.#timeStep = timeStep;
     this.#positions = trajectory.positions.data;
     this.#velocities = trajectory.velocities?.data ?? estimateVelocities(time, trajectory.positions);

@@ -230,3 +230,9 @@ export class Robot {
     return load.gravity === undefined ? STANDARD_GRAVITY : readVector("gravity", load.gravity, this.#gravity);
   }
 }
+
+/** Checks the first argument of `caller`, which is easily given a name or a simulation by mistake. */
+export function requireRobot(caller: string, robot: Robot): Robot {
+  if (robot instanceof Robot) return robot;
+  throw invalidArgument(`The robot given to ${caller}`, robot, "a Robot, such as sim.robot or await loadRobot(…)");
+}

@@ -1,10 +1,25 @@
 /** Noticing an unstable control loop that the limits keep from ever overflowing. @module */
 
 import { ElbowError } from "../core/errors.ts";
+import type { Series } from "../core/series.ts";
+import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "./arm.ts";
 
 /** This many swings in a row, each within so many steps of the last, are no motion that anyone meant. */
 const SWINGS = 16, STEPS_PER_SWING = 12;
+
+/** The first joint whose applied torque flips from one limit to the other many times in quick succession, or -1. */
+export function chatteringJoint(torques: Series, limits: Robot["torqueLimits"]): number {
+  return limits.findIndex(([least, most], j) => {
+    let side = 0, swings = 0, last = 0;
+    for (let i = 0; least < most && i < torques.length && swings < SWINGS; i++) {
+      const torque = torques.data[i * torques.width + j];
+      const now = torque >= most ? 1 : torque <= least ? -1 : side;
+      if (now !== side) [side, swings, last] = [now, i - last <= STEPS_PER_SWING ? swings + 1 : 1, i];
+    }
+    return swings >= SWINGS;
+  });
+}
 
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */
 export class InstabilityWatch {

@@ -70,6 +70,11 @@ export function positionsWithinLimits(name: string, q: ArrayLike<number>, robot:
 
 /** Checks the options and loads the robot. */
 export async function readSettings(options: SimulationOptions): Promise<Settings> {
+  const misplaced = ["packages", "tool", "xacroArgs", "estimateInertia"].find((key) => key in Object(options));
+  if (misplaced !== undefined) {
+    const fix = `Give it as robot: await loadRobot(path, { ${misplaced}: … }).`;
+    throw new ElbowError("invalid-argument", `"${misplaced}" is an option of loadRobot, not of a simulation. ${fix}`);
+  }
   knownOptions("Simulation.create", options, OPTIONS);
   const { physics = {}, jointLimits, torqueLimits, velocityLimits, realTimeFactor } = options;
   knownOptions("physics", physics, ["integrator"]);

@@ -13,6 +13,7 @@ import type { Driver } from "./drivers.ts";
 import { Pacer } from "./pacer.ts";
 import { Recorder } from "./recorder.ts";
 import { type Run, RunError } from "./run.ts";
+import { logRun } from "./run_log.ts";
 
 /** Options of one run. Its gravity and tool wrench last only as long as it does. */
 export interface RunOptions extends ExternalLoad, TaskOptions {
@@ -80,10 +81,7 @@ export class Runner {
       joints.wrenchLink = NO_WRENCH;
     }
     const run = this.#recorder.finish();
-    logger.info(`The run ended with a largest tracking error of ${run.maxError.toPrecision(3)}.`);
-    for (const { joint, kind, step, count } of run.limitHits) {
-      logger.info(`Joint "${joint}" was at its ${kind} limit in ${count} steps, first in step ${step}.`);
-    }
+    logRun(logger, robot, run);
     return run;
   }
 

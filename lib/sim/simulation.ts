@@ -1,5 +1,5 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
-import { integer, readVector, vector } from "../core/checks.ts";
+import { integer, invalidArgument, readVector, vector } from "../core/checks.ts";
 import { ElbowError, listNames } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
@@ -46,6 +46,7 @@ export class Simulation implements Disposable {
   #closed = false;
 
   private constructor(settings: Settings, world: World) {
+    if (world === undefined) throw new ElbowError("invalid-argument", "Use await Simulation.create(…), not new.");
     this.robot = settings.robot;
     this.logger = settings.logger;
     this.#settings = settings;
@@ -206,6 +207,13 @@ export class Simulation implements Disposable {
   }
 
   #command(mode: Mode, name: string, values: ArrayLike<number>): void {
+    if (values?.length !== this.robot.dof) {
+      throw invalidArgument(
+        name,
+        values,
+        `a list of ${this.robot.dof} numbers, for ${listNames(this.robot.jointNames)}`,
+      );
+    }
     this.#idle().joints.setCommand(mode, readVector(name, values, this.#scratch));
   }
 

@@ -145,3 +145,21 @@ Deno.test("a saved run reads back exactly, and a joint's name cannot become a fo
   await assert.rejects(run.save(folder.path), elbowError("io", /folder/));
   assert.deepEqual([...Deno.readDirSync(folder.path)].map(({ name }) => name), ["run.csv"]);
 });
+
+Deno.test("a run warns of a start off the trajectory, an end stop, and a torque that flips between its limits", async () => {
+  const warnings = [];
+  const logger = { debug() {}, info() {}, warn: (message) => warnings.push(message), error() {} };
+  using sim = await simulate(wheel(1, { range: [-1, 1], effort: 5 }), { logger });
+  await sim.runTrajectory(Array(300).fill([30]));
+  assert.match(warnings.splice(0).join(), /starts with joint "axle" at 30.*position limit.*radians/);
+  sim.reset();
+  await sim.runController(({ step }) => [step % 2 ? 6 : -6], Array(50).fill([0]));
+  assert.match(warnings.splice(0).join(), /"axle" flips between its limits/);
+});
+
+Deno.test("a run replays row for row", async () => {
+  using sim = await simulate(wheel(1));
+  const first = await sim.runTrajectory(jointTrajectory({ start: [0], end: [1], duration: 1 }));
+  sim.reset();
+  assertClose((await sim.runTrajectory(first)).desiredPositions.data, first.positions.data, 1e-12);
+});
