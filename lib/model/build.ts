@@ -33,5 +33,5 @@ export function buildModel(description: RobotDescription, options: BuildOptions 
   if (!names.includes(tool)) throw unknownName("link", tool, names);
 
   const warnings = [...description.warnings, ...links.flatMap(inertiaWarnings), ...mimicWarnings(joints)];
-  return deepFreeze({ name: description.name, links, joints, tool, warnings });
+  return deepFreeze({ ...description, links, joints, tool, warnings });
 }

@@ -112,8 +112,18 @@ export interface Joint {
   readonly damping: number;
   /** Coulomb friction torque, which also holds the joint at rest. */
   readonly friction: number;
+  /** Inertia of the motor and gears as felt at the joint, in kg·m² or kg. Zero when left out. */
+  readonly rotorInertia?: number;
   /** The leader that it follows, if any. */
   readonly mimic: Mimic | null;
+}
+
+/** Positions for some of a robot's joints, under a name. */
+export interface NamedPose {
+  /** Unique among poses. */
+  readonly name: string;
+  /** Joint names with their positions, in rad or m. */
+  readonly positions: readonly (readonly [joint: string, position: number])[];
 }
 
 /** Links and joints in any order, not yet known to form a tree. */
@@ -124,6 +134,10 @@ export interface RobotDescription {
   readonly links: readonly Link[];
   /** Its joints. */
   readonly joints: readonly Joint[];
+  /** Pairs of link names that are never checked against each other, as an SRDF lists them. */
+  readonly disabledPairs?: readonly (readonly [string, string])[];
+  /** Poses with a name, as an SRDF lists them. */
+  readonly namedPoses?: readonly NamedPose[];
   /** What was doubtful in the source. */
   readonly warnings: readonly string[];
 }
