@@ -16,7 +16,7 @@
 export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
 export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/core/logger.ts";
-export type { Pose } from "./lib/core/pose.ts";
+export type { Pose, PoseInput } from "./lib/core/pose.ts";
 export { type Matrix3, type Quaternion, quaternionFromRpy } from "./lib/core/rotation.ts";
 export { Series } from "./lib/core/series.ts";
 export type { Progress, TaskOptions } from "./lib/core/task.ts";
@@ -31,12 +31,15 @@ export type {
   MeshGeometry,
   MeshPart,
   Mimic,
+  NamedPose,
   RobotDescription,
   RobotModel,
   Shape,
 } from "./lib/model/model.ts";
 export type { Integrator } from "./lib/mechanics/joint_stepper.ts";
 
+export type { AdjustOptions } from "./lib/robot/adjust.ts";
+export type { AttachOptions, Payload } from "./lib/robot/attach.ts";
 export type { LimitOptions } from "./lib/robot/limits.ts";
 export { type LoadOptions, loadRobot, type ParseOptions, parseRobot } from "./lib/robot/load.ts";
 export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";

@@ -1,5 +1,7 @@
 /** Rigid placements of one frame in another. @module */
 
+import { vector } from "./checks.ts";
+import { ElbowError } from "./errors.ts";
 import { conjugate, multiplyQuaternions, type Quaternion, rotate } from "./rotation.ts";
 import { plus, times, type Vector3, vector3 } from "./vector.ts";
 
@@ -9,6 +11,26 @@ export interface Pose {
   position: Vector3;
   /** The frame's orientation, `[x, y, z, w]`. */
   quaternion: Quaternion;
+}
+
+/** A pose as an argument, of which either part may be left out. */
+export interface PoseInput {
+  /** `[x, y, z]` in metres. Default: the origin. */
+  position?: ArrayLike<number>;
+  /** `[x, y, z, w]`, which is scaled to length 1. Default: no turn. */
+  quaternion?: ArrayLike<number>;
+}
+
+/** The keys of {@link PoseInput}. */
+export const PLACEMENT_OPTIONS: readonly string[] = ["position", "quaternion"];
+
+/** A checked copy of a pose. */
+export function readPose({ position = [0, 0, 0], quaternion = [0, 0, 0, 1] }: PoseInput): Pose {
+  const turn = vector("quaternion", quaternion, 4), length = Math.hypot(...turn);
+  if (!(length > 1e-6 && length < Infinity)) {
+    throw new ElbowError("invalid-argument", `quaternion is [${turn}]; expected a rotation, such as [0, 0, 0, 1].`);
+  }
+  return poseAt([...vector("position", position, 3), ...turn.map((entry) => entry / length)]);
 }
 
 /** The pose that moves nothing. */

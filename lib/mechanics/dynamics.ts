@@ -107,7 +107,7 @@ export function inverseDynamics(tree: Tree, q: Vec, qd: Vec, qdd: Vec, load: Loa
   const wrenches = tree.bodies.map((body, i) => netWrench(body.inertia, motions[i]));
 
   // From tips to base, each joint carries its own body and all beyond it.
-  const torques = Array<Scalar>(tree.dof).fill(0);
+  const torques = tree.rotor.map((inertia, i) => mul(inertia, qdd[i]));
   for (let i = tree.bodies.length - 1; i >= 0; i--) {
     const { parent, coordinate } = tree.bodies[i];
     torques[coordinate] = add(torques[coordinate], alongJoint(tree.bodies[i], wrenches[i]));
@@ -129,7 +129,7 @@ export function biasTorques(tree: Tree, q: Vec, qd: Vec, load: Load): Scalar[] {
 export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
   const placements = placeBodies(tree, q);
   const composites = tree.bodies.map((body) => body.inertia);
-  const lower = q.map(() => Array<Scalar>(tree.dof).fill(0));
+  const lower = tree.rotor.map((inertia, i) => q.map((_, j): Scalar => i === j ? inertia : 0));
   for (let i = tree.bodies.length - 1; i >= 0; i--) {
     const body = tree.bodies[i];
     const { mass, moment, tensor } = composites[i];

@@ -37,6 +37,8 @@ export interface Tree {
   readonly damping: readonly number[];
   /** Coulomb friction of each coordinate, its followers' included. */
   readonly friction: readonly number[];
+  /** Rotor inertia of each coordinate, its followers' included. */
+  readonly rotor: readonly number[];
 }
 
 /** Removes the rounding left by right angles, so that those entries fold away. */
@@ -79,7 +81,7 @@ export function buildTree(model: RobotModel): Tree {
   const coordinates = new Map(coordinateJoints(model).map((joint, i) => [joint.name, i]));
   const parents = parentIndices(model);
   const damping = Array<number>(coordinates.size).fill(0);
-  const friction = [...damping];
+  const friction = [...damping], rotor = [...damping];
   const bodies: Body[] = [];
   const mounts: Mount[] = [{ ...IDENTITY, body: -1 }];
 
@@ -100,6 +102,7 @@ export function buildTree(model: RobotModel): Tree {
     bodies.push({ parent: above.body, origin, slides, coordinate, multiplier, offset, inertia: NO_INERTIA });
     damping[coordinate] += multiplier ** 2 * joint.damping;
     friction[coordinate] += Math.abs(multiplier) * joint.friction;
+    rotor[coordinate] += multiplier ** 2 * (joint.rotorInertia ?? 0);
   });
 
   model.links.forEach(({ inertial }, i) => {
@@ -108,7 +111,7 @@ export function buildTree(model: RobotModel): Tree {
     const inertia = addInertias(bodies[body].inertia, transformInertia(linkInertia(inertial), mounts[i]));
     bodies[body] = { ...bodies[body], inertia };
   });
-  return { dof: coordinates.size, bodies: lumpInertias(bodies), mounts, damping, friction };
+  return { dof: coordinates.size, bodies: lumpInertias(bodies), mounts, damping, friction, rotor };
 }
 
 /** The bodies from `body` down to the base, `body` first. */

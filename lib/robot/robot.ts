@@ -7,6 +7,7 @@ import { rowsOf } from "../mechanics/algebra.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { requireInvertibleMass, requireMass } from "../mechanics/solvability.ts";
 import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts";
+import { attachModel, type AttachOptions, attachPayload, type Payload } from "./attach.ts";
 import { type LimitOptions, replaceLimits } from "./limits.ts";
 
 /** What acts on the arm from outside, in world axes. */
@@ -63,6 +64,8 @@ export class Robot {
   readonly torqueLimits: readonly (readonly [min: number, max: number])[];
   /** The zero pose, moved inside the limits. */
   readonly home: readonly number[];
+  /** Joint positions by name, as an SRDF gives them. Joints that a pose leaves out are at `home`. */
+  readonly namedPoses: Readonly<Record<string, readonly number[]>>;
   /** The link that calls act on when none is named. */
   readonly tool: string;
   /** What was doubtful or missing in the description. */
@@ -96,6 +99,10 @@ export class Robot {
       joints.map(({ effort, reverseEffort = effort }) => [-reverseEffort, effort] as const),
     );
     this.home = deepFreeze(joints.map((joint) => clamp(0, joint.lower, joint.upper)));
+    this.namedPoses = deepFreeze(Object.fromEntries((model.namedPoses ?? []).map(({ name, positions }) => {
+      const given = new Map(positions);
+      return [name, this.jointNames.map((joint, j) => given.get(joint) ?? this.home[j])];
+    })));
     this.tool = model.tool;
     this.warnings = model.warnings;
     this.#kernels = kernelsOf(model);
@@ -108,6 +115,21 @@ export class Robot {
   /** The same robot with other limits. */
   withLimits(limits: LimitOptions): Robot {
     return new Robot(replaceLimits(this.model, limits));
+  }
+
+  /** The same robot with another link as its tool. */
+  withTool(link: string): Robot {
+    return new Robot({ ...this.model, tool: this.linkNames[this.linkIndex(link)] });
+  }
+
+  /** The same robot carrying a rigid load, which becomes a link of its own. The tool stays where it is. */
+  withPayload(payload: Payload): Robot {
+    return new Robot(attachPayload(this.model, payload));
+  }
+
+  /** This robot with another, such as a gripper, fixed to one of its links. The result has the joints of both. */
+  withAttachment(attachment: Robot, options: AttachOptions = {}): Robot {
+    return new Robot(attachModel(this.model, requireRobot("withAttachment", attachment).model, options));
   }
 
   /** A link's place in `linkNames`; the tool's by default. */

@@ -45,7 +45,10 @@ export class ArmShapes {
     });
     const areNeighbours = neighbourTest(robot.model);
     const solid = this.#pieces.flatMap((pieces, link) => pieces.length > 0 ? [link] : []);
-    for (const a of solid) for (const b of solid) if (a < b && !areNeighbours(a, b)) this.#pairs.push([a, b]);
+    const disabled = (robot.model.disabledPairs ?? []).map((pair) => pair.map((name) => robot.linkIndex(name)));
+    const counts = (a: number, b: number): boolean =>
+      !areNeighbours(a, b) && !disabled.some((pair) => pair.includes(a) && pair.includes(b));
+    for (const a of solid) for (const b of solid) if (a < b && counts(a, b)) this.#pairs.push([a, b]);
   }
 
   /** The pairs of links that overlap at `q`. */

@@ -1,0 +1,41 @@
+/** Mass that a description lacks: estimated inertia, and the inertia of the motors. @module */
+
+import { type Gain, gain, invalidArgument, knownOptions, positive } from "../core/checks.ts";
+import { estimateInertia } from "../model/estimate.ts";
+import { coordinateJoints, type RobotModel } from "../model/model.ts";
+
+/** Options that add to what a description says of mass. */
+export interface AdjustOptions {
+  /** Estimates what moving links lack from their shapes, at 1,000 kg/m³ or the given density. Default `false`. */
+  estimateInertia?: boolean | { density?: number };
+  /** The inertia of each motor as felt at its joint (the rotor's times the gear ratio squared), in kg·m² or kg. */
+  rotorInertia?: Gain;
+}
+
+/** The keys of {@link AdjustOptions}. */
+export const ADJUST_OPTIONS: readonly string[] = ["estimateInertia", "rotorInertia"];
+
+const WATER = 1000;
+
+function densityOf(option: true | { density?: number }): number {
+  if (option === true) return WATER;
+  if (typeof option !== "object") throw invalidArgument("estimateInertia", option, "true, false or { density }");
+  knownOptions("estimateInertia", option, ["density"]);
+  return positive("estimateInertia.density", option.density ?? WATER);
+}
+
+function withRotors(model: RobotModel, option: Gain): RobotModel {
+  const coordinates = coordinateJoints(model);
+  const rotors = gain("rotorInertia", option, coordinates.length);
+  const joints = model.joints.map((joint) =>
+    coordinates.includes(joint) ? { ...joint, rotorInertia: rotors[coordinates.indexOf(joint)] } : joint
+  );
+  return { ...model, joints };
+}
+
+/** A model like `model`, with what `options` add. */
+export function adjustModel(model: RobotModel, options: AdjustOptions): RobotModel {
+  const { estimateInertia: estimate = false, rotorInertia } = options;
+  const filled = estimate === false ? model : estimateInertia(model, densityOf(estimate));
+  return rotorInertia === undefined ? filled : withRotors(filled, rotorInertia);
+}
