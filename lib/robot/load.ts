@@ -8,6 +8,7 @@ import { readUrdf } from "../formats/urdf.ts";
 import { parseXml } from "../formats/xml.ts";
 import { buildModel } from "../model/build.ts";
 import type { RobotDescription } from "../model/model.ts";
+import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
 import { BUNDLED } from "./bundled/catalog.ts";
 import { folderOf, isRemote, kindAt, readBytes, toLocation } from "./locations.ts";
 import { attachMeshes } from "./meshes.ts";
@@ -15,7 +16,7 @@ import { Resolver } from "./resolver.ts";
 import { Robot } from "./robot.ts";
 
 /** Options of {@link loadRobot}. */
-export interface LoadOptions {
+export interface LoadOptions extends AdjustOptions {
   /** The folder (a path or URL) of each package that `package://` names. Those left out are searched for. */
   packages?: Readonly<Record<string, string | URL>>;
   /** The link that calls act on when none is named. By default it is found from the tree and its names. */
@@ -42,10 +43,10 @@ export interface ParseOptions extends LoadOptions {
  * ```
  */
 export async function loadRobot(source: string | URL, options: LoadOptions = {}): Promise<Robot> {
-  knownOptions("loadRobot", options, ["packages", "tool"]);
+  knownOptions("loadRobot", options, ["packages", "tool", ...ADJUST_OPTIONS]);
   const packages = packageLocations(options.packages);
   const bundled = typeof source === "string" ? BUNDLED.get(source) : undefined;
-  if (bundled !== undefined) return new Robot(buildModel(bundled(), options));
+  if (bundled !== undefined) return new Robot(adjustModel(buildModel(bundled(), options), options));
 
   const location = locateSource(source);
   const name = basename(isRemote(location) ? new URL(location).pathname : location) || location;
@@ -76,7 +77,7 @@ export async function loadRobot(source: string | URL, options: LoadOptions = {})
  * ```
  */
 export async function parseRobot(urdfText: string, options: ParseOptions = {}): Promise<Robot> {
-  knownOptions("parseRobot", options, ["packages", "tool", "base"]);
+  knownOptions("parseRobot", options, ["packages", "tool", "base", ...ADJUST_OPTIONS]);
   if (typeof urdfText !== "string" || !urdfText.includes("<")) {
     throw invalidArgument("The text for parseRobot", urdfText, "the XML of a URDF (loadRobot takes a path or a name)");
   }
@@ -92,7 +93,7 @@ async function assemble(
 ): Promise<Robot> {
   const description = await attachMeshes(read, resolver);
   try {
-    return new Robot(buildModel(description, options));
+    return new Robot(adjustModel(buildModel(description, options), options));
   } catch (error) {
     if (!(error instanceof ElbowError) || error.code !== "invalid-robot") throw error;
     throw new ElbowError(error.code, `${name}: ${error.message}`);
