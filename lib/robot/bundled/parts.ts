@@ -3,7 +3,7 @@
 import type { Pose } from "../../core/pose.ts";
 import { quaternionFromRpy } from "../../core/rotation.ts";
 import { minus, norm, plus, times, type Vector3 } from "../../core/vector.ts";
-import type { Color, Inertial, Joint, Link, Shape } from "../../model/model.ts";
+import type { Color, Inertial, Joint, Link, NamedPose, Shape } from "../../model/model.ts";
 
 /** The frame midway between two points, with z along the line that joins them. */
 function between(from: Vector3, to: Vector3): Pose {
@@ -31,14 +31,39 @@ export function bar(from: Vector3, to: Vector3, width: number, thickness: number
   };
 }
 
+/** A box along the link's axes, between two opposite corners: the least `[x, y, z]` and the greatest. */
+export function box(least: Vector3, most: Vector3, color: Color): Shape {
+  return {
+    origin: { position: times(plus(least, most), 0.5), quaternion: [0, 0, 0, 1] },
+    geometry: { kind: "box", size: minus(most, least) },
+    color,
+  };
+}
+
 /** A mass, its centre, and its inertia about that centre as `[xx, yy, zz]` and `[xy, xz, yz]`. */
 export function inertial(mass: number, center: Vector3, [xx, yy, zz]: Vector3, [xy, xz, yz]: Vector3): Inertial {
   return { mass, center, inertia: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]] };
 }
 
-/** A link that looks like what it touches with. With only a name it is a bare frame. */
-export function link(name: string, inertial: Inertial | null = null, shapes: readonly Shape[] = []): Link {
-  return { name, inertial, collisions: shapes, visuals: shapes };
+/** A link, which by default looks like what it touches with. With only a name it is a bare frame. */
+export function link(
+  name: string,
+  inertial: Inertial | null = null,
+  collisions: readonly Shape[] = [],
+  visuals: readonly Shape[] = collisions,
+): Link {
+  return { name, inertial, collisions, visuals };
+}
+
+/** A link that looks like what it touches with, plus `trim` that is only drawn. */
+export function trimmedLink(name: string, inertial: Inertial, shapes: readonly Shape[], trim: readonly Shape[]): Link {
+  return link(name, inertial, shapes, [...shapes, ...trim]);
+}
+
+/** A pose that gives the joints that are coordinates, in their order in `joints`, these positions in rad or m. */
+export function namedPose(name: string, joints: readonly Joint[], positions: readonly number[]): NamedPose {
+  const moving = joints.filter((joint) => joint.type !== "fixed" && joint.mimic === null);
+  return { name, positions: moving.map((joint, i) => [joint.name, positions[i]]) };
 }
 
 /** What sets a joint apart: where it is in its parent, as in URDF, and any field of {@link Joint}. */
