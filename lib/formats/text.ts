@@ -61,3 +61,13 @@ export function words(text: string): string[] {
 export function syntaxError(source: string, line: number, problem: string): ElbowError {
   return new ElbowError("invalid-file", `${source}:${line}: ${problem}`);
 }
+
+/** The error for a file that is past one of the stated limits. `place` is the file, or the file and a line. */
+export function limitError(place: string, problem: string): ElbowError {
+  return new ElbowError("limit-exceeded", `${place}: ${problem}`);
+}
+
+/** A count with its thousands marked, as in "100,000". */
+export function thousands(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}

@@ -2,6 +2,7 @@
 
 import { ElbowError, messageOf } from "../core/errors.ts";
 import { normalizeLines, syntaxError } from "./text.ts";
+import { cutShort, type Outline, outlineXml, type XmlLimits } from "./xml_outline.ts";
 
 /** One element, with comments and processing instructions left out. */
 export interface XmlElement {
@@ -13,6 +14,8 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
   /** The text directly inside it, trimmed. */
   readonly text: string;
+  /** Children and runs of text in document order. Left out when there is no text. */
+  readonly content?: readonly (XmlElement | string)[];
   /** The file that it came from, for messages. */
   readonly source: string;
   /** The line of its start tag, counted from 1. */
@@ -20,74 +23,78 @@ export interface XmlElement {
 }
 
 /** The library's ordered form: the tag holds the children, and one more key the attributes. */
-type ParsedNode = Record<string | symbol, unknown>;
+type ParsedNode = Record<string, unknown>;
 
 const ATTRIBUTES = ":@";
 const TEXT = "#text";
 const PREFIX = "@";
+const MESH_SIZED: XmlLimits = { elements: 500_000, markup: 32_000_000 };
+
+/** Parses a document and returns its root. `source` names the file in errors. */
+export type XmlReader = (document: string, source: string, limits?: XmlLimits) => XmlElement;
 
 /** Parses a document and returns its root. `source` names the file in errors. */
 export async function parseXml(document: string, source: string): Promise<XmlElement> {
-  const { XMLParser, XMLValidator } = await import("fast-xml-parser");
-
-  // A declaration is often pushed down by a blank line or a licence comment. It has done its job, so blank it.
-  const text = normalizeLines(document).replace(/<\?xml\s[^<>]*\?>/, (found) => found.replace(/[^\n]/g, " "));
-  if (text.trim() === "") throw new ElbowError("invalid-file", `${source} is empty; expected XML.`);
-  const verdict = XMLValidator.validate(text);
-  if (verdict !== true) {
-    const { msg, line } = verdict.err;
-    if (/^(Invalid '\[|Unclosed tag)/.test(msg)) {
-      const problem = "the XML ends before its elements are closed. Was the file cut short?";
-      throw syntaxError(source, text.trimEnd().split("\n").length, problem);
-    }
-    throw syntaxError(source, line, `this is not well-formed XML. ${msg.slice(0, 300)}`);
-  }
-
-  let nodes: ParsedNode[];
-  try {
-    nodes = new XMLParser({
-      preserveOrder: true,
-      ignoreAttributes: false,
-      attributeNamePrefix: PREFIX,
-      parseTagValue: false,
-      trimValues: false,
-      htmlEntities: true, // also turns on numeric character references
-      ignorePiTags: true,
-      captureMetaData: true,
-    }).parse(text);
-  } catch (cause) {
-    throw new ElbowError("invalid-file", `${source}: the XML cannot be read. ${messageOf(cause)}`, { cause });
-  }
-
-  const roots = toElements(nodes, source, XMLParser.getMetaDataSymbol() as symbol, lineCounter(text));
-  if (roots.length === 1) return roots[0];
-  throw syntaxError(source, roots[1]?.line ?? 1, `the XML has ${roots.length} top-level elements; expected one.`);
+  return (await xmlReader())(document, source);
 }
 
-/** Turns offsets, which must be asked for in rising order, into line numbers. */
-function lineCounter(text: string): (offset: number) => number {
-  let line = 1;
-  let position = 0;
-  return (offset) => {
-    for (; position < offset; position++) if (text.charCodeAt(position) === 10) line++;
-    return line;
+/** Loads the XML library, for callers that then parse without waiting. */
+export async function xmlReader(): Promise<XmlReader> {
+  const { XMLParser, XMLValidator } = await import("fast-xml-parser");
+  return (document, source, limits = MESH_SIZED) => {
+    const text = normalizeLines(document);
+    if (text.trim() === "") throw new ElbowError("invalid-file", `${source} is empty; expected XML.`);
+    const outline = outlineXml(text, source, limits);
+    const verdict = XMLValidator.validate(outline.skeleton);
+    if (verdict !== true) {
+      const { msg, line } = verdict.err;
+      if (/^(Invalid '\[|Unclosed tag)/.test(msg)) throw cutShort(text, source);
+      const original = (row: number): number => outline.lines[row - 1] ?? 1;
+      const problem = msg.slice(0, 300).replace(/line (\d+), col \d+/, (_, row) => `line ${original(Number(row))}`);
+      throw syntaxError(source, original(line), `this is not well-formed XML. ${problem}`);
+    }
+
+    let nodes: ParsedNode[];
+    try {
+      nodes = new XMLParser({
+        preserveOrder: true,
+        ignoreAttributes: false,
+        attributeNamePrefix: PREFIX,
+        parseTagValue: false,
+        trimValues: false,
+        processEntities: false,
+        maxNestedTags: Infinity,
+      }).parse(outline.skeleton);
+    } catch (cause) {
+      throw new ElbowError("invalid-file", `${source}: the XML cannot be read. ${messageOf(cause)}`, { cause });
+    }
+
+    const roots = toElements(nodes, source, outline);
+    if (roots.length === 1) return roots[0];
+    throw syntaxError(source, roots[1]?.line ?? 1, `the XML has ${roots.length} top-level elements; expected one.`);
   };
 }
 
-function toElements(nodes: ParsedNode[], source: string, meta: symbol, lineAt: (at: number) => number): XmlElement[] {
-  return nodes.filter((node) => !(TEXT in node)).map((node) => {
-    const name = Object.keys(node).find((key) => key !== ATTRIBUTES)!;
-    const content = node[name] as ParsedNode[];
-    const attributes = Object.entries((node[ATTRIBUTES] ?? {}) as Record<string, string>);
-    return {
-      name,
-      source,
-      line: lineAt((node[meta] as { startIndex?: number } | undefined)?.startIndex ?? 0),
-      attributes: new Map(attributes.map(([key, value]) => [key.slice(PREFIX.length), value])),
-      text: content.map((child) => child[TEXT] ?? "").join("").trim(),
-      children: toElements(content, source, meta, lineAt),
-    };
-  });
+function toElements(roots: ParsedNode[], source: string, { startLines, texts, entities }: Outline): XmlElement[] {
+  let count = 0;
+  const convert = (node: ParsedNode): XmlElement => {
+    const line = startLines[count++] ?? 1;
+    const name = Object.keys(node).find((key) => key !== ATTRIBUTES) ?? "";
+    const attributes = new Map<string, string>();
+    for (const [key, value] of Object.entries(node[ATTRIBUTES] ?? {})) {
+      attributes.set(key.slice(PREFIX.length), entities.decode(String(value)));
+    }
+    const children: XmlElement[] = [];
+    const content: (XmlElement | string)[] = [];
+    for (const child of (node[name] ?? []) as ParsedNode[]) {
+      if (!(TEXT in child)) content.push(children[children.push(convert(child)) - 1]);
+      else if (String(child[TEXT]).trim() !== "") content.push(texts[Number(child[TEXT])] ?? "");
+    }
+    if (content.length === children.length) return { name, source, line, attributes, children, text: "" };
+    const text = content.filter((item) => typeof item === "string").join("").trim();
+    return { name, source, line, attributes, children, text, content };
+  };
+  return roots.filter((node) => !(TEXT in node)).map(convert);
 }
 
 /** The children of `element` that have this tag. */

@@ -91,7 +91,7 @@ Deno.test("what is not a URDF is refused, saying what it is", async () => {
   await assert.rejects(read(" \n"), elbowError("invalid-file", /empty/));
   await assert.rejects(read("<robot>\r\n<link>\r\n</robot>"), elbowError("invalid-file", /^arm\.urdf:3:.*'link'/));
   await assert.rejects(read("<robot>\n<link>"), elbowError("invalid-file", /:2:.*cut short/));
-  await assert.rejects(read("<a>".repeat(5000) + "</a>".repeat(5000)), elbowError("invalid-file"));
+  await assert.rejects(read("<a>".repeat(5000) + "</a>".repeat(5000)), elbowError("limit-exceeded"));
   await assert.rejects(read("<sdf/>"), elbowError("invalid-robot", /SDF/));
   await assert.rejects(read(urdf('<xacro:include filename="a"/>')), elbowError("invalid-robot", /:2:.*xacro/));
 });
