@@ -3,23 +3,51 @@
 import { ElbowError } from "../core/errors.ts";
 import type { Vector3 } from "../core/vector.ts";
 import type { Color, MeshPart } from "../model/model.ts";
+import { parseDae } from "./dae.ts";
+import { parseGltf } from "./gltf.ts";
+import type { ReadCompanion } from "./gltf_file.ts";
+import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
 import { materialLibraries, parseMtl, parseObj } from "./obj.ts";
 import { parseStl } from "./stl.ts";
 import { decodeText } from "./text.ts";
 
-/** Reads a file that a mesh names, such as its materials; `null` if that cannot be done. */
-export type ReadCompanion = (name: string) => Promise<Uint8Array | null>;
+export type { ReadCompanion };
 
-type Decoder = (bytes: Uint8Array, source: string, companion?: ReadCompanion) => MeshPart[] | Promise<MeshPart[]>;
+/** The size of the largest mesh file that is read, in bytes. */
+export const MAX_MESH_BYTES: number = MESH_LIMITS.bytes[0];
 
-const DECODERS = new Map<string, Decoder>([["stl", parseStl], ["obj", decodeObj]]);
+/** No part of a robot is this far away in any unit. Squares of larger coordinates overflow single precision. */
+const MAX_COORDINATE = 1e12;
 
-async function decodeObj(bytes: Uint8Array, source: string, companion?: ReadCompanion): Promise<MeshPart[]> {
+type Decoder = (
+  bytes: Uint8Array,
+  source: string,
+  colors: boolean,
+  companion?: ReadCompanion,
+) => MeshPart[] | Promise<MeshPart[]>;
+
+const DECODERS = new Map<string, Decoder>([
+  ["stl", parseStl],
+  ["obj", decodeObj],
+  ["dae", (bytes, source, colors) => parseDae(decodeText(bytes, source), source, colors)],
+  ["gltf", parseGltf],
+  ["glb", parseGltf],
+]);
+
+async function decodeObj(
+  bytes: Uint8Array,
+  source: string,
+  colors: boolean,
+  companion?: ReadCompanion,
+): Promise<MeshPart[]> {
   const text = decodeText(bytes, source);
   const materials = new Map<string, Color>();
-  for (const name of companion === undefined ? [] : materialLibraries(text)) {
+  let size = bytes.length;
+  for (const name of colors ? materialLibraries(text, source) : []) {
     const library = await companion?.(name);
-    if (library) parseMtl(decodeText(library, name)).forEach((color, material) => materials.set(material, color));
+    if (!library) continue;
+    checkMeshLimit(source, "bytes", size += library.length);
+    parseMtl(decodeText(library, name), name).forEach((color, material) => materials.set(material, color));
   }
   return parseObj(text, source, materials);
 }
@@ -30,26 +58,35 @@ function decoderFor(filename: string): Decoder {
   const decoder = DECODERS.get(extension);
   if (decoder !== undefined) return decoder;
   const format = extension === "" ? "a mesh file with no extension" : `the mesh format .${extension}`;
-  const known = [...DECODERS.keys()].map((key) => `.${key}`).join(" or ");
-  throw new ElbowError("invalid-file", `${format} is not supported. Convert it to ${known}.`);
+  const known = [...DECODERS.keys()].map((key) => `.${key}`).join(", ");
+  throw new ElbowError("invalid-file", `${format} is not supported. Convert it to one of ${known}.`);
 }
 
 /**
- * The parts of the mesh file `filename`, unscaled. `read` is called only if the format is supported. Colours that
- * are kept in other files are read only when `companion` is given.
+ * The parts of the mesh file `filename`, before the robot description's scale. `read` is called only if the format is
+ * supported. `companion` reads the files that it names: materials, and glTF buffers. With `colors`, the default when
+ * there is a `companion`, each part has one colour; without, each object is one part, as collision shapes need.
  */
 export async function decodeMesh(
   filename: string,
   read: () => Promise<Uint8Array>,
   companion?: ReadCompanion,
+  { colors = companion !== undefined }: { colors?: boolean } = {},
 ): Promise<MeshPart[]> {
   const decode = decoderFor(filename);
   const bytes = await read();
+  checkMeshLimit(filename, "bytes", bytes.length);
   if (new TextDecoder().decode(bytes.subarray(0, 40)).startsWith("version https://git-lfs")) {
     throw new ElbowError("invalid-file", "Git LFS left a pointer in place of the mesh. Run `git lfs pull`.");
   }
-  const parts = await decode(bytes, filename, companion);
+  const parts = await decode(bytes, filename, colors, companion);
   if (parts.length === 0) throw new ElbowError("invalid-file", `${filename} holds no triangles. Export it again.`);
+  for (const { vertices } of parts) {
+    const wild = vertices.find((value) => !(Math.abs(value) <= MAX_COORDINATE));
+    if (wild === undefined) continue;
+    const expected = `expected a number within ±${MAX_COORDINATE.toExponential()}`;
+    throw new ElbowError("invalid-file", `${filename} has a coordinate of ${wild}; ${expected}. Export it again.`);
+  }
   return parts;
 }
 

@@ -1,9 +1,12 @@
 /** Wavefront OBJ meshes, and the colours in their MTL files. @module */
 
 import { show } from "../core/errors.ts";
-import { clamp } from "../core/vector.ts";
+import { clamp, type Vector3, vector3 } from "../core/vector.ts";
 import type { Color, MeshPart } from "../model/model.ts";
-import { normalizeLines, parseDecimal, syntaxError, words } from "./text.ts";
+import { addPolygon, partFrom } from "./mesh_faces.ts";
+import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
+import { countMatches, numberedLines } from "./mesh_lines.ts";
+import { parseDecimal, syntaxError, words } from "./text.ts";
 
 interface Statement {
   keyword: string;
@@ -11,41 +14,66 @@ interface Statement {
   line: number;
 }
 
-/** The faces that become one part, as three indices into the file's vertices for each triangle. */
+/** The faces that become one part. */
 interface Faces {
-  corners: number[];
+  /** For each polygon in turn: its number of corners, then their indices into the file's vertices. */
+  polygons: number[];
   color: Color | null;
 }
 
 /** The statements of a file, without comments and with continued lines joined. */
-function* statements(text: string): Generator<Statement> {
-  const lines = normalizeLines(text).split("\n");
-  for (let i = 0; i < lines.length; i++) {
-    const line = i + 1;
-    const all: string[] = [];
-    for (;; i++) {
-      const content = (lines[i] ?? "").replace(/(^|\s)#.*/, "").trimEnd();
-      const continued = content.endsWith("\\");
-      for (const word of words(continued ? content.slice(0, -1) : content)) all.push(word);
-      if (!continued) break;
+function* statements(text: string, source: string): Generator<Statement> {
+  let begun = "", first = 0, previous = 0;
+  const statement = (): Statement[] => {
+    const values = words(begun);
+    begun = "";
+    return values.length === 0 ? [] : [{ keyword: values.shift()!.toLowerCase(), values, line: first }];
+  };
+  for (const [raw, line] of numberedLines(text, source)) {
+    if (begun !== "" && line > previous + 1) yield* statement(); // an empty line ends it
+    if (begun === "") first = line;
+    previous = line;
+    const content = raw.replace(/(^|\s)#.*/, "").trimEnd();
+    const continued = content.endsWith("\\");
+    begun += continued ? `${content.slice(0, -1)} ` : content;
+    checkMeshLimit(source, "line", begun.length);
+    if (!continued) yield* statement();
+  }
+  yield* statement();
+}
+
+/** Refuses a file that is past a limit, from a count that costs far less than reading it. */
+function checkSize(text: string, source: string): void {
+  checkMeshLimit(source, "vertices", countMatches(text, /^[ \t]*v[ \t]/gim, MESH_LIMITS.vertices[0]));
+  let triangles = 0;
+  for (const face = /^[ \t]*f(?=[ \t])/gim; face.test(text);) {
+    let corners = 0;
+    for (let i = face.lastIndex; i < text.length && !"\n\r#\\".includes(text[i]); i++) {
+      if (text.charCodeAt(i) > 32 && text.charCodeAt(i - 1) <= 32) corners++;
     }
-    if (all.length > 0) yield { keyword: all[0].toLowerCase(), values: all.slice(1), line };
+    checkMeshLimit(source, "corners", corners);
+    checkMeshLimit(source, "triangles", triangles += Math.max(1, corners - 2));
   }
 }
 
 /** The material files that an OBJ file names. Spaces may be inside a name, or between names. */
-export function materialLibraries(text: string): string[] {
-  const lists = [...text.matchAll(/^[ \t]*mtllib[ \t]+(.*)$/gim)].map((match) => match[1].trim());
-  return [...new Set(lists.flatMap((list) => list.split(/(?<=\.mtl)\s+/i)))].filter((name) => name !== "");
+export function materialLibraries(text: string, source: string): string[] {
+  const names = new Set<string>();
+  for (const [, list] of text.matchAll(/^[ \t]*mtllib[ \t](.*)$/gim)) {
+    checkMeshLimit(source, "line", list.length);
+    for (const name of list.trim().split(/(?<=\.mtl)\s+/i)) if (name !== "") names.add(name);
+    checkMeshLimit(source, "companions", names.size);
+  }
+  return [...names];
 }
 
 /** The diffuse colour and opacity of each material in an MTL file. A material with no readable colour is left out. */
-export function parseMtl(text: string): Map<string, Color> {
+export function parseMtl(text: string, source: string): Map<string, Color> {
   const colors = new Map<string, Color>();
   let name = "";
   let rgb: number[] = [];
   let alpha = 1;
-  for (const { keyword, values } of statements(text)) {
+  for (const { keyword, values } of statements(text, source)) {
     if (keyword === "newmtl") [name, rgb, alpha] = [values.join(" "), [], 1];
     const numbers = values.map(parseDecimal);
     if (numbers.length === 0 || !numbers.every((value) => value !== null)) continue;
@@ -59,17 +87,18 @@ export function parseMtl(text: string): Map<string, Color> {
 
 /**
  * The objects of an OBJ file, in the file's own units; its groups, if it names no objects. Given `materials`, an
- * object is split further so that each part has one colour. Polygons become fans of triangles.
+ * object is split further so that each part has one colour. Polygons may be concave.
  */
 export function parseObj(text: string, source: string, materials?: ReadonlyMap<string, Color>): MeshPart[] {
+  checkSize(text, source);
   const divider = /^[ \t]*o(\s|$)/im.test(text) ? "o" : "g";
   const points: number[] = [];
   const parts = new Map<string, Faces>();
-  let object = 0;
+  let object = 0, triangles = 0;
   let color: Color | null = null;
   let highest = { index: -1, line: 0 };
 
-  for (const statement of statements(text)) {
+  for (const statement of statements(text, source)) {
     const { keyword, values, line } = statement;
     if (keyword === "v") points.push(...readVertex(statement, source));
     else if (keyword === divider) object++;
@@ -77,9 +106,10 @@ export function parseObj(text: string, source: string, materials?: ReadonlyMap<s
     else if (keyword === "f") {
       const polygon = readFace(statement, points.length / 3, source);
       const key = `${object} ${color}`;
-      if (!parts.has(key)) parts.set(key, { corners: [], color });
-      const { corners } = parts.get(key)!;
-      for (let k = 2; k < polygon.length; k++) corners.push(polygon[0], polygon[k - 1], polygon[k]);
+      if (!parts.has(key)) checkMeshLimit(source, "objects", parts.set(key, { polygons: [], color }).size);
+      checkMeshLimit(source, "corners", polygon.length); // again, now that continued lines are joined
+      checkMeshLimit(source, "triangles", triangles += polygon.length - 2);
+      parts.get(key)!.polygons.push(polygon.length, ...polygon);
       for (const index of polygon) if (index > highest.index) highest = { index, line };
     }
   }
@@ -88,7 +118,7 @@ export function parseObj(text: string, source: string, materials?: ReadonlyMap<s
     const problem = `a face uses vertex ${highest.index + 1}, but the file has ${points.length / 3}.`;
     throw syntaxError(source, highest.line, problem);
   }
-  return [...parts.values()].map((faces) => compact(faces, points));
+  return [...parts.values()].map((faces) => triangulate(faces, points));
 }
 
 function readVertex({ values, line }: Statement, source: string): number[] {
@@ -107,16 +137,11 @@ function readFace({ values, line }: Statement, vertexCount: number, source: stri
   throw syntaxError(source, line, `the face is ${show(values.join(" "))}; expected 3 or more vertex numbers, from 1.`);
 }
 
-/** A part with only the vertices that its faces use, so that its convex hull is its own. */
-function compact({ corners, color }: Faces, points: readonly number[]): MeshPart {
-  const renumbered = new Map<number, number>();
-  const vertices: number[] = [];
-  const triangles = Uint32Array.from(corners, (index) => {
-    if (!renumbered.has(index)) {
-      renumbered.set(index, renumbered.size);
-      vertices.push(points[3 * index], points[3 * index + 1], points[3 * index + 2]);
-    }
-    return renumbered.get(index)!;
-  });
-  return { vertices: Float64Array.from(vertices), triangles, color };
+function triangulate({ polygons, color }: Faces, points: readonly number[]): MeshPart {
+  const pointAt = (index: number): Vector3 => vector3(points, 3 * index);
+  const corners: number[] = [];
+  for (let i = 0; i < polygons.length; i += polygons[i] + 1) {
+    addPolygon(corners, pointAt, polygons.slice(i + 1, i + 1 + polygons[i]));
+  }
+  return partFrom(corners, pointAt, color);
 }

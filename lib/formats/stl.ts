@@ -2,7 +2,9 @@
 
 import { ElbowError, show } from "../core/errors.ts";
 import type { MeshPart } from "../model/model.ts";
-import { decodeText, normalizeLines, parseDecimal, syntaxError, words } from "./text.ts";
+import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
+import { countMatches, numberedLines } from "./mesh_lines.ts";
+import { decodeText, parseDecimal, syntaxError, words } from "./text.ts";
 
 const HEADER_BYTES = 84;
 const FACET_BYTES = 50;
@@ -15,7 +17,7 @@ export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
 
   // Binary files may start with "solid" too, so a size that matches the triangle count decides first.
   if (size !== bytes.length) {
-    const text = normalizeLines(decodeText(bytes, source));
+    const text = decodeText(bytes, source);
     if (/^\s*solid/i.test(text) && /^[ \t]*(facet|endsolid)/im.test(text)) return parseAscii(text, source);
   }
   if (size > bytes.length) {
@@ -25,6 +27,7 @@ export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
     );
   }
 
+  checkMeshLimit(source, "triangles", count);
   const corners = new Float64Array(9 * count);
   for (let i = 0; i < corners.length; i++) {
     const facet = Math.floor(i / 9);
@@ -36,22 +39,26 @@ export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
 }
 
 function parseAscii(text: string, source: string): MeshPart[] {
+  const vertices = countMatches(text, /^[ \t]*vertex/gim, MESH_LIMITS.vertices[0]);
+  checkMeshLimit(source, "triangles", Math.ceil(vertices / 3));
+  checkMeshLimit(source, "objects", countMatches(text, /^[ \t]*endsolid/gim, MESH_LIMITS.objects[0]));
+
   const parts: MeshPart[] = [];
-  const lines = text.split("\n");
   let corners: number[] = [];
-  let facetStart = 0;
-  lines.forEach((line, i) => {
-    const [keyword, ...values] = words(line.toLowerCase());
+  let facetStart = 0, lastLine = 0;
+  for (const [content, line] of numberedLines(text, source)) {
+    lastLine = line;
+    const [keyword, ...values] = words(content.toLowerCase());
     if (keyword === "vertex") {
       const point = values.map(parseDecimal);
       if (point.length !== 3 || !point.every((value) => value !== null)) {
-        throw syntaxError(source, i + 1, `${show(line.trim())} is not a vertex; expected 3 numbers.`);
+        throw syntaxError(source, line, `${show(content.trim())} is not a vertex; expected 3 numbers.`);
       }
       corners.push(...point);
     } else if (keyword === "endfacet" || keyword === "endsolid") {
       const found = (corners.length - facetStart) / 3;
       if (found !== (keyword === "endfacet" ? 3 : 0)) {
-        throw syntaxError(source, i + 1, `a facet has ${found} vertices; expected 3, then "endfacet".`);
+        throw syntaxError(source, line, `a facet has ${found} vertices; expected 3, then "endfacet".`);
       }
       if (keyword === "endsolid" && corners.length > 0) {
         parts.push(weld(Float64Array.from(corners)));
@@ -59,8 +66,8 @@ function parseAscii(text: string, source: string): MeshPart[] {
       }
       facetStart = corners.length;
     }
-  });
-  if (corners.length > 0) throw syntaxError(source, lines.length, 'there is no "endsolid". Was the file cut short?');
+  }
+  if (corners.length > 0) throw syntaxError(source, lastLine, 'there is no "endsolid". Was the file cut short?');
   return parts;
 }
 
