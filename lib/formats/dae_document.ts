@@ -1,27 +1,19 @@
 /** The XML of a COLLADA file: its references and its lists of numbers. @module */
 
 import { type ElbowError, show } from "../core/errors.ts";
-import { checkMeshLimit } from "./mesh_limits.ts";
+import { DAE_XML_LIMITS } from "./mesh_limits.ts";
 import { parseDecimal, syntaxError } from "./text.ts";
-import { parseXml, type XmlElement } from "./xml.ts";
-
-/** A comment, which is passed over, or an element that holds nothing but a list. */
-const LIST = /<!--[^]*?(?:-->|$)|<(\w{1,9}_array|vcount|[phv])(\s[^<>]*)?(?<!\/)>([^<]*)<\/\1\s*>/g;
-
-/** The attribute by which an emptied element points to its lists. */
-const LIFTED = "lifted-lists";
+import { type XmlElement, xmlReader } from "./xml.ts";
 
 /** A parsed COLLADA file. */
 export class DaeDocument {
   /** The `COLLADA` element. */
   readonly root: XmlElement;
-  readonly #lifted: readonly (readonly string[])[];
   readonly #byId = new Map<string, XmlElement>();
   readonly #numbers = new Map<XmlElement, Float64Array>();
 
-  private constructor(root: XmlElement, lifted: readonly (readonly string[])[]) {
+  private constructor(root: XmlElement) {
     this.root = root;
-    this.#lifted = lifted;
     for (const pending = [root]; pending.length > 0;) {
       const element = pending.pop()!;
       const id = element.attributes.get("id");
@@ -32,10 +24,9 @@ export class DaeDocument {
 
   /** Parses a file's text. `source` names the file in errors. */
   static async parse(text: string, source: string): Promise<DaeDocument> {
-    const { markup, lifted } = liftLists(text, source);
-    const root = await parseXml(markup, source);
+    const root = (await xmlReader())(text, source, DAE_XML_LIMITS);
     if (root.name !== "COLLADA") throw daeError(root, "is the top element; expected <COLLADA>");
-    return new DaeDocument(root, lifted);
+    return new DaeDocument(root);
   }
 
   /** The element with this tag that a reference such as `#arm` stands for, if the file has one. */
@@ -52,48 +43,13 @@ export class DaeDocument {
     throw daeError(element, `has ${attribute}=${show(reference ?? "")}; expected the id of a <${tag}> in this file`);
   }
 
-  /** The text of an element. A run of `<p>` elements is parsed as one, and has a text for each. */
-  texts(element: XmlElement): readonly string[] {
-    return this.#lifted[Number(element.attributes.get(LIFTED))] ?? [element.text];
-  }
-
   /** The numbers in an element, which must be `count` of them if that is given. */
   numbers(element: XmlElement, count?: number): Float64Array {
-    if (!this.#numbers.has(element)) this.#numbers.set(element, parseNumbers(this.texts(element)[0], element));
+    if (!this.#numbers.has(element)) this.#numbers.set(element, parseNumbers(element));
     const numbers = this.#numbers.get(element)!;
     if (count === undefined || numbers.length === count) return numbers;
     throw daeError(element, `holds ${numbers.length} numbers; expected ${count}`);
   }
-}
-
-/**
- * Takes the lists, which are nearly all of a file, out of the markup: the XML parser is slow on long text, and most
- * lists (normals, texture coordinates, animation) are never needed. Every element stays on its line.
- */
-function liftLists(text: string, source: string): { markup: string; lifted: string[][] } {
-  const pieces: string[] = [], lifted: string[][] = [];
-  let copied = 0, runStart = 0, previousTag = "", faces = 0;
-  const keepLines = (): void => {
-    let lines = 0;
-    for (let i = runStart; i < copied; i++) if (text.charCodeAt(i) === 10) lines++;
-    if (lines > 0) pieces.push(`<!--${"\n".repeat(lines)}-->`);
-  };
-  for (const { 0: whole, 1: tag, 2: attributes = "", 3: list, index } of text.matchAll(LIST)) {
-    if (tag === undefined) continue;
-    const gap = text.slice(copied, index);
-    if (tag === "p" && previousTag === "p" && gap.trim() === "") {
-      checkMeshLimit(source, "triangles", ++faces);
-      lifted.at(-1)!.push(list);
-    } else {
-      keepLines();
-      checkMeshLimit(source, "objects", Math.floor(lifted.length / 8)); // an object has a handful of lists
-      pieces.push(gap, `<${tag} ${LIFTED}="${lifted.push([list]) - 1}"${attributes}/>`);
-      [runStart, previousTag] = [index + 1 + tag.length + attributes.length, tag];
-    }
-    copied = index + whole.length;
-  }
-  keepLines();
-  return { markup: pieces.join("") + text.slice(copied), lifted };
 }
 
 /** The number of words in a list. */
@@ -107,8 +63,9 @@ export function countWords(text: string): number {
   return count;
 }
 
-/** The numbers of a list in `element`. Only white space parts them, so a comma is an exporter's decimal comma. */
-export function parseNumbers(text: string, element: XmlElement): Float64Array {
+/** The numbers in `element`. Only white space parts them, so a comma is an exporter's decimal comma. */
+export function parseNumbers(element: XmlElement): Float64Array {
+  const { text } = element;
   const numbers = new Float64Array(countWords(text));
   for (let i = 0, end = 0; i < numbers.length; i++) {
     while (text.charCodeAt(end) <= 32) end++;

@@ -14,7 +14,6 @@ export interface DaePatch extends Omit<Patch, "color"> {
 
 /** An element that lists faces, and how to pick the vertex indices out of its lists. */
 interface Faces {
-  readonly document: DaeDocument;
   readonly element: XmlElement;
   /** Indices for each corner: one for its vertex, and others for its normal and so on. */
   readonly stride: number;
@@ -39,7 +38,7 @@ export function readGeometry(document: DaeDocument, geometry: XmlElement): DaePa
     if (position === undefined) throw daeError(mesh, 'has no <vertices> with an <input semantic="POSITION">');
     const source = own.get(position.attributes.get("source") ?? "") ?? document.follow(position, "source", "source");
     const stride = 1 + inputs.reduce((most, input) => Math.max(most, wholeAttribute(input, "offset", 0)), 0);
-    const faces = { document, element, stride, offset: wholeAttribute(vertex, "offset", 0) };
+    const faces = { element, stride, offset: wholeAttribute(vertex, "offset", 0) };
     return {
       material: element.attributes.get("material") ?? "",
       triangleCount: countTriangles(faces),
@@ -74,15 +73,10 @@ function readPoints(document: DaeDocument, source: XmlElement): PointAt {
   };
 }
 
-/** The texts of the children of `parent` that have this tag. */
-function listsIn(document: DaeDocument, parent: XmlElement, tag: string): string[] {
-  return descend(parent, tag).flatMap((list) => document.texts(list));
-}
-
 /** The triangles that faces will become, from the lengths of their lists alone. */
-function countTriangles({ document, element, stride }: Faces): number {
+function countTriangles({ element, stride }: Faces): number {
   const count = (parent: XmlElement, tag: string, each: (words: number) => number): number =>
-    listsIn(document, parent, tag).reduce((sum, list) => sum + each(countWords(list)), 0);
+    descend(parent, tag).reduce((sum, list) => sum + each(countWords(list.text)), 0);
   const corners = (words: number): number => Math.ceil(words / stride);
   const cut = (words: number): number => Math.max(0, corners(words) - 2);
   if (element.name === "triangles") return Math.ceil(count(element, "p", corners) / 3);
@@ -95,11 +89,11 @@ function countTriangles({ document, element, stride }: Faces): number {
 }
 
 /** The vertex indices in each list with this tag. */
-function vertexLists({ document, element, stride, offset }: Faces, parent: XmlElement, tag: string): number[][] {
-  return listsIn(document, parent, tag).map((text) => {
-    const indices = parseNumbers(text, element);
+function vertexLists({ stride, offset }: Faces, parent: XmlElement, tag: string): number[][] {
+  return descend(parent, tag).map((list) => {
+    const indices = parseNumbers(list);
     if (indices.length % stride !== 0) {
-      throw daeError(element, `has a list of ${indices.length} indices; expected ${stride} for each corner`);
+      throw daeError(list, `has ${indices.length} indices; expected ${stride} for each corner`);
     }
     const vertices: number[] = [];
     for (let i = offset; i < indices.length; i += stride) vertices.push(indices[i]);
@@ -122,7 +116,7 @@ function readCorners(faces: Faces, pointAt: PointAt): number[] {
     checkMeshLimit(element.source, "corners", holes.reduce((sum, hole) => sum + hole.length, outline.length));
     addPolygon(corners, pointAt, outline, holes.filter((hole) => hole.length >= 3));
   };
-  for (const list of element.name === "polylist" ? splitPolylist(faces, lists.flat()) : lists) {
+  for (const list of element.name === "polylist" ? splitPolylist(element, lists.flat()) : lists) {
     if (element.name === "tristrips") addStrip(corners, list);
     else if (element.name === "trifans") addFan(corners, list);
     else polygon(list);
@@ -134,8 +128,8 @@ function readCorners(faces: Faces, pointAt: PointAt): number[] {
 }
 
 /** The polygons of a `<polylist>`, whose `<vcount>` gives the corners of each. */
-function* splitPolylist({ document, element }: Faces, vertices: number[]): Generator<number[]> {
-  const sizes = parseNumbers(listsIn(document, element, "vcount").join(" "), element);
+function* splitPolylist(element: XmlElement, vertices: number[]): Generator<number[]> {
+  const sizes = parseNumbers(descend(element, "vcount")[0] ?? element);
   const total = sizes.reduce((sum, size) => sum + size, 0);
   if (total !== vertices.length || !sizes.every((size) => Number.isInteger(size) && size >= 0)) {
     throw daeError(element, `has ${vertices.length} corners; expected whole numbers in <vcount> that add up to that`);

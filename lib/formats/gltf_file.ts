@@ -4,7 +4,7 @@ import { ElbowError, listNames, show } from "../core/errors.ts";
 import { GltfObject } from "./gltf_json.ts";
 import { checkMeshLimit } from "./mesh_limits.ts";
 import { memoize } from "./mesh_scene.ts";
-import { decodeText } from "./text.ts";
+import { meshText } from "./mesh_text.ts";
 
 /** Reads a file that a mesh names, by its path from the mesh's folder; `null` if that cannot be done. */
 export type ReadCompanion = (name: string) => Promise<Uint8Array | null>;
@@ -26,7 +26,7 @@ const HARMLESS = /^(KHR|EXT|MSFT)_(mesh_quantization|materials_|texture_|lights_
 /** Opens a `.gltf` or `.glb` file, whichever its content shows it to be. */
 export async function openGltf(bytes: Uint8Array, source: string, companion?: ReadCompanion): Promise<GltfFile> {
   const { json, binary } = splitChunks(bytes, source);
-  const root = GltfObject.parse(decodeText(json, source), source);
+  const root = GltfObject.parse(meshText(json, source), source);
   checkSupported(root);
 
   const buffers = root.items("buffers");

@@ -7,9 +7,9 @@ import { parseDae } from "./dae.ts";
 import { parseGltf } from "./gltf.ts";
 import type { ReadCompanion } from "./gltf_file.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
+import { meshText } from "./mesh_text.ts";
 import { materialLibraries, parseMtl, parseObj } from "./obj.ts";
 import { parseStl } from "./stl.ts";
-import { decodeText } from "./text.ts";
 
 export type { ReadCompanion };
 
@@ -29,7 +29,7 @@ type Decoder = (
 const DECODERS = new Map<string, Decoder>([
   ["stl", parseStl],
   ["obj", decodeObj],
-  ["dae", (bytes, source, colors) => parseDae(decodeText(bytes, source), source, colors)],
+  ["dae", (bytes, source, colors) => parseDae(meshText(bytes, source), source, colors)],
   ["gltf", parseGltf],
   ["glb", parseGltf],
 ]);
@@ -40,14 +40,14 @@ async function decodeObj(
   colors: boolean,
   companion?: ReadCompanion,
 ): Promise<MeshPart[]> {
-  const text = decodeText(bytes, source);
+  const text = meshText(bytes, source);
   const materials = new Map<string, Color>();
   let size = bytes.length;
   for (const name of colors ? materialLibraries(text, source) : []) {
     const library = await companion?.(name);
     if (!library) continue;
-    checkMeshLimit(source, "bytes", size += library.length);
-    parseMtl(decodeText(library, name), name).forEach((color, material) => materials.set(material, color));
+    checkMeshLimit(source, "text", size += library.length);
+    parseMtl(meshText(library, name), name).forEach((color, material) => materials.set(material, color));
   }
   return parseObj(text, source, materials);
 }

@@ -5,7 +5,7 @@ import { clamp, type Vector3, vector3 } from "../core/vector.ts";
 import type { Color, MeshPart } from "../model/model.ts";
 import { addPolygon, partFrom } from "./mesh_faces.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
-import { countMatches, numberedLines } from "./mesh_lines.ts";
+import { countMatches, numberedLines } from "./mesh_text.ts";
 import { parseDecimal, syntaxError, words } from "./text.ts";
 
 interface Statement {
@@ -23,32 +23,29 @@ interface Faces {
 
 /** The statements of a file, without comments and with continued lines joined. */
 function* statements(text: string, source: string): Generator<Statement> {
-  let begun = "", first = 0, previous = 0;
-  const statement = (): Statement[] => {
-    const values = words(begun);
-    begun = "";
-    return values.length === 0 ? [] : [{ keyword: values.shift()!.toLowerCase(), values, line: first }];
-  };
-  for (const [raw, line] of numberedLines(text, source)) {
-    if (begun !== "" && line > previous + 1) yield* statement(); // an empty line ends it
+  let begun = "", first = 0;
+  for (const [raw, line] of numberedLines(`${text}\n`, source)) {
     if (begun === "") first = line;
-    previous = line;
-    const content = raw.replace(/(^|\s)#.*/, "").trimEnd();
+    const content = (raw.includes("#") ? raw.replace(/(^|\s)#.*/, "") : raw).trimEnd();
     const continued = content.endsWith("\\");
     begun += continued ? `${content.slice(0, -1)} ` : content;
     checkMeshLimit(source, "line", begun.length);
-    if (!continued) yield* statement();
+    if (continued) continue;
+    const values = words(begun);
+    begun = "";
+    if (values.length > 0) yield { keyword: values.shift()!.toLowerCase(), values, line: first };
   }
-  yield* statement();
 }
 
 /** Refuses a file that is past a limit, from a count that costs far less than reading it. */
-function checkSize(text: string, source: string): void {
+function checkSize(text: string, divider: "o" | "g", source: string): void {
   checkMeshLimit(source, "vertices", countMatches(text, /^[ \t]*v[ \t]/gim, MESH_LIMITS.vertices[0]));
+  const dividers = divider === "o" ? /^[ \t]*o(?=\s)/gim : /^[ \t]*g(?=\s)/gim;
+  checkMeshLimit(source, "objects", countMatches(text, dividers, MESH_LIMITS.objects[0]));
   let triangles = 0;
   for (const face = /^[ \t]*f(?=[ \t])/gim; face.test(text);) {
     let corners = 0;
-    for (let i = face.lastIndex; i < text.length && !"\n\r#\\".includes(text[i]); i++) {
+    for (let i = face.lastIndex; i < text.length && text[i] !== "\n" && text[i] !== "#" && text[i] !== "\\"; i++) {
       if (text.charCodeAt(i) > 32 && text.charCodeAt(i - 1) <= 32) corners++;
     }
     checkMeshLimit(source, "corners", corners);
@@ -90,8 +87,8 @@ export function parseMtl(text: string, source: string): Map<string, Color> {
  * object is split further so that each part has one colour. Polygons may be concave.
  */
 export function parseObj(text: string, source: string, materials?: ReadonlyMap<string, Color>): MeshPart[] {
-  checkSize(text, source);
   const divider = /^[ \t]*o(\s|$)/im.test(text) ? "o" : "g";
+  checkSize(text, divider, source);
   const points: number[] = [];
   const parts = new Map<string, Faces>();
   let object = 0, triangles = 0;

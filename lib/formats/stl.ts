@@ -3,11 +3,12 @@
 import { ElbowError, show } from "../core/errors.ts";
 import type { MeshPart } from "../model/model.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./mesh_limits.ts";
-import { countMatches, numberedLines } from "./mesh_lines.ts";
+import { countMatches, meshText, numberedLines } from "./mesh_text.ts";
 import { decodeText, parseDecimal, syntaxError, words } from "./text.ts";
 
 const HEADER_BYTES = 84;
 const FACET_BYTES = 50;
+const SNIFFED_BYTES = 2 ** 16;
 
 /** The solids of an STL file, in the file's own units. `source` names the file in errors. */
 export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
@@ -17,8 +18,9 @@ export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
 
   // Binary files may start with "solid" too, so a size that matches the triangle count decides first.
   if (size !== bytes.length) {
-    const text = decodeText(bytes, source);
-    if (/^\s*solid/i.test(text) && /^[ \t]*(facet|endsolid)/im.test(text)) return parseAscii(text, source);
+    const start = decodeText(bytes.subarray(0, SNIFFED_BYTES), source);
+    const isAscii = /^\s*solid/i.test(start) && /^[ \t]*(facet|endsolid)/im.test(start);
+    if (isAscii) return parseAscii(meshText(bytes, source), source);
   }
   if (size > bytes.length) {
     throw new ElbowError(

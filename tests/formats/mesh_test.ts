@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { decodeMesh, scalePart } from "../../lib/formats/mesh.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { binaryStl, CORNERS, FACES, objTetrahedron, volume } from "../support/urdf.ts";
+import { areasFromAbove } from "./mesh_samples.ts";
 
 const encode = (content) => typeof content === "string" ? new TextEncoder().encode(content) : content;
 const decode = (name, content, companion) => decodeMesh(name, () => Promise.resolve(encode(content)), companion);
@@ -37,6 +38,20 @@ Deno.test("OBJ faces may be polygons with texture and normal indices, comments a
   const [part] = await decode("a.obj", text);
   assert.deepEqual([...part.triangles], [0, 1, 2, 0, 2, 3]);
   assertClose(volume(part), 2, 1e-15); // the pyramid from the origin to a 2 by 3 rectangle at height 1
+});
+
+Deno.test("a concave OBJ polygon is covered exactly, from any first corner, either way round", async () => {
+  const points = [[3, 0], [3, 1], [1, 1], [1, 1], [1, 3], [0, 3], [0, 0], [2, 0]].map(([x, y]) =>
+    `v ${x} ${y} ${9 * x}\n`
+  );
+  for (const side of [1, -1]) {
+    for (let first = 0; first < 8; first++) {
+      const face = points.map((_, k) => 1 + (8 + first + side * k) % 8);
+      const areas = areasFromAbove((await decode("a.obj", `${points.join("")}f ${face.join(" ")}`))[0]);
+      assert.ok(areas.every((area) => side * area >= 0), `f ${face}`);
+      assertClose(areas.reduce((a, b) => a + b), side * 5, 1e-14);
+    }
+  }
 });
 
 Deno.test("materials split an OBJ object by colour only when colours are asked for", async () => {
