@@ -11,7 +11,12 @@ const SUITES: Record<string, () => Promise<Suite>> = {
   batch: async () => (await import("./batch.ts")).batchSuite,
 };
 
-const names = Object.keys(SUITES);
+/** These compare Elbow with itself at two sizes, and print their own figures. Each resolves to whether it was right. */
+const SCRIPTS: Record<string, () => Promise<boolean>> = {
+  csv: async () => await (await import("./csv.ts")).measureReading(),
+};
+
+const names = [...Object.keys(SUITES), ...Object.keys(SCRIPTS)];
 const unknown = Deno.args.find((name) => !names.includes(name));
 if (unknown !== undefined) {
   console.error(unknownName("suite", unknown, names).message);
@@ -23,6 +28,10 @@ console.log(
 );
 console.log("A ratio is the peer's time over the first line's: the median of interleaved repeats, then the quartiles.");
 for (const name of Deno.args.length > 0 ? Deno.args : names) {
+  if (name in SCRIPTS) {
+    if (!await SCRIPTS[name]()) Deno.exitCode = 1;
+    continue;
+  }
   const suite = await SUITES[name]();
   for await (const comparison of suite()) {
     if (!await measure(comparison)) Deno.exitCode = 1;
