@@ -10,6 +10,8 @@ import { baseLayout } from "./theme.ts";
 import { peakRows, pickRows } from "./thin_rows.ts";
 
 const MOST_PATH_POINTS = 3000;
+/** Tangents of the half angles that the box may fill. Plotly's view is 45° high, and the labels need the rest. */
+const VIEW_UP = 0.93 * Math.tan(Math.PI / 8), VIEW_ACROSS = 1.15 * Math.tan(Math.PI / 8);
 const COORDINATES = "x %{x:.4f} m<br>y %{y:.4f} m<br>z %{z:.4f} m";
 
 // Plotly's default epsilons zero the normals of small triangles, which then come out dark.
@@ -59,6 +61,13 @@ export function pointTrace(name: string, [x, y, z]: readonly number[], marker: R
   return { type: "scatter3d", mode: "markers", name: escapeLabel(name), ...point, marker, hovertemplate: COORDINATES };
 }
 
+/** A legend entry that shows and hides the traces of `legendgroup`, for those too faint to show in their own. */
+export function swatchTrace(legendgroup: string, color: string, [x, y, z]: readonly number[]): Trace {
+  const point = { x: [x], y: [y], z: [z] }; // a line through one point draws nothing
+  const line = { color, width: 10 };
+  return { type: "scatter3d", mode: "lines", name: legendgroup, legendgroup, ...point, line, hoverinfo: "skip" };
+}
+
 /** A three-quarter view that has the world points `a` and `b` side by side, and in front of the origin. */
 export function viewpoint(a: ArrayLike<number>, b: ArrayLike<number>): Vector3 {
   const eyes = [-55, -35, 35, 55, 125, 145, -145, -125]
@@ -69,12 +78,34 @@ export function viewpoint(a: ArrayLike<number>, b: ArrayLike<number>): Vector3 {
   return eyes.reduce((best, eye) => merit(eye) > merit(best) ? eye : best);
 }
 
+/** Plotly's camera, looking along `eye` from as near as keeps a centred box of this size in view. */
+function fitCamera(size: Vector3, eye: Vector3): Record<string, unknown> {
+  const unit = (vector: Vector3): Vector3 => times(vector, 1 / norm(vector));
+  const back = unit(eye), right = unit(cross([0, 0, 1], back)), up = cross(back, right);
+  const corners = Array.from({ length: 8 }, (_, i) => size.map((length, axis) => length * ((i >> axis & 1) - 0.5)));
+  const views = Array.from({ length: 31 }, (_, i) => {
+    const center: Vector3 = [0, 0, -0.01 * i];
+    const distance = Math.max(...corners.map((corner) => {
+      const offset = minus(corner, center);
+      return dot(offset, back) +
+        Math.max(Math.abs(dot(offset, up)) / VIEW_UP, Math.abs(dot(offset, right)) / VIEW_ACROSS);
+    }));
+    return { center, distance };
+  });
+  const { center, distance } = views.reduce((best, view) => view.distance < best.distance ? view : best);
+  const named = ([x, y, z]: Vector3): Record<string, number> => ({ x, y, z });
+  return { eye: named(plus(center, times(back, distance))), center: named(center) };
+}
+
 /** Plotly's `layout.scene` around `bounds`, with one scale on all three axes. `eye` is from {@link viewpoint}. */
 export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string, unknown> {
-  // Leave a margin, except under the robot, and widen a flat scene so that its ticks have room.
+  // Leave a margin, except under the robot. Raise a flat scene so that its ticks have room, and give a tall one
+  // enough floor to suit a figure that is wider than it is high.
   const extent = minus(upper, lower);
   const longest = Math.max(...extent, 0.01);
-  const size = extent.map((length) => Math.max(length + 0.1 * longest, 0.5 * longest)) as Vector3;
+  const size = extent.map((length, axis) =>
+    Math.max(length + 0.1 * longest, 0.5 * longest, axis < 2 ? 1.3 * extent[2] : 0)
+  ) as Vector3;
   const start = [0, 1].map((axis) => (lower[axis] + upper[axis] - size[axis]) / 2).concat(lower[2] - 0.002 * longest);
   const step = [1, 2, 5, 10].map((digit) => digit * 10 ** Math.floor(Math.log10(longest / 7)))
     .find((candidate) => candidate >= longest / 7);
@@ -100,7 +131,7 @@ export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string
     zaxis: { ...axis(2), ...(Math.abs(start[2]) < 0.05 * longest ? { labelalias: { 0: " " } } : {}) },
     aspectmode: "manual",
     aspectratio: { x, y, z },
-    camera: { eye: { x: eye[0], y: eye[1], z: eye[2] }, center: { x: 0, y: 0, z: -0.12 } },
+    camera: fitCamera([x, y, z], eye),
   };
 }
 
@@ -108,10 +139,18 @@ export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string
 export function sceneLayout(bounds: Bounds, eye: Vector3, title: string | undefined): Layout {
   return {
     ...baseLayout(title),
-    height: 640,
+    height: 680,
     margin: { l: 0, r: 0, t: title === undefined ? 0 : 45, b: 0 },
     showlegend: true,
-    legend: { orientation: "h", x: 0.5, xanchor: "center", y: 0, yanchor: "top" },
+    legend: {
+      orientation: "h",
+      x: 0.5,
+      xanchor: "center",
+      y: 0,
+      yanchor: "top",
+      itemsizing: "constant",
+      itemwidth: 50,
+    },
     scene: sceneAxes(bounds, eye),
   };
 }

@@ -12,6 +12,14 @@ export const INK = "#22282f";
 /** Okabe and Ito's colours, which colour-blind readers can tell apart, without their pale yellow. */
 export const PALETTE: readonly string[] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#333333"];
 
+/** Darker and muted colours, to follow the palette's. */
+const RESERVE: readonly string[] = ["#6a3d9a", "#8c510a", "#999933", "#882255", "#999999"];
+
+/** The colour of a figure's line. No two are the same, since dots and dashes are kept for what is desired. */
+export function lineColor(index: number): string {
+  return [...PALETTE, ...RESERVE][index] ?? `hsl(${(index * 137.5 % 360).toFixed(1)},65%,${index % 2 ? 35 : 55}%)`;
+}
+
 /** Paper, font and title. `title` is plain text. */
 export function baseLayout(title: string | undefined): Layout {
   return {

@@ -2,7 +2,7 @@ import { invalidArgument, isList, knownOptions } from "../core/checks.ts";
 import { Figure } from "./figure.ts";
 import type { Trace } from "./spec.ts";
 import { escapeLabel } from "./text.ts";
-import { baseLayout, INK, PALETTE } from "./theme.ts";
+import { baseLayout, INK, lineColor } from "./theme.ts";
 import { peakRows, pickRows } from "./thin_rows.ts";
 
 /** One quantity over time. */
@@ -44,10 +44,9 @@ export function timeFigure(
   };
   const traces = lines.flatMap(({ name, values, desired }: TimeLine, i): Trace[] => {
     if (typeof name !== "string") throw invalidArgument(`lines[${i}].name`, name, "a string");
-    const color = PALETTE[i % PALETTE.length];
-    const dash = ["solid", "dash", "dashdot"][Math.floor(i / PALETTE.length) % 3];
+    const color = lineColor(i);
     const shared = { name: escapeLabel(name), legendgroup: `line ${i}` };
-    const actual = { ...points(`lines[${i}].values`, values), ...shared, line: { color, dash, width: 1.8 } };
+    const actual = { ...points(`lines[${i}].values`, values), ...shared, line: { color, width: 1.8 } };
     if (desired === undefined) return [actual];
     return [actual, {
       ...points(`lines[${i}].desired`, desired),

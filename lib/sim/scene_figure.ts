@@ -6,7 +6,7 @@ import type { Color, Shape } from "../model/model.ts";
 import { Figure } from "../plot/figure.ts";
 import { isInMemory, linkSurfaces, type Surface, thinSurfaces } from "../plot/link_surfaces.ts";
 import { boundsOf, joinMeshes, type Mesh, placeMesh } from "../plot/mesh.ts";
-import { meshTrace, pathTrace, pointTrace, sceneAxes, sceneLayout, viewpoint } from "../plot/scene.ts";
+import { meshTrace, pathTrace, pointTrace, sceneAxes, sceneLayout, swatchTrace, viewpoint } from "../plot/scene.ts";
 import type { Trace } from "../plot/spec.ts";
 import { INK, PALETTE } from "../plot/theme.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -30,7 +30,8 @@ export interface SceneOptions {
 
 const ARM_TRIANGLES = 60_000;
 const GHOST_TRIANGLES = 15_000;
-const GHOST: Color = [0.45, 0.58, 0.75, 0.11];
+const GHOST: Color = [0.45, 0.58, 0.75, 0.16];
+const GHOST_NAME = "Start pose", GHOST_SWATCH = "#a9bad3";
 
 function checkMotion(robot: Robot, motion: SceneMotion): void {
   const expected = `a Series with at least one row of ${robot.dof} joint positions`;
@@ -73,7 +74,12 @@ function drawArm(
   const [before, after] = [start, end].map((q) => robot.linkPoses(q).map((p) => [...p.position, ...p.quaternion]));
   const moved = surfaces.filter(({ link }) => before[link].some((value, i) => Math.abs(value - after[link][i]) > 1e-3));
   const ghost = joinMeshes(place(thinSurfaces(moved, GHOST_TRIANGLES), start));
-  if (moved.length > 0) traces.push({ ...meshTrace("Start pose", ghost, GHOST), showlegend: true, hoverinfo: "skip" });
+  if (ghost.vertices.length > 0) {
+    traces.push({ ...meshTrace(GHOST_NAME, ghost, GHOST), legendgroup: GHOST_NAME, hoverinfo: "skip" });
+    traces.push(
+      swatchTrace(GHOST_NAME, GHOST_SWATCH, [...ghost.vertices.subarray(0, 3)].map((value) => +value.toFixed(5))),
+    );
+  }
   return { traces, points: [...arm, ghost].map((mesh) => mesh.vertices) };
 }
 
@@ -93,8 +99,8 @@ export function sceneFigure(robot: Robot, motion: SceneMotion, options: SceneOpt
   const paths = [
     pathTrace(desired ? "Actual path" : "Tool path", actual, { color: PALETTE[1], width: 5 }, time),
     ...(desired ? [pathTrace("Desired path", desired, { color: INK, width: 3, dash: "dash" }, time)] : []),
-    pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 5 }),
-    pointTrace("End", actual.at(-1), { color: PALETTE[1], size: 4, symbol: "diamond" }),
+    pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 7 }),
+    pointTrace("End", actual.at(-1), { color: PALETTE[0], size: 7, symbol: "diamond" }),
   ];
   const pathPoints = desired ? [actual.data, desired.data] : [actual.data];
 

@@ -34,3 +34,9 @@ Deno.test("a line of the wrong length is refused by name", () => {
     elbowError("invalid-argument", /lines\[0\]\.values is a list of 2; expected a list of 3/),
   );
 });
+
+Deno.test("every line is solid and has its own colour, so that only desired values are dotted", () => {
+  const { data } = timeFigure([0], Array.from({ length: 30 }, (_, i) => ({ name: `j${i}`, values: [0] })));
+  assert.equal(new Set(data.map(({ line }) => line.color)).size, 30);
+  assert.ok(data.every(({ line }) => line.dash === undefined));
+});
