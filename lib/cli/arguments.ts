@@ -1,77 +1,45 @@
 /** The command line's words, checked and turned into a request. @module */
 
-import { parseArgs } from "node:util";
 import { invalidArgument, oneOf } from "../core/checks.ts";
-import { didYouMean, ElbowError, show, unknownName } from "../core/errors.ts";
+import { show, unknownName } from "../core/errors.ts";
+import { parseDecimal } from "../formats/text.ts";
+import { CHOICES, type ReadTrajectoryOptions } from "../planning/read_trajectory_options.ts";
+import type { LoadOptions } from "../robot/load.ts";
+import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";
 
 const CONTROLLERS = ["computed-torque", "servo"] as const;
 
-/** What the `run` command was asked to do. */
-export interface RunRequest {
+/** What the program was asked to do. */
+export interface Request {
+  readonly command: "run" | "check";
   /** A bundled name, a path or a URL. */
   readonly robot: string;
-  /** The folder for the results. */
-  readonly out: string;
+  /** How to load it. */
+  readonly load: LoadOptions;
+  /** The path or URL of a trajectory. */
+  readonly file: string | undefined;
+  /** How to read it. */
+  readonly read: ReadTrajectoryOptions;
   /** In seconds. */
   readonly timeStep: number;
-  /** Of the motion, in seconds. */
-  readonly duration: number;
+  /** Of the built-in motion or an untimed file, in seconds, if given. */
+  readonly duration: number | undefined;
+  /** The folder for the results. */
+  readonly out: string;
   /** What drives the joints. */
   readonly controller: typeof CONTROLLERS[number];
   /** Chooses among built-in motions. */
   readonly seed: number;
-  /** The link to trace, if not the robot's own tool. */
-  readonly tool: string | undefined;
-  /** The folder of each named package. */
-  readonly packages: Record<string, string>;
+  /** Whether a warning fails a check. */
+  readonly strict: boolean;
 }
 
-/** What `--help` prints. */
-export const HELP = `Usage: elbow run ROBOT [options]
-
-Simulates a built-in motion that stays inside the robot's limits and clear of the robot itself, then writes run.csv
-and report.html. ROBOT is a bundled name such as xarm6, or the path or URL of a URDF file.
-
-Options:
-  --out DIR            Folder for the results (default: out)
-  --controller NAME    computed-torque (default) or servo
-  --duration SECONDS   Length of the motion (default: 6)
-  --time-step SECONDS  Physics and control step (default: 0.01)
-  --seed N             Picks another motion (default: 1)
-  --tool LINK          The link whose path is drawn
-  --package NAME=DIR   Where package://NAME is; may be repeated
-  -h, --help           Show this text`;
-
-const FLAGS = {
-  "out": { type: "string", default: "out" },
-  "controller": { type: "string", default: "computed-torque" },
-  "duration": { type: "string", default: "6" },
-  "time-step": { type: "string", default: "0.01" },
-  "seed": { type: "string", default: "1" },
-  "tool": { type: "string" },
-  "package": { type: "string", multiple: true },
-  "help": { type: "boolean", short: "h" },
-} as const;
-
-type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>["values"];
-
+/** The built-in motion's usual length, in seconds. */
+export const DEFAULT_DURATION = 6;
+/** The longest run. */
+export const MOST_STEPS = 2_000_000;
 const LEAST_STEPS = 10;
-const MOST_STEPS = 2_000_000;
-
-const misuse = (message: string): ElbowError => new ElbowError("invalid-argument", message);
-
-/** Splits the words. Parsing is lenient and checked here, so that a mistake is reported with its fix. */
-function readFlags(args: string[]): { values: Flags; positionals: string[] } {
-  const known = Object.keys(FLAGS).map((name) => `--${name}`);
-  const { values, positionals, tokens } = parseArgs({ args, options: FLAGS, strict: false, tokens: true });
-  for (const token of tokens) {
-    if (token.kind !== "option" || token.name === "help") continue;
-    const { name, rawName, value, inlineValue } = token;
-    if (!known.includes(`--${name}`)) throw misuse(`There is no option ${rawName}.${didYouMean(rawName, known)}`);
-    if (!value || (!inlineValue && value.startsWith("--"))) throw misuse(`${rawName} needs a value.`);
-  }
-  return { values: values as Flags, positionals };
-}
+const XACRO_ARGUMENT = /^([\w.-]+):=(.*)$/s;
 
 function seconds(flag: string, text: string): number {
   const value = Number(text);
@@ -79,42 +47,118 @@ function seconds(flag: string, text: string): number {
   throw invalidArgument(flag, text, "a positive number of seconds");
 }
 
-function packageEntry(text: string): [name: string, folder: string] {
-  const match = /^([^=]+)=(.+)$/.exec(text);
-  if (match === null) throw invalidArgument("--package", text, "NAME=DIR, such as my_arm=./my_arm");
+function entry(flag: string, text: string, pattern: RegExp, expected: string): [name: string, value: string] {
+  const match = pattern.exec(text);
+  if (match === null) throw invalidArgument(flag, text, expected);
   return [match[1], match[2]];
 }
 
+function loadOptions(values: Flags, rosArguments: readonly string[]): LoadOptions {
+  const packages = (values.package ?? [])
+    .map((text) => entry("--package", text, /^([^=]+)=(.+)$/, "NAME=DIR, such as my_arm=./my_arm"));
+  const xacroArgs = [...rosArguments, ...values.arg ?? []]
+    .map((text) => entry("--arg", text, /^([^=:]+):?=(.*)$/s, "NAME=VALUE, such as ur_type=ur5e"));
+  return {
+    packages: Object.fromEntries(packages),
+    tool: values.tool,
+    ...(xacroArgs.length > 0 && { xacroArgs: Object.fromEntries(xacroArgs) }),
+    ...(values.srdf !== undefined && { srdf: values.srdf }),
+    ...(values["estimate-inertia"] && { estimateInertia: true }),
+  };
+}
+
+/** The mark that `text` names, or is. */
+function mark<T extends string>(flag: string, text: string, names: Readonly<Record<string, T>>): T {
+  return Object.values(names).find((value) => value === text) ?? names[oneOf(flag, text, Object.keys(names))];
+}
+
+function column(flag: string, text: string): string | number {
+  if (/^(0*|\s+)$/.test(text)) throw invalidArgument(flag, text, "a heading, or a column's number counted from 1");
+  return /^\d{1,9}$/.test(text) ? Number(text) : text;
+}
+
+function heldJoint(text: string): [joint: string, position: number] {
+  const expected = "JOINT=VALUE with the value in rad or m, such as finger=0.02";
+  const [joint, value] = entry("--hold", text, /^(.+)=([^=]+)$/, expected);
+  const position = parseDecimal(value);
+  if (position === null) throw invalidArgument("--hold", text, expected);
+  return [joint, position];
+}
+
+function readOptions(values: Flags): ReadTrajectoryOptions {
+  if (values.degrees && values.radians) throw misuse("--degrees and --radians contradict each other. Give one.");
+  const given = <T>(text: string | undefined, read: (text: string) => T): T | undefined =>
+    text === undefined ? undefined : read(text);
+  return {
+    angles: values.degrees ? "deg" : values.radians ? "rad" : undefined,
+    lengths: given(values.lengths, (text) => oneOf("--lengths", text, CHOICES.lengths)),
+    timeUnit: given(values["time-unit"], (text) => oneOf("--time-unit", text, CHOICES.timeUnit)),
+    timeColumn: given(values["time-column"], (text) => text !== "none" && column("--time-column", text)),
+    columns: given(
+      values.columns,
+      (text) => text.split(",").map((part) => column("An entry of --columns", part.trim())),
+    ),
+    hold: Object.fromEntries((values.hold ?? []).map(heldJoint)),
+    headerRow: given(values["header-row"], (text) => {
+      if (/^([1-9]\d{0,8}|none)$/.test(text)) return text !== "none" && Number(text);
+      throw invalidArgument("--header-row", text, "a row's number counted from 1, or none");
+    }),
+    decimal: given(values.decimal, (text) => mark("--decimal", text, DECIMAL_NAMES)),
+    separator: given(values.separator, (text) => mark("--separator", text, SEPARATOR_NAMES)),
+    encoding: values.encoding,
+  };
+}
+
+/** Refuses a flag that would have no effect. */
+function requireUsed(values: Flags, command: string, hasFile: boolean): void {
+  const refuse = (names: readonly string[], reason: string): void => {
+    const idle = names.find((name) => name in values);
+    if (idle !== undefined) throw misuse(`--${idle} ${reason}`);
+  };
+  if (command === "check") refuse(["out", "controller", "seed"], "is an option of run, not of check.");
+  else refuse(["strict"], "is an option of check, not of run.");
+  const forFile = [...Object.keys(FILE_FLAGS), ...(command === "check" ? ["duration", "time-step"] : [])];
+  if (hasFile) refuse(["seed"], "picks a built-in motion, so it does not go with a trajectory file.");
+  else refuse(forFile, `applies to a trajectory file. Name one: ${command} ROBOT FILE.csv`);
+}
+
 /** Reads the words after the program's name. */
-export function parseCommandLine(args: string[]): RunRequest | "help" {
+export function parseCommandLine(args: string[]): Request | "help" {
   const { values, positionals } = readFlags(args);
-  if (values.help) return "help";
+  if (values.help || positionals[0] === "help") return "help";
 
-  const [command, robot, extra] = positionals;
+  const [command, robot, file, extra] = positionals.filter((word) => !XACRO_ARGUMENT.test(word));
   if (command === undefined) throw misuse("A command is missing. Try: run xarm6");
-  if (command !== "run") throw unknownName("command", command, ["run"]);
-  if (robot === undefined) throw misuse("run needs a robot: a bundled name such as xarm6, or a URDF file.");
-  if (extra !== undefined) throw misuse(`run takes one robot, but ${show(extra)} follows ${show(robot)}.`);
+  if (command !== "run" && command !== "check") throw unknownName("command", command, ["run", "check"]);
+  if (robot === undefined || /\.[ct]sv$/i.test(robot)) {
+    throw misuse(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
+  }
+  const assignment = [file, extra].find((word) => /^\w+=[^./\\]*$/.test(word ?? ""));
+  if (assignment !== undefined) {
+    throw misuse(`Write the xacro argument ${assignment} as ${assignment.replace("=", ":=")}.`);
+  }
+  if (extra !== undefined) {
+    throw misuse(`${command} takes one robot and one trajectory file, but ${show(extra)} follows ${show(file)}.`);
+  }
+  requireUsed(values, command, file !== undefined);
 
-  const timeStep = seconds("--time-step", values["time-step"]);
-  const duration = seconds("--duration", values.duration);
-  const steps = Math.round(duration / timeStep);
-  if (steps < LEAST_STEPS || steps > MOST_STEPS) {
+  const timeStep = seconds("--time-step", values["time-step"] ?? "0.01");
+  const duration = values.duration === undefined ? undefined : seconds("--duration", values.duration);
+  const steps = Math.round((duration ?? DEFAULT_DURATION) / timeStep);
+  if (file === undefined && (steps < LEAST_STEPS || steps > MOST_STEPS)) {
     throw misuse(
-      `--duration ${duration} at --time-step ${timeStep} makes ${steps} steps; ` +
+      `--duration ${duration ?? DEFAULT_DURATION} at --time-step ${timeStep} makes ${steps} steps; ` +
         `expected ${LEAST_STEPS} to ${MOST_STEPS}. Change one of them.`,
     );
   }
-  if (!/^\d{1,15}$/.test(values.seed)) throw invalidArgument("--seed", values.seed, "a whole number, 0 or more");
+  const { seed = "1", out = "out", controller = "computed-torque", strict = false } = values;
+  if (!/^\d{1,15}$/.test(seed)) throw invalidArgument("--seed", seed, "a whole number, 0 or more");
 
   return {
-    robot,
-    out: values.out,
-    timeStep,
-    duration,
-    controller: oneOf("--controller", values.controller, CONTROLLERS),
-    seed: Number(values.seed),
-    tool: values.tool,
-    packages: Object.fromEntries((values.package ?? []).map(packageEntry)),
+    ...{ command, robot, file, timeStep, duration, out, strict },
+    load: loadOptions(values, positionals.filter((word) => XACRO_ARGUMENT.test(word))),
+    read: readOptions(values),
+    controller: oneOf("--controller", controller, CONTROLLERS),
+    seed: Number(seed),
   };
 }

@@ -5,7 +5,9 @@
  */
 
 import { ElbowError } from "../core/errors.ts";
-import { HELP, parseCommandLine } from "./arguments.ts";
+import { parseCommandLine } from "./arguments.ts";
+import { HELP } from "./help.ts";
+import { printable, withFlags } from "./wording.ts";
 
 /** Where the command line prints. `console` is one. */
 export interface Terminal {
@@ -15,8 +17,12 @@ export interface Terminal {
   error(line: string): void;
 }
 
-/** Carries out a command line. Returns the exit status: 0 if done, 1 if the work failed, 2 for wrong arguments. */
+/**
+ * Carries out a command line. Returns the exit status: 0 if done, 1 if the work failed or a check found a fault, and
+ * 2 for wrong arguments.
+ */
 export async function main(args: string[], terminal: Terminal = console): Promise<number> {
+  const complain = (kind: string, message: string): void => terminal.error(printable(`${kind}: ${withFlags(message)}`));
   let understood = false;
   try {
     const request = parseCommandLine(args);
@@ -25,14 +31,18 @@ export async function main(args: string[], terminal: Terminal = console): Promis
       terminal.log(HELP);
       return 0;
     }
-    const { runCommand } = await import("./run_command.ts"); // late, so that help and misuse answer at once
-    const { lines, warnings } = await runCommand(request);
-    for (const warning of warnings) terminal.error(`warning: ${warning}`);
-    for (const line of lines) terminal.log(line);
-    return 0;
+    // Loaded late, so that help and misuse answer at once.
+    const { lines, warnings, faults = [], verdict, failed } = request.command === "run"
+      ? await (await import("./run_command.ts")).runCommand(request)
+      : await (await import("./check_command.ts")).checkCommand(request);
+    for (const line of [...lines, ""]) terminal.log(printable(line));
+    for (const warning of warnings) complain("warning", warning);
+    for (const fault of faults) complain("fault", fault);
+    terminal.log(printable(verdict));
+    return failed ? 1 : 0;
   } catch (error) {
     if (!(error instanceof ElbowError)) throw error; // a fault in Elbow itself, so its stack is worth having
-    terminal.error(`error: ${error.message}${understood ? "" : "\nSee --help for the options."}`);
+    complain("error", `${error.message}${understood ? "" : "\nSee --help for the options."}`);
     return understood ? 1 : 2;
   }
 }

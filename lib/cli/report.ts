@@ -6,7 +6,7 @@ import { escapeHtml } from "../plot/text.ts";
 import { timeFigure, type TimeLine } from "../plot/time_figure.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run.ts";
-import { brief, eitherUnit, jointRecords, peak } from "./summary.ts";
+import { brief, byUnit, type JointRecord, jointRecords, milli, peak } from "./summary.ts";
 
 /** What a report shows. All text is plain. */
 export interface Report {
@@ -34,16 +34,19 @@ function table(rows: readonly (readonly string[])[], headings: readonly string[]
 /** The report as a whole HTML document. */
 export function reportHtml({ robot, run, summary, warnings, scene }: Report): Promise<string> {
   const joints = jointRecords(robot, run);
-  const units = eitherUnit(joints.map(({ unit }) => unit));
-  const effortUnits = eitherUnit(joints.map(({ effortUnit }) => effortUnit));
-  const plot = (axis: string, line: (j: number) => Omit<TimeLine, "name">): Figure =>
-    timeFigure(run.time, joints.map(({ name }, j) => ({ name, ...line(j) })), { axis });
+  const plots = (
+    axis: (joint: JointRecord) => string,
+    line: (joint: JointRecord) => Omit<TimeLine, "name">,
+  ): Figure[] =>
+    byUnit(joints).map((group) =>
+      timeFigure(run.time, group.map((joint) => ({ name: joint.name, ...line(joint) })), { axis: axis(group[0]) })
+    );
 
   const against = (values: Float64Array, limit: number, unit: string): string =>
     `${brief(peak(values))}${limit === Infinity ? "" : ` of ${brief(limit)}`} ${unit}`;
   const jointRows = joints.map(({ name, unit, effortUnit, errors }, j) => [
     name,
-    `${brief(1000 * peak(errors))} m${unit}`,
+    milli(peak(errors), unit),
     against(run.velocities.column(j), robot.velocityLimits[j], `${unit}/s`),
     against(run.torques.column(j), Math.max(...robot.torqueLimits[j].map(Math.abs)), effortUnit),
   ]);
@@ -60,10 +63,20 @@ export function reportHtml({ robot, run, summary, warnings, scene }: Report): Pr
     element("h2", "Joints"),
     table(jointRows, ["Joint", "Largest error", "Peak speed, of its limit", "Peak effort, of its limit"]),
     element("h2", "Positions, with the desired ones dotted"),
-    plot(`Position (${units})`, (j) => ({ values: run.positions.column(j), desired: run.desiredPositions.column(j) })),
+    ...plots(
+      ({ unit }) => `Position (${unit})`,
+      ({ index }) => ({ values: run.positions.column(index), desired: run.desiredPositions.column(index) }),
+    ),
     element("h2", "Tracking errors"),
-    plot(`Desired − actual (${units})`, (j) => ({ values: joints[j].errors })),
-    element("h2", "Applied torques"),
-    plot(`Effort (${effortUnits})`, (j) => ({ values: run.torques.column(j) })),
+    // Rounding to a nanoradian keeps an exact servo's last bits from being magnified into a curve.
+    ...plots(
+      ({ unit }) => `Desired − actual (m${unit})`,
+      ({ errors }) => ({ values: errors.map((error) => Math.round(1e9 * error) / 1e6) }),
+    ),
+    element("h2", joints.some(({ unit }) => unit === "m") ? "Applied torques and forces" : "Applied torques"),
+    ...plots(
+      ({ effortUnit }) => `${effortUnit === "N" ? "Force" : "Torque"} (${effortUnit})`,
+      ({ index }) => ({ values: run.torques.column(index) }),
+    ),
   ]);
 }

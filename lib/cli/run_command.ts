@@ -1,65 +1,107 @@
 /** The `run` command: load a robot, move it through physics, write the results. @module */
 
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { computedTorque } from "../control/computed_torque.ts";
 import { ElbowError } from "../core/errors.ts";
-import { writeAtomically } from "../core/files.ts";
-import type { Trajectory } from "../planning/trajectory.ts";
+import { toPath, writeAtomically } from "../core/files.ts";
+import { clamp } from "../core/vector.ts";
+import { requireInvertibleMass } from "../mechanics/solvability.ts";
+import { type PartialTrajectory, timesOf } from "../planning/trajectory.ts";
 import { loadRobot } from "../robot/load.ts";
 import type { Run } from "../sim/run.ts";
 import { sceneFigure } from "../sim/scene_figure.ts";
 import { Simulation } from "../sim/simulation.ts";
-import type { RunRequest } from "./arguments.ts";
+import { DEFAULT_DURATION, MOST_STEPS, type Request } from "./arguments.ts";
+import { limitFaults, pacingNote } from "./faults.ts";
+import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { findMotion } from "./motion.ts";
 import { reportHtml } from "./report.ts";
 import { SelfCollisions } from "./self_collisions.ts";
-import { brief, summarize } from "./summary.ts";
+import { aligned, brief, counted, summarize } from "./summary.ts";
+import { withFlags } from "./wording.ts";
 
-/** What a command has to tell the terminal. */
-export interface Outcome {
-  /** The results. */
-  readonly lines: readonly string[];
-  /** What may spoil them. */
+/** What to follow. */
+interface Motion {
+  readonly trajectory: PartialTrajectory;
+  /** Where it came from, for the summary. */
+  readonly origin: string;
   readonly warnings: readonly string[];
 }
 
-function follow(sim: Simulation, motion: Trajectory, { controller, timeStep }: RunRequest): Promise<Run> {
-  sim.resetJointState(motion.positions.at(0));
-  if (controller === "servo") return sim.runTrajectory(motion);
+function builtInMotion(sim: Simulation, collisions: SelfCollisions, request: Request): Motion {
+  const { duration = DEFAULT_DURATION, timeStep, seed } = request;
+  return {
+    trajectory: findMotion(sim.robot, collisions, { duration, timeStep, seed }),
+    origin: `seed ${seed}`,
+    warnings: [],
+  };
+}
+
+async function motionInFile(sim: Simulation, file: string, request: Request): Promise<Motion> {
+  const reading = await readMotion(file, sim.robot, request);
+  const { trajectory, layout: { name }, rows } = reading;
+  const time = timesOf(trajectory, request.timeStep), duration = time.at(-1)! - time[0];
+  if (duration / request.timeStep > MOST_STEPS) {
+    const message = `${name} lasts ${brief(duration)} s, which at --time-step ${request.timeStep} is more than ` +
+      `${MOST_STEPS} steps. Use a larger step, or check the unit of its time.`;
+    throw new ElbowError("limit-exceeded", message);
+  }
+  const faults = limitFaults(sim, reading);
+  const warnings = [...faults.map((fault) => `${name}: ${fault}`), ...pacingNote(reading, faults, request.timeStep)];
+  return { trajectory, origin: `from ${counted(rows.length, "row")} of ${name}`, warnings };
+}
+
+function follow(sim: Simulation, trajectory: PartialTrajectory, { controller, timeStep }: Request): Promise<Run> {
+  const { jointLimits, velocityLimits } = sim.robot;
+  sim.resetJointState(
+    trajectory.positions.at(0).map((q, j) => clamp(q, ...jointLimits[j])),
+    trajectory.velocities?.at(0).map((qd, j) => clamp(qd, -velocityLimits[j], velocityLimits[j])),
+  );
+  if (controller === "servo") return sim.runTrajectory(trajectory);
 
   // Critically damped, at a frequency in rad/s that the time step can carry.
   const frequency = Math.min(20, 0.2 / timeStep);
-  return sim.runController(computedTorque(sim.robot, { kp: frequency ** 2, kd: 2 * frequency }), motion);
+  return sim.runController(computedTorque(sim.robot, { kp: frequency ** 2, kd: 2 * frequency }), trajectory);
+}
+
+/** Refuses to write the results over the trajectory that they come from. */
+async function protectInput(file: string, output: string): Promise<void> {
+  const real = (path: string): Promise<string> => Deno.realPath(path).catch(() => resolve(path));
+  if (await real(/^file:/i.test(file) ? toPath(new URL(file)) : file) !== await real(output)) return;
+  throw new ElbowError("invalid-argument", `The results would replace ${file}. Give another folder with --out.`);
 }
 
 /** Writes `run.csv` and `report.html` into the request's folder. */
-export async function runCommand(request: RunRequest): Promise<Outcome> {
-  const robot = await loadRobot(request.robot, { packages: request.packages, tool: request.tool });
-  if (robot.dof === 0) {
-    const message = `${request.robot} has no moving joint; run needs a revolute, continuous or prismatic one.`;
-    throw new ElbowError("invalid-robot", message);
-  }
+export async function runCommand(request: Request): Promise<Outcome> {
+  const { file, timeStep } = request;
+  const [csvPath, reportPath] = ["run.csv", "report.html"].map((name) => join(request.out, name));
+  const robot = await loadRobot(request.robot, request.load);
+  requireMovingJoint(robot, request);
+  requireInvertibleMass(robot.model);
 
-  using sim = await Simulation.create({ robot, timeStep: request.timeStep, logger: "silent" });
+  using sim = await Simulation.create({ robot, timeStep, logger: "silent" });
   const collisions = new SelfCollisions(sim);
-  const run = await follow(sim, findMotion(robot, collisions, request), request);
+  const motion = file === undefined ? builtInMotion(sim, collisions, request) : await motionInFile(sim, file, request);
+  if (file !== undefined) await protectInput(file, csvPath);
+  const run = await follow(sim, motion.trajectory, request);
 
   const scene = await sceneFigure(robot, run).complete();
   scene.layout.title = undefined;
+  const cause = file === undefined ? ", where the arm strays from its planned motion" : "";
   const warnings = [
     ...robot.warnings,
     ...scene.warnings,
-    ...collisions.permanent.map((pair) => `${pair} overlap in every pose tried, so that pair is not checked.`),
+    ...collisions.warnings(),
+    ...motion.warnings,
     ...[...collisions.along(run.positions)].map(([pair, row]) =>
-      `${pair} collide at ${brief(run.time[row])} s, where the arm strays from its planned motion.`
+      `${pair} collide at ${brief(run.time[row])} s${cause}.`
     ),
   ];
-  const summary = summarize(robot, run, request);
-  const html = await reportHtml({ robot, run, summary, warnings, scene });
+  const timing = `${brief(run.time.at(-1)!)} s in steps of ${timeStep} s, ${motion.origin}`;
+  const summary = summarize(robot, run, request.controller, timing);
+  const html = await reportHtml({ robot, run, summary, warnings: warnings.map(withFlags), scene });
 
-  const [csvPath, reportPath] = ["run.csv", "report.html"].map((name) => join(request.out, name));
   await run.save(csvPath);
   await writeAtomically(reportPath, html);
-  const lines = summary.map(([label, value]) => `${label.padEnd(21)}${value}`);
-  return { lines: [...lines, "", `Wrote ${csvPath} and ${reportPath}`], warnings };
+  return { lines: aligned(summary), warnings, verdict: `Wrote ${csvPath} and ${reportPath}`, failed: false };
 }

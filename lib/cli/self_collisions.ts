@@ -1,10 +1,26 @@
 import { show } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
 import type { Series } from "../core/series.ts";
+import { coordinateJoints } from "../model/model.ts";
 import type { Simulation } from "../sim/simulation.ts";
+import type { Collision } from "../world/arm_shapes.ts";
 
 const SURVEY_POSES = 200;
 const MOST_CHECKED_ROWS = 2000;
+/** A sweep checks a pose whenever a joint has moved this far, in rad, unless that would take more than so many. */
+const FINEST_SPACING = 0.01, MOST_SWEPT_POSES = 20_000;
+/** A sliding joint's metre counts as this many radians. */
+const RADIANS_PER_METRE = 5;
+
+/** Where along a motion two links touch. */
+export interface Contact {
+  /** The first and last row of each stretch. A touch between two rows counts for both. */
+  readonly spans: [first: number, last: number][];
+  /** The deepest overlap, in metres. */
+  depth: number;
+}
+
+const pairOf = ({ a, b }: Collision): string => [a, b].sort().map(show).join(" and ");
 
 /** Which pairs of a robot's links touch, leaving out those that no motion can part. Pairs are named for messages. */
 export class SelfCollisions {
@@ -45,7 +61,51 @@ export class SelfCollisions {
     return first;
   }
 
+  /** The pairs that touch on the straight lines through `rows`, and how far apart, in rad, the checked poses were. */
+  sweep(rows: Series): { contacts: Map<string, Contact>; spacing: number } {
+    const { data, width, length } = rows;
+    const weights = coordinateJoints(this.#sim.robot.model).map(({ type }) =>
+      type === "prismatic" ? RADIANS_PER_METRE : 1
+    );
+    const gap = (a: number, b: number): number =>
+      weights.reduce(
+        (most, weight, j) => Math.max(most, weight * Math.abs(data[a * width + j] - data[b * width + j])),
+        0,
+      );
+    let travel = 0;
+    for (let row = 1; row < length; row++) travel += gap(row - 1, row);
+    const spacing = Math.max(FINEST_SPACING, travel / MOST_SWEPT_POSES);
+
+    const contacts = new Map<string, Contact>();
+    let touching: string[] = [];
+    const check = (q: readonly number[], first: number, last: number): void => {
+      const found = this.#sim.checkCollisions(q).filter((collision) => !this.permanent.includes(pairOf(collision)));
+      for (const collision of found) {
+        const pair = pairOf(collision), contact = contacts.get(pair) ?? { spans: [], depth: 0 };
+        const span = contact.spans.at(-1);
+        if (span !== undefined && (touching.includes(pair) || span[1] >= first)) span[1] = last;
+        else contact.spans.push([first, last]);
+        contact.depth = Math.max(contact.depth, collision.depth);
+        contacts.set(pair, contact);
+      }
+      touching = found.map(pairOf);
+    };
+    for (let row = 0, checked = 0; row < length; row++) {
+      if (row > 0 && row < length - 1 && gap(checked, row) < spacing && gap(row, row + 1) < spacing) continue;
+      const from = rows.at(Math.max(0, row - 1)), to = rows.at(row);
+      const parts = row === 0 ? 1 : Math.ceil(gap(row - 1, row) / spacing);
+      for (let k = 1; k < parts; k++) check(from.map((q, j) => q + (to[j] - q) * k / parts), row - 1, row);
+      check(to, row, checked = row);
+    }
+    return { contacts, spacing };
+  }
+
+  /** A warning for each pair that is left out of the checks. */
+  warnings(): string[] {
+    return this.permanent.map((pair) => `${pair} overlap in every pose tried, so that pair is not checked.`);
+  }
+
   #touching(q: readonly number[]): string[] {
-    return [...new Set(this.#sim.checkCollisions(q).map(({ a, b }) => [a, b].sort().map(show).join(" and ")))];
+    return [...new Set(this.#sim.checkCollisions(q).map(pairOf))];
   }
 }

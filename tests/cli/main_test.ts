@@ -1,23 +1,16 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { main } from "../../lib/cli/main.ts";
+
 import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
 import { corpus, ROOT, scratchFolder, testWith } from "../support/needs.ts";
-import { pendulum } from "./fixtures.ts";
+import { elbow, pendulum } from "./fixtures.ts";
 
 const browserTest = await testWith("browser");
 const corpusBrowserTest = await testWith("corpus", "browser");
 
-async function elbow(...args) {
-  const result = { out: "", err: "" };
-  const terminal = { log: (line) => result.out += `${line}\n`, error: (line) => result.err += `${line}\n` };
-  const status = await main(args, terminal);
-  return { ...result, status };
-}
-
 const csvLines = (folder) => Deno.readTextFileSync(join(folder, "run.csv")).trim().split("\n");
-const largestError = (out) => Number(/Largest joint error +(\S+) m/.exec(out)[1]) / 1000;
+const largestError = (out) => Number(/Largest joint error +(?:under )?(\S+) m/.exec(out)[1]) / 1000;
 
 Deno.test("--help lists the options and succeeds", async () => {
   const { status, out } = await elbow("--help");
@@ -30,7 +23,16 @@ for (
     [[], /command is missing/],
     [["rum", "xarm6"], /Did you mean "run"/],
     [["run"], /needs a robot/],
-    [["run", "xarm6", "more"], /one robot, but "more"/],
+    [["run", "xarm6", "a.csv", "more"], /one trajectory file, but "more"/],
+    [["check", "a.csv", "xarm6"], /needs a robot first/],
+    [["check", "a.xacro", "size=5"], /as size:=5/],
+    [["check", "xarm6", "--arg", "size"], /NAME=VALUE/],
+    [["check", "xarm6", "--out", "x"], /option of run/],
+    [["check", "xarm6", "--degrees"], /applies to a trajectory file/],
+    [["check", "xarm6", "a.csv", "--degrees=false"], /takes no value/],
+    [["check", "xarm6", "a.csv", "--degrees", "--radians"], /contradict/],
+    [["check", "xarm6", "a.csv", "--hold", "joint1=x"], /JOINT=VALUE/],
+    [["run", "xarm6", "a.csv", "--seed", "2"], /does not go with a trajectory file/],
     [["run", "xarm6", "--timestep", "1"], /Did you mean "--time-step"/],
     [["run", "xarm6", "--out"], /--out needs a value/],
     [["run", "xarm6", "--out", "--seed", "2"], /--out needs a value/],
@@ -122,9 +124,9 @@ browserTest("markup in a robot's names is shown as text throughout the report", 
 });
 
 for (
-  const [name, path, dof] of [
-    ["xArm6", "xarm/xarm6_robot.urdf", 6],
-    ["Panda", "example-robot-data/robots/panda_description/urdf/panda.urdf", 8],
+  const [name, path, traces] of [
+    ["xArm6", "xarm/xarm6_robot.urdf", [12, 6, 6]],
+    ["Panda", "example-robot-data/robots/panda_description/urdf/panda.urdf", [14, 2, 7, 1, 7, 1]],
   ]
 ) {
   corpusBrowserTest(`the published ${name} runs cleanly, and its report draws offline`, async () => {
@@ -137,8 +139,8 @@ for (
     assert.equal(csvLines(folder.path).length, 1 + 600);
 
     await using tab = await openPage(join(folder.path, "report.html"));
-    for (const [index, lines] of [[1, 2 * dof], [2, dof], [3, dof]]) {
-      assert.equal(await (await drawnFigure(tab.page, index)).locator(".scatterlayer .trace").count(), lines);
+    for (const [index, lines] of traces.entries()) {
+      assert.equal(await (await drawnFigure(tab.page, 1 + index)).locator(".scatterlayer .trace").count(), lines);
     }
     assert.ok(await inkedShare(await drawnFigure(tab.page, 0)) > 0.008);
     assert.equal(await tab.page.locator("li").count(), err.match(/^warning:/gm).length);

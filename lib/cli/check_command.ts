@@ -1,0 +1,80 @@
+/** The `check` command: say what was loaded, and what is wrong with it. Nothing moves and nothing is written. @module */
+
+import { ElbowError, listNames, show } from "../core/errors.ts";
+import { requireInvertibleMass } from "../mechanics/solvability.ts";
+import { loadRobot } from "../robot/load.ts";
+import type { Robot } from "../robot/robot.ts";
+import { loadVisuals } from "../robot/visuals.ts";
+import { Simulation } from "../sim/simulation.ts";
+import type { Request } from "./arguments.ts";
+import { collisionFaults, limitFaults, pacingNote } from "./faults.ts";
+import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
+import { describeReading, describeRobot } from "./overview.ts";
+import { SelfCollisions } from "./self_collisions.ts";
+import { brief, counted } from "./summary.ts";
+
+/** The message of the `ElbowError` that `work` throws, in a list that is empty if it throws none. */
+async function failureOf(work: () => void | Promise<void>): Promise<string[]> {
+  try {
+    await work();
+    return [];
+  } catch (error) {
+    if (error instanceof ElbowError) return [error.message];
+    throw error;
+  }
+}
+
+function blindSpots({ model: { links } }: Robot): string[] {
+  if (links.every(({ collisions }) => collisions.length === 0)) {
+    return ["No link has a collision shape, so self-collision is not checked."];
+  }
+  const unseen = links.filter(({ collisions }) =>
+    collisions.some(({ geometry }) => geometry.kind === "mesh" && !geometry.parts)
+  );
+  const names = listNames(unseen.map(({ name }) => name));
+  return unseen.length === 0 ? [] : [`The collision check cannot see ${names}: their meshes are missing.`];
+}
+
+/** Loads the robot, with its visual meshes, and the trajectory if there is one. */
+export async function checkCommand(request: Request): Promise<Outcome> {
+  const robot = await loadRobot(request.robot, request.load);
+  const lines = describeRobot(robot);
+  const warnings = [...robot.warnings, ...(await loadVisuals(robot.model)).warnings];
+  const faults: string[] = [];
+
+  // From here on a failure is one more fault, and what was loaded is still worth showing.
+  const failure = await failureOf(async () => {
+    requireMovingJoint(robot, request);
+    warnings.push(...await failureOf(() => requireInvertibleMass(robot.model)), ...blindSpots(robot));
+    using sim = await Simulation.create({ robot, timeStep: request.timeStep, logger: "silent" });
+    const collisions = new SelfCollisions(sim);
+    warnings.push(...collisions.warnings());
+    if (request.file === undefined) {
+      const poses = [
+        ["the starting pose", robot.home] as const,
+        ...Object.entries(robot.namedPoses).map(([name, q]) => [`the pose ${show(name)}`, q] as const),
+      ];
+      for (const [pose, q] of poses) {
+        warnings.push(...collisions.at(q).map((pair) => `Links ${pair} collide in ${pose}.`));
+      }
+      return;
+    }
+
+    const reading = await readMotion(request.file, robot, request);
+    const { contacts, spacing } = collisions.sweep(reading.trajectory.positions);
+    lines.push("", ...describeReading(reading, request.timeStep));
+    faults.push(...limitFaults(sim, reading), ...collisionFaults(contacts, reading));
+    warnings.push(...pacingNote(reading, faults, request.timeStep));
+    if (spacing > 0.05) {
+      warnings.push(`The motion is so long that collisions were checked only every ${brief(spacing)} rad.`);
+    }
+  });
+  faults.push(...failure);
+
+  const tally = (count: number, noun: string): string => count === 0 ? `no ${noun}s` : counted(count, noun);
+  const failed = faults.length > 0 || (request.strict && warnings.length > 0);
+  const verdict = `${failed ? "Failed" : "Passed"}: ${tally(faults.length, "fault")}, ${
+    tally(warnings.length, "warning")
+  }.`;
+  return { lines, warnings, faults, verdict, failed };
+}

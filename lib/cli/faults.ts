@@ -1,0 +1,102 @@
+/** What is wrong with a file's trajectory, gathered into sentences that give the file's rows. @module */
+
+import { show } from "../core/errors.ts";
+import { Series } from "../core/series.ts";
+import { coordinateJoints } from "../model/model.ts";
+import type { Reading } from "../planning/read_trajectory_doubts.ts";
+import type { PartialTrajectory } from "../planning/trajectory.ts";
+import type { Violation } from "../planning/violations.ts";
+import type { Simulation } from "../sim/simulation.ts";
+import type { Contact } from "./self_collisions.ts";
+import { brief } from "./summary.ts";
+
+type Span = [first: number, last: number];
+
+const ROWS_AT_ONCE = 10_000;
+const MOST_SPANS = 5;
+
+/** Stretches of a trajectory as rows of its file: "rows 2–5, 9 and 12–20". */
+function describeRows(spans: readonly Span[], rows: Uint32Array): string {
+  const parts = spans.slice(0, MOST_SPANS).map(([a, b]) => a === b ? `${rows[a]}` : `${rows[a]}–${rows[b]}`);
+  if (spans.length > MOST_SPANS) {
+    parts.push(`${spans.length - MOST_SPANS} more ${spans.length > MOST_SPANS + 1 ? "stretches" : "stretch"}`);
+  }
+  const list = parts.length === 1 ? parts[0] : `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}`;
+  return `${spans.length === 1 && spans[0][0] === spans[0][1] ? "row" : "rows"} ${list}`;
+}
+
+function slice(
+  { time, positions, velocities, accelerations }: PartialTrajectory,
+  from: number,
+  to: number,
+): PartialTrajectory {
+  const cut = ({ data, width }: Series): Series => new Series(data.subarray(from * width, to * width), width);
+  return {
+    time: time?.subarray(from, to),
+    positions: cut(positions),
+    velocities: velocities && cut(velocities),
+    accelerations: accelerations && cut(accelerations),
+  };
+}
+
+/** Every violation, found a part at a time so that a long, bad log does not fill memory with them. */
+function* violationsOf(sim: Simulation, trajectory: PartialTrajectory): Generator<Violation> {
+  for (let start = 0; start < trajectory.positions.length; start += ROWS_AT_ONCE) {
+    const from = Math.max(0, start - 1), end = start + ROWS_AT_ONCE; // differences need a row on either side
+    for (const violation of sim.validateTrajectory(slice(trajectory, from, end + 1))) {
+      const step = from + violation.step;
+      if (step >= start && step < end) yield { ...violation, step };
+    }
+  }
+}
+
+/** One sentence for each limit of each joint that the trajectory passes, positions first. */
+export function limitFaults(sim: Simulation, { trajectory, rows }: Reading): string[] {
+  const groups = new Map<string, { worst: Violation; spans: Span[] }>();
+  const excess = ({ value, limit }: Violation): number => Math.abs(value - limit);
+  for (const violation of violationsOf(sim, trajectory)) {
+    const { kind, joint, step, value, limit } = violation;
+    const key = `${kind} ${kind === "position" && value > limit} ${joint}`;
+    const group = groups.get(key) ?? { worst: violation, spans: [] };
+    const span = group.spans.at(-1);
+    if (span?.[1] === step - 1) span[1] = step;
+    else group.spans.push([step, step]);
+    if (excess(violation) > excess(group.worst)) group.worst = violation;
+    groups.set(key, group);
+  }
+
+  const joints = coordinateJoints(sim.robot.model);
+  const place = ({ kind, joint }: Violation): number =>
+    ["position", "velocity", "torque"].indexOf(kind) * joints.length + sim.robot.jointNames.indexOf(joint);
+  return [...groups.values()].sort((a, b) => place(a.worst) - place(b.worst)).map(({ worst, spans }) => {
+    const { kind, joint, step, value, limit } = worst;
+    const slides = joints.find(({ name }) => name === joint)!.type === "prismatic", length = slides ? "m" : "rad";
+    const [which, unit] = kind === "position"
+      ? [value > limit ? "upper" : "lower", length]
+      : kind === "velocity"
+      ? ["velocity", `${length}/s`]
+      : slides
+      ? ["force", "N"]
+      : ["torque", "N·m"];
+    // Enough digits to tell the value from the limit.
+    const digits = [4, 6, 8].find((count) => value.toPrecision(count) !== limit.toPrecision(count)) ?? 12;
+    const amount = (number: number): string => `${Number(number.toPrecision(digits))} ${unit}`;
+    return `Joint ${show(joint)} passes its ${which} limit of ${amount(limit)} in ${describeRows(spans, rows)}; ` +
+      `the worst is ${amount(value)}, in row ${rows[step]}.`;
+  });
+}
+
+/** One sentence for each pair of links that collide. */
+export function collisionFaults(contacts: ReadonlyMap<string, Contact>, { rows }: Reading): string[] {
+  return [...contacts].map(([pair, { spans, depth }]) =>
+    `Links ${pair} collide in ${describeRows(spans, rows)}, up to ${brief(1000 * depth)} mm deep.`
+  );
+}
+
+/** A reminder, for when an untimed file is too fast, of what set its speed. */
+export function pacingNote({ trajectory, layout }: Reading, faults: readonly string[], timeStep: number): string[] {
+  if (trajectory.time !== undefined || !faults.some((fault) => / its (velocity|torque|force) limit /.test(fault))) {
+    return [];
+  }
+  return [`${layout.name} has no time column, so its rows are ${timeStep} s apart. --duration spreads them out.`];
+}

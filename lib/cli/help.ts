@@ -1,0 +1,43 @@
+/** What `--help` prints. */
+export const HELP = `Usage: elbow run ROBOT [FILE.csv] [NAME:=VALUE ...] [options]
+       elbow check ROBOT [FILE.csv] [NAME:=VALUE ...] [options]
+
+run    Simulates the file's trajectory, or a built-in motion, then writes run.csv and report.html.
+check  Shows what was loaded and every warning, and checks the file's trajectory against the robot's limits and for
+       self-collision. Exits with 1 on a fault.
+
+ROBOT is a bundled name such as xarm6, or the path or URL of a URDF or xacro file.
+
+Robot:
+  NAME:=VALUE          A xacro argument, as in ROS; may be repeated
+  --arg NAME=VALUE     The same
+  --package NAME=DIR   Where package://NAME and $(find NAME) are; may be repeated
+  --srdf FILE          Named poses, and pairs of links that are not checked for collision
+  --tool LINK          The tool link
+  --estimate-inertia   Estimate missing inertia from the links' shapes
+
+Trajectory file (its error says which of these it needs; rows and columns count from 1):
+  --degrees, --radians The unit of angles, where the file names none
+  --lengths UNIT       Likewise for sliding joints: m, cm, mm or in
+  --time-unit UNIT     Likewise for time: s, ms, us, ns, min, h or d
+  --time-column COLUMN The heading or number of the time column, or none
+  --columns A,B,...    The heading or number of each joint's position column
+  --hold JOINT=VALUE   Keep a joint at a position in rad or m, with no column; may be repeated
+  --header-row N       The header's row, or none
+  --decimal MARK       point or comma
+  --separator NAME     comma, semicolon, tab, pipe or space
+  --encoding NAME      Such as windows-1251
+
+Timing:
+  --time-step SECONDS  Physics and control step, and the time between untimed rows (default: 0.01)
+  --duration SECONDS   Length of the built-in motion (default: 6), or of a file without time
+
+run:
+  --out DIR            Folder for the results (default: out)
+  --controller NAME    computed-torque (default) or servo
+  --seed N             Picks another built-in motion (default: 1)
+
+check:
+  --strict             Exit with 1 on a warning too
+
+  -h, --help           Show this text`;

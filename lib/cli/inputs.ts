@@ -1,0 +1,45 @@
+/** What both commands start from: the robot, and the trajectory in a file. @module */
+
+import { ElbowError } from "../core/errors.ts";
+import { readTrajectoryFile } from "../planning/read_trajectory.ts";
+import type { Reading } from "../planning/read_trajectory_doubts.ts";
+import type { Robot } from "../robot/robot.ts";
+import type { Request } from "./arguments.ts";
+
+/** What a command has to tell the terminal. */
+export interface Outcome {
+  /** The results. */
+  readonly lines: readonly string[];
+  /** What may spoil them. */
+  readonly warnings: readonly string[];
+  /** What a check found wrong. */
+  readonly faults?: readonly string[];
+  /** The last line, after all the rest. */
+  readonly verdict: string;
+  /** Whether the exit status is 1. */
+  readonly failed: boolean;
+}
+
+/** Fails unless the robot has a joint to move. */
+export function requireMovingJoint(robot: Robot, request: Request): void {
+  if (robot.dof > 0) return;
+  const message = `${request.robot} has no moving joint; expected a revolute, continuous or prismatic one.`;
+  throw new ElbowError("invalid-robot", message);
+}
+
+/** Reads the request's file. `--duration` spreads the rows of an untimed one evenly. */
+export async function readMotion(file: string, robot: Robot, { read, duration }: Request): Promise<Reading> {
+  const reading = await readTrajectoryFile(file, robot, read);
+  if (duration === undefined) return reading;
+  const { time, positions } = reading.trajectory;
+  if (time !== undefined) {
+    const message = `${reading.layout.name} has its own times, so --duration does not apply. Leave it out, or add ` +
+      "--time-column none to spread the rows evenly.";
+    throw new ElbowError("invalid-argument", message);
+  }
+  const spread = Float64Array.from(
+    { length: positions.length },
+    (_, i) => duration * i / Math.max(1, positions.length - 1),
+  );
+  return { ...reading, trajectory: { time: spread, positions } };
+}
