@@ -4,10 +4,14 @@ import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
 import { rotateTensor } from "../core/rotation.ts";
 import { norm, unit, type Vector3 } from "../core/vector.ts";
 import type { Inertial, Joint, Link, Mimic, RobotDescription } from "../model/model.ts";
-import { EXPAND_XACRO, UrdfReader } from "./urdf_reader.ts";
+import { limitError, thousands } from "./text.ts";
+import { UrdfReader } from "./urdf_reader.ts";
 import { type Materials, readMaterials, readShapes } from "./urdf_shapes.ts";
-import type { XmlElement } from "./xml.ts";
+import { childrenNamed, type XmlElement } from "./xml.ts";
 
+const MOST_JOINTS = 2000;
+const MOST_MOVING_JOINTS = 200;
+const MOST_SHAPES = 10_000;
 const JOINT_TYPES: readonly Joint["type"][] = ["revolute", "continuous", "prismatic", "fixed"];
 const JOINT_TAGS = ["origin", "parent", "child", "axis", "limit", "dynamics", "mimic"];
 const MOMENTS = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
@@ -19,6 +23,7 @@ const OTHER_FORMATS = new Map([["sdf", "SDF"], ["mujoco", "MJCF"], ["COLLADA", "
 /** Reads the description under a URDF's root element. Its meshes are named, and not yet found or read. */
 export function readUrdf(root: XmlElement): RobotDescription {
   checkFormat(root);
+  checkSize(root);
   const warnings: string[] = [];
   const robot = new UrdfReader(root, "the robot", warnings).spelling(["link", "joint", "material"]);
   const materials = readMaterials(robot);
@@ -38,17 +43,27 @@ export function readUrdf(root: XmlElement): RobotDescription {
   return { name: robot.raw("name") || "robot", links, joints, warnings: [...new Set(warnings)] };
 }
 
-function checkFormat(root: XmlElement): void {
-  const refuse = ({ source, line }: XmlElement, problem: string): ElbowError =>
-    new ElbowError("invalid-robot", `${source}:${line}: ${problem}`);
-  if (root.name !== "robot") {
-    const format = OTHER_FORMATS.has(root.name) ? ` This is ${OTHER_FORMATS.get(root.name)}.` : "";
-    throw refuse(root, `the top element is <${root.name}>; expected the <robot> of a URDF.${format}`);
-  }
-  const elements = [root];
-  for (const element of elements) {
-    if (element.name.startsWith("xacro:")) throw refuse(element, `<${element.name}> is xacro. ${EXPAND_XACRO}`);
-    for (const child of element.children) elements.push(child);
+function checkFormat({ name, source, line }: XmlElement): void {
+  if (name === "robot") return;
+  const format = OTHER_FORMATS.has(name) ? ` This is ${OTHER_FORMATS.get(name)}.` : "";
+  const problem = `the top element is <${name}>; expected the <robot> of a URDF.${format}`;
+  throw new ElbowError("invalid-robot", `${source}:${line}: ${problem}`);
+}
+
+function checkSize(root: XmlElement): void {
+  const [links, joints] = [childrenNamed(root, "link"), childrenNamed(root, "joint")];
+  const moving = joints.filter((joint) => joint.attributes.get("type")?.trim().toLowerCase() !== "fixed");
+  const shapes = links.flatMap((link) => link.children).filter(({ name }) => name === "visual" || name === "collision");
+  const counts: [things: string, count: number, most: number][] = [
+    ["joints", joints.length, MOST_JOINTS],
+    ["links", links.length, MOST_JOINTS + 1],
+    ["moving joints", moving.length, MOST_MOVING_JOINTS],
+    ["shapes", shapes.length, MOST_SHAPES],
+  ];
+  for (const [things, count, most] of counts) {
+    if (count <= most) continue;
+    const problem = `the robot has ${thousands(count)} ${things}, past the limit of ${thousands(most)}.`;
+    throw limitError(root.source, `${problem} Load a part of it.`);
   }
 }
 

@@ -9,11 +9,8 @@ import { childrenNamed, type XmlElement } from "./xml.ts";
 
 const XACRO_EXPRESSION = /\$[{(]/;
 
-/** What to do about a file that still holds xacro. */
-export const EXPAND_XACRO = "Expand the file first, as in `xacro arm.urdf.xacro > arm.urdf`.";
-
 function adviceFor(text: string): string {
-  if (XACRO_EXPRESSION.test(text)) return ` That is a xacro expression. ${EXPAND_XACRO}`;
+  if (XACRO_EXPRESSION.test(text)) return " That is a xacro expression with no value here. Write the number instead.";
   if (text.includes(",")) return " Write decimals with a point, and put only spaces between numbers.";
   return text.includes("\u2212") ? " Write the minus sign as a plain hyphen." : "";
 }

@@ -1,19 +1,21 @@
-/** The ways to get a {@link Robot}: by name, from a file or URL, or from URDF text. @module */
+/** The ways to get a {@link Robot}: by name, from a file or URL, or from URDF or xacro text. @module */
 
-import { basename } from "node:path";
 import { invalidArgument, knownOptions } from "../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
-import { decodeText } from "../formats/text.ts";
-import { readUrdf } from "../formats/urdf.ts";
-import { parseXml } from "../formats/xml.ts";
 import { buildModel } from "../model/build.ts";
 import type { RobotDescription } from "../model/model.ts";
 import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
 import { BUNDLED } from "./bundled/catalog.ts";
-import { folderOf, isRemote, kindAt, readBytes, toLocation } from "./locations.ts";
+import { describe, type Described, readArguments, unusedArguments } from "./describe.ts";
+import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } from "./locations.ts";
 import { attachMeshes } from "./meshes.ts";
-import { Resolver } from "./resolver.ts";
 import { Robot } from "./robot.ts";
+import { findSemantics, readSemantics } from "./semantics.ts";
+import { MOST_BYTES, Sources } from "./sources.ts";
+
+const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", ...ADJUST_OPTIONS];
+/** What messages call text that is given to {@link parseRobot}. */
+const TEXT_NAME = "URDF";
 
 /** Options of {@link loadRobot}. */
 export interface LoadOptions extends AdjustOptions {
@@ -21,17 +23,24 @@ export interface LoadOptions extends AdjustOptions {
   packages?: Readonly<Record<string, string | URL>>;
   /** The link that calls act on when none is named. By default it is found from the tree and its names. */
   tool?: string;
+  /** Values for a xacro file's `$(arg name)`, which on a ROS command line are written `name:=value`. */
+  xacroArgs?: Readonly<Record<string, string | number | boolean>>;
+  /**
+   * The path or URL of an SRDF, for disabled collision pairs and named poses, or `false` for none. By default one that
+   * is named after the file or the robot is looked for beside the file, and in `../srdf` and `../config`.
+   */
+  srdf?: string | URL | false;
 }
 
 /** Options of {@link parseRobot}. */
 export interface ParseOptions extends LoadOptions {
-  /** The folder (or a file in it) from which meshes and packages are looked for. Default: the working directory. */
+  /** The folder (or a file in it) from which meshes, includes and packages are found. Default: the working one. */
   base?: string | URL;
 }
 
 /**
- * Loads a bundled robot by name, or a URDF from a path or a `file:`, `http:` or `https:` URL. A bundled robot needs
- * no permissions. A mesh that cannot be found or read is not an error: see `robot.warnings`.
+ * Loads a bundled robot by name, or a URDF or xacro file from a path or a `file:`, `http:` or `https:` URL. A bundled
+ * robot needs no permissions. A mesh that cannot be found or read is not an error: see `robot.warnings`.
  *
  * @example
  * ```ts
@@ -43,27 +52,28 @@ export interface ParseOptions extends LoadOptions {
  * ```
  */
 export async function loadRobot(source: string | URL, options: LoadOptions = {}): Promise<Robot> {
-  knownOptions("loadRobot", options, ["packages", "tool", ...ADJUST_OPTIONS]);
-  const packages = packageLocations(options.packages);
+  knownOptions("loadRobot", options, LOAD_OPTIONS);
+  const { packages, args, srdf } = readOptions(options);
   const bundled = typeof source === "string" ? BUNDLED.get(source) : undefined;
-  if (bundled !== undefined) return new Robot(adjustModel(buildModel(bundled(), options), options));
+  if (bundled !== undefined) {
+    const described = { description: bundled(), args, usedArgs: new Set<string>() };
+    const semantics = srdf ? await readSemantics(srdf, described, packages) : described;
+    return assemble(semantics, String(source), args, options);
+  }
 
   const location = locateSource(source);
-  const name = basename(isRemote(location) ? new URL(location).pathname : location) || location;
-  const bytes = await readBytes(location).catch((error) => {
+  const bytes = await readBytes(location, MOST_BYTES).catch((error) => {
     throw withBundledNames(error, source);
   });
-  let guessed = false;
-  const read = readUrdf(await parseXml(decodeText(bytes, name, () => guessed = true), name));
-  const warnings = guessed && hasForeignNames(read)
-    ? [`${name} is not UTF-8 and declares no other encoding; its names were read as Windows-1252. Save it as UTF-8.`]
-    : [];
-  const description = { ...read, warnings: [...warnings, ...read.warnings] };
-  return await assemble(description, name, new Resolver(folderOf(location), packages), options);
+  const sources = await Sources.around(location, packages);
+  let described = await withMeshes(await describe(sources.add(location, bytes), sources, args), sources);
+  if (srdf === undefined) described = await findSemantics(location, described, packages);
+  else if (srdf !== false) described = await readSemantics(srdf, described, packages);
+  return assemble(described, nameOf(location), args, options);
 }
 
 /**
- * Makes a robot from the text of a URDF.
+ * Makes a robot from the text of a URDF or xacro file. No SRDF is looked for unless `options.srdf` names one.
  *
  * @example
  * ```ts
@@ -77,21 +87,38 @@ export async function loadRobot(source: string | URL, options: LoadOptions = {})
  * ```
  */
 export async function parseRobot(urdfText: string, options: ParseOptions = {}): Promise<Robot> {
-  knownOptions("parseRobot", options, ["packages", "tool", "base", ...ADJUST_OPTIONS]);
+  knownOptions("parseRobot", options, [...LOAD_OPTIONS, "base"]);
   if (typeof urdfText !== "string" || !urdfText.includes("<")) {
     throw invalidArgument("The text for parseRobot", urdfText, "the XML of a URDF (loadRobot takes a path or a name)");
   }
-  const resolver = new Resolver(baseFolder(options.base ?? "."), packageLocations(options.packages));
-  return await assemble(readUrdf(await parseXml(urdfText, "URDF")), "URDF", resolver, options);
+  const { packages, args, srdf } = readOptions(options);
+  const location = within(baseFolder(options.base ?? "."), TEXT_NAME);
+  const sources = await Sources.around(location, packages);
+  const described = await withMeshes(await describe(sources.add(location, urdfText), sources, args), sources);
+  return assemble(srdf ? await readSemantics(srdf, described, packages) : described, TEXT_NAME, args, options);
 }
 
-async function assemble(
-  read: RobotDescription,
-  name: string,
-  resolver: Resolver,
-  options: LoadOptions,
-): Promise<Robot> {
-  const description = await attachMeshes(read, resolver);
+interface Settings {
+  packages: Map<string, string>;
+  args: Map<string, string>;
+  srdf: string | false | undefined;
+}
+
+function readOptions({ packages, xacroArgs, srdf }: LoadOptions): Settings {
+  return {
+    packages: packageLocations(packages),
+    args: readArguments(xacroArgs),
+    srdf: srdf === undefined || srdf === false ? srdf : toLocation("srdf", srdf),
+  };
+}
+
+async function withMeshes(described: Described, sources: Sources): Promise<Described> {
+  return { ...described, description: await attachMeshes(described.description, sources.resolver) };
+}
+
+function assemble(described: Described, name: string, args: Settings["args"], options: LoadOptions): Robot {
+  const warnings = [...unusedArguments(name, args, described.usedArgs), ...described.description.warnings];
+  const description: RobotDescription = { ...described.description, warnings };
   try {
     return new Robot(adjustModel(buildModel(description, options), options));
   } catch (error) {
@@ -113,10 +140,6 @@ function withBundledNames(error: unknown, source: string | URL): unknown {
   const names = [...BUNDLED.keys()];
   const message = `${show(source)} is not a bundled robot (those are ${listNames(names)}).${didYouMean(source, names)}`;
   return new ElbowError(error.code, `${message} ${error.message}`, { cause: error });
-}
-
-function hasForeignNames({ name, links, joints }: RobotDescription): boolean {
-  return [{ name }, ...links, ...joints].some((item) => /[^ -~]/.test(item.name));
 }
 
 function baseFolder(base: unknown): string {

@@ -1,10 +1,12 @@
 /** Files on disk or on the web. A location is an absolute path or an http(s) URL, as text. @module */
 
-import { dirname, resolve } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, messageOf } from "../core/errors.ts";
 import { fileError } from "../core/files.ts";
+import { MAX_MESH_BYTES } from "../formats/mesh.ts";
+import { thousands } from "../formats/text.ts";
 
 const FETCH_TIMEOUT_MS = 60_000;
 
@@ -40,6 +42,11 @@ export function folderOf(location: string): string {
   return isRemote(location) ? new URL(location.endsWith("/") ? ".." : ".", location).href : dirname(location);
 }
 
+/** The last part of a location, which is how messages name a file. */
+export function nameOf(location: string): string {
+  return basename(isRemote(location) ? new URL(location).pathname : location) || location;
+}
+
 /** Whether a path can be read without Deno asking the user. */
 export function mayRead(path: string): boolean {
   return Deno.permissions.querySync({ name: "read", path }).state === "granted";
@@ -64,23 +71,56 @@ export function entriesOf(folder: string): Deno.DirEntry[] {
   }
 }
 
-/** The whole content of a file. A missing permission names its flag. */
-export async function readBytes(location: string): Promise<Uint8Array> {
-  if (isRemote(location)) return await download(location);
+/** Refuses a file of `size` bytes if that is more than `limit`. */
+export function checkSize(location: string, size: number, limit: number): void {
+  if (size <= limit) return;
+  const problem = `it is larger than the limit of ${thousands(limit)} bytes for such a file. Simplify or split it.`;
+  throw new ElbowError("limit-exceeded", `Cannot read ${location}: ${problem}`);
+}
+
+/** The whole content of a file of at most `limit` bytes. A missing permission names its flag. */
+export async function readBytes(location: string, limit: number = MAX_MESH_BYTES): Promise<Uint8Array> {
+  if (isRemote(location)) return await download(location, limit);
   try {
-    return await Deno.readFile(location);
+    const { isFile, isDirectory, size } = await Deno.stat(location);
+    checkSize(location, size, limit);
+    if (isFile || isDirectory) return await Deno.readFile(location);
+    return await gather((await Deno.open(location)).readable, location, limit); // a pipe has no size to go by
   } catch (error) {
     throw fileError("read", location, error);
   }
 }
 
-async function download(url: string): Promise<Uint8Array> {
+/** Like {@link readBytes}, for an ordinary file on disk, without waiting. */
+export function readLocalBytes(path: string, limit: number): Uint8Array {
+  try {
+    checkSize(path, Deno.statSync(path).size, limit);
+    return Deno.readFileSync(path);
+  } catch (error) {
+    throw fileError("read", path, error);
+  }
+}
+
+async function gather(stream: ReadableStream<Uint8Array> | null, location: string, limit: number): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of stream ?? []) {
+    checkSize(location, size += chunk.length, limit);
+    chunks.push(chunk);
+  }
+  const bytes = new Uint8Array(size);
+  for (const chunk of chunks.reverse()) bytes.set(chunk, size -= chunk.length);
+  return bytes;
+}
+
+async function download(url: string, limit: number): Promise<Uint8Array> {
   let response: Response;
   try {
     response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-    if (response.ok) return new Uint8Array(await response.arrayBuffer());
+    if (response.ok) return await gather(response.body, url, limit);
     await response.body?.cancel();
   } catch (cause) {
+    if (cause instanceof ElbowError) throw cause;
     if (cause instanceof Deno.errors.NotCapable) {
       const host = /net access to "([^"]+)"/.exec(cause.message)?.[1] ?? new URL(url).host;
       throw new ElbowError("permission-denied", `Cannot fetch ${url}: run Deno with --allow-net=${host}.`, { cause });

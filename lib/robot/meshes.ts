@@ -2,8 +2,13 @@
 
 import { ElbowError, listNames } from "../core/errors.ts";
 import { decodeMesh, scalePart } from "../formats/mesh.ts";
+import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
 import type { Resolver } from "./resolver.ts";
+
+const MOST_TRIANGLES = 5_000_000;
+/** What even the smallest part costs to hold, counted in triangles. */
+const PART_TRIANGLES = 20;
 
 /** Failures gathered by their cause, so that a missing folder is one warning and not one for every file. */
 export class MeshFailures {
@@ -27,10 +32,26 @@ export class MeshFailures {
 
   /** One warning for each cause. */
   warnings(): string[] {
+    const [mostFiles, mostLinks, outcome] = this.#role === "visual"
+      ? [1, 2, ", so collision shapes are drawn instead"]
+      : [2, 12, ""];
     return [...this.#byCause].map(([cause, { files, links }]) =>
-      `Cannot use the ${this.#role} ${files.size === 1 ? "mesh" : "meshes"} ${listNames([...files], 2)} of ` +
-      `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}: ${cause}`
+      `Cannot use the ${this.#role} ${files.size === 1 ? "mesh" : "meshes"} ${listNames([...files], mostFiles)} of ` +
+      `${links.size === 1 ? "link" : "links"} ${listNames([...links], mostLinks)}${outcome}: ${cause}`
     );
+  }
+}
+
+/** Gives each use of a mesh its own scaled copy, up to a total that keeps many uses of one file from filling memory. */
+export class MeshScaler {
+  #triangles = 0;
+
+  /** `parts`, scaled as `mesh` asks. */
+  scale(parts: readonly MeshPart[], mesh: MeshGeometry): MeshPart[] {
+    this.#triangles += parts.reduce((sum, part) => sum + Math.max(part.triangles.length / 3, PART_TRIANGLES), 0);
+    if (this.#triangles <= MOST_TRIANGLES) return parts.map((part) => scalePart(part, mesh.scale));
+    const problem = `the robot passes the limit of ${thousands(MOST_TRIANGLES)} triangles in all. Use simpler meshes.`;
+    throw new ElbowError("limit-exceeded", problem);
   }
 }
 
@@ -50,6 +71,7 @@ export async function mapMeshes(
 export async function attachMeshes(description: RobotDescription, resolver: Resolver): Promise<RobotDescription> {
   const failures = { collision: new MeshFailures("collision"), visual: new MeshFailures("visual") };
   const decoded = new Map<string, Promise<MeshPart[]>>();
+  const scaler = new MeshScaler();
 
   const attach = async (link: Link, mesh: MeshGeometry, role: "collision" | "visual"): Promise<MeshGeometry> => {
     let location: string | null = null;
@@ -57,7 +79,7 @@ export async function attachMeshes(description: RobotDescription, resolver: Reso
       const found = location = await resolver.locate(mesh.filename, { fetch: role === "collision" });
       if (role === "visual") return { ...mesh, location };
       if (!decoded.has(found)) decoded.set(found, decodeMesh(found, () => resolver.read(found)));
-      return { ...mesh, location, parts: (await decoded.get(found)!).map((part) => scalePart(part, mesh.scale)) };
+      return { ...mesh, location, parts: scaler.scale(await decoded.get(found)!, mesh) };
     } catch (error) {
       failures[role].add(link, mesh, error);
       return { ...mesh, location };

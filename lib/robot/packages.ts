@@ -2,7 +2,7 @@
 
 import { basename, delimiter, join, resolve } from "node:path";
 import { decodeText } from "../formats/text.ts";
-import { entriesOf, folderOf, isRemote, kindAt, within } from "./locations.ts";
+import { entriesOf, folderOf, isRemote, kindAt, readLocalBytes, within } from "./locations.ts";
 
 /** Variables that list folders of packages, and where under each entry the packages are. */
 const SEARCH_PATHS = [["ROS_PACKAGE_PATH", "."], ["AMENT_PREFIX_PATH", "share"]] as const;
@@ -12,6 +12,7 @@ const WORKSPACE_DEPTH = 3;
 const MOST_SUBFOLDERS = 1000;
 /** How many folders up from the description a package that lost its name is looked for. */
 const UNNAMED_LEVELS = 3;
+const MOST_MANIFEST_BYTES = 1_000_000;
 
 /** Whether an environment variable can be read without Deno asking the user. */
 export function mayReadVariable(variable: string): boolean {
@@ -35,7 +36,7 @@ function readPackageName(folder: string): string | null {
   const manifest = join(folder, "package.xml");
   try {
     if (kindAt(manifest) !== "file") return null;
-    const text = decodeText(Deno.readFileSync(manifest), manifest).replace(/<!--[^]*?(-->|$)/g, "");
+    const text = decodeText(readLocalBytes(manifest, MOST_MANIFEST_BYTES), manifest).replace(/<!--[^]*?(-->|$)/g, "");
     return /<name>\s*([^<\s]+)\s*<\/name>/.exec(text)?.[1] ?? null;
   } catch {
     return null; // somebody else's unreadable manifest is no reason to stop

@@ -1,11 +1,31 @@
 /** Turns the file names in a description (`package://`, `file://`, URLs, paths) into locations. @module */
 
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, relative, sep } from "node:path";
 import { ElbowError, show } from "../core/errors.ts";
+import { Pending, settle } from "../formats/pending.ts";
 import { entriesOf, isRemote, kindAt, mayRead, readBytes, toLocation, within } from "./locations.ts";
 import { mayReadVariable, PackageFinder } from "./packages.ts";
 
-const PACKAGE_URI = /^(?:(?:package|model):\/\/+([^/]+)|(?:file:\/\/)?\$\(find\s+([^\s)]+)\s*\))\/+(.*)$/i;
+const PACKAGE_URI = /^(?:(?:package|model):\/\/+([^/]+)|\$\(find\s+([^\s)]+)\s*\))\/+(.*)$/i;
+/** A `file://` that xacro has put in front of what is already an address. */
+const SPARE_SCHEME = /^file:\/*(?=(package|https?):\/\/|\$\(find)/i;
+
+/** How hard to look for a file on the web. */
+export interface Search {
+  /** Whether to download candidates. If not, the answer is the likeliest URL. */
+  fetch: boolean;
+  /** The most bytes to download. */
+  limit?: number;
+}
+
+/** A file name with forward slashes and one scheme at most. */
+export function tidyName(filename: string): string {
+  return filename.replaceAll("\\", "/").replace(SPARE_SCHEME, "");
+}
+
+function localFileRefused(): ElbowError {
+  return new ElbowError("permission-denied", "a description from the web may not name files on this machine.");
+}
 
 /** The file at `path`, or the one beside it that differs only in case, as descriptions made on Windows need. */
 function findFile(path: string): string | null {
@@ -14,6 +34,9 @@ function findFile(path: string): string | null {
   const twins = entriesOf(dirname(path)).filter((entry) => entry.name.toLowerCase() === name);
   return twins.map((entry) => join(dirname(path), entry.name)).find((twin) => kindAt(twin) === "file") ?? null;
 }
+
+/** Gives the path to use for a candidate on disk, or `null` if there is nothing there. */
+type Picker = (path: string) => string | null;
 
 function notFound(problem: string, paths: readonly string[]): ElbowError {
   const barred = paths.some((path) => !isRemote(path) && !mayRead(path));
@@ -28,7 +51,7 @@ export class Resolver {
   readonly #packages: PackageFinder;
   /** Where on the web each package has turned out to be. */
   readonly #remoteRoots = new Map<string, string>();
-  readonly #downloads = new Map<string, Promise<Uint8Array>>();
+  readonly #downloads = new Map<string, Uint8Array | ElbowError>();
 
   /** Resolves from the description's `folder`, with the user's map of package names to locations. */
   constructor(folder: string, packages: ReadonlyMap<string, string>) {
@@ -38,57 +61,76 @@ export class Resolver {
 
   /** The content of a location. A URL is fetched once. */
   read(location: string): Promise<Uint8Array> {
-    if (!isRemote(location)) return readBytes(location);
-    if (!this.#downloads.has(location)) this.#downloads.set(location, readBytes(location));
-    return this.#downloads.get(location)!;
+    return isRemote(location) ? settle(() => this.downloaded(location)) : readBytes(location);
   }
 
-  /** Where a file is. On the web that takes `fetch: true`; without it the answer is the likeliest URL. */
-  async locate(filename: string, options: { fetch: boolean }): Promise<string> {
-    const written = filename.replaceAll("\\", "/");
+  /** The content of a URL. Throws `Pending` until it has been fetched. */
+  downloaded(url: string, limit?: number): Uint8Array {
+    const outcome = this.#downloads.get(url);
+    if (outcome instanceof Uint8Array) return outcome;
+    if (outcome !== undefined) throw outcome;
+    const keep = (result: Uint8Array | ElbowError): unknown => this.#downloads.set(url, result);
+    throw new Pending(readBytes(url, limit).then(keep, keep));
+  }
+
+  /** Where a file is. */
+  locate(filename: string, search: Search): Promise<string> {
+    return settle(() => this.find(filename, search));
+  }
+
+  /** Like {@link Resolver.locate}, but throws `Pending` where that would wait. */
+  find(filename: string, search: Search, pick: Picker = findFile): string {
+    const written = tidyName(filename);
     const uri = PACKAGE_URI.exec(written);
-    if (uri !== null) return await this.#inPackage(uri[1] ?? uri[2], uri[3], options.fetch);
+    if (uri !== null) return this.#inPackage(uri[1] ?? uri[2], uri[3], search, pick);
 
     const location = this.#direct(written);
-    const found = isRemote(location) ? location : findFile(location);
+    const found = isRemote(location) ? location : pick(location);
     if (found !== null) return found;
     throw notFound(`not found in ${dirname(location)}.`, [location]);
   }
 
-  #direct(written: string): string {
-    if (isRemote(written)) return toLocation("The mesh address", written);
-    if (!/^file:/i.test(written)) return within(this.#folder, written);
-    if (isRemote(this.#folder)) {
-      throw new ElbowError("permission-denied", "a description from the web may not name files on this machine.");
-    }
-    // Strictly, file://meshes/a.stl names a host; its authors mean a relative path.
-    const relative = /^file:\/\/(?!\/|localhost\/)(.*)/i.exec(written)?.[1];
-    return relative === undefined ? toLocation("The mesh address", written) : within(this.#folder, relative);
+  /** Where a folder is. On the web it is the likeliest URL. */
+  findFolder(name: string): string {
+    return this.find(`${name}/`, { fetch: false }, (path) => kindAt(path) === "folder" ? path : null);
   }
 
-  async #inPackage(name: string, path: string, fetch: boolean): Promise<string> {
+  #direct(written: string): string {
+    if (isRemote(written)) return toLocation("The address", written);
+    if (!/^file:/i.test(written)) return within(this.#folder, written);
+    if (isRemote(this.#folder)) throw localFileRefused();
+    // Strictly, file://meshes/a.stl names a host; its authors mean a relative path.
+    const path = /^file:\/\/(?!\/|localhost\/)(.*)/i.exec(written)?.[1];
+    return path === undefined ? toLocation("The address", written) : within(this.#folder, path);
+  }
+
+  #inPackage(name: string, path: string, search: Search, pick: Picker): string {
     const known = this.#remoteRoots.get(name);
     if (known !== undefined) return within(known, path);
 
     const tried = new Set<string>();
-    const probe = async (root: string): Promise<string | null> => {
+    const probe = (root: string): string | null => {
       if (tried.has(root)) return null;
       tried.add(root);
       const location = within(root, path);
-      if (!isRemote(root)) return findFile(location);
-      if (!fetch) return location;
-      if (!await this.#isServed(location)) return null;
+      if (!isRemote(root)) {
+        // The user vouches for a package's folder, and for nothing outside it.
+        if (isRemote(this.#folder) && relative(root, location).split(sep)[0] === "..") throw localFileRefused();
+        return pick(location);
+      }
+      if (!search.fetch) return location;
+      if (!this.#isServed(location, search.limit)) return null;
       this.#remoteRoots.set(name, root);
       return location;
     };
 
     for (const root of this.#packages.candidates(name)) {
-      const found = await probe(root);
+      const found = probe(root);
       if (found !== null) return found;
     }
     const existing = [...tried].filter((root) => !isRemote(root) && kindAt(root) === "folder");
     for (const root of existing.length === 0 ? this.#packages.unnamedCandidates(name) : []) {
-      const found = await probe(root);
+      const found = probe(root);
       if (found === null) continue;
       this.warnings.add(`No package is named ${show(name)}; ${root} has its files and is used in its place.`);
       return found;
@@ -100,18 +142,19 @@ export class Resolver {
       : " Searching ROS_PACKAGE_PATH needs --allow-env=ROS_PACKAGE_PATH.";
     throw notFound(
       `the package ${show(name)} was not found. Tried ${[...tried].join(", ")}. ` +
-        `Give its folder, as in { packages: { ${show(name)}: "path/to/it" } }.${environment}`,
+        `Give its folder, as in { packages: { ${show(name)}: "path/to/it" } }, ` +
+        `or on the command line as --package ${name}=DIR.${environment}`,
       [...tried],
     );
   }
 
-  async #isServed(url: string): Promise<boolean> {
+  #isServed(url: string, limit?: number): boolean {
     try {
-      await this.read(url);
+      this.downloaded(url, limit);
       return true;
     } catch (error) {
       // An answer of any status means "not here"; a failure to ask, which has a cause, would only repeat.
-      if (error instanceof ElbowError && error.cause === undefined) return false;
+      if (error instanceof ElbowError && error.cause === undefined && error.code !== "limit-exceeded") return false;
       throw error;
     }
   }

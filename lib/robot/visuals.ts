@@ -1,9 +1,9 @@
 /** What to draw for each link. Visual meshes are read here, on first use, and not when the robot loads. @module */
 
-import { decodeMesh, scalePart } from "../formats/mesh.ts";
+import { decodeMesh } from "../formats/mesh.ts";
 import { deepFreeze, type MeshPart, type RobotModel, type Shape } from "../model/model.ts";
 import { folderOf, isRemote, kindAt, readBytes, within } from "./locations.ts";
-import { mapMeshes, MeshFailures } from "./meshes.ts";
+import { mapMeshes, MeshFailures, MeshScaler } from "./meshes.ts";
 
 /** A robot's appearance. */
 export interface Visuals {
@@ -36,14 +36,15 @@ function readColoredMesh(location: string): Promise<MeshPart[]> {
 async function readVisuals(model: RobotModel): Promise<Visuals> {
   const failures = new MeshFailures("visual");
   const decoded = new Map<string, Promise<MeshPart[]>>();
+  const scaler = new MeshScaler();
   const shapes: Shape[][] = [];
   for (const link of model.links) {
     const visuals = await mapMeshes(link.visuals, async (mesh) => {
-      const { location, scale } = mesh;
+      const { location } = mesh;
       if (mesh.parts !== null || location === null) return mesh;
       try {
         if (!decoded.has(location)) decoded.set(location, readColoredMesh(location));
-        return { ...mesh, parts: (await decoded.get(location)!).map((part) => scalePart(part, scale)) };
+        return { ...mesh, parts: scaler.scale(await decoded.get(location)!, mesh) };
       } catch (error) {
         failures.add(link, mesh, error);
         return mesh;

@@ -86,7 +86,7 @@ const REAL_ROBOTS = [
   ["xarm/xarm6_with_gripper.urdf", 7, "link6", 0],
   ["example-robot-data/robots/panda_description/urdf/panda.urdf", 8, "panda_hand_tcp", 0],
   ["example-robot-data/robots/ur_description/urdf/ur5_robot.urdf", 6, "tool0", 0],
-  ["example-robot-data/robots/baxter_description/urdf/baxter.urdf", 17, "right_gripper", 2],
+  ["example-robot-data/robots/baxter_description/urdf/baxter.urdf", 17, "right_gripper", 0],
   ["kuka_iiwa/model.urdf", 7, "lbr_iiwa_link_7", 0],
   ["kortex_description/arms/gen3/7dof/urdf/GEN3-7DOF_BRAKES_VISION_URDF_ARM_V01.urdf", 7, "end_effector_link", 0],
   ["SO-ARM100/Simulation/SO100/so100.urdf", 6, "gripper", 0],

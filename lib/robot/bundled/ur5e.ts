@@ -134,12 +134,12 @@ function allJoints(): Joint[] {
     joint("wrist_1_joint", "forearm_link", "wrist_1_link", { ...small, xyz: [-0.3922, 0, 0.1333] }),
     joint("wrist_2_joint", "wrist_1_link", "wrist_2_link", {
       ...small,
-      xyz: [0, -0.0997, 0],
+      xyz: [0, -0.0997, 0.0997 * Math.cos(RIGHT_ANGLE)],
       rpy: [RIGHT_ANGLE, 0, 0],
     }),
     joint("wrist_3_joint", "wrist_2_link", "wrist_3_link", {
       ...small,
-      xyz: [0, 0.0996, 0],
+      xyz: [0, 0.0996, 0.0996 * Math.cos(RIGHT_ANGLE)],
       rpy: [-RIGHT_ANGLE, 0, 0],
     }),
     fixed("wrist_3_link-ft_frame", "wrist_3_link", "ft_frame", [Math.PI, 0, 0]),

@@ -1,0 +1,37 @@
+/** What Pinocchio computes for the robots of the corpus, and comparisons with it. Every tolerance is absolute. */
+
+import assert from "node:assert/strict";
+import { assertClose } from "./assert.ts";
+
+const FOLDER = new URL("../fixtures/pinocchio/", import.meta.url);
+
+/** Each fixture by its robot's name. */
+export const PINOCCHIO = new Map(
+  [...Deno.readDirSync(FOLDER)].map(({ name }) => name).filter((name) => name.endsWith(".json")).sort().map((name) => [
+    name.replace(".json", ""),
+    JSON.parse(Deno.readTextFileSync(new URL(name, FOLDER))),
+  ]),
+);
+
+/** Compares the coordinates, the pose of every link and one link's Jacobian. */
+export function assertKinematics(robot, { jointNames, jacobianLink, states }, tolerance) {
+  assert.deepEqual(robot.jointNames, jointNames);
+  for (const { q, poses, jacobian } of states) {
+    assert.deepEqual(robot.linkNames.toSorted(), Object.keys(poses).sort());
+    for (const link of robot.linkNames) {
+      const { position, quaternion } = robot.forwardKinematics(q, link);
+      const sign = Math.sign(quaternion.reduce((sum, value, i) => sum + value * poses[link][3 + i], 0));
+      assertClose([...position, ...quaternion.map((value) => sign * value)], poses[link], tolerance, link);
+    }
+    assertClose(robot.jacobian(q, jacobianLink), jacobian, tolerance, "the Jacobian");
+  }
+}
+
+/** Compares the mass matrix, and inverse and forward dynamics. */
+export function assertDynamics(robot, { states }, tolerance) {
+  for (const { q, qd, qdd, tau, massMatrix, inverseDynamics, forwardDynamics } of states) {
+    assertClose(robot.massMatrix(q), massMatrix, tolerance, "the mass matrix");
+    assertClose(robot.inverseDynamics(q, qd, qdd), inverseDynamics, tolerance, "inverse dynamics");
+    assertClose(robot.forwardDynamics(q, qd, tau), forwardDynamics, tolerance, "forward dynamics");
+  }
+}
