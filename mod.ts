@@ -57,6 +57,7 @@ export {
   waypointTrajectory,
   type WaypointTrajectoryOptions,
 } from "./lib/planning/joint_trajectory.ts";
+export { readTrajectory, type ReadTrajectoryOptions } from "./lib/planning/read_trajectory.ts";
 export type { Scaling } from "./lib/planning/scaling.ts";
 export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
 export type { LimitKind, Violation } from "./lib/planning/violations.ts";
