@@ -91,6 +91,22 @@ function requireText(name: string, head: Uint8Array): void {
   if (problem !== undefined) throw new ElbowError("invalid-file", `${name} ${problem}`);
 }
 
+/** The first line feed or return from `start`, or -1. It passes over four bytes at a time, which `indexOf` does not. */
+function nextLineEnd(view: DataView, start: number): number {
+  const { byteLength } = view;
+  let at = start;
+  for (; at + 4 <= byteLength; at += 4) {
+    const word = view.getInt32(at, true), feeds = word ^ 0x0a0a0a0a, returns = word ^ 0x0d0d0d0d;
+    // Only a zero byte gains a top bit when one is taken from it.
+    if ((((feeds - 0x01010101) & ~feeds) | ((returns - 0x01010101) & ~returns)) & 0x80808080) break;
+  }
+  for (; at < byteLength; at++) {
+    const byte = view.getUint8(at);
+    if (byte === LINE_FEED || byte === RETURN) return at;
+  }
+  return -1;
+}
+
 /** Counts a file's lines without decoding it, so that one past a limit is refused before any work is done. */
 export async function surveyTable(file: TableFile): Promise<Survey> {
   const { lines: mostLines, lineBytes } = TABLE_LIMITS;
@@ -112,15 +128,13 @@ export async function surveyTable(file: TableFile): Promise<Survey> {
       requireText(file.name, head = piece.slice());
       step = wideEncoding(head) === undefined ? 1 : 2;
     }
-    let feed = piece.indexOf(LINE_FEED), back = piece.indexOf(RETURN);
-    while (feed >= 0 || back >= 0) {
-      const isFeed = back < 0 || (feed >= 0 && feed < back);
-      const end = offset + (isFeed ? feed : back);
+    const view = new DataView(piece.buffer, piece.byteOffset, piece.length);
+    for (let at = nextLineEnd(view, 0); at >= 0; at = nextLineEnd(view, at + 1)) {
+      const end = offset + at;
       checkLength(end);
-      if (!isFeed || end !== lastReturn + step) countLine();
+      if (piece[at] === RETURN || end !== lastReturn + step) countLine();
+      if (piece[at] === RETURN) lastReturn = end;
       lastEnd = end;
-      if (isFeed) feed = piece.indexOf(LINE_FEED, feed + 1);
-      else [lastReturn, back] = [end, piece.indexOf(RETURN, back + 1)];
     }
     checkLength(offset += piece.length);
   }

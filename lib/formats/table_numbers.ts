@@ -73,7 +73,7 @@ export class NumberReader {
       if (isNews && text.includes(".")) this.#note(".", { text, row, column });
       return usual;
     }
-    const clean = /^[-\d,]*$/.test(text) ? text : tidy(text);
+    const clean = /^-?[\d,]*$/.test(text) ? text : tidy(text);
     const { plain, mark } = spell(clean, this.#decimal);
     if (mark !== undefined && mark !== (this.#decimal ?? mark)) return null;
     if (mark !== undefined) this.#note(mark, { text: clean, row, column });

@@ -51,12 +51,14 @@ export class RowReader {
     const halfEnded = !last && text.endsWith("\r"); // its line feed may be in the next piece
     const lines = normalizeLines(halfEnded ? text.slice(0, -1) : text).split("\n");
     const complete = last ? lines.length : lines.length - 1;
-    let i = 0;
+    let i = 0, closing = 0;
     for (; i < complete; i++) {
       const line = lines[i];
       let cells = this.#split(line);
       if (cells === null) {
-        const end = this.#closingLine(lines, i, complete);
+        // The search never goes back, so that a file full of stray quotes is still read in one pass.
+        if (closing <= i) closing = this.#closingLine(lines, i + 1, complete);
+        const end = this.#mayBeOneRow(lines, i, closing, complete) ? closing : i;
         if (end === complete && !last) break;
         cells = end > i && end < complete ? this.#split(lines.slice(i, end + 1).join("\n")) : null;
         if (cells !== null) i = end;
@@ -78,18 +80,25 @@ export class RowReader {
     return this.#splitQuoted(record.replace(this.#paddedQuote, "$1"), this.#separator);
   }
 
-  /** The line that closes a quote opened in line `start`; `start` if none does, or `end` if lines ran out. */
+  /** The first line from `start` that would close an open quote, or `end` if there is none before that. */
   #closingLine(lines: readonly string[], start: number, end: number): number {
-    const separators = Math.max(1, count(lines[start], this.#separator));
-    let length = lines[start].length;
-    for (let i = start + 1; i < end; i++) {
+    for (let i = start; i < end; i++) {
+      if (count(lines[i], '"') % 2 === 1 && this.#split(`"open ${lines[i]}`) !== null) return i;
+    }
+    return end;
+  }
+
+  /** Whether the lines from `first` to `last` may be one row. Those from `end` on are not yet known. */
+  #mayBeOneRow(lines: readonly string[], first: number, last: number, end: number): boolean {
+    if (last - first > MOST_LINES_IN_ROW) return false;
+    const separators = Math.max(1, count(lines[first], this.#separator));
+    let length = lines[first].length;
+    for (let i = first + 1; i <= last && i < end; i++) {
       // Two stray quotes, such as ditto marks, must not swallow the rows of numbers between them.
       const isData = /^\s*[+-]?[\d.]/.test(lines[i]) && count(lines[i], this.#separator) >= separators;
       length += lines[i].length;
-      if (isData || i - start >= MOST_LINES_IN_ROW || length > TABLE_LIMITS.lineBytes) return start;
-      if (count(lines[i], '"') % 2 === 1 && this.#split(lines.slice(start, i + 1).join("\n")) !== null) return i;
-      if (length * (i - start) > TABLE_LIMITS.lineBytes * 4) return start; // each try reads all of them again
+      if (isData || length > TABLE_LIMITS.lineBytes) return false;
     }
-    return end;
+    return true;
   }
 }

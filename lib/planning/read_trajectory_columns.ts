@@ -82,15 +82,11 @@ function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): 
   const fix = columns.length > free.length
     ? `say which are the joints, as in ${exampleColumns(columns, free.length)}`
     : `hold the joints that it lacks, as in { hold: { ${show(names.at(-1))}: ${robot.home[free.at(-1)!]} } }`;
-  throw tableError(
-    layout,
-    layout.sample[0].number,
-    undefined,
-    `has ${columns.length} columns of numbers${
-      time < 0 ? "" : " beside time"
-    } and no header; expected ${free.length}, ` +
-      `for ${listNames(names)}${time < 0 ? ", or one more for time" : ""}. Add a header, or ${fix}.`,
-  );
+  const found = `${columns.length} ${columns.length === 1 ? "column" : "columns"} of numbers`;
+  const [beside, orTime] = time < 0 ? ["", ", or one more for time"] : [" beside time", ""];
+  const problem = `has ${found}${beside} and no header; expected ${free.length}, for ${listNames(names)}${orTime}. ` +
+    `Add a header, or ${fix}.`;
+  throw tableError(layout, layout.sample[0].number, undefined, problem);
 }
 
 /** Gives joints to columns such as `q1`: by a column of names if there is one, else in order if they cover the arm. */

@@ -176,6 +176,15 @@ Deno.test("a saved run reads back bit for bit, and none of its names can become 
   }
 });
 
+Deno.test("a minus sign may follow a whole number, or one with a decimal comma", async () => {
+  assert.deepEqual((await read("q1;q2;q3\n2-;0,5-;1\n")).positions.at(0), [-2, -0.5, 1]);
+});
+
+Deno.test("quotes that are never closed hide no rows, however many there are", async () => {
+  const content = `${HEADER}\n${ROWS[0]}\n${'#,"a\n'.repeat(20_000)}${ROWS[1]},"b\n${ROWS[2]},c"\n`;
+  assert.deepEqual([...(await read(content)).positions], Q);
+});
+
 Deno.test("rows are whole across the pieces of a long file, which reports progress and can be cancelled", async () => {
   const rows = Array.from({ length: 30_000 }, (_, i) => `${i / 100},0.5,${i / 30_000},-1,"é\r\né"`);
   const content = utf16(`\ufeff${HEADER},note\r\n${rows.join("\r\n")}`, true);
