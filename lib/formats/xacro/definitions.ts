@@ -38,7 +38,8 @@ export class Definitions {
   /** `<xacro:arg>`. */
   arg(element: XmlElement, scope: Scope): void {
     const { args, usedArgs } = this.context;
-    const [name, fallback] = [required(element, "name"), element.attributes.get("default")];
+    const name = this.substituter.text(required(element, "name"), scope);
+    const fallback = element.attributes.get("default");
     usedArgs.add(name);
     if (!args.has(name) && fallback !== undefined) args.set(name, this.substituter.text(fallback, scope));
   }

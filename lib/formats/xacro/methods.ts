@@ -238,6 +238,10 @@ export function memberOf(owner: Value, name: string): Value {
     if (value === undefined) throw missingKey(owner, name);
     return value;
   }
+  if (owner instanceof Callable && owner.name === "str" && TEXT.has(name)) {
+    return new Callable(name, ([text, ...args], keywords) => invoke(memberOf(asText(text), name), args, keywords));
+  }
+  if (typeof owner === "number" && name === "is_integer") return define("is_integer()", () => Number.isInteger(owner));
   const items = sequenceOf(owner);
   const method = typeof owner === "string"
     ? TEXT.get(name)?.(owner)
