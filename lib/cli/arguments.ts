@@ -3,7 +3,7 @@
 import { invalidArgument, oneOf } from "../core/checks.ts";
 import { show, unknownName } from "../core/errors.ts";
 import { parseDecimal } from "../formats/text.ts";
-import { CHOICES, type ReadTrajectoryOptions } from "../planning/read_trajectory_options.ts";
+import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../planning/read_trajectory_options.ts";
 import type { LoadOptions } from "../robot/load.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";
 
@@ -62,7 +62,7 @@ function loadOptions(values: Flags, rosArguments: readonly string[]): LoadOption
     packages: Object.fromEntries(packages),
     tool: values.tool,
     ...(xacroArgs.length > 0 && { xacroArgs: Object.fromEntries(xacroArgs) }),
-    ...(values.srdf !== undefined && { srdf: values.srdf }),
+    ...(values.srdf !== undefined && { srdf: values.srdf !== "none" && values.srdf }),
     ...(values["estimate-inertia"] && { estimateInertia: true }),
   };
 }
@@ -105,7 +105,7 @@ function readOptions(values: Flags): ReadTrajectoryOptions {
     }),
     decimal: given(values.decimal, (text) => mark("--decimal", text, DECIMAL_NAMES)),
     separator: given(values.separator, (text) => mark("--separator", text, SEPARATOR_NAMES)),
-    encoding: values.encoding,
+    encoding: given(values.encoding, (text) => knownEncoding("--encoding", text)),
   };
 }
 

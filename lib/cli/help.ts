@@ -12,7 +12,7 @@ Robot:
   NAME:=VALUE          A xacro argument, as in ROS; may be repeated
   --arg NAME=VALUE     The same
   --package NAME=DIR   Where package://NAME and $(find NAME) are; may be repeated
-  --srdf FILE          Named poses, and pairs of links that are not checked for collision
+  --srdf FILE          Named poses, and pairs of links that are not checked for collision; or none
   --tool LINK          The tool link
   --estimate-inertia   Estimate missing inertia from the links' shapes
 

@@ -6,7 +6,7 @@ import { escapeHtml } from "../plot/text.ts";
 import { timeFigure, type TimeLine } from "../plot/time_figure.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run.ts";
-import { brief, byUnit, type JointRecord, jointRecords, milli, peak } from "./summary.ts";
+import { brief, byUnit, coarse, type JointRecord, jointRecords, milli, peak } from "./summary.ts";
 
 /** What a report shows. All text is plain. */
 export interface Report {
@@ -43,7 +43,7 @@ export function reportHtml({ robot, run, summary, warnings, scene }: Report): Pr
     );
 
   const against = (values: Float64Array, limit: number, unit: string): string =>
-    `${brief(peak(values))}${limit === Infinity ? "" : ` of ${brief(limit)}`} ${unit}`;
+    `${coarse(peak(values))}${limit === Infinity ? "" : ` of ${brief(limit)}`} ${unit}`;
   const jointRows = joints.map(({ name, unit, effortUnit, errors }, j) => [
     name,
     milli(peak(errors), unit),

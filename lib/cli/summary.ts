@@ -29,9 +29,14 @@ export function brief(value: number): string {
   return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : String(Number(value.toPrecision(3)));
 }
 
-/** An error in rad or m, written in mrad or mm. Below a thousandth of those it is only rounding. */
+/** A magnitude to three digits, without those of one so small that it may be only rounding. */
+export function coarse(magnitude: number): string {
+  return magnitude < 1e-3 ? "under 0.001" : brief(magnitude);
+}
+
+/** An error in rad or m, written in mrad or mm. */
 export function milli(error: number, unit: "rad" | "m"): string {
-  return `${error < 1e-6 ? "under 0.001" : brief(1000 * error)} m${unit}`;
+  return `${coarse(1000 * error)} m${unit}`;
 }
 
 /** A count with its noun, such as "2 joints". */

@@ -43,7 +43,8 @@ const AS_FLAG = new Map<string, (value: string) => string>(Object.entries({
 export function withFlags(message: string): string {
   return message
     .replace(OPTION, (whole, key: string, value: string) => AS_FLAG.get(key)?.(value) || whole)
-    .replace(/^(columns|encoding|srdf|tool) is /, "--$1 is ")
+    .replace(/^(columns|srdf|tool) is /, "--$1 is ")
+    .replace(/,? or on the command line as --package \S+=DIR/, "")
     .replace("with xacroArgs;", "with NAME:=VALUE;")
     .replace(/(?<=[a-z] )timeStep\b/g, "--time-step")
     .replace(" The data so far is in this error's `run`.", "");

@@ -146,10 +146,15 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
     const numbers = new Set(found.flatMap(({ number, order }) => order === 0 ? number ?? [] : [])).size;
     const lacking = missing.length < free.length ? missing : numbers > 0 ? free.slice(numbers) : [];
     const holds = lacking.slice(0, 20).map((j) => `${show(robot.jointNames[j])}: ${robot.home[j]}`).join(", ");
-    const problem = `has no position column for ${listNames(missing.map((j) => robot.jointNames[j]))}; its headings ` +
-      `are ${listNames(headings)}. Name the columns after the joints, or list them in the joints' order, as in ` +
-      `${exampleColumns(valueColumns(layout), free.length)}.` +
-      (holds === "" ? "" : ` To keep joints still instead, give { hold: { ${holds} } }.`);
+    const numeric = valueColumns(layout);
+    const hold = holds === "" ? "" : ` To keep joints still instead, give { hold: { ${holds} } }.`;
+    const fix = numeric.length < free.length
+      ? `Add a column for each joint.${hold}`
+      : "Name the columns after the joints, or list them in the joints' order, as in " +
+        `${exampleColumns(numeric, free.length)}.${hold}`;
+    const absent = numeric.length < free.length && lacking.length > 0 ? lacking : missing;
+    const problem = `has no position column for ${listNames(absent.map((j) => robot.jointNames[j]))}; its headings ` +
+      `are ${listNames(headings)}. ${fix}`;
     throw tableError(layout, row, undefined, problem);
   }
 

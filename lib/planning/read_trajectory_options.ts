@@ -49,6 +49,15 @@ function checkColumn(name: string, column: unknown): void {
   throw invalidArgument(name, column, "a heading, or a column's number counted from 1");
 }
 
+/** The standard name of `encoding`. `name` is what an error calls the argument. */
+export function knownEncoding(name: string, encoding: string): string {
+  try {
+    return new TextDecoder(encoding).encoding;
+  } catch {
+    throw invalidArgument(name, encoding, 'the name of an encoding, such as "utf-8" or "windows-1251"');
+  }
+}
+
 /** The indices of the joints that need a column. */
 export function freeJoints({ jointNames }: Robot, { hold = {} }: ReadTrajectoryOptions): number[] {
   return [...jointNames.keys()].filter((j) => !Object.hasOwn(hold, jointNames[j]));
@@ -64,11 +73,7 @@ export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): 
   const { timeColumn = false, headerRow = false, hold = {}, columns, encoding = "utf-8" } = options;
   if (timeColumn !== false) checkColumn("timeColumn", timeColumn);
   if (headerRow !== false) integer("headerRow", headerRow, 1);
-  try {
-    new TextDecoder(encoding);
-  } catch {
-    throw invalidArgument("encoding", encoding, 'the name of an encoding, such as "utf-8" or "windows-1251"');
-  }
+  knownEncoding("encoding", encoding);
 
   if (typeof hold !== "object" || hold === null || Symbol.iterator in hold) {
     throw invalidArgument("hold", hold, "a plain object of joint names and positions");

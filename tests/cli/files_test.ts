@@ -67,6 +67,31 @@ Deno.test("a collision between two clear rows is a fault, unless an SRDF disable
   assert.match(allowed.out, /Named poses +out/);
 });
 
+Deno.test("--srdf none passes over the SRDF beside a robot", async () => {
+  using folder = scratchFolder();
+  const path = folder.write("ram.urdf", RAM);
+  folder.write("ram.srdf", `<robot name="ram"><disable_collisions link1="base" link2="ram"/></robot>`);
+  assert.match((await elbow("check", path)).out, /Disabled pairs +1/);
+  const { status, out, err } = await elbow("check", path, "--srdf", "none");
+  assert.equal(status, 0, err);
+  assert.doesNotMatch(out, /Disabled pairs/);
+});
+
+Deno.test("a missing package is answered with its flag, once", async () => {
+  using folder = scratchFolder();
+  const shapes = `<collision><geometry><mesh filename="package://absent_arm/a.stl"/></geometry></collision>`;
+  const { err } = await elbow("check", folder.write("a.urdf", pendulum({ shapes })));
+  assert.equal(err.match(/--package absent_arm=/g).length, 1, err);
+});
+
+Deno.test("a report gives no digits of rounding noise", async () => {
+  using folder = scratchFolder();
+  const args = [folder.write("a.urdf", pendulum()), folder.write("a.csv", "t,rod\n0,1\n1,1.000000001\n")];
+  await elbow("run", ...args, "--controller", "servo", "--out", folder.path);
+  const html = Deno.readTextFileSync(join(folder.path, "report.html"));
+  assert.ok(html.includes("<td>under 0.001 mrad</td><td>under 0.001 of 2 rad/s</td>"));
+});
+
 Deno.test("a doubtful file names the flag that settles it, and then runs to its last row", async () => {
   using folder = scratchFolder();
   const args = [folder.write("a.urdf", pendulum()), folder.write("a.csv", "rod\n-30\n60\n")];

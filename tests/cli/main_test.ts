@@ -31,6 +31,7 @@ for (
     [["check", "xarm6", "--degrees"], /applies to a trajectory file/],
     [["check", "xarm6", "a.csv", "--degrees=false"], /takes no value/],
     [["check", "xarm6", "a.csv", "--degrees", "--radians"], /contradict/],
+    [["check", "xarm6", "a.csv", "--encoding", "morse"], /--encoding is "morse"/],
     [["check", "xarm6", "a.csv", "--hold", "joint1=x"], /JOINT=VALUE/],
     [["run", "xarm6", "a.csv", "--seed", "2"], /does not go with a trajectory file/],
     [["run", "xarm6", "--timestep", "1"], /Did you mean "--time-step"/],

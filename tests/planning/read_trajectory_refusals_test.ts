@@ -5,7 +5,7 @@ import { readTrajectory } from "../../lib/planning/read_trajectory.ts";
 import { checkTrajectory } from "../../lib/planning/trajectory.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { ARM, bytesOf, GRIPPER, read } from "./table_fixtures.ts";
+import { ARM, bytesOf, chain, GRIPPER, read } from "./table_fixtures.ts";
 
 const H = "time,shoulder,elbow,wrist\n";
 const ramp = (row) => Array.from({ length: 12 }, (_, i) => row(i)).join("\n");
@@ -75,7 +75,9 @@ for (
     ["unknown names", "x,y,z\n1,2,3", /no position column for "shoulder".*columns: \[1, 2, 3\]/, {
       columns: ["z", 2, "x"],
     }, [3, 2, 1]],
-    ["a missing joint", "q1,q2\n1,2", /hold: \{ "wrist": 0 \}/, { hold: { wrist: 0.5 } }, [1, 2, 0.5]],
+    ["a missing joint", "q1,q2\n1,2", /column for "wrist";.* Add a column.*hold: \{ "wrist": 0 \}/, {
+      hold: { wrist: 0.5 },
+    }, [1, 2, 0.5]],
     ["a joint twice", "elbow,shoulder,wrist,Elbow\n1,2,3,0", /column 4 .* as column 1/, { columns: [2, 4, 3] }, [
       2,
       0,
@@ -146,6 +148,11 @@ Deno.test("a file past a limit is refused", async () => {
   await assert.rejects(read("0\n".repeat(5_000_001)), elbowError("limit-exceeded", /5,000,000 rows/));
   await assert.rejects(read(`${H}${"0".repeat(250_001)}`), elbowError("limit-exceeded", /250,000 bytes in row 2/));
   await assert.rejects(read("0,".repeat(10_001)), elbowError("limit-exceeded", /10,000 columns/));
+  const snake = await chain(...Array.from({ length: 25 }, (_, j) => [`j${j}`, {}]));
+  await assert.rejects(
+    read(snake.home.join() + "\n".repeat(4_000_001), {}, snake),
+    elbowError("limit-exceeded", /100,000,000 joint values/),
+  );
   using folder = scratchFolder();
   const path = folder.write("sparse.csv", "");
   Deno.truncateSync(path, 2 ** 30 + 1);
