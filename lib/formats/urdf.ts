@@ -12,6 +12,7 @@ import { childrenNamed, type XmlElement } from "./xml.ts";
 const MOST_JOINTS = 2000;
 const MOST_MOVING_JOINTS = 200;
 const MOST_SHAPES = 10_000;
+const MOST_WARNINGS = 100;
 const JOINT_TYPES: readonly Joint["type"][] = ["revolute", "continuous", "prismatic", "fixed"];
 const JOINT_TAGS = ["origin", "parent", "child", "axis", "limit", "dynamics", "mimic"];
 const MOMENTS = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
@@ -40,7 +41,14 @@ export function readUrdf(root: XmlElement): RobotDescription {
   }
   const given = (limit: number): number => limit > 0 ? limit : Infinity;
   const joints = read.map((joint) => ({ ...joint, effort: given(joint.effort), velocity: given(joint.velocity) }));
-  return { name: robot.raw("name") || "robot", links, joints, warnings: [...new Set(warnings)] };
+  return { name: robot.raw("name") || "robot", links, joints, warnings: abridge([...new Set(warnings)], root.source) };
+}
+
+function abridge(warnings: string[], source: string): string[] {
+  const rest = warnings.length - MOST_WARNINGS;
+  return rest <= 1
+    ? warnings
+    : [...warnings.slice(0, MOST_WARNINGS), `${source} has ${thousands(rest)} more warnings.`];
 }
 
 function checkFormat({ name, source, line }: XmlElement): void {
@@ -81,9 +89,14 @@ function readLink(element: UrdfReader, materials: Materials): Link {
 function readInertial(inertial: UrdfReader | undefined): Inertial | null {
   if (inertial === undefined || inertial.element.children.length === 0) return null;
   const { position, quaternion } = inertial.spelling(["origin", "mass", "inertia"]).origin();
-  const mass = inertial.child("mass").magnitude("value");
-  const moments = inertial.child("inertia").spelling([], MOMENTS);
-  const [xx, xy, xz, yy, yz, zz] = MOMENTS.map((key) => moments.number(key, key[1] === key[2] ? undefined : 0));
+  const mass = inertial.optional("mass")?.magnitude("value");
+  if (mass === undefined) {
+    inertial.warn("<inertial> has no <mass>, and is left out. Add one.");
+    return null;
+  }
+  const moments = inertial.optional("inertia")?.spelling([], MOMENTS);
+  if (moments === undefined && mass > 0) inertial.warn("<inertial> has no <inertia>, so it is a point mass. Add one.");
+  const [xx, xy, xz, yy, yz, zz] = MOMENTS.map((key) => moments?.number(key, key[1] === key[2] ? undefined : 0) ?? 0);
   return { mass, center: position, inertia: rotateTensor(quaternion, [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]) };
 }
 

@@ -62,7 +62,10 @@ function readGeometry(solid: UrdfReader): [geometry: Geometry, dimensions: reado
     }
     case "mesh": {
       const scale = readScale(solid.spelling([], ["filename", "scale"]));
-      return [{ kind, filename: solid.text("filename"), location: null, scale, parts: null }, scale];
+      const filename = solid.raw("filename");
+      if (filename) return [{ kind, filename, location: null, scale, parts: null }, scale];
+      solid.warn("a <mesh> has no filename, and is left out.");
+      return null;
     }
     default:
       solid.warn(`the shape <${kind}> is left out; expected one of ${listNames(KINDS)}.${didYouMean(kind, KINDS)}`);

@@ -26,8 +26,8 @@ export interface LoadOptions extends AdjustOptions {
   /** Values for a xacro file's `$(arg name)`, which on a ROS command line are written `name:=value`. */
   xacroArgs?: Readonly<Record<string, string | number | boolean>>;
   /**
-   * The path or URL of an SRDF, for disabled collision pairs and named poses, or `false` for none. By default one that
-   * is named after the file or the robot is looked for beside the file, and in `../srdf` and `../config`.
+   * The path or URL of an SRDF, for disabled collision pairs and named poses, or `false` for none. By default the
+   * robot's is looked for beside the file, in `../srdf` and `../config`, and in neighbouring MoveIt packages.
    */
   srdf?: string | URL | false;
 }

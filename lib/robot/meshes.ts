@@ -1,10 +1,11 @@
 /** Finds a description's mesh files and reads its collision meshes. What fails becomes a warning. @module */
 
+import { basename } from "node:path";
 import { ElbowError, listNames } from "../core/errors.ts";
 import { decodeMesh, scalePart } from "../formats/mesh.ts";
 import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
-import type { Resolver } from "./resolver.ts";
+import { type Resolver, tidyName } from "./resolver.ts";
 
 const MOST_TRIANGLES = 5_000_000;
 /** What even the smallest part costs to hold, counted in triangles. */
@@ -30,15 +31,18 @@ export class MeshFailures {
     this.#byCause.set(cause, group);
   }
 
-  /** One warning for each cause. */
-  warnings(): string[] {
-    const [mostFiles, mostLinks, outcome] = this.#role === "visual"
-      ? [1, 2, ", so collision shapes are drawn instead"]
-      : [2, 12, ""];
-    return [...this.#byCause].map(([cause, { files, links }]) =>
-      `Cannot use the ${this.#role} ${files.size === 1 ? "mesh" : "meshes"} ${listNames([...files], mostFiles)} of ` +
-      `${links.size === 1 ? "link" : "links"} ${listNames([...links], mostLinks)}${outcome}: ${cause}`
-    );
+  /** One warning for each cause. A cause that `earlier` has too is not spelt out again. */
+  warnings(earlier?: MeshFailures): string[] {
+    return [...this.#byCause].map(([cause, { files, links }]) => {
+      const meshes = `${this.#role} ${files.size === 1 ? "mesh" : "meshes"}`;
+      if (this.#role === "collision") {
+        const owners = `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}`;
+        return `Cannot use the ${meshes} ${listNames([...files], 2)} of ${owners}: ${cause}`;
+      }
+      const start = `Cannot use the ${meshes} ${listNames([...files].map((file) => basename(tidyName(file))), 1)}`;
+      if (earlier !== undefined && earlier.#byCause.has(cause)) return `${start} either.`;
+      return `${start}, so collision shapes are drawn: ${cause}`;
+    });
   }
 }
 
@@ -97,6 +101,7 @@ export async function attachMeshes(description: RobotDescription, resolver: Reso
     links.push({ ...link, collisions: collisions[i], visuals });
   }
 
-  const warnings = [...resolver.warnings, ...failures.collision.warnings(), ...failures.visual.warnings()];
+  const { collision, visual } = failures;
+  const warnings = [...resolver.warnings, ...collision.warnings(), ...visual.warnings(collision)];
   return { ...description, links, warnings: [...description.warnings, ...warnings] };
 }

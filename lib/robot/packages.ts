@@ -1,17 +1,22 @@
 /** Finds ROS packages with no ROS: by folder name, by `package.xml`, and through the environment. @module */
 
 import { basename, delimiter, join, resolve } from "node:path";
+import { ElbowError } from "../core/errors.ts";
 import { decodeText } from "../formats/text.ts";
 import { entriesOf, folderOf, isRemote, kindAt, readLocalBytes, within } from "./locations.ts";
 
 /** Variables that list folders of packages, and where under each entry the packages are. */
 const SEARCH_PATHS = [["ROS_PACKAGE_PATH", "."], ["AMENT_PREFIX_PATH", "share"]] as const;
-/** How far down a workspace's `src` folder, or an entry of a search path, packages are looked for. */
+/** How far down a workspace, a repository or an entry of a search path packages are looked for. */
 const WORKSPACE_DEPTH = 3;
 /** How many of a folder's subfolders are opened to read their `package.xml`. */
 const MOST_SUBFOLDERS = 1000;
+/** How many folders are opened in all. */
+const MOST_FOLDERS = 10_000;
 /** How many folders up from the description a package that lost its name is looked for. */
 const UNNAMED_LEVELS = 3;
+/** How many packages are searched for in vain before no other is. */
+const MOST_SEARCHES = 100;
 const MOST_MANIFEST_BYTES = 1_000_000;
 
 /** Whether an environment variable can be read without Deno asking the user. */
@@ -19,10 +24,16 @@ export function mayReadVariable(variable: string): boolean {
   return Deno.permissions.querySync({ name: "env", variable }).state === "granted";
 }
 
-function ancestorsOf(folder: string): string[] {
+/** A folder and those above it, the nearest first. */
+export function ancestorsOf(folder: string): string[] {
   const ancestors = [folder];
   for (let up = folderOf(folder); up !== ancestors.at(-1); up = folderOf(up)) ancestors.push(up);
   return ancestors;
+}
+
+/** Whether a folder is a workspace's `src` or the top of a repository, where packages are often grouped. */
+function isWorkspace(folder: string): boolean {
+  return basename(folder) === "src" || kindAt(join(folder, ".git")) !== null;
 }
 
 function searchPath(): string[] {
@@ -48,6 +59,8 @@ export class PackageFinder {
   readonly #ancestors: string[];
   readonly #given: ReadonlyMap<string, string>;
   readonly #names = new Map<string, string | null>();
+  /** Every candidate of the packages whose search has run to its end. */
+  readonly #searched = new Map<string, string[]>();
   readonly #subfolders = new Map<string, string[]>();
 
   /** Searches from the description's `folder`. A package in `given` is looked for nowhere else. */
@@ -58,6 +71,22 @@ export class PackageFinder {
 
   /** Folders that may be the package, the likeliest first. They need not exist, and are found as they are asked for. */
   *candidates(name: string): Generator<string> {
+    if (this.#searched.has(name)) return yield* this.#searched.get(name)!;
+    if (this.#searched.size >= MOST_SEARCHES) {
+      throw new ElbowError(
+        "limit-exceeded",
+        `files are missing from over ${MOST_SEARCHES} packages; the search stops.`,
+      );
+    }
+    const seen = new Set<string>();
+    for (const folder of this.#guess(name)) {
+      if (!seen.has(folder)) yield folder;
+      seen.add(folder);
+    }
+    this.#searched.set(name, [...seen]);
+  }
+
+  *#guess(name: string): Generator<string> {
     if (this.#given.has(name)) return yield this.#given.get(name)!;
     const ancestors = this.#ancestors;
     if (isRemote(ancestors[0])) {
@@ -70,7 +99,11 @@ export class PackageFinder {
       yield* this.#search(folder, name, WORKSPACE_DEPTH);
       yield join(folder, name);
     }
-    for (const folder of ancestors) yield* this.#search(folder, name, basename(folder) === "src" ? WORKSPACE_DEPTH : 1);
+    for (const folder of ancestors) {
+      const installed = join(folder, name, "share", name); // colcon gives each package a prefix of its own
+      if (kindAt(installed) === "folder") yield installed;
+      yield* this.#search(folder, name, isWorkspace(folder) ? WORKSPACE_DEPTH : 1);
+    }
   }
 
   /** Nearby folders that could be the package under another name, as after unpacking an archive. */
@@ -97,6 +130,7 @@ export class PackageFinder {
 
   #subfoldersOf(folder: string): string[] {
     if (!this.#subfolders.has(folder)) {
+      if (this.#names.size > MOST_FOLDERS) return [];
       const entries = entriesOf(folder).filter((entry) => !entry.isFile && !entry.name.startsWith("."));
       this.#subfolders.set(folder, entries.slice(0, MOST_SUBFOLDERS).map((entry) => join(folder, entry.name)));
     }

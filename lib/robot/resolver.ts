@@ -51,6 +51,7 @@ export class Resolver {
   readonly #packages: PackageFinder;
   /** Where on the web each package has turned out to be. */
   readonly #remoteRoots = new Map<string, string>();
+  readonly #folders = new Map<string, boolean>();
   readonly #downloads = new Map<string, Uint8Array | ElbowError>();
 
   /** Resolves from the description's `folder`, with the user's map of package names to locations. */
@@ -116,7 +117,7 @@ export class Resolver {
       if (!isRemote(root)) {
         // The user vouches for a package's folder, and for nothing outside it.
         if (isRemote(this.#folder) && relative(root, location).split(sep)[0] === "..") throw localFileRefused();
-        return pick(location);
+        return this.#isFolder(root) || !mayRead(root) ? pick(location) : null;
       }
       if (!search.fetch) return location;
       if (!this.#isServed(location, search.limit)) return null;
@@ -128,7 +129,7 @@ export class Resolver {
       const found = probe(root);
       if (found !== null) return found;
     }
-    const existing = [...tried].filter((root) => !isRemote(root) && kindAt(root) === "folder");
+    const existing = [...tried].filter((root) => !isRemote(root) && this.#isFolder(root));
     for (const root of existing.length === 0 ? this.#packages.unnamedCandidates(name) : []) {
       const found = probe(root);
       if (found === null) continue;
@@ -146,6 +147,12 @@ export class Resolver {
         `or on the command line as --package ${name}=DIR.${environment}`,
       [...tried],
     );
+  }
+
+  /** Whether a candidate for a package can be seen to exist. */
+  #isFolder(root: string): boolean {
+    if (!this.#folders.has(root)) this.#folders.set(root, kindAt(root) === "folder");
+    return this.#folders.get(root)!;
   }
 
   #isServed(url: string, limit?: number): boolean {

@@ -11,8 +11,8 @@ import { Resolver, tidyName } from "./resolver.ts";
 import { matchWildcards } from "./wildcards.ts";
 
 /** The most bytes in a description: its URDF, or its xacro and YAML files together. */
-export const MOST_BYTES = 8_000_000;
-const MOST_ELEMENTS = 100_000;
+export const MOST_BYTES = 4_000_000;
+const MOST_ELEMENTS = 50_000;
 const MOST_FILES = 1000;
 const SEARCH = { fetch: true, limit: MOST_BYTES };
 

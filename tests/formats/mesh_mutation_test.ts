@@ -1,6 +1,4 @@
 import assert from "node:assert/strict";
-import { ElbowError } from "../../lib/core/errors.ts";
-import { Random } from "../../lib/core/random.ts";
 import { binaryStl, objTetrahedron } from "../support/urdf.ts";
 import {
   dae,
@@ -16,24 +14,7 @@ import {
   SHOW,
   VERTEX,
 } from "./mesh_samples.ts";
-
-const ROUNDS = Number(Deno.env.get("ELBOW_MUTATIONS") ?? 600);
-const WORDS = [
-  "",
-  "0",
-  "-1",
-  "7",
-  "0.5",
-  "1e308",
-  "1e999",
-  "NaN",
-  "4294967296",
-  "null",
-  "[]",
-  "{}",
-  '"x"',
-  "__proto__",
-];
+import { assertSurvivesMutation } from "./mutation.ts";
 
 const SCENE = gltf({
   nodes: [{ children: [1], matrix: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1] }, {
@@ -65,28 +46,6 @@ const SAMPLES = {
   "a.glb": glb(SCENE),
 };
 
-/** One change: to a byte, a stretch of bytes, a number, a word or a whole element or value. */
-function mutate(bytes, random) {
-  const pick = (count) => Math.floor(random.uniform(0, count));
-  const text = String.fromCharCode(...bytes), at = pick(bytes.length);
-  const swap = (pattern) => {
-    const found = [...text.matchAll(pattern)];
-    if (found.length === 0) return text;
-    const { index, 0: old } = found[pick(found.length)];
-    const other = pick(2) === 0 ? WORDS[pick(WORDS.length)] : found[pick(found.length)][0];
-    return text.slice(0, index) + other + text.slice(index + old.length);
-  };
-  const changes = [
-    () => text.slice(0, at) + String.fromCharCode(pick(256)) + text.slice(at + 1),
-    () => text.slice(0, at) + text.slice(at + pick(pick(4) === 0 ? text.length : 20)),
-    () => text.slice(0, at) + text.slice(Math.max(0, at - pick(40))),
-    () => swap(/-?[\d.]+/g),
-    () => swap(/[a-z_]+/gi),
-    () => swap(/<(\w+)[^<>]*(\/>|>[^<]*<\/\1>)|\{[^{}]*\}|\[[^[\]]*\]|^[vfo] .*/gm),
-  ];
-  return Uint8Array.from(changes[pick(changes.length)](), (character) => character.charCodeAt(0));
-}
-
 function assertSound({ vertices, triangles, color }) {
   assert.ok(vertices.length % 3 === 0 && vertices.every(Number.isFinite), "a vertex is not finite");
   assert.ok(triangles.length > 0 && triangles.length % 3 === 0, "the triangles are not whole");
@@ -97,19 +56,9 @@ function assertSound({ vertices, triangles, color }) {
 for (const [name, sample] of Object.entries(SAMPLES)) {
   Deno.test(`mutations of ${name} end in a sound mesh or an ElbowError`, async () => {
     const options = { colors: true, files: { "a.mtl": "newmtl red\nKd 1 0 0\n" } };
-    (await decode(name, sample, options)).forEach(assertSound);
-    let read = 0;
-    for (let seed = 0; seed < ROUNDS; seed++) {
-      const random = new Random(seed);
-      let bytes = mutate(encode(sample), random);
-      while (random.uniform() < 0.3) bytes = mutate(bytes, random);
-      try {
-        (await decode(name, bytes, options)).forEach(assertSound);
-        read++;
-      } catch (cause) {
-        if (!(cause instanceof ElbowError)) throw new Error(`seed ${seed} failed`, { cause });
-      }
-    }
-    assert.ok(read > 0 && read < ROUNDS, `${read} of ${ROUNDS} were read`);
+    await assertSurvivesMutation(
+      encode(sample),
+      async (bytes) => (await decode(name, bytes, options)).forEach(assertSound),
+    );
   });
 }

@@ -67,6 +67,23 @@ Deno.test("a misspelt element or attribute does not vanish unnoticed", async () 
   assert.match((await hinge('<origin XYZ="1 0 0"/>')).warnings[0], /XYZ.*Did you mean "xyz"/);
 });
 
+Deno.test("a flood of warnings is cut short", async () => {
+  const { warnings } = await body("<visul/>\n".repeat(150));
+  assert.deepEqual(warnings.slice(100), ["arm.urdf has 50 more warnings."]);
+});
+
+Deno.test("what an exporter left half written is a warning", async () => {
+  const point = await body('<inertial><mass value="2"/></inertial>');
+  assert.deepEqual(point.links[0].inertial, { mass: 2, center: [0, 0, 0], inertia: Array(3).fill([0, 0, 0]) });
+  assert.match(point.warnings.join(), /link "a": <inertial> has no <inertia>/);
+  const massless = await body('<inertial><inertia ixx="1" iyy="1" izz="1"/></inertial>');
+  assert.equal(massless.links[0].inertial, null);
+  assert.match(massless.warnings.join(), /link "a": <inertial> has no <mass>/);
+  const bare = await body('<collision><geometry><mesh filename=""/></geometry></collision>');
+  assert.deepEqual(bare.links[0].collisions, []);
+  assert.match(bare.warnings.join(), /link "a": a <mesh> has no filename/);
+});
+
 Deno.test("shapes take their size, and their colour from an inline or named material", async () => {
   const visual = (solid, material = "") => `<visual><geometry>${solid}</geometry>${material}</visual>`;
   const { links: [{ visuals }], warnings } = await read(urdf(

@@ -21,12 +21,15 @@ const LAYOUTS = [
   ["a parent's package.xml", "checkout/urdf/r.urdf", "checkout", true],
   ["a sibling's package.xml", "other/urdf/r.urdf", "checkout", true],
   ["another repository of a workspace", "src/one/robot/urdf/r.urdf", "src/two/parts/checkout", true],
+  ["a group of packages in the same repository", "repo/arm/urdf/r.urdf", "repo/grippers/small/gizmo", false],
+  ["a colcon install folder", "install/arm/share/arm/urdf/r.urdf", "install/gizmo/share/gizmo", false],
 ];
 
 for (const [title, file, root, declared] of LAYOUTS) {
   Deno.test(`package:// is found through ${title}`, async () => {
     using folder = scratchFolder();
     const expected = folder.write(`${root}/m/a.stl`, binaryStl());
+    folder.write("repo/.git/HEAD", "");
     if (declared) folder.write(`${root}/package.xml`, MANIFEST);
     const robot = await loadRobot(folder.write(file, PACKAGED));
     assert.deepEqual([collisionOf(robot).location, robot.warnings], [expected, []]);
@@ -60,11 +63,30 @@ Deno.test("missing meshes are one warning that lists the places tried, and dynam
   const shapes = [..."abcde"].map((name) => mesh("collision", `package://nowhere/${name}.stl`));
   const robot = await loadRobot(folder.write("urdf/r.urdf", withShapes(...shapes)));
   assert.equal(robot.warnings.length, 1);
-  for (const part of ['link "arm"', join(folder.path, "urdf/nowhere"), join(folder.path, "nowhere"), "packages"]) {
+  const fixes = ['{ packages: { "nowhere"', "--package nowhere=DIR"];
+  for (const part of ['link "arm"', join(folder.path, "urdf/nowhere"), join(folder.path, "nowhere"), ...fixes]) {
     assert.ok(robot.warnings[0].includes(part), `${part} is not in: ${robot.warnings[0]}`);
   }
   assert.deepEqual([collisionOf(robot).location, collisionOf(robot).parts], [null, null]);
   assertClose(robot.massMatrix([0]), [[2]], 1e-15);
+});
+
+Deno.test("the warning for missing visuals is short, and does not repeat that for the collisions", async () => {
+  using folder = scratchFolder();
+  const lost = (tag: string): string[] => [..."abc"].map((name) => mesh(tag, `package://nowhere/m/${name}.stl`));
+  const { warnings } = await loadRobot(folder.write("r.urdf", withShapes(...lost("collision"), ...lost("visual"))));
+  assert.deepEqual(warnings.slice(1), ['Cannot use the visual meshes "a.stl" and 2 more either.']);
+  assert.deepEqual((await loadRobot(folder.write("r.urdf", withShapes(mesh("visual", "a.stl"))))).warnings, [
+    `Cannot use the visual mesh "a.stl", so collision shapes are drawn: not found in ${folder.path}.`,
+  ]);
+});
+
+Deno.test("the search for packages stops after 100 that it cannot find", async () => {
+  using folder = scratchFolder();
+  const shapes = Array.from({ length: 150 }, (_, i) => mesh("collision", `package://nowhere${i}/a.stl`));
+  const { warnings } = await loadRobot(folder.write("r.urdf", withShapes(...shapes)));
+  assert.equal(warnings.length, 101);
+  assert.match(warnings[100], /and 48 more.*over 100 packages/);
 });
 
 Deno.test("visual meshes are read once, when asked for, with their colours", async () => {

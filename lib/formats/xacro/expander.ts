@@ -11,7 +11,7 @@ import { type Macro, readMacro } from "./macro.ts";
 import { type Content, contentOf, Scope } from "./scope.ts";
 import { Substituter } from "./substitute.ts";
 
-const MOST_ELEMENTS = 100_000;
+const MOST_ELEMENTS = 50_000;
 const MOST_DEPTH = 1000;
 const MOST_INCLUDE_DEPTH = 50;
 const DIRECTIVES = [

@@ -7,7 +7,7 @@
 
 import type { Pair, ParsedNode } from "yaml";
 import { show } from "../../core/errors.ts";
-import { normalizeLines } from "../text.ts";
+import { normalizeLines, thousands } from "../text.ts";
 import { Fault, spend, tooMuch } from "./budget.ts";
 import { BUILTINS } from "./builtins.ts";
 import { evaluate } from "./evaluate.ts";
@@ -18,8 +18,9 @@ import { asFloat, bounded, Dict, invoke, Tuple, type Value } from "./values.ts";
 export type YamlLibrary = typeof import("yaml");
 
 const MOST_DEPTH = 100;
+const MOST_CHARACTERS = 100_000;
 /** The library takes about as long over a character as an expression does over this many steps. */
-const STEPS_PER_CHARACTER = 6;
+const STEPS_PER_CHARACTER = 10;
 const STANDARD_TAG = "tag:yaml.org,2002:";
 /** Radians or metres in one of each unit. */
 const UNITS = new Map(Object.entries({
@@ -110,6 +111,10 @@ class Builder {
 
 /** Parses a file, and returns a function that makes a fresh copy of its value. `source` names the file in errors. */
 export function parseYaml(yaml: YamlLibrary, document: string, source: string): () => Value {
+  if (document.length > MOST_CHARACTERS) {
+    const problem = `${source} passes the limit of ${thousands(MOST_CHARACTERS)} characters in a YAML file.`;
+    throw new Fault(`${problem} Keep only what the description reads.`, "limit-exceeded");
+  }
   spend(STEPS_PER_CHARACTER * document.length);
   const text = normalizeLines(document);
   const place = (offset: number): string => `${source}:${text.slice(0, offset).split("\n").length}`;
