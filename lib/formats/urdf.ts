@@ -51,7 +51,14 @@ function abridge(warnings: string[], source: string): string[] {
     : [...warnings.slice(0, MOST_WARNINGS), `${source} has ${thousands(rest)} more warnings.`];
 }
 
-function checkFormat({ name, source, line }: XmlElement): void {
+function checkFormat({ name, source, line, children }: XmlElement): void {
+  const tags = new Set(children.map((child) => child.name));
+  if (!tags.has("link") && (tags.has("group") || tags.has("disable_collisions"))) {
+    throw new ElbowError(
+      "invalid-robot",
+      `${source}: this is an SRDF. Load its URDF, and give this as the option srdf.`,
+    );
+  }
   if (name === "robot") return;
   const format = OTHER_FORMATS.has(name) ? ` This is ${OTHER_FORMATS.get(name)}.` : "";
   const problem = `the top element is <${name}>; expected the <robot> of a URDF.${format}`;

@@ -110,6 +110,7 @@ Deno.test("what is not a URDF is refused, saying what it is", async () => {
   await assert.rejects(read("<robot>\n<link>"), elbowError("invalid-file", /:2:.*cut short/));
   await assert.rejects(read("<a>".repeat(5000) + "</a>".repeat(5000)), elbowError("limit-exceeded"));
   await assert.rejects(read("<sdf/>"), elbowError("invalid-robot", /SDF/));
+  await assert.rejects(read(urdf('<group name="arm"/>')), elbowError("invalid-robot", /this is an SRDF/));
 });
 
 Deno.test("a name survives any marked or declared encoding, entities and a late declaration", async () => {

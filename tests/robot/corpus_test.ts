@@ -9,7 +9,7 @@ import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/pinocchi
 const corpusTest = await testWith("corpus");
 
 /** Springs carry the real Baxter's shoulders. Its file has none, and too little effort to hold the arms level. */
-const isSprung = (joint) => /^(left|right)_s1$/.test(joint);
+const isSprung = (joint: string): boolean => /^(left|right)_s1$/.test(joint);
 
 Deno.test("there is a fixture for each of the 14 robots of the corpus", () => assert.equal(PINOCCHIO.size, 14));
 
@@ -24,8 +24,9 @@ for (const [name, fixture] of PINOCCHIO) {
     else assert.throws(() => robot.massMatrix(robot.home), elbowError("missing-inertia", /estimateInertia/));
 
     // The corpus leaves out the meshes of this one robot.
-    const meshes = robot.model.links.flatMap((link) => link.collisions).filter((s) => s.geometry.kind === "mesh");
-    assert.ok(meshes.every(({ geometry }) => (geometry.parts === null) === (name === "so101")), robot.warnings.join());
+    const meshes = robot.model.links.flatMap((link) => link.collisions).map((shape) => shape.geometry)
+      .filter((geometry) => geometry.kind === "mesh");
+    assert.ok(meshes.every((mesh) => (mesh.parts === null) === (name === "so101")), robot.warnings.join());
   });
 
   corpusTest(`${name} holds its starting pose for 5 s`, async () => {
@@ -41,7 +42,7 @@ for (const [name, fixture] of PINOCCHIO) {
 }
 
 corpusTest("with the efforts in its file, Baxter sags at the shoulders and nowhere else", async () => {
-  using sim = await Simulation.create({ robot: corpus(PINOCCHIO.get("baxter").file), logger: "silent" });
+  using sim = await Simulation.create({ robot: corpus(PINOCCHIO.get("baxter")!.file), logger: "silent" });
   const { jointNames, home, torqueLimits } = sim.robot;
   const rest = home.map(() => 0);
   const needed = sim.robot.inverseDynamics(home, rest, rest);

@@ -92,6 +92,9 @@ const REAL_ROBOTS = [
   ["SO-ARM100/Simulation/SO100/so100.urdf", 6, "gripper", 0],
   ["SO-ARM100/Simulation/SO101/so101_new_calib.urdf", 6, "gripper_frame_link", 13],
   ["scara_description/urdf/scara.urdf", 3, "tool0", 0],
+  ["fanuc_m10ia_support/urdf/m10ia.xacro", 6, "tool0", 0],
+  ["robotiq_2f_85_gripper_visualization/urdf/robotiq_arg2f_85_model.xacro", 1, "robotiq_arg2f_base_link", 0],
+  ["interbotix_xsarm_descriptions/urdf/wx250s.urdf.xacro", 8, "wx250s/ee_gripper_link", 0],
 ];
 
 for (const [file, dof, tool, unread] of REAL_ROBOTS) {

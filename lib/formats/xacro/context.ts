@@ -62,7 +62,7 @@ export class Context {
   arg(name: string): string {
     const value = this.args.get(name);
     if (value === undefined) {
-      const fix = `Give it, as in { xacroArgs: { ${show(name)}: "…" } }, or declare a default with <xacro:arg>.`;
+      const fix = `Give it, as in { xacroArgs: { ${show(name)}: "…" } }, or on the command line as ${name}:=VALUE.`;
       throw new Fault(`the argument ${show(name)} has no value.${didYouMean(name, [...this.args.keys()])} ${fix}`);
     }
     this.usedArgs.add(name);
@@ -129,6 +129,7 @@ export class Context {
     const suspects = [...this.args].filter(([, value]) => /^\w[\w-]+$/.test(value) && filename.includes(value))
       .filter(([, value]) => new RegExp(`[/_]${value}[/_.]`).test(filename.replace(/^package:\/\/[^/]*/, "")))
       .slice(0, 3).map(([name, value]) => ` The argument ${name} is ${show(value)}.`);
-    return `${suspects.join("")} Set arguments with xacroArgs; the file has ${listNames([...this.args.keys()])}.`;
+    const advice = "Set arguments with xacroArgs, or on the command line as NAME:=VALUE";
+    return `${suspects.join("")} ${advice}; the file has ${listNames([...this.args.keys()])}.`;
   }
 }
