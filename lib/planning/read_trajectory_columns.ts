@@ -89,6 +89,24 @@ function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): 
   throw tableError(layout, layout.sample[0].number, undefined, problem);
 }
 
+/** The joints that a ROS log names in its cells, by the number of their position column, and the columns that do so. */
+function listedNames({ headings, sample }: Layout, first: number): { listed: Map<number, string>; columns: number[] } {
+  const listed = new Map<number, string>(), columns: number[] = [];
+  headings.forEach((heading, column) => {
+    const match = /(?:^| )names?(?: (\d+))?$/.exec(wordsOf(heading).join(" "));
+    if (match === null) return;
+    const cell = sample[0].cells[column] ?? "";
+    if (match[1] !== undefined) listed.set(Number(match[1]), cell);
+    else {
+      const list = /^[[(](.+)[\])]$/s.exec(cell)?.[1]; // all of them in one cell, as Python prints a list
+      if (list === undefined) return;
+      list.match(/[^\s,;'"]+(?: [^\s,;'"]+)*/g)?.forEach((name, i) => listed.set(first + i, name));
+    }
+    columns.push(column);
+  });
+  return { listed, columns };
+}
+
 /** Gives joints to columns such as `q1`: by a column of names if there is one, else in order if they cover the arm. */
 function resolveNumbers(
   layout: Layout,
@@ -96,22 +114,19 @@ function resolveNumbers(
   names: readonly string[],
   reader: JointHeadings,
 ): { columns: JointColumn[]; nameColumns: number[] } {
-  const listed = new Map(layout.headings.flatMap((heading, column): [number, number][] => {
-    const number = /(?:^| )names? (\d+)$/.exec(wordsOf(heading).join(" "))?.[1];
-    return number === undefined ? [] : [[Number(number), column]];
-  }));
   const positions = found.filter(({ order }) => order === 0);
   const named = new Set(positions.map(({ joint }) => joint));
   const numbers = [...new Set(positions.flatMap(({ number }) => number ?? []))].sort((a, b) => a - b);
+  const { listed, columns: nameColumns } = listedNames(layout, numbers[0] === 1 ? 1 : 0);
   const unnamed = names.filter((name) => !named.has(name));
   const inOrder = numbers.length === unnamed.length && numbers[0] <= 1 &&
     numbers.every((number, i) => number === numbers[0] + i && unnamed[i] === names[i]);
   const jointOf = (number: number): string | undefined => {
-    if (listed.size > 0) return reader.read(layout.sample[0].cells[listed.get(number) ?? -1] ?? "")?.joint;
+    if (listed.size > 0) return reader.read(listed.get(number) ?? "")?.joint;
     return inOrder ? names[number - numbers[0]] : undefined;
   };
   const columns = found.map((entry) => ({ ...entry, joint: entry.joint ?? jointOf(entry.number!) }));
-  return { columns, nameColumns: [...listed.values()] };
+  return { columns, nameColumns };
 }
 
 function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reader: JointHeadings): JointColumns {

@@ -32,13 +32,13 @@ export interface TimeHeading {
 }
 
 const ORDERS = spellings(
-  ["position positions pos qpos angle angles ang winkel displacement", 0],
+  ["position positions pos qpos aipos angle angles ang winkel displacement", 0],
   ["velocity velocities vel qvel speed qd dq qdot v omega ω", 1],
   ["acceleration accelerations acc accel qacc qdd ddq qddot", 2],
 );
 const setOf = (words: string): Set<string> => new Set(words.split(" "));
 const DESIRED = setOf("desired des target cmd command commanded ref reference setpoint goal action");
-const STEMS = setOf("q j jnt joint joints axis ax a theta th θ achse gelenk eje axe 关节 ось");
+const STEMS = setOf("q j jnt joint joints axis ax rax a theta th θ achse gelenk eje axe 关节 ось");
 const FILLERS = setOf(
   "actual act measured meas feedback fb observation state states field data value robot arm in of angular",
 );

@@ -76,6 +76,13 @@ const SAME_MOTION = {
   "local dates over midnight": stamped("01/02/2024 11:59:59.5 PM", "02/02/2024 12:00:00 AM", "02/02/2024 0:00:00.75"),
   "a clock over midnight": stamped("23:59:59.500", "00:00:00.000", "00:00:00.750"),
   "minutes and seconds": stamped("00:59.5", "01:00.0", "01:00.75"),
+  "a ROS log that lists its joints in one cell": eachRow(
+    "Time,name,position_0,position_1,position_2",
+    (t, [a, b, c]) => `${t},"['elbow', 'shoulder', 'wrist']",${[b, a, c]}`,
+  ),
+  "a name column that only labels the rows": eachRow("time,name,q1,q2,q3", (t, q, i) => `${t},P${i},${q}`),
+  "ABB's names for axes": eachRow("time,rax_1,rax_2,rax_3", (t, q) => `${t},${q}`),
+  "KUKA's names for axes": eachRow("time,AIPos.A1,AIPos.A2,AIPos.A3", (t, q) => `${t},${q}`),
   "a ROS log with its own order of joints": eachRow(
     "%time,field.header.seq,field.name0,field.name1,field.name2,field.position0,field.position1,field.position2",
     (t, [a, b, c], i) => `${1_700_000_000_000n * 1_000_000n + BigInt(t * 1e9)},${i},elbow,shoulder,wrist,${[b, a, c]}`,
