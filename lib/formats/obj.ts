@@ -102,6 +102,7 @@ export function parseObj(text: string, source: string, materials?: ReadonlyMap<s
     else if (keyword === "usemtl") color = materials?.get(values.join(" ")) ?? null;
     else if (keyword === "f") {
       const polygon = readFace(statement, points.length / 3, source);
+      if (polygon.length < 3) continue; // exporters write a loose edge as a face
       const key = `${object} ${color}`;
       if (!parts.has(key)) checkMeshLimit(source, "objects", parts.set(key, { polygons: [], color }).size);
       checkMeshLimit(source, "corners", polygon.length); // again, now that continued lines are joined
@@ -130,7 +131,7 @@ function readFace({ values, line }: Statement, vertexCount: number, source: stri
     const index = Number(/^[+-]?\d+(?=\/|$)/.exec(value)?.[0] ?? 0);
     return index < 0 ? vertexCount + index : index - 1;
   });
-  if (polygon.length >= 3 && polygon.every((index) => index >= 0)) return polygon;
+  if (polygon.length >= 2 && polygon.every((index) => index >= 0)) return polygon;
   throw syntaxError(source, line, `the face is ${show(values.join(" "))}; expected 3 or more vertex numbers, from 1.`);
 }
 

@@ -94,3 +94,7 @@ Deno.test("a damaged mesh is refused with the place and the cause", async () => 
     await assert.rejects(decode(name, content), elbowError("invalid-file", pattern));
   }
 });
+
+Deno.test("an OBJ face of two corners is a loose edge, and is passed over", async () => {
+  assert.deepEqual(await decode("a.obj", `${objTetrahedron()}f 1 2\n`), await decode("a.obj", objTetrahedron()));
+});
