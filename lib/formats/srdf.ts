@@ -2,7 +2,7 @@
 
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
 import type { NamedPose, RobotDescription } from "../model/model.ts";
-import { limitError, thousands } from "./text.ts";
+import { limitError, thousands, words } from "./text.ts";
 import { UrdfReader } from "./urdf_reader.ts";
 import type { XmlElement } from "./xml.ts";
 
@@ -83,7 +83,10 @@ function readPoses(srdf: UrdfReader, robot: RobotDescription, joints: Names): Na
   for (const element of srdf.all("group_state")) {
     const [state, name] = element.named();
     const positions = state.spelling(["joint"]).all("joint").flatMap((entry): [string, number][] => {
-      const joint = virtual.has(entry.text("name")) ? null : joints.match(entry.text("name"));
+      // Several numbers are the pose of a floating base, which many files give without declaring its virtual joint.
+      const written = entry.text("name");
+      const isBase = virtual.has(written) || (!coordinates.has(written) && words(entry.raw("value") ?? "").length > 1);
+      const joint = isBase ? null : joints.match(written);
       return joint !== null && coordinates.has(joint) ? [[joint, entry.number("value")]] : [];
     });
     if (positions.length === 0) continue;

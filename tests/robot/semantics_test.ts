@@ -87,3 +87,11 @@ corpusTest("the SRDFs of the published Panda, UR5 and Baxter are found", async (
     assert.equal(robot.model.disabledPairs?.length, count, file);
   }
 });
+
+Deno.test("a floating base's pose in a group state is passed over without a warning", async () => {
+  using folder = scratchFolder();
+  const joints = '<joint name="root_joint" value="0 0 1 0 0 0 1"/><joint name="j" value="0.5"/>';
+  folder.write("r.srdf", srdf("sample", `<group_state name="up" group="all">${joints}</group_state>`));
+  const robot = await loadRobot(folder.write("r.urdf", ARM));
+  assert.deepEqual([robot.namedPoses, robot.warnings], [{ up: [0.5, 0] }, []]);
+});
