@@ -4,7 +4,7 @@ import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
 import { rotateTensor } from "../core/rotation.ts";
 import { norm, unit, type Vector3 } from "../core/vector.ts";
 import type { Inertial, Joint, Link, Mimic, RobotDescription } from "../model/model.ts";
-import { limitError, thousands } from "./text.ts";
+import { limitError, parseDecimal, thousands } from "./text.ts";
 import { UrdfReader } from "./urdf_reader.ts";
 import { type Materials, readMaterials, readShapes } from "./urdf_shapes.ts";
 import { childrenNamed, type XmlElement } from "./xml.ts";
@@ -16,6 +16,8 @@ const MOST_WARNINGS = 100;
 const JOINT_TYPES: readonly Joint["type"][] = ["revolute", "continuous", "prismatic", "fixed"];
 const JOINT_TAGS = ["origin", "parent", "child", "axis", "limit", "dynamics", "mimic"];
 const MOMENTS = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
+/** The lower half of the tensor, which some files write out too. */
+const MIRRORED = new Map([["iyx", "ixy"], ["izx", "ixz"], ["izy", "iyz"]]);
 const OTHER_FORMATS = new Map([["sdf", "SDF"], ["mujoco", "MJCF"], ["COLLADA", "a COLLADA mesh"], [
   "html",
   "a web page (use the address of the raw file)",
@@ -101,7 +103,11 @@ function readInertial(inertial: UrdfReader | undefined): Inertial | null {
     inertial.warn("<inertial> has no <mass>, and is left out. Add one.");
     return null;
   }
-  const moments = inertial.optional("inertia")?.spelling([], MOMENTS);
+  const moments = inertial.optional("inertia")?.spelling([], [...MOMENTS, ...MIRRORED.keys()]);
+  for (const [lower, upper] of MIRRORED) {
+    if (moments?.raw(lower) === undefined || parseDecimal(moments.raw(lower)!) === moments.number(upper, 0)) continue;
+    moments.warn(`<inertia> has an ${lower} that differs from its ${upper}. URDF reads only ${upper}.`);
+  }
   if (moments === undefined && mass > 0) inertial.warn("<inertial> has no <inertia>, so it is a point mass. Add one.");
   const [xx, xy, xz, yy, yz, zz] = MOMENTS.map((key) => moments?.number(key, key[1] === key[2] ? undefined : 0) ?? 0);
   return { mass, center: position, inertia: rotateTensor(quaternion, [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]) };

@@ -126,3 +126,10 @@ Deno.test("a name survives any marked or declared encoding, entities and a late 
   const cyrillic = decodeText(Buffer.from(text("windows-1251"), "latin1"), "arm.urdf");
   assert.equal((await read(cyrillic)).links[0].name, "й&B");
 });
+
+Deno.test("the lower half of an inertia tensor is a warning only where it differs from the upper", async () => {
+  const whole = (iyx) =>
+    body(`<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0.1" iyx="${iyx}" izx="0"/></inertial>`);
+  assert.deepEqual((await whole(0.1)).warnings, []);
+  assert.match((await whole(0.2)).warnings.join(), /iyx that differs from its ixy/);
+});
