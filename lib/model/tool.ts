@@ -5,7 +5,11 @@ import type { Joint, Link } from "./model.ts";
 /** Customary names of a tool frame, the most specific first. They match a name's words, joined by spaces. */
 const TOOL_NAMES = [/\btcp\b/, /\btool 0\b/, /\b(ee|eef|end ?effector|tool|tooltip)\b/, /\bflange\b/];
 const SENSOR = /\b(camera|cam|optical|imu|lidar|laser|sensor|accelerometer|range)\b/;
-const FINGER = /finger|knuckle|thumb|\b(jaw|claw)s?\b/;
+const FINGER = /finger|knuckle|thumb|(?<!fixed )\b(jaw|claw)s?\b/;
+/** Fingers by their own names, which mean that only where there is a thumb too. */
+const DIGIT = /\b(index|middle|ring|little|pinky|mrl)\b/;
+/** A joint that is called the gripper and nothing else, unlike a wrist's `gripper_roll`. */
+const GRIPPER = /\bgripper( joint)?$/;
 
 interface Place {
   link: Link;
@@ -16,6 +20,8 @@ interface Place {
   /** The last link on the way to it that one of the arm's coordinates carries. */
   wrist: Link;
   onFinger: boolean;
+  /** The place of its parent link. */
+  parent?: Place;
 }
 
 function wordsOf(name: string): string {
@@ -26,8 +32,11 @@ function wordsOf(name: string): string {
 function fingerJoints(joints: readonly Joint[]): Set<Joint> {
   const named = new Map(joints.map((joint) => [joint.name, joint]));
   const fingers = new Set<Joint>();
-  for (const joint of joints) {
-    if (joint.type !== "fixed" && FINGER.test(wordsOf(`${joint.name} ${joint.child}`))) fingers.add(joint);
+  const moving = joints.filter((joint) => joint.type !== "fixed");
+  const hasThumb = moving.some((joint) => /thumb/i.test(`${joint.name} ${joint.child}`));
+  for (const joint of moving) {
+    const words = wordsOf(`${joint.name} ${joint.child}`);
+    if (FINGER.test(words) || (hasThumb && DIGIT.test(words)) || GRIPPER.test(wordsOf(joint.name))) fingers.add(joint);
     const leader = joint.mimic && named.get(joint.mimic.joint);
     if (leader?.parent === joint.parent) fingers.add(joint).add(leader);
   }
@@ -53,6 +62,7 @@ function placeLinks(links: readonly Link[], joints: readonly Joint[]): Place[] {
       depth: parent.depth + 1,
       wrist: drivesArm ? link : parent.wrist,
       onFinger: !drivesArm && (parent.onFinger || fingers.has(joint)),
+      parent,
     });
   });
   return [...places.values()];
@@ -83,6 +93,8 @@ export function defaultTool(links: readonly Link[], joints: readonly Joint[]): s
 
   const frame = farthest(atEnd.filter(({ link }) => link.visuals.length + link.collisions.length === 0));
   if (frame !== undefined && frame.link !== frame.wrist && reach > 0) return frame.link.name;
-  const hasGripper = places.some((place) => place.onFinger && place.wrist === wrist);
-  return (hasGripper ? wrist : farthest(atEnd)?.link ?? wrist).name;
+  const palm = places.find((place) => place.onFinger && place.wrist === wrist)?.parent;
+  if (palm === undefined) return (farthest(atEnd)?.link ?? wrist).name;
+  const mount = palm.link === wrist || reach === 0 ? undefined : palm.parent;
+  return (mount !== undefined && atEnd.includes(mount) ? mount.link : wrist).name;
 }

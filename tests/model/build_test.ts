@@ -89,6 +89,14 @@ Deno.test("the default tool is a named or bare frame at the arm's end, never a f
   assert.equal(tool([solid("pen")], [["p", "wrist", "pen", FIXED]]), "pen");
   assert.equal(tool(gripper, hand), "wrist");
   assert.equal(tool([...gripper, "grasp"], [...hand, ["g", "palm", "grasp", FIXED]]), "grasp");
+
+  const onPlate = [["p", "wrist", "plate", FIXED], ["mount", "plate", "palm", FIXED], ...hand.slice(1)];
+  assert.equal(tool([solid("plate"), ...gripper], onPlate), "plate");
+  assert.equal(tool([solid("mover")], [["jointGripper", "wrist", "mover"]]), "wrist");
+  assert.equal(tool([solid("hand")], [["gripper_roll", "wrist", "hand"]]), "hand");
+  assert.equal(tool(["a", "b"].map(solid), [["thumb_1", "wrist", "a"], ["index_1", "wrist", "b"]]), "wrist");
+  assert.equal(tool([solid("a")], [["middle", "wrist", "a"]]), "a");
+  assert.equal(tool([solid("Fixed_Jaw")], [["roll", "wrist", "Fixed_Jaw"]]), "Fixed_Jaw");
 });
 
 Deno.test("the tool can be chosen, and an unknown one lists the links", () => {
