@@ -13,6 +13,11 @@ function isSolid(inertial: Inertial | null): boolean {
   return inertial !== null && inertial.mass > 0 && inertial.inertia.every((row, i) => row[i] > 0);
 }
 
+/** Whether only its visual shapes can give the link the inertia that it lacks. */
+export function needsVisuals({ inertial, collisions }: Link): boolean {
+  return !isSolid(inertial) && collisions.every(({ geometry }) => geometry.kind === "mesh" && geometry.parts === null);
+}
+
 /** The inertial of a solid with the link's own mass and centre if it gives a mass, and otherwise with `density`. */
 function fill(link: Link, solid: Inertial, density: number): Link {
   const given = link.inertial;

@@ -1,8 +1,9 @@
 /** Mass that a description lacks: estimated inertia, and the inertia of the motors. @module */
 
 import { type Gain, gain, invalidArgument, knownOptions, positive } from "../core/checks.ts";
-import { estimateInertia } from "../model/estimate.ts";
+import { estimateInertia, needsVisuals } from "../model/estimate.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
+import { loadVisuals } from "./visuals.ts";
 
 /** Options that add to what a description says of mass. */
 export interface AdjustOptions {
@@ -33,9 +34,18 @@ function withRotors(model: RobotModel, option: Gain): RobotModel {
   return { ...model, joints };
 }
 
+/** Visual meshes are not read at load, so those that the estimate needs are read here, and are not kept. */
+async function withEstimates(model: RobotModel, density: number): Promise<RobotModel> {
+  const needed = model.links.map((link, i) => i > 0 && needsVisuals(link) ? link : { ...link, visuals: [] });
+  const { shapes, warnings } = await loadVisuals({ ...model, links: needed });
+  const drawn = model.links.map((link, i) => needed[i] === link ? { ...link, visuals: shapes[i] } : link);
+  const filled = estimateInertia({ ...model, links: drawn, warnings: [...model.warnings, ...warnings] }, density);
+  return { ...filled, links: model.links.map((link, i) => ({ ...link, inertial: filled.links[i].inertial })) };
+}
+
 /** A model like `model`, with what `options` add. */
-export function adjustModel(model: RobotModel, options: AdjustOptions): RobotModel {
+export async function adjustModel(model: RobotModel, options: AdjustOptions): Promise<RobotModel> {
   const { estimateInertia: estimate = false, rotorInertia } = options;
-  const filled = estimate === false ? model : estimateInertia(model, densityOf(estimate));
+  const filled = estimate === false ? model : await withEstimates(model, densityOf(estimate));
   return rotorInertia === undefined ? filled : withRotors(filled, rotorInertia);
 }

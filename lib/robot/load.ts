@@ -116,11 +116,16 @@ async function withMeshes(described: Described, sources: Sources): Promise<Descr
   return { ...described, description: await attachMeshes(described.description, sources.resolver) };
 }
 
-function assemble(described: Described, name: string, args: Settings["args"], options: LoadOptions): Robot {
+async function assemble(
+  described: Described,
+  name: string,
+  args: Settings["args"],
+  options: LoadOptions,
+): Promise<Robot> {
   const warnings = [...unusedArguments(name, args, described.usedArgs), ...described.description.warnings];
   const description: RobotDescription = { ...described.description, warnings };
   try {
-    return new Robot(adjustModel(buildModel(description, options), options));
+    return new Robot(await adjustModel(buildModel(description, options), options));
   } catch (error) {
     if (!(error instanceof ElbowError) || error.code !== "invalid-robot") throw error;
     throw new ElbowError(error.code, `${name}: ${error.message}`);

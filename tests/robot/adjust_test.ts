@@ -2,7 +2,9 @@ import assert from "node:assert/strict";
 import { inertialOfShapes } from "../../lib/model/mass_properties.ts";
 import { loadRobot } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
+import { scratchFolder } from "../support/needs.ts";
 import { boxShape, inertial, joint, lever, robotOf, simulate, wheel } from "../support/rigs.ts";
+import { binaryStl, mesh } from "../support/urdf.ts";
 
 const ORIGIN = { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
 const solid = (geometry) => inertialOfShapes([{ origin: ORIGIN, geometry }]);
@@ -104,4 +106,12 @@ Deno.test("an attachment brings its joints and mass, at its place and under its 
   assert.deepEqual([both.jointNames, both.tool], [["hinge", "w_axle"], "tool0"]);
   assertClose(both.inverseDynamics([0, 0], [0, 0], [0, 1]), [9.81 * 1.25, 0.1], 1e-12);
   assertClose(both.withTool("w_wheel").forwardKinematics([Math.PI / 2, 0]).position, [0, 0, 0.75], 1e-12);
+});
+
+Deno.test("a link with only a visual mesh has its inertia estimated from that mesh", async () => {
+  using folder = scratchFolder();
+  const base = folder.write("part.stl", binaryStl());
+  const { model, warnings } = await hinged(mesh("visual", "part.stl"), { base, estimateInertia: true });
+  assertClose(model.links[1].inertial.mass, 1000 / 6, 1e-9);
+  assert.match(warnings.join(), /"bar" is estimated from their shapes/);
 });
