@@ -1,9 +1,15 @@
 /** Finds a description's mesh files and reads its collision meshes. What fails becomes a warning. @module */
 
+import { basename } from "node:path";
 import { ElbowError, listNames } from "../core/errors.ts";
 import { decodeMesh, scalePart } from "../formats/mesh.ts";
+import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
-import type { Resolver } from "./resolver.ts";
+import { type Resolver, tidyName } from "./resolver.ts";
+
+const MOST_TRIANGLES = 5_000_000;
+/** What even the smallest part costs to hold, counted in triangles. */
+const PART_TRIANGLES = 20;
 
 /** Failures gathered by their cause, so that a missing folder is one warning and not one for every file. */
 export class MeshFailures {
@@ -25,12 +31,31 @@ export class MeshFailures {
     this.#byCause.set(cause, group);
   }
 
-  /** One warning for each cause. */
-  warnings(): string[] {
-    return [...this.#byCause].map(([cause, { files, links }]) =>
-      `Cannot use the ${this.#role} ${files.size === 1 ? "mesh" : "meshes"} ${listNames([...files], 2)} of ` +
-      `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}: ${cause}`
-    );
+  /** One warning for each cause. A cause that `earlier` has too is not spelt out again. */
+  warnings(earlier?: MeshFailures): string[] {
+    return [...this.#byCause].map(([cause, { files, links }]) => {
+      const meshes = `${this.#role} ${files.size === 1 ? "mesh" : "meshes"}`;
+      if (this.#role === "collision") {
+        const owners = `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}`;
+        return `Cannot use the ${meshes} ${listNames([...files], 2)} of ${owners}: ${cause}`;
+      }
+      const start = `Cannot use the ${meshes} ${listNames([...files].map((file) => basename(tidyName(file))), 1)}`;
+      if (earlier !== undefined && earlier.#byCause.has(cause)) return `${start} either.`;
+      return `${start}, so collision shapes are drawn: ${cause}`;
+    });
+  }
+}
+
+/** Gives each use of a mesh its own scaled copy, up to a total that keeps many uses of one file from filling memory. */
+export class MeshScaler {
+  #triangles = 0;
+
+  /** `parts`, scaled as `mesh` asks. */
+  scale(parts: readonly MeshPart[], mesh: MeshGeometry): MeshPart[] {
+    this.#triangles += parts.reduce((sum, part) => sum + Math.max(part.triangles.length / 3, PART_TRIANGLES), 0);
+    if (this.#triangles <= MOST_TRIANGLES) return parts.map((part) => scalePart(part, mesh.scale));
+    const problem = `the robot passes the limit of ${thousands(MOST_TRIANGLES)} triangles in all. Use simpler meshes.`;
+    throw new ElbowError("limit-exceeded", problem);
   }
 }
 
@@ -50,6 +75,7 @@ export async function mapMeshes(
 export async function attachMeshes(description: RobotDescription, resolver: Resolver): Promise<RobotDescription> {
   const failures = { collision: new MeshFailures("collision"), visual: new MeshFailures("visual") };
   const decoded = new Map<string, Promise<MeshPart[]>>();
+  const scaler = new MeshScaler();
 
   const attach = async (link: Link, mesh: MeshGeometry, role: "collision" | "visual"): Promise<MeshGeometry> => {
     let location: string | null = null;
@@ -57,7 +83,7 @@ export async function attachMeshes(description: RobotDescription, resolver: Reso
       const found = location = await resolver.locate(mesh.filename, { fetch: role === "collision" });
       if (role === "visual") return { ...mesh, location };
       if (!decoded.has(found)) decoded.set(found, decodeMesh(found, () => resolver.read(found)));
-      return { ...mesh, location, parts: (await decoded.get(found)!).map((part) => scalePart(part, mesh.scale)) };
+      return { ...mesh, location, parts: scaler.scale(await decoded.get(found)!, mesh) };
     } catch (error) {
       failures[role].add(link, mesh, error);
       return { ...mesh, location };
@@ -75,6 +101,7 @@ export async function attachMeshes(description: RobotDescription, resolver: Reso
     links.push({ ...link, collisions: collisions[i], visuals });
   }
 
-  const warnings = [...resolver.warnings, ...failures.collision.warnings(), ...failures.visual.warnings()];
+  const { collision, visual } = failures;
+  const warnings = [...resolver.warnings, ...collision.warnings(), ...visual.warnings(collision)];
   return { ...description, links, warnings: [...description.warnings, ...warnings] };
 }
