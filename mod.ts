@@ -47,7 +47,24 @@ export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";
 export { computedTorque, type ComputedTorqueGains } from "./lib/control/computed_torque.ts";
 export type { ControlFunction, ControlInput, Controller } from "./lib/control/controller.ts";
 
-export type { Collision } from "./lib/world/arm_shapes.ts";
+export { Body } from "./lib/world/body.ts";
+export type { BodyDescription, BodyShape, MeshData } from "./lib/world/body_description.ts";
+export type {
+  BodyOptions,
+  BoxOptions,
+  CylinderOptions,
+  MeshOptions,
+  SphereOptions,
+  SurfaceOptions,
+} from "./lib/world/body_options.ts";
+export type { Collision, Contact } from "./lib/world/contact_log.ts";
+export type { IgnoredPair } from "./lib/world/pair_queries.ts";
+export type { Physics, PhysicsOptions } from "./lib/world/physics.ts";
+export type { Separation } from "./lib/world/probe.ts";
+export type { IgnoreReason } from "./lib/world/rules.ts";
+export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot.ts";
+export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot_file.ts";
+export { World, type WorldOptions } from "./lib/world/world.ts";
 
 export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/planning/clip.ts";
 export {
@@ -66,10 +83,12 @@ export { Figure } from "./lib/plot/figure.ts";
 export type { FigureSpec, Layout, Trace } from "./lib/plot/spec.ts";
 export { timeFigure, type TimeFigureOptions, type TimeLine } from "./lib/plot/time_figure.ts";
 
-export type { PhysicsOptions, SimulationOptions } from "./lib/sim/options.ts";
-export { type LimitHit, Run, type RunData, RunError } from "./lib/sim/run.ts";
+export type { DistanceOptions } from "./lib/sim/collisions.ts";
+export type { JointValues } from "./lib/sim/joint_commands.ts";
+export type { SimulationOptions } from "./lib/sim/options.ts";
+export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run.ts";
 export type { RunOptions } from "./lib/sim/runner.ts";
-export { Simulation } from "./lib/sim/simulation.ts";
+export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 
 export { Batch, type BatchBackend, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
 export type { FlatRows } from "./lib/batch/rows.ts";

@@ -3,7 +3,7 @@ import { Random } from "../core/random.ts";
 import type { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
 import type { Simulation } from "../sim/simulation.ts";
-import type { Collision } from "../world/arm_shapes.ts";
+import type { Collision } from "../world/contact_log.ts";
 
 const SURVEY_POSES = 200;
 const MOST_CHECKED_ROWS = 2000;

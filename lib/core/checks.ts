@@ -35,6 +35,12 @@ export function integer(name: string, value: unknown, least: number, most = Infi
   throw invalidArgument(name, value, `a whole number ${range}`);
 }
 
+/** `true` or `false`. */
+export function flag(name: string, value: unknown): boolean {
+  if (typeof value === "boolean") return value;
+  throw invalidArgument(name, value, "true or false");
+}
+
 /** One of a fixed set of strings. */
 export function oneOf<T extends string>(name: string, value: unknown, choices: readonly T[]): T {
   if (choices.includes(value as T)) return value as T;

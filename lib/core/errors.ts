@@ -15,6 +15,7 @@ export type ErrorCode =
   | "callback-failed"
   | "busy"
   | "closed"
+  | "removed"
   | "gpu-unavailable"
   | "gpu-failed";
 

@@ -32,16 +32,14 @@ export class JointStepper {
   readonly positions: Float64Array;
   readonly velocities: Float64Array;
   readonly torques: Float64Array;
+  /** The mean over the last step. */
+  readonly accelerations: Float64Array;
   /** Torques, velocities or positions, as `mode` says. */
   readonly command: Float64Array;
   readonly commandRate: Float64Array;
   readonly limits: Float64Array;
-  /** In base axes. */
-  readonly gravity: Float64Array = new Float64Array(3);
-  /** Acts while `wrenchLink` is set; in base axes. */
+  /** Acts while `wrenchLink` is set; in world axes. */
   readonly wrench: Float64Array = new Float64Array(6);
-  /** One entry, in seconds. */
-  readonly timeStep: Float64Array = new Float64Array(1);
   integrator: Integrator = "implicit";
 
   // The step in progress.
@@ -57,13 +55,19 @@ export class JointStepper {
   readonly #codes = new Map<string, StepCode>();
   #rungeKutta: RungeKutta | undefined;
 
-  constructor(readonly model: RobotModel) {
+  /** `gravity` is in world axes, and `timeStep` has one entry, in seconds. Arms in one world share both. */
+  constructor(
+    readonly model: RobotModel,
+    readonly gravity: Float64Array = new Float64Array(3),
+    readonly timeStep: Float64Array = new Float64Array(1),
+  ) {
     this.kernels = kernelsOf(model);
     const n = this.kernels.tree.dof, sizes = stepSizes(n);
     this.state = new Float64Array(3 * n);
     this.positions = this.state.subarray(0, n);
     this.velocities = this.state.subarray(n, 2 * n);
     this.torques = this.state.subarray(2 * n);
+    this.accelerations = new Float64Array(n);
     this.command = new Float64Array(n);
     this.commandRate = new Float64Array(n);
     this.mass = new Float64Array(sizes.mass);
@@ -124,6 +128,12 @@ export class JointStepper {
 
   /** Advances one time step. If the motion diverges, it throws and the state stays as it was. */
   step(): void {
+    this.propose();
+    this.commit();
+  }
+
+  /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
+  propose(): void {
     const { equations, begin, iterate, finish } = this.code;
     const { positions, velocities, mass, bias, limits, timeStep, problem, search } = this;
     equations(positions, velocities, this.gravity, this.wrench, mass, bias);
@@ -134,16 +144,29 @@ export class JointStepper {
     }
     finish(problem, search, positions, limits, timeStep, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
-    this.#commit();
+    this.#check();
   }
 
-  #commit(): void {
-    const { next, state } = this;
+  /** Fills `next` again, after another solver has put its velocities and residuals in `search`. */
+  revise(): void {
+    this.code.finish(this.problem, this.search, this.positions, this.limits, this.timeStep, this.next);
+    this.#check();
+  }
+
+  /** Makes `next` the state. */
+  commit(): void {
+    const { next, state, accelerations } = this;
+    const n = accelerations.length, rate = 1 / this.timeStep[0];
+    for (let i = 0; i < n; i++) accelerations[i] = (next[n + i] - state[n + i]) * rate;
+    for (let i = 0; i < next.length; i++) state[i] = next[i];
+  }
+
+  #check(): void {
+    const { next } = this;
     const n = this.positions.length;
     for (let i = 0; i < n; i++) {
       if (!(Math.abs(next[n + i]) < RUNAWAY_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
     }
-    for (let i = 0; i < next.length; i++) state[i] = next[i];
   }
 
   #diverged(joint: number): ElbowError {

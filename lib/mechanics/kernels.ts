@@ -56,6 +56,15 @@ export class Kernels {
       }));
   }
 
+  /** `(q) → (rotation by rows, then position, of every body of the tree)`. */
+  bodyFrames(): Generated {
+    return this.get(
+      "bodyFrames",
+      (tree) =>
+        trace([tree.dof], (q) => [bodyFrames(tree, q).flatMap((f) => [...f.rotation.flat(), ...f.translation])]),
+    );
+  }
+
   /** `(q) → (6 × dof)`. */
   jacobian(link: number): Generated {
     return this.get(

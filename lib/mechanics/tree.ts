@@ -1,9 +1,10 @@
 /** A robot model recast for computing: fixed joints merged away, and every joint axis turned to z. @module */
 
+import { identityPose, type Pose } from "../core/pose.ts";
 import { matrixFromQuaternion } from "../core/rotation.ts";
 import { cross, perpendicular } from "../core/vector.ts";
 import { coordinateJoints, type Inertial, parentIndices, type RobotModel } from "../model/model.ts";
-import { compose, type Frame, IDENTITY, type Mat3, transpose, triple, ZERO } from "./algebra.ts";
+import { compose, type Frame, type Mat3, transpose, triple, ZERO } from "./algebra.ts";
 import { addInertias, type Inertia, NO_INERTIA, shiftInertia, splitAboutZ, transformInertia } from "./inertia.ts";
 
 /** Links that move as one, on a joint that turns about or slides along the body's own z axis. */
@@ -21,7 +22,7 @@ export interface Body {
   readonly inertia: Inertia;
 }
 
-/** Where a link is fixed: its frame in a body's frame, or in the base frame when `body` is -1. */
+/** Where a link is fixed: its frame in a body's frame, or in the world frame when `body` is -1. */
 export interface Mount extends Frame {
   readonly body: number;
 }
@@ -48,6 +49,10 @@ function snap({ rotation, translation }: Frame): Frame {
     rotation: triple((i) => triple((j) => clean(rotation[i][j] as number))),
     translation: triple((i) => clean(translation[i] as number)),
   };
+}
+
+function frameOf({ position, quaternion }: Pose): Frame {
+  return { rotation: matrixFromQuaternion(quaternion), translation: position };
 }
 
 /** A rotation whose third column is `axis`. */
@@ -83,12 +88,11 @@ export function buildTree(model: RobotModel): Tree {
   const damping = Array<number>(coordinates.size).fill(0);
   const friction = [...damping], rotor = [...damping];
   const bodies: Body[] = [];
-  const mounts: Mount[] = [{ ...IDENTITY, body: -1 }];
+  const mounts: Mount[] = [{ ...snap(frameOf(model.base ?? identityPose())), body: -1 }];
 
   model.joints.forEach((joint, i) => {
     const above = mounts[parents[i + 1]];
-    const { position, quaternion } = joint.origin;
-    const frame = snap(compose(above, { rotation: matrixFromQuaternion(quaternion), translation: position }));
+    const frame = snap(compose(above, frameOf(joint.origin)));
     if (joint.type === "fixed") {
       mounts.push({ ...frame, body: above.body });
       return;

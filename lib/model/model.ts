@@ -149,6 +149,8 @@ export interface RobotDescription {
 export interface RobotModel extends RobotDescription {
   /** The name of the link that calls act on when none is named. */
   readonly tool: string;
+  /** Where the root link stands in the world. When left out, at the origin. */
+  readonly base?: Pose;
 }
 
 /** The joints that are coordinates: those that move and follow no other, in order. */

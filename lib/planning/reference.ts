@@ -47,6 +47,8 @@ export class Reference {
   readonly #positions: Float64Array;
   readonly #velocities: Float64Array;
   readonly #accelerations: Float64Array | undefined;
+  /** The time to fill for. As an argument it would be boxed. */
+  readonly #instant = new Float64Array(1);
   #row = 0;
 
   constructor(trajectory: PartialTrajectory, timeStep: number) {
@@ -63,9 +65,21 @@ export class Reference {
 
   /** Fills `out` for the instant after `step` steps. Calls must not go back in time. */
   sample(step: number, out: Setpoint): void {
+    this.#instant[0] = step >= this.steps ? this.#time[this.#time.length - 1] : this.#start + step * this.#timeStep;
+    this.#fill(out);
+  }
+
+  /** Fills `out` for the instant that is `fraction` of the way from one row to the next. Likewise, never go back. */
+  sampleRow(row: number, fraction: number, out: Setpoint): void {
+    const time = this.#time;
+    this.#instant[0] = time[row] + (fraction > 0 ? fraction * (time[row + 1] - time[row]) : 0);
+    this.#fill(out);
+  }
+
+  #fill(out: Setpoint): void {
     const time = this.#time, q = this.#positions, qd = this.#velocities, qdd = this.#accelerations;
     const n = out.positions.length, last = time.length - 1;
-    const t = step >= this.steps ? time[last] : this.#start + step * this.#timeStep;
+    const t = this.#instant[0];
     while (this.#row < last && time[this.#row + 1] <= t) this.#row++;
     const a = this.#row * n, b = a + n;
 

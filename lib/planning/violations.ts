@@ -4,23 +4,26 @@ import { Series } from "../core/series.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { hasMass } from "../mechanics/solvability.ts";
 import type { Robot } from "../robot/robot.ts";
+import type { Collision } from "../world/contact_log.ts";
 import { type PartialTrajectory, timesOf } from "./trajectory.ts";
 
 /** A kind of limit that a joint has. */
 export type LimitKind = "position" | "velocity" | "torque";
 
-/** One joint past one limit, in one row of a trajectory. Units are the joint's own. */
+/** One joint past one limit, or one collision, in one row of a trajectory. Units are the joint's own. */
 export interface Violation {
   /** The row, counted from 0. */
   step: number;
-  /** The joint's name. */
+  /** The joint's name; for a collision, the link's. */
   joint: string;
   /** Which limit is passed. */
-  kind: LimitKind;
-  /** What the trajectory asks for. */
+  kind: LimitKind | "collision";
+  /** What the trajectory asks for; for a collision, its depth in metres. */
   value: number;
   /** The limit that it passes, with its sign. */
   limit: number;
+  /** What collides, in this row or on the way to it from the row before. */
+  collision?: Collision;
 }
 
 /** Rounding alone can pass a limit by this fraction of it. */

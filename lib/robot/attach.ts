@@ -84,7 +84,7 @@ function join(base: RobotModel, part: RobotModel, options: AttachOptions, cure: 
       .map(([name, halves]) => ({ name, positions: halves.flatMap(({ positions }) => positions) })),
     warnings: [],
   }, { tool: options.tool ?? (link === base.tool && isRigidWithRoot(part, part.tool) ? part.tool : base.tool) });
-  return { ...model, warnings: [...base.warnings, ...part.warnings] };
+  return { ...model, base: base.base, warnings: [...base.warnings, ...part.warnings] };
 }
 
 /** A model of `base` carrying `part`. */

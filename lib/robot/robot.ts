@@ -1,7 +1,7 @@
 import type { Compiled } from "../codegen/javascript.ts";
 import { invalidArgument, knownOptions, readVector } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
-import { type Pose, poseAt } from "../core/pose.ts";
+import { PLACEMENT_OPTIONS, type Pose, poseAt, type PoseInput, readPose } from "../core/pose.ts";
 import { clamp } from "../core/vector.ts";
 import { rowsOf } from "../mechanics/algebra.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
@@ -32,7 +32,8 @@ function checkOutput(out: Float64Array, size: number): Float64Array {
 
 /**
  * A robot's kinematics and rigid-body dynamics. It never changes, so simulations can share it. Poses and vectors are
- * in the frame of the root link. Joint values are in rad and N·m, or in m and N for a sliding joint.
+ * in the world frame, which is the root link's unless `withBase` has moved it. Joint values are in rad and N·m, or in m
+ * and N for a sliding joint.
  *
  * Methods whose names end in `Into` fill a `Float64Array` and allocate nothing.
  *
@@ -120,6 +121,12 @@ export class Robot {
   /** The same robot with another link as its tool. */
   withTool(link: string): Robot {
     return new Robot({ ...this.model, tool: this.linkNames[this.linkIndex(link)] });
+  }
+
+  /** The same robot with its root link at another pose in the world. */
+  withBase(pose: PoseInput): Robot {
+    knownOptions("base", pose, PLACEMENT_OPTIONS);
+    return new Robot({ ...this.model, base: readPose(pose) });
   }
 
   /** The same robot carrying a rigid load, which becomes a link of its own. The tool stays where it is. */

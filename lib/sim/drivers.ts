@@ -4,7 +4,7 @@ import type { ControlFunction, ControlInput, Controller } from "../control/contr
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, show } from "../core/errors.ts";
 import type { Setpoint } from "../planning/reference.ts";
-import type { Arm } from "./arm.ts";
+import type { Arm } from "../world/arm.ts";
 import { InstabilityWatch } from "./instability.ts";
 
 /** Gives an arm its command for each step of one run. */

@@ -3,7 +3,7 @@
 import { ElbowError } from "../core/errors.ts";
 import type { Series } from "../core/series.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { Arm } from "./arm.ts";
+import type { Arm } from "../world/arm.ts";
 
 /** This many swings in a row, each within so many steps of the last, are no motion that anyone meant. */
 const SWINGS = 16, STEPS_PER_SWING = 12;

@@ -1,56 +1,55 @@
 /** The options of a simulation, and checking them. @module */
 
-import { knownOptions, oneOf, positive, vector } from "../core/checks.ts";
+import { flag, knownOptions, positive, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
-import type { Integrator } from "../mechanics/joint_stepper.ts";
+import type { PoseInput } from "../core/pose.ts";
 import { LIMIT_OPTIONS, type LimitOptions } from "../robot/limits.ts";
 import { loadRobot } from "../robot/load.ts";
-import { DEFAULT_GRAVITY, Robot } from "../robot/robot.ts";
+import { Robot } from "../robot/robot.ts";
+import { checkName } from "../world/body_description.ts";
+import { type World, WORLD_OPTIONS, type WorldOptions } from "../world/world.ts";
 
-/** How the physics is computed. */
-export interface PhysicsOptions {
-  /** `"implicit"`, the default, is first order and fastest. `"rk4"` is fourth order in free motion. */
-  integrator?: Integrator;
-}
-
-/** Options of `Simulation.create`. */
-export interface SimulationOptions extends LimitOptions {
+/** Options of `Simulation.create`. `timeStep`, `gravity` and `physics` are the world's, and hold for all its arms. */
+export interface SimulationOptions extends LimitOptions, WorldOptions {
   /** A bundled name, a path, a URL or a loaded robot. */
   robot: string | URL | Robot;
-  /** Seconds a step. Default 0.01. */
-  timeStep?: number;
-  /** In world axes, in m/s². Default `[0, 0, -9.81]`. */
-  gravity?: ArrayLike<number>;
+  /** A world to join. By default the simulation makes its own, which is empty and has no floor. */
+  world?: World;
+  /** Where the robot's root link stands in the world. By default at the origin. */
+  base?: PoseInput;
+  /** Tells this arm from the others in its world. By default the robot's name, with a number if that is taken. */
+  name?: string;
+  /** `true` makes the links solid to each other. By default self-collisions are only reported. */
+  selfCollision?: boolean;
   /** Where the joints start and are held. By default zero, moved inside the limits. */
   initialPositions?: ArrayLike<number>;
   /** Paces runs against the clock: 1 is real time and 0.5 half speed. Unset, they go at full speed. */
   realTimeFactor?: number;
-  /** How the physics is computed. */
-  physics?: PhysicsOptions;
   /** Where messages go, or the least level to print. Default `"warn"`. */
   logger?: Logger | LogLevel;
 }
 
-/** Checked options, with the defaults filled in. */
+/** The checked options of the arm, with the defaults filled in. */
 export interface Settings {
   readonly robot: Robot;
-  readonly timeStep: number;
-  readonly gravity: Float64Array;
+  readonly name: string | undefined;
+  readonly selfCollision: boolean;
   readonly initialPositions: Float64Array;
   readonly realTimeFactor: number | undefined;
-  readonly integrator: Integrator;
   readonly logger: Logger;
 }
 
 const OPTIONS = [
   "robot",
   ...LIMIT_OPTIONS,
-  "timeStep",
-  "gravity",
+  ...WORLD_OPTIONS,
+  "world",
+  "base",
+  "name",
+  "selfCollision",
   "initialPositions",
   "realTimeFactor",
-  "physics",
   "logger",
 ];
 /** A position this little past a limit, as from a rounded π, is taken as on it. */
@@ -70,24 +69,25 @@ export function positionsWithinLimits(name: string, q: ArrayLike<number>, robot:
 
 /** Checks the options and loads the robot. */
 export async function readSettings(options: SimulationOptions): Promise<Settings> {
-  const misplaced = ["packages", "tool", "xacroArgs", "estimateInertia"].find((key) => key in Object(options));
+  const misplaced = ["packages", "tool", "xacroArgs", "srdf", "estimateInertia", "rotorInertia"].find((key) =>
+    key in Object(options)
+  );
   if (misplaced !== undefined) {
     const fix = `Give it as robot: await loadRobot(path, { ${misplaced}: … }).`;
     throw new ElbowError("invalid-argument", `"${misplaced}" is an option of loadRobot, not of a simulation. ${fix}`);
   }
   knownOptions("Simulation.create", options, OPTIONS);
-  const { physics = {}, jointLimits, torqueLimits, velocityLimits, realTimeFactor } = options;
-  knownOptions("physics", physics, ["integrator"]);
+  const { base, name, jointLimits, torqueLimits, velocityLimits, realTimeFactor } = options;
   const loaded = options.robot instanceof Robot ? options.robot : await loadRobot(options.robot);
   const unchanged = [jointLimits, torqueLimits, velocityLimits].every((limits) => limits === undefined);
-  const robot = unchanged ? loaded : loaded.withLimits({ jointLimits, torqueLimits, velocityLimits });
+  const limited = unchanged ? loaded : loaded.withLimits({ jointLimits, torqueLimits, velocityLimits });
+  const robot = base === undefined ? limited : limited.withBase(base);
   return {
     robot,
-    timeStep: positive("timeStep", options.timeStep ?? 0.01),
-    gravity: vector("gravity", options.gravity ?? DEFAULT_GRAVITY, 3),
+    name: name === undefined ? undefined : checkName(name),
+    selfCollision: flag("selfCollision", options.selfCollision ?? false),
     initialPositions: positionsWithinLimits("initialPositions", options.initialPositions ?? robot.home, robot),
     realTimeFactor: realTimeFactor === undefined ? undefined : positive("realTimeFactor", realTimeFactor),
-    integrator: oneOf("physics.integrator", physics.integrator ?? "implicit", ["implicit", "rk4"]),
     logger: toLogger(options.logger),
   };
 }

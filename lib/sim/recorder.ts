@@ -4,8 +4,8 @@ import { ElbowError } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
 import { vector3 } from "../core/vector.ts";
 import type { LimitKind } from "../planning/violations.ts";
-import type { Arm } from "./arm.ts";
-import { type LimitHit, Run } from "./run.ts";
+import type { Arm } from "../world/arm.ts";
+import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The most numbers that one run may record: 4 GB. */
 const MOST_VALUES = 2 ** 29;
@@ -65,7 +65,7 @@ export class Recorder {
     }
     const tool = this.#arm.toolPose();
     for (let k = 0; k < 3; k++) this.#tool[3 * row + k] = tool[k];
-    this.#time[row] = this.#arm.time;
+    this.#time[row] = this.#arm.scene.time;
     this.count++;
   }
 
@@ -74,7 +74,7 @@ export class Recorder {
   }
 
   /** The run so far. */
-  finish(): Run {
+  finish(collisions: readonly RunCollision[], stoppedByCollision: boolean): Run {
     const { jointNames, dof } = this.#arm.robot;
     const cut = (data: Float64Array, width: number): Float64Array =>
       data.length === this.count * width ? data : data.slice(0, this.count * width);
@@ -94,6 +94,8 @@ export class Recorder {
       toolPositions: series(this.#tool, 3),
       finalPosition: vector3(this.#arm.toolPose()),
       limitHits: limitHits.sort((a, b) => a.step - b.step),
+      collisions,
+      stoppedByCollision,
     });
   }
 }

@@ -3,6 +3,7 @@ import type { Series } from "../core/series.ts";
 import type { Vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
 import type { LimitKind } from "../planning/violations.ts";
+import type { Collision } from "../world/contact_log.ts";
 
 /** One limit of one joint that a run came up against. */
 export interface LimitHit {
@@ -13,6 +14,16 @@ export interface LimitHit {
   /** The first row in which it happened. */
   step: number;
   /** In how many rows it happened. */
+  count: number;
+}
+
+/** A stretch of a run in which one pair touched. `point` and `normal` are from its start; `depth` is the greatest. */
+export interface RunCollision extends Collision {
+  /** The first row of the stretch. */
+  step: number;
+  /** The clock in that row, in seconds. */
+  time: number;
+  /** How many rows it lasted. */
   count: number;
 }
 
@@ -36,6 +47,10 @@ export interface RunData {
   readonly finalPosition: Vector3;
   /** The limits that were reached, in order of their first step. */
   readonly limitHits: readonly LimitHit[];
+  /** What the arm touched, if the run was asked to record that. */
+  readonly collisions?: readonly RunCollision[];
+  /** Whether a collision ended the run, as it was asked to. */
+  readonly stoppedByCollision?: boolean;
 }
 
 /** The record of a simulated motion. */
@@ -58,6 +73,10 @@ export class Run implements RunData {
   readonly finalPosition: Vector3;
   /** The limits that were reached, in order of their first step. */
   readonly limitHits: readonly LimitHit[];
+  /** What the arm touched, in order. Empty unless the run's `collisions` option was `"record"` or `"stop"`. */
+  readonly collisions: readonly RunCollision[];
+  /** Whether a collision ended the run, as `collisions: "stop"` asks. */
+  readonly stoppedByCollision: boolean;
   /** The largest tracking error of any joint at any step, in rad or m. */
   readonly maxError: number;
   /** The root mean square of the tracking error over all joints and steps. */
@@ -74,6 +93,8 @@ export class Run implements RunData {
     this.toolPositions = data.toolPositions;
     this.finalPosition = data.finalPosition;
     this.limitHits = data.limitHits;
+    this.collisions = data.collisions ?? [];
+    this.stoppedByCollision = data.stoppedByCollision ?? false;
 
     const actual = data.positions.data, desired = data.desiredPositions.data;
     let largest = 0, squares = 0;

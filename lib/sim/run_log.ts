@@ -7,6 +7,7 @@ import type { Run } from "./run.ts";
 
 /** A joint this far from the trajectory after the first step, in rad or m, did not start on it. */
 const FAR = 0.05;
+const MOST_COLLISIONS = 20;
 
 /** Warns of what a user would not expect from a run that ended normally, and gives the rest as information. */
 export function logRun(logger: Logger, robot: Robot, run: Run): void {
@@ -18,6 +19,9 @@ export function logRun(logger: Logger, robot: Robot, run: Run): void {
       `The trajectory starts with joint "${robot.jointNames[astray]}" at ${+desired[astray].toFixed(3)}, but it was ` +
         `at ${+actual[astray].toFixed(3)}. If that gap is not meant, call resetJointState with the first row.`,
     );
+  }
+  for (const { a, b, step } of run.collisions.slice(0, MOST_COLLISIONS)) {
+    logger.info(`"${a}" touched "${b}" in step ${step}.`);
   }
   for (const { joint, kind, step, count } of run.limitHits) {
     const message = `Joint "${joint}" was at its ${kind} limit in ${count} steps, first in step ${step}.`;

@@ -1,16 +1,16 @@
-/** The loop that takes an arm along a trajectory. @module */
+/** One arm's way along a trajectory, a step at a time. @module */
 
-import { knownOptions, positive, vector } from "../core/checks.ts";
+import { knownOptions, oneOf, positive, vector } from "../core/checks.ts";
 import { ElbowError, messageOf } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
-import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../core/task.ts";
+import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../core/task.ts";
 import { NO_WRENCH } from "../mechanics/kernels.ts";
 import { createSetpoint, Reference, type Setpoint } from "../planning/reference.ts";
 import { checkTrajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../robot/robot.ts";
-import type { Arm } from "./arm.ts";
+import type { Arm } from "../world/arm.ts";
+import { CollisionWatch } from "./collision_watch.ts";
 import type { Driver } from "./drivers.ts";
-import { Pacer } from "./pacer.ts";
 import { Recorder } from "./recorder.ts";
 import { type Run, RunError } from "./run.ts";
 import { logRun } from "./run_log.ts";
@@ -19,6 +19,11 @@ import { logRun } from "./run_log.ts";
 export interface RunOptions extends ExternalLoad, TaskOptions {
   /** Replaces the simulation's `realTimeFactor` for this run. */
   realTimeFactor?: number;
+  /**
+   * `"record"` lists what the arm touches in the run's `collisions`. `"stop"` also ends the run, without an error, when
+   * the arm first touches something that it did not at the start. Default `"ignore"`; solid things still act on it.
+   */
+  collisions?: "ignore" | "record" | "stop";
 }
 
 /** What a run takes from its simulation. */
@@ -32,99 +37,117 @@ export interface RunContext {
 
 /** One run. Making it checks every argument and changes nothing. */
 export class Runner {
+  readonly gravity: Float64Array | undefined;
+  readonly realTimeFactor: number | undefined;
+  readonly signal: AbortSignal | undefined;
+  /** Whether it has taken its last step. */
+  done = false;
   readonly #context: RunContext;
   readonly #driver: Driver;
-  readonly #options: RunOptions;
+  readonly #onProgress: TaskOptions["onProgress"];
   readonly #reference: Reference;
   readonly #recorder: Recorder;
-  readonly #gravity: Float64Array | undefined;
   readonly #wrench: Float64Array | undefined;
+  readonly #watch: CollisionWatch | undefined;
+  readonly #stops: boolean;
+  #stopped = false;
   #now: Setpoint;
   #next: Setpoint;
 
   constructor(context: RunContext, driver: Driver, trajectory: TrajectoryInput, options: RunOptions) {
     const { arm } = context;
-    knownOptions("A run", options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS, "realTimeFactor"]);
+    knownOptions("A run", options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS, "realTimeFactor", "collisions"]);
     checkTaskOptions(options);
-    if (options.realTimeFactor !== undefined) positive("realTimeFactor", options.realTimeFactor);
-    if (options.gravity !== undefined) this.#gravity = vector("gravity", options.gravity, 3);
+    const { realTimeFactor = context.realTimeFactor } = options;
+    const collisions = oneOf("collisions", options.collisions ?? "ignore", ["ignore", "record", "stop"]);
+    if (realTimeFactor !== undefined) this.realTimeFactor = positive("realTimeFactor", realTimeFactor);
+    if (options.gravity !== undefined) this.gravity = vector("gravity", options.gravity, 3);
     if (options.toolWrench !== undefined) this.#wrench = vector("toolWrench", options.toolWrench, 6);
     this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.joints.timeStep[0]);
     arm.joints.requireDynamics();
     this.#recorder = new Recorder(arm, this.#reference.steps);
+    this.#watch = collisions === "ignore" ? undefined : new CollisionWatch(arm);
+    this.#stops = collisions === "stop";
     this.#context = context;
     this.#driver = driver;
-    this.#options = options;
+    this.#onProgress = options.onProgress;
+    this.signal = options.signal;
     this.#now = createSetpoint(arm.robot.dof);
     this.#next = createSetpoint(arm.robot.dof);
   }
 
-  /** Takes every step. Afterwards the servo holds the trajectory's end or, after a failure, the present pose. */
-  async run(): Promise<Run> {
-    const { arm: { joints, robot }, logger } = this.#context;
-    const usualGravity = joints.gravity.slice();
-    logger.info(`Running ${this.#reference.steps} steps under ${this.#driver.name}.`);
-    try {
-      if (this.#gravity !== undefined) joints.gravity.set(this.#gravity);
-      if (this.#wrench?.some((entry) => entry !== 0)) {
-        joints.wrench.set(this.#wrench);
-        joints.wrenchLink = robot.linkIndex();
-      }
-      await this.#loop();
-      joints.setCommand("position", this.#now.positions);
-    } catch (error) {
-      joints.setCommand("position", joints.positions);
-      throw this.#stopped(error);
-    } finally {
-      joints.gravity.set(usualGravity);
-      joints.wrench.fill(0);
-      joints.wrenchLink = NO_WRENCH;
+  /** Starts beside the runs that are in progress in the same world. */
+  begin(others: readonly Runner[]): void {
+    const { arm: { joints, robot }, logger } = this.#context, own = this.gravity;
+    if (own !== undefined && others.some(({ gravity = own }) => gravity.some((entry, k) => entry !== own[k]))) {
+      throw new ElbowError(
+        "busy",
+        "Another run in this world has another gravity. Set world.gravity for both instead.",
+      );
     }
-    const run = this.#recorder.finish();
-    logRun(logger, robot, run);
+    logger.info(`Running ${this.#reference.steps} steps under ${this.#driver.name}.`);
+    this.#reference.sample(0, this.#now);
+    if (!this.#wrench?.some((entry) => entry !== 0)) return;
+    joints.wrench.set(this.#wrench);
+    joints.wrenchLink = robot.linkIndex();
+  }
+
+  /** Throws if it has been cancelled or closed. */
+  check(): void {
+    throwIfAborted(this.signal, "It");
+    this.#context.checkOpen();
+  }
+
+  /** Gives the arm its command for the next step. */
+  command(): void {
+    const reference = this.#reference, now = this.#now, next = this.#next, step = this.#recorder.count;
+    reference.sample(step + 1, next);
+    for (let j = 0; !reference.hasAccelerations && j < now.accelerations.length; j++) {
+      now.accelerations[j] = (next.velocities[j] - now.velocities[j]) / this.#context.arm.joints.timeStep[0];
+    }
+    this.#driver.command(step, now, next);
+  }
+
+  /** Records the step that was taken. Returns whether it was the last. */
+  record(): boolean {
+    const reached = this.#next, recorder = this.#recorder;
+    this.#next = this.#now;
+    this.#now = reached;
+    this.#watch?.check(recorder.count);
+    recorder.record(reached.positions);
+    this.#stopped = this.#stops && this.#watch!.anyNew;
+    return this.done = this.#stopped || recorder.count === this.#reference.steps;
+  }
+
+  report(): void {
+    this.#onProgress?.({ done: this.#recorder.count, total: this.#reference.steps });
+  }
+
+  /** The finished run. The servo holds the trajectory's end or, after a stop, the present pose. */
+  finish(): Run {
+    const { arm, logger } = this.#context;
+    const run = this.#end(this.#stopped ? arm.joints.positions : this.#now.positions);
+    logRun(logger, arm.robot, run);
     return run;
   }
 
-  async #loop(): Promise<void> {
-    const { signal, onProgress, realTimeFactor = this.#context.realTimeFactor } = this.#options;
-    const total = this.#reference.steps, recorder = this.#recorder;
-    const pacer = new Pacer(this.#context.arm.joints.timeStep[0], realTimeFactor);
-    this.#reference.sample(0, this.#now);
-    while (recorder.count < total) {
-      throwIfAborted(signal, "It");
-      this.#context.checkOpen();
-      this.#advance(Math.min(total, recorder.count + pacer.stride));
-      const pause = pacer.pause(recorder.count);
-      if (pause !== undefined || recorder.count === total) onProgress?.({ done: recorder.count, total });
-      if (pause !== undefined) await sleep(pause, signal);
-    }
-  }
-
-  #advance(until: number): void {
-    const { arm } = this.#context;
-    const reference = this.#reference, recorder = this.#recorder;
-    for (let step = recorder.count; step < until; step++) {
-      const now = this.#now, next = this.#next;
-      reference.sample(step + 1, next);
-      for (let j = 0; !reference.hasAccelerations && j < now.accelerations.length; j++) {
-        now.accelerations[j] = (next.velocities[j] - now.velocities[j]) / arm.joints.timeStep[0];
-      }
-      this.#driver.command(step, now, next);
-      arm.step();
-      recorder.record(next.positions);
-      this.#now = next;
-      this.#next = now;
-    }
-  }
-
-  #stopped(cause: unknown): RunError {
-    const { arm, logger } = this.#context;
+  /** The error for a run that `cause` ended early. The servo holds the present pose. */
+  fail(cause: unknown): RunError {
+    const { arm, logger } = this.#context, run = this.#end(arm.joints.positions);
     const known = cause instanceof ElbowError;
     const message = `The run stopped at step ${this.#recorder.count} of ${this.#reference.steps} ` +
-      `(t = ${+arm.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${messageOf(cause)} ` +
+      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${messageOf(cause)} ` +
       "The data so far is in this error's `run`.";
     const code = known ? cause.code : "callback-failed";
     logger[code === "aborted" ? "info" : "error"](message);
-    return new RunError(code, message, this.#recorder.finish(), known ? undefined : { cause });
+    return new RunError(code, message, run, known ? undefined : { cause });
+  }
+
+  #end(hold: Float64Array): Run {
+    const { joints } = this.#context.arm;
+    joints.setCommand("position", hold);
+    joints.wrench.fill(0);
+    joints.wrenchLink = NO_WRENCH;
+    return this.#recorder.finish(this.#watch?.stretches ?? [], this.#stopped);
   }
 }

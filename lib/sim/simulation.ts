@@ -1,27 +1,60 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
-import { integer, invalidArgument, readVector, vector } from "../core/checks.ts";
-import { ElbowError, listNames } from "../core/errors.ts";
+import { flag, integer, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
+import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
-import { type Vector3, vector3 } from "../core/vector.ts";
+import { plus, type Vector3, vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
 import type { Mode } from "../mechanics/step_problem.ts";
 import { checkTrajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { findViolations, type Violation } from "../planning/violations.ts";
 import type { Figure } from "../plot/figure.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { ArmShapes, Collision } from "../world/arm_shapes.ts";
-import { World } from "../world/world.ts";
-import { Arm } from "./arm.ts";
+import type { Arm } from "../world/arm.ts";
+import type { Body } from "../world/body.ts";
+import { checkFriction } from "../world/body_description.ts";
+import type { Collision, Contact } from "../world/contact_log.ts";
+import { contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
+import type { Physics, PhysicsOptions } from "../world/physics.ts";
+import type { Separation } from "../world/probe.ts";
+import type { Snapshot } from "../world/snapshot.ts";
+import type { World } from "../world/world.ts";
+import {
+  type DistanceOptions,
+  minimumDistance,
+  presentCollisions,
+  sweepCollisions,
+  warnOfUnseen,
+} from "./collisions.ts";
+import { conduct } from "./conductor.ts";
 import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
+import { joinWorld, worldFor } from "./joining.ts";
+import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
 import { positionsWithinLimits, readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run.ts";
 import { Runner, type RunOptions } from "./runner.ts";
 import { sceneFigure } from "./scene_figure.ts";
 
+/** Options of `validateTrajectory`. */
+export interface ValidateOptions {
+  /** Also looks for collisions with the arm itself and the world as it is now, in the rows and between them. */
+  collisions?: boolean;
+  /** No joint turns more than this between two poses that are checked, in rad, or slides half of it. Default 0.005. */
+  resolution?: number;
+}
+
+const arms = new WeakMap<Simulation, () => Arm>();
+
+/** The state behind an open simulation, which `caller` was given. */
+export function armOf(caller: string, sim: Simulation): Arm {
+  const open = arms.get(sim);
+  if (open === undefined) throw invalidArgument(`The simulation given to ${caller}`, sim, "a Simulation");
+  return open();
+}
+
 /**
  * A robot under physics. Joint values are in rad and N·m, or in m and N for a sliding joint. Simulations share no
- * state, and a call that is refused changes none.
+ * state unless they join one world, and a call that is refused changes none.
  *
  * ```ts
  * import { jointTrajectory, Simulation } from "@elbow/sim";
@@ -33,26 +66,30 @@ import { sceneFigure } from "./scene_figure.ts";
  * ```
  */
 export class Simulation implements Disposable {
-  /** The simulated robot, with any limits that the options replaced. */
+  /** The simulated robot, with the limits and base pose that the options gave it. */
   readonly robot: Robot;
+  /** The world that the arm is in. */
+  readonly world: World;
+  /** Tells this arm from the others in its world. */
+  readonly name: string;
   /** Where this simulation's messages go. */
   readonly logger: Logger;
   readonly #settings: Settings;
   readonly #arm: Arm;
-  readonly #world: World;
   readonly #scratch: Float64Array;
-  #shapes: ArmShapes | undefined;
   #running = false;
   #closed = false;
 
-  private constructor(settings: Settings, world: World) {
+  private constructor(settings: Settings, world: World, options: SimulationOptions) {
     if (world === undefined) throw new ElbowError("invalid-argument", "Use await Simulation.create(…), not new.");
     this.robot = settings.robot;
     this.logger = settings.logger;
     this.#settings = settings;
-    this.#arm = new Arm(settings.robot, settings);
-    this.#world = world;
+    this.#arm = joinWorld(world, settings, options);
+    this.world = world;
+    this.name = this.#arm.name;
     this.#scratch = new Float64Array(settings.robot.dof);
+    arms.set(this, () => this.#open());
   }
 
   /** Starts a simulation. The arm holds its starting pose until it is told otherwise. */
@@ -61,55 +98,102 @@ export class Simulation implements Disposable {
     if (typeof options.robot === "string" || options.robot instanceof URL) {
       for (const warning of settings.robot.warnings) settings.logger.warn(warning);
     }
-    return new Simulation(settings, await World.create());
+    return new Simulation(settings, await worldFor(options), options);
   }
 
   /** Simulated seconds since the start or the last reset. */
   get time(): number {
-    return this.#arm.time;
+    return this.#arm.scene.time;
   }
 
-  /** Seconds a step. */
+  /** Seconds a step. It is the world's, and can be changed between steps. */
   get timeStep(): number {
     return this.#arm.joints.timeStep[0];
   }
 
-  /** In world axes, in m/s². */
+  set timeStep(timeStep: number) {
+    this.#openWorld().timeStep = timeStep;
+  }
+
+  /** In world axes, in m/s². It is the world's, and can be changed between steps. */
   get gravity(): Vector3 {
     return vector3(this.#arm.joints.gravity);
   }
 
-  /** Advances by `count` steps under the latest command, at full speed. It allocates nothing. */
-  step(count = 1): void {
-    const arm = this.#idle();
-    for (let left = integer("count", count, 0); left > 0; left--) arm.step();
+  set gravity(gravity: ArrayLike<number>) {
+    this.#openWorld().gravity = gravity;
   }
 
-  /** Has the servo move the joints to `q` and hold them, within their position, velocity and torque limits. */
-  setJointPositions(q: ArrayLike<number>): void {
+  /** The world's physics settings. Assigning some of them, between steps, keeps the others. */
+  get physics(): Physics {
+    return this.#arm.scene.physics;
+  }
+
+  set physics(changes: PhysicsOptions) {
+    this.#openWorld().physics = changes;
+  }
+
+  /** Advances the world by `count` steps under the latest commands, at full speed. */
+  step(count = 1): void {
+    const scene = this.#idle().scene.idle();
+    for (let left = integer("count", count, 0); left > 0; left--) scene.step();
+  }
+
+  /**
+   * Has the servo move the joints to `q` and hold them, within their position, velocity and torque limits. Given by
+   * name, as in `{ finger: 0 }`, the other joints keep their targets.
+   */
+  setJointPositions(q: JointValues): void {
     this.#command("position", "q", q);
   }
 
   /** Has the servo keep the joints at the velocities `qd`, within their position, velocity and torque limits. */
-  setJointVelocities(qd: ArrayLike<number>): void {
+  setJointVelocities(qd: JointValues): void {
     this.#command("velocity", "qd", qd);
   }
 
   /** Switches the servo off and applies the torques `tau`, cut to the torque limits. */
-  setJointTorques(tau: ArrayLike<number>): void {
+  setJointTorques(tau: JointValues): void {
     this.#command("torque", "tau", tau);
+  }
+
+  /**
+   * Holds motors to less than their torque limits, in every mode, until the next reset. That sets a gripper's force.
+   * `Infinity` gives a motor its own limit again.
+   */
+  setMaxTorques(torques: JointValues): void {
+    capTorques(this.#open(), torques);
+  }
+
+  /** Sets the coefficient of friction of one link, or of all. It starts as 1. */
+  setFriction(friction: number, link?: string): void {
+    const { parts, scene } = this.#open(), checked = checkFriction(friction);
+    for (const part of link === undefined ? parts : [parts[this.robot.linkIndex(link)]]) part.friction = checked;
+    scene.disturb();
   }
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
   resetJointState(q: ArrayLike<number>, qd?: ArrayLike<number>): void {
     const positions = positionsWithinLimits("q", q, this.robot);
-    this.#idle().teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
+    const arm = this.#idle();
+    arm.teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
+    arm.scene.contacts.forget(arm.parts);
+    arm.scene.disturb();
   }
 
-  /** Goes back to the start: the first pose, at rest, at time zero. */
+  /** Goes back to the start: every arm and body of the world as it was added, at time zero. */
   reset(): void {
-    this.#idle().teleport(this.#settings.initialPositions);
-    this.#arm.steps = 0;
+    this.#idle().scene.idle().reset();
+  }
+
+  /** The whole state, world included, as plain data. */
+  snapshot(): Snapshot {
+    return this.#openWorld().snapshot();
+  }
+
+  /** Goes back to a snapshot, from which the same commands replay bit for bit. Bodies come and go as needed. */
+  restore(snapshot: Snapshot): void {
+    this.#openWorld().restore(snapshot);
   }
 
   /** A copy of the joint positions. */
@@ -132,6 +216,17 @@ export class Simulation implements Disposable {
     return poseAt(this.#open().toolPose());
   }
 
+  /** What pushed on the arm, or on one of its links, in the last step. `a` is the link. */
+  getContacts(link?: string): Contact[] {
+    return contactsOf(this.#open().scene, this.#arm, link);
+  }
+
+  /** The sum of the forces on the arm, or on one of its links, from what it touches. In world axes, in N. */
+  getContactForce(link?: string): Vector3 {
+    const contacts = this.getContacts(link).filter(({ b }) => link !== undefined || !this.robot.linkNames.includes(b));
+    return contacts.reduce((sum: Vector3, { force }) => plus(sum, force), [0, 0, 0]);
+  }
+
   /**
    * Follows a trajectory with the position servo, through physics, from wherever the arm is. Untimed rows are one a
    * step. A run that stops early rejects with a `RunError`, which has the data so far.
@@ -152,24 +247,46 @@ export class Simulation implements Disposable {
     return this.#run((arm) => controllerDriver(arm, controller), trajectory, options);
   }
 
-  /** Every row of a trajectory that passes a position, velocity or torque limit. Nothing moves. */
-  validateTrajectory(trajectory: TrajectoryInput): Violation[] {
-    this.#open();
-    return findViolations(this.robot, checkTrajectory(trajectory, this.robot.dof), this.timeStep, this.gravity);
+  /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */
+  validateTrajectory(trajectory: TrajectoryInput, options: ValidateOptions = {}): Violation[] {
+    knownOptions("validateTrajectory", options, ["collisions", "resolution"]);
+    const arm = this.#open(), checked = checkTrajectory(trajectory, this.robot.dof);
+    const resolution = positive("resolution", options.resolution ?? 0.005);
+    const violations = findViolations(this.robot, checked, this.timeStep, this.gravity);
+    if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) return violations;
+    warnOfUnseen(arm, this.logger);
+    return violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step);
   }
 
-  /** The links that overlap at `q`, or now. Each is logged as a warning, and no state changes. */
+  /** What the links would overlap at `q`, or what they overlap or press on now. Each is logged. No state changes. */
   checkCollisions(q?: ArrayLike<number>): Collision[] {
-    const { positions } = this.#open().joints;
-    this.#shapes ??= this.#world.addArm(this.robot);
-    const collisions = this.#shapes.collisions(q ?? positions);
-    if (this.#shapes.unseen.length > 0) {
-      this.logger.warn(`The collision check cannot see ${listNames(this.#shapes.unseen)}: their meshes are missing.`);
-    }
+    const arm = this.#open();
+    const collisions = q === undefined ? presentCollisions(arm) : arm.probe.collisions(vector("q", q, this.robot.dof));
+    warnOfUnseen(arm, this.logger);
     for (const { a, b, depth } of collisions) {
       this.logger.warn(`Collision between "${a}" and "${b}", ${(1000 * depth).toFixed(1)} mm deep.`);
     }
     return collisions;
+  }
+
+  /** Where the arm comes nearest to something at `q`, or now; `null` if there is nothing. No state changes. */
+  minimumDistance(q?: ArrayLike<number>, options: DistanceOptions = {}): Separation | null {
+    return minimumDistance(this.#open(), q, options);
+  }
+
+  /** The pairs with a link of this arm that are left out of contact and of every query, and why. */
+  get ignoredPairs(): IgnoredPair[] {
+    return ignoredPairs(this.#open());
+  }
+
+  /** Leaves a pair of links or bodies out of contact and of every query. */
+  disableCollision(a: Body | string, b: Body | string): void {
+    setCollision(this.#open().scene, this.#arm, a, b, false);
+  }
+
+  /** Makes a pair count that was left out, for whatever reason. */
+  enableCollision(a: Body | string, b: Body | string): void {
+    setCollision(this.#open().scene, this.#arm, a, b, true);
   }
 
   /** Writes the present joint state as CSV: the header `Position,Velocity`, then one row a joint. */
@@ -185,9 +302,9 @@ export class Simulation implements Disposable {
     return sceneFigure(this.robot, checked ? motion : checkTrajectory(motion, this.robot.dof), options);
   }
 
-  /** Frees the simulation's memory, and stops a run in progress. Closing again does nothing. */
+  /** Takes the arm out of its world, and stops its run. A world that no user made closes with its last arm. */
   close(): void {
-    if (!this.#closed) this.#world.close();
+    if (!this.#closed) this.#arm.scene.removeArm(this.#arm);
     this.#closed = true;
   }
 
@@ -198,7 +315,13 @@ export class Simulation implements Disposable {
 
   #open(): Arm {
     if (this.#closed) throw new ElbowError("closed", "The simulation is closed. Make another with Simulation.create.");
+    this.#arm.scene.open();
     return this.#arm;
+  }
+
+  #openWorld(): World {
+    this.#open();
+    return this.world;
   }
 
   #idle(): Arm {
@@ -206,15 +329,10 @@ export class Simulation implements Disposable {
     return this.#open();
   }
 
-  #command(mode: Mode, name: string, values: ArrayLike<number>): void {
-    if (values?.length !== this.robot.dof) {
-      throw invalidArgument(
-        name,
-        values,
-        `a list of ${this.robot.dof} numbers, for ${listNames(this.robot.jointNames)}`,
-      );
-    }
-    this.#idle().joints.setCommand(mode, readVector(name, values, this.#scratch));
+  #command(mode: Mode, name: string, values: JointValues): void {
+    const { joints } = this.#idle();
+    const usual = mode === joints.mode ? joints.command : mode === "position" ? joints.positions : null;
+    joints.setCommand(mode, readJointValues(name, values, this.robot, usual, this.#scratch));
   }
 
   async #run(driver: (arm: Arm) => Driver, trajectory: TrajectoryInput, options: RunOptions): Promise<Run> {
@@ -228,7 +346,7 @@ export class Simulation implements Disposable {
     );
     this.#running = true;
     try {
-      return await runner.run();
+      return await conduct(arm.scene, runner);
     } finally {
       this.#running = false;
     }

@@ -1,79 +1,64 @@
-/** A robot's links as colliders in a Rapier world, and the overlaps among them. @module */
+/** The collision shapes of a robot's links, at some joint positions. @module */
 
-import { composePoses } from "../core/pose.ts";
-import { minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
-import type { Robot } from "../robot/robot.ts";
-import { neighbourTest } from "./neighbours.ts";
-import { type Collider, fromVector, type Rapier, type RapierWorld, toRotation, toVector } from "./rapier.ts";
-import { type Solid, solidsOf } from "./solids.ts";
+import type { Compiled } from "../codegen/javascript.ts";
+import { composePoses, poseAt } from "../core/pose.ts";
+import { kernelsOf } from "../mechanics/kernels.ts";
+import { poseOf } from "../mechanics/kinematics.ts";
+import type { RobotModel } from "../model/model.ts";
+import type { Colliders } from "./geometry/colliders.ts";
+import { FRAME } from "./geometry/frame.ts";
+import { Cluster, type Part } from "./geometry/piece.ts";
+import { type Solid, solidsOf } from "./geometry/solids.ts";
 
-/** Two things that overlap, at their deepest point. */
-export interface Collision {
-  /** The name of one link. */
-  a: string;
-  /** The name of the other link. */
-  b: string;
-  /** Midway between their surfaces, in the world frame, in metres. */
-  point: Vector3;
-  /** The unit direction from `a` to `b`, in world axes. */
-  normal: Vector3;
-  /** How far they overlap along the normal, in metres. */
-  depth: number;
-}
-
-/** Shapes that overlap by less than this, in metres, only touch: it is the rounding of Rapier's f32. */
-const TOUCHING = 1e-6;
-
-interface Piece extends Solid {
-  readonly collider: Collider;
-}
-
-/** The colliders of one robot. */
-export class ArmShapes {
+/** A robot's convex solids, each in the frame of its body in the tree. */
+export interface ArmSolids {
+  /** Those of the base, then those of each body. */
+  readonly byBody: readonly (readonly (readonly [Solid, Part])[])[];
   /** Links that have a collision shape in the description which could not be made. */
-  readonly unseen: string[] = [];
-  readonly #robot: Robot;
-  readonly #pieces: Piece[][];
-  readonly #pairs: [number, number][] = [];
+  readonly unseen: readonly string[];
+}
 
-  constructor(rapier: Rapier, world: RapierWorld, robot: Robot) {
-    this.#robot = robot;
-    this.#pieces = robot.model.links.map(({ name, collisions }) => {
-      const solids = collisions.map((shape) => solidsOf(rapier, shape));
-      if (solids.some((pieces) => pieces.length === 0)) this.unseen.push(name);
-      return solids.flat().map((solid) => ({ ...solid, collider: world.createCollider(solid.description) }));
-    });
-    const areNeighbours = neighbourTest(robot.model);
-    const solid = this.#pieces.flatMap((pieces, link) => pieces.length > 0 ? [link] : []);
-    const disabled = (robot.model.disabledPairs ?? []).map((pair) => pair.map((name) => robot.linkIndex(name)));
-    const counts = (a: number, b: number): boolean =>
-      !areNeighbours(a, b) && !disabled.some((pair) => pair.includes(a) && pair.includes(b));
-    for (const a of solid) for (const b of solid) if (a < b && counts(a, b)) this.#pairs.push([a, b]);
+/** The solids of a model. `parts` has one entry for each link. */
+export function armSolids(colliders: Colliders, model: RobotModel, parts: readonly Part[]): ArmSolids {
+  const { bodies, mounts } = kernelsOf(model).tree;
+  const byBody = Array.from({ length: bodies.length + 1 }, (): [Solid, Part][] => []), unseen: string[] = [];
+  model.links.forEach(({ name, collisions }, link) => {
+    const solids = collisions.map((shape) => solidsOf(colliders, shape));
+    if (solids.some((pieces) => pieces.length === 0)) unseen.push(name);
+    const mount = poseAt(poseOf(mounts[link]) as number[]);
+    for (const { convex, origin } of solids.flat()) {
+      byBody[mounts[link].body + 1].push([{ convex, origin: composePoses(mount, origin) }, parts[link]]);
+    }
+  });
+  return { byBody, unseen };
+}
+
+/** One placed copy of a robot's solids. The moving arm has one, and each kind of query has its own. */
+export class ArmShapes {
+  /** The base's cluster, which never moves, then one for each body of the tree. Some may be empty. */
+  readonly clusters: readonly Cluster[];
+  readonly #frames: Float64Array;
+  readonly #findFrames: Compiled;
+
+  constructor(model: RobotModel, solids: ArmSolids) {
+    this.clusters = solids.byBody.map((pieces) => new Cluster(pieces));
+    this.#frames = new Float64Array(FRAME * (this.clusters.length - 1));
+    this.#findFrames = kernelsOf(model).bodyFrames().run;
   }
 
-  /** The pairs of links that overlap at `q`. */
-  collisions(q: ArrayLike<number>): Collision[] {
-    const centres = this.#robot.linkPoses(q).map((pose, link) =>
-      this.#pieces[link].map(({ collider, origin }) => {
-        const { position, quaternion } = composePoses(pose, origin);
-        collider.setTranslation(toVector(position));
-        collider.setRotation(toRotation(quaternion));
-        return position;
-      })
-    );
-    const names = this.#robot.linkNames;
-    return this.#pairs.flatMap(([a, b]) => {
-      let deepest: Collision | undefined;
-      this.#pieces[a].forEach((first, i) =>
-        this.#pieces[b].forEach((second, j) => {
-          if (norm(minus(centres[a][i], centres[b][j])) > first.radius + second.radius) return;
-          const contact = first.collider.contactCollider(second.collider, 0);
-          if (contact === null || -contact.distance <= (deepest?.depth ?? TOUCHING)) return;
-          const point = times(plus(fromVector(contact.point1), fromVector(contact.point2)), 0.5);
-          deepest = { a: names[a], b: names[b], point, normal: fromVector(contact.normal1), depth: -contact.distance };
-        })
-      );
-      return deepest ?? [];
-    });
+  /** Sets each cluster's travel for a move to the joint positions at the start of `q`. */
+  aim(q: Float64Array): void {
+    this.#findFrames(q, this.#frames);
+    for (let i = 1; i < this.clusters.length; i++) this.clusters[i].aim(this.#frames, FRAME * (i - 1));
+  }
+
+  /** Makes the move that was last aimed at. */
+  arrive(): void {
+    for (let i = 1; i < this.clusters.length; i++) this.clusters[i].arrive(this.#frames, FRAME * (i - 1));
+  }
+
+  moveTo(q: Float64Array): void {
+    this.aim(q);
+    this.arrive();
   }
 }

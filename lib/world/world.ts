@@ -1,29 +1,202 @@
-import type { Robot } from "../robot/robot.ts";
-import { ArmShapes } from "./arm_shapes.ts";
-import { loadRapier, type Rapier, type RapierWorld } from "./rapier.ts";
+import { integer, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
+import { ElbowError, unknownName } from "../core/errors.ts";
+import { type Vector3, vector3 } from "../core/vector.ts";
+import { type Body, handleOf } from "./body.ts";
+import type { BodyShape } from "./body_description.ts";
+import {
+  type BodyOptions,
+  type BoxOptions,
+  createBody,
+  type CylinderOptions,
+  type MeshOptions,
+  readMesh,
+  type SphereOptions,
+  type SurfaceOptions,
+} from "./body_options.ts";
+import type { Contact } from "./contact_log.ts";
+import { contactsOf, setCollision } from "./pair_queries.ts";
+import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
+import { loadRapier } from "./rapier.ts";
+import { Scene } from "./scene.ts";
+import { restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
+import { checkSnapshot } from "./snapshot_check.ts";
 
-/** The Rapier world that holds a simulation's shapes. */
-export class World {
-  readonly #rapier: Rapier;
-  readonly #world: RapierWorld;
+/** Options of `World.create`. They hold for every arm in the world. */
+export interface WorldOptions {
+  /** Seconds a step. Default 0.01. */
+  timeStep?: number;
+  /** In world axes, in m/s². Default `[0, 0, -9.81]`. */
+  gravity?: ArrayLike<number>;
+  /** How the physics is computed. */
+  physics?: PhysicsOptions;
+}
 
-  private constructor(rapier: Rapier) {
-    this.#rapier = rapier;
-    this.#world = new rapier.World({ x: 0, y: 0, z: 0 });
+/** The keys of {@link WorldOptions}. */
+export const WORLD_OPTIONS: readonly string[] = ["timeStep", "gravity", "physics"];
+
+const scenes = new WeakMap<World, Scene>();
+
+/** The state behind a world, or an error if it is closed. */
+export function sceneOf(world: World): Scene {
+  const scene = scenes.get(world);
+  if (scene === undefined) throw invalidArgument("world", world, "sim.world, or what await World.create() returns");
+  return scene.open();
+}
+
+/**
+ * Bodies and arms that can touch each other, with one clock and one gravity. A simulation makes its own, which is
+ * empty and has no floor, or joins one that it is given. Bodies can be added and removed at any time.
+ *
+ * ```ts
+ * import { Simulation } from "@elbow/sim";
+ *
+ * using sim = await Simulation.create({ robot: "panda" });
+ * sim.world.addFloor();
+ * const cube = sim.world.addBox({ size: [0.04, 0.04, 0.04], position: [0.5, 0, 0.1], mass: 0.2 });
+ * sim.step(50);
+ * console.assert(Math.abs(sim.world.getContacts(cube)[0].force[2] - 0.2 * 9.81) < 1e-3);
+ * ```
+ */
+export class World implements Disposable {
+  private constructor(made?: true) {
+    if (!made) throw new ElbowError("invalid-argument", "Use await World.create(), not new.");
   }
 
   /** An empty world. */
-  static async create(): Promise<World> {
-    return new World(await loadRapier());
+  static async create(options: WorldOptions = {}): Promise<World> {
+    knownOptions("World.create", options, WORLD_OPTIONS);
+    const world = new World(true);
+    scenes.set(world, new Scene(await loadRapier()));
+    if (options.timeStep !== undefined) world.timeStep = options.timeStep;
+    if (options.gravity !== undefined) world.gravity = options.gravity;
+    if (options.physics !== undefined) world.physics = options.physics;
+    return world;
   }
 
-  /** Adds a robot's collision shapes. */
-  addArm(robot: Robot): ArmShapes {
-    return new ArmShapes(this.#rapier, this.#world, robot);
+  /** Simulated seconds since the start or the last reset. */
+  get time(): number {
+    return sceneOf(this).time;
   }
 
-  /** Frees the WASM memory. */
+  /** Seconds a step. It can be changed between steps, but not during a run. */
+  get timeStep(): number {
+    return sceneOf(this).timeStep[0];
+  }
+
+  set timeStep(timeStep: number) {
+    sceneOf(this).idle().setTimeStep(positive("timeStep", timeStep));
+  }
+
+  /** In world axes, in m/s². It can be changed between steps. */
+  get gravity(): Vector3 {
+    return vector3(sceneOf(this).gravity);
+  }
+
+  set gravity(gravity: ArrayLike<number>) {
+    sceneOf(this).setGravity(vector("gravity", gravity, 3));
+  }
+
+  /** The physics settings. Assigning some of them, between steps, keeps the others. */
+  get physics(): Physics {
+    return sceneOf(this).physics;
+  }
+
+  set physics(changes: PhysicsOptions) {
+    sceneOf(this).setPhysics(readPhysics(changes, this.physics));
+  }
+
+  /** The bodies, in the order in which they were added. */
+  get bodies(): Body[] {
+    return sceneOf(this).bodies.map(handleOf);
+  }
+
+  /** The body of some name. */
+  body(name: string): Body {
+    const { bodies } = this, found = bodies.find((body) => body.name === name);
+    if (found === undefined) throw unknownName("body", name, bodies.map((body) => body.name));
+    return found;
+  }
+
+  /** Adds an endless, fixed floor. It is solid below z = 0 of its own frame. */
+  addFloor(options: SurfaceOptions = {}): Body {
+    return this.#add("floor", options);
+  }
+
+  /** Adds a box about `position`. Without a mass it is fixed. */
+  addBox(options: BoxOptions): Body {
+    return this.#add("box", options);
+  }
+
+  /** Adds a sphere about `position`. Without a mass it is fixed. */
+  addSphere(options: SphereOptions): Body {
+    return this.#add("sphere", options);
+  }
+
+  /** Adds a cylinder about `position`, along its own z axis. Without a mass it is fixed. */
+  addCylinder(options: CylinderOptions): Body {
+    return this.#add("cylinder", options);
+  }
+
+  /** Adds a capsule about `position`, along its own z axis. Without a mass it is fixed. */
+  addCapsule(options: CylinderOptions): Body {
+    return this.#add("capsule", options);
+  }
+
+  /** Adds a mesh, with its own origin at `position`. Without a mass it is fixed. */
+  async addMesh(options: MeshOptions): Promise<Body> {
+    sceneOf(this);
+    return this.#add("mesh", options, await readMesh(options));
+  }
+
+  /** Advances every arm and body by `count` steps, at full speed. */
+  step(count = 1): void {
+    const scene = sceneOf(this).idle();
+    for (let left = integer("count", count, 0); left > 0; left--) scene.step();
+  }
+
+  /** What pushed on what in the last step. Given a body or a name, only its contacts, with it as `a`. */
+  getContacts(of?: Body | string): Contact[] {
+    return contactsOf(sceneOf(this), null, of);
+  }
+
+  /** Lets two bodies or links pass through each other. With several arms, a link is named `arm/link`. */
+  disableCollision(a: Body | string, b: Body | string): void {
+    setCollision(sceneOf(this), null, a, b, false);
+  }
+
+  /** Makes a pair count that was left out, for whatever reason. */
+  enableCollision(a: Body | string, b: Body | string): void {
+    setCollision(sceneOf(this), null, a, b, true);
+  }
+
+  /** The whole state: arms, commands, bodies, settings and time. */
+  snapshot(): Snapshot {
+    return takeSnapshot(sceneOf(this));
+  }
+
+  /** Goes back to a snapshot, from which the same commands replay bit for bit. Bodies come and go as needed. */
+  restore(snapshot: Snapshot): void {
+    restoreSnapshot(sceneOf(this).idle(), checkSnapshot(snapshot));
+  }
+
+  /** Puts every arm and body back where it started, at time zero. */
+  reset(): void {
+    sceneOf(this).idle().reset();
+  }
+
+  /** Frees the world's memory, which ends its simulations too. Closing again does nothing. */
   close(): void {
-    this.#world.free();
+    scenes.get(this)!.close();
+  }
+
+  /** Closes the world at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  #add(kind: BodyShape["kind"], options: BodyOptions, mesh?: object): Body {
+    const scene = sceneOf(this), body = createBody(scene, kind, options, mesh);
+    scene.addBody(body);
+    return handleOf(body);
   }
 }

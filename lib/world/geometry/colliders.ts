@@ -5,7 +5,7 @@ import type { MeshPart } from "../../model/model.ts";
 import { type Collider, type ColliderDesc, type Rapier, type RapierWorld, toVector } from "../rapier.ts";
 import type { Convex } from "./convex.ts";
 import { ORIGIN } from "./frame.ts";
-import type { Piece } from "./piece.ts";
+import type { Part, Piece } from "./piece.ts";
 
 /** Whether Rapier's form of a solid lies along y, where ours lies along z. */
 export function liesAlongY({ kind }: Convex): boolean {
@@ -85,11 +85,10 @@ export class Colliders {
       .flatMap((piece) => piece instanceof this.rapier.ConvexPolyhedron ? [piece.vertices] : []);
   }
 
-  /** Frees the colliders of pieces that have left the world. */
-  release(pieces: readonly Piece[]): void {
-    for (const piece of pieces) {
-      const collider = this.#colliders.get(piece);
-      if (this.#colliders.delete(piece)) this.#remove(collider!);
+  /** Frees the colliders of parts that have left the world. */
+  release(parts: readonly Part[]): void {
+    for (const [piece, collider] of this.#colliders) {
+      if (parts.includes(piece.part) && this.#colliders.delete(piece)) this.#remove(collider);
     }
   }
 

@@ -109,7 +109,10 @@ export class Convex {
     const start = across > 1e-5 ? Math.atan2(direction[1], direction[0]) : 0; // the lowest point of a tilted rim
     const rim = (angle: number, z: number): Vector3 => [radius * Math.cos(angle), radius * Math.sin(angle), z];
     if (across > Math.SQRT1_2) return { corners: [rim(start, -end), rim(start, end)] };
-    const corners = Array.from({ length: RIM_POINTS }, (_, k) => rim(start + side * 2 * Math.PI * k / RIM_POINTS, side * end));
+    const corners = Array.from(
+      { length: RIM_POINTS },
+      (_, k) => rim(start + side * 2 * Math.PI * k / RIM_POINTS, side * end),
+    );
     return { corners, normal: [0, 0, side] };
   }
 }

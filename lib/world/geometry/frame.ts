@@ -3,7 +3,7 @@
 import type { Pose } from "../../core/pose.ts";
 import { matrixFromQuaternion, type Quaternion } from "../../core/rotation.ts";
 import { vector3 } from "../../core/vector.ts";
-import { rowsOf, type Mat3 } from "../../mechanics/algebra.ts";
+import { type Mat3, rowsOf } from "../../mechanics/algebra.ts";
 import { quaternionOf } from "../../mechanics/kinematics.ts";
 
 /** The length of a frame, and where its position starts. */

@@ -136,7 +136,8 @@ export function nearest(a: Piece, b: Piece, within: number): Nearest | null {
 
   const { axis } = approach, distance = approach.gap - rounding;
   if (distance > within) return null;
-  const onLarge = plus(approach.point, times(axis, large.convex.rounding)), onSmall = plus(onLarge, times(axis, distance));
+  const onLarge = plus(approach.point, times(axis, large.convex.rounding)),
+    onSmall = plus(onLarge, times(axis, distance));
   return large === a
     ? { distance, normal: axis, pointA: onLarge, pointB: onSmall }
     : { distance, normal: minus([0, 0, 0], axis), pointA: onSmall, pointB: onLarge };

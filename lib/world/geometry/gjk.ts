@@ -32,7 +32,11 @@ export class Gjk {
 
   /** Sets the options of the next queries to the plain ones. */
   reset(): void {
-    this.shift[0] = this.shift[1] = this.shift[2] = this.inset = 0;
+    this.shift[0] =
+      this.shift[1] =
+      this.shift[2] =
+      this.inset =
+        0;
     this.enough = Infinity;
   }
 

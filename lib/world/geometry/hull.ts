@@ -131,7 +131,7 @@ export class Hull {
         }
       }
       const face = { normal, corners: outline([...members].map(point), normal) };
-      if (face.corners.length >= 3) for (const member of members) facesAt[member].push(face);
+      if (face.corners.length >= 3) { for (const member of members) facesAt[member].push(face); }
     }
     return facesAt;
   }

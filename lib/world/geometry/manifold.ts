@@ -81,7 +81,9 @@ function overlap(reference: Feature, incident: Feature, up: Vector3): ContactPoi
     plane = minus(up, times(along, dot(up, along)));
   }
   const slope = dot(plane, up);
-  return slope < FACING ? [] : corners.map((position) => ({ position, gap: dot(plane, minus(position, rim[0])) / slope }));
+  return slope < FACING
+    ? []
+    : corners.map((position) => ({ position, gap: dot(plane, minus(position, rim[0])) / slope }));
 }
 
 /** The points of two pieces that are less than `within` metres apart, given where they are nearest. */

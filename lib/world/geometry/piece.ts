@@ -69,7 +69,10 @@ export class Cluster {
     const centres = solids.map(([{ origin }]) => origin.position);
     const center = centres.length === 0 ? [0, 0, 0] : times(plus(...boundsOf(centres.flat())), 0.5);
     this.center = Float64Array.from(center);
-    this.radius = solids.reduce((most, [{ convex }], i) => Math.max(most, norm(minus(centres[i], center)) + convex.radius), 0);
+    this.radius = solids.reduce(
+      (most, [{ convex }], i) => Math.max(most, norm(minus(centres[i], center)) + convex.radius),
+      0,
+    );
   }
 
   /** Sets `travel` for a move to the frame that starts at `offset` in `frames`. */

@@ -29,7 +29,9 @@ export class Simplex {
     if (this.size <= 2) this.#trySegment(0, this.size - 1);
     else if (this.size === 3) this.#tryTriangle(0, 1, 2);
     else {
-      for (let i = 0; i < 3; i++) if (this.#mayLieBeyond(i, (i + 1) % 3, (i + 2) % 3)) this.#tryTriangle(i, (i + 1) % 3, 3);
+      for (let i = 0; i < 3; i++) {
+        if (this.#mayLieBeyond(i, (i + 1) % 3, (i + 2) % 3)) this.#tryTriangle(i, (i + 1) % 3, 3);
+      }
       if (this.#least === Infinity) return void this.nearest.fill(0);
     }
     const corners = this.#corners, weights = this.#weights;

@@ -31,7 +31,8 @@ function thickened(points: Vector3[]): Vector3[] {
   const normal = norm(spread) > THINNEST ? unit(spread) : perpendicular(along);
   if (offsets.some((offset) => Math.abs(dot(offset, normal)) > THINNEST)) return points;
   return [normal, cross(normal, along), along].reduce(
-    (all: Vector3[], axis) => all.flatMap((point) => [-0.5, 0.5].map((side) => plus(point, times(axis, side * THINNEST)))),
+    (all: Vector3[], axis) =>
+      all.flatMap((point) => [-0.5, 0.5].map((side) => plus(point, times(axis, side * THINNEST)))),
     points,
   );
 }
@@ -87,5 +88,8 @@ export function solidsOf(colliders: Colliders, { geometry, origin }: Shape, spli
 
 /** Everything below z = 0. */
 export function halfSpace(): Solid {
-  return { convex: new Convex("plane", [Infinity, Infinity, Infinity]), origin: { position: [0, 0, 0], quaternion: [0, 0, 0, 1] } };
+  return {
+    convex: new Convex("plane", [Infinity, Infinity, Infinity]),
+    origin: { position: [0, 0, 0], quaternion: [0, 0, 0, 1] },
+  };
 }

@@ -1,0 +1,96 @@
+/** An arm's collisions: now, at other joint positions, and along a trajectory. @module */
+
+import { knownOptions, vector } from "../core/checks.ts";
+import { listNames } from "../core/errors.ts";
+import type { Logger } from "../core/logger.ts";
+import { coordinateJoints } from "../model/model.ts";
+import { createSetpoint, Reference } from "../planning/reference.ts";
+import { type PartialTrajectory, timesOf } from "../planning/trajectory.ts";
+import type { Violation } from "../planning/violations.ts";
+import type { Arm } from "../world/arm.ts";
+import type { Body } from "../world/body.ts";
+import type { Collision } from "../world/contact_log.ts";
+import { contactsOf, resolvePart } from "../world/pair_queries.ts";
+import type { Scope, Separation } from "../world/probe.ts";
+
+/** Options of `minimumDistance`. */
+export interface DistanceOptions {
+  /** Only from this link. */
+  link?: string;
+  /** Only to this body or link. */
+  to?: Body | string;
+  /** Whether the arm's own links count as neighbours to keep away from. By default only while the world is empty. */
+  self?: boolean;
+}
+
+/** A sliding joint's metre counts as this many radians. */
+const RADIANS_PER_METRE = 2;
+/** No row is cut into more parts than this, however far it jumps. */
+const MOST_PARTS = 100_000;
+
+/** A pair's two names as one key, in either order. */
+export function keyOf({ a, b }: Collision): string {
+  return JSON.stringify(a < b ? [a, b] : [b, a]);
+}
+
+/** Warns of the links whose shapes are missing. */
+export function warnOfUnseen(arm: Arm, logger: Logger): void {
+  const { unseen } = arm.solids;
+  if (unseen.length > 0) logger.warn(`The collision check cannot see ${listNames(unseen)}: their meshes are missing.`);
+}
+
+/** What overlaps the arm now, and what pushed on it in the last step: solid things touch without overlapping. */
+export function presentCollisions(arm: Arm, scope: Scope = "all"): Collision[] {
+  const overlaps = arm.probe.collisions(arm.joints.positions, scope), known = new Set(overlaps.map(keyOf));
+  const touches = contactsOf(arm.scene, arm).filter((contact) => !known.has(keyOf(contact)));
+  return [...overlaps, ...touches.map(({ a, b, point, normal, depth }) => ({ a, b, point, normal, depth }))];
+}
+
+/** The nearest pair that the options allow. */
+export function minimumDistance(
+  arm: Arm,
+  q: ArrayLike<number> | undefined,
+  options: DistanceOptions,
+): Separation | null {
+  knownOptions("minimumDistance", options, ["link", "to", "self"]);
+  const { scene, robot } = arm, { link, to } = options;
+  const from = link === undefined ? null : arm.parts[robot.linkIndex(link)];
+  const target = to === undefined ? null : resolvePart(scene, arm, to);
+  const self = options.self ?? (target !== null || scene.bodies.length + scene.arms.length === 1);
+  const positions = q === undefined ? arm.joints.positions : vector("q", q, robot.dof);
+  return arm.probe.nearest(positions, self ? "all" : "world", (a, b) => (from ?? a) === a && (target ?? b) === b);
+}
+
+/**
+ * The collisions on the curve that a run would follow through a trajectory's rows, looked for every `resolution` rad.
+ * Each pair is reported once for each row, at its deepest on the way there from the row before.
+ */
+export function sweepCollisions(arm: Arm, trajectory: PartialTrajectory, resolution: number): Violation[] {
+  const { robot, probe, scene: { timeStep: [timeStep] } } = arm, time = timesOf(trajectory, timeStep);
+  const weights = coordinateJoints(robot.model).map(({ type }) => type === "prismatic" ? RADIANS_PER_METRE : 1);
+  const ends = new Reference(trajectory, timeStep), curve = new Reference(trajectory, timeStep);
+  const violations: Violation[] = [], point = createSetpoint(robot.dof);
+  let from = createSetpoint(robot.dof), to = createSetpoint(robot.dof);
+  for (let step = 0; step < time.length; step++, [from, to] = [to, from]) {
+    ends.sampleRow(step, 0, to);
+    let length = 0;
+    for (let j = 0; step > 0 && j < robot.dof; j++) {
+      // A cubic is nowhere steeper than the sides of its control polygon.
+      const span = time[step] - time[step - 1], first = span * from.velocities[j], last = span * to.velocities[j];
+      const middle = 3 * (to.positions[j] - from.positions[j]) - first - last;
+      length = Math.max(length, weights[j] * Math.max(Math.abs(first), Math.abs(middle), Math.abs(last)));
+    }
+    const parts = Math.min(MOST_PARTS, Math.max(1, Math.ceil(length / resolution))),
+      deepest = new Map<string, Collision>();
+    for (let k = 1; k <= parts; k++) {
+      if (k < parts) curve.sampleRow(step - 1, k / parts, point);
+      for (const hit of probe.collisions((k < parts ? point : to).positions)) {
+        if (hit.depth > (deepest.get(keyOf(hit))?.depth ?? 0)) deepest.set(keyOf(hit), hit);
+      }
+    }
+    for (const collision of deepest.values()) {
+      violations.push({ step, joint: collision.a, kind: "collision", value: collision.depth, limit: 0, collision });
+    }
+  }
+  return violations;
+}

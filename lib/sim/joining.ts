@@ -1,0 +1,56 @@
+/** Putting a simulation's arm in a world: its own, or one that it shares. @module */
+
+import { positive, vector } from "../core/checks.ts";
+import { ElbowError, show } from "../core/errors.ts";
+import { Arm } from "../world/arm.ts";
+import { freeName } from "../world/names.ts";
+import { readPhysics } from "../world/physics.ts";
+import type { Scene } from "../world/scene.ts";
+import { sceneOf, World, type WorldOptions } from "../world/world.ts";
+import type { Settings, SimulationOptions } from "./options.ts";
+
+/** The world that the options name, or a new one that closes with its last arm. */
+export async function worldFor({ world }: SimulationOptions): Promise<World> {
+  if (world !== undefined) return world;
+  const own = await World.create();
+  sceneOf(own).implicit = true;
+  return own;
+}
+
+/** The first arm may set a world's options. A later one may only agree with them. */
+function applyOptions(scene: Scene, options: WorldOptions): void {
+  const timeStep = positive("timeStep", options.timeStep ?? scene.timeStep[0]);
+  const gravity = vector("gravity", options.gravity ?? scene.usualGravity, 3);
+  const physics = readPhysics(options.physics ?? {}, scene.physics);
+  if (scene.arms.length === 0) {
+    scene.setTimeStep(timeStep);
+    scene.setGravity(gravity);
+    return scene.setPhysics(physics);
+  }
+  const pairs = {
+    timeStep: [timeStep, scene.timeStep[0]],
+    gravity: [[...gravity], [...scene.usualGravity]],
+    physics: [physics, scene.physics],
+  };
+  for (const [name, values] of Object.entries(pairs)) {
+    const [given, present] = values.map((value) => JSON.stringify(value));
+    if (given === present) continue;
+    throw new ElbowError(
+      "invalid-argument",
+      `${name} is ${given}, but the arms in this world share ${present}. Leave it out, or set world.${name} for all.`,
+    );
+  }
+}
+
+/** Adds the arm. Whatever can fail comes before the first change. */
+export function joinWorld(world: World, settings: Settings, options: WorldOptions): Arm {
+  const scene = sceneOf(world), taken = scene.arms.map(({ name }) => name);
+  const { name = freeName(settings.robot.name, taken) } = settings;
+  if (taken.includes(name)) {
+    throw new ElbowError("invalid-argument", `The world already has an arm named ${show(name)}. Choose another name.`);
+  }
+  const arm = new Arm(scene, { ...settings, name });
+  applyOptions(scene, options);
+  scene.addArm(arm);
+  return arm;
+}

@@ -1,0 +1,70 @@
+/** Pairs of clusters that may touch, and skipping those that cannot have come near since they were measured. @module */
+
+import { pieceGap, sphereGap, spheresGap } from "./geometry/gap.ts";
+import type { Part, Piece } from "./geometry/piece.ts";
+import type { Member } from "./solver/mover.ts";
+
+/** A bound is worth refining until it is this far, in metres, plus a few steps' travel, past what was asked for. */
+const SLACK = 0.01, STEPS_AHEAD = 6;
+
+/** Two pieces that may be within `within` metres of each other. */
+export interface NearPieces {
+  readonly pair: Pair;
+  readonly a: Piece;
+  readonly b: Piece;
+  readonly within: number;
+}
+
+/** Two clusters, with those of their pieces that count. What it remembers only saves work, and changes no result. */
+export class Pair {
+  /** Each piece of the second, with the pieces of the first that it is checked against. */
+  readonly pieces: readonly (readonly [Piece, readonly Piece[]])[];
+  /** Their gap when it was last measured, plus both odometers then. */
+  #horizon = -Infinity;
+
+  constructor(readonly first: Member, readonly second: Member, counts: (a: Part, b: Part) => boolean) {
+    this.pieces = second.cluster.pieces
+      .map((b) => [b, first.cluster.pieces.filter((a) => counts(a.part, b.part))] as const)
+      .filter(([, others]) => others.length > 0);
+  }
+
+  /** Adds the pieces that may come within `margin[0]` metres during the clusters' travel. */
+  collect(margin: Float64Array, near: NearPieces[]): void {
+    const a = this.first.cluster, b = this.second.cluster;
+    if (a.odometer + a.travel + b.odometer + b.travel + margin[0] >= this.#horizon) this.#measure(margin, near);
+  }
+
+  #measure(margin: Float64Array, near: NearPieces[]): void {
+    const first = this.first.cluster, second = this.second.cluster;
+    const travel = first.travel + second.travel, within = margin[0] + travel;
+    const enough = within + SLACK + STEPS_AHEAD * travel;
+    let least = spheresGap(first, second);
+    if (!(least > enough)) {
+      least = Infinity;
+      for (const [b, others] of this.pieces) {
+        const rough = sphereGap(first, b);
+        if (rough > enough) least = Math.min(least, rough);
+        for (let i = 0; !(rough > enough) && i < others.length; i++) {
+          const gap = pieceGap(others[i], b, enough);
+          least = Math.min(least, gap);
+          if (gap <= within) near.push({ pair: this, a: others[i], b, within });
+        }
+      }
+    }
+    this.#horizon = least + first.odometer + second.odometer - 1e-9;
+  }
+}
+
+/** The pairs of each of `firsts` with each of `seconds`; or, of one list, each pair in it. Empty ones are left out. */
+export function pairUp(
+  firsts: readonly Member[],
+  seconds: readonly Member[] | null,
+  counts: (a: Part, b: Part) => boolean,
+): Pair[] {
+  return firsts.flatMap((first, i) =>
+    (seconds ?? firsts.slice(i + 1))
+      .filter((second) => first.mover !== null || second.mover !== null)
+      .map((second) => new Pair(first, second, counts))
+      .filter(({ pieces }) => pieces.length > 0)
+  );
+}

@@ -1,0 +1,37 @@
+/** The settings of a world's physics, and checking them. @module */
+
+import { integer, invalidArgument, knownOptions, nonNegative, oneOf } from "../core/checks.ts";
+import type { Integrator } from "../mechanics/joint_stepper.ts";
+
+/** How the physics is computed. */
+export interface Physics {
+  /** `"implicit"`, the default, is first order and fastest. `"rk4"` is fourth order in free motion. */
+  readonly integrator: Integrator;
+  /** `"auto"`, the default, steps in joint coordinates. `"rapier"` sends every step through Rapier's own solver. */
+  readonly solver: "auto" | "rapier";
+  /** The most rounds that the contact solver takes in a step. Default 20. */
+  readonly solverIterations: number;
+  /** How far past a step's own motion contacts are looked for, in metres. It does not fatten shapes. Default 0.002. */
+  readonly contactMargin: number;
+}
+
+/** Any of the settings of {@link Physics}. */
+export type PhysicsOptions = Partial<Physics>;
+
+/** The settings where none are given. */
+export const DEFAULT_PHYSICS: Physics = Object.freeze(
+  { integrator: "implicit", solver: "auto", solverIterations: 20, contactMargin: 0.002 },
+);
+
+/** `usual`, with the checked `changes` made. */
+export function readPhysics(changes: PhysicsOptions, usual: Physics): Physics {
+  knownOptions("physics", changes, Object.keys(DEFAULT_PHYSICS));
+  const contactMargin = nonNegative("physics.contactMargin", changes.contactMargin ?? usual.contactMargin);
+  if (contactMargin > 1) throw invalidArgument("physics.contactMargin", contactMargin, "at most 1 m");
+  return Object.freeze({
+    integrator: oneOf("physics.integrator", changes.integrator ?? usual.integrator, ["implicit", "rk4"]),
+    solver: oneOf("physics.solver", changes.solver ?? usual.solver, ["auto", "rapier"]),
+    solverIterations: integer("physics.solverIterations", changes.solverIterations ?? usual.solverIterations, 1, 1000),
+    contactMargin,
+  });
+}

@@ -1,0 +1,162 @@
+/** Everything in one world: its arms and bodies, its settings and its clock. @module */
+
+import { ElbowError } from "../core/errors.ts";
+import { DEFAULT_GRAVITY } from "../robot/robot.ts";
+import type { Arm } from "./arm.ts";
+import { ContactLog } from "./contact_log.ts";
+import { Colliders } from "./geometry/colliders.ts";
+import type { Part } from "./geometry/piece.ts";
+import { JointSpaceEngine } from "./joint_space_engine.ts";
+import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
+import type { Rapier } from "./rapier.ts";
+import type { RigidBody } from "./rigid_body.ts";
+import { Rules } from "./rules.ts";
+
+/** A way to advance a scene. It reads and writes the state of the arms and bodies, and fills the contact log. */
+export interface Engine {
+  step(): void;
+  close(): void;
+}
+
+/** The state behind a `World`. It trusts its caller. */
+export class Scene {
+  readonly colliders: Colliders;
+  readonly rules: Rules = new Rules();
+  readonly contacts: ContactLog = new ContactLog();
+  /** The gravity that acts now, and the time step. The arms' steppers read these very buffers. */
+  readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
+  readonly timeStep: Float64Array = Float64Array.of(0.01);
+  /** The gravity that comes back after a run that has its own. */
+  readonly usualGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
+  arms: readonly Arm[] = [];
+  bodies: readonly RigidBody[] = [];
+  physics: Physics = DEFAULT_PHYSICS;
+  /** The time at which the time step was set, and the steps since. Time is derived, so rounding never adds up. */
+  epoch = 0;
+  steps = 0;
+  /** Counts changes to what can touch what. */
+  layout = 0;
+  /** Counts changes that no step made, those of the layout too. An engine with a state of its own then starts anew. */
+  edits = 0;
+  /** How many runs are in progress. */
+  runs = 0;
+  /** Whether it closes when its last arm leaves, because no user made it. */
+  implicit = false;
+  closed = false;
+  #parts = 0;
+  #engine: Engine;
+
+  constructor(rapier: Rapier) {
+    this.colliders = new Colliders(rapier);
+    this.#engine = new JointSpaceEngine(this);
+  }
+
+  get time(): number {
+    return this.epoch + this.steps * this.timeStep[0];
+  }
+
+  /** Itself, or an error if it is closed. */
+  open(): Scene {
+    if (this.closed) throw new ElbowError("closed", "The world is closed. Make another with World.create.");
+    return this;
+  }
+
+  /** Itself, or an error if it is closed or a run is in progress. */
+  idle(): Scene {
+    if (this.runs > 0) throw new ElbowError("busy", "The world is in the middle of a run. Await the run first.");
+    return this.open();
+  }
+
+  step(): void {
+    this.#engine.step();
+    this.steps++;
+  }
+
+  createPart(name: string, arm: string | null, link: number): Part {
+    return { id: this.#parts++, name, arm, link, friction: 1, restitution: 0 };
+  }
+
+  setTimeStep(timeStep: number): void {
+    if (timeStep === this.timeStep[0]) return;
+    [this.epoch, this.steps] = [this.time, 0];
+    this.timeStep[0] = timeStep;
+    this.edits++;
+  }
+
+  /** Changes gravity for good, or only until {@link usualGravity} is set again. */
+  setGravity(gravity: Float64Array, lasting = true): void {
+    if (lasting) this.usualGravity.set(gravity);
+    if (gravity.every((entry, k) => entry === this.gravity[k])) return;
+    this.gravity.set(gravity);
+    this.disturb();
+  }
+
+  setPhysics(physics: Physics): void {
+    this.physics = physics;
+    for (const arm of this.arms) arm.joints.integrator = physics.integrator;
+    this.rearrange();
+  }
+
+  /** Notes a change that no step made, which may set any body in motion. */
+  disturb(): void {
+    this.edits++;
+    for (const body of this.bodies) {
+      if (body.inertial === null) continue;
+      if (!body.awake) this.contacts.wake(body.part);
+      body.awake = true;
+      body.rested = 0;
+    }
+  }
+
+  /** Notes a change to what can touch what. */
+  rearrange(): void {
+    this.layout++;
+    this.disturb();
+  }
+
+  addArm(arm: Arm): void {
+    this.arms = [...this.arms, arm];
+    this.setPhysics(this.physics);
+  }
+
+  removeArm(arm: Arm): void {
+    if (this.closed) return;
+    this.arms = this.arms.filter((other) => other !== arm);
+    this.#forget(arm.parts);
+    if (this.implicit && this.arms.length === 0) this.close();
+  }
+
+  addBody(body: RigidBody): void {
+    this.bodies = [...this.bodies, body];
+    body.present = true;
+    this.rearrange();
+  }
+
+  removeBody(body: RigidBody): void {
+    this.bodies = this.bodies.filter((other) => other !== body);
+    body.present = false;
+    this.#forget([body.part]);
+  }
+
+  /** Puts every arm and body where it started, at time zero. */
+  reset(): void {
+    for (const mover of [...this.arms, ...this.bodies]) mover.reset();
+    this.epoch = this.steps = 0;
+    this.rearrange();
+    this.contacts.begin();
+  }
+
+  close(): void {
+    if (this.closed) return;
+    this.closed = true;
+    this.#engine.close();
+    this.colliders.close();
+  }
+
+  #forget(parts: readonly Part[]): void {
+    this.rules.forget(parts);
+    this.contacts.forget(parts);
+    this.colliders.release(parts);
+    this.rearrange();
+  }
+}

@@ -1,0 +1,106 @@
+/** The equations of things that move together in one step, and solving them. @module */
+
+/** A force on one velocity that jumps from `least` to `most` at `at`, over a very short, straight ramp. */
+export interface Ramp {
+  readonly index: number;
+  readonly at: number;
+  readonly slope: number;
+  readonly least: number;
+  readonly most: number;
+}
+
+/** What a ramp resists with at a velocity. */
+export function rampForce({ at, slope, least, most }: Ramp, velocity: number): number {
+  return Math.min(Math.max(slope * (velocity - at), least), most);
+}
+
+/**
+ * `inertia · v + ramps(v) = drive + contact forces`, in the velocities `v` at the end of a step. Matrices hold their
+ * lower triangle, and each row only from its first entry that can differ from zero.
+ */
+export class System {
+  size = 0;
+  ramps: Ramp[] = [];
+  /** Mass over the time step, plus damping. It has one block for each mover. */
+  inertia: Float64Array = new Float64Array(0);
+  /** The inertia with the stiffness of ramps and contacts added. {@link solve} overwrites it. */
+  hessian: Float64Array = new Float64Array(0);
+  drive: Float64Array = new Float64Array(0);
+  velocity: Float64Array = new Float64Array(0);
+  /** The force that is out of balance at `velocity`. */
+  residual: Float64Array = new Float64Array(0);
+  /** The change of velocity that would balance it. */
+  direction: Float64Array = new Float64Array(0);
+  /** Where each row starts in `inertia`, and in `hessian`. */
+  blockStart: Int32Array = new Int32Array(0);
+  rowStart: Int32Array = new Int32Array(0);
+
+  /** Starts anew, with room for `size` velocities. */
+  reset(size: number): void {
+    this.size = size;
+    this.ramps = [];
+    if (size <= this.drive.length) return;
+    [this.inertia, this.hessian] = [new Float64Array(size * size), new Float64Array(size * size)];
+    [this.drive, this.velocity] = [new Float64Array(size), new Float64Array(size)];
+    [this.residual, this.direction] = [new Float64Array(size), new Float64Array(size)];
+    [this.blockStart, this.rowStart] = [new Int32Array(size), new Int32Array(size)];
+  }
+
+  /** Sets `residual` to what it would be without ramps and contacts. */
+  startResidual(): void {
+    const { size, inertia, velocity, residual, blockStart } = this;
+    for (let i = 0; i < size; i++) {
+      residual[i] = this.drive[i] - inertia[i * size + i] * velocity[i];
+      for (let j = blockStart[i]; j < i; j++) {
+        residual[i] -= inertia[i * size + j] * velocity[j];
+        residual[j] -= inertia[i * size + j] * velocity[i];
+      }
+    }
+  }
+
+  /** Sets `hessian` to what it would be without contacts. */
+  startHessian(): void {
+    const { size, inertia, hessian, blockStart, rowStart } = this;
+    for (let i = 0; i < size; i++) {
+      for (let j = rowStart[i]; j <= i; j++) hessian[i * size + j] = j < blockStart[i] ? 0 : inertia[i * size + j];
+    }
+    for (const { index, at, slope, least, most } of this.ramps) {
+      const force = slope * (this.velocity[index] - at);
+      if (force >= least && force <= most) hessian[index * size + index] += slope;
+    }
+  }
+
+  /** `direction · inertia · direction`. */
+  curvature(): number {
+    const { size, inertia, direction, blockStart } = this;
+    let sum = 0;
+    for (let i = 0; i < size; i++) {
+      let row = inertia[i * size + i] * direction[i];
+      for (let j = blockStart[i]; j < i; j++) row += 2 * inertia[i * size + j] * direction[j];
+      sum += row * direction[i];
+    }
+    return sum;
+  }
+
+  /** Solves `hessian · direction = residual` by Cholesky's method, whose factor keeps the rows' starts. */
+  solve(): void {
+    const { size, hessian: h, direction: x, rowStart } = this;
+    for (let i = 0; i < size; i++) {
+      const row = i * size;
+      let pivot = h[row + i], rest = this.residual[i];
+      for (let j = rowStart[i]; j < i; j++) {
+        let entry = h[row + j];
+        for (let k = Math.max(rowStart[i], rowStart[j]); k < j; k++) entry -= h[row + k] * h[j * size + k];
+        h[row + j] = entry /= h[j * size + j];
+        pivot -= entry * entry;
+        rest -= entry * x[j];
+      }
+      h[row + i] = Math.sqrt(Math.max(pivot, 1e-14 * h[row + i])); // rounding may not cancel a pivot
+      x[i] = rest / h[row + i];
+    }
+    for (let i = size - 1; i >= 0; i--) {
+      x[i] /= h[i * size + i];
+      for (let j = rowStart[i]; j < i; j++) x[j] -= h[i * size + j] * x[i];
+    }
+  }
+}
