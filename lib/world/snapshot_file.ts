@@ -22,7 +22,7 @@ export async function saveSnapshot(path: string | URL, snapshot: Snapshot): Prom
 /** Reads a snapshot that {@link saveSnapshot} wrote, from a path or URL. Give it to `restore`. */
 export async function loadSnapshot(path: string | URL): Promise<Snapshot> {
   const location = toLocation("The path", path), name = nameOf(location);
-  const text = decodeText(await readBytes(location, LARGEST_FILE));
+  const text = decodeText(await readBytes(location, LARGEST_FILE), name);
   try {
     return checkSnapshot(JSON.parse(text));
   } catch (cause) {
