@@ -178,15 +178,20 @@ export class Patch {
       point.target = gap > 0 ? -gap / timeStep : Math.min(-gap / Math.max(RECOVERY, 2 * timeStep), FASTEST_RECOVERY);
       this.closes ||= vn - CURVE * Math.sqrt(vx * vx + vy * vy) < point.target;
     }
+    const free = this.points.map(({ vn }) => vn);
     this.#follow(false);
     this.spin = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
-    for (const point of this.points) {
-      const { vx, vy, vn, target } = point;
+    this.points.forEach((point, i) => {
+      const { vx, vy, vn, gap, target } = point;
       this.speed = Math.max(this.speed, Math.sqrt(vx * vx + vy * vy + vn * vn));
-      if (restitution === 0 || vn >= target || vn > -SLOWEST_BOUNCE) continue;
-      point.target = Math.max(target, -restitution * vn);
+      if (restitution === 0 || vn >= target || vn > -SLOWEST_BOUNCE) return;
+
+      // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
+      const gain = Math.max(0, vn - free[i]), kept = restitution * restitution;
+      const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
+      if (square > gain * gain) point.target = Math.max(target, Math.sqrt(square) - gain);
       this.closes = true;
-    }
+    });
   }
 
   /** Without this, a body that an arm swings round would creep outwards from its grip. */
