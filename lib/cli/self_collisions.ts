@@ -1,11 +1,8 @@
 import { show } from "../core/errors.ts";
-import { Random } from "../core/random.ts";
 import type { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
 import type { Simulation } from "../sim/simulation.ts";
-import type { Collision } from "../world/contact_log.ts";
 
-const SURVEY_POSES = 200;
 const MOST_CHECKED_ROWS = 2000;
 /** A sweep checks a pose whenever a joint has moved this far, in rad, unless that would take more than so many. */
 const FINEST_SPACING = 0.01, MOST_SWEPT_POSES = 20_000;
@@ -20,34 +17,23 @@ export interface Contact {
   depth: number;
 }
 
-const pairOf = ({ a, b }: Collision): string => [a, b].sort().map(show).join(" and ");
+const pairOf = ({ a, b }: { a: string; b: string }): string => [a, b].sort().map(show).join(" and ");
 
 /** Which pairs of a robot's links touch, leaving out those that no motion can part. Pairs are named for messages. */
 export class SelfCollisions {
-  /** The pairs that overlap at home and in every one of 200 random poses. */
+  /** The pairs that overlap in every pose that was tried. */
   readonly permanent: readonly string[];
   readonly #sim: Simulation;
 
-  /** Surveys the robot of `sim`, which should have a silent logger. */
+  /** `sim` should have a silent logger. */
   constructor(sim: Simulation) {
     this.#sim = sim;
-    const { home, jointLimits } = sim.robot;
-    const random = new Random(0);
-    let pairs = this.#touching(home);
-    for (let i = 0; i < SURVEY_POSES && pairs.length > 0; i++) {
-      const touching = this.#touching(
-        jointLimits.map(([lower, upper], j) =>
-          random.uniform(Math.max(lower, home[j] - Math.PI), Math.min(upper, home[j] + Math.PI))
-        ),
-      );
-      pairs = pairs.filter((pair) => touching.includes(pair));
-    }
-    this.permanent = pairs;
+    this.permanent = sim.ignoredPairs.filter(({ reason }) => reason === "always").map(pairOf);
   }
 
   /** The pairs that touch at `q`. */
   at(q: readonly number[]): string[] {
-    return this.#touching(q).filter((pair) => !this.permanent.includes(pair));
+    return this.#sim.checkCollisions(q).map(pairOf);
   }
 
   /** The first row at which each pair touches. Of more than 2,000 rows, that many are checked, evenly spaced. */
@@ -79,7 +65,7 @@ export class SelfCollisions {
     const contacts = new Map<string, Contact>();
     let touching: string[] = [];
     const check = (q: readonly number[], first: number, last: number): void => {
-      const found = this.#sim.checkCollisions(q).filter((collision) => !this.permanent.includes(pairOf(collision)));
+      const found = this.#sim.checkCollisions(q);
       for (const collision of found) {
         const pair = pairOf(collision), contact = contacts.get(pair) ?? { spans: [], depth: 0 };
         const span = contact.spans.at(-1);
@@ -103,9 +89,5 @@ export class SelfCollisions {
   /** A warning for each pair that is left out of the checks. */
   warnings(): string[] {
     return this.permanent.map((pair) => `${pair} overlap in every pose tried, so that pair is not checked.`);
-  }
-
-  #touching(q: readonly number[]): string[] {
-    return [...new Set(this.#sim.checkCollisions(q).map(pairOf))];
   }
 }

@@ -99,8 +99,8 @@ export function sceneFigure(robot: Robot, motion: SceneMotion, options: SceneOpt
   const paths = [
     pathTrace(desired ? "Actual path" : "Tool path", actual, { color: PALETTE[1], width: 5 }, time),
     ...(desired ? [pathTrace("Desired path", desired, { color: INK, width: 3, dash: "dash" }, time)] : []),
-    pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 7 }),
-    pointTrace("End", actual.at(-1), { color: PALETTE[0], size: 7, symbol: "diamond" }),
+    pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 10 }),
+    pointTrace("End", actual.at(-1), { color: PALETTE[0], size: 10, symbol: "diamond" }),
   ];
   const pathPoints = desired ? [actual.data, desired.data] : [actual.data];
 

@@ -1,6 +1,6 @@
 /** The forces that acted between parts in the last step. @module */
 
-import { cross, dot, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
+import { cross, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
 import type { Part } from "./geometry/piece.ts";
 import { pairKey } from "./rules.ts";
 
@@ -73,23 +73,17 @@ export class ContactLog {
     if (this.active.size > 0) this.active.clear();
   }
 
-  /** Adds the force on `a` at one point, already scaled by its share of the step. `normal` leads from `a` to `b`. */
-  add(a: Part, b: Part, point: Vector3, normal: Vector3, force: Vector3, depth: number): void {
-    const key = pairKey(a, b), pressure = -dot(force, normal);
-    if (!(pressure > 0)) return;
-    let touch = this.active.get(key);
-    if (touch === undefined) {
-      const zero: Vector3 = [0, 0, 0];
-      touch = { a, b, force: zero, moment: zero, point: zero, normal: zero, normalForce: 0, depth: 0 };
-      this.active.set(key, touch);
-    }
-    const side = touch.a === a ? 1 : -1;
-    touch.force = plus(touch.force, times(force, side));
-    touch.moment = plus(touch.moment, times(cross(point, force), side));
-    touch.point = plus(touch.point, times(point, pressure));
-    touch.normal = plus(touch.normal, times(normal, side * pressure));
-    touch.normalForce += pressure;
-    touch.depth = Math.max(touch.depth, depth);
+  /** Adds what acted between two pieces, already scaled by its share of the step. */
+  add(touch: Touch): void {
+    const key = pairKey(touch.a, touch.b), sum = this.active.get(key);
+    if (sum === undefined) return void this.active.set(key, touch);
+    const join = sum.a === touch.a ? plus : minus;
+    sum.force = join(sum.force, touch.force);
+    sum.moment = join(sum.moment, touch.moment);
+    sum.normal = join(sum.normal, touch.normal);
+    sum.point = plus(sum.point, touch.point);
+    sum.normalForce += touch.normalForce;
+    sum.depth = Math.max(sum.depth, touch.depth);
   }
 
   /** Moves the touches of a part to the resting ones. */

@@ -6,7 +6,6 @@
  * @module
  */
 
-import { plus, times } from "../core/vector.ts";
 import { nearest } from "./geometry/gap.ts";
 import { manifoldOf } from "./geometry/manifold.ts";
 import { type NearPieces, type Pair, pairUp } from "./pairs.ts";
@@ -101,12 +100,12 @@ export class JointSpaceEngine implements Engine {
 
   /** Solves the islands that need it, and commits the step, which is `share` of a whole one. */
   #resolve(patches: readonly Patch[], share: number): readonly Island[] {
-    const { arms, timeStep, physics } = this.#scene, free = this.#free;
+    const { arms, timeStep, physics, contacts } = this.#scene, free = this.#free;
     const islands = patches === NONE ? NONE : findIslands(patches);
     for (let i = 0; i < islands.length; i++) {
       if (!islands[i].patches.some(({ closes }) => closes)) continue;
       this.#solver.solve(islands[i], timeStep[0], physics.solverIterations);
-      for (const patch of islands[i].patches) this.#log(patch, share);
+      for (const patch of islands[i].patches) patch.report(contacts, share);
     }
     for (let i = 0; i < arms.length; i++) arms[i].commit();
     for (let i = 0; i < free.length; i++) if (free[i].awake) free[i].commit();
@@ -129,13 +128,5 @@ export class JointSpaceEngine implements Engine {
       timeStep[0] = whole;
     }
     return islands;
-  }
-
-  #log({ manifold: { a, b, normal, points: places }, axes, points }: Patch, share: number): void {
-    points.forEach(({ fx, fy, fn, gap }, i) => {
-      if (fn === 0) return;
-      const force = plus(plus(times(axes[0], -share * fx), times(axes[1], -share * fy)), times(normal, -share * fn));
-      this.#scene.contacts.add(a.part, b.part, places[i].position, normal, force, -gap);
-    });
   }
 }

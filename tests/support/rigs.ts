@@ -52,3 +52,11 @@ export async function simulate(robot, options = {}) {
 
 /** Everything about a simulation that a refused call must leave alone. */
 export const stateOf = (sim) => [sim.time, sim.getJointPositions(), sim.getJointVelocities(), sim.getJointTorques()];
+
+/** A 2 kg block, 0.1 m on a side, that slides along `axis` and is centred on `xyz` at zero. */
+export function slider(axis, xyz = "0 0 0", options = {}) {
+  return robotOf(
+    `<link name="base"/><link name="block">${inertial(2, [0.01, 0.01, 0.01])}${boxShape("0.1 0.1 0.1")}</link>
+    ${joint("slide", "base", "block", { type: "prismatic", axis, xyz, ...options })}`,
+  );
+}

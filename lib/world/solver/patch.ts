@@ -1,6 +1,7 @@
 /** The points at which two pieces touch, tied to the velocities of what moves them. @module */
 
-import { cross, dot, minus, perpendicular, type Vector3 } from "../../core/vector.ts";
+import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../../core/vector.ts";
+import type { ContactLog } from "../contact_log.ts";
 import { pointIn, pointOut } from "../geometry/frame.ts";
 import type { Manifold } from "../geometry/manifold.ts";
 import type { Member, Mover } from "./mover.ts";
@@ -77,15 +78,7 @@ export class Patch {
 
   /** Adds the points' forces to the residual. */
   addForces({ residual }: System): void {
-    wrench.fill(0);
-    for (const { x, y, n, fx, fy, fn } of this.points) {
-      wrench[0] += fx;
-      wrench[1] += fy;
-      wrench[2] += fn;
-      wrench[3] += y * fn - n * fy;
-      wrench[4] += n * fx - x * fn;
-      wrench[5] += x * fy - y * fx;
-    }
+    this.#gatherWrench();
     const jacobian = this.#jacobian, columns = this.#columns;
     for (let j = 0; j < columns.length; j++) {
       for (let k = 0; k < 6; k++) residual[columns[j]] += jacobian[6 * j + k] * wrench[k];
@@ -108,6 +101,49 @@ export class Patch {
         for (let k = 0; k < 6; k++) sum += jacobian[6 * j + k] * wrench[k];
         hessian[columns[i] * size + columns[j]] += sum;
       }
+    }
+  }
+
+  /** Logs the solved forces, which act for `share` of a step. */
+  report(log: ContactLog, share: number): void {
+    const { a, b, normal, points: [{ position: origin }] } = this.manifold, [u, v] = this.axes;
+    this.#gatherWrench();
+    const load = wrench[2];
+    if (!(load > 0)) return;
+    const inWorld = (x: number, y: number, n: number, scale: number): Vector3 => [
+      scale * (x * u[0] + y * v[0] + n * normal[0]),
+      scale * (x * u[1] + y * v[1] + n * normal[1]),
+      scale * (x * u[2] + y * v[2] + n * normal[2]),
+    ];
+    let x = 0, y = 0, n = 0, depth = 0;
+    for (const point of this.points) {
+      x += point.fn * point.x;
+      y += point.fn * point.y;
+      n += point.fn * point.n;
+      depth = Math.max(depth, -point.gap);
+    }
+    const force = inWorld(wrench[0], wrench[1], load, -share), normalForce = share * load;
+    log.add({
+      a: a.part,
+      b: b.part,
+      force,
+      moment: plus(inWorld(wrench[3], wrench[4], wrench[5], -share), cross(origin, force)),
+      point: plus(inWorld(x, y, n, share), times(origin, normalForce)),
+      normal: times(normal, normalForce),
+      normalForce,
+      depth,
+    });
+  }
+
+  #gatherWrench(): void {
+    wrench.fill(0);
+    for (const { x, y, n, fx, fy, fn } of this.points) {
+      wrench[0] += fx;
+      wrench[1] += fy;
+      wrench[2] += fn;
+      wrench[3] += y * fn - n * fy;
+      wrench[4] += n * fx - x * fn;
+      wrench[5] += x * fy - y * fx;
     }
   }
 
@@ -197,7 +233,10 @@ export class Patch {
   /** Without this, a body that an arm swings round would creep outwards from its grip. */
   #setDrift(timeStep: number): void {
     const { axes, manifold } = this;
-    for (const point of this.points) [point.driftX, point.driftY] = [-point.vx, -point.vy];
+    for (const point of this.points) {
+      point.driftX = -point.vx;
+      point.driftY = -point.vy;
+    }
     for (const member of [this.first, this.second]) {
       if (member.mover === null || !member.mover.awake) continue;
       const ahead = member.mover.ahead(member), rate = (member === this.first ? -1 : 1) / timeStep;
