@@ -18,9 +18,9 @@ export interface ControlInput<Vector = number[]> {
   desiredVelocities: Vector;
   /** The trajectory's accelerations at this instant. */
   desiredAccelerations: Vector;
-  /** In the axes of the robot's base, in m/s². */
+  /** In world axes, in m/s². */
   gravity: Vector;
-  /** What the surroundings apply to the tool, in the axes of the robot's base, in N and N·m. */
+  /** What the surroundings apply to the tool, in world axes, in N and N·m. */
   toolWrench: Vector;
 }
 

@@ -160,6 +160,10 @@ function readRange(joint: UrdfReader, limit: UrdfReader | undefined): [lower: nu
     (limit ?? joint).warn("no range of positions is given, so it moves without limit. Set lower and upper in <limit>.");
     return [-Infinity, Infinity];
   }
+  if (upper === -1 && (lower === 0 || lower === 1)) {
+    limit!.warn(`the range ${lower} to -1 is how PyBullet writes no limit, so it moves without limit.`);
+    return [-Infinity, Infinity];
+  }
   if (lower === undefined || upper === undefined) {
     limit!.warn(`<limit> has no ${lower === undefined ? "lower" : "upper"}, which URDF takes to be 0.`);
   }

@@ -133,3 +133,11 @@ Deno.test("the lower half of an inertia tensor is a warning only where it differ
   assert.deepEqual((await whole(0.1)).warnings, []);
   assert.match((await whole(0.2)).warnings.join(), /iyx that differs from its ixy/);
 });
+
+Deno.test("PyBullet's range for no limit is warned of and read as that", async () => {
+  for (const lower of [0, 1]) {
+    const { joints: [elbow], warnings } = await hinge(`<limit lower="${lower}" upper="-1"/>`, "revolute");
+    assert.deepEqual([elbow.lower, elbow.upper], [-Infinity, Infinity]);
+    assert.match(warnings[0], /"elbow".*PyBullet/);
+  }
+});
