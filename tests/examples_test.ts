@@ -1,0 +1,34 @@
+import assert from "node:assert/strict";
+import { readdirSync } from "node:fs";
+import { join } from "node:path";
+import { assertClose } from "./support/assert.ts";
+import { ROOT } from "./support/needs.ts";
+
+/** What an example's output must show, besides running cleanly. */
+const CHECKS = {
+  "pick_and_place.ts"(output) {
+    const after = (label) => output.match(`${label} +cube at (.*) m, grip (.*) N`).slice(1).join(" ").trim();
+    const state = (label) => after(label).split(/ +/).map(Number);
+    assertClose(state("lift"), [0.5, 0, 0.17, 20], 1e-3);
+    assertClose(state("carry"), [0.3, 0.4, 0.17, 20], 1e-3);
+    assertClose(state("retreat"), [0.3, 0.4, 0.02, 0], 1e-3);
+  },
+};
+
+const examples = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".ts"));
+
+for (const name of new Set([...examples, ...Object.keys(CHECKS)])) {
+  Deno.test(`examples/${name} runs without an error`, async () => {
+    const cwd = await Deno.makeTempDir({ prefix: "elbow-" });
+    try {
+      const args = ["run", "--quiet", "--allow-all", "--config", join(ROOT, "deno.json"), join(ROOT, "examples", name)];
+      const env = { NO_COLOR: "1", XDG_RUNTIME_DIR: cwd };
+      const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd, env }).output();
+      const [output, errors] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+      assert.deepEqual({ code, errors }, { code: 0, errors: "" });
+      CHECKS[name]?.(output);
+    } finally {
+      await Deno.remove(cwd, { recursive: true });
+    }
+  });
+}
