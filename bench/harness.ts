@@ -27,6 +27,8 @@ export interface Comparison {
   readonly tolerance: number;
   /** Whether to report what Elbow allocates. Its `run` must then be synchronous. */
   readonly countsBytes?: boolean;
+  /** The seconds that one run simulates, to report each speed as a multiple of real time too. */
+  readonly simulates?: number;
 }
 
 /** Yields comparisons one at a time, so that it can hold resources with `using` while each is measured. */
@@ -60,7 +62,7 @@ function largestDifference(a: ArrayLike<number>, b: ArrayLike<number>): number {
 
 /** Measures and prints a comparison. Resolves to whether the answers agree. */
 export async function measure(comparison: Comparison): Promise<boolean> {
-  const { title, unit, count, elbow, peers, tolerance } = comparison;
+  const { title, unit, count, elbow, peers, tolerance, simulates } = comparison;
   const contenders = [elbow, ...peers];
   for (const contender of contenders) await sample(contender, WARM_UP_MS);
   const times = contenders.map((): number[] => []);
@@ -72,7 +74,10 @@ export async function measure(comparison: Comparison): Promise<boolean> {
   }
 
   const print = (k: number, notes: string[]): void => {
-    const time = `${quantile(times[k], 0.5).toFixed(3).padStart(8)} µs a ${unit}`;
+    const median = quantile(times[k], 0.5), time = `${median.toFixed(3).padStart(8)} µs a ${unit}`;
+    if (simulates !== undefined) {
+      notes.unshift(`${(1e6 * simulates / (median * count)).toPrecision(3)} times real time`);
+    }
     console.log(`  ${contenders[k].name.padEnd(30)}${time}   ${notes.join("; ")}`);
   };
   console.log(`\n${title}`);

@@ -8,12 +8,14 @@ import { measure, type Suite } from "./harness.ts";
 const SUITES: Record<string, () => Promise<Suite>> = {
   dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
   step: async () => (await import("./step.ts")).stepSuite,
+  contact: async () => (await import("./contact.ts")).contactSuite,
   batch: async () => (await import("./batch.ts")).batchSuite,
 };
 
-/** These compare Elbow with itself at two sizes, and print their own figures. Each resolves to whether it was right. */
+/** These have no peer, and print their own figures. Each resolves to whether it was right. */
 const SCRIPTS: Record<string, () => Promise<boolean>> = {
   csv: async () => await (await import("./csv.ts")).measureReading(),
+  pile: async () => await (await import("./pile.ts")).measurePile(),
 };
 
 const names = [...Object.keys(SUITES), ...Object.keys(SCRIPTS)];

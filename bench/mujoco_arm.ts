@@ -1,11 +1,12 @@
 /** An Elbow model as a MuJoCo model, so that both engines are timed on the same numbers. @module */
 
 import loadMujoco, { type MainModule, type MjData, type MjModel } from "@mujoco/mujoco";
-import type { Inertial, Joint, RobotModel } from "../lib/model/model.ts";
+import type { Pose } from "../lib/core/pose.ts";
+import type { Inertial, Joint, RobotModel, Shape } from "../lib/model/model.ts";
 
 export const mujoco: MainModule = await loadMujoco();
 
-/** What varies between the benchmark's MuJoCo models. None has contacts. */
+/** What varies between the benchmark's MuJoCo models. */
 export interface ArmOptions {
   /** In seconds. */
   timeStep: number;
@@ -13,6 +14,20 @@ export interface ArmOptions {
   constraints: boolean;
   /** Gives each joint a torque-limited position actuator with these gains, in N·m/rad and N·m·s/rad. */
   servo?: { kp: number; kv: number };
+  /** MJCF for what stands around the arm. The links then touch that, though not each other. */
+  surroundings?: string;
+}
+
+function poseXml({ position, quaternion: [x, y, z, w] }: Pose): string {
+  return `pos="${position.join(" ")}" quat="${w} ${x} ${y} ${z}"`;
+}
+
+function shapeXml({ geometry, origin }: Shape): string {
+  if (geometry.kind === "mesh") throw new Error("Only primitive shapes are passed to MuJoCo.");
+  const size = geometry.kind === "box"
+    ? geometry.size.map((side) => side / 2)
+    : [geometry.radius, geometry.kind === "sphere" ? 0 : geometry.length / 2];
+  return `<geom type="${geometry.kind}" size="${size.join(" ")}" ${poseXml(origin)} conaffinity="0"/>`;
 }
 
 function inertialXml({ mass, center, inertia: i }: Inertial): string {
@@ -28,31 +43,39 @@ function jointXml({ name, type, axis, lower, upper, damping, friction }: Joint):
     damping="${damping}" frictionloss="${friction}" solimpfriction="0.9999 0.9999 0.001" solreffriction="0.002 1"/>`;
 }
 
-function bodiesXml(model: RobotModel, parent: string): string {
+function bodiesXml(model: RobotModel, parent: string, solid: boolean): string {
   return model.joints.map((joint, i) => {
     if (joint.parent !== parent) return "";
-    const { position, quaternion: [x, y, z, w] } = joint.origin, { inertial } = model.links[i + 1];
-    return `<body pos="${position.join(" ")}" quat="${w} ${x} ${y} ${z}">
-      ${inertial?.mass ? inertialXml(inertial) : ""}${jointXml(joint)}${bodiesXml(model, joint.child)}</body>`;
+    const { inertial, collisions } = model.links[i + 1];
+    return `<body ${poseXml(joint.origin)}>${inertial?.mass ? inertialXml(inertial) : ""}${jointXml(joint)}
+      ${solid ? collisions.map(shapeXml).join("") : ""}${bodiesXml(model, joint.child, solid)}</body>`;
   }).join("");
 }
 
-/** A robot without mimic joints, compiled by MuJoCo, with its state. */
+function mimicXml({ name, mimic }: Joint): string {
+  if (mimic === null) return "";
+  return `<joint joint1="${name}" joint2="${mimic.joint}" polycoef="${mimic.offset} ${mimic.multiplier} 0 0 0"
+    solimp="0.95 0.99 0.001" solref="0.005 1"/>`;
+}
+
+/** A robot compiled by MuJoCo, with its state. There a mimic joint has a position of its own, tied by a constraint. */
 export class MujocoArm implements Disposable {
   readonly model: MjModel;
   readonly data: MjData;
 
-  constructor(robot: RobotModel, { timeStep, constraints, servo }: ArmOptions) {
-    const actuators = robot.joints.filter((joint) => servo && joint.type !== "fixed").map(({ name, effort }) =>
-      `<position joint="${name}" kp="${servo!.kp}" kv="${servo!.kv}" forcerange="${-effort} ${effort}"/>`
-    );
+  constructor(robot: RobotModel, { timeStep, constraints, servo, surroundings }: ArmOptions) {
+    const solid = surroundings !== undefined;
+    const actuators = robot.joints.filter(({ type, mimic }) => servo && type !== "fixed" && !mimic).map((
+      { name, effort },
+    ) => `<position joint="${name}" kp="${servo!.kp}" kv="${servo!.kv}" forcerange="${-effort} ${effort}"/>`);
     // Euler is MuJoCo's fastest integrator, but a stiff servo needs its damping taken implicitly.
     this.model = mujoco.MjModel.from_xml_string(`<mujoco>
       <compiler angle="radian" fusestatic="true"/>
       <option timestep="${timeStep}" integrator="${servo ? "implicitfast" : "Euler"}">
-        <flag contact="disable" constraint="${constraints ? "enable" : "disable"}"/>
+        <flag contact="${solid ? "enable" : "disable"}" constraint="${constraints ? "enable" : "disable"}"/>
       </option>
-      <worldbody>${bodiesXml(robot, robot.links[0].name)}</worldbody>
+      <worldbody>${bodiesXml(robot, robot.links[0].name, solid)}${surroundings ?? ""}</worldbody>
+      <equality>${robot.joints.map(mimicXml).join("")}</equality>
       <actuator>${actuators.join("")}</actuator>
     </mujoco>`);
     this.data = new mujoco.MjData(this.model);
