@@ -8,7 +8,7 @@
 
 import { nearest } from "./geometry/gap.ts";
 import { manifoldOf } from "./geometry/manifold.ts";
-import { type NearPieces, type Pair, pairUp } from "./pairs.ts";
+import { type NearPieces, PairGroup, pairUp } from "./pairs.ts";
 import type { RigidBody } from "./rigid_body.ts";
 import type { Engine, Scene } from "./scene.ts";
 import { rouse, settle } from "./sleep.ts";
@@ -29,7 +29,7 @@ export class JointSpaceEngine implements Engine {
   /** Whether there is one arm, with nothing to touch. */
   #alone = false;
   #free: RigidBody[] = [];
-  #pairs: Pair[] = [];
+  #groups: PairGroup[] = [];
 
   constructor(scene: Scene) {
     this.#scene = scene;
@@ -50,7 +50,7 @@ export class JointSpaceEngine implements Engine {
   }
 
   close(): void {
-    this.#pairs = [];
+    this.#groups = [];
   }
 
   #findPairs(): void {
@@ -60,14 +60,14 @@ export class JointSpaceEngine implements Engine {
     this.#margin[0] = physics.contactMargin;
     const free = this.#free.map(({ member }) => member), all = bodies.map(({ member }) => member);
     const links = this.#alone ? [] : arms.map((arm) => arm.members());
-    this.#pairs = [
+    this.#groups = PairGroup.of([
       ...links.flatMap((own, i) => {
         const counts = rules.test(arms[i]), others = [...links.slice(i + 1).flat(), ...all];
         return [...arms[i].selfCollision ? pairUp(own, null, counts) : [], ...pairUp(own, others, counts)];
       }),
       ...pairUp(free, null, rules.test(null)),
       ...pairUp(free, all.filter(({ mover }) => mover === null), rules.test(null)),
-    ];
+    ]);
     this.#layout = layout;
     contacts.begin();
   }
@@ -83,11 +83,8 @@ export class JointSpaceEngine implements Engine {
   }
 
   #findPatches(): readonly Patch[] {
-    const near = this.#near, pairs = this.#pairs;
-    for (let i = 0; i < pairs.length; i++) {
-      const pair = pairs[i];
-      if (pair.first.mover?.awake || pair.second.mover?.awake) pair.collect(this.#margin, near);
-    }
+    const near = this.#near, groups = this.#groups;
+    for (let i = 0; i < groups.length; i++) groups[i].collect(this.#margin, near);
     if (near.length === 0) return NONE;
     const patches: Patch[] = [];
     for (const { pair, a, b, within } of near.splice(0)) {

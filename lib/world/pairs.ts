@@ -28,6 +28,11 @@ export class Pair {
       .filter(([, others]) => others.length > 0);
   }
 
+  /** What the first's odometer may read before the two can touch, while the second stays where it is. */
+  get range(): number {
+    return this.#horizon - this.second.cluster.odometer;
+  }
+
   /** Adds the pieces that may come within `margin[0]` metres during the clusters' travel. */
   collect(margin: Float64Array, near: NearPieces[]): void {
     const a = this.first.cluster, b = this.second.cluster;
@@ -41,8 +46,8 @@ export class Pair {
     let least = spheresGap(first, second);
     if (!(least > enough)) {
       least = Infinity;
-      for (const [b, others] of this.pieces) {
-        const rough = sphereGap(first, b);
+      for (let k = 0; k < this.pieces.length; k++) {
+        const b = this.pieces[k][0], others = this.pieces[k][1], rough = sphereGap(first, b);
         if (rough > enough) least = Math.min(least, rough);
         for (let i = 0; !(rough > enough) && i < others.length; i++) {
           const gap = pieceGap(others[i], b, enough);
@@ -52,6 +57,39 @@ export class Pair {
       }
     }
     this.#horizon = least + first.odometer + second.odometer - 1e-9;
+  }
+}
+
+/**
+ * Pairs with one first cluster, whose seconds have one mover or are all fixed. Those that are fixed are passed over in
+ * a single test, so a group holds only until the world's layout changes, as it does when something fixed is moved.
+ */
+export class PairGroup {
+  readonly #pairs: Pair[] = [];
+  /** The least range of the pairs. It stays at minus infinity unless their seconds are fixed. */
+  #range = -Infinity;
+
+  /** Groups some pairs, and keeps their order. */
+  static of(pairs: readonly Pair[]): PairGroup[] {
+    const groups: PairGroup[] = [];
+    pairs.forEach((pair, i) => {
+      const last = pairs[i - 1];
+      if (last?.first !== pair.first || last.second.mover !== pair.second.mover) groups.push(new PairGroup());
+      groups.at(-1)!.#pairs.push(pair);
+    });
+    return groups;
+  }
+
+  /** As {@link Pair.collect}, for each pair, unless nothing of them is awake. */
+  collect(margin: Float64Array, near: NearPieces[]): void {
+    const pairs = this.#pairs, { first, second } = pairs[0], { odometer, travel } = first.cluster;
+    if (odometer + travel + margin[0] < this.#range || !(first.mover?.awake || second.mover?.awake)) return;
+    let range = Infinity;
+    for (let i = 0; i < pairs.length; i++) {
+      pairs[i].collect(margin, near);
+      range = Math.min(range, pairs[i].range);
+    }
+    if (second.mover === null) this.#range = range;
   }
 }
 

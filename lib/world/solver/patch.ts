@@ -21,6 +21,22 @@ const twist = new Float64Array(6), wrench = new Float64Array(6), slopes = new Fl
 const rowX = Float64Array.of(1, 0, 0, 0, 0, 0), rowY = Float64Array.of(0, 1, 0, 0, 0, 0);
 const rowN = Float64Array.of(0, 0, 1, 0, 0, 0), moved = new Float64Array(3);
 
+/** `sum` plus the scalar product of six numbers of `a`, from `i`, and six of `b`, from `j`. */
+function addProduct(sum: number, a: readonly number[], i: number, b: Float64Array, j: number): number {
+  return sum + a[i] * b[j] + a[i + 1] * b[j + 1] + a[i + 2] * b[j + 2] + a[i + 3] * b[j + 3] + a[i + 4] * b[j + 4] +
+    a[i + 5] * b[j + 5];
+}
+
+/** Adds `scale` times six numbers of `a`, from `i`, to `twist`. */
+function addToTwist(a: readonly number[], i: number, scale: number): void {
+  twist[0] += a[i] * scale;
+  twist[1] += a[i + 1] * scale;
+  twist[2] += a[i + 2] * scale;
+  twist[3] += a[i + 3] * scale;
+  twist[4] += a[i + 4] * scale;
+  twist[5] += a[i + 5] * scale;
+}
+
 /** A manifold for one step. Its twist is the second piece's less the first's, at its first point, in its `axes`. */
 export class Patch {
   /** The movers that are awake: one or two. */
@@ -81,7 +97,7 @@ export class Patch {
     this.#gatherWrench();
     const jacobian = this.#jacobian, columns = this.#columns;
     for (let j = 0; j < columns.length; j++) {
-      for (let k = 0; k < 6; k++) residual[columns[j]] += jacobian[6 * j + k] * wrench[k];
+      residual[columns[j]] = addProduct(residual[columns[j]], jacobian, 6 * j, wrench, 0);
     }
   }
 
@@ -90,16 +106,11 @@ export class Patch {
     if (!this.#gatherSlopes()) return;
     const jacobian = this.#jacobian, columns = this.#columns;
     for (let i = 0; i < columns.length; i++) {
-      for (let k = 0; k < 6; k++) {
-        let sum = 0;
-        for (let m = 0; m < 6; m++) sum += slopes[6 * k + m] * jacobian[6 * i + m];
-        wrench[k] = sum;
-      }
+      for (let k = 0; k < 6; k++) wrench[k] = addProduct(0, jacobian, 6 * i, slopes, 6 * k);
       for (let j = 0; j < columns.length; j++) {
-        if (columns[j] > columns[i]) continue;
-        let sum = 0;
-        for (let k = 0; k < 6; k++) sum += jacobian[6 * j + k] * wrench[k];
-        hessian[columns[i] * size + columns[j]] += sum;
+        if (columns[j] <= columns[i]) {
+          hessian[columns[i] * size + columns[j]] += addProduct(0, jacobian, 6 * j, wrench, 0);
+        }
       }
     }
   }
@@ -187,11 +198,8 @@ export class Patch {
   /** Sets `twist` from a vector of the system. */
   #project(values: Float64Array): void {
     const jacobian = this.#jacobian, columns = this.#columns;
-    for (let k = 0; k < 6; k++) {
-      let sum = 0;
-      for (let j = 0; j < columns.length; j++) sum += jacobian[6 * j + k] * values[columns[j]];
-      twist[k] = sum;
-    }
+    twist.fill(0);
+    for (let j = 0; j < columns.length; j++) addToTwist(jacobian, 6 * j, values[columns[j]]);
   }
 
   /** Gives the points the velocities that the movers have now, or have proposed. */
@@ -200,9 +208,7 @@ export class Patch {
     twist.fill(0);
     for (const mover of this.movers) {
       const values = proposed ? mover.proposed : mover.velocities;
-      for (let j = 0; j < values.length; j++) {
-        for (let k = 0; k < 6; k++) twist[k] += this.#jacobian[next++] * values[j];
-      }
+      for (let j = 0; j < values.length; j++) addToTwist(this.#jacobian, 6 * next++, values[j]);
     }
     for (const point of this.points) point.move(twist);
   }
