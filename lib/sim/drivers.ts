@@ -5,11 +5,14 @@ import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, show } from "../core/errors.ts";
 import type { Setpoint } from "../planning/reference.ts";
 import type { Arm } from "../world/arm.ts";
+import { ArmEncoders, type Encoders } from "../world/sensors/encoders.ts";
 import { InstabilityWatch } from "./instability.ts";
 
 /** Gives an arm its command for each step of one run. */
 export interface Driver {
   readonly name: string;
+  /** The options of the run that are its own. */
+  readonly options?: readonly string[];
   /** Commands the step that leads from `now` to `next`. */
   command(step: number, now: Setpoint, next: Setpoint): void;
 }
@@ -60,10 +63,11 @@ function checkController(controller: Controller | ControlFunction, dof: number):
   throw invalidArgument("The controller's joint count", controller.dof, `${dof}, as the simulated robot has`);
 }
 
-/** Follows with a controller's torques. */
-export function controllerDriver(arm: Arm, given: Controller | ControlFunction): Driver {
+/** Follows with a controller's torques. It sees the joints through `encoders`, if there are any. */
+export function controllerDriver(arm: Arm, given: Controller | ControlFunction, encoders?: Encoders): Driver {
   const { joints, robot: { dof, jointNames } } = arm;
   const controller = checkController(given, dof);
+  const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
   const timeStep = joints.timeStep[0];
   const control = controller.start(timeStep);
   const watch = new InstabilityWatch(arm);
@@ -82,7 +86,9 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction):
   };
   return {
     name: controller.name,
+    options: ["encoders"],
     command(step, now): void {
+      if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
       input.step = step;
       input.time = step * timeStep;
       input.desiredPositions = now.positions;

@@ -9,6 +9,7 @@ import { createSetpoint, Reference, type Setpoint } from "../planning/reference.
 import { checkTrajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
+import type { Encoders } from "../world/sensors/encoders.ts";
 import { CollisionWatch } from "./collision_watch.ts";
 import type { Driver } from "./drivers.ts";
 import { Recorder } from "./recorder.ts";
@@ -24,6 +25,12 @@ export interface RunOptions extends ExternalLoad, TaskOptions {
    * the arm first touches something that it did not at the start. Default `"ignore"`; solid things still act on it.
    */
   collisions?: "ignore" | "record" | "stop";
+}
+
+/** Options of one run under a controller. */
+export interface ControllerRunOptions extends RunOptions {
+  /** The controller gets their readings in place of the true positions and velocities. The run records the truth. */
+  encoders?: Encoders;
 }
 
 /** What a run takes from its simulation. */
@@ -56,7 +63,8 @@ export class Runner {
 
   constructor(context: RunContext, driver: Driver, trajectory: TrajectoryInput, options: RunOptions) {
     const { arm } = context;
-    knownOptions("A run", options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS, "realTimeFactor", "collisions"]);
+    const known = [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS, "realTimeFactor", "collisions", ...driver.options ?? []];
+    knownOptions("A run", options, known);
     checkTaskOptions(options);
     const { realTimeFactor = context.realTimeFactor } = options;
     const collisions = oneOf("collisions", options.collisions ?? "ignore", ["ignore", "record", "stop"]);

@@ -17,6 +17,9 @@ import type { Collision, Contact } from "../world/contact_log.ts";
 import { contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
 import type { Physics, PhysicsOptions } from "../world/physics.ts";
 import type { Separation } from "../world/probe.ts";
+import { type Camera, type CameraOptions, SceneCamera } from "../world/sensors/camera.ts";
+import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensors/encoders.ts";
+import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
 import type { Snapshot } from "../world/snapshot.ts";
 import type { World } from "../world/world.ts";
 import {
@@ -32,7 +35,7 @@ import { joinWorld, worldFor } from "./joining.ts";
 import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
 import { positionsWithinLimits, readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run.ts";
-import { Runner, type RunOptions } from "./runner.ts";
+import { type ControllerRunOptions, Runner, type RunOptions } from "./runner.ts";
 import { sceneFigure } from "./scene_figure.ts";
 
 /** Options of `validateTrajectory`. */
@@ -227,6 +230,21 @@ export class Simulation implements Disposable {
     return contacts.reduce((sum: Vector3, { force }) => plus(sum, force), [0, 0, 0]);
   }
 
+  /** A six-axis force-torque sensor in the joint that carries a link; by default, the tool or hand. */
+  addForceTorqueSensor(options: ForceTorqueOptions = {}): ForceTorqueSensor {
+    return new JointSensor(this.#open(), options);
+  }
+
+  /** Joint encoders with noise, bias and a resolution. `runController` can close its loop through them. */
+  addEncoders(options: EncoderOptions = {}): Encoders {
+    return new ArmEncoders(this.#open(), options);
+  }
+
+  /** A depth and segmentation camera, fixed in the world or on a link. */
+  addCamera(options: CameraOptions = {}): Camera {
+    return new SceneCamera(this.#open().scene, this.#arm, options);
+  }
+
   /**
    * Follows a trajectory with the position servo, through physics, from wherever the arm is. Untimed rows are one a
    * step. A run that stops early rejects with a `RunError`, which has the data so far.
@@ -242,9 +260,9 @@ export class Simulation implements Disposable {
   runController(
     controller: Controller | ControlFunction,
     trajectory: TrajectoryInput,
-    options: RunOptions = {},
+    options: ControllerRunOptions = {},
   ): Promise<Run> {
-    return this.#run((arm) => controllerDriver(arm, controller), trajectory, options);
+    return this.#run((arm) => controllerDriver(arm, controller, options?.encoders), trajectory, options);
   }
 
   /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */

@@ -18,6 +18,8 @@ import { contactsOf, setCollision } from "./pair_queries.ts";
 import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
 import { loadRapier } from "./rapier.ts";
 import { Scene } from "./scene.ts";
+import { type Camera, type CameraOptions, SceneCamera } from "./sensors/camera.ts";
+import { castRay, type RayHit, type RayOptions } from "./sensors/ray.ts";
 import { restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
 import { checkSnapshot } from "./snapshot_check.ts";
 
@@ -157,6 +159,16 @@ export class World implements Disposable {
   /** What pushed on what in the last step. Given a body or a name, only its contacts, with it as `a`. */
   getContacts(of?: Body | string): Contact[] {
     return contactsOf(sceneOf(this), null, of);
+  }
+
+  /** The first body or link that a ray meets, as they are now, or `null`. No state changes. */
+  castRay(options: RayOptions): RayHit | null {
+    return castRay(sceneOf(this), options);
+  }
+
+  /** A depth and segmentation camera, fixed or on a link. With several arms, a link is named `arm/link`. */
+  addCamera(options: CameraOptions = {}): Camera {
+    return new SceneCamera(sceneOf(this), null, options);
   }
 
   /** Lets two bodies or links pass through each other. With several arms, a link is named `arm/link`. */

@@ -1,4 +1,4 @@
-/** What Rapier does for shapes: hulls, convex decomposition, and colliders for rays, made on first use. @module */
+/** What Rapier does for shapes: hulls, convex decomposition, and colliders, made on first use. @module */
 
 import { minus, vector3 } from "../../core/vector.ts";
 import type { MeshPart } from "../../model/model.ts";

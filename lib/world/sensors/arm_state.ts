@@ -1,0 +1,29 @@
+/** What sensors need to know of the arm that they are on. @module */
+
+import { ElbowError, show } from "../../core/errors.ts";
+import type { Arm } from "../arm.ts";
+
+/** The arm, or an error if it has left its world. */
+export function openArm(arm: Arm): Arm {
+  if (arm.scene.open().arms.includes(arm)) return arm;
+  throw new ElbowError(
+    "closed",
+    `The sensor's simulation, ${show(arm.name)}, is closed. Add one to an open simulation.`,
+  );
+}
+
+/** Whether the last step was a fourth-order one, which contact rules out. */
+export function steppedSmoothly({ joints, scene, name }: Arm): boolean {
+  return joints.integrator === "rk4" && !scene.contacts.all.some(({ a, b }) => a.arm === name || b.arm === name);
+}
+
+/**
+ * Writes the joint positions `share` of a step ago. They are worked out from the present state, so a snapshot holds
+ * all that it takes. A semi-implicit step moves at its final velocity, and a smooth one along a parabola.
+ */
+export function earlierPositions(arm: Arm, share: number, out: Float64Array): Float64Array {
+  const { positions, velocities, accelerations, timeStep } = arm.joints;
+  const ago = share * timeStep[0], lag = steppedSmoothly(arm) ? ago / 2 : 0;
+  for (let j = 0; j < out.length; j++) out[j] = positions[j] - ago * (velocities[j] - lag * accelerations[j]);
+  return out;
+}

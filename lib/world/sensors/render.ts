@@ -1,0 +1,91 @@
+/** Drawing solids into a depth image, with one exact ray for each pixel that a solid's bounding box covers. @module */
+
+import { invertPose, type Pose } from "../../core/pose.ts";
+import type { Convex } from "../geometry/convex.ts";
+import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../geometry/frame.ts";
+import type { Part, Piece } from "../geometry/piece.ts";
+import type { Intrinsics } from "./pinhole.ts";
+import { enterSolid } from "./ray_solid.ts";
+
+/** The pixels of an image, row after row. */
+export interface Pixels {
+  readonly depth: Float32Array;
+  readonly segmentation: Int32Array;
+}
+
+/** A solid as a camera sees it: its frame in the optical frame, the pixels that it may cover and its least depth. */
+interface Sighting {
+  readonly convex: Convex;
+  readonly id: number;
+  readonly frame: Float64Array;
+  left: number;
+  right: number;
+  top: number;
+  bottom: number;
+  nearest: number;
+}
+
+/** The corners of what is left of a solid's bounding box beyond the depth `near`, in the optical frame. */
+function visibleCorners({ half, rounding }: Convex, frame: Float64Array, near: number): Float64Array[] {
+  const corners = Array.from({ length: 8 }, (_, i) => {
+    const corner = half.map((size, k) => (i >> k & 1 ? 1 : -1) * (size + rounding));
+    pointOut(frame, corner, corner);
+    return corner;
+  });
+  return corners.flatMap((corner, i) => {
+    if (corner[2] < near) return [];
+    const behind = [1, 2, 4].map((bit) => corners[i ^ bit]).filter((other) => other[2] < near);
+    const crossing = (other: Float64Array): Float64Array =>
+      corner.map((value, k) => value + (other[k] - value) * (corner[2] - near) / (corner[2] - other[2]));
+    return [corner, ...behind.map(crossing)];
+  });
+}
+
+function sight({ convex }: Piece, id: number, frame: Float64Array, lens: Intrinsics): Sighting {
+  const { width, height, fx, fy, cx, cy, near } = lens;
+  const whole = { convex, id, frame, left: 0, right: width - 1, top: 0, bottom: height - 1, nearest: Number.MAX_VALUE };
+  if (convex.kind === "plane") return whole; // it is cheap, and hides little: it comes last
+  const corners = visibleCorners(convex, frame, near);
+  const columns = corners.map(([x, , z]) => fx * x / z + cx), rows = corners.map(([, y, z]) => fy * y / z + cy);
+  whole.left = Math.max(whole.left, Math.floor(Math.min(...columns)));
+  whole.right = Math.min(whole.right, Math.ceil(Math.max(...columns)));
+  whole.top = Math.max(whole.top, Math.floor(Math.min(...rows)));
+  whole.bottom = Math.min(whole.bottom, Math.ceil(Math.max(...rows)));
+  whole.nearest = Math.min(...corners.map((corner) => corner[2]));
+  return whole;
+}
+
+function draw(sighting: Sighting, lens: Intrinsics, { depth, segmentation }: Pixels): void {
+  const { convex, id, frame } = sighting, { width, fx, fy, cx, cy, near, far } = lens;
+  const left = sighting.left | 0, right = sighting.right | 0, top = sighting.top | 0, bottom = sighting.bottom | 0;
+  const eye = new Float64Array(3), along = new Float64Array(3);
+  pointIn(frame, eye, eye);
+  for (let row = top; row <= bottom; row++) {
+    const y = (row - cy) / fy;
+    for (let column = left, i = row * width + left; column <= right; column++, i++) {
+      // The ray advances by one along the optical axis, so its parameter is the depth.
+      const x = (column - cx) / fx, limit = Math.min(depth[i], far);
+      for (let k = 0; k < 3; k++) along[k] = frame[k] * x + frame[3 + k] * y + frame[6 + k];
+      const entry = enterSolid(convex, eye, along, limit);
+      if (!(entry >= near && entry <= limit)) continue;
+      depth[i] = entry;
+      segmentation[i] = id;
+    }
+  }
+}
+
+/** What a camera at `pose` sees of some pieces. A pixel's id is its part's place in `parts`. */
+export function render(pieces: readonly Piece[], parts: readonly Part[], pose: Pose, lens: Intrinsics): Pixels {
+  const size = lens.width * lens.height, view = frameOfPose(invertPose(pose));
+  const pixels = { depth: new Float32Array(size).fill(Infinity), segmentation: new Int32Array(size).fill(-1) };
+  const ids = new Map(parts.map((part, id) => [part, id]));
+  const sightings = pieces.map((piece) => {
+    const frame = new Float64Array(FRAME);
+    composeFrames(view, piece.frame, frame);
+    return sight(piece, ids.get(piece.part)!, frame, lens);
+  }).filter(({ left, right, top, bottom }) => left <= right && top <= bottom);
+
+  // From front to back, so that a hidden hull is dismissed by its bounding box.
+  for (const sighting of sightings.sort((a, b) => a.nearest - b.nearest)) draw(sighting, lens, pixels);
+  return pixels;
+}

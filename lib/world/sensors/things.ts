@@ -1,0 +1,48 @@
+/** The links and bodies that rays can hit, and choosing some of them to leave out. @module */
+
+import { invalidArgument } from "../../core/checks.ts";
+import { ElbowError, show, unknownName } from "../../core/errors.ts";
+import type { Arm } from "../arm.ts";
+import { Body, handleOf } from "../body.ts";
+import type { Part, Piece } from "../geometry/piece.ts";
+import { labeller, partsOf } from "../names.ts";
+import type { Scene } from "../scene.ts";
+
+/** The links and bodies of a scene at one instant, as an arm or the world names them. */
+export class Things {
+  readonly parts: readonly Part[];
+  readonly names: readonly string[];
+  readonly #bodies: ReadonlyMap<Body, Part>;
+
+  constructor(scene: Scene, viewer: Arm | null) {
+    this.parts = partsOf(scene, viewer);
+    this.names = Object.freeze(this.parts.map(labeller(scene, viewer)));
+    this.#bodies = new Map(scene.bodies.map((body) => [handleOf(body), body.part]));
+  }
+
+  /** The parts that an `ignore` option stands for: bodies, and names of bodies, links and whole arms. */
+  select(ignore: readonly (Body | string)[] = []): Set<Part> {
+    if (!Array.isArray(ignore)) throw invalidArgument("ignore", ignore, 'a list of bodies or names, such as ["floor"]');
+    return new Set(ignore.flatMap((thing, i) => {
+      if (typeof thing === "string") return this.#named(thing);
+      if (!(thing instanceof Body)) throw invalidArgument(`ignore[${i}]`, thing, "a body or a name");
+      const part = this.#bodies.get(thing);
+      if (part !== undefined) return [part];
+      throw new ElbowError("invalid-argument", `The body ${show(thing.name)} is not in this world. Leave it out.`);
+    }));
+  }
+
+  #named(name: string): Part[] {
+    const { parts, names } = this;
+    const exact = parts.filter((part, i) => names[i] === name || (part.arm && `${part.arm}/${part.name}` === name));
+    const found = exact.length > 0 ? exact : parts.filter(({ arm }) => arm === name);
+    if (found.length > 0) return found;
+    throw unknownName("link, body or arm", name, [...names, ...new Set(parts.flatMap(({ arm }) => arm ?? []))]);
+  }
+}
+
+/** Every solid of a scene where it is now, but for those of some parts. */
+export function piecesOf({ arms, bodies }: Scene, ignored: ReadonlySet<Part>): Piece[] {
+  const clusters = [...arms.flatMap(({ shapes }) => shapes.clusters), ...bodies.map(({ member }) => member.cluster)];
+  return clusters.flatMap(({ pieces }) => pieces.filter(({ part }) => !ignored.has(part)));
+}
