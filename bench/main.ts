@@ -9,6 +9,7 @@ const SUITES: Record<string, () => Promise<Suite>> = {
   dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
   step: async () => (await import("./step.ts")).stepSuite,
   contact: async () => (await import("./contact.ts")).contactSuite,
+  camera: async () => (await import("./camera.ts")).cameraSuite,
   batch: async () => (await import("./batch.ts")).batchSuite,
 };
 

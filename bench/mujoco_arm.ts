@@ -22,7 +22,7 @@ function poseXml({ position, quaternion: [x, y, z, w] }: Pose): string {
   return `pos="${position.join(" ")}" quat="${w} ${x} ${y} ${z}"`;
 }
 
-function shapeXml({ geometry, origin }: Shape): string {
+export function shapeXml({ geometry, origin }: Shape): string {
   if (geometry.kind === "mesh") throw new Error("Only primitive shapes are passed to MuJoCo.");
   const size = geometry.kind === "box"
     ? geometry.size.map((side) => side / 2)
