@@ -1,5 +1,5 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
-import { flag, integer, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
+import { flag, integer, invalidArgument, knownOptions, positive, readVector, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
@@ -285,6 +285,11 @@ export class Simulation implements Disposable {
       this.logger.warn(`Collision between "${a}" and "${b}", ${(1000 * depth).toFixed(1)} mm deep.`);
     }
     return collisions;
+  }
+
+  /** Whether `checkCollisions(q)` would find nothing. It is faster, logs nothing and changes no state. */
+  isCollisionFree(q: ArrayLike<number>): boolean {
+    return this.#open().probe.isFree(readVector("q", q, this.#scratch));
   }
 
   /** Where the arm comes nearest to something at `q`, or now; `null` if there is nothing. No state changes. */

@@ -36,6 +36,7 @@ const NO_MARGIN = new Float64Array(1);
 export class Probe {
   readonly shapes: ArmShapes;
   readonly #arm: Arm;
+  readonly #near: NearPieces[] = [];
   #layout = -1;
   #pairs: Record<Scope, Pair[]> = { self: [], world: [], all: [] };
 
@@ -73,6 +74,19 @@ export class Probe {
       deepest.set(key, { a: label(a.part), b: label(b.part), point, normal: found.normal, depth: -found.distance });
     }
     return [...deepest.values()];
+  }
+
+  /** Whether {@link collisions} would find nothing. It ends at the first overlap. */
+  isFree(q: Float64Array): boolean {
+    const near = this.#near;
+    for (const pair of this.place(q, "all")) {
+      pair.collect(NO_MARGIN, near);
+      if (near.length === 0) continue;
+      const overlaps = near.some(({ a, b }) => (nearest(a, b, 0)?.distance ?? 0) < -TOUCHING);
+      near.length = 0;
+      if (overlaps) return false;
+    }
+    return true;
   }
 
   /** The nearest of the pairs that `wanted` accepts at `q`, or `null` if there is none. */
