@@ -9,6 +9,7 @@ import type { Part } from "./geometry/piece.ts";
 import { JointSpaceEngine } from "./joint_space_engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
 import type { Rapier } from "./rapier.ts";
+import { RapierEngine } from "./rapier_engine/engine.ts";
 import type { RigidBody } from "./rigid_body.ts";
 import { Rules } from "./rules.ts";
 
@@ -92,6 +93,10 @@ export class Scene {
   }
 
   setPhysics(physics: Physics): void {
+    if (physics.solver !== this.physics.solver) {
+      this.#engine.close();
+      this.#engine = physics.solver === "rapier" ? new RapierEngine(this) : new JointSpaceEngine(this);
+    }
     this.physics = physics;
     for (const arm of this.arms) arm.joints.integrator = physics.integrator;
     this.rearrange();
