@@ -83,6 +83,9 @@ export {
 } from "./lib/planning/joint_trajectory.ts";
 export { readTrajectory, type ReadTrajectoryOptions } from "./lib/planning/read_trajectory.ts";
 export type { Scaling } from "./lib/planning/scaling.ts";
+export { splineTrajectory, type SplineTrajectoryOptions } from "./lib/planning/spline_trajectory.ts";
+export { type TimeOptimalOptions, timeOptimalTrajectory } from "./lib/planning/time_optimal.ts";
+export { trajectoryTorques, type TrajectoryTorquesOptions } from "./lib/planning/torques.ts";
 export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
 export type { LimitKind, Violation } from "./lib/planning/violations.ts";
 
@@ -93,6 +96,8 @@ export { timeFigure, type TimeFigureOptions, type TimeLine } from "./lib/plot/ti
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/sim/joint_commands.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
+export type { PathFailure, PathOptions, PathResult } from "./lib/sim/path_search.ts";
+export { planPath, type PlanPathOptions } from "./lib/sim/plan_path.ts";
 export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";

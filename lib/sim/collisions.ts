@@ -24,7 +24,7 @@ export interface DistanceOptions {
 }
 
 /** A sliding joint's metre counts as this many radians. */
-const RADIANS_PER_METRE = 2;
+export const RADIANS_PER_METRE = 2;
 /** No row is cut into more parts than this, however far it jumps. */
 const MOST_PARTS = 100_000;
 

@@ -53,7 +53,7 @@ const OPTIONS = [
   "logger",
 ];
 /** A position this little past a limit, as from a rounded π, is taken as on it. */
-const ROUNDING = 1e-6;
+export const ROUNDING = 1e-6;
 
 /** A checked copy of joint positions that must lie inside the robot's limits. */
 export function positionsWithinLimits(name: string, q: ArrayLike<number>, robot: Robot): Float64Array {

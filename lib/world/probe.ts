@@ -32,6 +32,11 @@ export type Scope = "self" | "world" | "all";
 
 const NO_MARGIN = new Float64Array(1);
 
+/** The collision of two things, by name, that overlap. */
+export function collisionAt(a: string, b: string, { pointA, pointB, normal, distance }: Nearest): Collision {
+  return { a, b, point: times(plus(pointA, pointB), 0.5), normal, depth: -distance };
+}
+
 /** A copy of an arm's shapes among the rest of its world, as that is now. */
 export class Probe {
   readonly shapes: ArmShapes;
@@ -70,8 +75,7 @@ export class Probe {
     for (const { a, b } of near) {
       const found = nearest(a, b, 0), key = pairKey(a.part, b.part);
       if (found === null || -found.distance <= (deepest.get(key)?.depth ?? TOUCHING)) continue;
-      const point = times(plus(found.pointA, found.pointB), 0.5);
-      deepest.set(key, { a: label(a.part), b: label(b.part), point, normal: found.normal, depth: -found.distance });
+      deepest.set(key, collisionAt(label(a.part), label(b.part), found));
     }
     return [...deepest.values()];
   }

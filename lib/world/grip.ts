@@ -1,0 +1,43 @@
+/** What an arm holds, and with which part of it. @module */
+
+import { dot, norm, times, type Vector3 } from "../core/vector.ts";
+import { chainOf } from "../mechanics/tree.ts";
+import type { Arm } from "./arm.ts";
+import type { RigidBody } from "./rigid_body.ts";
+
+/** A free body that moves with a hand. */
+export interface Grip {
+  readonly body: RigidBody;
+  /** The body of the arm's tree that it is fixed to. The fingers hang from that. */
+  readonly hand: number;
+}
+
+/** Two pushes pinch when the cosine between them is below this. Three fingers around a ball have -0.5. */
+const OPPOSED = -0.3;
+
+/** The nearest body of the tree that carries two links which pinch `body`, if there are any. */
+function pinchingHand(arm: Arm, { part }: RigidBody): number | undefined {
+  const { tree } = arm.joints.kernels, pushes: [chain: number[], direction: Vector3][] = [];
+  for (const { a, b, normal, normalForce } of arm.scene.contacts.all) {
+    const link = a === part ? b : b === part ? a : null;
+    if (link?.arm !== arm.name || !(normalForce > 0)) continue;
+    pushes.push([chainOf(tree, tree.mounts[link.link].body), times(normal, (a === part ? -1 : 1) / norm(normal))]);
+  }
+  for (const [first, u] of pushes) {
+    const opposite = pushes.find(([second, v]) => second[0] !== first[0] && dot(u, v) < OPPOSED);
+    if (opposite !== undefined) return first.find((body) => opposite[0].includes(body));
+  }
+}
+
+/** The free bodies that were pinched between two links in the last step. */
+export function findGrips(arm: Arm): Grip[] {
+  return arm.scene.bodies.flatMap((body) => {
+    const hand = body.inertial === null ? undefined : pinchingHand(arm, body);
+    return hand === undefined ? [] : [{ body, hand }];
+  });
+}
+
+/** The grip on a body that is said to be held: by the hand that pinches it, or else by the tool. */
+export function gripOn(arm: Arm, body: RigidBody): Grip {
+  return { body, hand: pinchingHand(arm, body) ?? arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body };
+}
