@@ -74,6 +74,14 @@ export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot_file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";
 
 export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/planning/clip.ts";
+export type { CollisionTest } from "./lib/planning/free_space.ts";
+export {
+  inverseKinematics,
+  type InverseKinematicsFailure,
+  type InverseKinematicsOptions,
+  type InverseKinematicsResult,
+} from "./lib/planning/inverse_kinematics.ts";
+export type { PoseTarget } from "./lib/planning/pose_solver.ts";
 export {
   jointTrajectory,
   type JointTrajectoryOptions,

@@ -1,0 +1,63 @@
+/** The singular value decomposition of small matrices. @module */
+
+/** `matrix = Σ left[k] · rows[k]ᵀ`, with one term for each row of the matrix, largest first. */
+export interface Decomposition {
+  /** The singular values. Those past the matrix's rank are zero, to rounding. */
+  readonly values: number[];
+  /** The left singular vectors, which are orthonormal. */
+  readonly left: number[][];
+  /** The right singular vectors, each times its singular value. */
+  readonly rows: number[][];
+}
+
+const MOST_SWEEPS = 40;
+
+/** The scalar product of two lists of one length. */
+export function inner(a: readonly number[], b: readonly number[]): number {
+  let total = 0;
+  for (let i = 0; i < a.length; i++) total += a[i] * b[i];
+  return total;
+}
+
+function turn(a: number[], b: number[], cosine: number, sine: number): void {
+  for (let i = 0; i < a.length; i++) {
+    const first = a[i];
+    a[i] = cosine * first - sine * b[i];
+    b[i] = sine * first + cosine * b[i];
+  }
+}
+
+/** Turns pairs of rows until all are at right angles (one-sided Jacobi), which keeps small singular values precise. */
+export function decompose(matrix: readonly (readonly number[])[]): Decomposition {
+  const rows = matrix.map((row) => [...row]);
+  const left = rows.map((_, i) => rows.map((_, j): number => i === j ? 1 : 0));
+  const negligible = 1e-32 * rows.reduce((total, row) => total + inner(row, row), 0);
+  for (let sweep = 0, turned = true; turned && sweep < MOST_SWEEPS; sweep++) {
+    turned = false;
+    for (let i = 0; i < rows.length; i++) {
+      for (let j = i + 1; j < rows.length; j++) {
+        const a = inner(rows[i], rows[i]), b = inner(rows[j], rows[j]), shared = inner(rows[i], rows[j]);
+        if (Math.min(a, b) <= negligible || shared * shared <= 1e-30 * a * b) continue;
+        const ratio = (b - a) / (2 * shared);
+        const tangent = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
+        const cosine = 1 / Math.sqrt(1 + tangent * tangent);
+        turn(rows[i], rows[j], cosine, cosine * tangent);
+        turn(left[i], left[j], cosine, cosine * tangent);
+        turned = true;
+      }
+    }
+  }
+  const values = rows.map((row) => Math.sqrt(inner(row, row)));
+  const order = values.map((_, k) => k).sort((a, b) => values[b] - values[a]);
+  return { values: order.map((k) => values[k]), left: order.map((k) => left[k]), rows: order.map((k) => rows[k]) };
+}
+
+/** The shortest least-squares solution of `matrix · x = right`, with `weight(σ)` in place of each `1 / σ²`. */
+export function solveFiltered(
+  { values, left, rows }: Decomposition,
+  right: readonly number[],
+  weight: (value: number) => number,
+): number[] {
+  const shares = values.map((value, k) => inner(left[k], right) * weight(value));
+  return rows[0].map((_, j) => shares.reduce((total, share, k) => total + share * rows[k][j], 0));
+}

@@ -1,0 +1,133 @@
+/**
+ * One iteration of inverse kinematics, traced: a Levenberg-Marquardt step inside the joint limits, with damping in
+ * proportion to the error. The kernel judges its last step and chooses the next, so a driver only has to loop it.
+ *
+ * @module
+ */
+
+import { add, clamp, div, ifLess, max, min, mul, type Scalar, sqrt, sub } from "../codegen/graph.ts";
+import { trace } from "../codegen/kernel.ts";
+import {
+  addVectors,
+  cross,
+  dot,
+  type Frame,
+  IDENTITY,
+  type Mat,
+  type Mat3,
+  minus,
+  multiply,
+  plus,
+  product,
+  subtractVectors,
+  times,
+  transpose,
+  triple,
+  type Vec,
+  vec3,
+} from "./algebra.ts";
+import type { Generated, Kernels } from "./kernels.ts";
+import { bodyFrames, jacobian, linkFrame, quaternionOf } from "./kinematics.ts";
+import { factorize, solve } from "./linear_solve.ts";
+import { type Mobility, mobilityOf, partOf } from "./mobility.ts";
+import type { Tree } from "./tree.ts";
+
+/** What a target fixes: the link's position alone, or its whole pose. */
+export type TargetPart = "linear" | "full";
+
+/**
+ * Places in a descent's state. The first three describe the best point so far: its cost, its distance from the target
+ * in metres, and `2 sin(θ / 2)` of its angle from it. From `BEST` on come its coordinates, then its linear model.
+ */
+export const COST = 0, DISTANCE = 1, CHORD = 2, DAMPING = 3, BEST = 4;
+
+/** A descent starts from a state with this cost and damping, and zeros elsewhere. Both fit in f32. */
+export const FIRST_COST = 1e30, FIRST_DAMPING = 0.3;
+
+const EASE = 0.4, STIFFEN = 6;
+const LEAST_DAMPING = 1e-5, MOST_DAMPING = 1e6;
+/** Keeps the normal equations solvable for a redundant arm that is on its target. */
+const RIDGE = 1e-13;
+
+/** The length of a descent's state. */
+export function descentStateSize(dof: number, { coordinates: { length: n } }: Mobility): number {
+  return BEST + dof + n + n * (n + 1) / 2;
+}
+
+function rotationOf(quaternion: Vec): Mat3 {
+  const axis = vec3(quaternion);
+  return transpose(triple((k) => {
+    const twice = times(cross(axis, IDENTITY.rotation[k]), 2);
+    return plus(IDENTITY.rotation[k], times(twice, quaternion[3]), cross(axis, twice));
+  }));
+}
+
+/** The twist that would take `frame` to the target, with distances in units of `length`, and its measures. */
+function errorOf(frame: Frame, target: Vec, part: TargetPart, length: number): { twist: Vec; measures: Vec } {
+  const offset = minus(vec3(target), frame.translation), linear = times(offset, 1 / length);
+  const turn = part === "linear"
+    ? [0, 0, 0, 1]
+    : quaternionOf(product(rotationOf(target.slice(3)), transpose(frame.rotation)));
+  const angular = times(vec3(turn), 2), chordSquared = dot(angular, angular);
+  // 8 (1 - cos(θ / 2)): near θ² for small angles, and with exactly twice `angular` as its gradient up to a half turn.
+  const cost = add(dot(linear, linear), div(mul(2, chordSquared), add(1, turn[3])));
+  return { twist: [...linear, ...angular], measures: [cost, sqrt(dot(offset, offset)), sqrt(chordSquared)] };
+}
+
+/** Solves `matrix · step = slope` for a step between `least` and `most`, with one revision of the joints that are held. */
+function boundedStep(matrix: Mat, slope: Vec, least: Vec, most: Vec): Scalar[] {
+  // A joint on a limit that the error presses against stays there.
+  const free = slope.map((s, i) => ifLess(0, s, ifLess(0, most[i], 1, 0), ifLess(least[i], 0, 1, 0)));
+  const first = solve(factorize(matrix, free), slope);
+
+  // A joint that would pass a limit stops on it, and the others make up for it.
+  const inside = first.map((step, i) => ifLess(step, least[i], 0, ifLess(most[i], step, 0, free[i])));
+  const stopped = first.map((step, i) => mul(sub(1, inside[i]), clamp(step, least[i], most[i])));
+  return addVectors(stopped, solve(factorize(matrix, inside), subtractVectors(slope, multiply(matrix, stopped))));
+}
+
+/** Judges the point `trial`, and gives the next point to try and the new state. `target` is a position and quaternion. */
+export function descend(
+  tree: Tree,
+  link: number,
+  part: TargetPart,
+  { trial, state, target, lower, upper }: Record<"trial" | "state" | "target" | "lower" | "upper", Vec>,
+): [trial: Vec, state: Vec] {
+  const { coordinates, length, units } = mobilityOf(tree, link, part);
+
+  // The error at the trial point, and its normal equations.
+  const frames = bodyFrames(tree, trial);
+  const { twist, measures } = errorOf(linkFrame(tree, frames, link), target, part, length);
+  const rows = partOf(jacobian(tree, frames, link), part);
+  const columns = coordinates.map((j) => rows.map((row, k) => k < 3 ? div(row[j], length) : row[j]));
+  const triangle = columns.flatMap((a, i) => columns.slice(0, i + 1).map((b) => dot(a, b)));
+
+  // A better point is kept and eases the damping. A worse one is dropped and stiffens it.
+  const eased = max(mul(state[DAMPING], EASE), LEAST_DAMPING);
+  const stiffened = min(mul(state[DAMPING], STIFFEN), MOST_DAMPING);
+  const next = [...measures, eased, ...trial, ...multiply(columns, twist), ...triangle]
+    .map((value, i) => ifLess(measures[COST], state[COST], value, i === DAMPING ? stiffened : state[i]));
+
+  // The damped step from the best point.
+  const best = next.slice(BEST, BEST + tree.dof), model = next.slice(BEST + tree.dof), n = coordinates.length;
+  const damping = add(mul(next[DAMPING], sqrt(next[COST])), RIDGE);
+  const matrix = coordinates.map((_, i) =>
+    coordinates.map((_, j) => {
+      const row = Math.max(i, j), entry = model[n + row * (row + 1) / 2 + Math.min(i, j)];
+      return i === j ? add(entry, div(damping, units[i] ** 2)) : entry;
+    })
+  );
+  const roomTo = (limit: Vec): Vec => coordinates.map((j) => sub(limit[j], best[j]));
+  const step = boundedStep(matrix, model.slice(0, n), roomTo(lower), roomTo(upper));
+  coordinates.forEach((j, i) => best[j] = clamp(add(best[j], step[i]), lower[j], upper[j]));
+  return [best, next];
+}
+
+/** {@link descend} as `(trial, state, target, lower, upper) → (trial, state)`. */
+export function descentKernel(kernels: Kernels, link: number, part: TargetPart): Generated {
+  return kernels.get(`descent ${link} ${part}`, (tree) =>
+    trace(
+      [tree.dof, descentStateSize(tree.dof, mobilityOf(tree, link, part)), 7, tree.dof, tree.dof],
+      (trial, state, target, lower, upper) => descend(tree, link, part, { trial, state, target, lower, upper }),
+    ));
+}

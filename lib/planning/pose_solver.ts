@@ -1,0 +1,131 @@
+/** Local inverse kinematics: looping the traced iteration from one starting point. @module */
+
+import type { Compiled } from "../codegen/javascript.ts";
+import { invalidArgument, knownOptions } from "../core/checks.ts";
+import { PLACEMENT_OPTIONS, type Pose, readPose } from "../core/pose.ts";
+import { kernelsOf } from "../mechanics/kernels.ts";
+import { type Mobility, mobilityOf } from "../mechanics/mobility.ts";
+import {
+  BEST,
+  CHORD,
+  COST,
+  DAMPING,
+  descentKernel,
+  descentStateSize,
+  DISTANCE,
+  FIRST_COST,
+  FIRST_DAMPING,
+  type TargetPart,
+} from "../mechanics/pose_descent.ts";
+import type { Robot } from "../robot/robot.ts";
+
+/** Where a link should be, in the world frame. */
+export interface PoseTarget {
+  /** `[x, y, z]` of the link's origin, in metres. */
+  position: ArrayLike<number>;
+  /** `[x, y, z, w]`, which is scaled to length 1. */
+  quaternion?: ArrayLike<number>;
+}
+
+/** The least and greatest value of each coordinate. */
+export interface Bounds {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** A descent is given up when `window` iterations leave more than `ratio` of its cost, or after `most` in all. */
+export interface Patience {
+  readonly window: number;
+  readonly ratio: number;
+  readonly most: number;
+}
+
+/** For one start among many, where another start is cheaper than a slow descent. */
+export const HASTY: Patience = { window: 5, ratio: 0.6, most: 60 };
+/** For a start that is worth following to its end. */
+export const PATIENT: Patience = { window: 10, ratio: 0.9, most: 200 };
+/** For settling into a minimum that is not a solution. */
+export const EXHAUSTIVE: Patience = { window: 20, ratio: 1 - 1e-9, most: 1000 };
+
+/** Beyond this many metres, a cost could overflow. */
+const FARTHEST = 1e9;
+
+/** A checked copy of a target. A missing quaternion reads as no turn. */
+export function readTarget(name: string, target: PoseTarget): Pose {
+  if (typeof target !== "object" || target?.position === undefined) {
+    throw invalidArgument(name, target, "{ position: [x, y, z] }, with or without a quaternion");
+  }
+  // A body or any other class instance may stand for its pose. A plain object is checked for misspelt keys.
+  if (Object.getPrototypeOf(target) === Object.prototype) knownOptions(name, target, PLACEMENT_OPTIONS);
+  const pose = readPose(target), far = pose.position.findIndex((x) => Math.abs(x) > FARTHEST);
+  if (far >= 0) throw invalidArgument(`position[${far}]`, pose.position[far], `at most ${FARTHEST} m from the origin`);
+  return pose;
+}
+
+/** A robot's joint limits, without those of the coordinates that `isOpen` picks. */
+export function boundsOf({ jointLimits }: Robot, isOpen: (coordinate: number) => boolean): Bounds {
+  const lower = new Float64Array(jointLimits.length), upper = new Float64Array(jointLimits.length);
+  for (let j = 0; j < jointLimits.length; j++) {
+    const open = isOpen(j);
+    lower[j] = open ? -Infinity : jointLimits[j][0];
+    upper[j] = open ? Infinity : jointLimits[j][1];
+  }
+  return { lower, upper };
+}
+
+/** Moves one link towards a target. Its getters describe where the last descent ended. */
+export class PoseSolver {
+  readonly mobility: Mobility;
+  /** Where the last descent ended. The next overwrites it. */
+  readonly q: Float64Array;
+  readonly #iterate: Compiled;
+  readonly #state: Float64Array;
+  readonly #target = new Float64Array(7);
+
+  constructor(robot: Robot, link: number, part: TargetPart) {
+    const kernels = kernelsOf(robot.model);
+    this.mobility = mobilityOf(kernels.tree, link, part);
+    this.q = new Float64Array(robot.dof);
+    this.#iterate = descentKernel(kernels, link, part).run;
+    this.#state = new Float64Array(descentStateSize(robot.dof, this.mobility));
+  }
+
+  /** Position and rotation error in one number, for comparing descents. */
+  get cost(): number {
+    return this.#state[COST];
+  }
+
+  /** In metres. */
+  get positionError(): number {
+    return this.#state[DISTANCE];
+  }
+
+  /** In radians. */
+  get rotationError(): number {
+    return 2 * Math.asin(Math.min(1, this.#state[CHORD] / 2));
+  }
+
+  /** Sets the target of the descents that follow. */
+  aim({ position, quaternion }: Pose): void {
+    this.#target.set(position);
+    this.#target.set(quaternion, 3);
+  }
+
+  /** Descends from `start`, which is inside `bounds`. Returns whether both errors came within `tolerance`. */
+  descend(start: ArrayLike<number>, { lower, upper }: Bounds, tolerance: number, patience: Patience): boolean {
+    const q = this.q, state = this.#state;
+    q.set(start);
+    state[COST] = FIRST_COST;
+    state[DAMPING] = FIRST_DAMPING;
+    let arrived = false;
+    for (let i = 0, earlier = Infinity; i < patience.most && !arrived; i++) {
+      this.#iterate(q, state, this.#target, lower, upper, q, state);
+      arrived = state[DISTANCE] <= tolerance && this.rotationError <= tolerance;
+      if (i % patience.window !== 0) continue;
+      if (state[COST] > patience.ratio * earlier) break;
+      earlier = state[COST];
+    }
+    for (let j = 0; j < q.length; j++) q[j] = state[BEST + j];
+    return arrived;
+  }
+}
