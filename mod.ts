@@ -37,6 +37,7 @@ export type {
   Shape,
 } from "./lib/model/model.ts";
 export type { Integrator } from "./lib/mechanics/joint_stepper.ts";
+export type { MotionPart } from "./lib/mechanics/mobility.ts";
 
 export type { AdjustOptions } from "./lib/robot/adjust.ts";
 export type { AttachOptions, Payload } from "./lib/robot/attach.ts";
@@ -83,6 +84,33 @@ export {
 } from "./lib/planning/inverse_kinematics.ts";
 export type { PoseTarget } from "./lib/planning/pose_solver.ts";
 export {
+  type CartesianTrajectory,
+  cartesianTrajectory,
+  type CartesianTrajectoryOptions,
+} from "./lib/planning/cartesian_trajectory.ts";
+export { CartesianError, type CartesianFailure, type CartesianStop } from "./lib/planning/line_failure.ts";
+export {
+  conditionNumber,
+  isSingular,
+  type Manipulability,
+  manipulability,
+  type ManipulabilityOptions,
+  type SingularityOptions,
+} from "./lib/planning/manipulability.ts";
+export {
+  type LineTiming,
+  type PoseTrajectory,
+  poseTrajectory,
+  type PoseTrajectoryOptions,
+} from "./lib/planning/pose_line.ts";
+export {
+  jointVelocities,
+  type JointVelocityOptions,
+  linkTwist,
+  type TwistOptions,
+} from "./lib/planning/velocity_kinematics.ts";
+export { sampleWorkspace, type Workspace, type WorkspaceOptions } from "./lib/planning/workspace.ts";
+export {
   jointTrajectory,
   type JointTrajectoryOptions,
   type WaypointOptions,
@@ -103,6 +131,7 @@ export { timeFigure, type TimeFigureOptions, type TimeLine } from "./lib/plot/ti
 
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/sim/joint_commands.ts";
+export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
 export type { PathFailure, PathOptions, PathResult } from "./lib/sim/path_search.ts";
 export { planPath, type PlanPathOptions } from "./lib/sim/plan_path.ts";
