@@ -6,7 +6,8 @@ import { createSetpoint, type Setpoint } from "./reference.ts";
 import type { Trajectory } from "./trajectory.ts";
 
 const DEFAULT_ROWS_PER_SECOND = 100;
-const MOST_ROWS = 20_000_000;
+/** No trajectory is made with more rows than this. */
+export const MOST_ROWS = 20_000_000;
 
 /** `points` instants from `start` to `end`, both included; by default one every 10 ms. */
 export function evenTimes(start: number, end: number, points?: number): Float64Array {
