@@ -137,6 +137,14 @@ Deno.test("a hit keeps momentum, and takes the greater restitution", async () =>
   assertClose([sim.getJointVelocities()[0], ball.velocity[0], impulse], [0.5, 1, -1], 0.01);
 });
 
+Deno.test("a link that starts deep in the floor is eased out, not thrown", async () => {
+  using sim = await inRapier(slider("0 0 1", "0 0 0.02"));
+  sim.world.addFloor();
+  sim.setJointTorques([0]);
+  const heights = Array.from({ length: 40 }, () => (sim.step(), sim.getJointPositions()[0]));
+  assertClose([Math.max(...heights), heights.at(-1)], [0.03, 0.03], 1e-4);
+});
+
 Deno.test("a servo sent into a table is stopped by it, unless the pair is disabled", async () => {
   using sim = await inRapier(slider("0 0 1", "0 0 0.3", { effort: 50, velocity: 2 }));
   sim.world.addBox({ name: "table", size: [1, 1, 0.02], position: [0, 0, -0.01] });

@@ -10,9 +10,6 @@ import { Linkage } from "./linkage.ts";
 import { countSubsteps } from "./pace.ts";
 import { Stage } from "./stage.ts";
 
-/** Contacts are looked for at least this far off, in metres, or a resting one would come and go. */
-const LEAST_MARGIN = 5e-4;
-
 /** Whether two parts can collide. It holds until the scene's layout changes. */
 function pairTest({ arms, rules }: Scene): (a: Part, b: Part) => boolean {
   const ofBodies = rules.test(null), ofArms = new Map(arms.map((arm) => [arm.name, { arm, test: rules.test(arm) }]));
@@ -86,7 +83,7 @@ export class RapierEngine implements Engine {
     const paces = [...linkages.map((linkage) => linkage.begin()), ...this.#free.map((body) => body.pace())];
     const [speed, spin] = (["speed", "spin"] as const).map((key) => Math.max(0, ...paces.map((pace) => pace[key])));
     const count = countSubsteps(this.#scene, spin, this.#canTouch), substep = whole / count;
-    stage.tune(substep, Math.max(physics.contactMargin, LEAST_MARGIN) + 2 * speed * substep);
+    stage.tune(substep, physics.contactMargin, speed);
 
     const parts = arms.map(({ joints }) => new SplitStep(joints, count));
     timeStep[0] = substep;

@@ -2,7 +2,7 @@
 
 import { composePoses, identityPose, invertPose, type Pose } from "../../core/pose.ts";
 import type { Quaternion } from "../../core/rotation.ts";
-import type { Vector3 } from "../../core/vector.ts";
+import { clamp, type Vector3 } from "../../core/vector.ts";
 import { describeCollider, liesAlongY } from "../geometry/colliders.ts";
 import { poseOfFrame } from "../geometry/frame.ts";
 import type { Cluster, Part } from "../geometry/piece.ts";
@@ -31,6 +31,13 @@ export interface Surface {
 
 /** Contacts are springs that turn through this many radians in a substep, which is as stiff as stays calm. */
 const CONTACT_PHASE = 1.3;
+/** Contacts are looked for at least this far off, in metres, or a resting one would come and go. */
+const LEAST_MARGIN = 5e-4;
+/**
+ * Rapier undoes an overlap at 3 length units a second, and caps speeds at 400. A small unit, in metres, keeps the first
+ * gentle. It grows to what the fastest point covers in this time, in seconds, to keep the second out of reach.
+ */
+const LEAST_UNIT = 0.05, UNIT_TIME = 0.02;
 /** Rapier has this many collision groups. Arms take one each, and the last is for everything else. */
 const GROUPS = 16;
 const Y_TO_Z: Pose = { position: [0, 0, 0], quaternion: [Math.SQRT1_2, 0, 0, Math.SQRT1_2] };
@@ -102,11 +109,12 @@ export class Stage {
     }
   }
 
-  /** Sets the length of a substep in seconds, and how far ahead it looks for contacts in metres. */
-  tune(substep: number, reach: number): void {
+  /** Sets the length of a substep in seconds, for a margin in metres and points that move at up to `speed` m/s. */
+  tune(substep: number, margin: number, speed: number): void {
     const { integrationParameters: parameters } = this.world;
     parameters.dt = substep;
-    parameters.normalizedPredictionDistance = reach;
+    const unit = parameters.lengthUnit = clamp(speed * UNIT_TIME, LEAST_UNIT, 1);
+    parameters.normalizedPredictionDistance = (Math.max(margin, LEAST_MARGIN) + 2 * speed * substep) / unit;
     parameters.contact_natural_frequency = CONTACT_PHASE / (2 * Math.PI * substep);
   }
 
