@@ -4,10 +4,9 @@ import type { JointStepper } from "../../mechanics/joint_stepper.ts";
 import { LIMIT_FIELDS } from "../../mechanics/step_kernels.ts";
 import { UNBOUNDED } from "../../mechanics/step_problem.ts";
 import { iterationLimit } from "../../mechanics/step_search.ts";
+import { spareTorque } from "../solver/joint_rows.ts";
 
 const LEAST = LIMIT_FIELDS.indexOf("leastTorque"), MOST = LIMIT_FIELDS.indexOf("mostTorque");
-/** In contact, a servo with no torque limit has this much to spare: an acceleration, or a torque if that is more. */
-const SPARE_ACCELERATION = 200, SPARE_TORQUE = 100;
 
 /** Solves the joints' own step under loads that come from Rapier. */
 export class Drives {
@@ -27,7 +26,7 @@ export class Drives {
     limits.set(this.joints.limits);
     for (let j = 0; touching && this.joints.mode !== "torque" && j < n; j++) {
       const usual = Math.abs(bias[j] + tree.damping[j] * velocities[j]) + tree.friction[j];
-      const cap = usual + Math.max(SPARE_ACCELERATION * mass[j * n + j], SPARE_TORQUE);
+      const cap = usual + spareTorque(mass[j * n + j]);
       if (limits[LEAST * n + j] <= -UNBOUNDED) limits[LEAST * n + j] = -cap;
       if (limits[MOST * n + j] >= UNBOUNDED) limits[MOST * n + j] = cap;
     }

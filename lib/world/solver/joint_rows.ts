@@ -13,11 +13,14 @@ const VELOCITY = SEARCH_FIELDS.indexOf("velocity"), RESIDUAL = SEARCH_FIELDS.ind
 
 /** In N·m·s/rad, for each kg·m² of the joint's inertia, and at least one. */
 const SLOPE = 1e8;
+
 /**
- * A servo with no torque limit would push through anything. In contact it gets what its free motion takes, and as much
- * again as would give its joint this acceleration, or this torque if that is more.
+ * A servo with no torque limit would push through anything. In contact it gets what its free motion takes, and this
+ * much more: enough for 200 rad/s² on a joint of this inertia, and at least 100 N·m.
  */
-const SPARE_ACCELERATION = 200, SPARE_TORQUE = 100;
+export function spareTorque(inertia: number): number {
+  return Math.max(200 * inertia, 100);
+}
 
 /** Writes the joints' part of a system, from `offset`. */
 export function describeJoints(joints: JointStepper, system: System, offset: number): void {
@@ -36,8 +39,7 @@ export function describeJoints(joints: JointStepper, system: System, offset: num
     if (friction > 0) ramps.push({ index, at: 0, slope, least: -friction, most: friction });
     if (joints.mode === "torque") continue;
 
-    const spare = Math.max(SPARE_ACCELERATION * mass, SPARE_TORQUE);
-    const cap = Math.abs(search[RESIDUAL * n + i]) + friction + spare;
+    const cap = Math.abs(search[RESIDUAL * n + i]) + friction + spareTorque(mass);
     if (problem[SERVO_LEAST * n + i] <= -UNBOUNDED) problem[SERVO_LEAST * n + i] = -cap;
     if (problem[SERVO_MOST * n + i] >= UNBOUNDED) problem[SERVO_MOST * n + i] = cap;
     const least = problem[SERVO_LEAST * n + i], most = problem[SERVO_MOST * n + i], at = problem[SERVO * n + i];
