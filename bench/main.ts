@@ -16,7 +16,9 @@ const SUITES: Record<string, () => Promise<Suite>> = {
 /** These have no peer, and print their own figures. Each resolves to whether it was right. */
 const SCRIPTS: Record<string, () => Promise<boolean>> = {
   csv: async () => await (await import("./csv.ts")).measureReading(),
+  planning: async () => await (await import("./planning.ts")).measurePlanning(),
   pile: async () => await (await import("./pile.ts")).measurePile(),
+  ik: async () => await (await import("./inverse_kinematics.ts")).measureInverseKinematics(),
 };
 
 const names = [...Object.keys(SUITES), ...Object.keys(SCRIPTS)];
