@@ -46,7 +46,22 @@ export { type LoadOptions, loadRobot, type ParseOptions, parseRobot } from "./li
 export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";
 
 export { computedTorque, type ComputedTorqueGains } from "./lib/control/computed_torque.ts";
-export type { ControlFunction, ControlInput, Controller } from "./lib/control/controller.ts";
+export type { ControlFunction, ControlInput, Controller, FullGains, LawController } from "./lib/control/controller.ts";
+export { KalmanFilter, type KalmanFilterOptions, type KalmanSettings } from "./lib/control/kalman_filter.ts";
+export { type StepMetrics, stepMetrics, type StepMetricsOptions, type StepRecord } from "./lib/control/step_metrics.ts";
+export { withKalmanFilter } from "./lib/control/with_kalman_filter.ts";
+export { adaptive, type AdaptiveController, type AdaptiveGains, type PayloadEstimate } from "./lib/control/adaptive.ts";
+export { feedForward, type FeedForwardGains } from "./lib/control/feed_forward.ts";
+export { impedance, type ImpedanceGains } from "./lib/control/impedance.ts";
+export { gravityCompensatedPd, pd, type PdGains, pid, type PidGains } from "./lib/control/pid.ts";
+export { slidingMode, type SlidingModeGains } from "./lib/control/sliding_mode.ts";
+export {
+  type TunedPd,
+  type TunedPid,
+  type TuningRule,
+  type UltimatePoint,
+  zieglerNichols,
+} from "./lib/control/ziegler_nichols.ts";
 
 export { Body } from "./lib/world/body.ts";
 export type { BodyDescription, BodyShape, MeshData } from "./lib/world/body_description.ts";
@@ -121,6 +136,7 @@ export { readTrajectory, type ReadTrajectoryOptions } from "./lib/planning/read_
 export type { Scaling } from "./lib/planning/scaling.ts";
 export { splineTrajectory, type SplineTrajectoryOptions } from "./lib/planning/spline_trajectory.ts";
 export { type TimeOptimalOptions, timeOptimalTrajectory } from "./lib/planning/time_optimal.ts";
+export { type TorqueMotionOptions, trajectoryFromTorques } from "./lib/planning/torque_motion.ts";
 export { trajectoryTorques, type TrajectoryTorquesOptions } from "./lib/planning/torques.ts";
 export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
 export type { LimitKind, Violation } from "./lib/planning/violations.ts";
@@ -135,6 +151,7 @@ export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
 export type { PathFailure, PathOptions, PathResult } from "./lib/sim/path_search.ts";
 export { planPath, type PlanPathOptions } from "./lib/sim/plan_path.ts";
+export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
 export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";

@@ -2,9 +2,9 @@
 
 import { type Gain, invalidArgument, isList, knownOptions, nonNegative, oneOf, positive } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
-import { clamp } from "../core/vector.ts";
 import { hasMass, requireMass } from "../mechanics/solvability.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, requireRobot, type Robot } from "../robot/robot.ts";
+import { withinLimits } from "./clip.ts";
 import { distinctKnots, linearPath, type Piece, splinePath } from "./path_geometry.ts";
 import { type MotionLimits, PathLimits } from "./path_limits.ts";
 import { samplePassages } from "./path_sampling.ts";
@@ -45,8 +45,6 @@ export const TIME_OPTIMAL_OPTIONS: readonly string[] = [
 
 /** Seconds in which a joint reaches its velocity limit, if nothing else bounds its acceleration. */
 const DEFAULT_RAMP = 0.2;
-/** A waypoint this little past a limit, as from a rounded π, is taken as on it. */
-const ROUNDING = 1e-6;
 
 function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
   const spread = <T>(given: number | T): number[] | T =>
@@ -72,22 +70,20 @@ function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
 }
 
 /** The waypoints, which must be within the joint limits and move only joints that may move. */
-function readWaypoints({ dof, jointLimits, jointNames }: Robot, waypoints: Rows, limits: MotionLimits): number[][] {
-  const rows = [...readRows("the waypoints", waypoints, dof)];
-  return rows.map((row, i) =>
-    row.map((value, j) => {
-      const [lower, upper] = jointLimits[j];
-      const refuse = (reason: string): ElbowError =>
-        new ElbowError("limit-exceeded", `Waypoint ${i} has joint "${jointNames[j]}" at ${value}; expected ${reason}.`);
-      if (value < lower - ROUNDING || value > upper + ROUNDING) {
-        throw refuse(`it within its limits, ${lower} to ${upper}`);
-      }
-      if (value !== rows[0][j] && (limits.velocity[j] === 0 || limits.acceleration[j] === 0)) {
-        throw refuse(`it to stay at ${rows[0][j]}, as its velocity or acceleration limit is 0`);
-      }
-      return clamp(value, lower, upper);
-    })
+function readWaypoints(robot: Robot, waypoints: Rows, { velocity, acceleration }: MotionLimits): number[][] {
+  const rows = [...readRows("the waypoints", waypoints, robot.dof)].map((row, i) =>
+    withinLimits(robot, `Waypoint ${i}`, row)
   );
+  robot.jointNames.forEach((name, j) => {
+    const moved = velocity[j] === 0 || acceleration[j] === 0 ? rows.findIndex((row) => row[j] !== rows[0][j]) : -1;
+    if (moved < 0) return;
+    throw new ElbowError(
+      "limit-exceeded",
+      `Waypoint ${moved} has joint "${name}" at ${rows[moved][j]}; expected it to stay at ${rows[0][j]}, as its ` +
+        "velocity or acceleration limit is 0.",
+    );
+  });
+  return rows;
 }
 
 /** The one row of a path that goes nowhere. */
