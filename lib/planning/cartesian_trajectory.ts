@@ -3,6 +3,7 @@
 import { flag, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
 import { show } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
+import { inner } from "../core/singular_values.ts";
 import { clamp } from "../core/vector.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
 import { lineFailure } from "./line_failure.ts";
@@ -31,7 +32,7 @@ export interface CartesianTrajectoryOptions extends LineTiming {
 
 /** A joint trajectory that moves a link in a straight line. */
 export interface CartesianTrajectory extends Trajectory {
-  /** The link's pose in each row: position, then quaternion with `w ≥ 0`. */
+  /** The link's pose in each row: position, then quaternion. The quaternion never jumps in sign. */
   readonly poses: Series;
 }
 
@@ -43,6 +44,17 @@ function readStart(robot: Robot, start: ArrayLike<number>): number[] {
     if (Math.abs(value - inside) <= LIMIT_SLACK) return inside;
     throw invalidArgument(`start[${j}]`, value, `a position of ${show(robot.jointNames[j])} from ${min} to ${max}`);
   });
+}
+
+function posesAlong(robot: Robot, positions: Series, link: string | undefined): Series {
+  const poses = new Float64Array(7 * positions.length);
+  let previous = [0, 0, 0, 0];
+  for (let i = 0; i < positions.length; i++) {
+    const { position, quaternion } = robot.forwardKinematics(positions.at(i), link);
+    previous = inner(previous, quaternion) < 0 ? quaternion.map((entry) => -entry) : quaternion;
+    poses.set([...position, ...previous], 7 * i);
+  }
+  return new Series(poses, 7);
 }
 
 /**
@@ -76,8 +88,7 @@ export function cartesianTrajectory(robot: Robot, options: CartesianTrajectoryOp
   }
   const { time, progressAt } = scheduleLine(options);
 
-  const follower = new LineFollower(task, start), poses = new Series(new Float64Array(7 * time.length), 7);
-  let row = 0;
+  const follower = new LineFollower(task, start);
   const trajectory = sampleMotion(time, robot.dof, (t, out) => {
     const [progress, rate, acceleration] = progressAt(t);
     if (!follower.advance(progress)) throw lineFailure(task, follower);
@@ -87,7 +98,6 @@ export function cartesianTrajectory(robot: Robot, options: CartesianTrajectoryOp
       out.velocities[j] = slope[j] * rate + 0;
       out.accelerations[j] = slope[j] * acceleration + curvature * rate ** 2 + 0;
     });
-    robot.forwardKinematicsInto(poses.data.subarray(7 * row, 7 * ++row), out.positions, link);
   });
-  return { ...trajectory, poses };
+  return { ...trajectory, poses: posesAlong(robot, trajectory.positions, link) };
 }

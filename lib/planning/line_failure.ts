@@ -1,6 +1,7 @@
 /** Saying why, and where, a straight move cannot go on. @module */
 
 import { ElbowError, show } from "../core/errors.ts";
+import type { Pose } from "../core/pose.ts";
 import type { Vector3 } from "../core/vector.ts";
 import { inverseKinematics } from "./inverse_kinematics.ts";
 import { type LineFollower, type LineTask, STRAY } from "./line_follower.ts";
@@ -45,8 +46,11 @@ function diagnose(task: LineTask, follower: LineFollower, solver: PoseSolver): C
   const ahead = line.at(Math.min(1, fraction + LOOK_AHEAD / extent)), tolerance = STRAY / 2;
   solver.aim(ahead);
   if (solver.descend(q, boundsOf(robot, () => true), tolerance, EXHAUSTIVE)) return "singularity";
-  const target = part === "full" ? ahead : { position: ahead.position };
-  if (!inverseKinematics(robot, target, { initial: q, link, tolerance }).converged) return "unreachable";
+  const isReached = (pose: Pose): boolean =>
+    inverseKinematics(robot, part === "full" ? pose : { position: pose.position }, { initial: q, link, tolerance })
+      .converged;
+  // Another branch is no way on if the line's end is beyond that too.
+  if (!isReached(ahead) || !isReached(line.at(1))) return "unreachable";
   // From a stretched start no descent finds the way in, since the elbow could bend to either side.
   return fraction * extent < LOOK_AHEAD ? "singularity" : "branch-jump";
 }
