@@ -30,8 +30,8 @@ export interface Passage {
 
 /** The first grid has about this many cells. */
 const FIRST_CELLS = 256;
-/** The share of the duration that may be spent short of every limit. About half of that is really lost. */
-const IDLE_SHARE = 0.002;
+/** The share of the duration that may be spent short of every limit. */
+const IDLE_SHARE = 0.001;
 /** After so many rounds, or with so many cells, the grid is refined only to keep the limits. */
 const SPEED_ROUNDS = 16, SPEED_CELLS = 200_000;
 const MOST_ROUNDS = 48;
