@@ -4,7 +4,7 @@ import { jointTrajectory, loadRobot, Simulation, waypointTrajectory } from "../m
 import type { Comparison, Contender } from "./harness.ts";
 import { mujoco, MujocoArm } from "./mujoco_arm.ts";
 
-/** The motion of examples/pick_and_place.ts: the arm's turn, its pose and its fingers at each of `TIMES`. */
+/** A pick-and-place with nothing in the way: the arm's turn, its pose and its fingers at each of `TIMES`. */
 const ABOVE = [0.1072, 0, -2.3918, 0, 2.499, 0.7854], DOWN = [0.4875, 0, -2.3576, 0, 2.8451, 0.7854];
 const TURN = 0.9273, OPEN = 0.04, GRIP = 40;
 const WAYPOINTS = [

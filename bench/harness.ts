@@ -51,7 +51,7 @@ async function sample(contender: Contender, milliseconds: number): Promise<numbe
   return 1000 * elapsed / runs;
 }
 
-function quantile(values: readonly number[], fraction: number): number {
+export function quantile(values: readonly number[], fraction: number): number {
   return values.toSorted((a, b) => a - b)[Math.round(fraction * (values.length - 1))];
 }
 

@@ -1,37 +1,43 @@
-/** The Panda picks up a cube and puts it down elsewhere. Nothing but friction holds the cube in the hand. @module */
+/** The Panda carries a cube past a wall and puts it down. Nothing but friction holds the cube in the hand. @module */
 
-import { jointTrajectory, Simulation } from "@elbow/sim";
+import { Simulation } from "@elbow/sim";
 
-// The seven arm joints, in rad. The hand points down, 0.5 m from the base, at the cube's height or 0.15 m higher.
-const ABOVE_PICK = [0, 0.1072, 0, -2.3918, 0, 2.499, 0.7854];
-const PICK = [0, 0.4875, 0, -2.3576, 0, 2.8451, 0.7854];
-const ABOVE_PLACE = [0.9273, 0.1072, 0, -2.3918, 0, 2.499, 0.7854];
-const PLACE = [0.9273, 0.4875, 0, -2.3576, 0, 2.8451, 0.7854];
+// The hand points down, half a turn about x.
+const DOWN = [1, 0, 0, 0];
 // How far each finger is from the middle, in metres. The cube stops them short of closing.
 const OPEN = 0.04, CLOSED = 0;
 
-let target = [...ABOVE_PICK, OPEN];
-using sim = await Simulation.create({ robot: "panda", initialPositions: target });
+using sim = await Simulation.create({ robot: "panda", initialPositions: [0, -0.3, 0, -2.2, 0, 1.9, 0.785, OPEN] });
 sim.world.addFloor();
+sim.world.addBox({ name: "wall", size: [0.4, 0.02, 0.25], position: [0.45, 0.2, 0.125] });
 const cube = sim.world.addBox({ name: "cube", size: [0.04, 0.04, 0.04], position: [0.5, 0, 0.02], mass: 0.2 });
 
 // One motor drives both fingers, so each presses with half of this.
 sim.setMaxTorques({ panda_finger_joint1: 40 });
 
-async function move(label: string, arm: number[], fingers: number, duration: number): Promise<void> {
-  const start = target;
-  target = [...arm, fingers];
-  await sim.runTrajectory(jointTrajectory({ start, end: target, duration }));
-
+function report(label: string): void {
   const place = cube.position.map((x) => x.toFixed(3).padStart(6)).join(" ");
   const grip = sim.getContacts("panda_leftfinger").reduce((sum, { normalForce }) => sum + normalForce, 0);
   console.log(`${sim.time.toFixed(1)} s  ${label.padEnd(8)} cube at ${place} m, grip ${grip.toFixed(1)} N`);
 }
 
-await move("reach", PICK, OPEN, 1);
-await move("grip", PICK, CLOSED, 0.5);
-await move("lift", ABOVE_PICK, CLOSED, 1);
-await move("carry", ABOVE_PLACE, CLOSED, 1.5);
-await move("lower", PLACE, CLOSED, 1);
-await move("release", PLACE, OPEN, 0.5);
-await move("retreat", ABOVE_PLACE, OPEN, 1);
+// A move finds its own way around the wall, for the arm and for whatever the fingers hold.
+async function move(label: string, position: number[]): Promise<void> {
+  await sim.moveTo({ position, quaternion: DOWN });
+  sim.step(10); // the forces of the last step still include the braking
+  report(label);
+}
+
+function setFingers(label: string, position: number): void {
+  sim.setJointPositions({ panda_finger_joint1: position });
+  sim.step(50);
+  report(label);
+}
+
+await move("reach", cube.position);
+setFingers("grip", CLOSED);
+await move("lift", [0.5, 0, 0.17]);
+await move("carry", [0.3, 0.4, 0.17]);
+await move("lower", [0.3, 0.4, 0.02]);
+setFingers("release", OPEN);
+await move("retreat", [0.3, 0.4, 0.17]);

@@ -2,13 +2,8 @@
 
 import { clamp } from "../core/vector.ts";
 import { weightedDistance } from "../world/free_space.ts";
+import type { Slope } from "../world/stand_in.ts";
 import type { Search, SearchSpace } from "./search_space.ts";
-
-/** A distance, and how fast it grows with each coordinate. */
-export interface Slope {
-  readonly distance: number;
-  readonly gradient: Float64Array;
-}
 
 /** What acts on the arm at any joint positions. */
 export interface Field {

@@ -1,18 +1,21 @@
 /**
  * RRT-Connect (Kuffner and LaValle 2000). The trees grow on quick looks, and only edges that end up on a path are
- * proved. Each node has a stride of its own, which shrinks where it is blocked, so a tree can creep out of a tight spot.
+ * proved. A blocked step slides along what is in its way, and shortens the next ones from that node.
  *
  * @module
  */
 
 import type { Random } from "../core/random.ts";
 import { weightedDistance } from "../world/free_space.ts";
-import { between, COARSE, isProved, type Search, type SearchSpace } from "./search_space.ts";
+import { between, isProved, looksFree, type Search, type SearchSpace } from "./search_space.ts";
+import { slide } from "./slide.ts";
 
 /** The bounds of a stride, in radians, and its factors after a step that is blocked and one that is not. */
-const LONGEST = 1, SHORTEST = 0.02, SHRINK = 0.7, GROW = 1.5;
+const LONGEST = 1, SHORTEST = 0.05, SHRINK = 0.7, GROW = 1.5;
+/** The most strides that a tree takes towards a random pose, and towards the other tree. */
+const EXPLORING = 6, CONNECTING = 100;
 /** Iterations between two yields. */
-const BATCH = 250;
+const BATCH = 10;
 
 interface Node {
   readonly q: Float64Array;
@@ -31,7 +34,7 @@ class Tree {
     this.nodes = [{ q: root, parent: null, stride: LONGEST, proved: true }];
   }
 
-  nearest(target: Float64Array): Node {
+  #nearest(target: Float64Array): Node {
     const { nodes } = this, { weights } = this.#space;
     let best = 0, least = Infinity;
     for (let i = 0; i < nodes.length; i++) {
@@ -48,19 +51,26 @@ class Tree {
     return nodes[best];
   }
 
-  /** Takes one stride from a node towards `target`. A node that reaches it has that very array as its `q`. */
-  extend(parent: Node, target: Float64Array): Node | null {
-    const { checker, weights } = this.#space, { stride } = parent;
-    const distance = weightedDistance(weights, parent.q, target);
-    const q = distance <= stride ? target : between(parent.q, target, stride / distance);
-    if (!checker.isFree(q) || !checker.isMotionFree(parent.q, q, COARSE)) {
-      parent.stride = Math.max(SHORTEST, SHRINK * stride);
-      return null;
+  /** Takes up to `most` strides towards `target`. Returns the last new node; one that got there has that very array. */
+  grow(target: Float64Array, most: number): Node | null {
+    const first = this.#nearest(target);
+    let tip = first;
+    for (let left = most; left > 0 && tip.q !== target; left--) {
+      const next = this.#extend(tip, target);
+      if (next === null) break;
+      this.nodes.push(tip = next);
     }
-    parent.stride = Math.min(LONGEST, GROW * stride);
-    const node = { q, parent, stride: parent.stride, proved: false };
-    this.nodes.push(node);
-    return node;
+    return tip === first ? null : tip;
+  }
+
+  #extend(parent: Node, target: Float64Array): Node | null {
+    const space = this.#space, { q: from, stride } = parent, distance = weightedDistance(space.weights, from, target);
+    const straight = distance <= stride ? target : between(from, target, stride / distance);
+    const free = space.checker.isFree(straight) && looksFree(space, from, straight);
+    const q = free ? straight : slide(space, from, target, Math.min(stride, distance));
+    const longer = Math.min(LONGEST, GROW * stride);
+    parent.stride = free ? longer : Math.max(SHORTEST, SHRINK * stride);
+    return q && { q, parent, stride: longer, proved: false };
   }
 
   /** The poses from the root to a node, if its edges can be proved. One that cannot is cut, with all that is past it. */
@@ -95,13 +105,13 @@ export function* rrtConnect(
     const grown = forward.nodes.length < backward.nodes.length ? forward : backward;
     const other = grown === forward ? backward : forward, target = new Float64Array(start.length);
     for (let j = 0; j < target.length; j++) target[j] = random.uniform(ranges[j][0], ranges[j][1]);
-    const tip = grown.extend(grown.nearest(target), target);
+    const tip = grown.grow(target, EXPLORING);
     if (tip === null) continue;
 
     // The other runs at the new node until it is there or blocked.
-    let reached: Node | null = other.nearest(tip.q);
-    while (reached !== null && reached.q !== tip.q) reached = other.extend(reached, tip.q);
-    const first = reached && grown.prove(tip), second = first && other.prove(reached!);
+    const reached = other.grow(tip.q, CONNECTING);
+    if (reached?.q !== tip.q) continue;
+    const first = grown.prove(tip), second = first && other.prove(reached);
     if (first === null || second === null) continue;
     const path = [...first, ...second.reverse().slice(1)];
     return { path: grown === forward ? path : path.reverse(), iterations };

@@ -2,12 +2,15 @@
 
 import { weightedDistance } from "../world/free_space.ts";
 import type { Ranges } from "../world/levers.ts";
+import type { Slope } from "../world/stand_in.ts";
 
 /** Says which joint positions, and which straight motions between them, are allowed. */
 export interface Checker {
   isFree(q: Float64Array): boolean;
-  /** Both ends are free. With a `resolution`, in radians, it is a quick guess that errs only towards `true`. */
-  isMotionFree(from: Float64Array, to: Float64Array, resolution?: number): boolean;
+  /** Whether every pose between two free ones is free. */
+  isMotionFree(from: Float64Array, to: Float64Array): boolean;
+  /** How far, in metres, whatever last caused a refusal is at `q`. With it, a search can slide along obstacles. */
+  blockerAt?(q: Float64Array): Slope | null;
 }
 
 /** A box of joint positions with obstacles in it. */
@@ -22,7 +25,7 @@ export interface SearchSpace {
 export type Search<Result> = Generator<number, Result>;
 
 /** The spacing of a first, quick look along a motion, in radians. */
-export const COARSE = 0.15;
+const COARSE = 0.2;
 
 /** The pose that is `fraction` of the way along a line. */
 export function between(from: Float64Array, to: Float64Array, fraction: number): Float64Array {
@@ -37,7 +40,16 @@ export function distancesAlong(weights: Float64Array, path: readonly Float64Arra
   return path.map((q, i) => sum += i === 0 ? 0 : weightedDistance(weights, path[i - 1], q));
 }
 
+/** Whether a few poses between two ends are free. The middle comes first, then the quarters, and so on. */
+export function looksFree({ checker, weights }: SearchSpace, from: Float64Array, to: Float64Array): boolean {
+  const parts = Math.ceil(weightedDistance(weights, from, to) / COARSE);
+  for (let gap = 2 ** Math.floor(Math.log2(parts)); gap >= 1; gap /= 2) {
+    for (let k = gap; k < parts; k += 2 * gap) if (!checker.isFree(between(from, to, k / parts))) return false;
+  }
+  return true;
+}
+
 /** Whether a motion is proved free. Most that are not fail the quick look, so that comes first. */
-export function isProved({ checker }: SearchSpace, from: Float64Array, to: Float64Array): boolean {
-  return checker.isMotionFree(from, to, 2 * COARSE) && checker.isMotionFree(from, to);
+export function isProved(space: SearchSpace, from: Float64Array, to: Float64Array): boolean {
+  return looksFree(space, from, to) && space.checker.isMotionFree(from, to);
 }

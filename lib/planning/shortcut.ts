@@ -6,12 +6,12 @@ import { between, distancesAlong, isProved, type SearchSpace } from "./search_sp
 /** A cut that saves less than this share of the path is not worth its proof, nor its corner. */
 const LEAST_GAIN = 0.01;
 
-/** Goes from each waypoint straight to the last that it can. */
+/** Goes from each waypoint straight to a far one that it can reach. */
 function skipWaypoints(space: SearchSpace, path: readonly Float64Array[]): Float64Array[] {
   const kept = [path[0]];
   for (let from = 0; from < path.length - 1;) {
     let to = path.length - 1;
-    while (to > from + 1 && !isProved(space, path[from], path[to])) to--;
+    while (to > from + 1 && !isProved(space, path[from], path[to])) to -= Math.ceil((to - from) / 6);
     kept.push(path[from = to]);
   }
   return kept;

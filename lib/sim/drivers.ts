@@ -15,6 +15,8 @@ export interface Driver {
   readonly options?: readonly string[];
   /** Commands the step that leads from `now` to `next`. */
   command(step: number, now: Setpoint, next: Setpoint): void;
+  /** May change the command that the servo is left with when the run ends. */
+  end?(): void;
 }
 
 /** Follows with the torque-limited position servo. */

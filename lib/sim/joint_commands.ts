@@ -43,6 +43,11 @@ export function readJointValues(
   return out;
 }
 
+/** The least and the most torque that a motor may give now. */
+export function torqueRange({ robot: { dof }, joints: { limits } }: Arm, j: number): number[] {
+  return [LEAST, MOST].map((field) => limits[field * dof + j]).map((x) => Math.abs(x) < UNBOUNDED ? x : x * Infinity);
+}
+
 /** Holds motors to a torque in either direction, or to their own limit if that is less. */
 export function capTorques({ robot, joints: { limits } }: Arm, caps: JointValues): void {
   const entries = entriesOf("torques", caps, robot).map(([j, cap]) => {

@@ -27,7 +27,7 @@ export interface PathOptions extends TaskOptions {
   clearance?: number;
   /** The same seed gives the same path. Default 0. */
   seed?: number;
-  /** The budget, in random poses drawn or steps downhill. Default 20,000. */
+  /** The budget, in random poses drawn or steps downhill. Default 2,000. */
   maxIterations?: number;
   /** How many random cuts to try on the path. Default 40. With 0 it stays as the search found it. */
   shortcuts?: number;
@@ -79,7 +79,7 @@ function failure(reason: PathFailure, message: string, rest: Partial<PathResult>
 
 /** Searches in one scene. Making it checks the options. */
 export class PathSearch {
-  readonly random: Random;
+  readonly #random: Random;
   readonly #scene: PathScene;
   readonly #task: TaskOptions;
   readonly #budget: number;
@@ -87,10 +87,10 @@ export class PathSearch {
 
   constructor(scene: PathScene, options: PathOptions) {
     checkTaskOptions(options);
-    this.random = new Random(options.seed ?? 0);
+    this.#random = new Random(options.seed ?? 0);
     this.#scene = scene;
     this.#task = options;
-    this.#budget = integer("maxIterations", options.maxIterations ?? 20_000, 0);
+    this.#budget = integer("maxIterations", options.maxIterations ?? 2000, 0);
     this.#shortcuts = integer("shortcuts", options.shortcuts ?? 40, 0);
     throwIfAborted(options.signal, "Planning");
   }
@@ -113,12 +113,17 @@ export class PathSearch {
     });
   }
 
-  /** RRT-Connect and shortcuts, between ends that were not refused. It may use `share` of the budget. */
-  async connect(start: Float64Array, goal: Float64Array, share = 1): Promise<PathResult> {
-    const space = this.#scene.space([start, goal]), budget = Math.ceil(share * this.#budget);
-    const { path, iterations } = await this.#finish(rrtConnect(space, start, goal, this.random, budget));
-    if (path !== null) return this.#success(shortcut(space, path, this.random, this.#shortcuts), iterations);
-    return this.#spent(iterations);
+  /** RRT-Connect and shortcuts, between ends that were not refused. The goals get equal shares of the budget in turn. */
+  async connect(start: Float64Array, goals: readonly Float64Array[]): Promise<PathResult> {
+    const random = this.#random;
+    let used = 0;
+    for (const [i, goal] of goals.entries()) {
+      const space = this.#scene.space([start, goal]), budget = Math.ceil((this.#budget - used) / (goals.length - i));
+      const { path, iterations } = await this.#finish(rrtConnect(space, start, goal, random, budget), used);
+      used += iterations;
+      if (path !== null) return this.#success(shortcut(space, path, random, this.#shortcuts), used);
+    }
+    return this.#spent(used);
   }
 
   /** Descent in a potential field, likewise. Obstacles repel within `range` metres. */
@@ -128,6 +133,7 @@ export class PathSearch {
     const { outcome, path, iterations } = await this.#finish(descend(space, field, start, this.#budget));
     if (outcome === "reached") return this.#success(path, iterations);
     if (outcome === "spent") return { ...this.#spent(iterations), ...this.#measured(path) };
+    this.#reportEnd();
     const message = `The potential field is stuck in a local minimum after ${iterations} iterations: ` +
       "an obstacle or a joint limit is in the way, or the goal is out of reach. " +
       'The method "rrtConnect" can go around obstacles.';
@@ -139,23 +145,29 @@ export class PathSearch {
   }
 
   #success(path: readonly Float64Array[], iterations: number): PathResult {
+    this.#reportEnd();
     const message = `Found a path of ${path.length} waypoints.`;
     return { found: true, ...this.#measured(path), reason: null, message, collision: null, iterations };
   }
 
   #spent(iterations: number): PathResult {
+    this.#reportEnd();
     const fix = `Raise maxIterations${this.#scene.clearance > 0 ? ", lower the clearance" : ""} or try another seed`;
     return failure("no-path", `No path was found in ${iterations} iterations. ${fix}; there may be none.`, {
       iterations,
     });
   }
 
-  async #finish<Result>(search: Search<Result>): Promise<Result> {
+  #reportEnd(): void {
+    this.#task.onProgress?.({ done: this.#budget, total: this.#budget });
+  }
+
+  async #finish<Result>(search: Search<Result>, used = 0): Promise<Result> {
     const { signal, onProgress } = this.#task, total = this.#budget;
     for (let rested = performance.now();;) {
       const next = search.next();
-      onProgress?.({ done: next.done ? total : next.value, total });
       if (next.done) return next.value;
+      onProgress?.({ done: used + next.value, total });
       if (performance.now() - rested > BREATH) {
         await sleep(0);
         rested = performance.now();

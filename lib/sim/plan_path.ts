@@ -60,6 +60,6 @@ export async function planPath(sim: Simulation, options: PlanPathOptions): Promi
   warnOfUnseen(arm, sim.logger);
   const refusal = search.refuse(start, "start") ?? (goal instanceof Float64Array ? search.refuse(goal, "goal") : null);
   if (refusal !== null) return refusal;
-  if (method === "rrtConnect") return await search.connect(start, goal as Float64Array);
+  if (method === "rrtConnect") return await search.connect(start, [goal as Float64Array]);
   return await search.descend(start, goal, range);
 }

@@ -154,6 +154,7 @@ export class Runner {
   #end(hold: Float64Array): Run {
     const { joints } = this.#context.arm;
     joints.setCommand("position", hold);
+    this.#driver.end?.();
     joints.wrench.fill(0);
     joints.wrenchLink = NO_WRENCH;
     return this.#recorder.finish(this.#watch?.stretches ?? [], this.#stopped);

@@ -6,7 +6,7 @@ import { type Pose, poseAt } from "../core/pose.ts";
 import { plus, type Vector3, vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
 import type { Mode } from "../mechanics/step_problem.ts";
-import { checkTrajectory, type TrajectoryInput } from "../planning/trajectory.ts";
+import { checkTrajectory, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { findViolations, type Violation } from "../planning/violations.ts";
 import type { Figure } from "../plot/figure.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -33,6 +33,7 @@ import { conduct } from "./conductor.ts";
 import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
 import { joinWorld, worldFor } from "./joining.ts";
 import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
+import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move.ts";
 import { positionsWithinLimits, readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run.ts";
 import { type ControllerRunOptions, Runner, type RunOptions } from "./runner.ts";
@@ -265,6 +266,29 @@ export class Simulation implements Disposable {
     return this.#run((arm) => controllerDriver(arm, controller, options?.encoders), trajectory, options);
   }
 
+  /**
+   * Takes the tool to a pose, or the joints to positions, around whatever is in the way: it solves, plans, times and
+   * runs. What the fingers hold comes along. If it is `unreachable`, has its `start-in-collision` or its
+   * `goal-in-collision`, or finds `no-path`, it rejects with that code and nothing moves.
+   *
+   * ```ts
+   * import { Simulation } from "@elbow/sim";
+   *
+   * using sim = await Simulation.create({ robot: "xarm6" });
+   * const run = await sim.moveTo({ position: [0.4, 0.2, 0.3], quaternion: [1, 0, 0, 0] });
+   * console.assert(Math.abs(run.finalPosition[1] - 0.2) < 1e-4);
+   * ```
+   */
+  async moveTo(goal: MoveGoal, options: MoveOptions = {}): Promise<Run> {
+    const arm = this.#idle();
+    return this.#run(...await this.#busyWith(() => prepareMove(arm, this.logger, goal, options)));
+  }
+
+  /** The trajectory that `moveTo` would run, with the same errors. Nothing moves. */
+  async planMove(goal: MoveGoal, options: PlanMoveOptions = {}): Promise<Trajectory> {
+    return await planMove(this.#open(), this.logger, goal, options);
+  }
+
   /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */
   validateTrajectory(trajectory: TrajectoryInput, options: ValidateOptions = {}): Violation[] {
     knownOptions("validateTrajectory", options, ["collisions", "resolution"]);
@@ -367,9 +391,13 @@ export class Simulation implements Disposable {
       trajectory,
       options,
     );
+    return await this.#busyWith(() => conduct(arm.scene, runner));
+  }
+
+  async #busyWith<Result>(work: () => Promise<Result>): Promise<Result> {
     this.#running = true;
     try {
-      return await conduct(arm.scene, runner);
+      return await work();
     } finally {
       this.#running = false;
     }

@@ -3,7 +3,7 @@
 import { Random } from "../core/random.ts";
 import { leversOf, type Ranges } from "./levers.ts";
 import type { Pair } from "./pairs.ts";
-import { approachOf, gapOf, type StandIn } from "./stand_in.ts";
+import { approachOf, gapOf, type Slope, type StandIn } from "./stand_in.ts";
 
 /** A pose that has less than this to spare, in metres, is refused, so that a proof never needs endless steps. */
 const SPARE = 2e-4;
@@ -69,7 +69,7 @@ export class FreeSpace {
   /** For each depth and side, the stretches that are not yet cleared, as a check's index, a start and an end. */
   readonly #open: Float64Array[] = [];
   #from: Float64Array;
-  #finest = 0;
+  #blocker: Check | undefined;
   #posesLeft = 0;
 
   constructor(standIn: StandIn, { ranges, weights, clearance, ends, share = 1 }: FreeSpaceSettings) {
@@ -94,12 +94,13 @@ export class FreeSpace {
   isFree(q: Float64Array): boolean {
     const checks = this.#checks;
     this.#standIn.place(q);
+    if (this.#blocker !== undefined && this.#room(this.#blocker, q, 0) < 0) return false; // the likeliest
     for (let i = 0; i < checks.length; i++) if (this.#room(checks[i], q, 0) < 0) return false;
     return true;
   }
 
-  /** Whether the line between two free poses is free. Stretches shorter than `resolution` radians go unchecked. */
-  isMotionFree(from: Float64Array, to: Float64Array, resolution = 0): boolean {
+  /** Whether the line between two free poses is free. */
+  isMotionFree(from: Float64Array, to: Float64Array): boolean {
     const checks = this.#checks, step = this.#step, open = this.#list(0), length = this.#distance(from, to);
     for (let j = 0; j < step.length; j++) step[j] = to[j] - from[j];
     let size = 0;
@@ -114,19 +115,26 @@ export class FreeSpace {
       open[size++] = 1;
     }
     this.#from = from;
-    this.#finest = resolution / length;
     this.#posesLeft = MOST_POSES;
     return this.#clear(open, size, 1);
   }
 
+  /** The pair that last refused a pose or a motion, as it is at `q`. Its distance is counted from its clearance. */
+  blockerAt(q: Float64Array): Slope | null {
+    if (this.#blocker === undefined) return null;
+    this.#standIn.place(q);
+    const slope = this.#standIn.slopeOf(this.#blocker.pair, Infinity);
+    return slope && { distance: slope.distance - this.#blocker.clearance, gradient: slope.gradient };
+  }
+
   /** Clears some stretches: measures them at the middle of their span, then what is left on either side. */
   #clear(open: Float64Array, size: number, depth: number): boolean {
+    if (size === 0) return true;
     let first = 1, last = 0;
     for (let k = 0; k < size; k += 3) {
       first = Math.min(first, open[k + 1]);
       last = Math.max(last, open[k + 2]);
     }
-    if (size === 0 || last - first < this.#finest) return true;
     if (depth > MOST_DEPTH || this.#posesLeft-- === 0) return false;
     const q = this.#q, middle = (first + last) / 2, before = this.#list(2 * depth - 1), after = this.#list(2 * depth);
     for (let j = 0; j < q.length; j++) q[j] = this.#from[j] + middle * this.#step[j];
@@ -155,7 +163,8 @@ export class FreeSpace {
   }
 
   /** How much nearer a pair may come than it is at `q`, or -1 if it is too near. Past `wanted` it is only a bound. */
-  #room({ pair, clearance, allowances }: Check, q: Float64Array, wanted: number): number {
+  #room(check: Check, q: Float64Array, wanted: number): number {
+    const { pair, clearance, allowances } = check;
     let floor = clearance, spare = SPARE;
     for (let k = 0; k < allowances.length; k++) {
       const allowance = allowances[k], rise = SLOPE * Math.max(0, this.#distance(q, allowance.end) - allowance.grace);
@@ -164,9 +173,11 @@ export class FreeSpace {
     }
     if (floor > 0) floor *= this.#share;
     spare *= this.#share;
-    let gap = gapOf(pair, Math.max(0, floor + Math.max(spare, wanted)));
+    let gap = gapOf(pair, Math.max(0, floor + Math.max(spare, wanted)), floor + spare);
     if (gap <= 0 && floor < 0) gap = approachOf(pair, SPARE)?.distance ?? 0;
-    return gap - floor >= spare ? gap - floor : -1;
+    if (gap - floor >= spare) return gap - floor;
+    this.#blocker = check;
+    return -1;
   }
 
   /** Gives leave to the pairs that are too close at an end: they have to keep half of the distance that they have. */

@@ -1,10 +1,11 @@
 /** A copy of an arm, of what it holds and of its surroundings, for planning while the world goes on. @module */
 
 import { composePoses, identityPose, invertPose, type Pose } from "../core/pose.ts";
+import { cross, minus, times, type Vector3, vector3 } from "../core/vector.ts";
 import { chainOf } from "../mechanics/tree.ts";
 import type { Arm } from "./arm.ts";
 import type { ArmShapes } from "./arm_shapes.ts";
-import { poseOfFrame } from "./geometry/frame.ts";
+import { ORIGIN, poseOfFrame } from "./geometry/frame.ts";
 import { type Nearest, nearest, pieceGap, sphereGap, spheresGap } from "./geometry/gap.ts";
 import { Cluster, type Part } from "./geometry/piece.ts";
 import type { Grip } from "./grip.ts";
@@ -15,6 +16,12 @@ import type { Member } from "./solver/mover.ts";
 export interface Approach extends Nearest {
   readonly a: Part;
   readonly b: Part;
+}
+
+/** A distance, and how fast it grows with each coordinate. */
+export interface Slope {
+  readonly distance: number;
+  readonly gradient: Float64Array;
 }
 
 /** A cluster's pieces anew, in a frame in which the cluster's own is at `pose`. */
@@ -67,10 +74,30 @@ export class StandIn {
     this.#shapes.moveTo(q);
     for (const { cluster, body } of this.held) cluster.moveTo(this.#shapes.clusters[body + 1].frame);
   }
+
+  /** A pair's distance where the arm is placed, or `null` if it is more than `within` metres. */
+  slopeOf(pair: Pair, within: number): Slope | null {
+    const found = approachOf(pair, within);
+    if (found === null) return null;
+    const gradient = new Float64Array(this.arm.robot.dof);
+    this.addRates(pair.first.body, found.pointA, times(found.normal, -1), gradient);
+    this.addRates(pair.second.body, found.pointB, found.normal, gradient);
+    return { distance: found.distance, gradient };
+  }
+
+  /** Adds how fast each coordinate moves a point of a body of the tree along `direction`, all in the world frame. */
+  addRates(body: number, point: Vector3, direction: Vector3, out: Float64Array): void {
+    const { bodies } = this.arm.joints.kernels.tree;
+    for (let i = body; i >= 0; i = bodies[i].parent) {
+      const { coordinate, multiplier, slides } = bodies[i], { frame } = this.#shapes.clusters[i + 1];
+      const lever = slides ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
+      out[coordinate] += multiplier * (frame[2] * lever[0] + frame[5] * lever[1] + frame[8] * lever[2]);
+    }
+  }
 }
 
-/** A lower bound on a pair's distance, in metres. One that is positive and at most `enough` is exact. */
-export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: number): number {
+/** A lower bound on a pair's distance, in metres. One that is positive, and at most both limits, is exact. */
+export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: number, roughPast: number): number {
   let least = spheresGap(cluster, second.cluster);
   if (least > enough) return least;
   least = Infinity;
@@ -78,7 +105,7 @@ export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: numb
     const b = pieces[k][0], others = pieces[k][1], rough = sphereGap(cluster, b);
     if (rough > enough) least = Math.min(least, rough);
     for (let i = 0; rough <= enough && i < others.length && least > 0; i++) {
-      least = Math.min(least, pieceGap(others[i], b, Math.min(least, enough)));
+      least = Math.min(least, pieceGap(others[i], b, Math.min(least, enough), roughPast));
     }
   }
   return least;
@@ -86,11 +113,11 @@ export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: numb
 
 /** Where a pair is nearest or deepest, or `null` if it is more than `within` metres apart. */
 export function approachOf(pair: Pair, within: number): Approach | null {
-  if (gapOf(pair, within) > within) return null;
+  if (gapOf(pair, within, within) > within) return null;
   let best: Approach | null = null;
   for (const [b, others] of pair.pieces) {
     for (const a of others) {
-      const found = nearest(a, b, within);
+      const found = nearest(a, b, Math.max(0, best?.distance ?? within));
       if (found !== null && found.distance < (best?.distance ?? Infinity)) best = { ...found, a: a.part, b: b.part };
     }
   }

@@ -57,13 +57,14 @@ function aim(large: Piece, small: Piece): number {
   return length - small.convex.radius - large.convex.rounding;
 }
 
-/** A lower bound on the distance between two pieces. One that is positive and at most `enough` is exact. */
-export function pieceGap(a: Piece, b: Piece, enough: number): number {
+/** A lower bound on the distance between two pieces. One that is positive, and at most both limits, is exact. */
+export function pieceGap(a: Piece, b: Piece, enough: number, roughPast = Infinity): number {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
   if (rough > enough) return rough;
   gjk.reset();
   gjk.enough = enough + rounding;
+  gjk.roughPast = roughPast + rounding;
   if (large.convex.kind === "plane") gjk.measure(large, small);
   else gjk.separate(large, small);
   return gjk.gap - rounding;

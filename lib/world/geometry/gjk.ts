@@ -8,6 +8,8 @@ import { Simplex } from "./simplex.ts";
 const TOUCHING = 1e-8;
 /** Flat shapes end exactly, in a few iterations. Round ones end at this relative error. */
 const PRECISION = 1e-9;
+/** The relative error of a rough query. */
+const ROUGH = 0.3;
 const MOST_ITERATIONS = 64;
 
 /** One query at a time. Its arguments and results are fields, so that nothing allocates. */
@@ -20,6 +22,8 @@ export class Gjk {
   inset = 0.5;
   /** A query ends early once `gap` is above this. */
   enough = 0.5;
+  /** A query also ends once it has found most of the way from this to the distance. */
+  roughPast = 0.5;
   /** The gap between the pieces' shadows on `axis`. It is never more than their distance, and ends equal to it. */
   gap = 0.5;
   /** The points of the two cores that stick out farthest towards each other along the axis last measured. */
@@ -37,7 +41,7 @@ export class Gjk {
       this.shift[2] =
       this.inset =
         0;
-    this.enough = Infinity;
+    this.enough = this.roughPast = Infinity;
   }
 
   /** Sets `gap` for `axis` as it is. */
@@ -66,6 +70,7 @@ export class Gjk {
         for (let k = 0; k < 3; k++) this.axis[k] = trial[k];
       }
       if (distance - this.gap <= PRECISION * distance + 1e-14) break;
+      if (distance - this.gap < ROUGH * (this.gap - this.roughPast)) break;
     }
     return this.gap > 0;
   }
