@@ -1,10 +1,11 @@
 /** Inverse kinematics of random reachable poses, on real arms. @module */
 
 import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { inverseKinematics, loadRobot } from "../mod.ts";
-import { corpus } from "../tests/support/needs.ts";
 import { midRange, reachablePoses, REAL_ARMS } from "../tests/support/reachable_poses.ts";
 
+const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../shared/robots");
 const POSES = 10_000;
 const TOLERANCE = 1e-5;
 const TARGET_MICROSECONDS = 100;
@@ -14,11 +15,11 @@ export async function measureInverseKinematics(): Promise<boolean> {
   console.log(`\nInverse kinematics of ${POSES} reachable poses to ${TOLERANCE}, from the middle of each range`);
   let enough = true;
   for (const [name, file] of Object.entries(REAL_ARMS)) {
-    if (!existsSync(corpus(file))) {
+    if (!existsSync(join(CORPUS, file))) {
       console.log(`  ${name.padEnd(8)}skipped: set ELBOW_ROBOTS to a folder that holds ${file}`);
       continue;
     }
-    const robot = await loadRobot(corpus(file)), options = { initial: midRange(robot), tolerance: TOLERANCE };
+    const robot = await loadRobot(join(CORPUS, file)), options = { initial: midRange(robot), tolerance: TOLERANCE };
     let solved = 0;
     const times = reachablePoses(robot, POSES, 1).map((pose) => {
       const start = performance.now();

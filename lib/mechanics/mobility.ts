@@ -1,4 +1,4 @@
-/** What a link's joints can do for it, whatever their positions: which of them move it, and in how many directions. @module */
+/** Which joints move a link, and in how many directions, whatever their positions. @module */
 
 import { Random } from "../core/random.ts";
 import { decompose } from "../core/singular_values.ts";
@@ -61,7 +61,7 @@ export function mobilityOf(tree: Tree, link: number, part: MotionPart): Mobility
   return byLink.get(key)!;
 }
 
-/** Whether a whole turn of a coordinate leaves every link where it was. A mimic joint that slides or is geared may not. */
+/** Whether a whole turn of a coordinate leaves every link where it was. A sliding or geared follower may not. */
 export function isPeriodic(tree: Tree, coordinate: number): boolean {
   return tree.bodies.every((body) =>
     body.coordinate !== coordinate || (!body.slides && Number.isInteger(body.multiplier))

@@ -69,12 +69,12 @@ function errorOf(frame: Frame, target: Vec, part: TargetPart, length: number): {
     ? [0, 0, 0, 1]
     : quaternionOf(product(rotationOf(target.slice(3)), transpose(frame.rotation)));
   const angular = times(vec3(turn), 2), chordSquared = dot(angular, angular);
-  // 8 (1 - cos(θ / 2)): near θ² for small angles, and with exactly twice `angular` as its gradient up to a half turn.
+  // 8 (1 - cos(θ / 2)): near θ² for small angles, and with twice `angular` as its gradient up to a half turn.
   const cost = add(dot(linear, linear), div(mul(2, chordSquared), add(1, turn[3])));
   return { twist: [...linear, ...angular], measures: [cost, sqrt(dot(offset, offset)), sqrt(chordSquared)] };
 }
 
-/** Solves `matrix · step = slope` for a step between `least` and `most`, with one revision of the joints that are held. */
+/** Solves `matrix · step = slope` for a step between `least` and `most`, revising once which joints are held. */
 function boundedStep(matrix: Mat, slope: Vec, least: Vec, most: Vec): Scalar[] {
   // A joint on a limit that the error presses against stays there.
   const free = slope.map((s, i) => ifLess(0, s, ifLess(0, most[i], 1, 0), ifLess(least[i], 0, 1, 0)));
@@ -86,7 +86,7 @@ function boundedStep(matrix: Mat, slope: Vec, least: Vec, most: Vec): Scalar[] {
   return addVectors(stopped, solve(factorize(matrix, inside), subtractVectors(slope, multiply(matrix, stopped))));
 }
 
-/** Judges the point `trial`, and gives the next point to try and the new state. `target` is a position and quaternion. */
+/** Judges `trial`, and gives the next point to try and the new state. `target` is a position and quaternion. */
 export function descend(
   tree: Tree,
   link: number,

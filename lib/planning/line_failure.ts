@@ -9,7 +9,7 @@ import { boundsOf, EXHAUSTIVE, PoseSolver } from "./pose_solver.ts";
 
 /**
  * What stopped a straight move. `"singularity"`: the joints would have to move too fast. `"joint-limits"`: one would
- * pass its limit. `"unreachable"`: the line leaves the arm's reach. `"branch-jump"`: it goes on only in another posture.
+ * pass its limit. `"unreachable"`: the line leaves its reach. `"branch-jump"`: it goes on only in another posture.
  */
 export type CartesianFailure = "singularity" | "joint-limits" | "unreachable" | "branch-jump";
 

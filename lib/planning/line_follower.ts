@@ -34,7 +34,7 @@ const LONGEST_STEP = 0.02, SHORTEST_STEP = 1e-6, MOST_BEND = 2e-4, PROBE = 1e-5;
 /** Directions weaker than this fade out, so that a line which does not need them can pass through a singularity. */
 const LOST = 1e-3;
 /** Spare joints turn away from a limit within this share of their range, at up to this multiple of the link's speed. */
-const LIMIT_MARGIN = 0.1, LIMIT_PUSH = 2;
+const LIMIT_MARGIN = 0.1, LIMIT_PUSH = 8;
 
 function moved(q: readonly number[], direction: readonly number[], amount: number): number[] {
   return q.map((value, j) => value + amount * direction[j]);
@@ -130,7 +130,7 @@ export class LineFollower {
   #pushFromLimits(position: number, coordinate: number): number {
     const [min, max] = this.#task.robot.jointLimits[coordinate];
     const margin = LIMIT_MARGIN * Math.min(max - min, 2 * Math.PI);
-    const depth = (room: number): number => room < margin && margin > 0 ? (1 - Math.max(room, 0) / margin) ** 2 : 0;
+    const depth = (room: number): number => room < margin && margin > 0 ? (1 - Math.max(room, 0) / margin) ** 3 : 0;
     return LIMIT_PUSH * this.extent * (depth(position - min) - depth(max - position));
   }
 }

@@ -24,7 +24,7 @@ export interface SingularityOptions extends ManipulabilityOptions {
 export interface Manipulability {
   /** The product of the radii, which is 0 at a singularity. For most arms it is `√det(J Jᵀ)`. */
   measure: number;
-  /** Largest first, in m/s or rad/s. There is one for each direction that the arm can move in away from singularities. */
+  /** Largest first, in m/s or rad/s. One for each direction that the arm has away from singularities. */
   radii: number[];
   /** The unit direction of each radius in world axes: three numbers, or six for the `"full"` twist. */
   axes: number[][];
@@ -48,8 +48,8 @@ function ellipsoid(robot: Robot, q: ArrayLike<number>, { link, part }: Manipulab
 }
 
 /**
- * The velocity ellipsoid of a link at `q`. Directions that the arm never has are left out, so a SCARA has four radii and
- * is not always singular. Joints that do not move the link, such as a gripper's, do not count.
+ * The velocity ellipsoid of a link at `q`. Directions that the arm never has are left out, so a SCARA has four radii
+ * and is not always singular. Joints that do not move the link, such as a gripper's, do not count.
  *
  * ```ts
  * import { loadRobot, manipulability } from "@elbow/sim";

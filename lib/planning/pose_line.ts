@@ -87,7 +87,8 @@ export function scheduleLine({ duration, points, scaling }: LineTiming): { time:
  * ```ts
  * import { poseTrajectory } from "@elbow/sim";
  *
- * const move = poseTrajectory({ start: { position: [0, 0, 0] }, end: { position: [1, 0, 0] }, duration: 2, points: 3 });
+ * const start = { position: [0, 0, 0] }, end = { position: [1, 0, 0] };
+ * const move = poseTrajectory({ start, end, duration: 2, points: 3 });
  * console.assert(move.poses.at(1)[0] === 0.5);
  * ```
  */

@@ -13,14 +13,14 @@ export interface TwistOptions {
 
 /** Options of {@link jointVelocities}. */
 export interface JointVelocityOptions extends TwistOptions {
-  /** The `λ` of damped least squares, `Jᵀ (J Jᵀ + λ² I)⁻¹`. By default only directions that are nearly lost are damped. */
+  /** The `λ` of damped least squares, `Jᵀ (J Jᵀ + λ² I)⁻¹`. By default only nearly lost directions are damped. */
   damping?: number;
 }
 
 /** Without a `damping`, directions with a singular value above this are followed exactly. */
 const WEAKEST_EXACT = 0.02;
 
-/** A link's `[vx, vy, vz, ωx, ωy, ωz]` in m/s and rad/s, in world axes at its origin, when the joints move at `qd`. */
+/** A link's `[vx, vy, vz, ωx, ωy, ωz]` in m/s and rad/s, in world axes at its origin, for joint velocities `qd`. */
 export function linkTwist(
   robot: Robot,
   q: ArrayLike<number>,

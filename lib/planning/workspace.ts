@@ -44,7 +44,7 @@ const MOST_MISSES = 10_000;
 const SLICE_MS = 30;
 
 /**
- * Draws joint positions evenly from the limits, and from ±π for a continuous joint, and gives where each puts the link.
+ * Draws joint positions evenly from the limits, and from ±π for a continuous joint, and places the link at each.
  *
  * ```ts
  * import { loadRobot, sampleWorkspace } from "@elbow/sim";
