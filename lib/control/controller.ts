@@ -39,3 +39,14 @@ export interface Controller {
    */
   start(timeStep: number): (input: ControlInput<Float64Array>) => ArrayLike<number>;
 }
+
+/** A law's gains with none left out, and each that may be a list as a list. The law's factory accepts them. */
+export type FullGains<Gains> = {
+  [Name in keyof Gains]-?: number[] extends Gains[Name] ? number[] : NonNullable<Gains[Name]>;
+};
+
+/** A controller that runs one of the built-in laws. */
+export interface LawController<Gains> extends Controller {
+  /** The gains that it uses at a time step, in seconds: those that it was given, and the defaults for the rest. */
+  gains(timeStep: number): FullGains<Gains>;
+}

@@ -1,20 +1,25 @@
 /** Control laws on the expression graph, and running one as a controller. @module */
 
 import type { Compiled } from "../codegen/javascript.ts";
-import type { Scalar } from "../codegen/graph.ts";
 import { trace } from "../codegen/kernel.ts";
-import { rowsOf, type Vec } from "../mechanics/algebra.ts";
+import type { Scalar } from "../codegen/graph.ts";
+import { positive } from "../core/checks.ts";
+import type { Vec } from "../mechanics/algebra.ts";
 import type { Load } from "../mechanics/dynamics.ts";
 import { type Generated, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
+import { requireMass } from "../mechanics/solvability.ts";
 import { packLimits, stepSizes, unpackLimits } from "../mechanics/step_kernels.ts";
 import type { Limits } from "../mechanics/step_problem.ts";
 import type { Tree } from "../mechanics/tree.ts";
-import type { Robot } from "../robot/robot.ts";
-import type { Controller } from "./controller.ts";
+import { requireRobot, type Robot } from "../robot/robot.ts";
+import type { Controller, FullGains, LawController } from "./controller.ts";
+import { describeGains, type GainLayout, type Gains, gainsSize, joinGains, readGains, splitGains } from "./gains.ts";
 
 /** What a law computes from. The tree and limits are the controller's own model, not the simulated arm's. */
 export interface LawInput<GainName extends string> {
   readonly tree: Tree;
+  /** The index of the tool's link. */
+  readonly tool: number;
   readonly limits: Limits;
   readonly load: Load;
   readonly timeStep: Scalar;
@@ -22,17 +27,40 @@ export interface LawInput<GainName extends string> {
   readonly qd: Vec;
   readonly desired: { readonly q: Vec; readonly qd: Vec; readonly qdd: Vec };
   readonly gains: Readonly<Record<GainName, Vec>>;
-  /** What the previous step returned; zeros at first. */
+  /** What the previous step returned; zeros at first, so a law that starts from anything else takes it from a gain. */
   readonly memory: Vec;
 }
 
-/** A control law, written once for every back end. */
-export interface Law<GainName extends string> {
+/** What a law gives for one step. */
+export interface LawOutput {
+  readonly torques: Vec;
+  readonly memory: Vec;
+}
+
+/** What the author of a law writes. */
+export interface LawDefinition<GainName extends string> {
   readonly name: string;
-  /** Each is one number per joint. */
-  readonly gains: readonly GainName[];
+  readonly gains: GainLayout<GainName>;
+  /** Fills in the gains that a user left out. */
+  complete(given: Partial<Gains<GainName>>, robot: Robot, timeStep: number): Gains<GainName>;
   memorySize(dof: number): number;
-  compute(input: LawInput<GainName>): { readonly torques: Vec; readonly memory: Vec };
+  compute(input: LawInput<GainName>): LawOutput;
+}
+
+/** A control law, written once for every back end. */
+export interface Law<GainName extends string = string> extends LawDefinition<GainName> {
+  /** The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call surveys the robot. */
+  packGains(given: object, robot: Robot, timeStep: number): Float64Array;
+}
+
+/** Makes a law of a definition. */
+export function defineLaw<G extends string>(definition: LawDefinition<G>): Law<G> {
+  const { name, gains: layout, complete } = definition;
+  return {
+    ...definition,
+    packGains: (given, robot, timeStep) =>
+      joinGains(layout, complete(readGains(name, layout, given, robot.dof), robot, timeStep), robot.dof),
+  };
 }
 
 /**
@@ -40,22 +68,22 @@ export interface Law<GainName extends string> {
  * wrench on `link`.
  */
 export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: number): Generated {
-  const n = robot.dof;
-  const sizes = [n, n, n, n, n, 3, 6, 1, stepSizes(n).limits, law.gains.length * n, law.memorySize(n)];
+  const n = robot.dof, tool = robot.linkIndex();
+  const sizes = [n, n, n, n, n, 3, 6, 1, stepSizes(n).limits, gainsSize(law.gains, n), law.memorySize(n)];
   return kernelsOf(robot.model).get(
-    `law ${law.name} ${link}`,
+    `law ${law.name} ${tool} ${link}`,
     (tree) =>
-      trace(sizes, (q, qd, toQ, toQd, toQdd, gravity, wrench, [timeStep], limits, flatGains, memory) => {
-        const rows = rowsOf(flatGains, n, law.gains.length);
+      trace(sizes, (q, qd, toQ, toQd, toQdd, gravity, wrench, [timeStep], limits, gains, memory) => {
         const result = law.compute({
           tree,
+          tool,
           limits: unpackLimits(limits, n),
           load: loadOf(gravity, wrench, link),
           timeStep,
           q,
           qd,
           desired: { q: toQ, qd: toQd, qdd: toQdd },
-          gains: Object.fromEntries(law.gains.map((name, k) => [name, rows[k]])) as Record<G, Scalar[]>,
+          gains: splitGains(law.gains, gains, n),
           memory,
         });
         return [result.torques, result.memory];
@@ -63,21 +91,30 @@ export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: num
   );
 }
 
-/** A controller that runs `law` on the model `robot`, with the gains that suit each run's time step. */
-export function lawController<G extends string>(
+/**
+ * A controller that runs `law` on the model `robot`. The gains are checked now, and completed for each run's time step.
+ * `onStart` gets each run's live memory.
+ */
+export function lawController<G extends string, Given extends object>(
   robot: Robot,
   law: Law<G>,
-  gainsFor: (timeStep: number) => Record<G, ArrayLike<number>>,
-): Controller {
+  given: Given,
+  onStart?: (memory: Float64Array) => void,
+): LawController<Given> {
+  const { dof, model } = requireRobot(law.name, robot), checked = readGains(law.name, law.gains, given, dof);
+  requireMass(model);
+  const gainsFor = (timeStep: number): Float64Array =>
+    joinGains(law.gains, law.complete(checked, robot, positive("timeStep", timeStep)), dof);
+  gainsFor(1); // a law may refuse some values, and should do so now
   return {
     name: law.name,
-    dof: robot.dof,
+    dof,
+    gains: (timeStep) => describeGains(law.gains, gainsFor(timeStep), dof) as FullGains<Given>,
     start(timeStep: number): ReturnType<Controller["start"]> {
-      const named = gainsFor(timeStep);
-      const gains = Float64Array.from(law.gains.flatMap((name) => Array.from(named[name])));
-      const step = Float64Array.of(timeStep), limits = packLimits(robot.model);
-      const memory = new Float64Array(law.memorySize(robot.dof)), torques = new Float64Array(robot.dof);
+      const gains = gainsFor(timeStep), step = Float64Array.of(timeStep), limits = packLimits(model);
+      const memory = new Float64Array(law.memorySize(dof)), torques = new Float64Array(dof);
       let free: Compiled | undefined, pushed: Compiled | undefined;
+      onStart?.(memory);
       return (input) => {
         const { positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, toolWrench } = input;
         let loaded = false;

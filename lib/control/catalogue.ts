@@ -1,0 +1,31 @@
+/** The built-in control laws by name, for back ends that run a law's kernel themselves. @module */
+
+import { unknownName } from "../core/errors.ts";
+import { ADAPTIVE } from "./adaptive.ts";
+import { COMPUTED_TORQUE } from "./computed_torque.ts";
+import { FEED_FORWARD } from "./feed_forward.ts";
+import { IMPEDANCE } from "./impedance.ts";
+import type { Law } from "./law.ts";
+import { GRAVITY_COMPENSATED_PD, PD, PID } from "./pid.ts";
+import { SLIDING_MODE } from "./sliding_mode.ts";
+
+/** Each law, under the name of its factory. */
+export const LAWS = {
+  pd: PD,
+  pid: PID,
+  feedForward: FEED_FORWARD,
+  gravityCompensatedPd: GRAVITY_COMPENSATED_PD,
+  computedTorque: COMPUTED_TORQUE,
+  slidingMode: SLIDING_MODE,
+  adaptive: ADAPTIVE,
+  impedance: IMPEDANCE,
+} as const;
+
+/** The name of a built-in law. */
+export type LawName = keyof typeof LAWS;
+
+/** The law that a user named. */
+export function lawNamed(name: string): Law {
+  if (Object.hasOwn(LAWS, name)) return LAWS[name as LawName];
+  throw unknownName("control law", name, Object.keys(LAWS));
+}

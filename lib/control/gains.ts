@@ -1,0 +1,85 @@
+/** The gains of a control law: their sizes, checking them, and their place in a flat buffer. @module */
+
+import { flag, type Gain, gain, invalidArgument, isList, knownOptions, nonNegative } from "../core/checks.ts";
+
+/** One number a joint, one a world axis, a single number, or `true` or `false` as 1 or 0. */
+export type GainKind = "joints" | "axes" | "number" | "flag";
+
+/** A law's gains, in the order of its buffer. */
+export type GainLayout<G extends string> = Readonly<Record<G, GainKind>>;
+
+/** Checked gains by name, each spread to its full size. */
+export type Gains<G extends string> = Record<G, Float64Array>;
+
+/** How many numbers a gain of this kind has. */
+export function sizeOf(kind: GainKind, dof: number): number {
+  return kind === "joints" ? dof : kind === "axes" ? 3 : 1;
+}
+
+/** The length of a gains buffer. */
+export function gainsSize(layout: GainLayout<string>, dof: number): number {
+  return Object.values(layout).reduce((size, kind) => size + sizeOf(kind, dof), 0);
+}
+
+function readGain(name: string, value: unknown, kind: GainKind, dof: number): Float64Array {
+  if (kind === "flag") return Float64Array.of(Number(flag(name, value)));
+  if (kind === "number") return Float64Array.of(nonNegative(name, value));
+  if (kind === "axes" && typeof value !== "number" && !(isList(value) && value.length === 3)) {
+    throw invalidArgument(name, value, "one number, or a list of 3 for the world's x, y and z");
+  }
+  return gain(name, value as Gain, sizeOf(kind, dof));
+}
+
+/** Checked copies of the gains that a user gave to the law `owner`. */
+export function readGains<G extends string>(
+  owner: string,
+  layout: GainLayout<G>,
+  given: object,
+  dof: number,
+): Partial<Gains<G>> {
+  const names = Object.keys(layout) as G[], gains: Partial<Gains<G>> = {};
+  knownOptions(owner, given, names);
+  for (const name of names) {
+    const value = (given as Record<G, unknown>)[name];
+    if (value !== undefined) gains[name] = readGain(name, value, layout[name], dof);
+  }
+  return gains;
+}
+
+/** Gains as one buffer. */
+export function joinGains<G extends string>(layout: GainLayout<G>, gains: Gains<G>, dof: number): Float64Array {
+  const buffer = new Float64Array(gainsSize(layout, dof));
+  let offset = 0;
+  for (const name in layout) {
+    buffer.set(gains[name], offset);
+    offset += gains[name].length;
+  }
+  return buffer;
+}
+
+/** The gains in a buffer, by name. */
+export function splitGains<G extends string, T>(
+  layout: GainLayout<G>,
+  buffer: readonly T[],
+  dof: number,
+): Record<G, T[]> {
+  const gains = {} as Record<G, T[]>;
+  let offset = 0;
+  for (const name in layout) gains[name] = buffer.slice(offset, offset += sizeOf(layout[name], dof));
+  return gains;
+}
+
+/** The gains in a buffer, as a user would give them. */
+export function describeGains(layout: GainLayout<string>, buffer: Float64Array, dof: number): Record<string, unknown> {
+  return Object.fromEntries(
+    Object.entries(splitGains(layout, [...buffer], dof)).map(([name, values]) => [
+      name,
+      layout[name] === "flag" ? values[0] !== 0 : layout[name] === "number" ? values[0] : values,
+    ]),
+  );
+}
+
+/** `size` copies of `value`. */
+export function filled(size: number, value: number): Float64Array {
+  return new Float64Array(size).fill(value);
+}
