@@ -59,6 +59,7 @@ export class Body {
     this.shape = shape;
     this.mass = mass;
     this.color = color;
+    Object.freeze(this); // or assigning a mass would seem to work
   }
 
   /** The origin of its frame, in metres. That is the centre of every shape but a mesh. */

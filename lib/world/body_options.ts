@@ -19,7 +19,7 @@ import {
   geometryOf,
   type MeshData,
 } from "./body_description.ts";
-import { freeName } from "./names.ts";
+import { freeName, partsOf } from "./names.ts";
 import { RigidBody } from "./rigid_body.ts";
 import type { Scene } from "./scene.ts";
 
@@ -67,10 +67,10 @@ export interface CylinderOptions extends SphereOptions {
 export interface MeshOptions extends BodyOptions {
   /** The path or URL of an STL, OBJ, DAE, glTF or GLB file. */
   file?: string | URL;
-  /** `x, y, z` of each vertex, in one flat list, in metres. */
-  vertices?: ArrayLike<number>;
-  /** Three vertex indices for each triangle. Without them the body is the hull of its vertices. */
-  triangles?: ArrayLike<number>;
+  /** `x, y, z` of each vertex, in metres: one flat list, or a row for each. */
+  vertices?: ArrayLike<number> | readonly ArrayLike<number>[];
+  /** Three vertex indices for each triangle, flat or in rows. Without them the body is the hull of its vertices. */
+  triangles?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** One factor, or one for each axis. A file in millimetres needs 0.001. Default 1. */
   scale?: number | ArrayLike<number>;
   /** `true` takes the hull of each object in the mesh. By default a hollow one is split into convex pieces. */
@@ -92,6 +92,12 @@ function checkKeys(kind: BodyShape["kind"], options: BodyOptions): void {
   knownOptions(`add${kind[0].toUpperCase()}${kind.slice(1)}`, options, OPTIONS[kind]);
 }
 
+/** Rows of three as one flat list. Anything else is left as it is. */
+function flatten(name: string, list: MeshOptions["vertices"]): ArrayLike<number> {
+  if (!Array.isArray(list) || !isList(list[0])) return list as ArrayLike<number>;
+  return list.flatMap((row, i) => [...vector(`${name}[${i}]`, row, 3)]);
+}
+
 async function readParts({ file, vertices, triangles = [] }: MeshOptions): Promise<readonly MeshPart[]> {
   if ((file === undefined) === (vertices === undefined)) {
     throw new ElbowError("invalid-argument", "addMesh needs either a file or vertices, and not both.");
@@ -101,7 +107,8 @@ async function readParts({ file, vertices, triangles = [] }: MeshOptions): Promi
     const companion = (name: string): Promise<Uint8Array> => readBytes(within(folderOf(location), name));
     return await decodeMesh(location, () => readBytes(location), companion, { colors: false });
   }
-  const geometry = geometryOf(checkShape({ kind: "mesh", parts: [{ vertices, triangles } as MeshData], convex: true }));
+  const part = { vertices: flatten("vertices", vertices), triangles: flatten("triangles", triangles) } as MeshData;
+  const geometry = geometryOf(checkShape({ kind: "mesh", parts: [part], convex: true }));
   return geometry?.kind === "mesh" ? geometry.parts! : [];
 }
 
@@ -118,7 +125,8 @@ export async function readMesh(options: MeshOptions): Promise<{ parts: MeshData[
 /** A body that is not yet in its scene. The shape's sizes come from `options`, and a mesh's data from `mesh`. */
 export function createBody(scene: Scene, kind: BodyShape["kind"], options: BodyOptions, mesh?: object): RigidBody {
   checkKeys(kind, options);
-  const taken = scene.bodies.map(({ part }) => part.name), name = checkName(options.name ?? freeName(kind, taken));
+  const taken = scene.bodies.map(({ part }) => part.name);
+  const name = checkName(options.name ?? freeName(kind, partsOf(scene, null).map(({ name }) => name)));
   if (taken.includes(name)) {
     throw new ElbowError("invalid-argument", `The world already has a body named ${show(name)}. Choose another name.`);
   }

@@ -3,6 +3,7 @@ import { rotate } from "../../lib/core/rotation.ts";
 import { quaternionFromRpy, World } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
+import { joint, robotOf, simulate } from "../support/rigs.ts";
 import { binaryStl, CORNERS } from "../support/urdf.ts";
 
 const G = 9.81;
@@ -80,7 +81,7 @@ Deno.test("an impact keeps momentum, and an elastic one swaps the velocities of 
     using world = await World.create({ gravity: [0, 0, 0] });
     const balls = [0, 1].map((k) => world.addSphere({ radius: 0.1, mass: 1, restitution, position: [k, 0, 0] }));
     balls[0].velocity = [1, 0, 0];
-    world.step(150);
+    world.step(90); // before the one that stopped goes to sleep
     assertClose(balls.map((ball) => ball.velocity[0]), after, 5e-3);
     assertClose(balls[0].velocity[0] + balls[1].velocity[0], 1, 1e-6);
   }
@@ -213,4 +214,38 @@ Deno.test("bad options are named, and add nothing", async () => {
   ) await assert.rejects(async () => await add(), elbowError("invalid-argument", pattern));
   assert.equal(world.bodies.length, 1);
   assert.throws(() => world.body("flor"), elbowError("unknown-name", /Did you mean "floor"/));
+});
+
+Deno.test("a heavy ball bounces as high as a light one", async () => {
+  for (const mass of [0.01, 1, 100]) {
+    using world = await withFloor();
+    const ball = world.addSphere({ radius: 0.05, mass, restitution: 1, position: [0, 0, 1.05] });
+    world.step(50);
+    const heights = Array.from({ length: 60 }, () => (world.step(), ball.position[2] - 0.05));
+    assertClose(Math.max(...heights), 1, 0.003, `${mass} kg`);
+  }
+});
+
+Deno.test("a body's mass and name cannot be assigned", async () => {
+  using world = await World.create();
+  const box = world.addBox(CUBE);
+  assert.deepEqual([Reflect.set(box, "mass", 3), Reflect.set(box, "name", "other")], [false, false]);
+  assert.equal(world.body("box").mass, 1);
+});
+
+Deno.test("a mesh may be given in rows of three", async () => {
+  using world = await World.create();
+  const vertices = [[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]],
+    triangles = [[0, 2, 1], [0, 1, 3], [0, 3, 2], [1, 2, 3]];
+  const flat = await world.addMesh({ vertices: vertices.flat(), triangles: triangles.flat() });
+  assert.deepEqual((await world.addMesh({ vertices, triangles })).shape, flat.shape);
+  await assert.rejects(
+    world.addMesh({ vertices: [...vertices, [1, 1]] }),
+    elbowError("invalid-argument", /vertices\[4\]/),
+  );
+});
+
+Deno.test("a body's default name is not that of a link", async () => {
+  using sim = await simulate(await robotOf(`<link name="floor"/><link name="a"/>${joint("turn", "floor", "a")}`));
+  assert.equal(sim.world.addFloor().name, "floor_2");
 });

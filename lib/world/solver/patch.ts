@@ -14,6 +14,8 @@ const STIFFNESS = 1e5;
 const RECOVERY = 0.02, FASTEST_RECOVERY = 0.1;
 /** An impact slower than this, in m/s, does not bounce. */
 const SLOWEST_BOUNCE = 0.1;
+/** A point that bounces is this much stiffer, or its give would take a share of the speed. */
+const BOUNCE_STIFFENING = 100;
 /** A path curves towards a surface by less than this share of its length in a step. */
 const CURVE = 0.1;
 
@@ -231,7 +233,10 @@ export class Patch {
       // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
       const gain = Math.max(0, vn - free[i]), kept = restitution * restitution;
       const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
-      if (square > gain * gain) point.target = Math.max(target, Math.sqrt(square) - gain);
+      if (square > gain * gain) {
+        point.target = Math.max(target, Math.sqrt(square) - gain);
+        point.stiffness *= BOUNCE_STIFFENING;
+      }
       this.closes = true;
     });
   }

@@ -48,7 +48,7 @@ export class Point {
     readonly y: number,
     readonly n: number,
     readonly gap: number,
-    readonly stiffness: number,
+    public stiffness: number,
   ) {}
 
   /** Sets the velocity from the patch's twist. */
