@@ -320,3 +320,16 @@ Deno.test("every Rapier world is freed, over rebuilds, changes of solver and clo
   }
   assert.deepEqual([most, live.size], [1, 0]);
 });
+
+Deno.test("the forces on a gripped cylinder balance, though Rapier drops some of its contact points", async () => {
+  using sim = await inRapier(panda, { initialPositions: [0, 0.413, 0, -2.522, 0, 2.935, 0.785, 0.04] });
+  sim.world.addFloor();
+  sim.world.addCylinder({ radius: 0.02, length: 0.04, position: [0.45, 0, 0.02], mass: 0.2 });
+  sim.setMaxTorques({ panda_finger_joint1: 40 });
+  sim.setJointPositions({ panda_finger_joint1: 0 });
+  sim.step(30);
+  sim.setJointPositions({ panda_joint2: 0.2 });
+  sim.step(50);
+  assertClose(sim.getContacts().map(({ normalForce }) => normalForce), [20, 20], 0.05);
+  assertClose(sim.getContactForce(), [0, 0, -0.2 * G], 0.05);
+});

@@ -9,13 +9,17 @@
 import { type Pose, transformPoint } from "../../core/pose.ts";
 import { clamp, cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../core/vector.ts";
 import type { ContactLog, Touch } from "../contact_log.ts";
-import { fromVector } from "../rapier.ts";
+import { fromVector, type Rapier } from "../rapier.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
 import type { Bearer, Stage, Surface } from "./stage.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */
 const FAINTEST = 1e-3;
+/** Points this close, in metres, are one point twice. Rapier takes the first. */
+const SAME_POINT = 1e-6;
+
+type ContactManifold = InstanceType<Rapier["TempContactManifold"]>;
 
 /** What two colliders did to each other over a step. */
 interface Press {
@@ -32,6 +36,26 @@ function entriesOf({ first, second }: Press, point: Vector3, force: Vector3, tor
     const sign = side === 0 ? 1 : -1;
     return bearer === null ? [] : [[bearer.borne, bearer.feel(body, point, times(force, sign), times(torque, sign))]];
   });
+}
+
+/**
+ * The places of the points that Rapier solved for. It picks at most four, and the others keep their last impulses.
+ * `pose` is the first collider's.
+ */
+function solvedPoints(manifold: ContactManifold, pose: Pose): number[] {
+  const all = Array.from({ length: manifold.numContacts() }, (_, i) => i), count = manifold.numSolverContacts();
+  if (all.length <= count) return all;
+  const points = all.map((i) => transformPoint(pose, fromVector(manifold.localContactPoint1(i)!)));
+  const solved: number[] = [];
+  for (let k = 0; k < count; k++) {
+    const point = fromVector(manifold.solverContactPoint(k)!), gap = manifold.solverContactDist(k);
+    const misses = all.map((i) =>
+      solved.includes(i) ? Infinity : norm(minus(points[i], point)) + Math.abs(manifold.contactDist(i) - gap)
+    );
+    const least = Math.min(...misses);
+    solved.push(misses.findIndex((miss) => miss <= least + SAME_POINT));
+  }
+  return solved;
 }
 
 /** Gathers one step's contacts, substep by substep. */
@@ -53,7 +77,7 @@ export class Forces {
           const { collider } = press.first, { x, y, z, w } = collider.rotation();
           const pose: Pose = { position: fromVector(collider.translation()), quaternion: [x, y, z, w] };
           let start: Vector3 | undefined;
-          for (let i = manifold.numContacts() - 1; i >= 0; i--) {
+          for (const i of solvedPoints(manifold, pose)) {
             const load = manifold.contactImpulse(i) / timeStep, gap = manifold.contactDist(i);
             if (load > 0 || gap < 0) touched.add(first.bearer).add(second.bearer);
             if (!(load > 0)) continue;
