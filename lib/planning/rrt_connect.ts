@@ -78,7 +78,8 @@ class Tree {
     const branch: Node[] = [];
     for (let node: Node | null = leaf; node !== null; node = node.parent) branch.push(node);
     for (const node of branch.reverse()) {
-      if (node.proved ||= this.#space.checker.isMotionFree(node.parent!.q, node.q)) continue;
+      node.proved ||= this.#space.checker.isMotionFree(node.parent!.q, node.q);
+      if (node.proved) continue;
       const cut = new Set<Node | null>([node]);
       for (const other of this.nodes) if (cut.has(other.parent)) cut.add(other);
       this.nodes = this.nodes.filter((other) => !cut.has(other));
