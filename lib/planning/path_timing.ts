@@ -89,7 +89,12 @@ function inspect(
     const centre = middle[k] * u + middle[k + 1] * mean + middle[k + 2] * second + middle[k + 3];
     const after = end[k] * u + end[k + 1] * y + end[k + 2] * third + end[k + 3];
     const bulge = centre - (before + after) / 2, tilt = (after - before) / 2;
-    const peak = 2 * bulge > Math.abs(tilt) ? centre + tilt * tilt / (4 * bulge) : centre;
+    let peak = 2 * bulge > Math.abs(tilt) ? centre + tilt * tilt / (4 * bulge) : centre;
+    if ((x === 0 || y === 0) && middle[k + 2] > 0) {
+      // Next to a stop, speed and so damping rise as the root of the distance, which no parabola follows.
+      const resting = x === 0 ? before : after, drag = middle[k + 2] * second, rest = centre - drag - resting;
+      if (drag < -2 * rest) peak = Math.max(peak, resting - drag * drag / (4 * rest));
+    }
     broken ||= peak + Math.max(start[k + 4], middle[k + 4], end[k + 4]) > RESERVE / 2;
     idle = Math.min(idle, -(centre + middle[k + 4]) / Math.max(Math.abs(middle[k + 3] + middle[k + 4]), 0.01));
   }
@@ -115,7 +120,7 @@ export function overloadError(
     "limit-exceeded",
     `The path cannot be followed at any speed: ${worst.place}, joint "${limits.robot.jointNames[worst.joint]}" needs ` +
       `a torque of ${+worst.torque.toPrecision(4)} against gravity, load and friction alone, and its limit is ` +
-      `${worst.limit}. Raise torqueLimits, lighten the load, or keep the arm nearer to its base.`,
+      `${+worst.limit.toPrecision(4)}. Raise torqueLimits, lighten the load, or keep the arm nearer to its base.`,
   );
 }
 
