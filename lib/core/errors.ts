@@ -20,6 +20,7 @@ export type ErrorCode =
   | "busy"
   | "closed"
   | "removed"
+  | "worker-failed"
   | "gpu-unavailable"
   | "gpu-failed";
 
