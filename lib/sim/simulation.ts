@@ -3,7 +3,7 @@ import { flag, integer, invalidArgument, knownOptions, positive, readVector, vec
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
-import { plus, type Vector3, vector3 } from "../core/vector.ts";
+import { type Vector3, vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
 import type { Mode } from "../mechanics/step_problem.ts";
 import { checkTrajectory, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
@@ -14,7 +14,7 @@ import type { Arm } from "../world/arm.ts";
 import type { Body } from "../world/body.ts";
 import { checkFriction } from "../world/body_description.ts";
 import type { Collision, Contact } from "../world/contact_log.ts";
-import { contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
+import { contactForce, contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
 import type { Physics, PhysicsOptions } from "../world/physics.ts";
 import type { Separation } from "../world/probe.ts";
 import { type Camera, type CameraOptions, SceneCamera } from "../world/sensors/camera.ts";
@@ -227,8 +227,7 @@ export class Simulation implements Disposable {
 
   /** The sum of the forces on the arm, or on one of its links, from what it touches. In world axes, in N. */
   getContactForce(link?: string): Vector3 {
-    const contacts = this.getContacts(link).filter(({ b }) => link !== undefined || !this.robot.linkNames.includes(b));
-    return contacts.reduce((sum: Vector3, { force }) => plus(sum, force), [0, 0, 0]);
+    return contactForce(this.#open(), link);
   }
 
   /** A six-axis force-torque sensor in the joint that carries a link; by default, the tool or hand. */

@@ -1,6 +1,7 @@
 /** Questions about pairs of links and bodies, by the names that users know, from a world or one of its arms. @module */
 
 import { ElbowError, show } from "../core/errors.ts";
+import { plus, times, type Vector3 } from "../core/vector.ts";
 import type { Arm } from "./arm.ts";
 import { Body, bodyOf } from "./body.ts";
 import { type Contact, contactOf } from "./contact_log.ts";
@@ -35,6 +36,14 @@ export function contactsOf(scene: Scene, viewer: Arm | null, of?: Body | string)
   return scene.contacts.all.flatMap((touch) =>
     wanted(touch.a) || wanted(touch.b) ? [contactOf(touch, label, !wanted(touch.a))] : []
   );
+}
+
+/** The sum of the last step's forces on one link, or on a whole arm, where those among its own links cancel. */
+export function contactForce(arm: Arm, link?: string): Vector3 {
+  const subject = link === undefined ? null : resolvePart(arm.scene, arm, link);
+  const share = (part: Part): number => Number(subject === null ? part.arm === arm.name : part === subject);
+  return arm.scene.contacts.all
+    .reduce((sum: Vector3, { a, b, force }) => plus(sum, times(force, share(a) - share(b))), [0, 0, 0]);
 }
 
 /** Switches the collisions of one pair on or off. */

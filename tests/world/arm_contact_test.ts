@@ -174,3 +174,11 @@ Deno.test("a link's friction decides how hard it is to drag", async () => {
     assertClose(sim.getJointTorques(), [friction * (10 + G), -10], 0.01);
   }
 });
+
+Deno.test("the force from a body counts even if a link has its name", async () => {
+  using sim = await simulate(slider("0 0 1", "0 0 0.05"));
+  sim.world.addFloor({ name: "base" });
+  sim.setJointTorques([0]);
+  sim.step(30);
+  assertClose(sim.getContactForce(), [0, 0, 2 * G], 1e-3);
+});
