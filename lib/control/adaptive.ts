@@ -1,4 +1,4 @@
-import { abs, add, div, ifLess, max, min, mul, type Scalar, sub, sum } from "../codegen/graph.ts";
+import { abs, add, div, ifLess, max, min, mul, type Scalar, sqrt, sub, sum } from "../codegen/graph.ts";
 import type { Gain } from "../core/checks.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
 import {
@@ -12,7 +12,7 @@ import {
   type Vec3,
   vec3,
 } from "../mechanics/algebra.ts";
-import { inverseDynamics } from "../mechanics/dynamics.ts";
+import { inverseDynamics, massMatrix } from "../mechanics/dynamics.ts";
 import { addInertias, type Inertia, NO_INERTIA, shiftInertia, transformInertia } from "../mechanics/inertia.ts";
 import { factorize, solve } from "../mechanics/linear_solve.ts";
 import type { Tree } from "../mechanics/tree.ts";
@@ -51,13 +51,19 @@ export interface AdaptiveController extends LawController<AdaptiveGains> {
 /** The unknowns are the mass and its first moment about the tool's origin. */
 const UNKNOWNS = 4;
 /** Added to the information on each unknown, so that one which the motion hides stays as it is. */
-const PRIOR = [1e-3, 0.3, 0.3, 0.3];
+const PRIOR = [1e-3, 3, 3, 3];
 /** A payload much lighter than this, in kg, is taken to sit at the tool's origin. */
 const LIGHT = 0.02;
 /** The time constant that smooths differenced velocities, in seconds. */
 const SMOOTHING = 0.05;
 /** The part of a smoothed equation that may come from steps whose friction is unknown. */
 const DOUBT = 0.01;
+/** The inertia that a unit of friction counts as when joints are weighed, in s². */
+const RUBBING = 0.1;
+/**
+ * Each joint is weighed as if it had this much more of the arm's inertia, so that noise on the lightest never rules.
+ */
+const LIGHTEST = 0.02;
 
 /** The lengths of the memory's parts, in order. A joint's equation is its row of the regressor, then its torque. */
 function memoryParts(dof: number): number[] {
@@ -116,6 +122,14 @@ function lastStep(input: LawInput<never>, estimate: Vec, qdBefore: Vec, applied:
   });
 }
 
+/**
+ * How much each joint's equation counts: more on a light joint, which a wrong torque throws further, unless it rubs.
+ */
+function jointWeights({ tree, q }: LawInput<never>): Scalar[] {
+  const inertias = massMatrix(tree, q).map((row, i) => add(row[i], RUBBING * tree.friction[i]));
+  return inertias.map((inertia) => div(1, sqrt(add(div(inertia, sum(inertias)), LIGHTEST))));
+}
+
 /** One step of recursive least squares, in which the new equations have the weight `weight` and the old the rest. */
 function refine(estimate: Vec, information: Vec, equations: Vec[], weight: Scalar): [estimate: Vec, information: Vec] {
   const columns = PRIOR.map((_, k) => equations.map((row) => row[k]));
@@ -160,7 +174,8 @@ export const ADAPTIVE: Law<keyof AdaptiveGains> = defineLaw<keyof AdaptiveGains>
         return tree.friction[i] > 0 ? ifLess(CREEP_SPEED, steady, 0, 1) : 0;
       }),
     );
-    const trusted = rowsOf(equations, UNKNOWNS + 1).map((row, i) => row.map((x) => ifLess(doubts[i], DOUBT, x, 0)));
+    const weights = jointWeights(input).map((weight, i) => ifLess(doubts[i], DOUBT, weight, 0));
+    const trusted = rowsOf(equations, UNKNOWNS + 1).map((row, i) => row.map((entry) => mul(weights[i], entry)));
     const [estimate, grown] = refine(before, information, trusted, min(mul(rate, timeStep), 1));
 
     const laden = { ...input, tree: carrying(tree, tool, pointMass(estimate)) };
@@ -183,7 +198,8 @@ export const ADAPTIVE: Law<keyof AdaptiveGains> = defineLaw<keyof AdaptiveGains>
  * const model = await loadRobot("xarm6");
  * using sim = await Simulation.create({ robot: model.withPayload({ mass: 2 }) });
  * const controller = adaptive(model);
- * await sim.runController(controller, jointTrajectory({ start: model.home, end: [1, -0.3, -1, 0, 1, 0], duration: 2 }));
+ * const move = jointTrajectory({ start: model.home, end: [1, -0.3, -1, 0, 1, 0], duration: 2 });
+ * await sim.runController(controller, move);
  * console.assert(Math.abs(controller.payload.mass - 2) < 0.1);
  * ```
  */

@@ -36,13 +36,14 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = defineLaw<keyof FeedFor
     );
     const nextQd = qd.map((velocity, i) => add(velocity, mul(timeStep, qdd[i])));
     const nextQ = q.map((position, i) => add(position, mul(timeStep, nextQd[i])));
-    const needed = addVectors(inverseDynamics(tree, q, qd, qdd, load), jointLosses(input, nextQd));
+    const heading = nextQd.map((velocity) => mul(velocity, 1e5)); // all of the friction, however slow the motion
+    const needed = addVectors(inverseDynamics(tree, q, qd, qdd, load), jointLosses(input, nextQd, heading));
     return { torques: addVectors(needed, feedback(input, kp, kd)), memory: [...nextQ, ...nextQd, 1] };
   },
 });
 
 /**
- * Feed-forward control: the torques that the trajectory needs, `τ = M(qd) q̈d + bias(qd, q̇d) + friction + kp e + kd ė`.
+ * Feed-forward control, by the trajectory's own torques: `τ = M(qd) q̈d + bias(qd, q̇d) + friction + kp e + kd ė`.
  *
  * Without gains it is open loop. It then tracks only on an exact model, from the trajectory's own start, and not for
  * long where the arm is balanced against gravity: nothing corrects an error, and there the least one grows. The gains

@@ -28,7 +28,9 @@ import { bandwidth, catchUp, desiredVelocities, feedback, jointLosses, limited, 
 
 /** Gains of {@link impedance}. Each of the first four is one number, or three for the world's x, y and z. */
 export interface ImpedanceGains {
-  /** In N/m. By default the tool's typical mass times `ω²`, where `ω` is a quarter of the step rate, at most 15 rad/s. */
+  /**
+   * In N/m. By default the tool's typical mass times `ω²`, where `ω` is a quarter of the step rate, at most 15 rad/s.
+   */
   stiffness?: number | ArrayLike<number>;
   /** In N·m/rad. By default the tool's typical inertia times `ω²`. */
   rotationalStiffness?: number | ArrayLike<number>;
@@ -36,13 +38,17 @@ export interface ImpedanceGains {
   damping?: number | ArrayLike<number>;
   /** In N·m·s/rad. By default critical damping for the tool's typical inertia. */
   rotationalDamping?: number | ArrayLike<number>;
-  /** Pulls the joints to the trajectory where that does not move the tool. It acts on acceleration: 1/s², default `ω²`. */
+  /**
+   * Pulls the joints to the trajectory where that does not move the tool. It acts on acceleration: 1/s², default `ω²`.
+   */
   postureKp?: Gain;
   /** In 1/s. By default `2√postureKp`. */
   postureKd?: Gain;
 }
 
-/** How many times heavier than the arm the tool is made, along and about its axes, to keep the posture from moving it. */
+/**
+ * How many times heavier than the arm the tool is made, along and about its axes, to keep the posture from moving it.
+ */
 const ANCHOR = [2000, 200];
 
 /** The move and the turn from one frame to another, in world axes. The turn is its axis times `2 sin(angle / 2)`. */
@@ -109,7 +115,8 @@ export const IMPEDANCE: Law<keyof ImpedanceGains> = defineLaw<keyof ImpedanceGai
     const jointSlope = inJointSpace(rows, slope), task = stabilize(input, wanted, jointSlope, held);
     const posture = postureTorques(mass, rows, feedback(input, gains.postureKp, gains.postureKd));
 
-    // Friction is cancelled the way that each joint is being pushed, so it neither stops the tool short nor stiffens it.
+    // Friction is cancelled the way that each joint is being pushed, so it neither stops the tool short nor stiffens
+    // it.
     const push = addVectors(
       multiplyTransposed(rows, addVectors(spring, load.wrench?.value ?? spring.map(() => 0))),
       posture,
@@ -127,13 +134,15 @@ export const IMPEDANCE: Law<keyof ImpedanceGains> = defineLaw<keyof ImpedanceGai
 });
 
 /**
- * Cartesian impedance control with a null-space posture: `τ = Jᵀ (K x + D ẋ) + N M (kp e + kd ė) + M q̈d + bias(q, q̇) +
- * friction`, where `x` leads from the tool's pose to the one that the trajectory gives it, and `e = qd - q`.
+ * Cartesian impedance control with a null-space posture:
+ * `τ = Jᵀ (K x + D ẋ) + N M (kp e + kd ė) + M q̈d + bias(q, q̇) + friction`,
+ * where `x` leads from the tool's pose to the one that the trajectory gives it, and `e = qd - q`.
  *
- * The tool behaves as if on a spring, and yields by `force / stiffness` to a contact or to the run's tool wrench. Joints
- * that the tool's pose leaves free, a gripper's too, follow the trajectory. `J` is never inverted, so any number of
- * joints and any singular pose will do, though the tool cannot yield where it cannot move. The spring is stabilised as
- * in `pd`. Weight that `robot` lacks deflects the tool like any other force, and joint friction blurs a contact force.
+ * The tool behaves as if on a spring, and yields by `force / stiffness` to a contact or to the run's tool wrench.
+ * Joints that the tool's pose leaves free, a gripper's too, follow the trajectory. `J` is never inverted, so any number
+ * of joints and any singular pose will do, though the tool cannot yield where it cannot move. The spring is stabilised
+ * as in `pd`. Weight that `robot` lacks deflects the tool like any other force, and joint friction blurs a contact
+ * force.
  *
  * ```ts
  * import { impedance, Simulation } from "@elbow/sim";

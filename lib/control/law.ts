@@ -49,7 +49,9 @@ export interface LawDefinition<GainName extends string> {
 
 /** A control law, written once for every back end. */
 export interface Law<GainName extends string = string> extends LawDefinition<GainName> {
-  /** The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call surveys the robot. */
+  /**
+   * The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call surveys the robot.
+   */
   packGains(given: object, robot: Robot, timeStep: number): Float64Array;
 }
 

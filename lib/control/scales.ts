@@ -10,6 +10,8 @@ export interface Scales {
   readonly inertia: Float64Array;
   /** The greatest torque that each joint needs against standard gravity and its own friction. */
   readonly load: Float64Array;
+  /** Each joint's torque limit, or zero if it has none. */
+  readonly effort: readonly number[];
   /** The mass that a push on the tool typically moves, in kg. */
   readonly toolMass: number;
   /** The inertia that a twist of the tool typically moves, in kg·m². */
@@ -25,6 +27,7 @@ const known = new WeakMap<Robot, Scales>();
 function survey(robot: Robot): Scales {
   const random = new Random(1), still = new Float64Array(robot.dof), { friction } = kernelsOf(robot.model).tree;
   const inertia = still.slice(), load = still.slice();
+  const effort = robot.torqueLimits.map(([, most]) => most < Infinity ? most : 0);
   let moved = 0, levers = 0, axes = 0, longest = 0;
   for (let pose = 0; pose < POSES; pose++) {
     const q = robot.jointLimits.map(([lower, upper], j) =>
@@ -43,8 +46,8 @@ function survey(robot: Robot): Scales {
   }
 
   // A tool that only turns has no mass to speak of, and one that never moves has no inertia either.
-  if (longest < 1e-8) return { inertia, load, toolMass: 1, toolInertia: axes > 0 ? moved / axes : 1 };
-  return { inertia, load, toolMass: moved / levers, toolInertia: moved / levers * longest * GYRATION ** 2 };
+  if (longest < 1e-8) return { inertia, load, effort, toolMass: 1, toolInertia: axes > 0 ? moved / axes : 1 };
+  return { inertia, load, effort, toolMass: moved / levers, toolInertia: moved / levers * longest * GYRATION ** 2 };
 }
 
 /** A robot's scales, found once from seeded poses within its limits. */

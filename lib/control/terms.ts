@@ -1,6 +1,20 @@
 /** Pieces that several control laws share, traced. @module */
 
-import { add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub } from "../codegen/graph.ts";
+import {
+  abs,
+  add,
+  clamp,
+  div,
+  ifLess,
+  max,
+  min,
+  mul,
+  neg,
+  type Scalar,
+  sqrt,
+  sub,
+  withSign,
+} from "../codegen/graph.ts";
 import { addVectors, type Mat, multiply, subtractVectors, type Vec } from "../mechanics/algebra.ts";
 import { inverseDynamics, massMatrix } from "../mechanics/dynamics.ts";
 import { factorize, solve } from "../mechanics/linear_solve.ts";
@@ -46,15 +60,35 @@ export function feedback({ q, qd, desired }: LawInput<never>, kp: Vec, kd: Vec):
   return q.map((position, i) => add(mul(kp[i], sub(desired.q[i], position)), mul(kd[i], sub(desired.qd[i], qd[i]))));
 }
 
+/** The greatest torque of each motor, either way. */
+export function efforts({ limits }: LawInput<never>): Scalar[] {
+  return limits.mostTorque.map((most, i) => max(most, neg(limits.leastTorque[i])));
+}
+
+/** The acceleration that each motor can give its joint while the others are still. */
+export function mostAccelerations(input: LawInput<never>): Scalar[] {
+  const mass = massMatrix(input.tree, input.q);
+  return efforts(input).map((effort, i) => div(effort, mass[i][i]));
+}
+
 /**
  * Accelerations cut to what each joint's own motor could give it. Otherwise a large error has the other joints brace
  * for an acceleration that never comes, which throws a light wrist about.
  */
-export function reachable({ tree, q, limits }: LawInput<never>, qdd: Vec): Scalar[] {
-  return massMatrix(tree, q).map((row, i) => {
-    const most = div(max(limits.mostTorque[i], neg(limits.leastTorque[i])), row[i]);
-    return clamp(qdd[i], neg(most), most);
+export function reachable(input: LawInput<never>, qdd: Vec): Scalar[] {
+  return mostAccelerations(input).map((most, i) => clamp(qdd[i], neg(most), most));
+}
+
+/**
+ * The same input with each error beyond `range` cut to `√(range · error)`. A spring and a damper then close a large
+ * error at a speed that falls with its root, as under even braking, and not at one from which no motor could stop.
+ */
+export function approaching<G extends string>(input: LawInput<G>, range: Vec): LawInput<G> {
+  const q = input.desired.q.map((target, i) => {
+    const error = sub(target, input.q[i]), near = add(input.q[i], withSign(sqrt(mul(range[i], abs(error))), error));
+    return ifLess(range[i], abs(error), near, target);
   });
+  return { ...input, desired: { ...input.desired, q } };
 }
 
 /** The torques that give the model the accelerations `q̈d + pull`, through its damping and friction. */

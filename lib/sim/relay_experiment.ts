@@ -181,8 +181,8 @@ function measure(
  * toward where it is now with a fixed torque either way, through physics, while the servo holds the others. The joint
  * falls into an oscillation near the frequency at which proportional control would become unstable.
  *
- * The result holds for the present pose, and friction raises the gain. The simulation and its world are put back as they
- * were, whatever happens. If there is no steady oscillation, a `diverged` error says why.
+ * The result holds for the present pose, and friction raises the gain. The simulation and its world are put back as
+ * they were, whatever happens. If there is no steady oscillation, a `diverged` error says why.
  *
  * ```ts
  * import { relayExperiment, Simulation, zieglerNichols } from "@elbow/sim";
