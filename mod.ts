@@ -156,5 +156,6 @@ export { type LimitHit, Run, type RunCollision, type RunData, RunError } from ".
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 
-export { Batch, type BatchBackend, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
+export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
+export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/engine.ts";
 export type { FlatRows } from "./lib/batch/rows.ts";

@@ -1,24 +1,25 @@
 /** One robot's kernels over many rows at once. @module */
 
-import { invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
-import { ElbowError } from "../core/errors.ts";
+import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
-import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../core/task.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
+import { kernelsOf } from "../mechanics/kernels.ts";
 import { Robot } from "../robot/robot.ts";
-import { CPU_BACKEND } from "./cpu.ts";
-import { Device } from "./device.ts";
-import { poseFunction } from "./functions.ts";
-import type { Job, RowFunction } from "./job.ts";
-import { allocate, type FlatRows, readRows } from "./rows.ts";
-import { WebGpuBackend } from "./webgpu.ts";
+import { type BatchBackend, type BatchJob, type BatchMemory, Engine } from "./engine.ts";
+import { RowWork } from "./row_work.ts";
+import { type FlatRows, readRows } from "./rows.ts";
 
-/** Where a batch computes: in shaders, in f32, or in JavaScript, in f64. */
-export type BatchBackend = "webgpu" | "cpu";
+const MEBIBYTE = 2 ** 20;
+const MOST_WORKERS = 256;
 
 /** Options of {@link Batch.create}. */
 export interface BatchOptions {
-  /** `"auto"`, the default, takes WebGPU while it works and the CPU otherwise. `"webgpu"` fails instead. */
+  /** `"auto"`, the default, gives each job to the back end that should be quicker. `"webgpu"` fails without a device. */
   backend?: BatchBackend | "auto";
+  /** The most workers that the CPU back end starts; with 0 it stays on the calling thread. Default: one a core. */
+  workers?: number;
+  /** The most bytes that GPU buffers hold, 64 KiB or more. Larger jobs are split into chunks. Default 128 MiB. */
+  memoryLimit?: number;
   /** Is warned when `"auto"` turns to the CPU. A level, or an object such as `console`. Default `"warn"`. */
   logger?: Logger | LogLevel;
 }
@@ -46,45 +47,50 @@ export interface BatchKinematicsOptions extends TaskOptions {
 export class Batch implements Disposable {
   /** The robot that it computes for. */
   readonly robot: Robot;
-  readonly #mayFallBack: boolean;
-  readonly #logger: Logger;
-  #gpu: WebGpuBackend | null = null;
-  #fallbackReason: string | null = null;
-  #closed = false;
+  readonly #engine: Engine;
 
-  private constructor(robot: Robot, mayFallBack: boolean, logger: Logger) {
+  private constructor(robot: Robot, engine: Engine) {
     this.robot = robot;
-    this.#mayFallBack = mayFallBack;
-    this.#logger = logger;
+    this.#engine = engine;
   }
 
   /** Opens a back end. With `backend: "webgpu"` and no adapter, it fails with `gpu-unavailable`. */
   static async create(robot: Robot, options: BatchOptions = {}): Promise<Batch> {
     if (!(robot instanceof Robot)) throw invalidArgument("robot", robot, "a Robot, as loadRobot gives");
-    knownOptions("Batch.create", options, ["backend", "logger"]);
-    const backend = oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]);
-    const batch = new Batch(robot, backend === "auto", toLogger(options.logger));
-    try {
-      if (backend !== "cpu") batch.#gpu = new WebGpuBackend(await Device.open());
-    } catch (error) {
-      batch.#fallBack(error);
-    }
-    return batch;
+    knownOptions("Batch.create", options, ["backend", "workers", "memoryLimit", "logger"]);
+    const cores = Math.min(navigator.hardwareConcurrency, MOST_WORKERS);
+    const engine = await Engine.open(robot.model, {
+      backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
+      workers: integer("workers", options.workers ?? cores, 0, MOST_WORKERS),
+      memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
+      logger: toLogger(options.logger),
+    });
+    return new Batch(robot, engine);
   }
 
-  /** The back end in use. Under `"auto"` it changes to `"cpu"` if the device fails. */
+  /** `"webgpu"` while it has a working device. `"auto"` keeps small jobs on the CPU even then: see `lastJob`. */
   get backend(): BatchBackend {
-    return this.#gpu === null ? "cpu" : "webgpu";
+    return this.#engine.adapter === null ? "cpu" : "webgpu";
   }
 
   /** The WebGPU adapter's name, ending in "(software)" if it runs on the CPU; `null` on the CPU back end. */
   get adapter(): string | null {
-    return this.#gpu?.device.description ?? null;
+    return this.#engine.adapter;
   }
 
-  /** Why `"auto"` is on the CPU; otherwise `null`. */
+  /** Why `"auto"` has no WebGPU; otherwise `null`. */
   get fallbackReason(): string | null {
-    return this.#fallbackReason;
+    return this.#engine.fallbackReason;
+  }
+
+  /** Where the call that ended last ran, and for how long; `null` before the first. */
+  get lastJob(): BatchJob | null {
+    return this.#engine.lastJob;
+  }
+
+  /** The buffers, shaders and workers that it keeps for later calls. */
+  get memory(): BatchMemory {
+    return this.#engine.memory;
   }
 
   /**
@@ -94,66 +100,26 @@ export class Batch implements Disposable {
    */
   async forwardKinematics(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("forwardKinematics", options, ["link", ...TASK_OPTIONS]);
-    const pose = poseFunction(this.robot.model, this.robot.linkIndex(options.link));
-    const [poses] = await this.#map(pose, [readRows("flatQ", flatQ, this.robot.jointNames)], options);
-    return poses;
+    const { robot } = this, q = readRows("flatQ", flatQ, robot.jointNames);
+    const work = new RowWork(kernelsOf(robot.model).pose(robot.linkIndex(options.link)), q.length / robot.dof || 0, [
+      q,
+    ]);
+    await this.#engine.run(work, options);
+    return work.outputs[0];
   }
 
-  /** Frees the device. Calls in progress, and later ones, fail with `closed`. Closing twice is harmless. */
+  /** Frees the buffers, shaders and idle workers that it keeps. It stays usable, and makes them again when needed. */
+  release(): Promise<void> {
+    return this.#engine.release();
+  }
+
+  /** Frees the device and workers. Calls in progress, and later ones, fail with `closed`. Closing twice is harmless. */
   close(): void {
-    this.#closed = true;
-    this.#gpu?.device.close();
+    this.#engine.close();
   }
 
   /** Calls {@link Batch.close} at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
-  }
-
-  /** Applies a function to every row of `inputs`, a chunk at a time. */
-  async #map(rowFunction: RowFunction, inputs: Float64Array[], options: TaskOptions): Promise<Float64Array[]> {
-    checkTaskOptions(options);
-    this.#throwIfStopped(options.signal);
-    const { inputSizes, outputs: outputRows } = rowFunction.kernel;
-    const rows = inputs[0].length === 0 ? 0 : inputs[0].length / inputSizes[0];
-    const outputs = outputRows.map((row) => allocate("the result", rows * row.length));
-    const job: Job = { rowFunction, rows, inputs, outputs };
-    let done = 0;
-    do {
-      if (rows > 0) done = await this.#runChunk(job, done, options.signal);
-      this.#throwIfStopped(options.signal);
-      options.onProgress?.({ done, total: rows });
-      if (done < rows) this.#throwIfStopped(options.signal);
-    } while (done < rows);
-    return outputs;
-  }
-
-  async #runChunk(job: Job, start: number, signal: AbortSignal | undefined): Promise<number> {
-    try {
-      if (this.#gpu !== null) return await this.#gpu.runChunk(job, start);
-    } catch (error) {
-      this.#throwIfStopped(signal);
-      this.#fallBack(error);
-    }
-    return await CPU_BACKEND.runChunk(job, start);
-  }
-
-  #throwIfStopped(signal: AbortSignal | undefined): void {
-    if (this.#closed) throw new ElbowError("closed", "This batch is closed. Make another with Batch.create.");
-    throwIfAborted(signal, "The batch");
-  }
-
-  /** Turns to the CPU after a failure of WebGPU, or throws if WebGPU was demanded. */
-  #fallBack(error: unknown): void {
-    if (!(error instanceof ElbowError) || !error.code.startsWith("gpu-")) throw error;
-    if (!this.#mayFallBack) {
-      const fix = `Create the batch with backend "auto" or "cpu" to compute without WebGPU.`;
-      throw new ElbowError(error.code, `${error.message} ${fix}`, { cause: error.cause });
-    }
-    if (this.#fallbackReason !== null) return;
-    this.#gpu?.device.close();
-    this.#gpu = null;
-    this.#fallbackReason = error.message;
-    this.#logger.warn(`${error.message} The batch uses the CPU instead.`);
   }
 }

@@ -39,13 +39,24 @@ export class Device {
     }
   }
 
+  /** What the device allows. */
+  get limits(): GPUSupportedLimits {
+    return this.#device.limits;
+  }
+
   /**
-   * Runs `work` once all earlier work has ended, so that it may use shared buffers. Rejects with `gpu-failed` if the
-   * device reports any error meanwhile: WebGPU itself would skip the failed command and leave the old bytes in place.
+   * Runs `work` once all earlier work has ended, so that it may use shared buffers. Calls `onFailure` and rejects with
+   * `gpu-failed` if the device reports any error meanwhile: WebGPU itself would skip the failed command and leave the
+   * old bytes in place. An `ElbowError` of the work's own passes through.
    */
-  use<T>(work: (device: GPUDevice) => Promise<T>): Promise<T> {
+  use<T>(work: (device: GPUDevice) => Promise<T>, onFailure?: () => void): Promise<T> {
+    return this.whenIdle(() => this.#watch(work, onFailure));
+  }
+
+  /** Runs `action` between two pieces of work. */
+  whenIdle<T>(action: () => T | Promise<T>): Promise<T> {
     this.#waiting++;
-    const result = this.#queue.then(() => this.#watch(work)).finally(() => {
+    const result = this.#queue.then(action).finally(() => {
       if (--this.#waiting === 0 && this.#closed) this.#device.destroy();
     });
     this.#queue = result.catch(() => {}); // the caller of each piece of work sees its failure
@@ -58,15 +69,17 @@ export class Device {
     this.#closed = true;
   }
 
-  async #watch<T>(work: (device: GPUDevice) => Promise<T>): Promise<T> {
+  async #watch<T>(work: (device: GPUDevice) => Promise<T>, onFailure?: () => void): Promise<T> {
     const device = this.#device;
     if (this.#closed) throw this.#failure("the device is closed");
     if (this.#loss !== null) throw this.#failure(this.#loss);
     for (const kind of ERROR_KINDS) device.pushErrorScope(kind);
-    const [outcome] = await Promise.allSettled([work(device)]);
+    const [outcome] = await Promise.allSettled([(async () => await work(device))()]);
     const reports = await Promise.all(ERROR_KINDS.map(() => device.popErrorScope().catch((error: Error) => error)));
     const report = reports.find((error) => error);
     if (!report && outcome.status === "fulfilled" && this.#loss === null) return outcome.value;
+    if (!report && outcome.status === "rejected" && outcome.reason instanceof ElbowError) throw outcome.reason;
+    onFailure?.();
 
     // News of a loss arrives after the failure that it causes.
     await sleep(LOSS_NOTICE_MS);

@@ -12,7 +12,14 @@ type Reply<Result> = { readonly result: Result } | { readonly code: ErrorCode; r
 export type Parcel<Value> = readonly [value: Value, transfer?: Transferable[]];
 
 interface Task<Request, Result> extends PromiseWithResolvers<Result> {
-  readonly pack: () => Parcel<Request>;
+  readonly pack: (worker: Worker) => Parcel<Request>;
+}
+
+/** The error for a worker that died. Deno reads a worker's module under the program's permissions. */
+function deathOf(message: string): ElbowError {
+  const flag = message.match(/--allow-[a-z]+/)?.[0];
+  if (flag === undefined) return new ElbowError("worker-failed", `A worker died: ${message}`);
+  return new ElbowError("permission-denied", `Cannot start a worker: run Deno with ${flag}. ${message}`);
 }
 
 /** Starts workers as they are needed, up to `size`. Each runs a module that calls {@link serve}. */
@@ -32,8 +39,11 @@ export class WorkerPool<Request, Result> {
     return this.#idle.length + this.#busy.size;
   }
 
-  /** Queues a request, which `pack` makes when a worker is free. Aborting `signal` drops it, or ends its worker. */
-  run(pack: () => Parcel<Request>, signal?: AbortSignal): Promise<Result> {
+  /**
+   * Queues a request, which `pack` makes for the worker that is free. Aborting `signal` drops it, or ends its worker.
+   * Deno may let a worker finish the synchronous code that it is in, so long work should come in pieces.
+   */
+  run(pack: (worker: Worker) => Parcel<Request>, signal?: AbortSignal): Promise<Result> {
     const task = { pack, ...Promise.withResolvers<Result>() };
     const abort = (): void =>
       this.#drop(task, new ElbowError("aborted", "The work was cancelled.", { cause: signal?.reason }));
@@ -50,10 +60,11 @@ export class WorkerPool<Request, Result> {
     for (const task of [...this.#waiting.splice(0), ...this.#busy.values()]) task.reject(error);
     for (const worker of this.#busy.keys()) worker.terminate();
     this.#busy.clear();
-    this.#retire();
+    this.retire();
   }
 
-  #retire(): void {
+  /** Ends the workers that have nothing to do. */
+  retire(): void {
     clearTimeout(this.#timer);
     for (const worker of this.#idle.splice(0)) worker.terminate();
   }
@@ -64,14 +75,14 @@ export class WorkerPool<Request, Result> {
       const task = this.#waiting.shift()!;
       try {
         if (this.#idle.length === 0) this.#idle.push(this.#start());
-        const [request, transfer = []] = task.pack();
+        const [request, transfer = []] = task.pack(this.#idle[0]);
         this.#idle[0].postMessage(request, transfer);
         this.#busy.set(this.#idle.shift()!, task);
       } catch (error) {
         task.reject(error);
       }
     }
-    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.#retire(), IDLE);
+    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.retire(), IDLE);
   }
 
   #start(): Worker {
@@ -90,7 +101,7 @@ export class WorkerPool<Request, Result> {
       this.#idle = this.#idle.filter((other) => other !== worker);
       const task = this.#busy.get(worker);
       if (task === undefined) worker.terminate();
-      else this.#drop(task, new ElbowError("worker-failed", `A worker died: ${event.message}`));
+      else this.#drop(task, deathOf(event.message));
     };
     return worker;
   }

@@ -1,5 +1,6 @@
 import { Device } from "../../lib/batch/device.ts";
-import { WebGpuBackend } from "../../lib/batch/webgpu.ts";
+import { Gpu } from "../../lib/batch/gpu.ts";
+import { RowWork } from "../../lib/batch/row_work.ts";
 import { clamp, cos, ifLess, mul, sin, withSign } from "../../lib/codegen/graph.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
 import { Random } from "../../lib/core/random.ts";
@@ -8,21 +9,17 @@ import { testWith } from "../support/needs.ts";
 import { randomVector } from "../support/random_robot.ts";
 import { PLAIN, randomProgram, TRACED } from "./expressions.ts";
 
-/** Runs a kernel as a shader over flat rows, one list for each input. The host reduces no angle. */
+/** Runs a kernel as a shader over flat rows, one list for each input. */
 async function runShader(kernel, ...inputs) {
-  const columns = kernel.inputSizes.flatMap((size, input) =>
-    Array.from({ length: size }, (_, index) => ({ input, index, multiplier: 1, offset: 0, isAngle: false }))
-  );
   const rows = inputs[0].length / kernel.inputSizes[0];
-  const outputs = kernel.outputs.map((values) => new Float64Array(rows * values.length).fill(NaN));
-  const device = await Device.open();
+  const work = new RowWork({ kernel }, rows, inputs.map((input) => Float64Array.from(input)));
+  const gpu = new Gpu(await Device.open(), 2 ** 20);
   try {
-    const rowFunction = { kernel, shader: () => ({ kernel, columns }) };
-    await new WebGpuBackend(device).runChunk({ rowFunction, rows, inputs, outputs }, 0);
+    await work.gpu(gpu, 0);
   } finally {
-    device.close();
+    gpu.close();
   }
-  return outputs;
+  return work.outputs;
 }
 
 const test = await testWith("gpu");
@@ -52,6 +49,8 @@ test("sine and cosine in WGSL are within 5e-7 up to a hundred radians", async ()
   const quarterTurns = Array.from({ length: 65 }, (_, k) => (k - 32) * Math.PI / 2);
   const angles = [...quarterTurns, ...[2, 100].flatMap((range) => randomVector(new Random(1), 2000, range))]
     .map(Math.fround);
-  const results = await runShader(trace([1], ([x]) => [[sin(x)], [cos(x)]]), angles);
+  // The host would reduce an angle that is an input, so it goes through a product first.
+  const kernel = trace([1, 1], ([x], [one]) => [[sin(mul(x, one))], [cos(mul(x, one))]]);
+  const results = await runShader(kernel, angles, angles.map(() => 1));
   assertClose(results, [angles.map(Math.sin), angles.map(Math.cos)], 5e-7);
 });
