@@ -1,5 +1,7 @@
 /** What a simulation expects of a controller. @module */
 
+import { invalidArgument } from "../core/checks.ts";
+
 /** What a controller knows at the start of a step. Joint values are in rad and N·m, or m and N. */
 export interface ControlInput<Vector = number[]> {
   /** Seconds since the run began. */
@@ -12,6 +14,8 @@ export interface ControlInput<Vector = number[]> {
   positions: Vector;
   /** Measured joint velocities. */
   velocities: Vector;
+  /** The torques that the motors applied in the last step, after every limit. */
+  torques: Vector;
   /** The trajectory's positions at this instant. */
   desiredPositions: Vector;
   /** The trajectory's velocities at this instant. */
@@ -49,4 +53,37 @@ export type FullGains<Gains> = {
 export interface LawController<Gains> extends Controller {
   /** The gains that it uses at a time step, in seconds: those that it was given, and the defaults for the rest. */
   gains(timeStep: number): FullGains<Gains>;
+}
+
+function copy(values: Float64Array): number[] {
+  const list: number[] = [];
+  for (let j = 0; j < values.length; j++) list.push(values[j]);
+  return list;
+}
+
+/** A checked controller of `dof` joints. A plain function gets fresh arrays, so it can keep or change them. */
+export function toController(given: Controller | ControlFunction, dof: number): Controller {
+  if (typeof given !== "function") {
+    if (typeof given?.start !== "function") {
+      throw invalidArgument("The controller", given, "one such as computedTorque(robot) returns, or a function");
+    }
+    if (given.dof === dof) return given;
+    throw invalidArgument("The controller's joint count", given.dof, `the robot's ${dof} joints`);
+  }
+  return {
+    name: given.name || "a function",
+    dof,
+    start: () => (input) =>
+      given({
+        ...input,
+        positions: copy(input.positions),
+        velocities: copy(input.velocities),
+        torques: copy(input.torques),
+        desiredPositions: copy(input.desiredPositions),
+        desiredVelocities: copy(input.desiredVelocities),
+        desiredAccelerations: copy(input.desiredAccelerations),
+        gravity: copy(input.gravity),
+        toolWrench: copy(input.toolWrench),
+      }),
+  };
 }

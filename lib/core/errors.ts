@@ -15,6 +15,7 @@ export type ErrorCode =
   | "goal-in-collision"
   | "no-path"
   | "diverged"
+  | "no-oscillation"
   | "aborted"
   | "callback-failed"
   | "busy"

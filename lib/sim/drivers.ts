@@ -1,6 +1,6 @@
 /** The two ways to follow a trajectory: by the position servo, or by a controller's torques. @module */
 
-import type { ControlFunction, ControlInput, Controller } from "../control/controller.ts";
+import { type ControlFunction, type ControlInput, type Controller, toController } from "../control/controller.ts";
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, show } from "../core/errors.ts";
 import type { Setpoint } from "../planning/reference.ts";
@@ -32,43 +32,10 @@ export function servoDriver({ joints }: Arm): Driver {
   };
 }
 
-/** A plain function as a controller. It gets fresh arrays, so it can keep or change them. */
-function fromFunction(control: ControlFunction, dof: number): Controller {
-  const copy = (values: Float64Array): number[] => {
-    const list: number[] = [];
-    for (let j = 0; j < values.length; j++) list.push(values[j]);
-    return list;
-  };
-  return {
-    name: control.name || "a function",
-    dof,
-    start: () => (input) =>
-      control({
-        ...input,
-        positions: copy(input.positions),
-        velocities: copy(input.velocities),
-        desiredPositions: copy(input.desiredPositions),
-        desiredVelocities: copy(input.desiredVelocities),
-        desiredAccelerations: copy(input.desiredAccelerations),
-        gravity: copy(input.gravity),
-        toolWrench: copy(input.toolWrench),
-      }),
-  };
-}
-
-function checkController(controller: Controller | ControlFunction, dof: number): Controller {
-  if (typeof controller === "function") return fromFunction(controller, dof);
-  if (typeof controller?.start !== "function") {
-    throw invalidArgument("The controller", controller, "one such as computedTorque(robot) returns, or a function");
-  }
-  if (controller.dof === dof) return controller;
-  throw invalidArgument("The controller's joint count", controller.dof, `${dof}, as the simulated robot has`);
-}
-
 /** Follows with a controller's torques. It sees the joints through `encoders`, if there are any. */
 export function controllerDriver(arm: Arm, given: Controller | ControlFunction, encoders?: Encoders): Driver {
   const { joints, robot: { dof, jointNames } } = arm;
-  const controller = checkController(given, dof);
+  const controller = toController(given, dof);
   const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
   const timeStep = joints.timeStep[0];
   const control = controller.start(timeStep);
@@ -80,6 +47,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     timeStep,
     positions: joints.positions,
     velocities: joints.velocities,
+    torques: joints.torques,
     desiredPositions: torques,
     desiredVelocities: torques,
     desiredAccelerations: torques,

@@ -74,7 +74,10 @@ function jointIndex({ jointNames, dof }: Robot, joint: string | number): number 
 }
 
 function noOscillation({ jointNames }: Robot, joint: number, reason: string): ElbowError {
-  return new ElbowError("diverged", `The relay found no steady oscillation of joint "${jointNames[joint]}": ${reason}`);
+  return new ElbowError(
+    "no-oscillation",
+    `The relay found no steady oscillation of joint "${jointNames[joint]}": ${reason}`,
+  );
 }
 
 function planRelay({ robot, joints }: Arm, joint: number, options: RelayOptions): Relay {
@@ -182,7 +185,7 @@ function measure(
  * falls into an oscillation near the frequency at which proportional control would become unstable.
  *
  * The result holds for the present pose, and friction raises the gain. The simulation and its world are put back as
- * they were, whatever happens. If there is no steady oscillation, a `diverged` error says why.
+ * they were, whatever happens. If there is no steady oscillation, a `no-oscillation` error says why.
  *
  * ```ts
  * import { relayExperiment, Simulation, zieglerNichols } from "@elbow/sim";

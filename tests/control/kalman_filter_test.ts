@@ -137,3 +137,12 @@ Deno.test("bad settings and readings are refused, and change nothing", async () 
   refuses(() => filter.update([1], [0, 0]), /torques/);
   assert.deepEqual([...filter.positions, ...filter.velocities], [1, 2]);
 });
+
+Deno.test("the filter follows the torques that a cap lets through", async () => {
+  using sim = await simulate(wheel(1));
+  sim.setMaxTorques([1]);
+  let seen;
+  const controller = withKalmanFilter(({ velocities }) => (seen = velocities[0], [50]), sim.robot);
+  await sim.runController(controller, Array(101).fill([0]), { encoders: sim.addEncoders(NOISE) });
+  assertClose(seen, 1, 0.01);
+});

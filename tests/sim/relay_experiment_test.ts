@@ -78,7 +78,10 @@ Deno.test("the simulation is put back, after a result, a failure or a cancel", a
   const before = sim.snapshot();
   await relayExperiment(sim, 0);
   assert.deepEqual(sim.snapshot(), before);
-  await assert.rejects(relayExperiment(sim, 0, { duration: 0.5 }), elbowError("diverged", /cycle.*Raise duration/));
+  await assert.rejects(
+    relayExperiment(sim, 0, { duration: 0.5 }),
+    elbowError("no-oscillation", /cycle.*Raise duration/),
+  );
   assert.deepEqual(sim.snapshot(), before);
   await assert.rejects(relayExperiment(sim, 0, { signal: AbortSignal.abort() }), elbowError("aborted"));
   assert.deepEqual(sim.snapshot(), before);
@@ -93,11 +96,11 @@ Deno.test("an experiment without a steady oscillation says why", async () => {
     using sim = await simulate(robot);
     await assert.rejects(relayExperiment(sim, options.joint ?? 0, options.relay), elbowError(code, pattern));
   };
-  await fails(wheel(1, { friction: 2 }), { relay: { torque: 1 } }, "diverged", /joint "axle": it stands still/);
-  await fails(wheel(1), { relay: { damping: 0, duration: 60 } }, "diverged", /amplitude is still changing/);
-  await fails(wheel(1, { range: [-0.001, 1] }), {}, "diverged", /limit of its travel/);
-  await fails(wheel(1, { effort: 1 }), { relay: { torque: 0.9 } }, "diverged", /torque limit/);
-  await fails(lever({ effort: 3 }), {}, "diverged", /cannot hold this pose/);
+  await fails(wheel(1, { friction: 2 }), { relay: { torque: 1 } }, "no-oscillation", /joint "axle": it stands still/);
+  await fails(wheel(1), { relay: { damping: 0, duration: 60 } }, "no-oscillation", /amplitude is still changing/);
+  await fails(wheel(1, { range: [-0.001, 1] }), {}, "no-oscillation", /limit of its travel/);
+  await fails(wheel(1, { effort: 1 }), { relay: { torque: 0.9 } }, "no-oscillation", /torque limit/);
+  await fails(lever({ effort: 3 }), {}, "no-oscillation", /cannot hold this pose/);
   await fails(wheel(1, { effort: 1 }), { relay: { torque: 2 } }, "invalid-argument", /torque is 2; expected at most 1/);
   await fails(wheel(1), { joint: "axel" }, "unknown-name", /no joint named "axel".*"axle"/);
   await fails(wheel(1), { relay: { dealy: 1 } }, "invalid-argument", /no option "dealy"/);
