@@ -17,6 +17,7 @@ export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
 export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/core/logger.ts";
 export type { Pose, PoseInput } from "./lib/core/pose.ts";
+export { Random, seedFor } from "./lib/core/random.ts";
 export { type Matrix3, type Quaternion, quaternionFromRpy } from "./lib/core/rotation.ts";
 export { Series } from "./lib/core/series.ts";
 export type { Progress, TaskOptions } from "./lib/core/task.ts";
@@ -51,6 +52,23 @@ export { KalmanFilter, type KalmanFilterOptions, type KalmanSettings } from "./l
 export { type StepMetrics, stepMetrics, type StepMetricsOptions, type StepRecord } from "./lib/control/step_metrics.ts";
 export { withKalmanFilter } from "./lib/control/with_kalman_filter.ts";
 export { adaptive, type AdaptiveController, type AdaptiveGains, type PayloadEstimate } from "./lib/control/adaptive.ts";
+export type { LawName } from "./lib/control/catalogue.ts";
+export {
+  type CustomLaw,
+  type CustomLawDefinition,
+  type CustomLawInput,
+  defineLaw,
+  type GainDefinition,
+  type LawModel,
+} from "./lib/control/custom_law.ts";
+export {
+  type Entrywise,
+  expr,
+  Expression,
+  type ExpressionBuilder,
+  type Term,
+  type Terms,
+} from "./lib/control/expression.ts";
 export { feedForward, type FeedForwardGains } from "./lib/control/feed_forward.ts";
 export { impedance, type ImpedanceGains } from "./lib/control/impedance.ts";
 export { gravityCompensatedPd, pd, type PdGains, pid, type PidGains } from "./lib/control/pid.ts";
@@ -159,3 +177,25 @@ export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
 export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/engine.ts";
 export type { FlatRows } from "./lib/batch/rows.ts";
+export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/descent_options.ts";
+export type { BatchLaw, RolloutOptions, RolloutSettings, ToolPayload } from "./lib/batch/rollout_options.ts";
+export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout_result.ts";
+export type {
+  BatchDynamicsOptions,
+  ControlTorques,
+  ControlTorquesOptions,
+  JointTrajectoriesOptions,
+} from "./lib/batch/row_jobs.ts";
+
+export type { JobBody, JobControl, JobPhase, SimulationJob } from "./lib/sweep/job.ts";
+export type { BodyState, JobFailure, JobResult, JobSuccess, PhaseResult, RunMetrics } from "./lib/sweep/job_result.ts";
+export { type JobOptions, runJob, type RunJobOptions } from "./lib/sweep/job_run.ts";
+export {
+  PoolError,
+  type PoolRunOptions,
+  SimulationPool,
+  type SimulationPoolOptions,
+} from "./lib/sweep/simulation_pool.ts";
+export type { GainRanges } from "./lib/sweep/gain_space.ts";
+export { type TestedGains, tuneGains, type TuningOptions, type TuningResult } from "./lib/sweep/tuning.ts";
+export type { MotionMetrics, TuningCost } from "./lib/sweep/tuning_cost.ts";

@@ -13,6 +13,7 @@ const ROWS = [
   ["planning"],
   ["plot", "viewer"],
   ["sim", "batch"],
+  ["sweep"],
   ["../mod.ts"], // gathers the rows above it, so the command line may use the public API
   ["cli"],
 ];

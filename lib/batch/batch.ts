@@ -3,11 +3,30 @@
 import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
-import { kernelsOf } from "../mechanics/kernels.ts";
+import { type Generated, type Kernels, kernelsOf } from "../mechanics/kernels.ts";
+import { manipulabilityKernel } from "../mechanics/manipulability.ts";
+import { readPart } from "../planning/link_jacobian.ts";
+import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "../planning/manipulability.ts";
+import type { Trajectory } from "../planning/trajectory.ts";
 import { Robot } from "../robot/robot.ts";
-import { type BatchBackend, type BatchJob, type BatchMemory, Engine } from "./engine.ts";
+import { type BatchInverseKinematicsOptions, type BatchSolutions, readSearches } from "./descent_options.ts";
+import { DescentWork } from "./descent_work.ts";
+import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./engine.ts";
+import { readRollouts, type RolloutOptions } from "./rollout_options.ts";
+import type { RolloutResult } from "./rollout_result.ts";
+import { RolloutWork } from "./rollout_work.ts";
+import {
+  type BatchDynamicsOptions,
+  controlJob,
+  type ControlTorques,
+  type ControlTorquesOptions,
+  dynamicsJob,
+  type JointTrajectoriesOptions,
+  movesJob,
+  readJointRows,
+} from "./row_jobs.ts";
 import { RowWork } from "./row_work.ts";
-import { type FlatRows, readRows } from "./rows.ts";
+import type { FlatRows } from "./rows.ts";
 
 const MEBIBYTE = 2 ** 20;
 const MOST_WORKERS = 256;
@@ -24,9 +43,9 @@ export interface BatchOptions {
   logger?: Logger | LogLevel;
 }
 
-/** Options of {@link Batch.forwardKinematics}. Progress is counted in rows. */
+/** Options of {@link Batch.forwardKinematics} and {@link Batch.jacobian}. Progress is counted in rows. */
 export interface BatchKinematicsOptions extends TaskOptions {
-  /** The link whose pose is wanted. Default: the robot's tool. */
+  /** The link that is meant. Default: the robot's tool. */
   link?: string;
 }
 
@@ -59,7 +78,7 @@ export class Batch implements Disposable {
     if (!(robot instanceof Robot)) throw invalidArgument("robot", robot, "a Robot, as loadRobot gives");
     knownOptions("Batch.create", options, ["backend", "workers", "memoryLimit", "logger"]);
     const cores = Math.min(navigator.hardwareConcurrency, MOST_WORKERS);
-    const engine = await Engine.open(robot.model, {
+    const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
       workers: integer("workers", options.workers ?? cores, 0, MOST_WORKERS),
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
@@ -100,12 +119,83 @@ export class Batch implements Disposable {
    */
   async forwardKinematics(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("forwardKinematics", options, ["link", ...TASK_OPTIONS]);
-    const { robot } = this, q = readRows("flatQ", flatQ, robot.jointNames);
-    const work = new RowWork(kernelsOf(robot.model).pose(robot.linkIndex(options.link)), q.length / robot.dof || 0, [
-      q,
-    ]);
-    await this.#engine.run(work, options);
-    return work.outputs[0];
+    return await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link));
+  }
+
+  /** A link's Jacobian for each row of joint positions: six rows of `dof` numbers each, as `robot.jacobian` has them. */
+  async jacobian(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
+    knownOptions("jacobian", options, ["link", ...TASK_OPTIONS]);
+    return await this.#mapPositions(flatQ, options, (kernels, link) => kernels.jacobian(link));
+  }
+
+  /** The `measure` of `manipulability` for each row of joint positions. */
+  async manipulability(flatQ: FlatRows, options: ManipulabilityOptions & TaskOptions = {}): Promise<Float64Array> {
+    knownOptions("manipulability", options, [...MANIPULABILITY_OPTIONS, ...TASK_OPTIONS]);
+    const part = readPart(options.part);
+    return await this.#mapPositions(flatQ, options, (kernels, link) => manipulabilityKernel(kernels, link, part));
+  }
+
+  /** The joint torques, in N·m or N, that produce each row of accelerations. Rigid-body terms only. */
+  async inverseDynamics(
+    flatQ: FlatRows,
+    flatQd: FlatRows,
+    flatQdd: FlatRows,
+    options: BatchDynamicsOptions = {},
+  ): Promise<Float64Array> {
+    return (await this.#run(dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options), options))
+      .outputs[0];
+  }
+
+  /** The joint accelerations, in rad/s² or m/s², that each row of torques produces. Rigid-body terms only. */
+  async forwardDynamics(
+    flatQ: FlatRows,
+    flatQd: FlatRows,
+    flatTau: FlatRows,
+    options: BatchDynamicsOptions = {},
+  ): Promise<Float64Array> {
+    return (await this.#run(dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options), options))
+      .outputs[0];
+  }
+
+  /**
+   * Joint positions for each target: seven numbers a row, as `forwardKinematics` gives them, in the world frame. A target
+   * that cannot be met is no error: check `converged`.
+   */
+  async inverseKinematics(flatTargets: FlatRows, options: BatchInverseKinematicsOptions = {}): Promise<BatchSolutions> {
+    return (await this.#run(new DescentWork(this.robot, readSearches(this.robot, flatTargets, options)), options))
+      .result;
+  }
+
+  /** What `jointTrajectory` gives, for each row of `start` and `end`. */
+  async jointTrajectories(options: JointTrajectoriesOptions): Promise<Trajectory[]> {
+    const [work, trajectories] = movesJob(this.robot, options);
+    await this.#run(work, options);
+    return trajectories;
+  }
+
+  /** One step of a control law for each row of states. */
+  async controlTorques(options: ControlTorquesOptions): Promise<ControlTorques> {
+    const [torques, memory] = (await this.#run(controlJob(this.robot, options), options)).outputs;
+    return { torques, memory };
+  }
+
+  /**
+   * Whole closed-loop runs, with the friction, damping and limits of a `Simulation` under its default integrator, and
+   * no contact. One that diverges is flagged, and harms no other.
+   *
+   * ```ts
+   * import { Batch, jointTrajectory, loadRobot } from "@elbow/sim";
+   *
+   * const robot = await loadRobot("xarm6");
+   * using batch = await Batch.create(robot);
+   * const trajectory = jointTrajectory({ start: robot.home, end: [0.5, -0.3, -0.8, 0, 0.5, 0], duration: 2 });
+   * const gains = [{ kp: 100 }, { kp: 900 }];
+   * const { rmsError } = await batch.rollout({ law: "computedTorque", gains, trajectory, payload: { mass: 1 } });
+   * console.assert(rmsError[1] < rmsError[0]);
+   * ```
+   */
+  async rollout(options: RolloutOptions): Promise<RolloutResult> {
+    return (await this.#run(new RolloutWork(readRollouts(this.robot, options)), options)).result;
   }
 
   /** Frees the buffers, shaders and idle workers that it keeps. It stays usable, and makes them again when needed. */
@@ -121,5 +211,20 @@ export class Batch implements Disposable {
   /** Calls {@link Batch.close} at the end of a `using` block. */
   [Symbol.dispose](): void {
     this.close();
+  }
+
+  async #run<Job extends Work>(work: Job, options: TaskOptions): Promise<Job> {
+    await this.#engine.run(work, options);
+    return work;
+  }
+
+  async #mapPositions(
+    flatQ: FlatRows,
+    options: BatchKinematicsOptions,
+    pick: (kernels: Kernels, link: number) => Generated,
+  ): Promise<Float64Array> {
+    const { robot } = this, { count, inputs } = readJointRows(robot, { flatQ });
+    const work = new RowWork(pick(kernelsOf(robot.model), robot.linkIndex(options.link)), count, inputs);
+    return (await this.#run(work, options)).outputs[0];
   }
 }

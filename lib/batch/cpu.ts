@@ -2,7 +2,6 @@
 
 import { emitJavaScript } from "../codegen/javascript.ts";
 import type { Generated } from "../mechanics/kernels.ts";
-import type { RobotModel } from "../model/model.ts";
 import { handlerOf, type Kind } from "./handlers.ts";
 import type { Envelope } from "./worker.ts";
 import { type Parcel, WorkerPool } from "./worker_pool.ts";
@@ -11,12 +10,12 @@ import { type Parcel, WorkerPool } from "./worker_pool.ts";
 export interface CpuWork<Request = unknown, Result = unknown> {
   /** Which of the handlers answers. */
   readonly kind: Kind;
-  /** What the handler finds in its kit's `functions`. */
+  /** The handler gets these, compiled. */
   readonly kernels: readonly Generated[];
   /** The request for rows `start` to `end`. If it is `remote` it is cloned, so it should hold slices, not views. */
   request(start: number, end: number, remote: boolean): Parcel<Request>;
-  /** Stores the result for those rows. */
-  accept(result: Result, start: number, end: number): void;
+  /** Stores the result for those rows. A long range returns `true` to be asked for its next request. */
+  accept(result: Result, start: number, end: number): boolean | void;
 }
 
 /** Whether workers can load their code with no prompt. One that fails for another reason is found out by trying. */
@@ -27,15 +26,13 @@ function mayStartWorkers(): boolean {
   return globalThis.Deno?.permissions.querySync({ name: "read", path: folder }).state === "granted";
 }
 
-/** Answers requests for one robot. */
+/** Answers the requests of one batch. */
 export class Cpu {
-  readonly #model: RobotModel;
   readonly #pool: WorkerPool<Envelope, unknown>;
   readonly #sent = new WeakMap<Worker, Generated[]>();
   #usable: boolean;
 
-  constructor(model: RobotModel, workers: number) {
-    this.#model = model;
+  constructor(workers: number) {
     this.#usable = workers > 0 && mayStartWorkers();
     this.#pool = new WorkerPool(() => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }), workers);
   }
@@ -50,24 +47,23 @@ export class Cpu {
     return this.#pool.alive;
   }
 
-  /** Computes a range of rows on the calling thread. */
-  async here(work: CpuWork, start: number, end: number): Promise<void> {
+  /** Answers a range's next request on the calling thread. Resolves to whether it has another. */
+  async here(work: CpuWork, start: number, end: number): Promise<boolean> {
     const handle = await handlerOf(work.kind), functions = work.kernels.map(({ run }) => run);
-    work.accept(handle(work.request(start, end, false)[0], { model: this.#model, functions })[0], start, end);
+    return work.accept(handle(work.request(start, end, false)[0], functions)[0], start, end) ?? false;
   }
 
-  /** Computes a range of rows on a worker. */
-  async away(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<void> {
+  /** The same on a worker. */
+  async away(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean> {
     const result = await this.#pool.run((worker) => {
       const [request, transfer] = work.request(start, end, true);
-      const model = this.#sent.has(worker) ? undefined : this.#model, sent = this.#sent.get(worker) ?? [];
-      this.#sent.set(worker, sent);
+      const sent = this.#sent.getOrInsert(worker, []);
       const kernels = work.kernels.map((generated) =>
         sent.includes(generated) ? sent.indexOf(generated) : (sent.push(generated), emitJavaScript(generated.kernel))
       );
-      return [{ kind: work.kind, request, model, kernels }, transfer];
+      return [{ kind: work.kind, request, kernels }, transfer];
     }, signal);
-    work.accept(result, start, end);
+    return work.accept(result, start, end) ?? false;
   }
 
   /** Uses no workers from now on. */

@@ -5,8 +5,8 @@
  * - `cost` says what a row costs, from which `choice.ts` picks the calling thread, the workers or WebGPU.
  * - `gpu` computes one chunk inside `Gpu.run` of `gpu.ts`, which says how many rows fit. Its session writes buffers,
  *   dispatches any number of times over them, and reads back once. Pipelines are found by the shader's text.
- * - `cpu` names a handler in `handlers.ts`, and makes its request for a range of rows. The handler gets the robot's
- *   model and the compiled `kernels`, so code that exists only as a closure, such as a user's law, reaches workers too.
+ * - `cpu` names a handler in `handlers.ts`, and makes its request for a range of rows. The handler gets
+ *   the compiled `kernels`, so code that exists only as a closure, such as a user's law, reaches workers too.
  *
  * Rows that a failed device did not finish are asked for again on the CPU, so both halves fill the same results.
  *
@@ -16,7 +16,6 @@
 import { ElbowError, messageOf } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../core/task.ts";
-import type { RobotModel } from "../model/model.ts";
 import { Chooser, type Cost, type Resources, type Route, scriptTime } from "./choice.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
@@ -96,14 +95,14 @@ export class Engine {
   #running = 0;
   #started = 0;
 
-  private constructor(model: RobotModel, settings: EngineSettings) {
+  private constructor(settings: EngineSettings) {
     this.#settings = settings;
-    this.#cpu = new Cpu(model, settings.workers);
+    this.#cpu = new Cpu(settings.workers);
   }
 
   /** Opens the device, if one is wanted. Workers start when a job needs them. */
-  static async open(model: RobotModel, settings: EngineSettings): Promise<Engine> {
-    const engine = new Engine(model, settings);
+  static async open(settings: EngineSettings): Promise<Engine> {
+    const engine = new Engine(settings);
     try {
       if (settings.backend !== "cpu") engine.#gpu = new Gpu(await Device.open(), settings.memoryLimit);
     } catch (error) {
@@ -212,13 +211,15 @@ export class Engine {
         ? THREAD_RANGE / scriptTime(cost, 1)
         : Math.min(WORKER_RANGE / scriptTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER)),
     );
-    let next = start, done = start, failed = false;
+    let next = start, done = start, failed = false, requests = 0;
     const lane = async (): Promise<void> => {
       while (next < rows && !failed) {
         const from = next, to = next = Math.min(rows, from + size);
-        if (workers === 0 || !await this.#tryWorker(cpu, from, to, signal)) {
-          if (from > start) await sleep(0);
-          await this.#cpu.here(cpu, from, to);
+        for (let more = true; more && !failed;) {
+          this.#throwIfStopped(signal);
+          const remote = workers > 0 ? await this.#tryWorker(cpu, from, to, signal) : null;
+          if (remote === null && requests++ > 0) await sleep(0);
+          more = remote ?? await this.#cpu.here(cpu, from, to);
         }
         if (!failed) report(done += to - from);
       }
@@ -230,17 +231,16 @@ export class Engine {
     }
   }
 
-  /** Whether a worker computed the range. After one has failed, the calling thread does all the work. */
-  async #tryWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean> {
-    if (this.#cpu.workers === 0) return false;
+  /** What `Cpu.away` gives, or `null` if no worker answered. After one has failed, the calling thread does it all. */
+  async #tryWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean | null> {
+    if (this.#cpu.workers === 0) return null;
     try {
-      await this.#cpu.away(work, start, end, signal);
-      return true;
+      return await this.#cpu.away(work, start, end, signal);
     } catch (error) {
       if (error instanceof ElbowError && error.code !== "worker-failed") throw error;
       if (this.#cpu.workers > 0) this.#settings.logger.warn(`The batch goes on without workers. ${messageOf(error)}`);
       this.#cpu.giveUpWorkers();
-      return false;
+      return null;
     }
   }
 

@@ -9,7 +9,10 @@ export const WORKGROUP_SIZE = 64;
 /** Operations in one dispatch, over all its rows: a fraction of a second even in software, so no watchdog trips. */
 export const OPERATIONS_PER_DISPATCH = 4e9;
 
-const F32_BYTES = 4;
+/** Numbers moved in one chunk: enough to hide the wait for its read-back, and few enough to report progress often. */
+export const CHUNK_NUMBERS = 2 ** 23;
+
+export const F32_BYTES = 4;
 const KEPT_PIPELINES = 64;
 
 /** The f32 numbers that a storage buffer holds: `fixed + perRow · rows`. */
@@ -28,12 +31,10 @@ export interface Session {
   write(buffer: number, data: Float32Array | Uint32Array, offset?: number): void;
   /**
    * Runs a shader's `main` after all earlier writes and dispatches, with at least `invocations` of it. Binding `i` of
-   * group 0 is buffer `bindings[i]`, by default all in order, at its exact size. The shader must use every binding.
+   * group 0 is buffer `i`, at its exact size. The shader must use every binding.
    */
-  dispatch(shader: string, invocations: number, bindings?: readonly number[]): void;
-  /** Waits for the dispatches so far. Like `read`, it takes some 12 ms. */
-  finish(): Promise<void>;
-  /** Reads back the buffers marked `read`, in order and all at once. The arrays last only while `use` runs. */
+  dispatch(shader: string, invocations: number): void;
+  /** Reads back the buffers marked `read`, in order and all at once, in some 12 ms. The arrays last only while `use` runs. */
   read(use: (...contents: Float32Array[]) => void): Promise<void>;
 }
 
@@ -63,11 +64,27 @@ export class Gpu {
    * reports an error or is lost meanwhile, and what was read must then not be used.
    */
   async run<T>(shapes: readonly BufferShape[], rows: number, work: (session: Session) => Promise<T>): Promise<T> {
-    const fitting = this.#rowsThatFit(shapes, rows);
+    const fitting = this.rowsThatFit(shapes, rows);
     return await this.device.use(
       (device) => work(this.#session(device, shapes, fitting)),
       () => this.#free(), // WebGPU hands out invalid objects instead of throwing, so none can be trusted
     );
+  }
+
+  /** One dispatch for `rows` rows, which must fit: `inputs` fill the first buffers, and the one marked `read` is returned. */
+  compute(
+    shader: string,
+    shapes: readonly BufferShape[],
+    rows: number,
+    inputs: readonly Float32Array[],
+  ): Promise<Float32Array> {
+    return this.run(shapes, rows, async ({ write, dispatch, read }) => {
+      let output = new Float32Array(0);
+      inputs.forEach((input, buffer) => write(buffer, input));
+      dispatch(shader, rows);
+      await read((contents) => output = contents.slice());
+      return output;
+    });
   }
 
   /** Frees the buffers and pipelines, once the work in progress has ended. */
@@ -87,7 +104,8 @@ export class Gpu {
     this.#pipelines.clear();
   }
 
-  #rowsThatFit(shapes: readonly BufferShape[], wanted: number): number {
+  /** How many of the rows wanted one {@link Gpu.run} would take. Throws `limit-exceeded` if not even one fits. */
+  rowsThatFit(shapes: readonly BufferShape[], wanted: number): number {
     const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupsPerDimension } = this.device.limits;
     const within = (bytes: number, group: readonly BufferShape[]): number => {
       const room = bytes / F32_BYTES - total(group.map(({ perRow, fixed = 0 }) => fixed || (perRow ? 0 : 1)));
@@ -154,16 +172,15 @@ export class Gpu {
       rows,
       write: (buffer, data, offset = 0) =>
         device.queue.writeBuffer(storage[buffer], offset * F32_BYTES, data as Float32Array<ArrayBuffer>),
-      dispatch: (shader, invocations, bindings = shapes.map((_, i) => i)) =>
+      dispatch: (shader, invocations) =>
         submit((encoder) => {
           const pipeline = this.#pipeline(device, shader), pass = encoder.beginComputePass();
-          const entries = bindings.map((i, binding) => ({ binding, resource: { buffer: storage[i], size: sizes[i] } }));
+          const entries = sizes.map((size, binding) => ({ binding, resource: { buffer: storage[binding], size } }));
           pass.setPipeline(pipeline);
           pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
           pass.dispatchWorkgroups(Math.ceil(invocations / WORKGROUP_SIZE));
           pass.end();
         }),
-      finish: () => device.queue.onSubmittedWorkDone(),
       read: async (use) => {
         submit((encoder) =>
           wanted.forEach((i, k) => encoder.copyBufferToBuffer(storage[i], 0, readback, starts[k], sizes[i]))

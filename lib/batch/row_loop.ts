@@ -1,6 +1,6 @@
 /** A kernel mapped over rows in JavaScript. @module */
 
-import type { Kit } from "./handlers.ts";
+import type { Compiled } from "../codegen/javascript.ts";
 import type { Parcel } from "./worker_pool.ts";
 
 /** What fills one of a kernel's inputs: a row of its own each time, one row for all, or the number of the sample. */
@@ -20,8 +20,8 @@ export interface RowsRequest {
   readonly outputs?: readonly Float64Array[];
 }
 
-/** Runs the kit's function on each row. */
-export function computeRows(request: RowsRequest, { functions: [run] }: Kit): Parcel<readonly Float64Array[]> {
+/** Runs a kernel on each row. */
+export function computeRows(request: RowsRequest, [run]: readonly Compiled[]): Parcel<readonly Float64Array[]> {
   const { count, samples, feeds, inputs, inputSizes, outputSizes } = request;
   const outputs = request.outputs ?? outputSizes.map((size) => new Float64Array(count * size));
   const inputRows = inputSizes.map((size, k) => feeds[k] === "shared" ? inputs[k] : new Float64Array(size));

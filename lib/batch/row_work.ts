@@ -4,7 +4,7 @@ import type { Kernel } from "../codegen/kernel.ts";
 import type { Generated } from "../mechanics/kernels.ts";
 import type { CpuWork } from "./cpu.ts";
 import type { Work } from "./engine.ts";
-import { type Gpu, OPERATIONS_PER_DISPATCH } from "./gpu.ts";
+import { CHUNK_NUMBERS, type Gpu, OPERATIONS_PER_DISPATCH } from "./gpu.ts";
 import { type Column, hoist } from "./hoist.ts";
 import type { Feed, RowsRequest } from "./row_loop.ts";
 import { allocate } from "./rows.ts";
@@ -21,19 +21,14 @@ interface Program {
 const TURN = 2 * Math.PI;
 /** Rows are packed this many numbers at a time, so that they are still in the cache when they are uploaded. */
 const PACKED_NUMBERS = 2 ** 16;
-/** Numbers moved in one chunk: enough to hide the wait for its read-back, and few enough to report progress often. */
-const CHUNK_NUMBERS = 2 ** 23;
 
 const programs = new WeakMap<Kernel, Map<string, Program>>();
 
 function programOf(kernel: Kernel, feeds: readonly Feed[]): Program {
-  if (!programs.has(kernel)) programs.set(kernel, new Map());
-  const known = programs.get(kernel)!, key = feeds.join();
-  if (!known.has(key)) {
+  return programs.getOrInsertComputed(kernel, () => new Map()).getOrInsertComputed(feeds.join(), () => {
     const { kernel: rest, columns } = hoist(kernel, feeds);
-    known.set(key, { shader: mapShader(rest, feeds.includes("sample")), columns });
-  }
-  return known.get(key)!;
+    return { shader: mapShader(rest, feeds.includes("sample")), columns };
+  });
 }
 
 /** A kernel, its checked inputs and the arrays for its results. Each row in gives `samples` rows out. */

@@ -13,13 +13,13 @@ import {
   vec3,
 } from "../mechanics/algebra.ts";
 import { inverseDynamics, massMatrix } from "../mechanics/dynamics.ts";
-import { addInertias, type Inertia, NO_INERTIA, shiftInertia, transformInertia } from "../mechanics/inertia.ts";
+import { type Inertia, NO_INERTIA, shiftInertia } from "../mechanics/inertia.ts";
 import { factorize, solve } from "../mechanics/linear_solve.ts";
-import type { Tree } from "../mechanics/tree.ts";
+import { carrying } from "../mechanics/payload.ts";
 import type { Robot } from "../robot/robot.ts";
 import { accelerationGains } from "./computed_torque.ts";
 import type { LawController } from "./controller.ts";
-import { defineLaw, type Law, lawController, type LawInput } from "./law.ts";
+import { type Law, lawController, type LawInput, makeLaw } from "./law.ts";
 import { bandwidth, CREEP_SPEED, feedback, jointLosses, limited, linearizingTorques, reachable } from "./terms.ts";
 
 /** Gains of {@link adaptive}. */
@@ -93,15 +93,6 @@ function inertiaSlopes(center: Vec3): Inertia[] {
   return [{ ...NO_INERTIA, mass: 1, tensor }, ...byMoment];
 }
 
-/** `tree` with a body fixed to the link `tool`. */
-function carrying(tree: Tree, tool: number, payload: Inertia): Tree {
-  const mount = tree.mounts[tool], added = transformInertia(payload, mount);
-  const bodies = tree.bodies.map((body, i) =>
-    i === mount.body ? { ...body, inertia: addInertias(body.inertia, added) } : body
-  );
-  return { ...tree, bodies };
-}
-
 /** Each joint's equation `regressor · unknowns = torque` for the step just taken, or zeros where it tells nothing. */
 function lastStep(input: LawInput<never>, estimate: Vec, qdBefore: Vec, applied: Vec): Vec[] {
   const { tree, tool, limits, load, timeStep, q, qd } = input;
@@ -145,7 +136,7 @@ function refine(estimate: Vec, information: Vec, equations: Vec[], weight: Scala
 }
 
 /** Its memory begins with the estimated mass, in kg, and first moment, in kg·m. */
-export const ADAPTIVE: Law<keyof AdaptiveGains> = defineLaw<keyof AdaptiveGains>({
+export const ADAPTIVE: Law<keyof AdaptiveGains> = makeLaw<keyof AdaptiveGains>({
   name: "adaptive",
   gains: { kp: "joints", kd: "joints", rate: "number", initialMass: "number" },
   complete: (given, { dof }, timeStep) => ({

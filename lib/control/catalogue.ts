@@ -24,8 +24,8 @@ export const LAWS = {
 /** The name of a built-in law. */
 export type LawName = keyof typeof LAWS;
 
-/** The law that a user named. */
-export function lawNamed(name: string): Law {
+/** The law that a user named. `others` are further names that the caller would have taken. */
+export function lawNamed(name: string, others: readonly string[] = []): Law {
   if (Object.hasOwn(LAWS, name)) return LAWS[name as LawName];
-  throw unknownName("control law", name, Object.keys(LAWS));
+  throw unknownName("control law", name, [...others, ...Object.keys(LAWS)]);
 }

@@ -3,7 +3,7 @@ import type { Gain } from "../core/checks.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { LawController } from "./controller.ts";
 import { filled, type Gains } from "./gains.ts";
-import { defineLaw, type Law, lawController } from "./law.ts";
+import { type Law, lawController, makeLaw } from "./law.ts";
 import { bandwidth, feedback, integrateErrors, linearizingTorques } from "./terms.ts";
 
 /** Gains of {@link computedTorque}. They act on acceleration, so they do not depend on the robot's size. */
@@ -22,7 +22,7 @@ export function accelerationGains(given: Partial<Gains<"kp" | "kd">>, dof: numbe
   return { kp, kd };
 }
 
-export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = defineLaw<keyof ComputedTorqueGains>({
+export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = makeLaw<keyof ComputedTorqueGains>({
   name: "computedTorque",
   gains: { kp: "joints", ki: "joints", kd: "joints" },
   complete: (given, { dof }, timeStep) => (

@@ -5,7 +5,7 @@ import { inverseDynamics } from "../mechanics/dynamics.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { LawController } from "./controller.ts";
 import { filled } from "./gains.ts";
-import { defineLaw, type Law, lawController } from "./law.ts";
+import { type Law, lawController, makeLaw } from "./law.ts";
 import { desiredVelocities, feedback, jointLosses } from "./terms.ts";
 
 /** Gains of {@link feedForward}: feedback to add, as in `pd`. */
@@ -19,7 +19,7 @@ export interface FeedForwardGains {
 /** The natural frequency at which the ideal arm follows the trajectory, in radians a step. */
 const FOLLOWING = 0.05;
 
-export const FEED_FORWARD: Law<keyof FeedForwardGains> = defineLaw<keyof FeedForwardGains>({
+export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwardGains>({
   name: "feedForward",
   gains: { kp: "joints", kd: "joints" },
   complete: ({ kp, kd }, { dof }) => ({ kp: kp ?? filled(dof, 0), kd: kd ?? filled(dof, 0) }),

@@ -70,7 +70,11 @@ export function splitGains<G extends string, T>(
 }
 
 /** The gains in a buffer, as a user would give them. */
-export function describeGains(layout: GainLayout<string>, buffer: Float64Array, dof: number): Record<string, unknown> {
+export function describeGains(
+  layout: GainLayout<string>,
+  buffer: Float64Array,
+  dof: number,
+): Record<string, number | number[] | boolean> {
   return Object.fromEntries(
     Object.entries(splitGains(layout, [...buffer], dof)).map(([name, values]) => [
       name,

@@ -22,7 +22,7 @@ import type { Robot } from "../robot/robot.ts";
 import { accelerationGains } from "./computed_torque.ts";
 import type { LawController } from "./controller.ts";
 import { filled } from "./gains.ts";
-import { defineLaw, type Law, lawController } from "./law.ts";
+import { type Law, lawController, makeLaw } from "./law.ts";
 import { scalesOf } from "./scales.ts";
 import { bandwidth, catchUp, desiredVelocities, feedback, jointLosses, limited, stabilize } from "./terms.ts";
 
@@ -78,7 +78,7 @@ function postureTorques(mass: Mat, rows: Mat, qdd: Vec): Scalar[] {
   return multiply(mass, solve(factorize(anchored), multiply(mass, qdd)));
 }
 
-export const IMPEDANCE: Law<keyof ImpedanceGains> = defineLaw<keyof ImpedanceGains>({
+export const IMPEDANCE: Law<keyof ImpedanceGains> = makeLaw<keyof ImpedanceGains>({
   name: "impedance",
   gains: {
     stiffness: "axes",

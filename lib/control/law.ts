@@ -1,12 +1,12 @@
 /** Control laws on the expression graph, and running one as a controller. @module */
 
-import type { Compiled } from "../codegen/javascript.ts";
-import { trace } from "../codegen/kernel.ts";
+import { compile, type Compiled } from "../codegen/javascript.ts";
+import { type Kernel, trace } from "../codegen/kernel.ts";
 import type { Scalar } from "../codegen/graph.ts";
 import { positive } from "../core/checks.ts";
 import type { Vec } from "../mechanics/algebra.ts";
 import type { Load } from "../mechanics/dynamics.ts";
-import { type Generated, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
+import { type Generated, type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { requireMass } from "../mechanics/solvability.ts";
 import { packLimits, stepSizes, unpackLimits } from "../mechanics/step_kernels.ts";
 import type { Limits } from "../mechanics/step_problem.ts";
@@ -56,13 +56,24 @@ export interface Law<GainName extends string = string> extends LawDefinition<Gai
 }
 
 /** Makes a law of a definition. */
-export function defineLaw<G extends string>(definition: LawDefinition<G>): Law<G> {
+export function makeLaw<G extends string>(definition: LawDefinition<G>): Law<G> {
   const { name, gains: layout, complete } = definition;
   return {
     ...definition,
     packGains: (given, robot, timeStep) =>
       joinGains(layout, complete(readGains(name, layout, given, robot.dof), robot, timeStep), robot.dof),
   };
+}
+
+/** Laws go by identity, since a user may give two the same name. */
+const built = new WeakMap<object, WeakMap<Kernels, Map<string, Generated>>>();
+
+function generate(law: object, kernels: Kernels, key: string, build: (tree: Tree) => Kernel): Generated {
+  return built.getOrInsertComputed(law, () => new WeakMap()).getOrInsertComputed(kernels, () => new Map())
+    .getOrInsertComputed(key, () => {
+      const kernel = build(kernels.tree);
+      return { kernel, run: compile(kernel) };
+    });
 }
 
 /**
@@ -72,8 +83,10 @@ export function defineLaw<G extends string>(definition: LawDefinition<G>): Law<G
 export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: number): Generated {
   const n = robot.dof, tool = robot.linkIndex();
   const sizes = [n, n, n, n, n, 3, 6, 1, stepSizes(n).limits, gainsSize(law.gains, n), law.memorySize(n)];
-  return kernelsOf(robot.model).get(
-    `law ${law.name} ${tool} ${link}`,
+  return generate(
+    law,
+    kernelsOf(robot.model),
+    `${tool} ${link}`,
     (tree) =>
       trace(sizes, (q, qd, toQ, toQd, toQdd, gravity, wrench, [timeStep], limits, gains, memory) => {
         const result = law.compute({

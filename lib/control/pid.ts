@@ -8,7 +8,7 @@ import { UNBOUNDED } from "../mechanics/step_problem.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { LawController } from "./controller.ts";
 import type { Gains } from "./gains.ts";
-import { defineLaw, type Law, lawController, type LawInput, type LawOutput } from "./law.ts";
+import { type Law, lawController, type LawInput, type LawOutput, makeLaw } from "./law.ts";
 import { scalesOf } from "./scales.ts";
 import { approaching, catchUp, diagonal, efforts, feedback, integrateErrors, limited, stabilize } from "./terms.ts";
 
@@ -73,7 +73,7 @@ function springAndDamper(
   return { wanted, torques, memory: catchUp(input, held, subtractVectors(limited(input, torques), ahead)) };
 }
 
-export const PD: Law<keyof PdGains> = defineLaw<keyof PdGains>({
+export const PD: Law<keyof PdGains> = makeLaw<keyof PdGains>({
   name: "pd",
   gains: PD_GAINS,
   complete: completePd,
@@ -84,7 +84,7 @@ export const PD: Law<keyof PdGains> = defineLaw<keyof PdGains>({
   },
 });
 
-export const GRAVITY_COMPENSATED_PD: Law<keyof PdGains> = defineLaw<keyof PdGains>({
+export const GRAVITY_COMPENSATED_PD: Law<keyof PdGains> = makeLaw<keyof PdGains>({
   ...PD,
   name: "gravityCompensatedPd",
   compute(input) {
@@ -93,7 +93,7 @@ export const GRAVITY_COMPENSATED_PD: Law<keyof PdGains> = defineLaw<keyof PdGain
   },
 });
 
-export const PID: Law<keyof PidGains> = defineLaw<keyof PidGains>({
+export const PID: Law<keyof PidGains> = makeLaw<keyof PidGains>({
   name: "pid",
   gains: { ...PD_GAINS, ki: "joints" },
   complete(given, robot, timeStep) {

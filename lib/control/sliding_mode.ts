@@ -4,7 +4,7 @@ import { addVectors, subtractVectors } from "../mechanics/algebra.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { LawController } from "./controller.ts";
 import { filled } from "./gains.ts";
-import { defineLaw, type Law, lawController } from "./law.ts";
+import { type Law, lawController, makeLaw } from "./law.ts";
 import { scalesOf } from "./scales.ts";
 import {
   approaching,
@@ -35,7 +35,7 @@ export interface SlidingModeGains {
 /** A large error is closed at a speed that half this part of the motor's acceleration can brake from. */
 const BRAKING = 0.1;
 
-export const SLIDING_MODE: Law<keyof SlidingModeGains> = defineLaw<keyof SlidingModeGains>({
+export const SLIDING_MODE: Law<keyof SlidingModeGains> = makeLaw<keyof SlidingModeGains>({
   name: "slidingMode",
   gains: { lambda: "joints", bound: "joints", boundary: "joints" },
   complete(given, robot, timeStep) {

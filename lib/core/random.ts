@@ -1,6 +1,19 @@
-import { integer } from "./checks.ts";
+import { finite, integer, nonNegative } from "./checks.ts";
 
-/** Seeded pseudo-random numbers: a Weyl sequence through a 32-bit integer hash. The same on every platform. */
+/** 2³² over the golden ratio. It is odd, so its multiples visit every 32-bit word. */
+const STRIDE = 0x9e3779b9;
+
+/**
+ * Seeded pseudo-random numbers: a Weyl sequence through a 32-bit integer hash. The same on every platform. It repeats
+ * after 2³² draws, and is not for secrets.
+ *
+ * ```ts
+ * import { Random } from "@elbow/sim";
+ *
+ * const angle = new Random(7).uniform(-Math.PI, Math.PI);
+ * console.assert(angle === new Random(7).uniform(-Math.PI, Math.PI));
+ * ```
+ */
 export class Random {
   /** The whole state. Assigning an earlier value replays the numbers from there. */
   state: number;
@@ -13,14 +26,26 @@ export class Random {
 
   /** Uniform in `[lower, upper)`. */
   uniform(lower = 0, upper = 1): number {
-    this.state = (this.state + 0x9e3779b9) | 0;
+    finite("lower", lower);
+    finite("upper", upper);
+    this.state = (this.state + STRIDE) | 0;
     return lower + (upper - lower) * ((hash(this.state) >>> 0) / 2 ** 32);
   }
 
-  /** Normal, with mean 0 and standard deviation 1 (Box-Muller). */
-  normal(): number {
-    return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
+  /** Normal, with a mean and a standard deviation (Box-Muller). */
+  normal(mean = 0, deviation = 1): number {
+    finite("mean", mean);
+    nonNegative("deviation", deviation);
+    return mean + deviation * Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }
+}
+
+/**
+ * The seed of item `index` in a sweep that has one `seed`. It depends on nothing else, so any machine can make any
+ * item. No two indices of a sweep share a seed.
+ */
+export function seedFor(seed: number, index: number): number {
+  return hash(new Random(seed).state + Math.imul(integer("index", index, 0, 2 ** 32 - 1), STRIDE)) >>> 0;
 }
 
 /** The multipliers are those of MurmurHash3's finaliser. */

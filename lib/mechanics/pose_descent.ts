@@ -30,6 +30,7 @@ import type { Generated, Kernels } from "./kernels.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "./kinematics.ts";
 import { factorize, solve } from "./linear_solve.ts";
 import { type Mobility, mobilityOf, partOf } from "./mobility.ts";
+import type { Precision } from "./step_problem.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a target fixes: the link's position alone, or its whole pose. */
@@ -47,7 +48,7 @@ export const FIRST_COST = 1e30, FIRST_DAMPING = 0.3;
 const EASE = 0.4, STIFFEN = 6;
 const LEAST_DAMPING = 1e-5, MOST_DAMPING = 1e6;
 /** Keeps the normal equations solvable for a redundant arm that is on its target. */
-const RIDGE = 1e-13;
+const RIDGE: Readonly<Record<Precision, number>> = { f64: 1e-13, f32: 1e-5 };
 
 /** The length of a descent's state. */
 export function descentStateSize(dof: number, { coordinates: { length: n } }: Mobility): number {
@@ -92,6 +93,7 @@ export function descend(
   link: number,
   part: TargetPart,
   { trial, state, target, lower, upper }: Record<"trial" | "state" | "target" | "lower" | "upper", Vec>,
+  precision: Precision = "f64",
 ): [trial: Vec, state: Vec] {
   const { coordinates, length, units } = mobilityOf(tree, link, part);
 
@@ -110,7 +112,7 @@ export function descend(
 
   // The damped step from the best point.
   const best = next.slice(BEST, BEST + tree.dof), model = next.slice(BEST + tree.dof), n = coordinates.length;
-  const damping = add(mul(next[DAMPING], sqrt(next[COST])), RIDGE);
+  const damping = add(mul(next[DAMPING], sqrt(next[COST])), RIDGE[precision]);
   const matrix = coordinates.map((_, i) =>
     coordinates.map((_, j) => {
       const row = Math.max(i, j), entry = model[n + row * (row + 1) / 2 + Math.min(i, j)];

@@ -11,6 +11,7 @@ import {
   type Limits,
   type Mode,
   poseStep,
+  type Precision,
   type StepProblem,
   UNBOUNDED,
 } from "./step_problem.ts";
@@ -93,20 +94,21 @@ function unpackSearch(tree: Tree, buffer: Vec): JointSearch[] {
 }
 
 /** `(q, qd, mass, bias, command, commandRate, limits, [timeStep]) → (problem, search)`. */
-export function traceBegin(tree: Tree, mode: Mode): Kernel {
+export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace([n, n, sizes.mass, n, n, n, sizes.limits, 1], (q, qd, m, bias, command, commandRate, l, [timeStep]) => {
     const mass = unpackMatrix(tree, m), limits = unpackLimits(l, n);
-    const problem = poseStep(tree, { q, qd, mass, bias, mode, command, commandRate, limits, timeStep });
-    return [[...pack(PROBLEM_FIELDS, problem.joints), ...problem.matrix.flat()], packSearch(beginSearch(problem, qd))];
+    const problem = poseStep(tree, { q, qd, mass, bias, mode, command, commandRate, limits, timeStep, precision });
+    const search = beginSearch(problem, qd, precision);
+    return [[...pack(PROBLEM_FIELDS, problem.joints), ...problem.matrix.flat()], packSearch(search)];
   });
 }
 
 /** `(problem, search) → (search)`. */
-export function traceIterate(tree: Tree, mode: Mode): Kernel {
+export function traceIterate(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
   const sizes = stepSizes(tree.dof);
   return trace([sizes.problem, sizes.search], (problem, search) => [
-    packSearch(continueSearch(unpackProblem(tree, mode, problem), unpackSearch(tree, search))),
+    packSearch(continueSearch(unpackProblem(tree, mode, problem), unpackSearch(tree, search), precision)),
   ]);
 }
 

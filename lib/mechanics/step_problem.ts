@@ -35,8 +35,14 @@ export const UNBOUNDED = 1e15;
 
 /** Time constant in which the position servo removes a small error, in seconds. */
 const SERVO_LAG = 0.02;
+
+/** The numbers that generated code computes in. */
+export type Precision = "f64" | "f32";
+
 /** An error this small is rounding. Chasing it would only flip the sign of friction. */
-const SERVO_DEAD_BAND = 1e-11;
+function deadBand(precision: Precision, position: Scalar): Scalar {
+  return precision === "f64" ? 1e-11 : mul(2e-6, max(abs(position), 0.01));
+}
 
 /** The limits of each coordinate, with {@link UNBOUNDED} for those that are missing. */
 export interface Limits {
@@ -60,6 +66,7 @@ export interface StepInput {
   readonly commandRate: Vec;
   readonly limits: Limits;
   readonly timeStep: Scalar;
+  readonly precision: Precision;
 }
 
 /** One joint's part of `matrix · v = drive - g(v)`. */
@@ -83,7 +90,8 @@ export interface StepProblem {
 }
 
 /** The velocity that takes a joint to its target, no faster than it could brake from. */
-function approachVelocity({ q, mass, bias, command, commandRate, limits, timeStep }: StepInput, i: number): Scalar {
+function approachVelocity(input: StepInput, i: number): Scalar {
+  const { q, mass, bias, command, commandRate, limits, timeStep, precision } = input;
   const within = (position: Scalar): Scalar => clamp(position, limits.lower[i], limits.upper[i]);
   const from = within(sub(command[i], mul(timeStep, commandRate[i])));
   const error = sub(from, q[i]);
@@ -95,7 +103,7 @@ function approachVelocity({ q, mass, bias, command, commandRate, limits, timeSte
   const stoppable = sqrt(mul(div(spare, mass[i][i]), distance));
   const closing = min(mul(distance, div(1, add(timeStep, SERVO_LAG))), stoppable);
   const following = mul(sub(within(command[i]), from), div(1, timeStep));
-  return add(following, ifLess(distance, SERVO_DEAD_BAND, 0, withSign(closing, error)));
+  return add(following, ifLess(distance, deadBand(precision, q[i]), 0, withSign(closing, error)));
 }
 
 /** Poses one step. */

@@ -11,7 +11,7 @@
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub, sum } from "../codegen/graph.ts";
 import { multiply, type Vec } from "./algebra.ts";
 import { factorize, solve } from "./linear_solve.ts";
-import { type JointProblem, type StepProblem, UNBOUNDED } from "./step_problem.ts";
+import { type JointProblem, type Precision, type StepProblem, UNBOUNDED } from "./step_problem.ts";
 
 /** Where the search has one joint. It is pinned when `from` equals `to`. */
 export interface JointSearch {
@@ -40,7 +40,7 @@ interface Surroundings {
 }
 
 /** A pinned joint is let go only when pulled harder than this, so that rounding cannot make the search cycle. */
-const RELEASE_FORCE = 1e-11;
+const RELEASE_FORCE: Readonly<Record<Precision, number>> = { f64: 1e-11, f32: 1e-6 };
 
 /** A bound on iterations that only rounding could reach. Every iterate respects the limits. */
 export function iterationLimit(dof: number): number {
@@ -93,17 +93,17 @@ function residuals(problem: StepProblem, velocities: Vec): Scalar[] {
 }
 
 /** Starts from the velocities that the servos want or, without servos, from the present ones. */
-export function beginSearch(problem: StepProblem, qd: Vec): Search {
+export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision): Search {
   const velocities = problem.joints.map((joint, i) =>
     joint.servoMost === 0 ? clamp(qd[i], joint.least, joint.most) : joint.servoVelocity
   );
   const joints = residuals(problem, velocities)
-    .map((residual, i) => classify(problem.joints[i], velocities[i], residual, RELEASE_FORCE));
+    .map((residual, i) => classify(problem.joints[i], velocities[i], residual, RELEASE_FORCE[precision]));
   return { joints, unfinished: sum(joints.map(isFree)) };
 }
 
 /** One iteration. */
-export function continueSearch(problem: StepProblem, joints: readonly JointSearch[]): Search {
+export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
   // Head for the velocities at which the free joints balance, as far as every stretch allows.
   const free = joints.map(isFree);
   const direction = solve(factorize(problem.matrix, free), joints.map(({ residual, force }) => sub(residual, force)));
@@ -121,7 +121,7 @@ export function continueSearch(problem: StepProblem, joints: readonly JointSearc
   const released: Scalar[] = [];
   const next = residuals(problem, velocities).map((residual, i): JointSearch => {
     const velocity = velocities[i], old = joints[i];
-    const fresh = classify(problem.joints[i], velocity, residual, RELEASE_FORCE);
+    const fresh = classify(problem.joints[i], velocity, residual, RELEASE_FORCE[precision]);
     const keepsStretch = ifLess(fraction, 1, 1, free[i]);
     const end = (key: "from" | "to"): Scalar =>
       ifLess(0, keepsStretch, ifLess(fraction, reach[i], old[key], velocity), fresh[key]);

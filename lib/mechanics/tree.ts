@@ -51,7 +51,8 @@ function snap({ rotation, translation }: Frame): Frame {
   };
 }
 
-function frameOf({ position, quaternion }: Pose): Frame {
+/** A pose as a rotation matrix and a translation. */
+export function frameOf({ position, quaternion }: Pose): Frame {
   return { rotation: matrixFromQuaternion(quaternion), translation: position };
 }
 

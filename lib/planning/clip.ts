@@ -1,5 +1,4 @@
 import { knownOptions, nonNegative } from "../core/checks.ts";
-import { ElbowError } from "../core/errors.ts";
 import type { Series } from "../core/series.ts";
 import { clamp } from "../core/vector.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
@@ -45,16 +44,4 @@ export function clipTrajectory<T extends TrajectoryInput>(
     }
   });
   return (isRows(trajectory) ? clipped.positions : clipped) as Clipped<T>;
-}
-
-/** Joint positions that must be inside the limits. One that only rounding has put past a limit is moved onto it. */
-export function withinLimits({ jointLimits, jointNames }: Robot, name: string, q: ArrayLike<number>): number[] {
-  return jointLimits.map(([lower, upper], j) => {
-    const inside = clamp(q[j], lower, upper);
-    if (Math.abs(inside - q[j]) <= 1e-6) return inside;
-    throw new ElbowError(
-      "limit-exceeded",
-      `${name} has joint "${jointNames[j]}" at ${q[j]}; expected it within its limits, ${lower} to ${upper}.`,
-    );
-  });
 }

@@ -62,7 +62,7 @@ const WIDENING_RESTARTS = 6;
 const UNLIMITED_DESCENTS = 10;
 
 /** `angle` plus the whole turns that bring it nearest to `guess` inside the limits, or unchanged if none can. */
-function nearestTurn(angle: number, guess: number, lower: number, upper: number): number {
+export function nearestTurn(angle: number, guess: number, lower: number, upper: number): number {
   const fewest = Math.ceil((lower - angle) / TURN), most = Math.floor((upper - angle) / TURN);
   return fewest > most ? angle : angle + TURN * clamp(Math.round((guess - angle) / TURN), fewest, most);
 }

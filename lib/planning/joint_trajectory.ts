@@ -4,7 +4,7 @@ import { invalidArgument, isList, knownOptions, positive, vector } from "../core
 import { ElbowError } from "../core/errors.ts";
 import type { Series } from "../core/series.ts";
 import { evenTimes, sampleMotion } from "./sampling.ts";
-import { profileOf, type Scaling } from "./scaling.ts";
+import { between, profileOf, type Scaling } from "./scaling.ts";
 import { readRows, readTimes, type Rows, type Trajectory } from "./trajectory.ts";
 
 /** Options of {@link jointTrajectory}. */
@@ -86,8 +86,7 @@ export function waypointTrajectory(options: WaypointTrajectoryOptions): Trajecto
     const [progress, rate, acceleration] = profile((t - times[leg]) / span);
     for (let j = 0; j < width; j++) {
       const from = data[leg * width + j], to = data[(leg + 1) * width + j], move = to - from;
-      // Measuring from the nearer end makes both ends exact, so a move to a limit never passes it.
-      out.positions[j] = progress < 0.5 ? from + progress * move : to - Math.max(0, 1 - progress) * move;
+      out.positions[j] = between(from, to, progress);
       out.velocities[j] = rate * move / span + 0;
       out.accelerations[j] = acceleration * move / span ** 2 + 0;
     }

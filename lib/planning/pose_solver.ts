@@ -48,7 +48,7 @@ export const PATIENT: Patience = { window: 10, ratio: 0.9, most: 200 };
 export const EXHAUSTIVE: Patience = { window: 20, ratio: 1 - 1e-9, most: 1000 };
 
 /** Beyond this many metres, a cost could overflow. */
-const FARTHEST = 1e9;
+export const FARTHEST = 1e9;
 
 /** A checked copy of a target. A missing quaternion reads as no turn. */
 export function readTarget(name: string, target: PoseTarget): Pose {

@@ -69,6 +69,21 @@ export class Reference {
     this.#fill(out);
   }
 
+  /** Fills `next` for the end of step `step`, and completes `now`, which is its start, with any missing accelerations. */
+  advance(step: number, now: Setpoint, next: Setpoint): void {
+    this.sample(step + 1, next);
+    for (let j = 0; !this.hasAccelerations && j < now.accelerations.length; j++) {
+      now.accelerations[j] = (next.velocities[j] - now.velocities[j]) / this.#timeStep;
+    }
+  }
+
+  /** Lets the next call go back in time, as far as `step`. */
+  seek(step: number): void {
+    const instant = this.#start + step * this.#timeStep;
+    if (step === 0) this.#row = 0;
+    while (this.#row > 0 && this.#time[this.#row] > instant) this.#row--;
+  }
+
   /** Fills `out` for the instant that is `fraction` of the way from one row to the next. Likewise, never go back. */
   sampleRow(row: number, fraction: number, out: Setpoint): void {
     const time = this.#time;

@@ -4,7 +4,7 @@ import { type Gain, invalidArgument, isList, knownOptions, nonNegative, oneOf, p
 import { ElbowError } from "../core/errors.ts";
 import { hasMass, requireMass } from "../mechanics/solvability.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, requireRobot, type Robot } from "../robot/robot.ts";
-import { withinLimits } from "./clip.ts";
+import { withinLimits } from "../robot/limits.ts";
 import { distinctKnots, linearPath, type Piece, splinePath } from "./path_geometry.ts";
 import { type MotionLimits, PathLimits } from "./path_limits.ts";
 import { samplePassages } from "./path_sampling.ts";
@@ -71,9 +71,10 @@ function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
 
 /** The waypoints, which must be within the joint limits and move only joints that may move. */
 function readWaypoints(robot: Robot, waypoints: Rows, { velocity, acceleration }: MotionLimits): number[][] {
-  const rows = [...readRows("the waypoints", waypoints, robot.dof)].map((row, i) =>
-    withinLimits(robot, `Waypoint ${i}`, row)
-  );
+  const rows = [...readRows("the waypoints", waypoints, robot.dof)].map((
+    row,
+    i,
+  ) => [...withinLimits(robot, `waypoints[${i}]`, row)]);
   robot.jointNames.forEach((name, j) => {
     const moved = velocity[j] === 0 || acceleration[j] === 0 ? rows.findIndex((row) => row[j] !== rows[0][j]) : -1;
     if (moved < 0) return;

@@ -4,7 +4,7 @@ import { invalidArgument, knownOptions, oneOf, positive, vector } from "../core/
 import { ElbowError } from "../core/errors.ts";
 import { JointStepper } from "../mechanics/joint_stepper.ts";
 import { EXTERNAL_LOAD_KEYS, requireRobot, type Robot } from "../robot/robot.ts";
-import { withinLimits } from "./clip.ts";
+import { withinLimits } from "../robot/limits.ts";
 import { sampleMotion } from "./sampling.ts";
 import { readLoad, type TrajectoryTorquesOptions } from "./torques.ts";
 import { readRows, readTimes, type Rows, type Trajectory } from "./trajectory.ts";
@@ -72,7 +72,7 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
     return stepper;
   });
   joints.integrator = "rk4";
-  joints.positions.set(withinLimits(robot, "The start", vector("start", options.start ?? robot.home, dof)));
+  joints.positions.set(withinLimits(robot, "start", options.start ?? robot.home));
   joints.velocities.set(vector("startVelocity", options.startVelocity ?? joints.velocities, dof));
 
   let row = 0;

@@ -95,7 +95,8 @@ export function attachModel(base: RobotModel, part: RobotModel, options: AttachO
   return join(base, renamed(part, prefix), options, 'Give the attachment a prefix, such as { prefix: "gripper_" }.');
 }
 
-function bodyOf({ mass, size, inertia }: Payload): { inertial: Inertial; shapes: Shape[] } {
+/** A payload about its own centre of mass. */
+export function bodyOf({ mass, size, inertia }: Payload): { inertial: Inertial; shapes: Shape[] } {
   const shapes = size === undefined ? [] : [
     {
       origin: identityPose(),

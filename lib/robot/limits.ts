@@ -1,6 +1,6 @@
 /** Replacing the limits that a description gives. @module */
 
-import { invalidArgument, isList, knownOptions } from "../core/checks.ts";
+import { invalidArgument, isList, knownOptions, vector } from "../core/checks.ts";
 import { ElbowError, listNames, show } from "../core/errors.ts";
 import { coordinateJoints, type Joint, type RobotModel } from "../model/model.ts";
 
@@ -16,6 +16,24 @@ export interface LimitOptions {
 
 /** The keys of {@link LimitOptions}. */
 export const LIMIT_OPTIONS: readonly string[] = ["jointLimits", "torqueLimits", "velocityLimits"];
+
+/** A position this little past a limit, as from a rounded π, is taken as on it. */
+export const ROUNDING = 1e-6;
+
+/** A robot's position limits, with the joints' names for messages. */
+interface Ranges {
+  readonly jointNames: readonly string[];
+  readonly jointLimits: readonly (readonly [number, number])[];
+}
+
+/** A checked copy of joint positions that must lie inside the limits. */
+export function withinLimits({ jointNames, jointLimits }: Ranges, name: string, q: ArrayLike<number>): Float64Array {
+  return vector(name, q, jointNames.length).map((value, j) => {
+    const [lower, upper] = jointLimits[j];
+    if (value >= lower - ROUNDING && value <= upper + ROUNDING) return Math.min(Math.max(value, lower), upper);
+    throw invalidArgument(`${name}[${j}]`, value, `joint "${jointNames[j]}" within its limits, ${lower} to ${upper}`);
+  });
+}
 
 function readRange(name: string, value: unknown): [number, number] {
   if (!isList(value) || value.length !== 2) throw invalidArgument(name, value, "[min, max]");

@@ -1,10 +1,10 @@
 /** The options of a simulation, and checking them. @module */
 
-import { flag, knownOptions, positive, vector } from "../core/checks.ts";
+import { flag, knownOptions, positive } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
 import type { PoseInput } from "../core/pose.ts";
-import { LIMIT_OPTIONS, type LimitOptions } from "../robot/limits.ts";
+import { LIMIT_OPTIONS, type LimitOptions, withinLimits } from "../robot/limits.ts";
 import { loadRobot } from "../robot/load.ts";
 import { Robot } from "../robot/robot.ts";
 import { checkName } from "../world/body_description.ts";
@@ -52,20 +52,6 @@ const OPTIONS = [
   "realTimeFactor",
   "logger",
 ];
-/** A position this little past a limit, as from a rounded π, is taken as on it. */
-export const ROUNDING = 1e-6;
-
-/** A checked copy of joint positions that must lie inside the robot's limits. */
-export function positionsWithinLimits(name: string, q: ArrayLike<number>, robot: Robot): Float64Array {
-  return vector(name, q, robot.dof).map((value, j) => {
-    const [lower, upper] = robot.jointLimits[j];
-    if (value >= lower - ROUNDING && value <= upper + ROUNDING) return Math.min(Math.max(value, lower), upper);
-    throw new ElbowError(
-      "invalid-argument",
-      `${name}[${j}] is ${value}; expected joint "${robot.jointNames[j]}" within its limits, ${lower} to ${upper}.`,
-    );
-  });
-}
 
 /** Checks the options and loads the robot. */
 export async function readSettings(options: SimulationOptions): Promise<Settings> {
@@ -86,7 +72,7 @@ export async function readSettings(options: SimulationOptions): Promise<Settings
     robot,
     name: name === undefined ? undefined : checkName(name),
     selfCollision: flag("selfCollision", options.selfCollision ?? false),
-    initialPositions: positionsWithinLimits("initialPositions", options.initialPositions ?? robot.home, robot),
+    initialPositions: withinLimits(robot, "initialPositions", options.initialPositions ?? robot.home),
     realTimeFactor: realTimeFactor === undefined ? undefined : positive("realTimeFactor", realTimeFactor),
     logger: toLogger(options.logger),
   };

@@ -12,7 +12,7 @@ import { shortcut } from "../planning/shortcut.ts";
 import type { Body } from "../world/body.ts";
 import type { Collision } from "../world/contact_log.ts";
 import type { JointValues } from "./joint_commands.ts";
-import { ROUNDING } from "./options.ts";
+import { ROUNDING } from "../robot/limits.ts";
 import { fieldOf } from "./path_field.ts";
 import { describeCollision, type PathScene } from "./path_scene.ts";
 

@@ -108,11 +108,8 @@ export class Runner {
 
   /** Gives the arm its command for the next step. */
   command(): void {
-    const reference = this.#reference, now = this.#now, next = this.#next, step = this.#recorder.count;
-    reference.sample(step + 1, next);
-    for (let j = 0; !reference.hasAccelerations && j < now.accelerations.length; j++) {
-      now.accelerations[j] = (next.velocities[j] - now.velocities[j]) / this.#context.arm.joints.timeStep[0];
-    }
+    const now = this.#now, next = this.#next, step = this.#recorder.count;
+    this.#reference.advance(step, now, next);
     this.#driver.command(step, now, next);
   }
 

@@ -9,6 +9,7 @@ import type { Mode } from "../mechanics/step_problem.ts";
 import { checkTrajectory, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { findViolations, type Violation } from "../planning/violations.ts";
 import type { Figure } from "../plot/figure.ts";
+import { withinLimits } from "../robot/limits.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
 import type { Body } from "../world/body.ts";
@@ -34,7 +35,7 @@ import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
 import { joinWorld, worldFor } from "./joining.ts";
 import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
 import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move.ts";
-import { positionsWithinLimits, readSettings, type Settings, type SimulationOptions } from "./options.ts";
+import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run.ts";
 import { type ControllerRunOptions, Runner, type RunOptions } from "./runner.ts";
 import { sceneFigure } from "./scene_figure.ts";
@@ -178,7 +179,7 @@ export class Simulation implements Disposable {
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
   resetJointState(q: ArrayLike<number>, qd?: ArrayLike<number>): void {
-    const positions = positionsWithinLimits("q", q, this.robot);
+    const positions = withinLimits(this.robot, "q", q);
     const arm = this.#idle();
     arm.teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
     arm.scene.contacts.forget(arm.parts);
