@@ -13,6 +13,12 @@ const CHECKS = {
     assertClose(state("carry"), [0.3, 0.4, 0.17, 20], 1e-3);
     assertClose(state("retreat"), [0.3, 0.4, 0.02, 0], 1e-3);
   },
+  "tuning.ts"(output) {
+    const [before, after] = ["before", "after"].map((label) => Number(output.match(`${label}: (.*) mrad`)[1]));
+    assert.ok(after < before / 2, output);
+  },
+  "random_trajectories.ts": (output) => assert.match(output, /100 trajectories: 0\.\d+ ± 0\.\d+ mrad\n\d+ traj/),
+  "random_trajectories_on_workers.ts": (output) => assert.match(output, /100 trajectories: 0\.\d+ ± 0\.\d+ mrad\n/),
 };
 
 const examples = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".ts"));

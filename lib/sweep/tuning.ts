@@ -157,7 +157,7 @@ class Tuner {
 
 /**
  * Searches for the gains with the least cost on a motion, whatever the payload, and confirms them in a `Simulation`.
- * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it. If none is, it rejects
+ * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it beyond friction. If none is, it rejects
  * with `limit-exceeded`. The sensors are taken to be perfect, so cap `ranges` at what yours allow.
  *
  * ```ts

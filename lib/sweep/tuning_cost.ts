@@ -2,6 +2,7 @@
 
 import type { RolloutResult } from "../batch/rollout_result.ts";
 import { invalidArgument, oneOf } from "../core/checks.ts";
+import { kernelsOf } from "../mechanics/kernels.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run.ts";
 
@@ -31,7 +32,10 @@ export interface Verdict {
 /** The verdict on gains that diverged. */
 export const DIVERGED: Verdict = { cost: Infinity, excess: Infinity };
 
-/** A joint may chatter by this share of its torque limit or, if it has none, of its torque. */
+/**
+ * A joint may chatter by this share of its torque limit or, if it has none, of its torque. Twice its friction comes on
+ * top, since a law that cancels friction flips that much whenever the joint turns round.
+ */
 const CHATTER = 0.01;
 
 /** One rollout's metrics. */
@@ -71,6 +75,7 @@ export function runMetrics({ rmsError, maxError, torques }: Run, { torqueLimits 
 /** Makes the function that judges a motion. `allowed` is the share of steps that may saturate. */
 export function judgeBy(robot: Robot, cost: TuningCost, allowed: number): (metrics: MotionMetrics) => Verdict {
   if (typeof cost !== "function") oneOf("cost, unless it is a function,", cost, ["rmsError", "maxError"]);
+  const { friction } = kernelsOf(robot.model).tree;
   return (metrics) => {
     const value = typeof cost === "function" ? cost(metrics) : metrics[cost];
     if (typeof value !== "number" || Number.isNaN(value)) {
@@ -78,7 +83,7 @@ export function judgeBy(robot: Robot, cost: TuningCost, allowed: number): (metri
     }
     const shaking = robot.torqueLimits.map(([least, most], j) => {
       const scale = most - least < Infinity ? (most - least) / 2 : metrics.rmsTorques[j];
-      return Math.max(0, (metrics.chatter[j] / scale || 0) - CHATTER);
+      return Math.max(0, ((metrics.chatter[j] - 2 * friction[j]) / scale || 0) - CHATTER);
     });
     return { cost: value, excess: shaking.reduce((a, b) => a + b, Math.max(0, metrics.saturation - allowed)) };
   };

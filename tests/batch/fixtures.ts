@@ -1,3 +1,4 @@
+import { jointTrajectory } from "../../lib/planning/joint_trajectory.ts";
 import { parseRobot } from "../../lib/robot/load.ts";
 
 /** A tip 2 m out from a joint about z. */
@@ -23,4 +24,25 @@ export function posesOf(robot, flatQ, link = robot.tool) {
     const { position, quaternion } = robot.forwardKinematics(flatQ.slice(row * robot.dof, (row + 1) * robot.dof), link);
     return [...position, ...quaternion];
   });
+}
+
+/** Real robots for both back ends: seven joints, a mimic gripper, and two arms. */
+export const REAL_ROBOTS = [
+  "kuka_iiwa/model.urdf",
+  "xarm/xarm6_with_gripper.urdf",
+  "example-robot-data/robots/baxter_description/urdf/baxter.urdf",
+];
+
+/** The rows of a flat array. */
+export const rowsOf = (flat, width) =>
+  Array.from({ length: flat.length / width }, (_, row) => [...flat.slice(row * width, (row + 1) * width)]);
+
+/** A motion of `steps` steps from inside the limits, away from the singular home of most arms. */
+export function motionOf(robot, timeStep, steps = 500) {
+  const at = (share) =>
+    robot.jointLimits.map(([lower, upper], j) => {
+      const [from, to] = [Math.max(lower, -2), Math.min(upper, 2)];
+      return from + (to - from) * (j % 2 ? share : 1 - share);
+    });
+  return jointTrajectory({ start: at(0.35), end: at(0.35 + 0.03 * timeStep * steps), duration: timeStep * steps });
 }

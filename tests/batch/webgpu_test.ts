@@ -2,33 +2,34 @@ import assert from "node:assert/strict";
 import { Batch } from "../../lib/batch/batch.ts";
 import { createLogger } from "../../lib/core/logger.ts";
 import { Random } from "../../lib/core/random.ts";
+import { loadRobot } from "../../lib/robot/load.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { ROOT, testWith } from "../support/needs.ts";
 import { randomVector } from "../support/random_robot.ts";
-import { PENDULUM, pendulumPoses } from "./fixtures.ts";
+import { motionOf, PENDULUM, pendulumPoses } from "./fixtures.ts";
 
 const ANGLES = randomVector(new Random(1), 1000, 3);
 
 /** Creates a batch while `navigator.gpu` is `gpu`, and collects its warnings. */
-async function createWith(gpu, backend) {
+async function createWith(gpu, backend, robot = PENDULUM) {
   const warnings = [];
   const logger = createLogger({ write: (_, message) => warnings.push(message) });
   Object.defineProperty(navigator, "gpu", { value: gpu, configurable: true });
   try {
-    return Object.assign(await Batch.create(PENDULUM, { backend, logger }), { warnings });
+    return Object.assign(await Batch.create(robot, { backend, logger }), { warnings });
   } finally {
     delete navigator.gpu;
   }
 }
 
 /** A batch on a real device that the test can reach, and that reports the given limits in place of its own. */
-async function createOnDevice(backend, limits = {}) {
+async function createOnDevice(backend, limits = {}, robot = PENDULUM) {
   const adapter = await navigator.gpu.requestAdapter(), device = await adapter.requestDevice();
   const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupsPerDimension } = device.limits;
   const value = { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupsPerDimension, ...limits };
   Object.defineProperty(device, "limits", { value });
   const gpu = { requestAdapter: () => ({ info: adapter.info, requestDevice: () => device }) };
-  return Object.assign(await createWith(gpu, backend), { device });
+  return Object.assign(await createWith(gpu, backend, robot), { device });
 }
 
 /** The first argument of each later call of a method. */
@@ -58,7 +59,7 @@ for (const [situation, gpu, reason] of MISSING) {
 const test = await testWith("gpu");
 
 test("each of a device's limits splits a batch into chunks, with the same result", async () => {
-  using whole = await Batch.create(PENDULUM);
+  using whole = await Batch.create(PENDULUM, { backend: "webgpu" });
   assert.equal(whole.backend, "webgpu");
   const expected = await whole.forwardKinematics(ANGLES);
   for (
@@ -92,14 +93,26 @@ test("later calls reuse the pipeline and buffers", async () => {
   for (const q of [ANGLES, ANGLES.slice(900), ANGLES.toReversed()]) {
     assertClose(await batch.forwardKinematics(q), pendulumPoses(q), 1e-5);
   }
-  assert.deepEqual([buffers.length, pipelines.length], [3, 1]);
+  assert.deepEqual([buffers.length, pipelines.length], [4, 1]);
+  assert.equal(batch.memory.gpuBytes, buffers.reduce((sum, { size }) => sum + size, 0));
+  await batch.release();
+  assert.deepEqual([batch.memory.gpuBytes, batch.memory.pipelines], [0, 0]);
+  assertClose(await batch.forwardKinematics([1]), pendulumPoses([1]), 1e-5);
 });
 
 test(`when the device is lost half way, "auto" finishes on the CPU and warns once`, async () => {
-  using batch = await createOnDevice("auto", { maxBufferSize: 400 * 28 });
-  const onProgress = () => batch.device.destroy();
-  const results = await Promise.all([1, 2].map(() => batch.forwardKinematics(ANGLES, { onProgress })));
-  for (const poses of results) assertClose(poses, pendulumPoses(ANGLES), 1e-5);
+  const robot = await loadRobot("xarm6");
+  using batch = await createOnDevice("auto", {}, robot);
+  const options = { trajectory: motionOf(robot, 0.01, 2000), historyEvery: 500, payload: { mass: 1 } };
+  const expected = await batch.rollout(options);
+  assert.equal(batch.lastJob.backend, "cpu", "a small job never pays for a read-back");
+  const dispatches = spy(batch.device.queue, "submit"), onProgress = () => batch.device.destroy();
+  const result = await batch.rollout({ ...options, payload: Array(1500).fill(options.payload), onProgress });
+  assert.ok(dispatches.length > 0);
+  assert.deepEqual([result.rmsError, result.histories[1499]], [
+    new Float64Array(1500).fill(expected.rmsError[0]),
+    expected.histories[0],
+  ]);
   assert.deepEqual([batch.backend, batch.warnings.length], ["cpu", 1]);
   assert.match(batch.fallbackReason, /lost/);
 });

@@ -178,7 +178,7 @@ Deno.test("a tool wrench counts against the torque limits", async () => {
 Deno.test("bad waypoints and options are refused by name", () => {
   const refuses = (options, code, pattern, waypoints = [[0, 0], [1, 1]]) =>
     assert.throws(() => durationOf(PLANE, waypoints, { ...GENTLE, ...options }), elbowError(code, pattern));
-  refuses({}, "limit-exceeded", /Waypoint 1 has joint "x" at 3/, [[0, 0], [3, 0]]);
+  refuses({}, "invalid-argument", /waypoints\[1\]\[0\] is 3.*"x"/, [[0, 0], [3, 0]]);
   refuses({}, "invalid-trajectory", /empty/, []);
   refuses({}, "invalid-trajectory", /NaN/, [[0, 0], [NaN, 0]]);
   refuses({ velocityLimits: [1, 0] }, "limit-exceeded", /"y".*limit is 0/);

@@ -60,7 +60,7 @@ Deno.test("bad torques and options are refused", async () => {
   refuses([[1, 2]], {}, "invalid-trajectory", /Row 0 of the torques/);
   refuses([[1], [1]], { time: [0] }, "invalid-trajectory", /2 time stamps/);
   refuses([[1]], { time: [0], timeStep: 1 }, "invalid-argument", /not both/);
-  refuses([[1]], { start: [2] }, "limit-exceeded", /"axle"/);
+  refuses([[1]], { start: [2] }, "invalid-argument", /"axle"/);
   assert.throws(
     () => trajectoryTorques(robot, [[0]], { gravty: [0, 0, 0] }),
     elbowError("invalid-argument", /"gravity"/),
