@@ -7,7 +7,8 @@ import { Simulation } from "../lib/sim/simulation.ts";
 import { geometryOf } from "../lib/world/body_description.ts";
 import type { Camera } from "../lib/world/sensors/camera.ts";
 import type { Comparison } from "./harness.ts";
-import { mujoco, MujocoArm, shapeXml } from "./mujoco_arm.ts";
+import { shapeXml } from "./mjcf.ts";
+import { mujoco, MujocoArm } from "./mujoco_arm.ts";
 
 /** A Panda on a floor, with one body of each primitive shape. */
 export async function cameraScene(): Promise<Simulation> {

@@ -7,11 +7,11 @@ export interface Contender {
   readonly name: string;
   /** Puts it back at the start. Not timed. */
   prepare?(): void;
-  /** Does the work once. */
-  run(): void | Promise<void>;
+  /** Does the work once. One that times itself, in another process, resolves to its milliseconds. */
+  run(): void | Promise<void | number>;
   /** What the last run computed. A peer that solves an easier problem has none. */
-  answer?(): ArrayLike<number>;
-  /** For a peer: how many times as fast as it Elbow is meant to be. */
+  answer?(): ArrayLike<number> | Promise<ArrayLike<number>>;
+  /** How many times as fast as the peer Elbow is meant to be. Either side may say. */
   readonly target?: number;
 }
 
@@ -21,7 +21,7 @@ export interface Comparison {
   /** What is counted, such as "step", and how many of them one run does. */
   readonly unit: string;
   readonly count: number;
-  readonly elbow: Contender;
+  readonly elbow: Contender | readonly Contender[];
   readonly peers: readonly Contender[];
   /** The largest difference allowed between Elbow's answer and a peer's. */
   readonly tolerance: number;
@@ -29,6 +29,15 @@ export interface Comparison {
   readonly countsBytes?: boolean;
   /** The seconds that one run simulates, to report each speed as a multiple of real time too. */
   readonly simulates?: number;
+  /** Fewer than usual, for long runs. */
+  readonly repeats?: number;
+  /** Milliseconds for which each contender runs before it is timed. */
+  readonly warmUp?: number;
+}
+
+interface Timed extends Contender {
+  /** Microseconds a unit, in each repeat. */
+  readonly times: number[];
 }
 
 /** Yields comparisons one at a time, so that it can hold resources with `using` while each is measured. */
@@ -45,8 +54,8 @@ async function sample(contender: Contender, milliseconds: number): Promise<numbe
     contender.prepare?.();
     const start = performance.now();
     const pending = contender.run();
-    if (pending) await pending;
-    elapsed += performance.now() - start;
+    const own = pending ? await pending : undefined;
+    elapsed += own ?? performance.now() - start;
   }
   return 1000 * elapsed / runs;
 }
@@ -57,45 +66,51 @@ export function quantile(values: readonly number[], fraction: number): number {
 
 function largestDifference(a: ArrayLike<number>, b: ArrayLike<number>): number {
   if (a.length !== b.length) return NaN;
-  return Array.from(a).reduce((worst, value, i) => Math.max(worst, Math.abs(value - b[i])), 0);
+  return Float64Array.from(a).reduce((worst, value, i) => Math.max(worst, Math.abs(value - b[i])), 0);
+}
+
+/** How one of Elbow's contenders did beside a peer, and whether their answers agree. */
+async function judge(ours: Timed, peer: Timed, tolerance: number): Promise<[notes: string, agree: boolean]> {
+  const ratios = peer.times.map((time, repeat) => time / ours.times[repeat]), target = ours.target ?? peer.target;
+  const [low, median, high] = [0.25, 0.5, 0.75].map((fraction) => quantile(ratios, fraction));
+  const notes = [`ratio ${median.toFixed(2)} (${low.toFixed(2)} to ${high.toFixed(2)})`];
+  if (target !== undefined) notes.push(`target ${target} ${median >= target ? "met" : "MISSED"}`);
+  if (!peer.answer || !ours.answer) return [notes.join("; "), true];
+  const difference = largestDifference(await ours.answer(), await peer.answer()), agree = difference <= tolerance;
+  return [[...notes, `answers ${agree ? "agree to" : "DIFFER by"} ${difference.toExponential(1)}`].join("; "), agree];
 }
 
 /** Measures and prints a comparison. Resolves to whether the answers agree. */
 export async function measure(comparison: Comparison): Promise<boolean> {
-  const { title, unit, count, elbow, peers, tolerance, simulates } = comparison;
-  const contenders = [elbow, ...peers];
-  for (const contender of contenders) await sample(contender, WARM_UP_MS);
-  const times = contenders.map((): number[] => []);
-  for (let repeat = 0; repeat < REPEATS; repeat++) {
-    for (let turn = 0; turn < contenders.length; turn++) {
-      const k = (repeat + turn) % contenders.length;
-      times[k].push(await sample(contenders[k], SAMPLE_MS) / count);
+  const { title, unit, count, tolerance, simulates, repeats = REPEATS, warmUp = WARM_UP_MS } = comparison;
+  const [elbows, peers] = [[comparison.elbow].flat(), comparison.peers]
+    .map((group) => group.map((contender): Timed => ({ ...contender, times: [] })));
+  const all = [...elbows, ...peers];
+  for (const contender of all) await sample(contender, warmUp);
+  for (let repeat = 0; repeat < repeats; repeat++) {
+    for (let turn = 0; turn < all.length; turn++) {
+      const contender = all[(repeat + turn) % all.length];
+      contender.times.push(await sample(contender, SAMPLE_MS) / count);
     }
   }
 
-  const print = (k: number, notes: string[]): void => {
-    const median = quantile(times[k], 0.5), time = `${median.toFixed(3).padStart(8)} µs a ${unit}`;
+  const print = ({ name, times }: Timed, ...notes: string[]): void => {
+    const median = quantile(times, 0.5), time = `${median.toFixed(3).padStart(10)} µs a ${unit}`;
     if (simulates !== undefined) {
       notes.unshift(`${(1e6 * simulates / (median * count)).toPrecision(3)} times real time`);
     }
-    console.log(`  ${contenders[k].name.padEnd(30)}${time}   ${notes.join("; ")}`);
+    console.log(`  ${name.padEnd(28)}${time}   ${notes.join("; ")}`);
   };
   console.log(`\n${title}`);
-  const bytes = comparison.countsBytes ? allocatedBytes(() => void elbow.run(), () => elbow.prepare?.()) : null;
-  print(0, bytes === null ? [] : [`${(bytes / count).toFixed(1)} bytes allocated a ${unit}`]);
-
-  let agree = true;
-  peers.forEach((peer, i) => {
-    const ratios = times[i + 1].map((time, repeat) => time / times[0][repeat]);
-    const [low, median, high] = [0.25, 0.5, 0.75].map((fraction) => quantile(ratios, fraction));
-    const notes = [`ratio ${median.toFixed(2)} (${low.toFixed(2)} to ${high.toFixed(2)})`];
-    if (peer.target !== undefined) notes.push(`target ${peer.target} ${median >= peer.target ? "met" : "MISSED"}`);
-    if (peer.answer && elbow.answer) {
-      const difference = largestDifference(elbow.answer(), peer.answer()), close = difference <= tolerance;
-      notes.push(`answers ${close ? "agree to" : "DIFFER by"} ${difference.toExponential(1)}`);
-      agree &&= close;
+  let allAgree = true;
+  for (const ours of elbows) {
+    const bytes = comparison.countsBytes ? allocatedBytes(() => void ours.run(), () => ours.prepare?.()) : null;
+    print(ours, ...bytes === null ? [] : [`${(bytes / count).toFixed(1)} bytes allocated a ${unit}`]);
+    for (const peer of peers) {
+      const [notes, agree] = await judge(ours, peer, tolerance);
+      print(peer, notes);
+      allAgree &&= agree;
     }
-    print(i + 1, notes);
-  });
-  return agree;
+  }
+  return allAgree;
 }

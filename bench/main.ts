@@ -8,9 +8,12 @@ import { measure, type Suite } from "./harness.ts";
 const SUITES: Record<string, () => Promise<Suite>> = {
   dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
   step: async () => (await import("./step.ts")).stepSuite,
+  runs: async () => (await import("./runs.ts")).runsSuite,
   contact: async () => (await import("./contact.ts")).contactSuite,
   camera: async () => (await import("./camera.ts")).cameraSuite,
   batch: async () => (await import("./batch.ts")).batchSuite,
+  rollout: async () => (await import("./rollout.ts")).rolloutSuite,
+  pool: async () => (await import("./pool.ts")).poolSuite,
 };
 
 /** These have no peer, and print their own figures. Each resolves to whether it was right. */
@@ -31,7 +34,7 @@ if (unknown !== undefined) {
 console.log(
   `Deno ${Deno.version.deno}, ${cpus()[0]?.model ?? Deno.build.arch}, ${navigator.hardwareConcurrency} cores`,
 );
-console.log("A ratio is the peer's time over the first line's: the median of interleaved repeats, then the quartiles.");
+console.log("A ratio is the peer's time over Elbow's: the median of interleaved repeats, then the quartiles.");
 for (const name of Deno.args.length > 0 ? Deno.args : names) {
   if (name in SCRIPTS) {
     if (!await SCRIPTS[name]()) Deno.exitCode = 1;

@@ -1,0 +1,28 @@
+"""ManipulaPy's Simulation, as its user guide runs it headless."""
+
+import logging
+import time
+
+import numpy as np
+import pybullet as p
+from ManipulaPy.sim import Simulation
+
+
+def run_trajectory(urdf, time_step, limits, rows):
+    # It sleeps after every step, and then builds a body for each piece of the tool's path. Both are switched off.
+    time.sleep = lambda seconds: None
+    logging.disable(logging.INFO)
+    sim = Simulation(urdf, limits, time_step=time_step, physics_client=p.connect(p.DIRECT))
+    sim.initialize_robot()
+    sim.plot_trajectory = lambda *args, **options: []
+    rows = list(np.array(rows))
+
+    def reset():
+        for joint, q in zip(sim.non_fixed_joints, rows[0]):
+            p.resetJointState(sim.robot_id, joint, q, 0)
+
+    def run():
+        sim.run_trajectory(rows)
+        return sim.get_joint_positions()
+
+    return reset, run

@@ -1,0 +1,69 @@
+"""Native MuJoCo, from Python."""
+
+import os
+
+import mujoco
+import numpy as np
+from mujoco import rollout as rollouts
+
+
+def load(mjcf, start):
+    model = mujoco.MjModel.from_xml_string(mjcf)
+    data = mujoco.MjData(model)
+
+    def reset():
+        mujoco.mj_resetData(model, data)
+        data.qpos[: len(start)] = start
+
+    return model, data, reset
+
+
+def rollout(mjcf, start, targets, count):
+    """Position actuators close the loop, since `rollout` has no place for a control law."""
+    model, data, reset = load(mjcf, start)
+    reset()
+    kind = mujoco.mjtState.mjSTATE_FULLPHYSICS
+    state = np.empty(mujoco.mj_stateSize(model, kind))
+    mujoco.mj_getState(model, data, state, kind)
+    threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    workspaces, pool = [mujoco.MjData(model) for _ in range(threads)], rollouts.Rollout(nthread=threads)
+    starts, controls = np.tile(state, (count, 1)), np.tile(targets, (count, 1, 1))
+    states = np.zeros((count, len(targets), len(state)))
+
+    def run():
+        pool.rollout(model, workspaces, starts, controls, state=states)
+        return states[:, -1, 1 : 1 + model.nu]
+
+    return lambda: None, run
+
+
+def computed_torque(mjcf, positions, velocities, accelerations, kp, kd):
+    model, data, reset = load(mjcf, positions[0])
+    desired = list(zip(*map(np.array, (positions, velocities, accelerations))))[:-1]
+    q, qd, applied, bias, tool = data.qpos, data.qvel, data.qfrc_applied, data.qfrc_bias, data.xpos[-1]
+
+    def run():
+        record, path = np.empty((len(desired), 3, model.nv)), np.empty((len(desired), 3))
+        for i, (to_q, to_qd, to_qdd) in enumerate(desired):
+            mujoco.mj_step1(model, data)
+            mujoco.mj_mulM(model, data, applied, to_qdd + kp * (to_q - q) + kd * (to_qd - qd))
+            np.add(applied, bias, out=applied)
+            mujoco.mj_step2(model, data)
+            record[i, 0], record[i, 1], record[i, 2], path[i] = q, qd, applied, tool
+        return record[-1, 0]
+
+    return reset, run
+
+
+def pick_and_place(mjcf, start, targets, grip):
+    model, data, reset = load(mjcf, start)
+    model.actuator_forcerange[-1] = -grip, grip
+    targets = list(np.array(targets))
+
+    def run():
+        for target in targets:
+            data.ctrl = target
+            mujoco.mj_step(model, data)
+        return data.qpos[-7:-4]
+
+    return reset, run

@@ -1,0 +1,45 @@
+/** Closed-loop rollouts on both back ends, beside native MuJoCo's threaded `rollout`. @module */
+
+import { Batch, type RolloutResult } from "../mod.ts";
+import { ARMS, everyJoint, moveOf } from "./arms.ts";
+import type { Comparison, Contender } from "./harness.ts";
+import { mjcfOf } from "./mjcf.ts";
+import { PythonPeers } from "./python.ts";
+
+const ROLLOUTS = 10_000, STEPS = 500, TIME_STEP = 0.002;
+
+/** Elbow runs computed torque with gains of each rollout's own. MuJoCo has only its actuators' PD law to compute. */
+export async function* rolloutSuite(): AsyncIterable<Comparison> {
+  for (const arm of ARMS) {
+    const { robot } = arm, trajectory = moveOf(arm, TIME_STEP, STEPS);
+    const gains = Array.from({ length: ROLLOUTS }, (_, i) => ({ kp: 400 + i / 10 }));
+    using gpu = await Batch.create(robot, { backend: "webgpu" });
+    using cpu = await Batch.create(robot, { backend: "cpu" });
+    const contender = (batch: Batch, target: number): Contender => {
+      let result: RolloutResult;
+      return {
+        name: `backend "${batch.backend}"`,
+        target,
+        run: async () =>
+          void (result = await batch.rollout({ law: "computedTorque", gains, trajectory, timeStep: TIME_STEP })),
+        answer: () => result.finalJointPositions,
+      };
+    };
+    await using python = new PythonPeers();
+    const peer = await python.start("native MuJoCo rollout", "mujoco.rollout", {
+      mjcf: mjcfOf(robot.model, { timeStep: TIME_STEP, constraints: true, servo: { kp: 2e4, kv: 100 } }),
+      start: everyJoint(robot, arm.start),
+      targets: [...trajectory.positions].slice(1),
+      count: ROLLOUTS,
+    });
+    yield {
+      title: `${ROLLOUTS} rollouts of ${STEPS} steps, ${arm.name}, on ${gpu.adapter}`,
+      unit: "step",
+      count: ROLLOUTS * STEPS,
+      tolerance: 5e-3,
+      repeats: 3,
+      elbow: [contender(gpu, 10), contender(cpu, 2)],
+      peers: [peer],
+    };
+  }
+}

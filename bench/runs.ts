@@ -1,0 +1,71 @@
+/** Whole recorded runs, beside the simulators that are driven from Python. @module */
+
+import { computedTorque, type Run, type Series, Simulation } from "../mod.ts";
+import { type Arm, ARMS, everyJoint, moveOf } from "./arms.ts";
+import type { Comparison, Contender } from "./harness.ts";
+import { mjcfOf } from "./mjcf.ts";
+import { PythonPeers } from "./python.ts";
+import { urdfOf } from "./urdf.ts";
+
+const STEPS = 2000;
+const GAINS = { kp: 400, kd: 40 };
+
+function contender(name: string, sim: Simulation, { start, robot }: Arm, go: () => Promise<Run>): Contender {
+  return {
+    name,
+    prepare: () => sim.resetJointState(start),
+    run: async () => void await go(),
+    answer: () => everyJoint(robot, sim.getJointPositions()),
+  };
+}
+
+async function* trajectoryRun(arm: Arm, timeStep: number): AsyncIterable<Comparison> {
+  const { robot } = arm, rows = [...moveOf(arm, timeStep, STEPS).positions].slice(1);
+  using sim = await Simulation.create({ robot, timeStep });
+  await using python = new PythonPeers();
+  const peer = await python.start("ManipulaPy run_trajectory", "manipulapy.run_trajectory", {
+    urdf: python.file("arm.urdf", urdfOf(robot.model)),
+    time_step: timeStep,
+    limits: robot.model.joints.filter(({ type }) => type !== "fixed").map(({ lower, upper }) => [lower, upper]),
+    rows: rows.map((q) => everyJoint(robot, q)),
+  }, 50);
+  yield {
+    title: `A headless trajectory of untimed rows at ${timeStep} s, ${arm.name}`,
+    unit: "step",
+    count: STEPS,
+    tolerance: 5e-3,
+    elbow: contender("sim.runTrajectory", sim, arm, () => sim.runTrajectory(rows)),
+    peers: [peer],
+  };
+}
+
+/** Every side records positions, velocities, torques and the tool. The peers are spared damping and friction. */
+async function* controllerRun(arm: Arm, timeStep: number): AsyncIterable<Comparison> {
+  const { robot } = arm, move = moveOf(arm, timeStep, STEPS), controller = computedTorque(robot, GAINS);
+  using sim = await Simulation.create({ robot, timeStep });
+  await using python = new PythonPeers();
+  const [positions, velocities, accelerations] = [move.positions, move.velocities, move.accelerations]
+    .map((rows: Series) => [...rows].map((row) => everyJoint(robot, row)));
+  const shared = { positions, velocities, accelerations, ...GAINS };
+  const urdf = python.file("arm.urdf", urdfOf(robot.model));
+  const bare = { ...robot.model, joints: robot.model.joints.map((joint) => ({ ...joint, damping: 0 })) };
+  const mjcf = mjcfOf(bare, { timeStep, constraints: false });
+  yield {
+    title: `A recorded run under computed torque at ${timeStep} s, ${arm.name}`,
+    unit: "step",
+    count: STEPS,
+    tolerance: 1e-3,
+    elbow: contender("sim.runController", sim, arm, () => sim.runController(controller, move)),
+    peers: [
+      await python.start("PyBullet", "pybullet.computed_torque", { urdf, time_step: timeStep, ...shared }, 10),
+      await python.start("native MuJoCo", "mujoco.computed_torque", { mjcf, ...shared }, 3),
+    ],
+  };
+}
+
+export async function* runsSuite(): AsyncIterable<Comparison> {
+  for (const arm of ARMS) {
+    for (const timeStep of [0.001, 0.01, 0.02]) yield* trajectoryRun(arm, timeStep);
+    yield* controllerRun(arm, 0.001);
+  }
+}
