@@ -57,6 +57,7 @@ export async function* batchSuite(): AsyncIterable<Comparison> {
         ...shared,
         title: `"auto" on ${count} ${kind}`,
         count,
+        warmUp: 2500, // "auto" compiles a shader only once that has had time to pay
         elbow: make("auto", auto, count),
         peers: [make("webgpu", gpu, count), make("cpu", cpu, count)].map((peer) => ({ ...peer, target: 0.77 })),
       };

@@ -4,20 +4,42 @@ import { type SimulationJob, SimulationPool } from "../mod.ts";
 import { ARMS, moveOf } from "./arms.ts";
 import type { Comparison, Contender } from "./harness.ts";
 
-const JOBS = 40;
+const [XARM, PANDA] = ARMS, FINGER = "panda_finger_joint1";
+const down = (...position: number[]): { position: number[]; quaternion: number[] } => ({
+  position,
+  quaternion: [1, 0, 0, 0],
+});
 
-export async function* poolSuite(): AsyncIterable<Comparison> {
-  const [arm] = ARMS, trajectory = moveOf(arm, 0.01, 500);
-  const jobs = Array.from({ length: JOBS }, (_, i): SimulationJob => ({
-    law: "computedTorque",
-    trajectory,
-    bodies: [
-      { shape: "floor" },
-      { shape: "box", size: [0.1, 0.1, 0.1], position: [1, 0, 0.3], quaternion: [0.2, 0.1, i / JOBS, 1], mass: 1 },
+function pickAndPlace(seed: number): SimulationJob {
+  const position = [0.45 + seed / 400, 0, 0.02];
+  return {
+    seed,
+    robot: "panda",
+    simulation: { initialPositions: PANDA.start.with(-1, 0.04) },
+    bodies: [{ shape: "floor" }, { shape: "box", size: [0.04, 0.04, 0.04], position, mass: 0.2 }],
+    phases: [
+      { moveTo: down(...position) },
+      { maxTorques: { [FINGER]: 40 }, jointPositions: { [FINGER]: 0 }, settle: 0.5 },
+      { moveTo: down(0.4, 0.2, 0.2) },
+      { moveTo: down(0.3, 0.4, 0.02) },
+      { jointPositions: { [FINGER]: 0.04 }, settle: 0.5 },
     ],
-  }));
-  using two = await SimulationPool.create({ robot: arm.robot, workers: 2 });
-  using one = await SimulationPool.create({ robot: arm.robot, workers: 1 });
+  };
+}
+
+function tumble(seed: number): SimulationJob {
+  const box = { size: [0.1, 0.1, 0.1], position: [1, 0, 0.3], quaternion: [0.2, 0.1, seed / 40, 1], mass: 1 };
+  return {
+    robot: "xarm6",
+    law: "computedTorque",
+    trajectory: moveOf(XARM, 0.01, 500),
+    bodies: [{ shape: "floor" }, { shape: "box", ...box }],
+  };
+}
+
+async function* onPools(title: string, jobs: readonly SimulationJob[], target?: number): AsyncIterable<Comparison> {
+  using two = await SimulationPool.create({ workers: 2, logger: "error" });
+  using one = await SimulationPool.create({ workers: 1, logger: "error" });
   const contender = (name: string, pool: SimulationPool): Contender => {
     let places: number[];
     return {
@@ -29,12 +51,18 @@ export async function* poolSuite(): AsyncIterable<Comparison> {
     };
   };
   yield {
-    title: `${JOBS} simulations of 5 s in which a box tumbles, xArm6`,
+    title: `${jobs.length} ${title}`,
     unit: "job",
-    count: JOBS,
+    count: jobs.length,
     tolerance: 0,
-    warmUp: 3000,
+    warmUp: 6000,
+    repeats: 11,
     elbow: contender("two workers", two),
-    peers: [{ ...contender("one worker", one), target: 1.7 }],
+    peers: [{ ...contender("one worker", one), target }],
   };
+}
+
+export async function* poolSuite(): AsyncIterable<Comparison> {
+  yield* onPools("planned picks and places, Panda", Array.from({ length: 32 }, (_, i) => pickAndPlace(i)), 1.7);
+  yield* onPools("very short jobs: a box tumbles beside an xArm6", Array.from({ length: 40 }, (_, i) => tumble(i)));
 }

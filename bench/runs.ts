@@ -7,7 +7,7 @@ import { mjcfOf } from "./mjcf.ts";
 import { PythonPeers } from "./python.ts";
 import { urdfOf } from "./urdf.ts";
 
-const STEPS = 2000;
+const STEPS = 1000;
 const GAINS = { kp: 400, kd: 40 };
 
 function contender(name: string, sim: Simulation, { start, robot }: Arm, go: () => Promise<Run>): Contender {
@@ -23,19 +23,23 @@ async function* trajectoryRun(arm: Arm, timeStep: number): AsyncIterable<Compari
   const { robot } = arm, rows = [...moveOf(arm, timeStep, STEPS).positions].slice(1);
   using sim = await Simulation.create({ robot, timeStep });
   await using python = new PythonPeers();
-  const peer = await python.start("ManipulaPy run_trajectory", "manipulapy.run_trajectory", {
+  const job = {
     urdf: python.file("arm.urdf", urdfOf(robot.model)),
     time_step: timeStep,
     limits: robot.model.joints.filter(({ type }) => type !== "fixed").map(({ lower, upper }) => [lower, upper]),
     rows: rows.map((q) => everyJoint(robot, q)),
-  }, 50);
+  };
   yield {
     title: `A headless trajectory of untimed rows at ${timeStep} s, ${arm.name}`,
     unit: "step",
     count: STEPS,
-    tolerance: 5e-3,
+    tolerance: 0.05, // the peer's servo trails its targets, by more at longer steps
+    repeats: 5,
     elbow: contender("sim.runTrajectory", sim, arm, () => sim.runTrajectory(rows)),
-    peers: [peer],
+    peers: [
+      await python.start("ManipulaPy", "manipulapy.run_trajectory", { ...job, draws: true }, 50),
+      await python.start("ManipulaPy, not drawing", "manipulapy.run_trajectory", { ...job, draws: false }),
+    ],
   };
 }
 

@@ -8,16 +8,20 @@ import pybullet as p
 from ManipulaPy.sim import Simulation
 
 
-def run_trajectory(urdf, time_step, limits, rows):
-    # It sleeps after every step, and then builds a body for each piece of the tool's path. Both are switched off.
+def run_trajectory(urdf, time_step, limits, rows, draws):
+    """After a run it builds a body for each piece of the tool's path. Without `draws`, that is patched out."""
     time.sleep = lambda seconds: None
     logging.disable(logging.INFO)
-    sim = Simulation(urdf, limits, time_step=time_step, physics_client=p.connect(p.DIRECT))
-    sim.initialize_robot()
-    sim.plot_trajectory = lambda *args, **options: []
-    rows = list(np.array(rows))
+    rows, sim = list(np.array(rows)), None
 
     def reset():
+        nonlocal sim
+        if p.isConnected():
+            p.disconnect()  # the bodies of an earlier run would slow this one
+        sim = Simulation(urdf, limits, time_step=time_step, physics_client=p.connect(p.DIRECT))
+        sim.initialize_robot()
+        if not draws:
+            sim.plot_trajectory = lambda *args, **options: []
         for joint, q in zip(sim.non_fixed_joints, rows[0]):
             p.resetJointState(sim.robot_id, joint, q, 0)
 

@@ -13,6 +13,8 @@ export interface Cost {
   readonly numbers: number;
   /** Operations in the code that has to be compiled. Default `operations`. */
   readonly codeSize?: number;
+  /** Rows that one thread computes at once. Default 1. */
+  readonly lanes?: number;
 }
 
 /** What there is to run on. */
@@ -45,8 +47,8 @@ interface History {
 }
 
 /** The modelled milliseconds for `rows` on one thread. */
-export function scriptTime({ operations, numbers }: Cost, rows: number): number {
-  return rows * (operations * SCRIPT.operation + numbers * SCRIPT.number);
+export function scriptTime({ operations, numbers, lanes = 1 }: Cost, rows: number): number {
+  return rows * (operations / lanes * SCRIPT.operation + numbers * SCRIPT.number);
 }
 
 function modelled(route: Route, cost: Cost, rows: number, workers: number): number {

@@ -21,7 +21,7 @@ import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";
 
-/** Where a batch computes: in shaders, in f32, or in JavaScript, in f64. */
+/** Where a batch computes: in shaders, in f32, or on the CPU, in f64. */
 export type BatchBackend = "webgpu" | "cpu";
 
 /** Where a job ran. */

@@ -1,14 +1,14 @@
 /** One step of a closed loop, joined from the kernels that a simulation runs one after another. @module */
 
-import { add, div, mul, sub } from "../codegen/graph.ts";
+import { add, div, ifLess, mul, sub } from "../codegen/graph.ts";
 import { inline } from "../codegen/inline.ts";
-import { compile } from "../codegen/javascript.ts";
 import { type Kernel, trace } from "../codegen/kernel.ts";
+import { compileWasm } from "../codegen/wasm.ts";
 import { gainsSize } from "../control/gains.ts";
 import { type Law, lawKernel } from "../control/law.ts";
 import { rowsOf, type Vec } from "../mechanics/algebra.ts";
 import { biasTorques, massMatrix } from "../mechanics/dynamics.ts";
-import { type Generated, type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
+import { type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { carrying, INERTIA_SIZE, unpackInertia } from "../mechanics/payload.ts";
 import { stepSizes, traceBegin, traceFinish, traceIterate, unpackLimits } from "../mechanics/step_kernels.ts";
 import type { Precision } from "../mechanics/step_problem.ts";
@@ -49,7 +49,7 @@ export class Loop {
   readonly #robot: Robot;
   readonly #variant: Variant;
   readonly #kernels: Partial<Record<Precision, StepKernels>> = {};
-  #compiled: readonly Generated[] | undefined;
+  #code: WebAssembly.Module | undefined;
 
   constructor(robot: Robot, variant: Variant) {
     const n = this.dof = robot.dof, { law, laden } = variant, rates = law === null ? 0 : n;
@@ -66,10 +66,14 @@ export class Loop {
     return this.#kernels[precision] ??= this.#trace(precision);
   }
 
-  /** `begin`, `iterate` and `finish` in JavaScript. */
-  get compiled(): readonly Generated[] {
+  /** `begin`, `iterate` and `finish` for the CPU. A search that has ended stands still while its neighbour's goes on. */
+  get code(): WebAssembly.Module {
+    if (this.#code !== undefined) return this.#code;
     const { begin, iterate, finish } = this.kernels("f64");
-    return this.#compiled ??= [begin, iterate, finish].map((kernel) => ({ kernel, run: compile(kernel) }));
+    const patient = trace(iterate.inputSizes, (problem, search) => [
+      inline(iterate, problem, search)[0].map((value, i) => ifLess(0, search.at(-1)!, value, search[i])),
+    ]);
+    return this.#code = compileWasm([begin, patient, finish]);
   }
 
   /** The operations of a typical step. */

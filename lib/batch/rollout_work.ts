@@ -15,7 +15,7 @@ import type { Loop } from "./rollout_step.ts";
 /** Rollouts side by side in a dispatch: enough to fill a large GPU. */
 const WIDEST = 16_384;
 /** Steps in one request to the CPU, over all its rollouts: some tens of milliseconds. */
-const CPU_STEPS = 30_000;
+const CPU_STEPS = 60_000;
 
 const shaders = new WeakMap<Loop, string>();
 
@@ -39,6 +39,7 @@ export class RolloutWork implements Work {
     this.cost = {
       key: loop,
       codeSize,
+      lanes: 2,
       operations: steps * codeSize,
       numbers: shape.record + shape.state + steps * perStep,
     };
@@ -46,13 +47,11 @@ export class RolloutWork implements Work {
     const spans = new Map<number, Span>(), scratch = loop.kernels("f64").begin.outputs.map(({ length }) => length);
     this.cpu = {
       kind: "rollouts",
-      get kernels() {
-        return loop.compiled;
-      },
+      kernels: [],
       request: (start, end) => {
         const span = spans.getOrInsertComputed(start, () => new Span(rollouts, this.#collector, start, end));
         const input = span.pack(Float64Array, Math.min(span.left, Math.ceil(CPU_STEPS / span.live)));
-        return [{ shape, scratch, input }, [input.buffer]];
+        return [{ shape, code: loop.code, scratch, input }, [input.buffer]];
       },
       accept: (output, start) => {
         const span = spans.get(start)!;

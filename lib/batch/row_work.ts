@@ -19,6 +19,8 @@ interface Program {
 }
 
 const TURN = 2 * Math.PI;
+/** The numbers in a page of memory. */
+const PAGE = 512;
 /** Rows are packed this many numbers at a time, so that they are still in the cache when they are uploaded. */
 const PACKED_NUMBERS = 2 ** 16;
 
@@ -95,10 +97,16 @@ export class RowWork implements Work {
       constants[0] = rows;
       write(1, constants);
       dispatch(shader, rows);
-      await read((results) => {
+      const reading = read((results) => {
         let at = 0;
         sizes.forEach((size, k) => this.outputs[k].set(results.subarray(at, at += rows * size), start * size));
       });
+
+      // The system gives a new array its memory page by page, on first use. That may as well happen during the wait.
+      sizes.forEach((size, k) => {
+        for (let at = start * size; at < (start + rows) * size; at += PAGE) this.outputs[k][at] = 0;
+      });
+      await reading;
       return start + rows;
     });
   }
@@ -108,10 +116,11 @@ export class RowWork implements Work {
     const [a, b = { ...a, weight: 0 }] = terms, { weight: weightA } = a, { weight: weightB } = b;
     const [stepA, stepB] = [a, b].map(({ input }) => this.#feeds[input] === "row" ? this.#kernel.inputSizes[input] : 0);
     const fromA = this.#inputs[a.input], fromB = this.#inputs[b.input];
+    const largest = isAngle ? Math.PI : Infinity;
     let atA = first * stepA + a.index, atB = first * stepB + b.index;
     for (let at = place; at < to.length; at += width, atA += stepA, atB += stepB) {
       const value = weightA * fromA[atA] + weightB * fromB[atB] + offset;
-      to[at] = isAngle ? value - TURN * Math.floor(value * (1 / TURN) + 0.5) : value;
+      to[at] = Math.abs(value) <= largest ? value : value - TURN * Math.floor(value * (1 / TURN) + 0.5);
     }
   }
 

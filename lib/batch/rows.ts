@@ -8,6 +8,19 @@ import { DEFAULT_GRAVITY, type ExternalLoad } from "../robot/robot.ts";
 /** Joint vectors, row after row in one flat list, or a `Series` such as a trajectory's positions. */
 export type FlatRows = ArrayLike<number> | Series;
 
+/** Numbers that stay in the cache between being copied and being checked. */
+const BLOCK = 2 ** 13;
+
+/** Copies `from` as long as its numbers are finite. Returns whether all were. */
+function copyFinite(from: Float64Array | Float32Array, to: Float64Array): boolean {
+  for (let start = 0; start < to.length; start += BLOCK) {
+    const end = Math.min(start + BLOCK, to.length);
+    to.set(from.subarray(start, end), start);
+    for (let i = start; i < end; i++) if (!(Math.abs(to[i]) < Infinity)) return false;
+  }
+  return true;
+}
+
 /** A checked copy of rows with one number for each of `columns`. The caller is then free to reuse its own array. */
 export function readRows(name: string, rows: FlatRows, columns: readonly string[], kind = "joint"): Float64Array {
   const width = columns.length;
@@ -26,6 +39,7 @@ export function readRows(name: string, rows: FlatRows, columns: readonly string[
     );
   }
   const copy = allocate(name, values.length);
+  if ((values instanceof Float64Array || values instanceof Float32Array) && copyFinite(values, copy)) return copy;
   for (let i = 0; i < copy.length; i++) {
     const value = values[i];
     if (!Number.isFinite(value)) {

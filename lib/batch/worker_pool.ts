@@ -2,9 +2,6 @@
 
 import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
 
-/** A worker keeps its process alive, so one that has had no work for this long, in milliseconds, is ended. */
-const IDLE = 2000;
-
 /** What a worker sends back. Errors lose their class on the way, so they travel as text. */
 type Reply<Result> = { readonly result: Result } | { readonly code: ErrorCode; readonly message: string };
 
@@ -30,7 +27,8 @@ export class WorkerPool<Request, Result> {
   #waiting: Task<Request, Result>[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  constructor(spawn: () => Worker, readonly size: number) {
+  /** A worker keeps its process alive, so those that have had no work for `patience` milliseconds are ended. */
+  constructor(spawn: () => Worker, readonly size: number, readonly patience = 2000) {
     this.#spawn = spawn;
   }
 
@@ -82,7 +80,7 @@ export class WorkerPool<Request, Result> {
         task.reject(error);
       }
     }
-    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.retire(), IDLE);
+    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.retire(), this.patience);
   }
 
   #start(): Worker {

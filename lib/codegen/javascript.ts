@@ -7,7 +7,8 @@ import { type Dialect, printNode, printValue } from "./print.ts";
 /** A compiled kernel. It takes the input buffers, then the output buffers; an output may also be an input. */
 export type Compiled = (...buffers: Float64Array[]) => void;
 
-const JAVASCRIPT: Dialect = {
+/** The precision of f64 code. */
+export const JAVASCRIPT: Dialect = {
   literal: String,
   choice: (condition, then, otherwise) => `${condition} ? ${then} : ${otherwise}`,
   mathPrefix: "Math.",

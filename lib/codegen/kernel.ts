@@ -31,5 +31,13 @@ export function trace(
   for (let id = live.length - 1; id >= 0; id--) {
     if (live[id]) graph.nodes[id].operands.forEach(keep);
   }
-  return { inputSizes, nodes: graph.nodes.filter((node) => live[node.id]), outputs };
+
+  // An input is read just before its first use, so that it does not hold a register until then.
+  const nodes = new Set<Node>();
+  const place = (value: Scalar): void => void (typeof value === "number" || nodes.add(value));
+  for (const node of graph.nodes) {
+    if (live[node.id] && node.operation !== "input") [...node.operands, node].forEach(place);
+  }
+  for (const output of outputs) output.forEach(place);
+  return { inputSizes, nodes: [...nodes], outputs };
 }

@@ -25,13 +25,24 @@ export function printValue(value: Scalar, dialect: Dialect): string {
   return value < 0 ? `(${dialect.literal(value)})` : dialect.literal(value);
 }
 
-/** Horner's form of `Σ (-x²)ᵏ / (2k + shift)!`: the cosine for shift 0, and `sin(x) / x` for shift 1. */
-function taylor(x: string, shift: number, dialect: Dialect): string {
+/** The coefficients of `Σ (-x²)ᵏ / (2k + shift)!`: the cosine for shift 0, and `sin(x) / x` for shift 1. */
+export function taylorCoefficients(shift: number, { taylorTerms }: Dialect): number[] {
   const coefficients = [1];
-  for (let k = 1; k < dialect.taylorTerms; k++) {
+  for (let k = 1; k < taylorTerms; k++) {
     coefficients.push(-coefficients[k - 1] / ((2 * k + shift - 1) * (2 * k + shift)));
   }
-  return coefficients.map((c) => printValue(c, dialect)).reduceRight((tail, c) => `(${c} + ${x} * ${x} * ${tail})`);
+  return coefficients;
+}
+
+/** π in two parts, for Cody and Waite's reduction: the product of the first with a count of half turns is exact. */
+export function splitPi({ exactPiBits }: Dialect): [head: number, tail: number] {
+  const scale = 2 ** (exactPiBits - 2), head = Math.floor(Math.PI * scale) / scale;
+  return [head, Math.PI - head + PI_REMAINDER];
+}
+
+function taylor(x: string, shift: number, dialect: Dialect): string {
+  return taylorCoefficients(shift, dialect).map((c) => printValue(c, dialect))
+    .reduceRight((tail, c) => `(${c} + ${x} * ${x} * ${tail})`);
 }
 
 /** The expression that computes `node`. Buffers are named `b0`, `b1` and so on. */
@@ -56,10 +67,7 @@ export function printNode(node: Node, dialect: Dialect): string {
     case "ifLess":
       return dialect.choice(`${a} < ${b}`, c, d);
     case "reduce": {
-      // Cody and Waite's reduction: π is split so that the first product is exact.
-      const scale = 2 ** (dialect.exactPiBits - 2);
-      const head = Math.floor(Math.PI * scale) / scale;
-      const tail = Math.PI - head + PI_REMAINDER;
+      const [head, tail] = splitPi(dialect);
       return `(${a} - ${b} * ${dialect.literal(head)}) - ${b} * ${dialect.literal(tail)}`;
     }
     case "sinNear":

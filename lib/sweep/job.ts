@@ -3,6 +3,7 @@
 import { type LawName, LAWS } from "../control/catalogue.ts";
 import { integer, invalidArgument, knownOptions, positive } from "../core/checks.ts";
 import { ElbowError, show, unknownName } from "../core/errors.ts";
+import { Series } from "../core/series.ts";
 import type { TrajectoryInput } from "../planning/trajectory.ts";
 import type { Payload } from "../robot/attach.ts";
 import { LIMIT_OPTIONS } from "../robot/limits.ts";
@@ -75,7 +76,7 @@ export interface SimulationJob extends JobControl {
   phases?: readonly JobPhase[];
 }
 
-/** A checked copy of a job, in arrays and plain objects, in which each phase has its own control. */
+/** A checked copy of a job, in which each phase has its own control. */
 export interface CheckedJob extends Omit<SimulationJob, "trajectory" | keyof JobControl> {
   readonly seed: number;
   readonly phases: readonly JobPhase[];
@@ -90,6 +91,12 @@ const RESTORED = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
 /** No job is nested deeper than this, unless it holds itself. */
 const DEEPEST = 16;
 
+function withoutNegativeZero(values: Float64Array): Float64Array {
+  const copy = values.slice();
+  for (let i = 0; i < copy.length; i++) copy[i] += 0;
+  return copy;
+}
+
 /** A copy that a worker can be sent, and that is the same whether or not `value` has been through JSON. */
 function plain(name: string, value: unknown, depth = 0): unknown {
   if (typeof value === "number") return value + 0; // JSON has no -0
@@ -97,6 +104,9 @@ function plain(name: string, value: unknown, depth = 0): unknown {
   if (value instanceof URL) return value.href;
   if (depth > DEEPEST) throw invalidArgument(name, value, "data that does not hold itself");
   if (value instanceof Run) value = { time: value.time, positions: value.positions, velocities: value.velocities };
+  // Long lists stay flat, which is far quicker to send.
+  if (value instanceof Series) return new Series(plain(name, value.data) as Float64Array, value.width, value.length);
+  if (value instanceof Float64Array) return withoutNegativeZero(value);
   if (Symbol.iterator in Object(value) && !(value instanceof Map)) {
     return [...value as Iterable<unknown>].map((entry) => plain(name, entry, depth + 1));
   }
@@ -108,6 +118,15 @@ function plain(name: string, value: unknown, depth = 0): unknown {
   // JSON writes a typed array as an object with the keys 0, 1, 2 and so on.
   const wasTyped = entries.length > 0 && entries.every(([key], i) => key === String(i));
   return wasTyped ? entries.map(([, entry]) => entry) : Object.fromEntries(entries);
+}
+
+/** A job that came in a message, with its series as `Series` again. */
+export function revive<T>(value: T): T {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
+  const { data, width, length } = value as Partial<Series>;
+  if (data instanceof Float64Array) return new Series(data, width!, length) as T;
+  for (const key in value) value[key] = revive(value[key]);
+  return value;
 }
 
 function refuse(message: string): never {

@@ -45,6 +45,8 @@ export class PoolError extends ElbowError {
 const MOST_WORKERS = 256;
 /** A job stops itself at its time limit. A worker that is silent this many seconds later is given up for lost. */
 const GRACE = 10;
+/** Idle workers are kept this many seconds, since new ones are slow until their code is optimised. */
+const PATIENCE = 10;
 
 function spawn(): Worker {
   return new Worker(new URL("./simulation_pool_worker.ts", import.meta.url), { type: "module" });
@@ -80,7 +82,7 @@ export class SimulationPool implements Disposable {
     if (logger === undefined) throw new ElbowError("invalid-argument", "Use await SimulationPool.create(…), not new.");
     this.workers = workers;
     this.#logger = logger;
-    this.#pool = new WorkerPool(spawn, workers);
+    this.#pool = new WorkerPool(spawn, workers, 1000 * PATIENCE);
   }
 
   /** Loads the robot and starts the workers. */

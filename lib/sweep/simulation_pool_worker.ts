@@ -3,7 +3,7 @@
 import type { RobotModel } from "../model/model.ts";
 import { Robot } from "../robot/robot.ts";
 import { loadRapier } from "../world/rapier.ts";
-import type { CheckedJob } from "./job.ts";
+import { type CheckedJob, revive } from "./job.ts";
 import { buffersOf, type SentResult } from "./job_result.ts";
 import { executeJob, type JobOptions } from "./job_run.ts";
 import { serve } from "../batch/worker_pool.ts";
@@ -23,6 +23,6 @@ serve<JobRequest | null, SentResult | null>(async (request) => {
   if (request?.model !== undefined) robots.set(request.robot, new Robot(request.model));
   await loadRapier();
   if (request === null) return [null];
-  const result = await executeJob(request.job, robots.get(request.robot)!, request.options);
+  const result = await executeJob(revive(request.job), robots.get(request.robot)!, request.options);
   return [result, buffersOf(result)];
 });

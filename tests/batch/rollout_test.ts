@@ -141,7 +141,7 @@ for (const [backend, needs, tolerance] of [["cpu", [], 1e-9], ["webgpu", ["gpu"]
 }
 
 Deno.test("workers give the very numbers of the calling thread, and can be released", async () => {
-  const gains = Array.from({ length: 600 }, (_, i) => ({ kp: 100 + i }));
+  const gains = Array.from({ length: 1500 }, (_, i) => ({ kp: 100 + i }));
   const options = { law: "computedTorque", gains, trajectory: motionOf(xarm, 0.01), payload: { mass: 1 } };
   using alone = await Batch.create(xarm, { backend: "cpu", workers: 0 });
   using shared = await Batch.create(xarm, { backend: "cpu", workers: 2 });

@@ -40,10 +40,10 @@ for (const [backend, needs, tolerance] of [["cpu", [], 1e-9], ["webgpu", ["gpu"]
     using sim = await simulate(xarm.withPayload(payload), { initialPositions: trajectory.positions.at(0) });
     const run = await sim.runController(WITH_INTEGRAL(xarm, { kp: 1000 }), trajectory);
     using batch = await Batch.create(xarm, { backend });
-    const gains = Array(500).fill({ kp: 1000 }); // enough for the workers
+    const gains = Array(1500).fill({ kp: 1000 }); // enough for the workers
     const result = await batch.rollout({ law: WITH_INTEGRAL, gains, trajectory, payload });
     assertClose(result.finalJointPositions.slice(-6), run.positions.at(-1), tolerance);
-    assertClose(result.rmsError[499], run.rmsError, tolerance / 10);
+    assertClose(result.rmsError[1499], run.rmsError, tolerance / 10);
   });
 }
 
