@@ -13,10 +13,14 @@
  * @module
  */
 
+import "./lib/display/presenters.ts";
+
 export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
 export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/core/logger.ts";
+export type { Drawing, FrameOptions, Overlay, OverlayOptions } from "./lib/core/overlay.ts";
 export type { Pose, PoseInput } from "./lib/core/pose.ts";
+export { progressBar } from "./lib/core/progress.ts";
 export { Random, seedFor } from "./lib/core/random.ts";
 export { type Matrix3, type Quaternion, quaternionFromRpy } from "./lib/core/rotation.ts";
 export { Series } from "./lib/core/series.ts";
@@ -159,10 +163,32 @@ export { trajectoryTorques, type TrajectoryTorquesOptions } from "./lib/planning
 export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
 export type { LimitKind, Violation } from "./lib/planning/violations.ts";
 
-export { Figure } from "./lib/plot/figure.ts";
+export { type Completion, Figure } from "./lib/plot/figure.ts";
 export type { FigureSpec, Layout, Trace } from "./lib/plot/spec.ts";
-export { timeFigure, type TimeFigureOptions, type TimeLine } from "./lib/plot/time_figure.ts";
+export { type LinesFigureOptions, plotLines, type TimeLine } from "./lib/plot/lines.ts";
+export { plotSweep, type SweepAxis, type SweepFigureOptions } from "./lib/plot/sweep.ts";
+export { plotImage } from "./lib/display/image_figure.ts";
+export type { RunQuantity } from "./lib/display/joints.ts";
+export {
+  type EllipsoidFigureOptions,
+  plotManipulability,
+  plotRobot,
+  plotWorkspace,
+  type WorkspaceFigureOptions,
+} from "./lib/display/robot_figures.ts";
+export {
+  type ComparisonFigureOptions,
+  plotComparison,
+  plotRun,
+  plotTrajectory,
+  type RunFigureOptions,
+  type TrajectoryFigureOptions,
+} from "./lib/display/run_figures.ts";
+export { plotStepResponse } from "./lib/display/step_figure.ts";
 
+export { joinRuns } from "./lib/sim/join_runs.ts";
+export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/live_view.ts";
+export type { FigureOptions } from "./lib/sim/scene_figure.ts";
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/sim/joint_commands.ts";
 export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move.ts";

@@ -14,6 +14,7 @@ const ROWS = [
   ["plot", "viewer"],
   ["sim", "batch"],
   ["sweep"],
+  ["display"],
   ["../mod.ts"], // gathers the rows above it, so the command line may use the public API
   ["cli"],
 ];

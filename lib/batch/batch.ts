@@ -2,6 +2,8 @@
 
 import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
+import { presentAs } from "../core/presentation.ts";
+import { attend } from "../core/progress.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { type Generated, type Kernels, kernelsOf } from "../mechanics/kernels.ts";
 import { manipulabilityKernel } from "../mechanics/manipulability.ts";
@@ -9,7 +11,7 @@ import { readPart } from "../planning/link_jacobian.ts";
 import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "../planning/manipulability.ts";
 import type { Trajectory } from "../planning/trajectory.ts";
 import { Robot } from "../robot/robot.ts";
-import { type BatchInverseKinematicsOptions, type BatchSolutions, readSearches } from "./descent_options.ts";
+import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE, readSearches } from "./descent_options.ts";
 import { DescentWork } from "./descent_work.ts";
 import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./engine.ts";
 import { readRollouts, type RolloutOptions } from "./rollout_options.ts";
@@ -119,20 +121,32 @@ export class Batch implements Disposable {
    */
   async forwardKinematics(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("forwardKinematics", options, ["link", ...TASK_OPTIONS]);
-    return await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link));
+    return presentAs("rows", await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link)), POSE);
   }
 
   /** A link's Jacobian for each row of joint positions: six rows of `dof` numbers each, as `robot.jacobian` has them. */
   async jacobian(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("jacobian", options, ["link", ...TASK_OPTIONS]);
-    return await this.#mapPositions(flatQ, options, (kernels, link) => kernels.jacobian(link));
+    const columns = ["vx", "vy", "vz", "wx", "wy", "wz"].flatMap((row) =>
+      this.robot.jointNames.map((name) => `${row}/${name}`)
+    );
+    return presentAs(
+      "rows",
+      await this.#mapPositions(flatQ, options, (kernels, link) => kernels.jacobian(link)),
+      columns,
+    );
   }
 
   /** The `measure` of `manipulability` for each row of joint positions. */
   async manipulability(flatQ: FlatRows, options: ManipulabilityOptions & TaskOptions = {}): Promise<Float64Array> {
     knownOptions("manipulability", options, [...MANIPULABILITY_OPTIONS, ...TASK_OPTIONS]);
     const part = readPart(options.part);
-    return await this.#mapPositions(flatQ, options, (kernels, link) => manipulabilityKernel(kernels, link, part));
+    const measures = await this.#mapPositions(
+      flatQ,
+      options,
+      (kernels, link) => manipulabilityKernel(kernels, link, part),
+    );
+    return presentAs("rows", measures, ["manipulability"]);
   }
 
   /** The joint torques, in N·m or N, that produce each row of accelerations. Rigid-body terms only. */
@@ -142,8 +156,8 @@ export class Batch implements Disposable {
     flatQdd: FlatRows,
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
-    return (await this.#run(dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options), options))
-      .outputs[0];
+    const work = dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options);
+    return presentAs("rows", (await this.#run(work, options)).outputs[0], this.robot.jointNames);
   }
 
   /** The joint accelerations, in rad/s² or m/s², that each row of torques produces. Rigid-body terms only. */
@@ -153,8 +167,8 @@ export class Batch implements Disposable {
     flatTau: FlatRows,
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
-    return (await this.#run(dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options), options))
-      .outputs[0];
+    const work = dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options);
+    return presentAs("rows", (await this.#run(work, options)).outputs[0], this.robot.jointNames);
   }
 
   /**
@@ -162,8 +176,8 @@ export class Batch implements Disposable {
    * that cannot be met is no error: check `converged`.
    */
   async inverseKinematics(flatTargets: FlatRows, options: BatchInverseKinematicsOptions = {}): Promise<BatchSolutions> {
-    return (await this.#run(new DescentWork(this.robot, readSearches(this.robot, flatTargets, options)), options))
-      .result;
+    const work = new DescentWork(this.robot, readSearches(this.robot, flatTargets, options));
+    return presentAs("solutions", (await this.#run(work, options)).result);
   }
 
   /** What `jointTrajectory` gives, for each row of `start` and `end`. */
@@ -176,7 +190,7 @@ export class Batch implements Disposable {
   /** One step of a control law for each row of states. */
   async controlTorques(options: ControlTorquesOptions): Promise<ControlTorques> {
     const [torques, memory] = (await this.#run(controlJob(this.robot, options), options)).outputs;
-    return { torques, memory };
+    return { torques: presentAs("rows", torques, this.robot.jointNames), memory };
   }
 
   /**
@@ -195,7 +209,8 @@ export class Batch implements Disposable {
    * ```
    */
   async rollout(options: RolloutOptions): Promise<RolloutResult> {
-    return (await this.#run(new RolloutWork(readRollouts(this.robot, options)), options)).result;
+    const work = new RolloutWork(readRollouts(this.robot, options));
+    return presentAs("rollouts", (await this.#run(work, options)).result);
   }
 
   /** Frees the buffers, shaders and idle workers that it keeps. It stays usable, and makes them again when needed. */
@@ -214,7 +229,7 @@ export class Batch implements Disposable {
   }
 
   async #run<Job extends Work>(work: Job, options: TaskOptions): Promise<Job> {
-    await this.#engine.run(work, options);
+    await attend("Computing", options, (options) => this.#engine.run(work, options));
     return work;
   }
 

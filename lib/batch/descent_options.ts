@@ -51,7 +51,8 @@ export interface Searches {
 }
 
 const OPTIONS = ["initial", "link", "positionOnly", "tolerance", "restarts", "seed", ...TASK_OPTIONS];
-const POSE = ["x", "y", "z", "qx", "qy", "qz", "qw"];
+/** The numbers of a pose in a row. */
+export const POSE: readonly string[] = ["x", "y", "z", "qx", "qy", "qz", "qw"];
 const MOST_RESTARTS = 10_000;
 
 function readPoses(flatTargets: FlatRows, width: number): Float64Array {

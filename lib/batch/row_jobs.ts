@@ -5,6 +5,7 @@ import { trace } from "../codegen/kernel.ts";
 import { resolveLaw } from "../control/custom_law.ts";
 import { lawKernel } from "../control/law.ts";
 import { integer, knownOptions, positive } from "../core/checks.ts";
+import { presentAs } from "../core/presentation.ts";
 import { Series } from "../core/series.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
@@ -149,7 +150,7 @@ export function movesJob(robot: Robot, options: JointTrajectoriesOptions): [RowW
   const trajectories = Array.from({ length: count }, (_, i) => {
     const [positions, velocities, accelerations] = work.outputs
       .map((flat) => new Series(flat.subarray(i * points * dof, (i + 1) * points * dof), dof, points));
-    return { time, positions, velocities, accelerations };
+    return presentAs("trajectory", { time, positions, velocities, accelerations }, robot.jointNames);
   });
   return [work, trajectories];
 }

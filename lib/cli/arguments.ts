@@ -7,11 +7,12 @@ import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../planning/
 import type { LoadOptions } from "../robot/load.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";
 
+const COMMANDS = ["run", "check", "view"] as const;
 const CONTROLLERS = ["computed-torque", "servo"] as const;
 
 /** What the program was asked to do. */
 export interface Request {
-  readonly command: "run" | "check";
+  readonly command: typeof COMMANDS[number];
   /** A bundled name, a path or a URL. */
   readonly robot: string;
   /** How to load it. */
@@ -32,6 +33,8 @@ export interface Request {
   readonly seed: number;
   /** Whether a warning fails a check. */
   readonly strict: boolean;
+  /** The live view's port; 0 for any. */
+  readonly port: number;
 }
 
 /** The built-in motion's usual length, in seconds. */
@@ -115,8 +118,14 @@ function requireUsed(values: Flags, command: string, hasFile: boolean): void {
     const idle = names.find((name) => name in values);
     if (idle !== undefined) throw misuse(`--${idle} ${reason}`);
   };
-  if (command === "check") refuse(["out", "controller", "seed"], "is an option of run, not of check.");
-  else refuse(["strict"], "is an option of check, not of run.");
+  const own = { run: ["out", "controller", "seed"], check: ["strict"], view: ["port"] };
+  for (const other of COMMANDS) {
+    if (other !== command) refuse(own[other], `is an option of ${other}, not of ${command}.`);
+  }
+  if (command === "view") {
+    if (hasFile) throw misuse("view takes a robot and no trajectory file. To simulate one, use run.");
+    refuse([...Object.keys(FILE_FLAGS), "duration"], "is not an option of view.");
+  }
   const forFile = [...Object.keys(FILE_FLAGS), ...(command === "check" ? ["duration", "time-step"] : [])];
   if (hasFile) refuse(["seed"], "picks a built-in motion, so it does not go with a trajectory file.");
   else refuse(forFile, `applies to a trajectory file. Name one: ${command} ROBOT FILE.csv`);
@@ -127,9 +136,10 @@ export function parseCommandLine(args: string[]): Request | "help" {
   const { values, positionals } = readFlags(args);
   if (values.help || positionals[0] === "help") return "help";
 
-  const [command, robot, file, extra] = positionals.filter((word) => !XACRO_ARGUMENT.test(word));
-  if (command === undefined) throw misuse("A command is missing. Try: run xarm6");
-  if (command !== "run" && command !== "check") throw unknownName("command", command, ["run", "check"]);
+  const [word, robot, file, extra] = positionals.filter((word) => !XACRO_ARGUMENT.test(word));
+  if (word === undefined) throw misuse("A command is missing. Try: run xarm6");
+  const command = COMMANDS.find((name) => name === word);
+  if (command === undefined) throw unknownName("command", word, COMMANDS);
   if (robot === undefined || /\.[ct]sv$/i.test(robot)) {
     throw misuse(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
   }
@@ -145,13 +155,14 @@ export function parseCommandLine(args: string[]): Request | "help" {
   const timeStep = seconds("--time-step", values["time-step"] ?? "0.01");
   const duration = values.duration === undefined ? undefined : seconds("--duration", values.duration);
   const steps = Math.round((duration ?? DEFAULT_DURATION) / timeStep);
-  if (file === undefined && (steps < LEAST_STEPS || steps > MOST_STEPS)) {
+  if (command !== "view" && file === undefined && (steps < LEAST_STEPS || steps > MOST_STEPS)) {
     throw misuse(
       `--duration ${duration ?? DEFAULT_DURATION} at --time-step ${timeStep} makes ${steps} steps; ` +
         `expected ${LEAST_STEPS} to ${MOST_STEPS}. Change one of them.`,
     );
   }
-  const { seed = "1", out = "out", controller = "computed-torque", strict = false } = values;
+  const { seed = "1", out = "out", controller = "computed-torque", strict = false, port = "0" } = values;
+  if (!/^\d+$/.test(port) || Number(port) > 65_535) throw invalidArgument("--port", port, "a whole number up to 65535");
   if (!/^\d{1,15}$/.test(seed)) throw invalidArgument("--seed", seed, "a whole number, 0 or more");
 
   return {
@@ -160,5 +171,6 @@ export function parseCommandLine(args: string[]): Request | "help" {
     read: readOptions(values),
     controller: oneOf("--controller", controller, CONTROLLERS),
     seed: Number(seed),
+    port: Number(port),
   };
 }

@@ -1,5 +1,6 @@
 /** The `check` command: say what was loaded, and what is wrong with it. Nothing moves and nothing is written. @module */
 
+import { brief, counted } from "../display/wording.ts";
 import { ElbowError, listNames, show } from "../core/errors.ts";
 import { requireInvertibleMass } from "../mechanics/solvability.ts";
 import { loadRobot } from "../robot/load.ts";
@@ -11,7 +12,6 @@ import { collisionFaults, limitFaults, pacingNote } from "./faults.ts";
 import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { describeReading, describeRobot } from "./overview.ts";
 import { SelfCollisions } from "./self_collisions.ts";
-import { brief, counted } from "./summary.ts";
 
 /** The message of the `ElbowError` that `work` throws, in a list that is empty if it throws none. */
 async function failureOf(work: () => void | Promise<void>): Promise<string[]> {

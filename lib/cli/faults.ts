@@ -1,5 +1,6 @@
 /** What is wrong with a file's trajectory, gathered into sentences that give the file's rows. @module */
 
+import { brief } from "../display/wording.ts";
 import { show } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
@@ -8,7 +9,6 @@ import type { PartialTrajectory } from "../planning/trajectory.ts";
 import type { Violation } from "../planning/violations.ts";
 import type { Simulation } from "../sim/simulation.ts";
 import type { Contact } from "./self_collisions.ts";
-import { brief } from "./summary.ts";
 
 type Span = [first: number, last: number];
 

@@ -30,6 +30,7 @@ const FLAGS = {
   "out": { type: "string" },
   "controller": { type: "string" },
   "seed": { type: "string" },
+  "port": { type: "string" },
   "strict": { type: "boolean" },
   "help": { type: "boolean", short: "h" },
 } as const;

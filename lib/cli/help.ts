@@ -1,10 +1,12 @@
 /** What `--help` prints. */
 export const HELP = `Usage: elbow run ROBOT [FILE.csv] [NAME:=VALUE ...] [options]
        elbow check ROBOT [FILE.csv] [NAME:=VALUE ...] [options]
+       elbow view ROBOT [NAME:=VALUE ...] [options]
 
 run    Simulates the file's trajectory, or a built-in motion, then writes run.csv and report.html.
 check  Shows what was loaded and every warning, and checks the file's trajectory against the robot's limits and for
        self-collision. Exits with 1 on a fault.
+view   Serves a page with the robot in 3D and a slider for each joint, until its Done button or Ctrl+C.
 
 ROBOT is a bundled name such as xarm6, or the path or URL of a URDF or xacro file.
 
@@ -39,5 +41,8 @@ run:
 
 check:
   --strict             Exit with 1 on a warning too
+
+view:
+  --port N             The port on 127.0.0.1 (default: any free one)
 
   -h, --help           Show this text`;

@@ -5,9 +5,10 @@
  */
 
 import { ElbowError } from "../core/errors.ts";
+import { printable } from "../core/markup.ts";
 import { parseCommandLine } from "./arguments.ts";
 import { HELP } from "./help.ts";
-import { printable, withFlags } from "./wording.ts";
+import { withFlags } from "./wording.ts";
 
 /** Where the command line prints. `console` is one. */
 export interface Terminal {
@@ -34,6 +35,8 @@ export async function main(args: string[], terminal: Terminal = console): Promis
     // Loaded late, so that help and misuse answer at once.
     const { lines, warnings, faults = [], verdict, failed } = request.command === "run"
       ? await (await import("./run_command.ts")).runCommand(request)
+      : request.command === "view"
+      ? await (await import("./view_command.ts")).viewCommand(request, (warning) => complain("warning", warning))
       : await (await import("./check_command.ts")).checkCommand(request);
     for (const line of [...lines, ""]) terminal.log(printable(line));
     for (const warning of warnings) complain("warning", warning);

@@ -1,10 +1,10 @@
 /** What was loaded, as lines of text. @module */
 
+import { aligned, brief, counted } from "../display/wording.ts";
 import { coordinateJoints, type Joint, type Shape } from "../model/model.ts";
 import type { Reading } from "../planning/read_trajectory_doubts.ts";
 import { DEGREE } from "../planning/read_trajectory_units.ts";
 import type { Robot } from "../robot/robot.ts";
-import { aligned, brief, counted } from "./summary.ts";
 
 const round = (value: number): number => Number(value.toPrecision(4));
 

@@ -1,5 +1,6 @@
 /** The `run` command: load a robot, move it through physics, write the results. @module */
 
+import { aligned, brief, counted } from "../display/wording.ts";
 import { join, resolve } from "node:path";
 import { computedTorque } from "../control/computed_torque.ts";
 import { ElbowError } from "../core/errors.ts";
@@ -17,7 +18,7 @@ import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { findMotion } from "./motion.ts";
 import { reportHtml } from "./report.ts";
 import { SelfCollisions } from "./self_collisions.ts";
-import { aligned, brief, counted, summarize } from "./summary.ts";
+import { summarize } from "./summary.ts";
 import { withFlags } from "./wording.ts";
 
 /** What to follow. */

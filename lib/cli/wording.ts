@@ -49,8 +49,3 @@ export function withFlags(message: string): string {
     .replace(/(?<=[a-z] )timeStep\b/g, "--time-step")
     .replace(" The data so far is in this error's `run`.", "");
 }
-
-/** A line with its control characters made visible, so that a name in a file cannot steer the terminal. */
-export function printable(line: string): string {
-  return line.replace(/(?!\n)\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
-}

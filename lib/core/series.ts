@@ -1,7 +1,12 @@
 import { integer, invalidArgument } from "./checks.ts";
+import { presentAs } from "./presentation.ts";
 
 /** Rows of equal width in one flat array: a vector over time. */
 export class Series implements Iterable<number[]> {
+  static {
+    presentAs("series", this.prototype);
+  }
+
   /** Every value, row after row. */
   readonly data: Float64Array;
   /** Numbers in a row. */

@@ -2,6 +2,7 @@
 
 import { flag, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
 import { show } from "../core/errors.ts";
+import { presentAs } from "../core/presentation.ts";
 import { Series } from "../core/series.ts";
 import { inner } from "../core/singular_values.ts";
 import { clamp } from "../core/vector.ts";
@@ -99,5 +100,9 @@ export function cartesianTrajectory(robot: Robot, options: CartesianTrajectoryOp
       out.accelerations[j] = slope[j] * acceleration + curvature * rate ** 2 + 0;
     });
   });
-  return { ...trajectory, poses: posesAlong(robot, trajectory.positions, link) };
+  return presentAs(
+    "trajectory",
+    { ...trajectory, poses: posesAlong(robot, trajectory.positions, link) },
+    robot.jointNames,
+  );
 }

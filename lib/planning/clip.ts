@@ -1,4 +1,5 @@
 import { knownOptions, nonNegative } from "../core/checks.ts";
+import { presentAs } from "../core/presentation.ts";
 import type { Series } from "../core/series.ts";
 import { clamp } from "../core/vector.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
@@ -43,5 +44,5 @@ export function clipTrajectory<T extends TrajectoryInput>(
       if (clipped.accelerations) clipped.accelerations.data[k] = 0;
     }
   });
-  return (isRows(trajectory) ? clipped.positions : clipped) as Clipped<T>;
+  return (isRows(trajectory) ? clipped.positions : presentAs("trajectory", clipped)) as Clipped<T>;
 }

@@ -1,5 +1,7 @@
 /** Trajectories from spreadsheets and logs. @module */
 
+import { presentAs } from "../core/presentation.ts";
+import { attend } from "../core/progress.ts";
 import { ElbowError } from "../core/errors.ts";
 import { fileError } from "../core/files.ts";
 import { throwIfAborted } from "../core/task.ts";
@@ -50,7 +52,11 @@ export async function readTrajectory(
   robot: Robot,
   options: ReadTrajectoryOptions = {},
 ): Promise<PartialTrajectory> {
-  return (await readTrajectoryFile(source, robot, options)).trajectory;
+  return presentAs(
+    "trajectory",
+    (await attend("Reading", options, (options) => readTrajectoryFile(source, robot, options))).trajectory,
+    robot.jointNames,
+  );
 }
 
 /** {@link readTrajectory}, with where in the file each part was found. */

@@ -90,8 +90,8 @@ export function readTimes(name: string, time: ArrayLike<number>, count: number):
   return Float64Array.from(time);
 }
 
-/** A checked copy of a trajectory in any accepted form, for a robot with `dof` coordinates. */
-export function checkTrajectory(input: TrajectoryInput, dof: number): PartialTrajectory {
+/** A checked copy of a trajectory in any accepted form, for a robot with `dof` coordinates or else any number. */
+export function checkTrajectory(input: TrajectoryInput, dof: number | undefined): PartialTrajectory {
   if (isRows(input)) return { positions: readRows("the trajectory", input, dof) };
   if (typeof input !== "object" || input === null || !("positions" in input)) {
     throw invalid(`The trajectory is ${show(input)}; expected rows of joint positions, or an object with positions.`);
@@ -99,7 +99,7 @@ export function checkTrajectory(input: TrajectoryInput, dof: number): PartialTra
   const positions = readRows("the trajectory", input.positions, dof);
   const optional = (field: "velocities" | "accelerations"): Series | undefined => {
     const rows = input[field];
-    const series = rows === undefined ? undefined : readRows(`the trajectory's ${field}`, rows, dof);
+    const series = rows === undefined ? undefined : readRows(`the trajectory's ${field}`, rows, positions.width);
     if (series === undefined || series.length === positions.length) return series;
     throw invalid(`The trajectory has ${positions.length} rows of positions but ${series.length} of ${field}.`);
   };

@@ -2,6 +2,8 @@
 
 import { integer, knownOptions, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
+import { attend } from "../core/progress.ts";
+import { presentAs } from "../core/presentation.ts";
 import { Random } from "../core/random.ts";
 import { Series } from "../core/series.ts";
 import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../core/task.ts";
@@ -28,6 +30,8 @@ export interface WorkspaceOptions extends ManipulabilityOptions, TaskOptions {
 
 /** Places that a link can reach, one a row. */
 export interface Workspace {
+  /** The robot that was sampled. */
+  readonly robot: Robot;
   /** The link's `[x, y, z]` in the world, in metres. */
   readonly positions: Series;
   /** The joint positions that put it there. */
@@ -53,7 +57,11 @@ const SLICE_MS = 30;
  * console.assert(Math.max(...positions.column(2)) > 0.9);
  * ```
  */
-export async function sampleWorkspace(robot: Robot, options: WorkspaceOptions = {}): Promise<Workspace> {
+export function sampleWorkspace(robot: Robot, options: WorkspaceOptions = {}): Promise<Workspace> {
+  return attend("Sampling", options, (options) => sample(robot, options));
+}
+
+async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspace> {
   requireRobot("sampleWorkspace", robot);
   knownOptions("sampleWorkspace", options, OPTIONS);
   checkTaskOptions(options);
@@ -71,7 +79,7 @@ export async function sampleWorkspace(robot: Robot, options: WorkspaceOptions = 
   const q = vector("initial", initial, robot.dof).map((value, j) => clamp(value, ...robot.jointLimits[j]));
   const pose = new Float64Array(7), position = pose.subarray(0, 3), value = new Float64Array(1);
   const series = (width: number): Series => new Series(new Float64Array(total * width), width, total);
-  const workspace = { positions: series(3), configurations: series(robot.dof), manipulability: series(1) };
+  const workspace = { robot, positions: series(3), configurations: series(robot.dof), manipulability: series(1) };
   let done = 0, misses = 0;
 
   const draw = (): void => {
@@ -99,5 +107,5 @@ export async function sampleWorkspace(robot: Robot, options: WorkspaceOptions = 
     onProgress?.({ done, total });
     if (done < total) await sleep(0);
   }
-  return workspace;
+  return presentAs("workspace", workspace);
 }

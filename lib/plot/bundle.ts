@@ -13,15 +13,20 @@ const BUNDLES = {
     locate: (): string => import.meta.resolve("plotly.js-dist"),
     declare: (): Promise<unknown> => import("plotly.js-dist"),
   },
+  cartesian: {
+    locate: (): string => import.meta.resolve("plotly.js-cartesian-dist-min"),
+    declare: (): Promise<unknown> => import("plotly.js-cartesian-dist-min"),
+  },
   gl3d: {
     locate: (): string => import.meta.resolve("plotly.js-gl3d-dist-min"),
     declare: (): Promise<unknown> => import("plotly.js-gl3d-dist-min"),
   },
 };
 
-/** All of Plotly, or its official part for 3D scenes and line charts. */
+/** All of Plotly, or one of its official parts. */
 export type BundleName = keyof typeof BUNDLES;
 
+const CARTESIAN_TRACES = ["scatter", "bar", "box", "contour", "heatmap", "histogram", "histogram2d", "image", "violin"];
 const GL3D_TRACES = ["scatter", "scatter3d", "mesh3d", "surface", "cone", "streamtube", "isosurface", "volume"];
 const packed = new Map<BundleName, string>();
 
@@ -32,7 +37,8 @@ export function pack(text: string | Uint8Array): string {
 
 /** The smallest bundle that draws every one of `traces`. */
 export function smallestBundle(traces: readonly Trace[]): BundleName {
-  return traces.every((trace) => GL3D_TRACES.includes(trace.type ?? "scatter")) ? "gl3d" : "full";
+  const within = (types: readonly string[]): boolean => traces.every(({ type = "scatter" }) => types.includes(type));
+  return within(CARTESIAN_TRACES) ? "cartesian" : within(GL3D_TRACES) ? "gl3d" : "full";
 }
 
 /** A bundle's source as {@link pack} gives it. */

@@ -3,7 +3,7 @@
 import { type BundleName, pack, packedBundle, smallestBundle } from "./bundle.ts";
 import { PAGE_SCRIPT } from "./page_script.ts";
 import { type FigureSpec, specToJson } from "./spec.ts";
-import { escapeHtml } from "./text.ts";
+import { escapeHtml } from "../core/markup.ts";
 import { FONT_FAMILY, INK } from "./theme.ts";
 
 /** A piece of a page: markup, whose text is already escaped, or a figure. */

@@ -54,6 +54,13 @@ function sticks(model: RobotModel, link: number): Shape[] {
   return [{ origin: { position: [0, 0, 0], quaternion: [0, 0, 0, 1] }, geometry, color: JOINT }, ...rods];
 }
 
+/** Shapes as one surface for each colour. */
+export function surfacesOf(link: number, shapes: readonly Shape[], fallback: Color): Surface[] {
+  const surfaces = shapes.flatMap((shape) => shapeSurfaces(link, shape, fallback));
+  return [...Map.groupBy(surfaces, ({ color }) => color.join()).values()]
+    .map((alike) => ({ ...alike[0], mesh: joinMeshes(alike.map(({ mesh }) => mesh)) }));
+}
+
 /** The best of a link's shapes that is in memory: all its visuals, its collision shapes, or some of its visuals. */
 function bestShapes(visuals: readonly Shape[], collisions: readonly Shape[]): readonly Shape[] {
   if (visuals.length > 0 && visuals.every(isInMemory)) return visuals;
@@ -70,9 +77,7 @@ export function linkSurfaces(model: RobotModel, visuals: readonly (readonly Shap
   return model.links.flatMap((link, i) => {
     const unreadable = best[i].length === 0 && link.visuals.length + link.collisions.length > 0;
     const shapes = bare || unreadable ? sticks(model, i) : best[i];
-    const surfaces = shapes.flatMap((shape) => shapeSurfaces(i, shape, link.visuals[0]?.color ?? PLAIN));
-    return [...Map.groupBy(surfaces, ({ color }) => color.join()).values()]
-      .map((alike) => ({ ...alike[0], mesh: joinMeshes(alike.map(({ mesh }) => mesh)) }));
+    return surfacesOf(i, shapes, link.visuals[0]?.color ?? PLAIN);
   });
 }
 

@@ -1,3 +1,5 @@
+import { PLAYBACK_SCRIPT } from "./playback.ts";
+
 /**
  * The browser's side of a figure, as the source of a function `(bundleName, packedBundle, figures)`, where each
  * figure is `{ id, packed }`. It is text so that it ships wherever this module does.
@@ -48,6 +50,16 @@ export const PAGE_SCRIPT = `async function (bundleName, packedBundle, figures) {
     const scene = { element, park };
     let active = false;
     let width = 0;
+
+    const { playback } = layout.meta ?? {};
+    if (playback) {
+      delete layout.meta.playback;
+      (${PLAYBACK_SCRIPT})(element, data, playback, async (update, indices) => {
+        // A parked scene is drawn from its data when it comes back.
+        if (active) await Plotly.restyle(element, update, indices);
+        else indices.forEach((index, k) => ["x", "y", "z"].forEach((axis) => data[index][axis] = update[axis][k]));
+      });
+    }
 
     // Plotly keeps the camera in the layout, so a parked scene comes back as it was left.
     function park() {

@@ -3,13 +3,13 @@
 import type { Series } from "../core/series.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
 import type { Color } from "../model/model.ts";
-import type { Bounds, Mesh } from "./mesh.ts";
+import { type Bounds, boundsOf, type Mesh } from "./mesh.ts";
 import type { Layout, Trace } from "./spec.ts";
-import { escapeLabel } from "./text.ts";
+import { escapeLabel } from "../core/markup.ts";
 import { baseLayout } from "./theme.ts";
 import { peakRows, pickRows } from "./thin_rows.ts";
 
-const MOST_PATH_POINTS = 3000;
+const MOST_PATH_POINTS = 2000;
 /** Tangents of the half angles that the box may fill. Plotly's view is 45° high, and the labels need the rest. */
 const VIEW_UP = 0.93 * Math.tan(Math.PI / 8), VIEW_ACROSS = 1.15 * Math.tan(Math.PI / 8);
 const COORDINATES = "x %{x:.4f} m<br>y %{y:.4f} m<br>z %{z:.4f} m";
@@ -25,11 +25,15 @@ const LIGHTING = {
   facenormalsepsilon: 0,
 };
 
-/** A lit surface, with vertices rounded to 10 µm. `name` is plain text, shown on hovering. */
+/** A lit surface, with vertices rounded to a 500th of its size or finer. `name` is plain text, shown on hovering. */
 export function meshTrace(name: string, mesh: Mesh, [red, green, blue, opacity]: Color): Trace {
   const third = (values: ArrayLike<number>, offset: number): number[] =>
     Array.from({ length: values.length / 3 }, (_, i) => values[3 * i + offset]);
-  const [x, y, z] = [0, 1, 2].map((axis) => third(mesh.vertices, axis).map((value) => Math.round(value * 1e5) / 1e5));
+  const { lower, upper } = boundsOf([mesh.vertices]), size = Math.max(...minus(upper, lower), 1e-6);
+  const scale = 10 ** Math.max(4, Math.ceil(Math.log10(500 / size)));
+  const [x, y, z] = [0, 1, 2].map((axis) =>
+    third(mesh.vertices, axis).map((value) => Math.round(value * scale) / scale)
+  );
   const [i, j, k] = [0, 1, 2].map((corner) => third(mesh.triangles, corner));
   return {
     type: "mesh3d",
@@ -48,10 +52,10 @@ export function meshTrace(name: string, mesh: Mesh, [red, green, blue, opacity]:
 export function pathTrace(name: string, points: Series, line: Record<string, unknown>, time?: Float64Array): Trace {
   const columns = [0, 1, 2].map((axis) => points.column(axis));
   const rows = peakRows(columns, MOST_PATH_POINTS);
-  const [x, y, z] = columns.map((column) => pickRows(column, rows));
+  const [x, y, z] = columns.map((column) => rows.map((row) => +column[row].toFixed(5) + 0));
   const hover = time === undefined
     ? { hovertemplate: COORDINATES }
-    : { hovertemplate: `t %{customdata:.3f} s<br>${COORDINATES}`, customdata: pickRows(time, rows) };
+    : { hovertemplate: `t %{customdata:.3f} s<br>${COORDINATES}`, customdata: pickRows(time, rows, 1e-7) };
   return { type: "scatter3d", mode: "lines", name: escapeLabel(name), x, y, z, line, ...hover };
 }
 
@@ -98,7 +102,7 @@ function fitCamera(size: Vector3, eye: Vector3): Record<string, unknown> {
 }
 
 /** Plotly's `layout.scene` around `bounds`, with one scale on all three axes. `eye` is from {@link viewpoint}. */
-export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string, unknown> {
+function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string, unknown> {
   // Leave a margin, except under the robot. Raise a flat scene so that its ticks have room, and give a tall one
   // enough floor to suit a figure that is wider than it is high.
   const extent = minus(upper, lower);
@@ -135,11 +139,28 @@ export function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string
   };
 }
 
+/** What each `layout.scene` was fitted to, and what it was then. */
+const fits = new WeakMap<object, { bounds: Bounds; eye: Vector3; made: string }>();
+
+function fittedAxes(bounds: Bounds, eye: Vector3): Record<string, unknown> {
+  const axes = sceneAxes(bounds, eye);
+  fits.set(axes, { bounds, eye, made: JSON.stringify(axes) });
+  return axes;
+}
+
+/** Has a scene hold these lists of `x, y, z` too, unless a user has changed its axes. */
+export function widenScene(layout: Layout, points: readonly Float64Array[]): void {
+  const fit = fits.get(layout.scene as object), { annotations, ...axes } = layout.scene as Layout ?? {};
+  if (fit === undefined || JSON.stringify(axes) !== fit.made) return;
+  const bounds = boundsOf([Float64Array.of(...fit.bounds.lower, ...fit.bounds.upper), ...points]);
+  layout.scene = Object.assign(fittedAxes(bounds, fit.eye), annotations && { annotations });
+}
+
 /** The layout of a figure that is one scene. `title` is plain text. */
 export function sceneLayout(bounds: Bounds, eye: Vector3, title: string | undefined): Layout {
   return {
     ...baseLayout(title),
-    height: 680,
+    height: 620,
     margin: { l: 0, r: 0, t: title === undefined ? 0 : 45, b: 0 },
     showlegend: true,
     legend: {
@@ -151,6 +172,6 @@ export function sceneLayout(bounds: Bounds, eye: Vector3, title: string | undefi
       itemsizing: "constant",
       itemwidth: 50,
     },
-    scene: sceneAxes(bounds, eye),
+    scene: fittedAxes(bounds, eye),
   };
 }

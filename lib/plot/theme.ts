@@ -1,7 +1,8 @@
 /** The look that all figures share. @module */
 
+import { invalidArgument } from "../core/checks.ts";
 import type { Layout } from "./spec.ts";
-import { escapeLabel } from "./text.ts";
+import { escapeLabel } from "../core/markup.ts";
 
 /** System fonts only, since figures are read offline. */
 export const FONT_FAMILY = "Helvetica, Arial, sans-serif";
@@ -22,11 +23,36 @@ export function lineColor(index: number): string {
 
 /** Paper, font and title. `title` is plain text. */
 export function baseLayout(title: string | undefined): Layout {
+  if (title !== undefined && typeof title !== "string") throw invalidArgument("title", title, "a string");
   return {
     ...(title === undefined ? {} : { title: { text: escapeLabel(title), x: 0.5, font: { size: 17 } } }),
     font: { family: FONT_FAMILY, size: 13, color: INK },
     paper_bgcolor: "#fff",
     plot_bgcolor: "#fff",
     hoverlabel: { namelength: -1 },
+  };
+}
+
+/** One axis of a 2D plot. `title` is plain text. */
+export function axisLayout(title: string): Record<string, unknown> {
+  return {
+    title: { text: escapeLabel(title), standoff: 10 },
+    automargin: true,
+    showline: true,
+    linecolor: INK,
+    ticks: "outside",
+    gridcolor: "#eceef1",
+    zerolinecolor: "#cfd4da",
+    exponentformat: "power",
+  };
+}
+
+/** The key to a colour scale. `title` is plain text. */
+export function colorBar(title: string): Record<string, unknown> {
+  return {
+    title: { text: escapeLabel(title), side: "right" },
+    thickness: 14,
+    outlinewidth: 0,
+    exponentformat: "power",
   };
 }

@@ -23,7 +23,9 @@ export function peakRows(columns: readonly ArrayLike<number>[], most: number): n
   return [...kept].sort((a, b) => a - b);
 }
 
-/** The entries of `column` at `rows`, to nine digits, which is more than a plot shows and halves its size. */
-export function pickRows(column: ArrayLike<number>, rows: readonly number[]): number[] {
-  return rows.map((row) => Number(column[row].toPrecision(9)));
+/** The entries of `column` at `rows`, rounded to `resolution` of their range or finer. More digits only add size. */
+export function pickRows(column: ArrayLike<number>, rows: readonly number[], resolution = 1e-4): number[] {
+  const values = rows.map((row) => column[row]), finite = values.filter(Number.isFinite);
+  const range = Math.max(...finite) - Math.min(...finite), digits = Math.ceil(-Math.log10(resolution * range));
+  return values.map((value) => Number(digits >= 0 && digits <= 100 ? value.toFixed(digits) : value.toPrecision(9)) + 0);
 }

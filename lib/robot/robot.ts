@@ -2,6 +2,7 @@ import type { Compiled } from "../codegen/javascript.ts";
 import { invalidArgument, knownOptions, readVector } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
 import { PLACEMENT_OPTIONS, type Pose, poseAt, type PoseInput, readPose } from "../core/pose.ts";
+import { presentAs } from "../core/presentation.ts";
 import { clamp } from "../core/vector.ts";
 import { rowsOf } from "../mechanics/algebra.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
@@ -47,6 +48,10 @@ function checkOutput(out: Float64Array, size: number): Float64Array {
  * ```
  */
 export class Robot {
+  static {
+    presentAs("robot", this.prototype);
+  }
+
   /** Links and joints as frozen, cloneable data. */
   readonly model: RobotModel;
   /** The name in the description. */

@@ -10,6 +10,9 @@ interface Entry extends PromiseWithResolvers<Run> {
   readonly runner: Runner;
 }
 
+/** Milliseconds between two looks at whether a paused world may go on. */
+const PAUSED = 20;
+
 const conductors = new WeakMap<Scene, Conductor>();
 
 /** Carries out a run, in step with any others in the same world. Runs started together begin on the same step. */
@@ -48,12 +51,20 @@ class Conductor {
   async #loop(): Promise<void> {
     while (this.#entries.length > 0) {
       const entries = this.#entries, runners = entries.map(({ runner }) => runner);
-      const factor = Math.min(...runners.map(({ realTimeFactor }) => realTimeFactor ?? Infinity));
+      const { viewers, paused } = this.#scene, usual = viewers > 0 ? 1 : Infinity;
+      const factor = Math.min(...runners.map(({ realTimeFactor }) => realTimeFactor ?? usual));
       const pacer = new Pacer(this.#scene.timeStep[0], factor < Infinity ? factor : undefined);
       const signals = runners.flatMap(({ signal }) => signal ?? []);
       const signal = signals.length > 1 ? AbortSignal.any(signals) : signals[0];
-      for (let steps = 0; entries === this.#entries;) {
+      for (
+        let steps = 0;
+        entries === this.#entries && viewers === this.#scene.viewers && paused === this.#scene.paused;
+      ) {
         for (const entry of entries) this.#attempt(entry, () => entry.runner.check());
+        if (paused) {
+          await sleep(PAUSED, signal);
+          continue;
+        }
         steps += this.#advance(entries, pacer.stride);
         const pause = pacer.pause(steps);
         if (pause !== undefined) await sleep(pause, signal);

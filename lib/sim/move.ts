@@ -4,6 +4,7 @@ import type { ControlFunction, Controller } from "../control/controller.ts";
 import { type Gain, knownOptions } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
+import { presentAs } from "../core/presentation.ts";
 import { Series } from "../core/series.ts";
 import { clamp } from "../core/vector.ts";
 import { chainOf } from "../mechanics/tree.ts";
@@ -103,7 +104,7 @@ export async function planMove(
   const { trajectory, fingers } = await findMove(arm, logger, goal, options);
   const { width, length } = trajectory.positions, data = trajectory.positions.data.slice();
   for (const { coordinate, target } of fingers) for (let i = 0; i < length; i++) data[i * width + coordinate] = target;
-  return { ...trajectory, positions: new Series(data, width, length) };
+  return presentAs("trajectory", { ...trajectory, positions: new Series(data, width, length) }, arm.robot.jointNames);
 }
 
 /** A driver under which the fingers go on squeezing, also after the run, however that ends. */

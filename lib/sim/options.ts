@@ -24,7 +24,7 @@ export interface SimulationOptions extends LimitOptions, WorldOptions {
   selfCollision?: boolean;
   /** Where the joints start and are held. By default zero, moved inside the limits. */
   initialPositions?: ArrayLike<number>;
-  /** Paces runs against the clock: 1 is real time and 0.5 half speed. Unset, they go at full speed. */
+  /** Paces runs against the clock: 1 is real time and 0.5 half speed. Unset: full speed, or 1 while a live view is open. */
   realTimeFactor?: number;
   /** Where messages go, or the least level to print. Default `"warn"`. */
   logger?: Logger | LogLevel;

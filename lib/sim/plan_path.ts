@@ -2,6 +2,7 @@
 
 import { invalidArgument, knownOptions, oneOf, positive, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
+import { attend } from "../core/progress.ts";
 import { vector3 } from "../core/vector.ts";
 import { warnOfUnseen } from "./collisions.ts";
 import { type JointValues, readJointValues } from "./joint_commands.ts";
@@ -36,7 +37,11 @@ export interface PlanPathOptions extends PathOptions {
  * console.assert(found && path.length > 2 && path.every((q) => sim.isCollisionFree(q)));
  * ```
  */
-export async function planPath(sim: Simulation, options: PlanPathOptions): Promise<PathResult> {
+export function planPath(sim: Simulation, options: PlanPathOptions): Promise<PathResult> {
+  return attend("Planning", options, (options) => plan(sim, options));
+}
+
+async function plan(sim: Simulation, options: PlanPathOptions): Promise<PathResult> {
   const arm = armOf("planPath", sim), { robot, joints: { positions } } = arm;
   knownOptions("planPath", options, ["start", "goal", "method", "range", "link", ...PATH_OPTIONS]);
   const method = oneOf("method", options.method ?? "rrtConnect", ["rrtConnect", "potentialField"]);

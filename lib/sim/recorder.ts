@@ -5,6 +5,7 @@ import { Series } from "../core/series.ts";
 import { vector3 } from "../core/vector.ts";
 import type { LimitKind } from "../planning/violations.ts";
 import type { Arm } from "../world/arm.ts";
+import { backdrops, trackAround } from "./backdrop.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The most numbers that one run may record: 4 GB. */
@@ -12,8 +13,10 @@ const MOST_VALUES = 2 ** 29;
 const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
 /** A joint this near a limit, in its own units, is on it. */
 const NEAR = 1e-9;
+/** How often in a run the moving surroundings are noted, for its figure. */
+const GLIMPSES = 200;
 
-/** Collects the rows of one run. Recording allocates nothing. */
+/** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
   /** Rows so far. */
   count = 0;
@@ -27,6 +30,8 @@ export class Recorder {
   /** For each kind of limit and each joint: the rows on it, and the first of them. */
   readonly #hits: Uint32Array;
   readonly #firstHits: Uint32Array;
+  readonly #around: ReturnType<typeof trackAround>;
+  readonly #stride: number;
 
   constructor(arm: Arm, steps: number) {
     const n = arm.robot.dof;
@@ -38,6 +43,8 @@ export class Recorder {
       );
     }
     this.#arm = arm;
+    this.#around = trackAround(arm);
+    this.#stride = Math.ceil(steps / GLIMPSES);
     this.#time = new Float64Array(steps);
     this.#positions = new Float64Array(steps * n);
     this.#velocities = new Float64Array(steps * n);
@@ -67,6 +74,7 @@ export class Recorder {
     for (let k = 0; k < 3; k++) this.#tool[3 * row + k] = tool[k];
     this.#time[row] = this.#arm.scene.time;
     this.count++;
+    if (this.#around.sample !== undefined && this.count % this.#stride === 0) this.#around.sample();
   }
 
   #hit(index: number): void {
@@ -84,7 +92,7 @@ export class Recorder {
         ? []
         : [{ joint: jointNames[k % dof], kind: KINDS[Math.floor(k / dof)], step: this.#firstHits[k], count }]
     );
-    return new Run({
+    const run = new Run({
       jointNames,
       time: cut(this.#time, 1),
       positions: series(this.#positions, dof),
@@ -97,5 +105,8 @@ export class Recorder {
       collisions,
       stoppedByCollision,
     });
+    this.#around.sample?.();
+    backdrops.set(run, { robot: this.#arm.robot, tracks: this.#around.tracks });
+    return run;
   }
 }

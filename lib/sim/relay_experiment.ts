@@ -4,6 +4,7 @@ import type { UltimatePoint } from "../control/ziegler_nichols.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../core/checks.ts";
 import { ElbowError, unknownName } from "../core/errors.ts";
 import { toLogger } from "../core/logger.ts";
+import { attend } from "../core/progress.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { clamp } from "../core/vector.ts";
 import { LIMIT_FIELDS } from "../mechanics/step_kernels.ts";
@@ -195,11 +196,15 @@ function measure(
  * console.assert(kp > 0 && ki > 0 && kd > 0 && sim.time === 0);
  * ```
  */
-export async function relayExperiment(
+export function relayExperiment(
   sim: Simulation,
   joint: string | number,
   options: RelayOptions = {},
 ): Promise<RelayResult> {
+  return attend("Relay experiment", options, (options) => experiment(sim, joint, options));
+}
+
+async function experiment(sim: Simulation, joint: string | number, options: RelayOptions): Promise<RelayResult> {
   const checkOpen = (): Arm => armOf("relayExperiment", sim), arm = checkOpen();
   knownOptions("relayExperiment", options, ["torque", "delay", "damping", "duration", ...TASK_OPTIONS]);
   arm.scene.idle();

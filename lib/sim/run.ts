@@ -1,4 +1,5 @@
 import { ElbowError, type ErrorCode } from "../core/errors.ts";
+import { presentAs } from "../core/presentation.ts";
 import type { Series } from "../core/series.ts";
 import type { Vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
@@ -55,6 +56,10 @@ export interface RunData {
 
 /** The record of a simulated motion. */
 export class Run implements RunData {
+  static {
+    presentAs("run", this.prototype);
+  }
+
   /** The name of each column of the joint series. */
   readonly jointNames: readonly string[];
   /** The simulation's clock after each step, in seconds. */

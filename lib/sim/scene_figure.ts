@@ -1,16 +1,20 @@
-/** The 3D figure of a motion: the arm, and the path of its tool. @module */
+/** The 3D figure of a motion: the arm, its surroundings, and the path of its tool. @module */
 
 import { invalidArgument, knownOptions } from "../core/checks.ts";
+import type { Pose } from "../core/pose.ts";
 import { Series } from "../core/series.ts";
-import type { Color, Shape } from "../model/model.ts";
+import type { Shape } from "../model/model.ts";
 import { Figure } from "../plot/figure.ts";
-import { isInMemory, linkSurfaces, type Surface, thinSurfaces } from "../plot/link_surfaces.ts";
-import { boundsOf, joinMeshes, type Mesh, placeMesh } from "../plot/mesh.ts";
-import { meshTrace, pathTrace, pointTrace, sceneAxes, sceneLayout, swatchTrace, viewpoint } from "../plot/scene.ts";
+import { isInMemory, linkSurfaces } from "../plot/link_surfaces.ts";
+import { boundsOf } from "../plot/mesh.ts";
+import { pathTrace, pointTrace, sceneLayout, viewpoint, widenScene } from "../plot/scene.ts";
+import { floorTrace, ghostTraces, Solids } from "../plot/solids.ts";
 import type { Trace } from "../plot/spec.ts";
 import { INK, PALETTE } from "../plot/theme.ts";
 import type { Robot } from "../robot/robot.ts";
 import { loadVisuals } from "../robot/visuals.ts";
+import { posesAt, type Track } from "./backdrop.ts";
+import { actorSurfaces } from "./cast.ts";
 
 /** Joint positions over time, as a run or a trajectory has them. */
 export interface SceneMotion {
@@ -18,20 +22,18 @@ export interface SceneMotion {
   readonly positions: Series;
   /** What the positions should have been. */
   readonly desiredPositions?: Series;
-  /** The time of each row, in seconds. */
+  /** The time of each row, in seconds. Without it, a row takes 10 ms in the playback. */
   readonly time?: Float64Array;
 }
 
-/** Options of a scene figure. */
-export interface SceneOptions {
-  /** Plain text, shown above the scene. By default it names the robot and its tool. */
+/** Options of a figure. */
+export interface FigureOptions {
+  /** Plain text, shown above the figure in place of its own title. */
   title?: string;
 }
 
-const ARM_TRIANGLES = 60_000;
-const GHOST_TRIANGLES = 15_000;
-const GHOST: Color = [0.45, 0.58, 0.75, 0.16];
-const GHOST_NAME = "Start pose", GHOST_SWATCH = "#a9bad3";
+const ARM_TRIANGLES = 60_000, ACTOR_TRIANGLES = 20_000;
+const FRAMES = 100;
 
 function checkMotion(robot: Robot, motion: SceneMotion): void {
   const expected = `a Series with at least one row of ${robot.dof} joint positions`;
@@ -46,82 +48,76 @@ function checkMotion(robot: Robot, motion: SceneMotion): void {
   if (motion.desiredPositions !== undefined) check("desiredPositions", motion.desiredPositions);
 }
 
-function toolPath(robot: Robot, positions: Series): Series {
-  const points = new Float64Array(3 * positions.length);
-  for (let row = 0; row < positions.length; row++) {
-    points.set(robot.forwardKinematics(positions.at(row)).position, 3 * row);
+function toolPath(robot: Robot, { data, width, length }: Series): Series {
+  const points = new Float64Array(3 * length), pose = new Float64Array(7), position = pose.subarray(0, 3);
+  for (let row = 0; row < length; row++) {
+    robot.forwardKinematicsInto(pose, data.subarray(row * width, (row + 1) * width));
+    points.set(position, 3 * row);
   }
   return new Series(points, 3);
 }
 
-/** The arm at `end` and its ghost at `start`, with the vertices of both. */
-function drawArm(
-  robot: Robot,
-  visuals: readonly (readonly Shape[])[],
-  start: number[],
-  end: number[],
-): { traces: Trace[]; points: Float64Array[] } {
-  const place = (surfaces: Surface[], q: number[]): Mesh[] => {
-    const poses = robot.linkPoses(q);
-    return surfaces.map(({ link, mesh }) => placeMesh(mesh, poses[link]));
-  };
-  const surfaces = linkSurfaces(robot.model, visuals);
-  const solids = thinSurfaces(surfaces, ARM_TRIANGLES);
-  const arm = place(solids, end);
-  const traces = solids.map(({ link, color }, i) => meshTrace(robot.linkNames[link], arm[i], color));
-
-  // A link that ends where it began gets no ghost, which would flicker through it.
-  const [before, after] = [start, end].map((q) => robot.linkPoses(q).map((p) => [...p.position, ...p.quaternion]));
-  const moved = surfaces.filter(({ link }) => before[link].some((value, i) => Math.abs(value - after[link][i]) > 1e-3));
-  const ghost = joinMeshes(place(thinSurfaces(moved, GHOST_TRIANGLES), start));
-  if (ghost.vertices.length > 0) {
-    traces.push({ ...meshTrace(GHOST_NAME, ghost, GHOST), legendgroup: GHOST_NAME, hoverinfo: "skip" });
-    traces.push(
-      swatchTrace(GHOST_NAME, GHOST_SWATCH, [...ghost.vertices.subarray(0, 3)].map((value) => +value.toFixed(5))),
-    );
-  }
-  return { traces, points: [...arm, ghost].map((mesh) => mesh.vertices) };
-}
-
-/**
- * The arm at the end of `motion`, a ghost of its start, and the tool's path, desired against actual, in world
- * coordinates. It is made from the shapes in memory; visual meshes are read when the figure is shown or saved.
- */
-export function sceneFigure(robot: Robot, motion: SceneMotion, options: SceneOptions = {}): Figure {
-  knownOptions("plotTrajectoryInScene", options, ["title"]);
-  const { title = `${robot.model.name}: path of ${robot.tool}` } = options;
-  if (typeof title !== "string") throw invalidArgument("title", title, "a string");
-  checkMotion(robot, motion);
-
-  const { positions, desiredPositions, time } = motion;
-  const actual = toolPath(robot, positions);
-  const desired = desiredPositions && toolPath(robot, desiredPositions);
-  const paths = [
+function pathTraces(actual: Series, desired: Series | undefined, time: Float64Array | undefined): Trace[] {
+  if (actual.length === 1) return [];
+  return [
     pathTrace(desired ? "Actual path" : "Tool path", actual, { color: PALETTE[1], width: 5 }, time),
     ...(desired ? [pathTrace("Desired path", desired, { color: INK, width: 3, dash: "dash" }, time)] : []),
     pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 10 }),
     pointTrace("End", actual.at(-1), { color: PALETTE[0], size: 10, symbol: "diamond" }),
   ];
-  const pathPoints = desired ? [actual.data, desired.data] : [actual.data];
+}
 
-  const [start, end] = [positions.at(0), positions.at(-1)];
-  const visuals = robot.model.links.map((link) => link.visuals);
-  const draft = drawArm(robot, visuals, start, end);
-  const eye = viewpoint(actual.at(0), actual.at(-1));
-  const layout = sceneLayout(boundsOf([...draft.points, ...pathPoints]), eye, title);
-  const draftAxes = JSON.stringify(layout.scene);
+/**
+ * The arm and its surroundings at the end of `motion`, a ghost of its start, and the tool's path, desired against
+ * actual, in world coordinates. It is made from the shapes in memory; visual meshes are read when it is shown or saved.
+ */
+export function sceneFigure(
+  robot: Robot,
+  motion: SceneMotion,
+  options: FigureOptions = {},
+  tracks: readonly Track[] = [],
+): Figure {
+  knownOptions("A scene", options, ["title"]);
+  checkMotion(robot, motion);
+  const { positions, desiredPositions, time } = motion, count = Math.min(FRAMES, positions.length);
+  const { title = count === 1 ? robot.name : `${robot.name}: path of ${robot.tool}` } = options;
+  const rows = Array.from({ length: count }, (_, i) => Math.round(i * (positions.length - 1) / (count - 1) || 0));
+  const instants = rows.map((row) => time?.[row] ?? row / 100),
+    frames = rows.map((row) => robot.linkPoses(positions.at(row)));
+  const actual = toolPath(robot, positions), desired = desiredPositions && toolPath(robot, desiredPositions);
+
+  const solids = new Solids();
+  const drawArm = (visuals: readonly (readonly Shape[])[]): Trace[] => {
+    const surfaces = linkSurfaces(robot.model, visuals);
+    return [
+      ...solids.draw(robot.linkNames, surfaces, frames, ARM_TRIANGLES),
+      ...ghostTraces(surfaces, frames[0], frames.at(-1)!),
+    ];
+  };
+  const visuals = robot.model.links.map((link) => link.visuals), draft = drawArm(visuals);
+  const around = tracks.flatMap((track) => {
+    const poses = instants.map((instant): Pose[] => posesAt(track, instant));
+    return solids.draw(track.actor.names, actorSurfaces(track.actor), poses, ACTOR_TRIANGLES);
+  });
+  const bounds = boundsOf([...solids.corners, actual.data, (desired ?? actual).data]);
+  const ground = tracks.flatMap(({ actor, poses }) =>
+    actor.kind === "floor" ? [floorTrace(actor.names[0], poses.at(-1)![0], bounds, actor.color)] : []
+  );
+  const layout = sceneLayout(
+    bounds,
+    viewpoint(count === 1 ? frames[0][0].position : actual.at(0), actual.at(-1)),
+    title,
+  );
+  if (solids.moves.length > 0) layout.meta = { playback: { time: instants, moves: solids.moves } };
 
   // Only the draft's own traces, and axes that nobody has changed, are replaced.
   const swapInVisuals = async (figure: Figure): Promise<void> => {
-    const place = figure.data.findIndex((trace) => draft.traces.includes(trace));
+    const place = figure.data.findIndex((trace) => draft.includes(trace));
     if (place < 0 || visuals.flat().every(isInMemory)) return;
     const { shapes, warnings } = await loadVisuals(robot.model);
-    const arm = drawArm(robot, shapes, start, end);
     figure.warnings.push(...warnings);
-    figure.data = figure.data.filter((trace) => !draft.traces.includes(trace)).toSpliced(place, 0, ...arm.traces);
-    if (JSON.stringify(figure.layout.scene) === draftAxes) {
-      figure.layout.scene = sceneAxes(boundsOf([...arm.points, ...pathPoints]), eye);
-    }
+    figure.data = figure.data.filter((trace) => !draft.includes(trace)).toSpliced(place, 0, ...drawArm(shapes));
+    widenScene(figure.layout, solids.corners);
   };
-  return new Figure([...draft.traces, ...paths], layout, swapInVisuals);
+  return new Figure([...draft, ...around, ...ground, ...pathTraces(actual, desired, time)], layout, swapInVisuals);
 }

@@ -3,10 +3,12 @@ import { flag, integer, invalidArgument, knownOptions, positive, readVector, vec
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
+import { presentAs } from "../core/presentation.ts";
+import { attend } from "../core/progress.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/csv.ts";
 import type { Mode } from "../mechanics/step_problem.ts";
-import { checkTrajectory, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
+import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { findViolations, type Violation } from "../planning/violations.ts";
 import type { Figure } from "../plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
@@ -23,6 +25,7 @@ import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensor
 import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
 import type { Snapshot } from "../world/snapshot.ts";
 import type { World } from "../world/world.ts";
+import { backdrops, trackAround } from "./backdrop.ts";
 import {
   type DistanceOptions,
   minimumDistance,
@@ -34,11 +37,12 @@ import { conduct } from "./conductor.ts";
 import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
 import { joinWorld, worldFor } from "./joining.ts";
 import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
+import { type LiveView, manualControl, type ManualControlOptions, openView, type ViewOptions } from "./live_view.ts";
 import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move.ts";
 import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run.ts";
 import { type ControllerRunOptions, Runner, type RunOptions } from "./runner.ts";
-import { sceneFigure } from "./scene_figure.ts";
+import { type FigureOptions, sceneFigure } from "./scene_figure.ts";
 
 /** Options of `validateTrajectory`. */
 export interface ValidateOptions {
@@ -57,6 +61,15 @@ export function armOf(caller: string, sim: Simulation): Arm {
   return open();
 }
 
+/** Whether a simulation and its world can still be used. */
+export function isOpen(sim: Simulation): boolean {
+  try {
+    return arms.get(sim)!() !== undefined;
+  } catch {
+    return false;
+  }
+}
+
 /**
  * A robot under physics. Joint values are in rad and N·m, or in m and N for a sliding joint. Simulations share no
  * state unless they join one world, and a call that is refused changes none.
@@ -71,6 +84,10 @@ export function armOf(caller: string, sim: Simulation): Arm {
  * ```
  */
 export class Simulation implements Disposable {
+  static {
+    presentAs("simulation", this.prototype);
+  }
+
   /** The simulated robot, with the limits and base pose that the options gave it. */
   readonly robot: Robot;
   /** The world that the arm is in. */
@@ -251,7 +268,7 @@ export class Simulation implements Disposable {
    * step. A run that stops early rejects with a `RunError`, which has the data so far.
    */
   runTrajectory(trajectory: TrajectoryInput, options: RunOptions = {}): Promise<Run> {
-    return this.#run(servoDriver, trajectory, options);
+    return attend("Running", options, (options) => this.#run(servoDriver, trajectory, options));
   }
 
   /**
@@ -263,7 +280,8 @@ export class Simulation implements Disposable {
     trajectory: TrajectoryInput,
     options: ControllerRunOptions = {},
   ): Promise<Run> {
-    return this.#run((arm) => controllerDriver(arm, controller, options?.encoders), trajectory, options);
+    const driver = (arm: Arm): Driver => controllerDriver(arm, controller, options?.encoders);
+    return attend("Running", options, (options) => this.#run(driver, trajectory, options));
   }
 
   /**
@@ -279,14 +297,16 @@ export class Simulation implements Disposable {
    * console.assert(Math.abs(run.finalPosition[1] - 0.2) < 1e-4);
    * ```
    */
-  async moveTo(goal: MoveGoal, options: MoveOptions = {}): Promise<Run> {
-    const arm = this.#idle();
-    return this.#run(...await this.#busyWith(() => prepareMove(arm, this.logger, goal, options)));
+  moveTo(goal: MoveGoal, options: MoveOptions = {}): Promise<Run> {
+    return attend("Moving", options, async (options) => {
+      const arm = this.#idle();
+      return this.#run(...await this.#busyWith(() => prepareMove(arm, this.logger, goal, options)));
+    });
   }
 
   /** The trajectory that `moveTo` would run, with the same errors. Nothing moves. */
   async planMove(goal: MoveGoal, options: PlanMoveOptions = {}): Promise<Trajectory> {
-    return await planMove(this.#open(), this.logger, goal, options);
+    return await attend("Planning", options, (options) => planMove(this.#open(), this.logger, goal, options));
   }
 
   /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */
@@ -295,9 +315,14 @@ export class Simulation implements Disposable {
     const arm = this.#open(), checked = checkTrajectory(trajectory, this.robot.dof);
     const resolution = positive("resolution", options.resolution ?? 0.005);
     const violations = findViolations(this.robot, checked, this.timeStep, this.gravity);
-    if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) return violations;
+    if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
+      return presentAs("violations", violations);
+    }
     warnOfUnseen(arm, this.logger);
-    return violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step);
+    return presentAs(
+      "violations",
+      violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step),
+    );
   }
 
   /** What the links would overlap at `q`, or what they overlap or press on now. Each is logged. No state changes. */
@@ -342,11 +367,35 @@ export class Simulation implements Disposable {
     await writeCsv(path, ["Position", "Velocity"], q.length, (j) => [q[j], qd[j]]);
   }
 
-  /** A 3D figure of the arm and its tool's path: desired against actual for a run, or as planned for a trajectory. */
-  plotTrajectoryInScene(motion: Run | TrajectoryInput, options: { title?: string } = {}): Figure {
-    this.#open();
-    const checked = motion instanceof Run && motion.jointNames.length === this.robot.dof && motion.time.length > 0;
-    return sceneFigure(this.robot, checked ? motion : checkTrajectory(motion, this.robot.dof), options);
+  /**
+   * A 3D figure of the arm, its surroundings and its tool's path, with play and scrub: desired against actual for a run,
+   * or as planned for a trajectory.
+   */
+  plotTrajectoryInScene(motion: Run | TrajectoryInput, options: FigureOptions = {}): Figure {
+    const { tracks } = trackAround(this.#open()), { robot } = this;
+    const isRun = motion instanceof Run && motion.jointNames.length === robot.dof && motion.time.length > 0;
+    if (isRun) return sceneFigure(robot, motion, options, backdrops.get(motion)?.tracks ?? tracks);
+    const checked = checkTrajectory(motion, robot.dof);
+    return sceneFigure(robot, { ...checked, time: timesOf(checked, this.timeStep) }, options, tracks);
+  }
+
+  /** A 3D figure of the arm and its surroundings as they are now. */
+  plotScene(options: FigureOptions = {}): Figure {
+    return this.plotTrajectoryInScene([this.getJointPositions()], options);
+  }
+
+  /** Opens the live view, or gives the one that is open. It shows whatever the script does, until it is closed. */
+  async openView(options: ViewOptions = {}): Promise<LiveView> {
+    return await openView(this.#open(), this.logger, options);
+  }
+
+  /**
+   * Hands the arm to the live view's sliders and tool handle, in real time, until Done, Ctrl+C or `signal`. The page shows
+   * inline in a notebook, and otherwise its address is printed. The arm, gravity and time step stay as they were left.
+   */
+  async manualControl(options: ManualControlOptions = {}): Promise<void> {
+    const arm = this.#idle();
+    await this.#busyWith(() => manualControl(arm, this.logger, this.#settings.realTimeFactor ?? 1, options));
   }
 
   /** Takes the arm out of its world, and stops its run. A world that no user made closes with its last arm. */
@@ -372,7 +421,12 @@ export class Simulation implements Disposable {
   }
 
   #idle(): Arm {
-    if (this.#running) throw new ElbowError("busy", "The simulation is in the middle of a run. Await the run first.");
+    if (this.#running) {
+      throw new ElbowError(
+        "busy",
+        "The simulation is in the middle of a run, or under manual control. Await that first.",
+      );
+    }
     return this.#open();
   }
 

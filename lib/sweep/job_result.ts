@@ -1,10 +1,13 @@
-/** What comes of a job: joining its phases' runs, and carrying the result between threads. @module */
+/** What comes of a job, and carrying that between threads. @module */
 
 import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
 import type { Pose } from "../core/pose.ts";
 import { Series } from "../core/series.ts";
 import type { Vector3 } from "../core/vector.ts";
-import { type LimitHit, Run, type RunCollision } from "../sim/run.ts";
+import type { Robot } from "../robot/robot.ts";
+import { backdrops } from "../sim/backdrop.ts";
+import { eachSeries, SERIES } from "../sim/join_runs.ts";
+import { Run } from "../sim/run.ts";
 import type { Contact } from "../world/contact_log.ts";
 
 /** A run without its rows. */
@@ -77,46 +80,6 @@ interface PlainError {
 /** A result in which no class matters, since a message between threads keeps none. */
 export type SentResult = JobSuccess<RunMetrics> | Omit<JobFailure<RunMetrics>, "error"> & { error: PlainError };
 
-const SERIES = ["positions", "velocities", "torques", "desiredPositions", "toolPositions"] as const;
-
-type SeriesName = typeof SERIES[number];
-
-function eachSeries(make: (name: SeriesName) => Series): Record<SeriesName, Series> {
-  return Object.fromEntries(SERIES.map((name) => [name, make(name)])) as Record<SeriesName, Series>;
-}
-
-function concatenate(parts: readonly Float64Array[]): Float64Array {
-  const whole = new Float64Array(parts.reduce((sum, { length }) => sum + length, 0));
-  parts.reduce((start, part) => (whole.set(part, start), start + part.length), 0);
-  return whole;
-}
-
-/** Runs that followed one another, as one. A touch that goes on from one into the next is one stretch. */
-export function joinRuns(runs: readonly Run[]): Run {
-  if (runs.length === 1) return runs[0];
-  const limitHits: LimitHit[] = [], collisions: RunCollision[] = [];
-  let start = 0;
-  for (const run of runs) {
-    for (const hit of run.limitHits) {
-      const earlier = limitHits.find(({ joint, kind }) => joint === hit.joint && kind === hit.kind);
-      if (earlier === undefined) limitHits.push({ ...hit, step: start + hit.step });
-      else earlier.count += hit.count;
-    }
-    for (const touch of run.collisions) {
-      const step = start + touch.step;
-      const open = collisions.find((old) => old.a === touch.a && old.b === touch.b && old.step + old.count === step);
-      if (open === undefined) collisions.push({ ...touch, step });
-      else Object.assign(open, { count: open.count + touch.count, depth: Math.max(open.depth, touch.depth) });
-    }
-    start += run.time.length;
-  }
-  const last = runs.at(-1)!, time = concatenate(runs.map((run) => run.time));
-  const series = eachSeries((name) =>
-    new Series(concatenate(runs.map((run) => run[name].data)), last[name].width, time.length)
-  );
-  return new Run({ ...last, ...series, time, limitHits, collisions });
-}
-
 /** What is kept of a run under `keep: "metrics"`. */
 export function metricsOf(run: Run): RunMetrics {
   const { maxError, rmsError, finalPosition, limitHits, collisions, stoppedByCollision } = run;
@@ -139,12 +102,14 @@ export function buffersOf({ run }: SentResult): ArrayBuffer[] {
   return [run.time, ...SERIES.map((name) => run[name].data)].map(({ buffer }) => buffer as ArrayBuffer);
 }
 
-/** A result with its classes back. */
-export function receive(sent: SentResult): JobResult<RunMetrics> {
+/** A result with its classes back. A run from another thread is drawn with `robot` alone. */
+export function receive(sent: SentResult, robot?: Robot): JobResult<RunMetrics> {
   if (sent.run !== undefined && "time" in sent.run) {
     const data = sent.run as Run;
     const series = eachSeries((name) => new Series(data[name].data, data[name].width, data[name].length));
-    sent = { ...sent, run: new Run({ ...data, ...series }) };
+    const run = new Run({ ...data, ...series }), backdrop = backdrops.get(data) ?? (robot && { robot });
+    if (backdrop !== undefined) backdrops.set(run, backdrop);
+    sent = { ...sent, run };
   }
   if (sent.ok) return sent;
   const { code, message } = sent.error, error = new ElbowError(code, message);

@@ -10,6 +10,7 @@ import { clamp } from "../core/vector.ts";
 import { checkTrajectory } from "../planning/trajectory.ts";
 import { loadRobot } from "../robot/load.ts";
 import { Robot } from "../robot/robot.ts";
+import { joinRuns } from "../sim/join_runs.ts";
 import { readSettings } from "../sim/options.ts";
 import { type Run, RunError } from "../sim/run.ts";
 import { armOf, Simulation } from "../sim/simulation.ts";
@@ -20,7 +21,6 @@ import { type CheckedJob, checkJob, type JobBody, type JobPhase, type Simulation
 import {
   failure,
   type JobResult,
-  joinRuns,
   metricsOf,
   type PhaseResult,
   plainError,

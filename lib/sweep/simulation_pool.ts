@@ -3,6 +3,7 @@
 import { integer, invalidArgument, knownOptions } from "../core/checks.ts";
 import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
+import { attend } from "../core/progress.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { isRows } from "../planning/trajectory.ts";
 import { Robot } from "../robot/robot.ts";
@@ -112,7 +113,11 @@ export class SimulationPool implements Disposable {
   run(jobs: Iterable<SimulationJob>, options?: PoolRunOptions & { keep?: "run" }): Promise<JobResult[]>;
   /** Runs jobs, and may keep only their runs' metrics. */
   run(jobs: Iterable<SimulationJob>, options: PoolRunOptions<RunMetrics>): Promise<JobResult<RunMetrics>[]>;
-  async run(jobs: Iterable<SimulationJob>, options: PoolRunOptions = {}): Promise<JobResult<RunMetrics>[]> {
+  run(jobs: Iterable<SimulationJob>, options: PoolRunOptions = {}): Promise<JobResult<RunMetrics>[]> {
+    return attend("Simulating", options, (options) => this.#runAll(jobs, options));
+  }
+
+  async #runAll(jobs: Iterable<SimulationJob>, options: PoolRunOptions): Promise<JobResult<RunMetrics>[]> {
     if (this.#closed) throw new ElbowError("closed", "The pool is closed. Make another with SimulationPool.create.");
     knownOptions("pool.run", options, [...JOB_OPTIONS, ...TASK_OPTIONS, "onResult"]);
     checkTaskOptions(options);
@@ -197,7 +202,10 @@ export class SimulationPool implements Disposable {
         this.#sent.set(worker, [...sent, robot]);
         return [{ job, options, robot: sent.length, model: robot.model }];
       };
-      return receive((await this.#pool.run(pack, lost.signal))!);
+      return receive(
+        (await this.#pool.run(pack, lost.signal))!,
+        job.simulation?.base ? robot.withBase(job.simulation.base) : robot,
+      );
     } catch (error) {
       return failure(lost.signal.aborted && !stopped.aborted ? overtime(timeLimit!) : error);
     } finally {

@@ -6,6 +6,8 @@ import { resolveLaw } from "../control/custom_law.ts";
 import { lawController } from "../control/law.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
+import { attend } from "../core/progress.ts";
+import { presentAs } from "../core/presentation.ts";
 import { Random } from "../core/random.ts";
 import { checkTaskOptions, type Progress, TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { clamp } from "../core/vector.ts";
@@ -171,7 +173,11 @@ class Tuner {
  * console.assert(tuned.cost < tuned.baseline.cost);
  * ```
  */
-export async function tuneGains(batch: Batch, options: TuningOptions): Promise<TuningResult> {
+export function tuneGains(batch: Batch, options: TuningOptions): Promise<TuningResult> {
+  return attend("Tuning", options, (options) => search(batch, options));
+}
+
+async function search(batch: Batch, options: TuningOptions): Promise<TuningResult> {
   if (!(batch instanceof Batch)) throw invalidArgument("batch", batch, "a Batch, as Batch.create gives");
   knownOptions("tuneGains", options, [...OPTIONS, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
   checkTaskOptions(options);
@@ -202,7 +208,12 @@ export async function tuneGains(batch: Batch, options: TuningOptions): Promise<T
   for (const { point } of best.slice(0, FINALISTS).filter(({ excess }) => excess === 0)) {
     const winner = await tuner.confirm(point);
     if (winner.excess > 0) continue;
-    return { ...tested(winner), baseline: tested(await tuner.confirm(undefined)), history, rollouts: total };
+    return presentAs("tuning", {
+      ...tested(winner),
+      baseline: tested(await tuner.confirm(undefined)),
+      history,
+      rollouts: total,
+    });
   }
   throw new ElbowError(
     "limit-exceeded",

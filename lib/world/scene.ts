@@ -41,6 +41,9 @@ export class Scene {
   edits = 0;
   /** How many runs are in progress. */
   runs = 0;
+  /** How many live views show it, and whether one of them has paused it. */
+  viewers = 0;
+  paused = false;
   /** Whether it closes when its last arm leaves, because no user made it. */
   implicit = false;
   closed = false;

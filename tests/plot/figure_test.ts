@@ -4,7 +4,7 @@ import { Figure } from "../../lib/plot/figure.ts";
 import { boundsOf } from "../../lib/plot/mesh.ts";
 import { primitiveMesh } from "../../lib/plot/primitives.ts";
 import { meshTrace, sceneLayout } from "../../lib/plot/scene.ts";
-import { timeFigure } from "../../lib/plot/time_figure.ts";
+import { plotLines } from "../../lib/plot/lines.ts";
 import { elbowError } from "../support/assert.ts";
 import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
 import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
@@ -67,7 +67,7 @@ Deno.test("Plotly is found when the library is imported by URL", async () => {
 browserTest("a saved figure draws offline, with markup in names shown as text and no share button", async () => {
   using folder = scratchFolder();
   const name = `</script><img src=x onerror="document.title=1"><b>&amp;</b><a href="x">%{y}</a>`;
-  const figure = timeFigure([0, 1], [{ name, values: [0, 1] }], { title: name, axis: name });
+  const figure = plotLines([0, 1], [{ name, values: [0, 1] }], { title: name, axis: name });
   figure.data.push({ type: "bar", name: "typed", x: Float64Array.of(0, 1), y: Float64Array.of(2, 3) });
   await figure.save(join(folder.path, "new/figure.html"));
 

@@ -2,6 +2,7 @@
 
 import { flag, integer, knownOptions } from "../../core/checks.ts";
 import type { Pose } from "../../core/pose.ts";
+import { presentAs } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
 import type { Body } from "../body.ts";
 import { frameOfPose, ORIGIN } from "../geometry/frame.ts";
@@ -73,7 +74,7 @@ function unproject({ depth, segmentation, intrinsics, pose }: Capture, kept: boo
 /** The image of a capture of `things`, by a camera of the arm named `owner` or of the world. */
 export function depthImage(capture: Capture, things: Things, owner: string | null): DepthImage {
   const { depth, segmentation, intrinsics: { width, height } } = capture, { names, parts } = things;
-  return {
+  return presentAs<DepthImage>("image", {
     ...capture,
     width,
     height,
@@ -90,5 +91,5 @@ export function depthImage(capture: Capture, things: Things, owner: string | nul
       const [points, ids] = unproject(capture, kept);
       return { points, ids, names };
     },
-  };
+  });
 }

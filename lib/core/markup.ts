@@ -16,3 +16,8 @@ export function escapeLabel(text: string): string {
 export function unescapeLabel(label: string): string {
   return label.replace(/&#(37|38|60|62);/g, (_match, code: string) => String.fromCharCode(Number(code)));
 }
+
+/** A line with its control characters made visible, so that a name in a file cannot steer the terminal. */
+export function printable(line: string): string {
+  return line.replace(/(?!\n)\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}

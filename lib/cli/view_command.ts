@@ -1,0 +1,18 @@
+/** The `view` command: a robot in the live view, under manual control. @module */
+
+import { loadRobot } from "../robot/load.ts";
+import { Simulation } from "../sim/simulation.ts";
+import type { Request } from "./arguments.ts";
+import { type Outcome, requireMovingJoint } from "./inputs.ts";
+
+/** Ends at the page's Done, or at Ctrl+C. `warn` gets the robot's warnings before the page opens. */
+export async function viewCommand(request: Request, warn: (message: string) => void): Promise<Outcome> {
+  const robot = await loadRobot(request.robot, request.load), quiet = (): void => {};
+  requireMovingJoint(robot, request);
+  robot.warnings.forEach((warning) => warn(warning));
+  const logger = { debug: quiet, info: quiet, warn, error: warn };
+  using sim = await Simulation.create({ robot, timeStep: request.timeStep, logger });
+  await sim.manualControl({ port: request.port });
+  const positions = sim.getJointPositions().map((q) => +q.toFixed(4));
+  return { lines: [], warnings: [], verdict: `Final joint positions: ${positions.join(", ")}`, failed: false };
+}
