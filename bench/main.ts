@@ -9,6 +9,7 @@ const SUITES: Record<string, () => Promise<Suite>> = {
   dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
   step: async () => (await import("./step.ts")).stepSuite,
   runs: async () => (await import("./runs.ts")).runsSuite,
+  chains: async () => (await import("./chains.ts")).chainsSuite,
   contact: async () => (await import("./contact.ts")).contactSuite,
   camera: async () => (await import("./camera.ts")).cameraSuite,
   batch: async () => (await import("./batch.ts")).batchSuite,
@@ -21,6 +22,8 @@ const SCRIPTS: Record<string, () => Promise<boolean>> = {
   csv: async () => await (await import("./csv.ts")).measureReading(),
   planning: async () => await (await import("./planning.ts")).measurePlanning(),
   pile: async () => await (await import("./pile.ts")).measurePile(),
+  view: async () => await (await import("./view.ts")).measureView(),
+  launch: async () => await (await import("./launch.ts")).measureLaunch(),
   ik: async () => await (await import("./inverse_kinematics.ts")).measureInverseKinematics(),
 };
 

@@ -3,6 +3,7 @@ import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { assertClose } from "./support/assert.ts";
 import { ROOT } from "./support/needs.ts";
+import { deno } from "./support/process.ts";
 
 /** What an example's output must show, besides running cleanly. */
 const CHECKS = {
@@ -28,9 +29,8 @@ for (const name of new Set([...examples, ...Object.keys(CHECKS)])) {
     const cwd = await Deno.makeTempDir({ prefix: "elbow-" });
     try {
       const args = ["run", "--quiet", "--allow-all", "--config", join(ROOT, "deno.json"), join(ROOT, "examples", name)];
-      const env = { NO_COLOR: "1", XDG_RUNTIME_DIR: cwd };
-      const { code, stdout, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd, env }).output();
-      const [output, errors] = [stdout, stderr].map((bytes) => new TextDecoder().decode(bytes));
+      const env = { XDG_RUNTIME_DIR: cwd };
+      const { code, output, errors } = await deno(args, { cwd, env, stdin: "null" });
       assert.deepEqual({ code, errors }, { code: 0, errors: "" });
       CHECKS[name]?.(output);
     } finally {

@@ -216,7 +216,7 @@ export async function manualControl(
   if (!IN_NOTEBOOK) Deno.addSignalListener("SIGINT", onKey);
   try {
     if (IN_NOTEBOOK) await output(view.bundle());
-    else console.error(`Open ${view.url} to drive the arm. Press Done there, or Ctrl+C here, to go on.`);
+    else console.log(`Open ${view.url} to drive the arm. Press Done there, or Ctrl+C here, to go on.`);
     await view.fly(speed, signal);
   } finally {
     if (!wasOpen) view.close();

@@ -89,7 +89,7 @@ Deno.test("a report gives no digits of rounding noise", async () => {
   const args = [folder.write("a.urdf", pendulum()), folder.write("a.csv", "t,rod\n0,1\n1,1.000000001\n")];
   await elbow("run", ...args, "--controller", "servo", "--out", folder.path);
   const html = Deno.readTextFileSync(join(folder.path, "report.html"));
-  assert.ok(html.includes("<td>under 0.001 mrad</td><td>under 0.001 of 2 rad/s</td>"));
+  assert.match(html, />under 0\.001 mrad<\/td><td[^>]*>under 0\.001 of 2 rad\/s</);
 });
 
 Deno.test("a doubtful file names the flag that settles it, and then runs to its last row", async () => {

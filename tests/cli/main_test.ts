@@ -119,15 +119,15 @@ browserTest("markup in a robot's names is shown as text throughout the report", 
   assert.equal((await elbow("run", path, "--out", folder.path)).status, 0);
   await using tab = await openPage(join(folder.path, "report.html"));
   assert.equal(await tab.page.locator("h1").textContent(), `${name}: simulated run`);
-  assert.deepEqual(await (await drawnFigure(tab.page, 3)).locator(".legendtext").allTextContents(), [name]);
+  assert.deepEqual(await (await drawnFigure(tab.page, 1)).locator(".legendtext").allTextContents(), [name]);
   assert.equal(await tab.page.locator("img").count(), 0);
   assert.deepEqual([tab.errors, tab.requests], [[], []]);
 });
 
 for (
-  const [name, path, traces] of [
-    ["xArm6", "xarm/xarm6_robot.urdf", [12, 6, 6]],
-    ["Panda", "example-robot-data/robots/panda_description/urdf/panda.urdf", [14, 2, 7, 1, 7, 1]],
+  const [name, path, joints] of [
+    ["xArm6", "xarm/xarm6_robot.urdf", 6],
+    ["Panda", "example-robot-data/robots/panda_description/urdf/panda.urdf", 8],
   ]
 ) {
   corpusBrowserTest(`the published ${name} runs cleanly, and its report draws offline`, async () => {
@@ -140,9 +140,8 @@ for (
     assert.equal(csvLines(folder.path).length, 1 + 600);
 
     await using tab = await openPage(join(folder.path, "report.html"));
-    for (const [index, lines] of traces.entries()) {
-      assert.equal(await (await drawnFigure(tab.page, 1 + index)).locator(".scatterlayer .trace").count(), lines);
-    }
+    // Each joint has four quantities, its desired position, and both ends of three limits.
+    assert.equal(await (await drawnFigure(tab.page, 1)).locator(".scatterlayer .trace").count(), 11 * joints);
     assert.ok(await inkedShare(await drawnFigure(tab.page, 0)) > 0.008);
     assert.equal(await tab.page.locator("li").count(), err.match(/^warning:/gm).length);
     assert.deepEqual([tab.errors, tab.requests], [[], []]);

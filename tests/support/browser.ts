@@ -18,7 +18,7 @@ const FLAGS = [
 const PATIENCE = 180_000;
 
 /**
- * Opens a file, or a URL on loopback, until the end of an `await using` block. Requests for anything else are refused
+ * Opens a file, or a URL on loopback, until the end of an `await using` block. Requests for another file or host are refused
  * and listed in `requests`. Console errors and uncaught exceptions are listed in `errors`.
  */
 export async function openPage(location, viewport = { width: 1100, height: 800 }) {
@@ -31,7 +31,7 @@ export async function openPage(location, viewport = { width: 1100, height: 800 }
     page.setDefaultTimeout(PATIENCE);
     page.on("pageerror", (error) => errors.push(error.message));
     page.on("console", (message) => message.type() === "error" && errors.push(message.text()));
-    const isOwn = (other) => url.protocol === "file:" ? other.href === url.href : other.origin === url.origin;
+    const isOwn = (other) => url.protocol === "file:" ? other.href === url.href : other.hostname === url.hostname;
     await page.route((other) => !isOwn(other), (route) => {
       requests.push(route.request().url());
       return route.abort();

@@ -1,0 +1,58 @@
+/** Jupyter with this Deno as its kernel, and with all its own files inside a scratch folder. */
+
+import assert from "node:assert/strict";
+import { basename, join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { JUPYTER, ROOT } from "./needs.ts";
+
+/** The line that imports Elbow in a notebook outside the checkout. */
+export const IMPORT = `import * as elbow from ${JSON.stringify(pathToFileURL(join(ROOT, "mod.ts")).href)};`;
+
+export function jupyterEnvironment(folder) {
+  const places = { DATA_DIR: "data", CONFIG_DIR: "config", RUNTIME_DIR: "run" };
+  return Object.fromEntries(
+    Object.entries(places).map(([name, place]) => [`JUPYTER_${name}`, join(folder.path, place)]),
+  );
+}
+
+/** Writes a notebook of code cells, beside the imports that Elbow needs, and returns its path. */
+export function writeNotebook(folder, name, sources) {
+  const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
+  folder.write("deno.json", JSON.stringify({ imports, lock: false }));
+  const cells = sources.map((source, i) => ({
+    cell_type: "code",
+    id: `c${i}`,
+    metadata: {},
+    execution_count: null,
+    outputs: [],
+    source,
+  }));
+  const metadata = { kernelspec: { name: "deno", display_name: "Deno", language: "typescript" } };
+  return folder.write(name, JSON.stringify({ cells, metadata, nbformat: 4, nbformat_minor: 5 }));
+}
+
+export async function nbconvert(folder, ...args) {
+  const argv = [Deno.execPath(), "jupyter", "--kernel", "--conn", "{connection_file}"];
+  folder.write("data/kernels/deno/kernel.json", JSON.stringify({ argv, display_name: "Deno", language: "typescript" }));
+  const env = {
+    ...jupyterEnvironment(folder),
+    JUPYTER_PATH: join(folder.path, "data"),
+    PYTHONPATH: import.meta.dirname,
+    PYTHONDONTWRITEBYTECODE: "1",
+  };
+  const command = new Deno.Command(JUPYTER, { args: ["nbconvert", "--output-dir", folder.path, ...args], env });
+  const { success, stderr } = await command.output();
+  assert.ok(success, new TextDecoder().decode(stderr));
+}
+
+/** Runs a notebook, and writes it with its outputs into `folder`, under the same name. */
+export const execute = (folder, path) =>
+  nbconvert(
+    folder,
+    "--to",
+    "notebook",
+    "--Exporter.preprocessors=run_cells.RunCells",
+    "--output",
+    basename(path),
+    path,
+  );
