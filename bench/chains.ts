@@ -45,6 +45,6 @@ export async function* chainsSuite(): AsyncIterable<Comparison> {
     const title = `A step of a chain under ${
       servo ? "the servo" : "constant torques"
     } (aim: 60 joints within 20 times 6)`;
-    yield { title, unit: "step", count: STEPS, tolerance: 0, warmUp: 3000, elbow, peers };
+    yield { title, unit: "step", count: STEPS, tolerance: 0, warmUp: 6000, elbow, peers };
   }
 }

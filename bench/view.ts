@@ -37,6 +37,7 @@ export async function measureView(): Promise<boolean> {
     );
   };
   console.log(`\nThe live view of a Panda for ${SECONDS} s (targets: 60 states a second, real time within 2%)`);
+  await sleep(1000);
   await report("with no page");
 
   const { chromium } = await import("playwright-core");

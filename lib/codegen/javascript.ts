@@ -16,8 +16,11 @@ export const JAVASCRIPT: Dialect = {
   taylorTerms: 11,
 };
 
-/** V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces of this size. */
-const STATEMENTS_PER_FUNCTION = 2400;
+/**
+ * V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces. It takes seconds over
+ * many large ones, so a very long kernel gets small pieces.
+ */
+const PIECE = 2400, VERY_LONG = 3 * PIECE, SMALL_PIECE = 600;
 
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
@@ -36,9 +39,9 @@ export function emitJavaScript(kernel: Kernel): string {
       values.map((value, i) => ({ target: `b${firstOutput + k}[${i}]`, value }))
     ),
   ];
-  const pieces: Statement[][] = [];
-  for (let start = 0; start === 0 || start < statements.length; start += STATEMENTS_PER_FUNCTION) {
-    pieces.push(statements.slice(start, start + STATEMENTS_PER_FUNCTION));
+  const pieces: Statement[][] = [], size = statements.length > VERY_LONG ? SMALL_PIECE : PIECE;
+  for (let start = 0; start === 0 || start < statements.length; start += size) {
+    pieces.push(statements.slice(start, start + size));
   }
 
   // A value that a later piece reads travels through a slot of the shared array.

@@ -6,15 +6,28 @@ import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "./kernels.ts";
 import { RungeKutta } from "./runge_kutta.ts";
 import { requireInvertibleMass } from "./solvability.ts";
-import { packLimits, stepSizes, traceBegin, traceFinish, traceIterate } from "./step_kernels.ts";
+import {
+  packLimits,
+  PROBLEM_FIELDS,
+  stepSizes,
+  traceBegin,
+  traceFinish,
+  traceIterate,
+  traceLongBegin,
+  traceLongIterate,
+} from "./step_kernels.ts";
 import type { Mode } from "./step_problem.ts";
 import { iterationLimit } from "./step_search.ts";
+import { chainOf } from "./tree.ts";
 
 /** How the joints are advanced: semi-implicit Euler, or fourth-order Runge-Kutta. */
 export type Integrator = "implicit" | "rk4";
 
 /** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
 const RUNAWAY_SPEED = 1e6;
+
+/** From this many joints in a chain on, a step is quicker without the mass matrix. */
+const LONG_CHAIN = 24;
 
 /** The compiled parts of a step, for one mode and load. */
 export interface StepCode {
@@ -54,6 +67,9 @@ export class JointStepper {
   #code: StepCode | undefined;
   readonly #codes = new Map<string, StepCode>();
   #rungeKutta: RungeKutta | undefined;
+  readonly #isLong: boolean;
+  #longCode: Omit<StepCode, "equations"> | undefined;
+  #hasDynamics = false;
 
   /** `gravity` is in world axes, and `timeStep` has one entry, in seconds. Arms in one world share both. */
   constructor(
@@ -76,6 +92,8 @@ export class JointStepper {
     this.search = new Float64Array(sizes.search);
     this.next = new Float64Array(3 * n);
     this.limits = packLimits(model);
+    const { tree } = this.kernels;
+    this.#isLong = tree.bodies.length === n && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
   }
 
   get mode(): Mode {
@@ -88,13 +106,13 @@ export class JointStepper {
   }
 
   set wrenchLink(link: number) {
-    if (link !== this.#wrenchLink) this.#code = undefined;
+    if (link !== this.#wrenchLink) this.#code = this.#longCode = undefined;
     this.#wrenchLink = link;
   }
 
   /** Gives a command that holds until the next. */
   setCommand(mode: Mode, values: Float64Array): void {
-    if (mode !== this.#mode) this.#code = undefined;
+    if (mode !== this.#mode) this.#code = this.#longCode = undefined;
     this.#mode = mode;
     for (let i = 0; i < values.length; i++) {
       this.command[i] = values[i];
@@ -104,7 +122,8 @@ export class JointStepper {
 
   /** Fails if the robot lacks the inertia to be simulated. */
   requireDynamics(): void {
-    if (this.#codes.size === 0) requireInvertibleMass(this.model);
+    if (!this.#hasDynamics) requireInvertibleMass(this.model);
+    this.#hasDynamics = true;
   }
 
   /** The code for the present mode and load. */
@@ -134,6 +153,7 @@ export class JointStepper {
 
   /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
   propose(): void {
+    if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
     const { equations, begin, iterate, finish } = this.code;
     const { positions, velocities, mass, bias, limits, timeStep, problem, search } = this;
     equations(positions, velocities, this.gravity, this.wrench, mass, bias);
@@ -147,9 +167,46 @@ export class JointStepper {
     this.#check();
   }
 
+  #proposeLong(): void {
+    const { begin, iterate, finish } = this.#longCode ??= this.#buildLong();
+    const { positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, problem, search } = this;
+    begin(positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, this.bias, problem, search);
+    for (let left = iterationLimit(positions.length); left > 0 && search[search.length - 1] > 0; left--) {
+      iterate(problem, search, positions, timeStep, search);
+    }
+    finish(problem, search, positions, limits, timeStep, this.next);
+    this.#check();
+  }
+
+  #buildLong(): Omit<StepCode, "equations"> {
+    const { kernels, mode } = this, link = this.#wrenchLink;
+    this.requireDynamics();
+    return {
+      begin: kernels.get(`long begin ${mode} ${link}`, (tree) => traceLongBegin(tree, mode, link)).run,
+      iterate: kernels.get(`long iterate ${mode}`, (tree) => traceLongIterate(tree, mode)).run,
+      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
+    };
+  }
+
+  /** Makes sure that the proposed step's `problem` has its matrix, which a long arm does without in free motion. */
+  requireMatrix(): void {
+    if (!this.#isLong) return;
+    const { kernels, mass, problem, positions } = this, n = positions.length, start = PROBLEM_FIELDS.length * n;
+    kernels.massMatrix().run(positions, mass);
+    for (let k = 0; k < mass.length; k++) problem[start + k] = mass[k] / this.timeStep[0];
+    for (let j = 0; j < n; j++) problem[start + j * n + j] += kernels.tree.damping[j];
+  }
+
   /** Fills `next` again, after another solver has put its velocities and residuals in `search`. */
   revise(): void {
-    this.code.finish(this.problem, this.search, this.positions, this.limits, this.timeStep, this.next);
+    (this.#longCode ?? this.code).finish(
+      this.problem,
+      this.search,
+      this.positions,
+      this.limits,
+      this.timeStep,
+      this.next,
+    );
     this.#check();
   }
 

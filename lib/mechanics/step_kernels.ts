@@ -4,14 +4,18 @@ import { add, clamp, div, ifLess, mul, type Scalar, sub, sum } from "../codegen/
 import { type Kernel, trace } from "../codegen/kernel.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "./algebra.ts";
+import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
+import { biasTorques } from "./dynamics.ts";
+import { loadOf } from "./kernels.ts";
 import { factorize, solve } from "./linear_solve.ts";
 import {
   appliedTorque,
   type JointProblem,
   type Limits,
   type Mode,
-  poseStep,
+  poseJoints,
   type Precision,
+  type StepMatrix,
   type StepProblem,
   UNBOUNDED,
 } from "./step_problem.ts";
@@ -76,10 +80,14 @@ export function unpackLimits(buffer: Vec, n: number): Limits {
   return { lower, upper, leastTorque, mostTorque, speed };
 }
 
+function denseMatrix(entries: Mat): StepMatrix {
+  return { times: (v) => multiply(entries, v), solve: (free, right) => solve(factorize(entries, free), right) };
+}
+
 function unpackProblem(tree: Tree, mode: Mode, buffer: Vec): StepProblem {
   const known = mode === "torque" ? { servoVelocity: 0, servoLeast: 0, servoMost: 0 } : { torque: 0 };
   return {
-    matrix: unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof)),
+    matrix: denseMatrix(unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof))),
     joints: unpack(PROBLEM_FIELDS, buffer, tree.dof)
       .map((joint, i): JointProblem => ({ ...joint, ...known, friction: tree.friction[i] })),
   };
@@ -98,9 +106,12 @@ export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64")
   const n = tree.dof, sizes = stepSizes(n);
   return trace([n, n, sizes.mass, n, n, n, sizes.limits, 1], (q, qd, m, bias, command, commandRate, l, [timeStep]) => {
     const mass = unpackMatrix(tree, m), limits = unpackLimits(l, n);
-    const problem = poseStep(tree, { q, qd, mass, bias, mode, command, commandRate, limits, timeStep, precision });
-    const search = beginSearch(problem, qd, precision);
-    return [[...pack(PROBLEM_FIELDS, problem.joints), ...problem.matrix.flat()], packSearch(search)];
+    const perStep = mass.map((row) => row.map((entry) => mul(entry, div(1, timeStep))));
+    const entries = perStep.map((row, i) => row.with(i, add(row[i], tree.damping[i])));
+    const inertia = { inertias: mass.map((row, i) => row[i]), momentumRate: multiply(perStep, qd) };
+    const joints = poseJoints(tree, { ...inertia, q, bias, mode, command, commandRate, limits, timeStep, precision });
+    const search = beginSearch({ joints, matrix: denseMatrix(entries) }, qd, precision);
+    return [[...pack(PROBLEM_FIELDS, joints), ...entries.flat()], packSearch(search)];
   });
 }
 
@@ -110,6 +121,44 @@ export function traceIterate(tree: Tree, mode: Mode, precision: Precision = "f64
   return trace([sizes.problem, sizes.search], (problem, search) => [
     packSearch(continueSearch(unpackProblem(tree, mode, problem), unpackSearch(tree, search), precision)),
   ]);
+}
+
+/**
+ * {@link traceBegin} for a long arm, with a wrench on `link`. It leaves out the problem's matrix.
+ * `(q, qd, gravity, wrench, command, commandRate, limits, [timeStep]) → (bias, problem, search)`.
+ */
+export function traceLongBegin(tree: Tree, mode: Mode, link: number): Kernel {
+  const n = tree.dof;
+  return trace(
+    [n, n, 3, 6, n, n, stepSizes(n).limits, 1],
+    (q, qd, gravity, wrench, command, commandRate, l, [timeStep]) => {
+      const bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, link)), limits = unpackLimits(l, n);
+      const momentumRate = timesMass(tree, q, qd).map((momentum) => mul(momentum, div(1, timeStep)));
+      const inertia = { inertias: jointInertias(tree, q), momentumRate };
+      const joints = poseJoints(tree, {
+        ...inertia,
+        q,
+        bias,
+        mode,
+        command,
+        commandRate,
+        limits,
+        timeStep,
+        precision: "f64",
+      });
+      const search = beginSearch({ joints, matrix: articulatedMatrix(tree, q, timeStep) }, qd, "f64");
+      return [bias, pack(PROBLEM_FIELDS, joints), packSearch(search)];
+    },
+  );
+}
+
+/** {@link traceIterate} for a long arm: `(problem, search, q, [timeStep]) → (search)`. */
+export function traceLongIterate(tree: Tree, mode: Mode): Kernel {
+  const sizes = stepSizes(tree.dof);
+  return trace([sizes.problem, sizes.search, tree.dof, 1], (buffer, search, q, [timeStep]) => {
+    const problem = { ...unpackProblem(tree, mode, buffer), matrix: articulatedMatrix(tree, q, timeStep) };
+    return [packSearch(continueSearch(problem, unpackSearch(tree, search), "f64"))];
+  });
 }
 
 /** `(problem, search, q, limits, [timeStep]) → (q, qd and applied torques after the step, in one buffer)`. */

@@ -24,7 +24,7 @@ import {
   sub,
   withSign,
 } from "../codegen/graph.ts";
-import { dot, type Mat, type Vec } from "./algebra.ts";
+import type { Vec } from "./algebra.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a command means: torques, or the target of a servo. */
@@ -56,8 +56,9 @@ export interface Limits {
 /** Everything that one step depends on. */
 export interface StepInput {
   readonly q: Vec;
-  readonly qd: Vec;
-  readonly mass: Mat;
+  /** The diagonal of `M`, and `M qd / h`. */
+  readonly inertias: Vec;
+  readonly momentumRate: Vec;
   readonly bias: Vec;
   readonly mode: Mode;
   /** Torques, velocities, or positions for the end of the step. */
@@ -84,14 +85,21 @@ export interface JointProblem {
   readonly servoMost: Scalar;
 }
 
+/** What a search needs of `M/h + D`. */
+export interface StepMatrix {
+  times(v: Vec): Scalar[];
+  /** The `x` with `matrix · x = right` in the joints whose `free` is 1, and zero in the others. */
+  solve(free: Vec, right: Vec): Scalar[];
+}
+
 export interface StepProblem {
-  readonly matrix: Mat;
+  readonly matrix: StepMatrix;
   readonly joints: readonly JointProblem[];
 }
 
 /** The velocity that takes a joint to its target, no faster than it could brake from. */
 function approachVelocity(input: StepInput, i: number): Scalar {
-  const { q, mass, bias, command, commandRate, limits, timeStep, precision } = input;
+  const { q, inertias, bias, command, commandRate, limits, timeStep, precision } = input;
   const within = (position: Scalar): Scalar => clamp(position, limits.lower[i], limits.upper[i]);
   const from = within(sub(command[i], mul(timeStep, commandRate[i])));
   const error = sub(from, q[i]);
@@ -100,37 +108,33 @@ function approachVelocity(input: StepInput, i: number): Scalar {
   // Braking counts on half of the torque that the load leaves spare; the rest covers the other joints' pull.
   const effort = ifLess(error, 0, limits.mostTorque[i], neg(limits.leastTorque[i]));
   const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.mostTorque[i], limits.leastTorque[i])));
-  const stoppable = sqrt(mul(div(spare, mass[i][i]), distance));
+  const stoppable = sqrt(mul(div(spare, inertias[i]), distance));
   const closing = min(mul(distance, div(1, add(timeStep, SERVO_LAG))), stoppable);
   const following = mul(sub(within(command[i]), from), div(1, timeStep));
   return add(following, ifLess(distance, deadBand(precision, q[i]), 0, withSign(closing, error)));
 }
 
-/** Poses one step. */
-export function poseStep(tree: Tree, input: StepInput): StepProblem {
-  const { q, qd, mass, bias, mode, command, limits, timeStep } = input;
+/** Poses each joint's part of one step. */
+export function poseJoints(tree: Tree, input: StepInput): JointProblem[] {
+  const { q, momentumRate, bias, mode, command, limits, timeStep } = input;
   const rate = div(1, timeStep);
-  const perStep = mass.map((row) => row.map((entry) => mul(entry, rate)));
-  return {
-    matrix: perStep.map((row, i) => row.map((entry, j) => i === j ? add(entry, tree.damping[i]) : entry)),
-    joints: q.map((position, i) => {
-      const speed = limits.speed[i];
-      const least = mul(sub(limits.lower[i], position), rate);
-      const most = mul(sub(limits.upper[i], position), rate);
-      const torque = mode === "torque" ? clamp(command[i], limits.leastTorque[i], limits.mostTorque[i]) : 0;
-      const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
-      return {
-        drive: add(dot(perStep[i], qd), sub(torque, bias[i])),
-        torque,
-        least,
-        most,
-        friction: tree.friction[i],
-        servoVelocity: mode === "torque" ? 0 : clamp(clamp(wanted, neg(speed), speed), least, most),
-        servoLeast: mode === "torque" ? 0 : limits.leastTorque[i],
-        servoMost: mode === "torque" ? 0 : limits.mostTorque[i],
-      };
-    }),
-  };
+  return q.map((position, i) => {
+    const speed = limits.speed[i];
+    const least = mul(sub(limits.lower[i], position), rate);
+    const most = mul(sub(limits.upper[i], position), rate);
+    const torque = mode === "torque" ? clamp(command[i], limits.leastTorque[i], limits.mostTorque[i]) : 0;
+    const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
+    return {
+      drive: add(momentumRate[i], sub(torque, bias[i])),
+      torque,
+      least,
+      most,
+      friction: tree.friction[i],
+      servoVelocity: mode === "torque" ? 0 : clamp(clamp(wanted, neg(speed), speed), least, most),
+      servoLeast: mode === "torque" ? 0 : limits.leastTorque[i],
+      servoMost: mode === "torque" ? 0 : limits.mostTorque[i],
+    };
+  });
 }
 
 /** The motor's torque at the solved velocity, where `residual` is the force that `g` has to balance. */

@@ -9,8 +9,7 @@
  */
 
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub, sum } from "../codegen/graph.ts";
-import { multiply, type Vec } from "./algebra.ts";
-import { factorize, solve } from "./linear_solve.ts";
+import type { Vec } from "./algebra.ts";
 import { type JointProblem, type Precision, type StepProblem, UNBOUNDED } from "./step_problem.ts";
 
 /** Where the search has one joint. It is pinned when `from` equals `to`. */
@@ -89,7 +88,7 @@ export function isFree({ from, to }: JointSearch): Scalar {
 }
 
 function residuals(problem: StepProblem, velocities: Vec): Scalar[] {
-  return multiply(problem.matrix, velocities).map((force, i) => sub(problem.joints[i].drive, force));
+  return problem.matrix.times(velocities).map((force, i) => sub(problem.joints[i].drive, force));
 }
 
 /** Starts from the velocities that the servos want or, without servos, from the present ones. */
@@ -106,7 +105,7 @@ export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision)
 export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
   // Head for the velocities at which the free joints balance, as far as every stretch allows.
   const free = joints.map(isFree);
-  const direction = solve(factorize(problem.matrix, free), joints.map(({ residual, force }) => sub(residual, force)));
+  const direction = problem.matrix.solve(free, joints.map(({ residual, force }) => sub(residual, force)));
   const ends = joints.map(({ from, to }, i) => ifLess(direction[i], 0, from, to));
   const reach = joints.map(({ velocity }, i) => {
     const room = abs(sub(ends[i], velocity)), wanted = abs(direction[i]);

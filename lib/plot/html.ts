@@ -1,6 +1,6 @@
 /** Figures as HTML that needs no network: a fragment for a notebook, or a whole page. @module */
 
-import { type BundleName, pack, packedBundle, smallestBundle } from "./bundle.ts";
+import { pack, packedBundle, smallestBundle } from "./bundle.ts";
 import { PAGE_SCRIPT } from "./page_script.ts";
 import { type FigureSpec, specToJson } from "./spec.ts";
 import { escapeHtml } from "../core/markup.ts";
@@ -21,7 +21,8 @@ th, td { text-align: left; padding: 0.3rem 1rem 0.3rem 0; border-bottom: 1px sol
 th { font-weight: 600; }
 [data-elbow-figure] { break-inside: avoid; }`;
 
-async function render(blocks: readonly Block[], bundle: BundleName): Promise<string> {
+async function render(blocks: readonly Block[]): Promise<string> {
+  const bundle = smallestBundle(blocks.flatMap((block) => typeof block === "string" ? [] : block.data));
   const figures: { id: string; packed: string }[] = [];
   const markup = blocks.map((block) => {
     if (typeof block === "string") return block;
@@ -37,7 +38,7 @@ async function render(blocks: readonly Block[], bundle: BundleName): Promise<str
 
 /** One figure for a notebook's output. It carries the least of Plotly that draws it, and depends on no other cell. */
 export function fragmentHtml(figure: FigureSpec): Promise<string> {
-  return render([figure], smallestBundle(figure.data));
+  return render([figure]);
 }
 
 /** A whole document, with one copy of Plotly however many figures it has. `title` is plain text. */
@@ -52,7 +53,7 @@ export async function pageHtml(title: string, blocks: readonly Block[]): Promise
 <style>${STYLE}</style>
 </head>
 <body>
-${await render(blocks, "full")}
+${await render(blocks)}
 </body>
 </html>
 `;

@@ -23,8 +23,16 @@ function empty(group) {
   group.clear();
 }
 
+// Smoothing edges costs a software renderer most of its frames.
+function isAccelerated() {
+  const gl = document.createElement("canvas").getContext("webgl2");
+  const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  gl.getExtension("WEBGL_lose_context")?.loseContext();
+  return !/swiftshader|llvmpipe|software/i.test(name);
+}
+
 export function createStage(element, onDrag) {
-  const renderer = new THREE.WebGLRenderer({ antialias: true }), scene = new THREE.Scene();
+  const renderer = new THREE.WebGLRenderer({ antialias: isAccelerated() }), scene = new THREE.Scene();
   const camera = new THREE.PerspectiveCamera(35), orbit = new OrbitControls(camera, renderer.domElement);
   const parts = new THREE.Group(), overlays = new THREE.Group(), grid = new THREE.Group(), tool = new THREE.Object3D();
   const trail = new THREE.Line(geometryOf(3 * TRAIL), new THREE.LineBasicMaterial({ color: "#d55e00" }));

@@ -26,6 +26,7 @@ export function spareTorque(inertia: number): number {
 export function describeJoints(joints: JointStepper, system: System, offset: number): void {
   const { problem, search, velocities, torques, timeStep } = joints, { size, inertia, ramps } = system;
   const n = velocities.length;
+  joints.requireMatrix();
   for (let i = 0; i < n; i++) {
     const index = offset + i, row = MATRIX * n + i * n;
     for (let j = 0; j <= i; j++) inertia[index * size + offset + j] = problem[row + j];
