@@ -34,7 +34,7 @@ export class Cpu {
 
   constructor(workers: number) {
     this.#usable = workers > 0 && mayStartWorkers();
-    this.#pool = new WorkerPool(() => new Worker(new URL("./worker.ts", import.meta.url), { type: "module" }), workers);
+    this.#pool = new WorkerPool(() => new Worker(import.meta.resolve("./worker.ts"), { type: "module" }), workers);
   }
 
   /** How many workers it may use. */

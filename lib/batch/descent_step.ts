@@ -52,7 +52,7 @@ export function searchLayout(tree: Tree, link: number, part: TargetPart): Layout
 }
 
 /** The layout of what all searches share. */
-export function searchSettings(dof: number): Layout<"lower" | "upper" | "tolerance" | "restarts"> {
+function searchSettings(dof: number): Layout<"lower" | "upper" | "tolerance" | "restarts"> {
   return { lower: dof, upper: dof, tolerance: 1, restarts: 1 };
 }
 

@@ -9,8 +9,19 @@ import type { Law } from "./law.ts";
 import { GRAVITY_COMPENSATED_PD, PD, PID } from "./pid.ts";
 import { SLIDING_MODE } from "./sliding_mode.ts";
 
+/** A built-in law, by the name of its factory. */
+export type LawName =
+  | "pd"
+  | "pid"
+  | "feedForward"
+  | "gravityCompensatedPd"
+  | "computedTorque"
+  | "slidingMode"
+  | "adaptive"
+  | "impedance";
+
 /** Each law, under the name of its factory. */
-export const LAWS = {
+export const LAWS: Readonly<Record<LawName, Law>> = {
   pd: PD,
   pid: PID,
   feedForward: FEED_FORWARD,
@@ -19,10 +30,7 @@ export const LAWS = {
   slidingMode: SLIDING_MODE,
   adaptive: ADAPTIVE,
   impedance: IMPEDANCE,
-} as const;
-
-/** The name of a built-in law. */
-export type LawName = keyof typeof LAWS;
+};
 
 /** The law that a user named. `others` are further names that the caller would have taken. */
 export function lawNamed(name: string, others: readonly string[] = []): Law {

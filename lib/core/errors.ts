@@ -27,6 +27,7 @@ export type ErrorCode =
 
 /** Every failure that Elbow reports. The message gives the thing, its value, what was expected and the fix. */
 export class ElbowError extends Error {
+  /** What a stack trace calls it. */
   override readonly name: string = "ElbowError";
   /** The kind of failure. */
   readonly code: ErrorCode;

@@ -6,9 +6,9 @@
  */
 
 /** The key of the method that the Deno kernel shows a cell's last value with. */
-export const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
+const DISPLAY: unique symbol = Symbol.for("Jupyter.display");
 /** The key of the method that `console.log` prints a value with. */
-export const INSPECT: unique symbol = Symbol.for("Deno.customInspect");
+const INSPECT: unique symbol = Symbol.for("Deno.customInspect");
 
 /** What a notebook is given, by MIME type. */
 export type MimeBundle = Record<string, string>;

@@ -22,7 +22,7 @@ const FORMULA_START = /(^|[,;\t\r\n])(?=[ "\u00a0\u3000]*[=+\-@＝＋－＠])|^(
 const ROWS_PER_PIECE = 2000;
 
 async function loadPapa(): Promise<Papa> {
-  return (await import("papaparse")).default;
+  return (await import("npm:papaparse@5.7.2")).default;
 }
 
 /** Loads what reads quoted cells. */

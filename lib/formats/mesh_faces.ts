@@ -1,6 +1,6 @@
 /** From faces (polygons, strips and fans of vertex indices) to the triangles of a part. @module */
 
-import earcut from "earcut";
+import earcut from "npm:earcut@3.2.5";
 import { cross, dot, minus, norm, perpendicular, plus, unit, type Vector3 } from "../core/vector.ts";
 import type { Color, MeshPart } from "../model/model.ts";
 

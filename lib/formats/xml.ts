@@ -33,14 +33,9 @@ const MESH_SIZED: XmlLimits = { elements: 500_000, markup: 32_000_000 };
 /** Parses a document and returns its root. `source` names the file in errors. */
 export type XmlReader = (document: string, source: string, limits?: XmlLimits) => XmlElement;
 
-/** Parses a document and returns its root. `source` names the file in errors. */
-export async function parseXml(document: string, source: string): Promise<XmlElement> {
-  return (await xmlReader())(document, source);
-}
-
-/** Loads the XML library, for callers that then parse without waiting. */
+/** Loads the XML library, on first use. */
 export async function xmlReader(): Promise<XmlReader> {
-  const { XMLParser, XMLValidator } = await import("fast-xml-parser");
+  const { XMLParser, XMLValidator } = await import("npm:fast-xml-parser@5.12.1");
   return (document, source, limits = MESH_SIZED) => {
     const text = normalizeLines(document);
     if (text.trim() === "") throw new ElbowError("invalid-file", `${source} is empty; expected XML.`);

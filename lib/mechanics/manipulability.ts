@@ -30,7 +30,7 @@ function squaredVolumes(vectors: Mat, count: number): Scalar {
  * The product of the Jacobian's singular values, one for each direction that the link can move in. With a full set of
  * directions that is Yoshikawa's `√det(J Jᵀ)`. With fewer, the Cauchy-Binet formula gives it from the minors.
  */
-export function manipulabilityMeasure(tree: Tree, q: Vec, link: number, part: MotionPart): Scalar {
+function manipulabilityMeasure(tree: Tree, q: Vec, link: number, part: MotionPart): Scalar {
   const { coordinates, rank } = mobilityOf(tree, link, part);
   if (rank === 0) return 0;
   const rows = partOf(jacobian(tree, bodyFrames(tree, q), link), part);

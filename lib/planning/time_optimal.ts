@@ -32,7 +32,7 @@ export interface TimeOptimalOptions extends ExternalLoad {
 }
 
 /** The keys of {@link TimeOptimalOptions}. */
-export const TIME_OPTIMAL_OPTIONS: readonly string[] = [
+const TIME_OPTIMAL_OPTIONS: readonly string[] = [
   "velocityLimits",
   "accelerationLimits",
   "torqueLimits",

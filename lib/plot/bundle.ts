@@ -10,16 +10,16 @@ import type { Trace } from "./spec.ts";
 // Deno download it and lets `import.meta.resolve` find it.
 const BUNDLES = {
   full: {
-    locate: (): string => import.meta.resolve("plotly.js-dist"),
-    declare: (): Promise<unknown> => import("plotly.js-dist"),
+    locate: (): string => import.meta.resolve("npm:plotly.js-dist@4.1.1"),
+    declare: (): Promise<unknown> => import("npm:plotly.js-dist@4.1.1"),
   },
   cartesian: {
-    locate: (): string => import.meta.resolve("plotly.js-cartesian-dist-min"),
-    declare: (): Promise<unknown> => import("plotly.js-cartesian-dist-min"),
+    locate: (): string => import.meta.resolve("npm:plotly.js-cartesian-dist-min@4.1.1"),
+    declare: (): Promise<unknown> => import("npm:plotly.js-cartesian-dist-min@4.1.1"),
   },
   gl3d: {
-    locate: (): string => import.meta.resolve("plotly.js-gl3d-dist-min"),
-    declare: (): Promise<unknown> => import("plotly.js-gl3d-dist-min"),
+    locate: (): string => import.meta.resolve("npm:plotly.js-gl3d-dist-min@4.1.1"),
+    declare: (): Promise<unknown> => import("npm:plotly.js-gl3d-dist-min@4.1.1"),
   },
 };
 

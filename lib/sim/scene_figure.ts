@@ -7,6 +7,7 @@ import type { Shape } from "../model/model.ts";
 import { Figure } from "../plot/figure.ts";
 import { isInMemory, linkSurfaces } from "../plot/link_surfaces.ts";
 import { boundsOf } from "../plot/mesh.ts";
+import type { Playback } from "../plot/playback.ts";
 import { pathTrace, pointTrace, sceneLayout, viewpoint, widenScene } from "../plot/scene.ts";
 import { floorTrace, ghostTraces, Solids } from "../plot/solids.ts";
 import type { Trace } from "../plot/spec.ts";
@@ -108,7 +109,7 @@ export function sceneFigure(
     viewpoint(count === 1 ? frames[0][0].position : actual.at(0), actual.at(-1)),
     title,
   );
-  if (solids.moves.length > 0) layout.meta = { playback: { time: instants, moves: solids.moves } };
+  if (solids.moves.length > 0) layout.meta = { playback: { time: instants, moves: solids.moves } satisfies Playback };
 
   // Only the draft's own traces, and axes that nobody has changed, are replaced.
   const swapInVisuals = async (figure: Figure): Promise<void> => {

@@ -50,7 +50,7 @@ const GRACE = 10;
 const PATIENCE = 10;
 
 function spawn(): Worker {
-  return new Worker(new URL("./simulation_pool_worker.ts", import.meta.url), { type: "module" });
+  return new Worker(import.meta.resolve("./simulation_pool_worker.ts"), { type: "module" });
 }
 
 /**

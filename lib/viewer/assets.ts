@@ -11,7 +11,10 @@ export type Asset = readonly [type: string, text: string];
 
 // three.js needs a browser, so `declare` is never called. It puts the package in the module graph, which is what makes
 // Deno download it and lets `import.meta.resolve` find it.
-const THREE = { locate: (): string => import.meta.resolve("three"), declare: (): Promise<unknown> => import("three") };
+const THREE = {
+  locate: (): string => import.meta.resolve("npm:three@0.187.0"),
+  declare: (): Promise<unknown> => import("npm:three@0.187.0"),
+};
 const THREE_FILES = [
   "three.module.js",
   "three.core.js",

@@ -1,9 +1,9 @@
 /** Loading Rapier, which is heavy, on first use. @module */
 
-import type * as Library from "@dimforge/rapier3d-compat";
+import type * as Library from "npm:@dimforge/rapier3d-compat@0.21.0";
 import type { Vector3 } from "../core/vector.ts";
 
-export type { Collider, ColliderDesc, World as RapierWorld } from "@dimforge/rapier3d-compat";
+export type { Collider, ColliderDesc, World as RapierWorld } from "npm:@dimforge/rapier3d-compat@0.21.0";
 
 /** The Rapier module, ready to use. */
 export type Rapier = typeof Library;
@@ -12,7 +12,7 @@ let loading: Promise<Rapier> | undefined;
 
 /** Loads and starts Rapier once for the process. */
 export function loadRapier(): Promise<Rapier> {
-  return loading ??= import("@dimforge/rapier3d-compat").then(async (rapier) => {
+  return loading ??= import("npm:@dimforge/rapier3d-compat@0.21.0").then(async (rapier) => {
     await rapier.init();
     return rapier;
   });

@@ -164,7 +164,6 @@ export class Scene {
   #forget(parts: readonly Part[]): void {
     this.rules.forget(parts);
     this.contacts.forget(parts);
-    this.colliders.release(parts);
     this.rearrange();
   }
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { decodeText } from "../../lib/formats/text.ts";
 import { readUrdf } from "../../lib/formats/urdf.ts";
-import { parseXml } from "../../lib/formats/xml.ts";
+import { parseXml } from "../support/xml.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { inertial, joint, links, urdf } from "../support/urdf.ts";
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ElbowError } from "../../lib/core/errors.ts";
-import { parseXml } from "../../lib/formats/xml.ts";
+import { parseXml } from "../support/xml.ts";
 import { elbowError } from "../support/assert.ts";
 import { urdf } from "../support/urdf.ts";
 import { expand, FIXTURES, outline, valueOf } from "./xacro_support.ts";

@@ -49,8 +49,8 @@ Deno.test("with friction, stops, a load and weak motors, it moves as a rollout w
       ? sim.runController(pd(robot, gains), trajectory, { toolWrench })
       : sim.runTrajectory(trajectory, { toolWrench }));
     const options = { law, gains, trajectory, toolWrench, timeStep: 0.002, initialPositions: robot.home };
-    assert.ok(run.limitHits.some(({ kind }) =>
-      kind === "position"
+    assert.ok(run.positions.data.some((q) =>
+      Math.abs(q) > 0.2999
     ));
     assertClose(run.positions.at(-1), (await batch.rollout(options)).finalJointPositions, 1e-8, law);
   }

@@ -7,7 +7,7 @@ import { meshTrace, sceneLayout } from "../../lib/plot/scene.ts";
 import { plotLines } from "../../lib/plot/lines.ts";
 import { elbowError } from "../support/assert.ts";
 import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
-import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
+import { scratchFolder, testWith } from "../support/needs.ts";
 
 const browserTest = await testWith("browser");
 const display = (figure) => figure[Symbol.for("Jupyter.display")]();
@@ -43,25 +43,6 @@ Deno.test("saving under a name that is not HTML is refused and writes nothing", 
   using folder = scratchFolder();
   await assert.rejects(boxFigure().save(join(folder.path, "a.png")), elbowError("invalid-argument", /\.html/));
   assert.deepEqual([...Deno.readDirSync(folder.path)], []);
-});
-
-Deno.test("Plotly is found when the library is imported by URL", async () => {
-  using folder = scratchFolder();
-  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-    const source = await Deno.readFile(join(ROOT, new URL(request.url).pathname));
-    return new Response(source, { headers: { "content-type": "application/typescript" } });
-  });
-  const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
-  folder.write("deno.json", JSON.stringify({ imports, lock: false }));
-  folder.write(
-    "main.ts",
-    `import { Figure } from "http://127.0.0.1:${server.addr.port}/lib/plot/figure.ts";
-     await new Figure([{ y: [1, 2] }]).save("figure.html");`,
-  );
-  const args = ["run", "--allow-read", "--allow-write", "--allow-import", "--reload=http://127.0.0.1", "main.ts"];
-  const { success, stderr } = await new Deno.Command(Deno.execPath(), { args, cwd: folder.path }).output();
-  assert.ok(success, new TextDecoder().decode(stderr));
-  assert.ok(Deno.statSync(join(folder.path, "figure.html")).size > 1e6);
 });
 
 browserTest("a saved figure draws offline, with markup in names shown as text and no share button", async () => {

@@ -1,30 +1,10 @@
 /** Putting a gripper over a cube, and lifting it. */
 
-import { jointTrajectory, Simulation } from "../../mod.ts";
+import { inverseKinematics, jointTrajectory, Simulation } from "../../mod.ts";
 
-/** Solves `A x = b` by Gauss-Jordan elimination; `A` is positive definite. */
-function solve(A, b) {
-  const rows = A.map((row, i) => [...row, b[i]]);
-  rows.forEach((_, i) =>
-    rows.forEach((row, j) => {
-      if (j !== i) rows[j] = row.map((entry, k) => entry - rows[i][k] * row[i] / rows[i][i]);
-    })
-  );
-  return rows.map((row, i) => row.at(-1) / row[i]);
-}
-
-/** Joint positions near `start` that hold a link at `position`, pointing down. The last joint, the hand, stays. */
-export function pointDown(robot, start, position, link?) {
-  const q = [...start];
-  for (let left = 200; left > 0; left--) {
-    const pose = robot.forwardKinematics(q, link), [x, y, z, w] = pose.quaternion, side = x < 0 ? -2 : 2;
-    const error = [...position.map((value, k) => value - pose.position[k]), side * w, side * z, -side * y];
-    const J = robot.jacobian(q, link).map((row) => row.slice(0, -1));
-    const gram = J.map((a, i) => J.map((b, j) => a.reduce((sum, entry, k) => sum + entry * b[k], i === j ? 1e-3 : 0)));
-    solve(gram, error).forEach((weight, i) => J[i].forEach((entry, j) => q[j] += 0.3 * weight * entry));
-  }
-  return q;
-}
+/** Joint positions near `start` that hold a link at `position`, pointing down. */
+export const pointDown = (robot, start, position, link?) =>
+  inverseKinematics(robot, { position, quaternion: [1, 0, 0, 0] }, { initial: start, link, tolerance: 1e-10 }).q;
 
 export const PANDA_GRIP = { guess: [0, -0.3, 0, -2.2, 0, 2, 0.8, 0.04], closed: 0, height: 0.02 };
 

@@ -15,10 +15,8 @@ export function jupyterEnvironment(folder) {
   );
 }
 
-/** Writes a notebook of code cells, beside the imports that Elbow needs, and returns its path. */
+/** Writes a notebook of code cells, and returns its path. */
 export function writeNotebook(folder, name, sources) {
-  const { imports } = JSON.parse(Deno.readTextFileSync(join(ROOT, "deno.json")));
-  folder.write("deno.json", JSON.stringify({ imports, lock: false }));
   const cells = sources.map((source, i) => ({
     cell_type: "code",
     id: `c${i}`,

@@ -23,10 +23,12 @@ const PROBES = {
   corpus: () => existsSync(corpus("xarm")),
   browser: () => CHROMIUM !== undefined,
   jupyter: () => JUPYTER !== undefined,
+  git: () => findProgram("ELBOW_GIT", "git") !== undefined && existsSync(join(ROOT, ".git")),
+  npm: () => findProgram("ELBOW_NPM", "npm") !== undefined,
   gpu: async () => Boolean(await navigator.gpu?.requestAdapter()),
 };
 
-/** `Deno.test`, for tests that need some of "corpus", "browser", "jupyter" and "gpu". */
+/** `Deno.test`, for tests that need some of "corpus", "browser", "jupyter", "git", "npm" and "gpu". */
 export async function testWith(...needs) {
   const missing = [];
   for (const need of needs) if (!await PROBES[need]()) missing.push(need);

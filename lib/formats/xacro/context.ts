@@ -15,7 +15,7 @@ const LOOKUP_STEPS = 500;
 let yaml: YamlLibrary | undefined;
 
 /** An element's file and line, for messages. */
-export function placeOf({ source, line }: XmlElement): string {
+function placeOf({ source, line }: XmlElement): string {
   return `${source}:${line}`;
 }
 
@@ -105,7 +105,7 @@ export class Context {
 
   /** The value of a YAML file. */
   loadYaml(filename: string): Value {
-    if (yaml === undefined) throw new Pending(import("yaml").then((library) => yaml = library));
+    if (yaml === undefined) throw new Pending(import("npm:yaml@2.9.1").then((library) => yaml = library));
     const location = this.ask(filename, (host, site) => host.locate(filename, site));
     if (!this.#parsed.has(location)) {
       const { text, source } = this.ask(filename, (host) => host.text(location));

@@ -123,7 +123,7 @@ export interface Field {
 }
 
 /** Cuts a template into plain text and fields. */
-export function splitTemplate(template: string): (string | Field)[] {
+function splitTemplate(template: string): (string | Field)[] {
   spend(template.length);
   const pieces: (string | Field)[] = [];
   let plain = "";

@@ -5,7 +5,7 @@
  * @module
  */
 
-import type { Pair, ParsedNode } from "yaml";
+import type { Pair, ParsedNode } from "npm:yaml@2.9.1";
 import { show } from "../../core/errors.ts";
 import { normalizeLines, thousands } from "../text.ts";
 import { Fault, spend, tooMuch } from "./budget.ts";
@@ -15,7 +15,7 @@ import { readFloat } from "./numbers.ts";
 import { asFloat, bounded, Dict, invoke, Tuple, type Value } from "./values.ts";
 
 /** The npm package, which is loaded on first use. */
-export type YamlLibrary = typeof import("yaml");
+export type YamlLibrary = typeof import("npm:yaml@2.9.1");
 
 const MOST_DEPTH = 100;
 const MOST_CHARACTERS = 100_000;

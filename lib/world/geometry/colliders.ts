@@ -1,11 +1,8 @@
-/** What Rapier does for shapes: hulls, convex decomposition, and colliders, made on first use. @module */
+/** What Rapier does for shapes: hulls, convex decomposition, and its own form of each solid. @module */
 
-import { minus, vector3 } from "../../core/vector.ts";
 import type { MeshPart } from "../../model/model.ts";
-import { type Collider, type ColliderDesc, type Rapier, type RapierWorld, toVector } from "../rapier.ts";
+import type { Collider, ColliderDesc, Rapier, RapierWorld } from "../rapier.ts";
 import type { Convex } from "./convex.ts";
-import { ORIGIN } from "./frame.ts";
-import type { Part, Piece } from "./piece.ts";
 
 /** Whether Rapier's form of a solid lies along y, where ours lies along z. */
 export function liesAlongY({ kind }: Convex): boolean {
@@ -29,40 +26,14 @@ export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }:
   }
 }
 
-/** The quaternion of a frame (Shepperd 1978), turned a quarter about its x axis if `alongY`. */
-function rotationOf(r: Float64Array, alongY: boolean): { x: number; y: number; z: number; w: number } {
-  const ww = 1 + r[0] + r[4] + r[8], xx = 2 + 2 * r[0] - ww, yy = 2 + 2 * r[4] - ww, zz = 2 + 2 * r[8] - ww;
-  const xy = r[1] + r[3], xz = r[2] + r[6], yz = r[5] + r[7], xw = r[7] - r[5], yw = r[2] - r[6], zw = r[3] - r[1];
-  const most = Math.max(ww, xx, yy, zz), scale = 0.5 / Math.sqrt(alongY ? 2 * most : most);
-  const x = scale * (most === ww ? xw : most === xx ? xx : most === yy ? xy : xz);
-  const y = scale * (most === ww ? yw : most === xx ? xy : most === yy ? yy : yz);
-  const z = scale * (most === ww ? zw : most === xx ? xz : most === yy ? yz : zz);
-  const w = scale * (most === ww ? ww : most === xx ? xw : most === yy ? yw : zw);
-  return alongY ? { x: x + w, y: y + z, z: z - y, w: w - x } : { x, y, z, w };
-}
-
-/** The colliders of one world. They keep nothing between queries, so a query depends on the poses alone. */
+/** Rapier's work on the shapes of one world: hulls, and splitting hollow meshes. */
 export class Colliders {
   readonly rapier: Rapier;
-  readonly #colliders = new Map<Piece, Collider>();
   #world: RapierWorld | undefined;
   #removed = 0;
 
   constructor(rapier: Rapier) {
     this.rapier = rapier;
-  }
-
-  /** The piece's collider, at its present pose as seen from `origin`. A near origin keeps f32 precise. */
-  placed(piece: Piece, origin: ArrayLike<number>): Collider {
-    let collider = this.#colliders.get(piece);
-    if (collider === undefined) {
-      collider = this.#create(describeCollider(this.rapier, piece.convex));
-      this.#colliders.set(piece, collider);
-    }
-    const { frame } = piece;
-    collider.setTranslation(toVector(minus(vector3(frame, ORIGIN), origin)));
-    collider.setRotation(rotationOf(frame, liesAlongY(piece.convex)));
-    return collider;
   }
 
   /** The vertices and triangles of the hull of some points, or `null` if they have none. */
@@ -85,18 +56,10 @@ export class Colliders {
       .flatMap((piece) => piece instanceof this.rapier.ConvexPolyhedron ? [piece.vertices] : []);
   }
 
-  /** Frees the colliders of parts that have left the world. */
-  release(parts: readonly Part[]): void {
-    for (const [piece, collider] of this.#colliders) {
-      if (parts.includes(piece.part) && this.#colliders.delete(piece)) this.#remove(collider);
-    }
-  }
-
   /** Frees the WASM memory. */
   close(): void {
     this.#world?.free();
     this.#world = undefined;
-    this.#colliders.clear();
     this.#removed = 0;
   }
 

@@ -1,0 +1,45 @@
+/** What a release promises: its programs keep working, and what was stored with it opens whole. */
+
+import assert from "node:assert/strict";
+import { join } from "node:path";
+import { loadRobot, loadSnapshot, readTrajectory, runJob } from "../../mod.ts";
+import { assertClose } from "../support/assert.ts";
+import { ROOT } from "../support/needs.ts";
+import { simulate } from "../support/rigs.ts";
+import { PINNED, signatures } from "./signatures.ts";
+
+const stored = (name) => join(ROOT, "tests/fixtures/released/0.1.0", name);
+const json = (name) => JSON.parse(Deno.readTextFileSync(stored(name)));
+
+Deno.test("the exported names and signatures are the pinned ones", async () => {
+  const pinned = new Set(Deno.readTextFileSync(PINNED).trim().split(/\r?\n/)), present = new Set(await signatures());
+  assert.deepEqual([...pinned.difference(present)], [], "These were changed or removed, which may break programs.");
+  assert.deepEqual([...present.difference(pinned)], [], "Pin these with: deno run -A tests/package/signatures.ts");
+});
+
+Deno.test("a run saved by 0.1.0 is read whole, and today's run of its job has the same columns", async () => {
+  const [heading, ...lines] = Deno.readTextFileSync(stored("run.csv")).trim().split(/\r?\n/);
+  const rows = lines.map((line) => line.split(",").map(Number));
+  const { time, positions, velocities } = await readTrajectory(stored("run.csv"), await loadRobot("xarm6"));
+  assertClose(
+    [time, positions, velocities],
+    [0, 1, 7].map((from) => rows.map((row) => row.slice(from, from ? from + 6 : 1))),
+    0,
+  );
+
+  const { run } = await runJob(json("job.json")), path = await Deno.makeTempFile({ suffix: ".csv" });
+  await run.save(path);
+  assert.equal(Deno.readTextFileSync(path).split(/\r?\n/)[0], heading);
+  await Deno.remove(path);
+  assertClose(run.positions, positions, 1e-6);
+});
+
+Deno.test("a snapshot saved by 0.1.0 is restored whole, and its grip holds", async () => {
+  using sim = await simulate("panda");
+  sim.restore(await loadSnapshot(stored("snapshot.json")));
+  const { arms, bodies, ...settings } = JSON.parse(JSON.stringify(sim.snapshot()));
+  const saved = JSON.parse(JSON.stringify(json("snapshot.json")));
+  assert.partialDeepStrictEqual({ ...settings, arms, bodies }, saved);
+  sim.step(100);
+  assertClose(sim.world.body("cube").position, [0.5, 0, 0.15], 1e-3);
+});

@@ -1,0 +1,4 @@
+import { xmlReader } from "../../lib/formats/xml.ts";
+
+/** A document's root. `source` names the file in errors. */
+export const parseXml = async (document, source) => (await xmlReader())(document, source);
