@@ -1,8 +1,12 @@
-/** Stepping with things to touch: pick-and-place beside MuJoCo, and what obstacles cost that are never hit. @module */
+/** Stepping with things to touch: pick-and-place beside the peers, and what obstacles cost that are never hit. @module */
 
 import { jointTrajectory, loadRobot, Simulation, waypointTrajectory } from "../mod.ts";
+import { everyJoint } from "./arms.ts";
 import type { Comparison, Contender } from "./harness.ts";
+import { mjcfOf } from "./mjcf.ts";
 import { mujoco, MujocoArm } from "./mujoco_arm.ts";
+import { PythonPeers } from "./python.ts";
+import { urdfOf } from "./urdf.ts";
 
 /** A pick-and-place with nothing in the way: the arm's turn, its pose and its fingers at each of `TIMES`. */
 const ABOVE = [0.1072, 0, -2.3918, 0, 2.499, 0.7854], DOWN = [0.4875, 0, -2.3576, 0, 2.8451, 0.7854];
@@ -20,7 +24,7 @@ const WAYPOINTS = [
 const TIMES = [0, 1, 1.5, 2.5, 4, 5, 5.5, 6.5], DURATION = TIMES.at(-1)!;
 const CUBE = { size: [0.04, 0.04, 0.04], position: [0.5, 0, 0.02], mass: 0.2 };
 const GOAL = [0.3, 0.4, 0.02];
-const MUJOCO_TIME_STEP = 0.002;
+const MUJOCO_TIME_STEP = 0.002, PYBULLET_TIME_STEP = 1 / 240;
 
 /** The servo's target for each step. */
 function targetsAt(timeStep: number): Float64Array[] {
@@ -48,7 +52,7 @@ async function* pickAndPlace(): AsyncIterable<Comparison> {
   sim.world.addFloor();
   const cube = sim.world.addBox(CUBE), targets = targetsAt(sim.timeStep);
 
-  using arm = new MujocoArm(robot.model, {
+  const options = {
     timeStep: MUJOCO_TIME_STEP,
     constraints: true,
     servo: { kp: 4500, kv: 100 },
@@ -56,9 +60,27 @@ async function* pickAndPlace(): AsyncIterable<Comparison> {
       <body pos="${CUBE.position.join(" ")}">
         <freejoint/><geom type="box" size="${CUBE.size.map((side) => side / 2).join(" ")}" mass="${CUBE.mass}"/>
       </body>`,
-  });
+  };
+  using arm = new MujocoArm(robot.model, options);
   const { model, data } = arm, peerTargets = targetsAt(MUJOCO_TIME_STEP);
   model.actuator_forcerange.set([-GRIP, GRIP], 2 * (robot.dof - 1));
+
+  await using python = new PythonPeers();
+  const native = await python.start("native MuJoCo", "mujoco.pick_and_place", {
+    mjcf: mjcfOf(robot.model, options),
+    start: everyJoint(robot, start),
+    targets: peerTargets.map((q) => [...q]),
+    grip: GRIP,
+  });
+  const pybullet = await python.start("PyBullet", "pybullet.pick_and_place", {
+    urdf: python.file("arm.urdf", urdfOf(robot.model, true)),
+    time_step: PYBULLET_TIME_STEP,
+    start: everyJoint(robot, start),
+    targets: targetsAt(PYBULLET_TIME_STEP).map((q) => everyJoint(robot, q)),
+    forces: robot.model.joints.filter(({ type }) => type !== "fixed")
+      .map(({ type, effort }) => type === "prismatic" ? GRIP / 2 : effort),
+    cube: CUBE,
+  });
 
   yield {
     title: "Pick-and-place, Panda, each engine at its default time step (target: 10 times real time)",
@@ -75,18 +97,22 @@ async function* pickAndPlace(): AsyncIterable<Comparison> {
       run: () => follow(sim, targets),
       answer: () => delivered(cube.position),
     },
-    peers: [{
-      name: "mj_step",
-      prepare: () => arm.reset([...start, OPEN]),
-      run(): void {
-        const controls: Float64Array = data.ctrl;
-        for (let i = 0; i < peerTargets.length; i++) {
-          controls.set(peerTargets[i]);
-          mujoco.mj_step(model, data);
-        }
+    peers: [
+      {
+        name: "MuJoCo WASM",
+        prepare: () => arm.reset([...start, OPEN]),
+        run(): void {
+          const controls: Float64Array = data.ctrl;
+          for (let i = 0; i < peerTargets.length; i++) {
+            controls.set(peerTargets[i]);
+            mujoco.mj_step(model, data);
+          }
+        },
+        answer: () => delivered(data.qpos.slice(-7, -4)),
       },
-      answer: () => delivered(data.qpos.slice(-7, -4)),
-    }],
+      native,
+      pybullet,
+    ],
   };
 }
 

@@ -1,28 +1,59 @@
-/** Inverse dynamics of the xArm6, beside MuJoCo. @module */
+/** Inverse dynamics, beside MuJoCo and Pinocchio. @module */
 
 import { Random } from "../lib/core/random.ts";
-import { loadRobot } from "../lib/robot/load.ts";
-import type { Comparison } from "./harness.ts";
+import { type Arm, ARMS, everyJoint } from "./arms.ts";
+import type { Comparison, Contender } from "./harness.ts";
 import { mujoco, MujocoArm } from "./mujoco_arm.ts";
+import { PythonPeers } from "./python.ts";
+import { urdfOf } from "./urdf.ts";
 
 const STATES = 256;
 
 /** Each side reads a different state on every call and keeps its torques. */
-export async function* dynamicsSuite(): AsyncIterable<Comparison> {
-  const robot = await loadRobot("xarm6");
+async function* inverseDynamics({ name, robot }: Arm): AsyncIterable<Comparison> {
   const random = new Random(1);
   const rows = (range: number): Float64Array[] =>
     Array.from({ length: STATES }, () => new Float64Array(robot.dof).map(() => random.uniform(-range, range)));
-  const q = rows(3), qd = rows(2), qdd = rows(10), ours = rows(0), theirs = rows(0);
+  const q = rows(3), qd = rows(2), qdd = rows(10), ours = rows(0);
+  const [peerQ, peerQd, peerQdd, theirs] = [q, qd, qdd, ours]
+    .map((states) => states.map((row) => Float64Array.from(everyJoint(robot, row))));
+
+  /** A peer's torques on every joint, as torques on Elbow's coordinates: a mimic joint's go to its leader. */
+  const onCoordinates = (torques: ArrayLike<number>): number[] => {
+    const shares = robot.jointNames.map((_, j) => everyJoint(robot, robot.jointNames.map((_, k) => +(k === j))));
+    return q.flatMap((_, i) =>
+      shares.map((share) => share.reduce((sum, part, k) => sum + part * torques[i * share.length + k], 0))
+    );
+  };
 
   // Elbow's call gives rigid-body terms, so MuJoCo is spared damping, friction and limits too.
   using arm = new MujocoArm(robot.model, { timeStep: 1e-3, constraints: false });
   const { model, data } = arm;
   model.dof_damping.fill(0);
   const { qpos, qvel, qacc, qfrc_inverse: torques } = data;
+  const wasm: Contender = {
+    name: "MuJoCo WASM",
+    target: 5,
+    run(): void {
+      for (let i = 0; i < STATES; i++) {
+        qpos.set(peerQ[i]);
+        qvel.set(peerQd[i]);
+        qacc.set(peerQdd[i]);
+        mujoco.mj_inverse(model, data);
+        theirs[i].set(torques);
+      }
+    },
+    answer: () => onCoordinates(theirs.flatMap((row) => [...row])),
+  };
+
+  await using python = new PythonPeers();
+  const pinocchio = await python.start("Pinocchio", "pinocchio.inverse_dynamics", {
+    urdf: python.file("arm.urdf", urdfOf(robot.model)),
+    rows: python.file("rows.f64", Float64Array.from(peerQ.flatMap((row, i) => [...row, ...peerQd[i], ...peerQdd[i]]))),
+  }, 2);
 
   yield {
-    title: "Inverse dynamics, xArm6",
+    title: `Inverse dynamics, ${name}`,
     unit: "call",
     count: STATES,
     tolerance: 1e-9,
@@ -34,19 +65,10 @@ export async function* dynamicsSuite(): AsyncIterable<Comparison> {
       },
       answer: () => ours.flatMap((row) => [...row]),
     },
-    peers: [{
-      name: "mj_inverse",
-      target: 5,
-      run(): void {
-        for (let i = 0; i < STATES; i++) {
-          qpos.set(q[i]);
-          qvel.set(qd[i]);
-          qacc.set(qdd[i]);
-          mujoco.mj_inverse(model, data);
-          theirs[i].set(torques);
-        }
-      },
-      answer: () => theirs.flatMap((row) => [...row]),
-    }],
+    peers: [wasm, { ...pinocchio, answer: async () => onCoordinates(await pinocchio.answer!()) }],
   };
+}
+
+export async function* dynamicsSuite(): AsyncIterable<Comparison> {
+  for (const arm of ARMS) yield* inverseDynamics(arm);
 }

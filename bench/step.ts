@@ -1,58 +1,57 @@
-/** Stepping the xArm6 in free motion, beside MuJoCo. @module */
+/** Stepping in free motion, beside MuJoCo. @module */
 
-import { loadRobot } from "../lib/robot/load.ts";
-import { Simulation } from "../lib/sim/simulation.ts";
+import { Simulation } from "../mod.ts";
+import { type Arm, ARMS, everyJoint } from "./arms.ts";
 import type { Comparison, Contender } from "./harness.ts";
 import { mujoco, MujocoArm } from "./mujoco_arm.ts";
 
 const TIME_STEP = 1e-3;
 const STEPS = 400;
-const START = [0.3, -0.4, -1.2, 0.5, 0.6, -0.2];
 
-/** N·m on top of the torques that hold the start: enough to break every joint's friction. */
-const PUSH = [4, -4, -3, 2, -2, 2];
-
-/** The servo's target leaves the start smoothly and covers this many radians. */
-const TRAVEL = [0.2, -0.15, -0.15, 0.3, -0.3, 0.3];
+/** N·m or N on top of the torques that hold the start: enough to break every joint's friction. */
+const PUSH: Record<string, number[]> = {
+  xArm6: [4, -4, -3, 2, -2, 2],
+  Panda: [1, 1, -1, 0.5, -0.1, 0.1, 0.05, 0.02],
+};
 
 /** Fails unless every joint moved, since an arm at rest could be a cheaper case. */
-function moved(q: ArrayLike<number>): ArrayLike<number> {
-  if (START.every((start, j) => Math.abs(q[j] - start) > 0.05)) return q;
-  throw new Error(`Some joint hardly moved: the arm went from ${START} to ${Array.from(q)}.`);
+function moved({ start, end }: Arm, q: ArrayLike<number>): ArrayLike<number> {
+  if (start.every((from, j) => Math.abs(q[j] - from) > 0.1 * Math.abs(end[j] - from))) return q;
+  throw new Error(`Some joint hardly moved: the arm went from ${start} to ${Array.from(q)}.`);
 }
 
-/** MuJoCo with and without its constraint solver, which handles friction and limits. */
-function peers(full: MujocoArm, bare: MujocoArm, drive: (arm: MujocoArm) => void): Contender[] {
+/** MuJoCo with and without its constraint solver, which handles friction, limits and mimic joints. */
+function peers({ robot, start }: Arm, full: MujocoArm, bare: MujocoArm, drive: (arm: MujocoArm) => void): Contender[] {
   const contender = (name: string, arm: MujocoArm): Contender => ({
     name,
-    prepare: () => arm.reset(START),
+    prepare: () => arm.reset(everyJoint(robot, start)),
     run: () => drive(arm),
   });
   return [
-    { ...contender("mj_step", full), target: 2, answer: () => full.data.qpos },
+    { ...contender("mj_step", full), target: 3, answer: () => full.data.qpos },
     contender("mj_step, constraints off", bare),
   ];
 }
 
 /** Both engines have the same damping, friction and limits, and repeat the same 0.4 s of motion. */
-export async function* stepSuite(): AsyncIterable<Comparison> {
-  const robot = await loadRobot("xarm6");
+async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
+  const { name, robot, start, end } = arm;
   using sim = await Simulation.create({ robot, timeStep: TIME_STEP });
   const shared = { unit: "step", count: STEPS, tolerance: 5e-3, countsBytes: true };
   const elbow = {
     name: "sim.step",
-    prepare: () => sim.resetJointState(START),
-    answer: () => moved(sim.getJointPositions()),
+    prepare: () => sim.resetJointState(start),
+    answer: () => everyJoint(robot, moved(arm, sim.getJointPositions())),
   };
 
   {
-    const rest = START.map(() => 0), holding = robot.inverseDynamics(START, rest, rest);
-    const torques = Float64Array.from(PUSH, (push, j) => holding[j] + push);
+    const rest = start.map(() => 0), holding = robot.inverseDynamics(start, rest, rest);
+    const torques = Float64Array.from(PUSH[name], (push, j) => holding[j] + push);
     using full = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true });
     using bare = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false });
     yield {
       ...shared,
-      title: "A step under constant torques, xArm6",
+      title: `A step under constant torques, ${name}`,
       elbow: {
         ...elbow,
         run(): void {
@@ -60,7 +59,7 @@ export async function* stepSuite(): AsyncIterable<Comparison> {
           for (let i = 0; i < STEPS; i++) sim.step();
         },
       },
-      peers: peers(full, bare, ({ model, data }) => {
+      peers: peers(arm, full, bare, ({ model, data }) => {
         data.qfrc_applied.set(torques);
         for (let i = 0; i < STEPS; i++) mujoco.mj_step(model, data);
       }),
@@ -68,15 +67,15 @@ export async function* stepSuite(): AsyncIterable<Comparison> {
   }
 
   const targets = Array.from({ length: STEPS }, (_, i) => {
-    const fraction = (1 - Math.cos(Math.PI * (i + 1) / STEPS)) / 2;
-    return Float64Array.from(START, (start, j) => start + fraction * TRAVEL[j]);
+    const fraction = (1 - Math.cos(Math.PI * (i + 1) / STEPS)) / 4; // smoothly, to half way
+    return Float64Array.from(start, (from, j) => from + fraction * (end[j] - from));
   });
   const servo = { kp: 2e4, kv: 100 };
   using full = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true, servo });
   using bare = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false, servo });
   yield {
     ...shared,
-    title: "A new target and a step under the position servo, xArm6",
+    title: `A new target and a step under the position servo, ${name}`,
     elbow: {
       ...elbow,
       run(): void {
@@ -86,7 +85,7 @@ export async function* stepSuite(): AsyncIterable<Comparison> {
         }
       },
     },
-    peers: peers(full, bare, ({ model, data }) => {
+    peers: peers(arm, full, bare, ({ model, data }) => {
       const controls: Float64Array = data.ctrl;
       for (let i = 0; i < STEPS; i++) {
         controls.set(targets[i]);
@@ -94,4 +93,8 @@ export async function* stepSuite(): AsyncIterable<Comparison> {
       }
     }),
   };
+}
+
+export async function* stepSuite(): AsyncIterable<Comparison> {
+  for (const arm of ARMS) yield* freeSteps(arm);
 }
