@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import RAPIER from "@dimforge/rapier3d-compat";
+import { loadRapier } from "../../lib/world/rapier.ts";
 import { composePoses } from "../../lib/core/pose.ts";
 import { Random } from "../../lib/core/random.ts";
 import { multiplyQuaternions, quaternionFromAxisAngle, rotate } from "../../lib/core/rotation.ts";
@@ -12,7 +12,7 @@ import { corpus, testWith } from "../support/needs.ts";
 import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/pinocchio.ts";
 
 const corpusTest = await testWith("corpus");
-await RAPIER.init();
+const RAPIER = await loadRapier();
 
 /** Rapier's cylinders and capsules lie along y. */
 const Y_TO_Z = quaternionFromAxisAngle([1, 0, 0], Math.PI / 2);
