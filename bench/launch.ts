@@ -3,14 +3,14 @@
 import { join } from "node:path";
 import { quantile } from "./harness.ts";
 
-const ROOT = join(import.meta.dirname!, ".."), REPEATS = 9;
+const ROOT = join(import.meta.dirname!, ".."), REPEATS = 21;
 const PEAK = `console.log((await import("node:process")).resourceUsage().maxRSS * 1024 / 1e6);`;
 
 /** The seconds until a script prints its first line, and the last line that it prints. */
-async function launch(script: string): Promise<{ seconds: number; last: string }> {
+async function launch(path: string): Promise<{ seconds: number; last: string }> {
   const began = performance.now();
   const child = new Deno.Command(Deno.execPath(), {
-    args: ["eval", script],
+    args: ["run", "--allow-all", "--config", "deno.json", path],
     cwd: ROOT,
     stdout: "piped",
     stderr: "null",
@@ -20,19 +20,26 @@ async function launch(script: string): Promise<{ seconds: number; last: string }
     seconds ??= (performance.now() - began) / 1000;
     output += text;
   }
-  if (!(await child.status).success) throw new Error(`This failed: ${script}`);
+  if (!(await child.status).success) throw new Error(`This failed: ${await Deno.readTextFile(path)}`);
   return { seconds: seconds!, last: output.trim().split("\n").at(-1)! };
 }
 
 /** Measures and prints, with Deno's caches warm. */
 export async function measureLaunch(): Promise<boolean> {
   const out = await Deno.makeTempDir({ prefix: "elbow-" }), times: number[] = [], peaks: number[] = [];
-  const step = `import { Simulation } from "./mod.ts";
+  const [step, demo] = ["step.ts", "demo.ts"].map((name) => join(out, name));
+  await Deno.writeTextFile(
+    step,
+    `import { Simulation } from "@elbow/sim";
     (await Simulation.create({ robot: "xarm6" })).step();
-    console.log("stepped");`;
-  const demo = `import { main } from "./lib/cli/main.ts";
+    console.log("stepped");`,
+  );
+  await Deno.writeTextFile(
+    demo,
+    `import { main } from "@elbow/sim/cli";
     await main(["run", "xarm6", "--out", ${JSON.stringify(out)}]);
-    ${PEAK}`;
+    ${PEAK}`,
+  );
   try {
     for (let i = 0; i < REPEATS; i++) {
       times.push((await launch(step)).seconds);

@@ -39,7 +39,7 @@ export type { ReadTrajectoryOptions };
  * @example
  * ```ts
  * import assert from "node:assert/strict";
- * import { loadRobot } from "@elbow/sim";
+ * import { loadRobot, readTrajectory } from "@elbow/sim";
  *
  * const path = await Deno.makeTempFile({ suffix: ".csv" });
  * await Deno.writeTextFile(path, "Time (ms);J1;J2;J3;J4;J5;J6\n0;0;0;0;0;0;0\n1500;22,5;0;-45;0;0;0\n");

@@ -45,6 +45,7 @@ export interface ParseOptions extends LoadOptions {
  * @example
  * ```ts
  * import assert from "node:assert/strict";
+ * import { loadRobot } from "@elbow/sim";
  *
  * const robot = await loadRobot("xarm6");
  * assert.equal(robot.dof, 6);
@@ -78,6 +79,7 @@ export async function loadRobot(source: string | URL, options: LoadOptions = {})
  * @example
  * ```ts
  * import assert from "node:assert/strict";
+ * import { parseRobot } from "@elbow/sim";
  *
  * const robot = await parseRobot(`<robot name="turntable">
  *   <link name="base"/> <link name="plate"/>

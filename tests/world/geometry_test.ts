@@ -8,10 +8,10 @@ import { nearest, pieceGap } from "../../lib/world/geometry/gap.ts";
 import { manifoldOf } from "../../lib/world/geometry/manifold.ts";
 import { Cluster } from "../../lib/world/geometry/piece.ts";
 import { solidsOf } from "../../lib/world/geometry/solids.ts";
-import { loadRapier } from "../../lib/world/rapier.ts";
 import { assertClose } from "../support/assert.ts";
+import { rapier, rapierCollider } from "../support/rapier_collider.ts";
 
-const colliders = new Colliders(await loadRapier()), random = new Random(1);
+const colliders = new Colliders(rapier), random = new Random(1);
 const SHAPES = [
   { kind: "box", size: [0.04, 0.06, 0.08] },
   { kind: "box", size: [1, 0.8, 0.04] },
@@ -46,7 +46,7 @@ function* pairs(count) {
 
 Deno.test("the distance between shapes that are apart agrees with Rapier's", () => {
   for (const { a, b, label } of pairs(20)) {
-    const expected = colliders.placed(a, [0, 0, 0]).contactCollider(colliders.placed(b, [0, 0, 0]), 9).distance;
+    const expected = rapierCollider(a).contactCollider(rapierCollider(b), 9).distance;
     assertClose([nearest(a, b, 9).distance, pieceGap(a, b, 9)], [expected, expected], 1e-3, label);
   }
 });

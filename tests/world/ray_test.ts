@@ -6,6 +6,7 @@ import { sceneOf } from "../../lib/world/world.ts";
 import { quaternionFromRpy, World } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { randomVector } from "../support/random_robot.ts";
+import { rapier, rapierCollider } from "../support/rapier_collider.ts";
 import { simulate, slider } from "../support/rigs.ts";
 
 const DOWN = { origin: [0, 0, 2], direction: [0, 0, -5] };
@@ -48,13 +49,12 @@ Deno.test("random rays hit what Rapier's do, on the surface that the normal is s
   ) {
     using world = await World.create();
     await world[add]({ ...options, position: randomVector(random, 3, 0.05), quaternion: randomVector(random, 4) });
-    const { colliders, bodies } = sceneOf(world),
-      collider = colliders.placed(bodies[0].member.cluster.pieces[0], [0, 0, 0]);
+    const collider = rapierCollider(sceneOf(world).bodies[0].member.cluster.pieces[0]);
     let hits = 0;
     for (let i = 0; i < 300; i++) {
       const origin = unit(randomVector(random, 3)), direction = unit(minus(randomVector(random, 3, 0.25), origin));
       const hit = world.castRay({ origin, direction });
-      const expected = collider.castRay(new colliders.rapier.Ray(toVector(origin), toVector(direction)), 9, true);
+      const expected = collider.castRay(new rapier.Ray(toVector(origin), toVector(direction)), 9, true);
       assert.equal(hit !== null, expected !== null && expected >= 0, `${add}, ray ${i}`);
       if (hit === null) continue;
       hits++;
