@@ -21,6 +21,8 @@ interface Axis {
   readonly gain: string;
   /** Its place in the gains buffer. */
   readonly place: number;
+  /** The least and the most gain, and their logarithms. */
+  readonly range: readonly [number, number];
   readonly lower: number;
   readonly upper: number;
 }
@@ -47,10 +49,10 @@ export class GainSpace {
     for (const [gain, kind] of Object.entries(law.gains)) {
       for (const end = place + sizeOf(kind, dof); place < end; place++) {
         if (kind === "flag" || (ranges === undefined ? start[place] === 0 : ranges[gain] === undefined)) continue;
-        const range = ranges === undefined
+        const range: [number, number] = ranges === undefined
           ? [LEAST * start[place], MOST * start[place]]
           : readRange(gain, ranges[gain]);
-        this.#axes.push({ gain, place, lower: Math.log(range[0]), upper: Math.log(range[1]) });
+        this.#axes.push({ gain, place, range, lower: Math.log(range[0]), upper: Math.log(range[1]) });
       }
     }
     if (this.#axes.length > 0) return;
@@ -58,10 +60,15 @@ export class GainSpace {
     throw new ElbowError("invalid-argument", `No gain of ${law.name} has a range to search.${fix}`);
   }
 
+  /** Whether the starting gains are in the box. */
+  get holdsStart(): boolean {
+    return this.#axes.every(({ place, range }) => this.#start[place] === clamp(this.#start[place], ...range));
+  }
+
   /** The gains at a point, or the starting ones, as the law's factory takes them. */
   gainsAt(point?: readonly number[]): Record<string, number | number[] | boolean> {
     const buffer = this.#start.slice();
-    point?.forEach((value, k) => buffer[this.#axes[k].place] = Math.exp(value));
+    point?.forEach((value, k) => buffer[this.#axes[k].place] = clamp(Math.exp(value), ...this.#axes[k].range));
     return describeGains(this.#law.gains, buffer, this.#dof);
   }
 

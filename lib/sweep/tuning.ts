@@ -193,7 +193,7 @@ async function search(batch: Batch, options: TuningOptions): Promise<TuningResul
       eliteSize,
     );
     const points = Array.from({ length: candidates }, (_, i) => {
-      if (round === 0 && i === 0) return undefined;
+      if (round === 0 && i === 0 && space.holdsStart) return undefined;
       return elite.length < 2 ? space.draw(random) : space.drawLike(elite, random);
     });
     const rated = await tuner.rate(

@@ -78,3 +78,10 @@ Deno.test("tuning refuses bad options, and can be cancelled", async () => {
   await refuses({ payloads: [] }, "invalid-argument", /payloads/);
   await refuses({ signal: AbortSignal.abort() }, "aborted");
 });
+
+Deno.test("the winner is inside the ranges, even if the starting gains are outside and better", async () => {
+  using batch = await Batch.create(await lever(), { backend: "cpu" });
+  const options = { law: "pd", gains: { kp: 500, kd: 30 }, trajectory: LEVEL, timeStep: 0.002, candidates: 40 };
+  const tuned = await tuneGains(batch, { ...options, ranges: { kp: [10, 100] } });
+  assert.deepEqual([tuned.gains.kp, tuned.baseline.gains.kp], [[100], [500]]);
+});
