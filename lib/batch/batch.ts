@@ -14,7 +14,7 @@ import { Robot } from "../robot/robot.ts";
 import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE, readSearches } from "./descent_options.ts";
 import { DescentWork } from "./descent_work.ts";
 import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./engine.ts";
-import { readRollouts, type RolloutOptions } from "./rollout_options.ts";
+import { limitWarning, readRollouts, type RolloutOptions } from "./rollout_options.ts";
 import type { RolloutResult } from "./rollout_result.ts";
 import { RolloutWork } from "./rollout_work.ts";
 import {
@@ -69,24 +69,28 @@ export class Batch implements Disposable {
   /** The robot that it computes for. */
   readonly robot: Robot;
   readonly #engine: Engine;
+  readonly #logger: Logger;
+  /** Kept so that a search over one trajectory warns of it once. */
+  #lastWarning: string | undefined;
 
-  private constructor(robot: Robot, engine: Engine) {
+  private constructor(robot: Robot, engine: Engine, logger: Logger) {
     this.robot = robot;
     this.#engine = engine;
+    this.#logger = logger;
   }
 
   /** Opens a back end. With `backend: "webgpu"` and no adapter, it fails with `gpu-unavailable`. */
   static async create(robot: Robot, options: BatchOptions = {}): Promise<Batch> {
     if (!(robot instanceof Robot)) throw invalidArgument("robot", robot, "a Robot, as loadRobot gives");
     knownOptions("Batch.create", options, ["backend", "workers", "memoryLimit", "logger"]);
-    const cores = Math.min(navigator.hardwareConcurrency, MOST_WORKERS);
+    const cores = Math.min(navigator.hardwareConcurrency, MOST_WORKERS), logger = toLogger(options.logger);
     const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
       workers: integer("workers", options.workers ?? cores, 0, MOST_WORKERS),
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
-      logger: toLogger(options.logger),
+      logger,
     });
-    return new Batch(robot, engine);
+    return new Batch(robot, engine, logger);
   }
 
   /** `"webgpu"` while it has a working device. `"auto"` keeps small jobs on the CPU even then: see `lastJob`. */
@@ -209,7 +213,10 @@ export class Batch implements Disposable {
    * ```
    */
   async rollout(options: RolloutOptions): Promise<RolloutResult> {
-    const work = new RolloutWork(readRollouts(this.robot, options));
+    const rollouts = readRollouts(this.robot, options), work = new RolloutWork(rollouts);
+    const warning = limitWarning(rollouts);
+    if (warning !== undefined && warning !== this.#lastWarning) this.#logger.warn(warning);
+    this.#lastWarning = warning;
     return presentAs("rollouts", (await this.#run(work, options)).result);
   }
 

@@ -3,7 +3,7 @@
 import type { LawName } from "../control/catalogue.ts";
 import { type CustomLaw, resolveLaw } from "../control/custom_law.ts";
 import { integer, isList, knownOptions, positive, vector } from "../core/checks.ts";
-import { ElbowError } from "../core/errors.ts";
+import { ElbowError, show } from "../core/errors.ts";
 import { PLACEMENT_OPTIONS, readPose } from "../core/pose.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
 import { transformInertia } from "../mechanics/inertia.ts";
@@ -14,7 +14,7 @@ import { frameOf, linkInertia } from "../mechanics/tree.ts";
 import { Reference } from "../planning/reference.ts";
 import { checkTrajectory, type TrajectoryInput } from "../planning/trajectory.ts";
 import { bodyOf, type Payload } from "../robot/attach.ts";
-import { withinLimits } from "../robot/limits.ts";
+import { ROUNDING, withinLimits } from "../robot/limits.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robot.ts";
 import { Each } from "./each.ts";
 import { type Loop, loopOf } from "./rollout_step.ts";
@@ -135,4 +135,17 @@ export function readRollouts(robot: Robot, options: RolloutOptions): Rollouts {
     settings: Float64Array.of(timeStep, ...gravity, ...wrench, ...packLimits(model)),
     every: historyEvery === undefined ? 0 : integer("historyEvery", historyEvery, 1, MOST_STEPS),
   };
+}
+
+/** A warning about the first trajectory that leaves the joint limits, if any does. */
+export function limitWarning({ robot: { jointLimits, jointNames }, references }: Rollouts): string | undefined {
+  for (const reference of new Set(references.values)) {
+    const found = reference.findOutside(jointLimits, ROUNDING);
+    if (found === undefined) continue;
+    const name = references.isList ? `trajectory[${references.values.indexOf(reference)}]` : "the trajectory";
+    return `Row ${found.row} of ${name} has joint ${show(jointNames[found.joint])} at ${found.value}, outside its ` +
+      `limits, ${
+        jointLimits[found.joint].join(" to ")
+      }. The joint stops there. Check that the trajectory is in radians.`;
+  }
 }

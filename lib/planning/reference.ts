@@ -63,6 +63,20 @@ export class Reference {
     this.steps = Math.max(1, Math.ceil((time[time.length - 1] - this.#start) / timeStep - 1e-6));
   }
 
+  /** The first entry of the rows that is more than `slack` outside its joint's range, if any is. */
+  findOutside(
+    ranges: readonly (readonly [number, number])[],
+    slack: number,
+  ): { row: number; joint: number; value: number } | undefined {
+    const dof = ranges.length, positions = this.#positions;
+    for (let row = 0; row < this.#time.length; row++) {
+      for (let joint = 0; joint < dof; joint++) {
+        const value = positions[row * dof + joint];
+        if (value < ranges[joint][0] - slack || value > ranges[joint][1] + slack) return { row, joint, value };
+      }
+    }
+  }
+
   /** Fills `out` for the instant after `step` steps. Calls must not go back in time. */
   sample(step: number, out: Setpoint): void {
     this.#instant[0] = step >= this.steps ? this.#time[this.#time.length - 1] : this.#start + step * this.#timeStep;

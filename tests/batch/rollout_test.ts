@@ -184,3 +184,15 @@ Deno.test("a bad option is refused before any work, naming its rollout", async (
   await refuses({ timeStep: 1e-9 }, "limit-exceeded", /steps/);
   assert.equal(batch.lastJob, null);
 });
+
+Deno.test("a trajectory outside the joint limits is warned of, once", async () => {
+  const warnings = [], logger = { debug() {}, info() {}, error() {}, warn: (text) => warnings.push(text) };
+  using batch = await Batch.create(xarm, { backend: "cpu", logger });
+  await batch.rollout({ trajectory: hold(xarm.home, 0.1) });
+  assert.deepEqual(warnings, []);
+  const trajectory = [hold(xarm.home, 0.1), [xarm.home, [0, 45, 0, 0, 0, 0]]];
+  await batch.rollout({ trajectory });
+  await batch.rollout({ trajectory });
+  assert.equal(warnings.length, 1);
+  assert.match(warnings[0], /^Row 1 of trajectory\[1\] has joint "joint2" at 45, .*radians/);
+});
