@@ -1,9 +1,17 @@
 /** The `view` command: a robot in the live view, under manual control. @module */
 
 import { loadRobot } from "../robot/load.ts";
+import type { Robot } from "../robot/robot.ts";
 import { Simulation } from "../sim/simulation.ts";
 import type { Request } from "./arguments.ts";
 import { type Outcome, requireMovingJoint } from "./inputs.ts";
+
+/** Home, unless links collide there and a named pose is free. */
+async function startOf(robot: Robot): Promise<readonly number[]> {
+  using sim = await Simulation.create({ robot, logger: "silent" });
+  return [robot.home, ...Object.values(robot.namedPoses)].find((q) => sim.checkCollisions(q).length === 0) ??
+    robot.home;
+}
 
 /** Ends at the page's Done, or at Ctrl+C. `warn` gets the robot's warnings before the page opens. */
 export async function viewCommand(request: Request, warn: (message: string) => void): Promise<Outcome> {
@@ -11,7 +19,12 @@ export async function viewCommand(request: Request, warn: (message: string) => v
   requireMovingJoint(robot, request);
   robot.warnings.forEach((warning) => warn(warning));
   const logger = { debug: quiet, info: quiet, warn, error: warn };
-  using sim = await Simulation.create({ robot, timeStep: request.timeStep, logger });
+  using sim = await Simulation.create({
+    robot,
+    timeStep: request.timeStep,
+    initialPositions: await startOf(robot),
+    logger,
+  });
   await sim.manualControl({ port: request.port });
   const positions = sim.getJointPositions().map((q) => +q.toFixed(4));
   return { lines: [], warnings: [], verdict: `Final joint positions: ${positions.join(", ")}`, failed: false };

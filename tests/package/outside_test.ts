@@ -39,6 +39,9 @@ async function call(program, args, cwd) {
   await doesTheMainJob(folder, "@elbow/sim");
   folder.write("cli.ts", 'import { main } from "@elbow/sim/cli";\nawait main(["check", "ur5e"]);');
   assert.match((await deno(["run", "cli.ts"], { cwd: folder.path })).output, /shoulder_pan_joint/);
+  const direct = await deno(["run", "-RW", "npm:@elbow/sim/cli", "run", "xarm6"], { cwd: folder.path });
+  assert.equal(direct.code, 0, direct.errors);
+  assert.deepEqual(readdirSync(join(folder.path, "out")).sort(), ["report.html", "run.csv"]);
 });
 
 (await testWith("git"))("a clone does the main job", async () => {

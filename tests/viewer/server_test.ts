@@ -184,3 +184,11 @@ Deno.test("the view command prints its address, and ends by itself after Ctrl+C"
   await program.printed(/Final joint positions: 0\.25, 0,/);
   assert.equal((await program.child.status).code, 0);
 });
+
+Deno.test("the view command starts a Panda in its ready pose, since it collides at home", async () => {
+  await using program = startDeno(["run", "-R", "-N=127.0.0.1", join(ROOT, "lib/cli/main.ts"), "view", "panda"]);
+  await using page = await connect((await program.printed(/http:\S+/))[0]);
+  await page.next(({ manual }) => manual);
+  program.child.kill("SIGINT");
+  await program.printed(/Final joint positions: 0, -0\.7854, 0, -2\.3562,/);
+});
