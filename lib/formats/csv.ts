@@ -1,6 +1,7 @@
 /** CSV text. This is the one file that imports the CSV library. @module */
 
-import { writeAtomically } from "../core/files.ts";
+import { invalidArgument } from "../core/checks.ts";
+import { toPath, writeAtomically } from "../core/files.ts";
 
 /** The part of Papa Parse that is used; the package ships no types. */
 interface Papa {
@@ -19,6 +20,8 @@ export type QuotedSplitter = (record: string, separator: string) => string[] | n
  * separator cuts the line inside headings, quoted or not.
  */
 const FORMULA_START = /(^|[,;\t\r\n])(?=[ "\u00a0\u3000]*[=+\-@＝＋－＠])|^(?=\s)/g;
+/** Endings that promise another format, so that no program would open the file. */
+const OTHER_FORMAT = /\.(html?|xlsx?|ods|json|xml|ya?ml|urdf|xacro|png|svg|pdf|parquet|np[yz]|mat|h5|tsv|gz|zip)$/i;
 const ROWS_PER_PIECE = 2000;
 
 async function loadPapa(): Promise<Papa> {
@@ -50,6 +53,10 @@ export async function writeCsv(
   rowCount: number,
   row: (index: number) => readonly number[],
 ): Promise<void> {
+  if (OTHER_FORMAT.test(toPath(path))) {
+    const expected = "a name such as run.csv, since the file is CSV (for a page, save a figure such as plotRun(run))";
+    throw invalidArgument("The path", toPath(path), expected);
+  }
   const header = (await loadPapa()).unparse([headings.map((heading) => heading.replace(FORMULA_START, "$1'"))]);
   function* pieces(): Generator<string> {
     yield `${header}\n`;

@@ -163,3 +163,14 @@ Deno.test("a run replays row for row", async () => {
   sim.reset();
   assertClose((await sim.runTrajectory(first)).desiredPositions.data, first.positions.data, 1e-12);
 });
+
+Deno.test("a run is not saved under a name that promises another format", async () => {
+  using folder = scratchFolder();
+  using sim = await simulate("xarm6");
+  const run = await sim.runTrajectory([sim.robot.home]);
+  for (const name of ["run.html", "run.XLSX"]) {
+    await assert.rejects(run.save(join(folder.path, name)), elbowError("invalid-argument", /is CSV/));
+  }
+  await run.save(join(folder.path, "run.txt"));
+  assert.deepEqual([...Deno.readDirSync(folder.path)].map(({ name }) => name), ["run.txt"]);
+});
