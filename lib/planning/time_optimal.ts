@@ -47,17 +47,16 @@ const TIME_OPTIMAL_OPTIONS: readonly string[] = [
 const DEFAULT_RAMP = 0.2;
 
 function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
-  const spread = <T>(given: number | T): number[] | T =>
-    typeof given === "number" ? robot.home.map(() => given) : given;
   const { velocityLimits: velocity, torqueLimits } = robot.withLimits({
-    velocityLimits: spread(options.velocityLimits),
-    torqueLimits: spread(options.torqueLimits),
+    velocityLimits: options.velocityLimits,
+    torqueLimits: options.torqueLimits,
   });
   const bounded = (range: readonly number[]): boolean => range.some(Number.isFinite);
   if (options.torqueLimits !== undefined && torqueLimits.some(bounded)) requireMass(robot.model);
   const torque = hasMass(robot.model) ? torqueLimits : torqueLimits.map(() => [-Infinity, Infinity] as const);
 
-  const given = spread(options.accelerationLimits) ??
+  const { accelerationLimits: asked } = options;
+  const given = typeof asked === "number" ? velocity.map(() => asked) : asked ??
     velocity.map((most, j) => bounded(torque[j]) ? Infinity : most / DEFAULT_RAMP);
   if (!isList(given) || given.length !== robot.dof) {
     throw invalidArgument("accelerationLimits", given, `one number, or a list of ${robot.dof} with one per joint`);

@@ -4,14 +4,14 @@ import { invalidArgument, isList, knownOptions, vector } from "../core/checks.ts
 import { ElbowError, listNames, show } from "../core/errors.ts";
 import { coordinateJoints, type Joint, type RobotModel } from "../model/model.ts";
 
-/** Limits that replace a description's, each with one entry a coordinate. `Infinity` means no limit. */
+/** Limits that replace a description's, each with one entry a coordinate. A torque or speed may be one number for all. `Infinity` means no limit. */
 export interface LimitOptions {
   /** `[min, max]` in rad, or m for a sliding joint. */
   jointLimits?: ArrayLike<ArrayLike<number>>;
   /** `[min, max]` in N·m or N, with `min ≤ 0 ≤ max`; one number stands for `[-number, number]`. */
-  torqueLimits?: ArrayLike<number | ArrayLike<number>>;
+  torqueLimits?: number | ArrayLike<number | ArrayLike<number>>;
   /** The greatest speed, in rad/s or m/s. */
-  velocityLimits?: ArrayLike<number>;
+  velocityLimits?: number | ArrayLike<number>;
 }
 
 /** The keys of {@link LimitOptions}. */
@@ -67,7 +67,8 @@ export function replaceLimits(model: RobotModel, options: LimitOptions): RobotMo
   const joints = coordinateJoints(model);
   const changed = new Map(joints.map((joint) => [joint.name, joint]));
   const replace = (option: keyof LimitOptions, read: (name: string, value: unknown) => Partial<Joint>): void => {
-    const values = options[option];
+    const given = options[option];
+    const values = typeof given === "number" && option !== "jointLimits" ? joints.map(() => given) : given;
     if (values === undefined) return;
     if (!isList(values) || values.length !== joints.length) {
       const names = listNames(joints.map(({ name }) => name));

@@ -115,3 +115,9 @@ Deno.test("a link with only a visual mesh has its inertia estimated from that me
   assertClose(model.links[1].inertial.mass, 1000 / 6, 1e-9);
   assert.match(warnings.join(), /"bar" is estimated from their shapes/);
 });
+
+Deno.test("one number limits every joint's torque or speed", async () => {
+  using sim = await simulate("xarm6", { torqueLimits: 20, velocityLimits: 1 });
+  assert.deepEqual([sim.robot.torqueLimits, sim.robot.velocityLimits], [Array(6).fill([-20, 20]), Array(6).fill(1)]);
+  assert.throws(() => sim.robot.withLimits({ jointLimits: 1 }), elbowError("invalid-argument", /6 entries/));
+});
