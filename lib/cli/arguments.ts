@@ -4,6 +4,7 @@ import { invalidArgument, oneOf } from "../core/checks.ts";
 import { show, unknownName } from "../core/errors.ts";
 import { parseDecimal } from "../formats/text.ts";
 import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../planning/read_trajectory_options.ts";
+import { BUNDLED } from "../robot/bundled/catalog.ts";
 import type { LoadOptions } from "../robot/load.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";
 
@@ -142,6 +143,11 @@ export function parseCommandLine(args: string[]): Request | "help" {
   if (command === undefined) throw unknownName("command", word, COMMANDS);
   if (robot === undefined || /\.[ct]sv$/i.test(robot)) {
     throw misuse(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
+  }
+  if (file !== undefined && BUNDLED.has(file)) {
+    throw misuse(
+      `${command} takes one robot, but got ${show(robot)} and ${show(file)}. Try: deno task elbow ${command} ${file}`,
+    );
   }
   const assignment = [file, extra].find((word) => /^\w+=[^./\\]*$/.test(word ?? ""));
   if (assignment !== undefined) {

@@ -35,7 +35,7 @@ export function reportHtml({ robot, run, summary, warnings, scene }: Report): Pr
     ...(warnings.length === 0 ? [] : [element("h2", "Warnings"), warningList]),
     element("h2", "Joints"),
     jointTable(run),
-    element("p", "Desired positions are dotted, and limits are dashed where a joint comes near them."),
+    element("p", "Desired positions are dotted, and each joint's limits are dashed in its own colour."),
     plotRun(run),
   ]);
 }

@@ -4,6 +4,7 @@ import { compile, type Compiled } from "../codegen/javascript.ts";
 import { type Kernel, trace } from "../codegen/kernel.ts";
 import type { Scalar } from "../codegen/graph.ts";
 import { positive } from "../core/checks.ts";
+import { ElbowError } from "../core/errors.ts";
 import type { Vec } from "../mechanics/algebra.ts";
 import type { Load } from "../mechanics/dynamics.ts";
 import { type Generated, type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
@@ -116,6 +117,10 @@ export function lawController<G extends string, Given extends object>(
   given: Given,
   onStart?: (memory: Float64Array) => void,
 ): LawController<Given> {
+  if ("desiredPositions" in Object(robot)) {
+    const message = `${law.name} makes a controller from a robot. Pass ${law.name}(sim.robot), not ${law.name} itself.`;
+    throw new ElbowError("invalid-argument", message);
+  }
   const { dof, model } = requireRobot(law.name, robot), checked = readGains(law.name, law.gains, given, dof);
   requireMass(model);
   const gainsFor = (timeStep: number): Float64Array =>

@@ -87,7 +87,8 @@ export function gain(name: string, value: Gain, size: number): Float64Array {
 /** Checks that `options` is an object with no key outside `known`, so that a misspelt option is never ignored. */
 export function knownOptions(owner: string, options: unknown, known: readonly string[]): void {
   if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw invalidArgument(`The options argument of ${owner}`, options, `an object with any of ${listNames(known)}`);
+    const expected = `an object with any of ${listNames(known)}`;
+    throw new ElbowError("invalid-argument", `${owner} expects ${expected}, but got ${show(options)}.`);
   }
   for (const key in options) {
     if (known.includes(key)) continue;

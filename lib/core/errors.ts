@@ -44,6 +44,11 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** The message of anything thrown, closed so that another sentence can follow. */
+export function sentenceOf(error: unknown): string {
+  return messageOf(error).trimEnd().replace(/(?<![.!?])$/, ".");
+}
+
 /** A short, safe rendering of any value for an error message. */
 export function show(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 200 ? `${value.slice(0, 200)}…` : value);

@@ -18,7 +18,7 @@ export function fileError(action: "read" | "write", path: string, cause: unknown
   const start = `Cannot ${action} ${path}`;
   if (cause instanceof Deno.errors.NotCapable) {
     // Putting a finished file in its place takes both permissions.
-    const flags = action === "read" ? "--allow-read" : "--allow-write and --allow-read";
+    const flags = action === "read" ? "--allow-read" : "--allow-write and --allow-read, both for its whole folder";
     return new ElbowError("permission-denied", `${start}: run Deno with ${flags}.`, { cause });
   }
   if (cause instanceof Deno.errors.NotFound) {

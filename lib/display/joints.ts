@@ -38,7 +38,10 @@ export function jointsOf(robot: Robot | undefined, names: readonly string[] = []
 
 /** The joints of what the user gave as `name`, which must be a run. */
 export function jointsOfRun(name: string, run: Run): JointInfo[] {
-  if (!(run instanceof Run)) throw invalidArgument(name, run, "a Run, as await sim.runTrajectory(…) gives");
+  if (!(run instanceof Run)) {
+    const hint = "positions" in Object(run) ? ". To plot a trajectory, use plotTrajectory" : "";
+    throw invalidArgument(name, run, `a Run, as await sim.runTrajectory(…) gives${hint}`);
+  }
   return jointsOf(backdrops.get(run)?.robot, run.jointNames);
 }
 

@@ -45,7 +45,10 @@ function notFinite(name: string, row: number, column: number, value: unknown): E
 
 /** A checked copy of some rows. They must have `width` entries each or, without it, as many as the first. */
 export function readRows(name: string, rows: Rows, width?: number): Series {
-  if (!isRows(rows)) throw invalid(`Cannot read ${name} from ${show(rows)}; expected rows of joint values.`);
+  if (!isRows(rows)) {
+    const hint = "positions" in Object(rows) ? ", such as its `positions`" : "";
+    throw invalid(`Cannot read ${name} from ${show(rows)}; expected rows of joint values${hint}.`);
+  }
   if (rows instanceof Series && rows.length > 0 && rows.width === (width ?? rows.width)) {
     const { data } = rows;
     for (let i = 0; i < data.length; i++) {

@@ -32,7 +32,7 @@ export class Figure extends Drawing {
   data: Trace[];
   /** The Plotly layout. */
   layout: Layout;
-  /** What could not be drawn, such as a missing mesh file. Filled in by {@link Figure.complete}. */
+  /** What could not be drawn, such as an unreadable mesh file. Filled in by {@link Figure.complete}. */
   readonly warnings: string[] = [];
   readonly #completion: Completion | undefined;
   readonly #overlays = new WeakSet<object>();

@@ -10,7 +10,7 @@ import { clamp } from "../core/vector.ts";
 import { chainOf } from "../mechanics/tree.ts";
 import type { PoseTarget } from "../planning/pose_solver.ts";
 import type { Trajectory } from "../planning/trajectory.ts";
-import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../robot/robot.ts";
+import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
 import { warnOfUnseen } from "./collisions.ts";
 import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
@@ -72,6 +72,16 @@ function errorOf({ reason, message }: PathResult): ElbowError {
   return new ElbowError(known ? reason : "limit-exceeded", message);
 }
 
+/** Reads joint positions into `end`. What is not such may be meant as a place, so the error gives that form too. */
+function readJointGoal(goal: JointValues, robot: Robot, end: Float64Array): void {
+  try {
+    readJointValues("goal", goal, robot, end, end);
+  } catch (error) {
+    if (!(error instanceof ElbowError)) throw error;
+    throw new ElbowError(error.code, `${error.message} A goal for the tool is { position: [x, y, z] }.`);
+  }
+}
+
 async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options: PlanMoveOptions): Promise<Move> {
   const { robot, joints } = arm, { speed = SPEED, clearance = CLEARANCE, accelerationLimits } = options;
   const scene = new PathScene(arm, { ...options, clearance }), search = new PathSearch(scene, options);
@@ -82,7 +92,7 @@ async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options: PlanM
   const end = start.map((q, j) =>
     scene.reaches[j] || joints.mode !== "position" ? q : clamp(joints.command[j], ...robot.jointLimits[j])
   );
-  if (!isPlace(goal)) readJointValues("goal", goal, robot, end, end);
+  if (!isPlace(goal)) readJointGoal(goal, robot, end);
   for (const { coordinate } of fingers) end[coordinate] = start[coordinate];
   const refusal = search.refuse(start, "start") ?? (isPlace(goal) ? null : search.refuse(end, "goal"));
   if (refusal !== null) throw errorOf(refusal);

@@ -107,10 +107,20 @@ export class PathSearch {
     }
     const collision = this.#scene.obstruction(q, end);
     if (collision === null) return null;
-    const fix = "Move them apart, or leave the pair out with disableCollision.";
+    const fix = "Move them apart, or leave the pair out with disableCollision." +
+      (end === "start" ? this.#freePose(q) : "");
     return failure(`${end}-in-collision`, `The ${end} is in collision: ${describeCollision(collision)}. ${fix}`, {
       collision,
     });
+  }
+
+  /** For an arm that is still at a home in which it collides, a sentence that offers a named pose to start from. */
+  #freePose(start: Float64Array): string {
+    const { home, namedPoses } = this.#scene.arm.robot;
+    if (home.some((q, j) => Math.abs(q - start[j]) > ROUNDING)) return "";
+    const free = Object.keys(namedPoses)
+      .find((name) => this.#scene.obstruction(Float64Array.from(namedPoses[name]), "start") === null);
+    return free === undefined ? "" : ` Or start from robot.namedPoses[${show(free)}], by the option initialPositions.`;
   }
 
   /** RRT-Connect and shortcuts, between ends that were not refused. The goals get equal shares of the budget in turn. */

@@ -1,7 +1,7 @@
 /** One arm's way along a trajectory, a step at a time. @module */
 
 import { knownOptions, oneOf, positive, vector } from "../core/checks.ts";
-import { ElbowError, messageOf } from "../core/errors.ts";
+import { ElbowError, sentenceOf } from "../core/errors.ts";
 import type { Logger } from "../core/logger.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../core/task.ts";
 import { NO_WRENCH } from "../mechanics/kernels.ts";
@@ -141,7 +141,7 @@ export class Runner {
     const { arm, logger } = this.#context, run = this.#end(arm.joints.positions);
     const known = cause instanceof ElbowError;
     const message = `The run stopped at step ${this.#recorder.count} of ${this.#reference.steps} ` +
-      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${messageOf(cause)} ` +
+      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${sentenceOf(cause)} ` +
       "The data so far is in this error's `run`.";
     const code = known ? cause.code : "callback-failed";
     logger[code === "aborted" ? "info" : "error"](message);

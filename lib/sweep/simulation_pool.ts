@@ -1,7 +1,7 @@
 /** Full simulations, contact included, on several threads. @module */
 
 import { integer, invalidArgument, knownOptions } from "../core/checks.ts";
-import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
+import { ElbowError, type ErrorCode, sentenceOf } from "../core/errors.ts";
 import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
 import { attend } from "../core/progress.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
@@ -139,7 +139,7 @@ export class SimulationPool implements Disposable {
           onResult(result as JobResult, index);
           onProgress?.({ done, total });
         } catch (cause) {
-          call.abort(new ElbowError("callback-failed", `A callback threw: ${messageOf(cause)}`, { cause }));
+          call.abort(new ElbowError("callback-failed", `A callback threw: ${sentenceOf(cause)}`, { cause }));
         }
       }
     };

@@ -179,3 +179,11 @@ Deno.test("bad gains, robots and law names are refused at once", async () => {
   refused(() => lawNamed("pid").packGains({ kp: NaN }, robot, 0.01), /kp is NaN/);
   assert.throws(() => lawNamed("slidingmode"), elbowError("unknown-name", /Did you mean "slidingMode"/));
 });
+
+Deno.test("a law's factory that is passed uncalled says how to call it", async () => {
+  using sim = await simulate("xarm6");
+  for (const name of Object.keys(LAWS)) {
+    const expected = elbowError("invalid-argument", new RegExp(`Pass ${name}\\(sim.robot\\)`));
+    await assert.rejects(sim.runController(elbow[name], [sim.robot.home]), expected);
+  }
+});

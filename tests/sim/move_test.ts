@@ -158,3 +158,11 @@ corpusTest("real arms go round a ball: continuous and sliding joints, a gripper,
     assertClose(robot.forwardKinematics(trajectory.positions.at(-1)).position, target.position, 1e-5, file);
   }
 });
+
+Deno.test("a first move that fails says how to give a place, and where a Panda can start", async () => {
+  using sim = await Simulation.create({ robot: panda });
+  const form = /\{ position: \[x, y, z\] \}/;
+  await assert.rejects(sim.moveTo([0.4, 0, 0.3]), elbowError("invalid-argument", form));
+  await assert.rejects(sim.moveTo({ positon: [0.4, 0, 0.3] }), elbowError("unknown-name", form));
+  await assert.rejects(sim.moveTo(BEYOND), elbowError("start-in-collision", /namedPoses\["ready"\]/));
+});
