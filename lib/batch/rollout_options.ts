@@ -143,9 +143,8 @@ export function limitWarning({ robot: { jointLimits, jointNames }, references }:
     const found = reference.findOutside(jointLimits, ROUNDING);
     if (found === undefined) continue;
     const name = references.isList ? `trajectory[${references.values.indexOf(reference)}]` : "the trajectory";
-    return `Row ${found.row} of ${name} has joint ${show(jointNames[found.joint])} at ${found.value}, outside its ` +
-      `limits, ${
-        jointLimits[found.joint].join(" to ")
-      }. The joint stops there. Check that the trajectory is in radians.`;
+    const { row, joint, value } = found;
+    return `Row ${row} of ${name} has joint ${show(jointNames[joint])} at ${value}, outside its limits, ` +
+      `${jointLimits[joint].join(" to ")}. The joint stops there. Check that the trajectory is in radians.`;
   }
 }

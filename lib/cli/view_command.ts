@@ -9,7 +9,7 @@ import { type Outcome, requireMovingJoint } from "./inputs.ts";
 /** Home, unless links collide there and a named pose is free. */
 async function startOf(robot: Robot): Promise<readonly number[]> {
   using sim = await Simulation.create({ robot, logger: "silent" });
-  return [robot.home, ...Object.values(robot.namedPoses)].find((q) => sim.checkCollisions(q).length === 0) ??
+  return [robot.home, ...Object.values(robot.namedPoses)].find((q) => sim.isCollisionFree(q)) ??
     robot.home;
 }
 

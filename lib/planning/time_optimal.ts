@@ -55,9 +55,9 @@ function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
   if (options.torqueLimits !== undefined && torqueLimits.some(bounded)) requireMass(robot.model);
   const torque = hasMass(robot.model) ? torqueLimits : torqueLimits.map(() => [-Infinity, Infinity] as const);
 
-  const { accelerationLimits: asked } = options;
-  const given = typeof asked === "number" ? velocity.map(() => asked) : asked ??
+  const asked = options.accelerationLimits ??
     velocity.map((most, j) => bounded(torque[j]) ? Infinity : most / DEFAULT_RAMP);
+  const given = typeof asked === "number" ? velocity.map(() => asked) : asked;
   if (!isList(given) || given.length !== robot.dof) {
     throw invalidArgument("accelerationLimits", given, `one number, or a list of ${robot.dof} with one per joint`);
   }

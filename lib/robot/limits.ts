@@ -4,7 +4,10 @@ import { invalidArgument, isList, knownOptions, vector } from "../core/checks.ts
 import { ElbowError, listNames, show } from "../core/errors.ts";
 import { coordinateJoints, type Joint, type RobotModel } from "../model/model.ts";
 
-/** Limits that replace a description's, each with one entry a coordinate. A torque or speed may be one number for all. `Infinity` means no limit. */
+/**
+ * Limits that replace a description's, each with one entry a coordinate. A torque or speed may be one number for all.
+ * `Infinity` means no limit.
+ */
 export interface LimitOptions {
   /** `[min, max]` in rad, or m for a sliding joint. */
   jointLimits?: ArrayLike<ArrayLike<number>>;

@@ -21,10 +21,8 @@ interface Axis {
   readonly gain: string;
   /** Its place in the gains buffer. */
   readonly place: number;
-  /** The least and the most gain, and their logarithms. */
+  /** The least and the most gain. */
   readonly range: readonly [number, number];
-  readonly lower: number;
-  readonly upper: number;
 }
 
 function readRange(name: string, range: ArrayLike<number>): [number, number] {
@@ -52,7 +50,7 @@ export class GainSpace {
         const range: [number, number] = ranges === undefined
           ? [LEAST * start[place], MOST * start[place]]
           : readRange(gain, ranges[gain]);
-        this.#axes.push({ gain, place, range, lower: Math.log(range[0]), upper: Math.log(range[1]) });
+        this.#axes.push({ gain, place, range });
       }
     }
     if (this.#axes.length > 0) return;
@@ -75,7 +73,8 @@ export class GainSpace {
   /** A point anywhere in the box. A gain's joints move mostly together, as one bad joint would spoil the rest. */
   draw(random: Random): number[] {
     const shares = new Map<string, number>();
-    return this.#axes.map(({ gain, lower, upper }) => {
+    return this.#axes.map(({ gain, range }) => {
+      const [lower, upper] = range.map(Math.log);
       const share = shares.getOrInsertComputed(gain, () => random.uniform());
       return lower + (upper - lower) * ((1 - SCATTER) * share + SCATTER * random.uniform());
     });
@@ -85,11 +84,11 @@ export class GainSpace {
   drawLike(elite: readonly (readonly number[])[], random: Random): number[] {
     const weights = elite.map(() => random.normal(0, 1 / Math.sqrt(elite.length)));
     const shift = (1 - weights.reduce((a, b) => a + b)) / elite.length;
-    return this.#axes.map(({ lower, upper }, k) =>
+    return this.#axes.map(({ range }, k) =>
       clamp(
         elite.reduce((sum, point, i) => sum + (weights[i] + shift) * point[k], random.normal(0, JITTER)),
-        lower,
-        upper,
+        Math.log(range[0]),
+        Math.log(range[1]),
       )
     );
   }

@@ -24,6 +24,7 @@ for (
     [["rum", "xarm6"], /Did you mean "run"/],
     [["run"], /needs a robot/],
     [["run", "xarm6", "a.csv", "more"], /one trajectory file, but "more"/],
+    [["run", "xarm6", "panda"], /Try: deno task elbow run panda/],
     [["check", "a.csv", "xarm6"], /needs a robot first/],
     [["check", "a.xacro", "size=5"], /as size:=5/],
     [["check", "xarm6", "--arg", "size"], /NAME=VALUE/],
