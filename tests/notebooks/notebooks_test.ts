@@ -8,7 +8,8 @@ const jupyterTest = await testWith("jupyter", "browser");
 const FOLDER = join(ROOT, "notebooks");
 const NOTEBOOKS = [...Deno.readDirSync(FOLDER)].map(({ name }) => name).filter((name) => name.endsWith(".ipynb"));
 
-const codeCells = (path) => JSON.parse(Deno.readTextFileSync(path)).cells.filter((cell) => cell.cell_type === "code");
+const allCells = (path) => JSON.parse(Deno.readTextFileSync(path)).cells;
+const codeCells = (path) => allCells(path).filter((cell) => cell.cell_type === "code");
 const text = (lines) => [lines ?? []].flat().join("");
 
 for (const name of NOTEBOOKS) {
@@ -16,6 +17,11 @@ for (const name of NOTEBOOKS) {
     const cells = codeCells(join(FOLDER, name));
     assert.ok(cells.length > 0);
     for (const cell of cells) assert.deepEqual([cell.outputs, cell.execution_count], [[], null]);
+  });
+
+  Deno.test(`${name} ends each cell with a newline, as deno fmt --check demands`, () => {
+    const unended = allCells(join(FOLDER, name)).filter(({ source }) => !text(source).endsWith("\n"));
+    assert.deepEqual(unended.map(({ id }) => id), []);
   });
 
   jupyterTest(`${name} runs under the Deno kernel, and its export draws every figure offline`, async () => {
