@@ -17,14 +17,14 @@ import "./lib/display/presenters.ts";
 
 export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
-export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/core/logger.ts";
+export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/runtime/logger.ts";
 export type { Drawing, FrameOptions, Overlay, OverlayOptions } from "./lib/core/overlay.ts";
 export type { Pose, PoseInput } from "./lib/core/pose.ts";
-export { progressBar } from "./lib/core/progress.ts";
+export { progressBar } from "./lib/runtime/progress.ts";
 export { Random, seedFor } from "./lib/core/random.ts";
 export { type Matrix3, type Quaternion, quaternionFromRpy } from "./lib/core/rotation.ts";
 export { Series } from "./lib/core/series.ts";
-export type { Progress, TaskOptions } from "./lib/core/task.ts";
+export type { Progress, TaskOptions } from "./lib/runtime/task.ts";
 export type { Vector3 } from "./lib/core/vector.ts";
 
 export type {
@@ -41,7 +41,7 @@ export type {
   RobotModel,
   Shape,
 } from "./lib/model/model.ts";
-export type { Integrator } from "./lib/mechanics/joint_stepper.ts";
+export type { Integrator } from "./lib/mechanics/step/joint_stepper.ts";
 export type { MotionPart } from "./lib/mechanics/mobility.ts";
 
 export type { AdjustOptions } from "./lib/robot/adjust.ts";
@@ -50,13 +50,18 @@ export type { LimitOptions } from "./lib/robot/limits.ts";
 export { type LoadOptions, loadRobot, type ParseOptions, parseRobot } from "./lib/robot/load.ts";
 export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";
 
-export { computedTorque, type ComputedTorqueGains } from "./lib/control/computed_torque.ts";
+export { computedTorque, type ComputedTorqueGains } from "./lib/control/laws/computed_torque.ts";
 export type { ControlFunction, ControlInput, Controller, FullGains, LawController } from "./lib/control/controller.ts";
-export { KalmanFilter, type KalmanFilterOptions, type KalmanSettings } from "./lib/control/kalman_filter.ts";
+export { KalmanFilter, type KalmanFilterOptions, type KalmanSettings } from "./lib/control/estimation/kalman_filter.ts";
 export { type StepMetrics, stepMetrics, type StepMetricsOptions, type StepRecord } from "./lib/control/step_metrics.ts";
-export { withKalmanFilter } from "./lib/control/with_kalman_filter.ts";
-export { adaptive, type AdaptiveController, type AdaptiveGains, type PayloadEstimate } from "./lib/control/adaptive.ts";
-export type { LawName } from "./lib/control/catalogue.ts";
+export { withKalmanFilter } from "./lib/control/estimation/with_kalman_filter.ts";
+export {
+  adaptive,
+  type AdaptiveController,
+  type AdaptiveGains,
+  type PayloadEstimate,
+} from "./lib/control/laws/adaptive.ts";
+export type { LawName } from "./lib/control/laws/catalogue.ts";
 export {
   type CustomLaw,
   type CustomLawDefinition,
@@ -73,10 +78,10 @@ export {
   type Term,
   type Terms,
 } from "./lib/control/expression.ts";
-export { feedForward, type FeedForwardGains } from "./lib/control/feed_forward.ts";
-export { impedance, type ImpedanceGains } from "./lib/control/impedance.ts";
-export { gravityCompensatedPd, pd, type PdGains, pid, type PidGains } from "./lib/control/pid.ts";
-export { slidingMode, type SlidingModeGains } from "./lib/control/sliding_mode.ts";
+export { feedForward, type FeedForwardGains } from "./lib/control/laws/feed_forward.ts";
+export { impedance, type ImpedanceGains } from "./lib/control/laws/impedance.ts";
+export { gravityCompensatedPd, pd, type PdGains, pid, type PidGains } from "./lib/control/laws/pid.ts";
+export { slidingMode, type SlidingModeGains } from "./lib/control/laws/sliding_mode.ts";
 export {
   type TunedPd,
   type TunedPid,
@@ -85,8 +90,8 @@ export {
   zieglerNichols,
 } from "./lib/control/ziegler_nichols.ts";
 
-export { Body } from "./lib/world/body.ts";
-export type { BodyDescription, BodyShape, MeshData } from "./lib/world/body_description.ts";
+export { Body } from "./lib/world/bodies/body.ts";
+export type { BodyDescription, BodyShape, MeshData } from "./lib/world/bodies/description.ts";
 export type {
   BodyOptions,
   BoxOptions,
@@ -94,12 +99,12 @@ export type {
   MeshOptions,
   SphereOptions,
   SurfaceOptions,
-} from "./lib/world/body_options.ts";
+} from "./lib/world/bodies/options.ts";
 export type { Collision, Contact } from "./lib/world/contact_log.ts";
 export type { IgnoredPair } from "./lib/world/pair_queries.ts";
 export type { Physics, PhysicsOptions } from "./lib/world/physics.ts";
 export type { Separation } from "./lib/world/probe.ts";
-export type { IgnoreReason } from "./lib/world/rules.ts";
+export type { IgnoreReason } from "./lib/collision/rules/rules.ts";
 export type { Camera, CameraOptions } from "./lib/world/sensors/camera.ts";
 export { type ClusterOptions, clusterPoints, type ObstacleBox } from "./lib/world/sensors/cluster.ts";
 export type { DepthImage, PointCloud, PointCloudOptions } from "./lib/world/sensors/depth_image.ts";
@@ -107,25 +112,25 @@ export type { EncoderOptions, EncoderReading, Encoders } from "./lib/world/senso
 export type { ForceTorqueOptions, ForceTorqueReading, ForceTorqueSensor } from "./lib/world/sensors/force_torque.ts";
 export type { Intrinsics, PinholeOptions } from "./lib/world/sensors/pinhole.ts";
 export type { RayHit, RayOptions } from "./lib/world/sensors/ray.ts";
-export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot.ts";
-export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot_file.ts";
+export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot/snapshot.ts";
+export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";
 
-export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/planning/clip.ts";
-export type { CollisionTest } from "./lib/planning/free_space.ts";
+export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/trajectory/clip.ts";
+export type { CollisionTest } from "./lib/kinematics/collision_test.ts";
 export {
   inverseKinematics,
   type InverseKinematicsFailure,
   type InverseKinematicsOptions,
   type InverseKinematicsResult,
-} from "./lib/planning/inverse_kinematics.ts";
-export type { PoseTarget } from "./lib/planning/pose_solver.ts";
+} from "./lib/kinematics/inverse_kinematics.ts";
+export type { PoseTarget } from "./lib/kinematics/pose_solver.ts";
 export {
   type CartesianTrajectory,
   cartesianTrajectory,
   type CartesianTrajectoryOptions,
-} from "./lib/planning/cartesian_trajectory.ts";
-export { CartesianError, type CartesianFailure, type CartesianStop } from "./lib/planning/line_failure.ts";
+} from "./lib/trajectory/cartesian/cartesian_trajectory.ts";
+export { CartesianError, type CartesianFailure, type CartesianStop } from "./lib/trajectory/cartesian/failure.ts";
 export {
   conditionNumber,
   isSingular,
@@ -133,40 +138,40 @@ export {
   manipulability,
   type ManipulabilityOptions,
   type SingularityOptions,
-} from "./lib/planning/manipulability.ts";
+} from "./lib/kinematics/manipulability.ts";
 export {
   type LineTiming,
   type PoseTrajectory,
   poseTrajectory,
   type PoseTrajectoryOptions,
-} from "./lib/planning/pose_line.ts";
+} from "./lib/trajectory/cartesian/pose_line.ts";
 export {
   jointVelocities,
   type JointVelocityOptions,
   linkTwist,
   type TwistOptions,
-} from "./lib/planning/velocity_kinematics.ts";
-export { sampleWorkspace, type Workspace, type WorkspaceOptions } from "./lib/planning/workspace.ts";
+} from "./lib/kinematics/velocity_kinematics.ts";
+export { sampleWorkspace, type Workspace, type WorkspaceOptions } from "./lib/kinematics/workspace.ts";
 export {
   jointTrajectory,
   type JointTrajectoryOptions,
   type WaypointOptions,
   waypointTrajectory,
   type WaypointTrajectoryOptions,
-} from "./lib/planning/joint_trajectory.ts";
-export { readTrajectory, type ReadTrajectoryOptions } from "./lib/planning/read_trajectory.ts";
-export type { Scaling } from "./lib/planning/scaling.ts";
-export { splineTrajectory, type SplineTrajectoryOptions } from "./lib/planning/spline_trajectory.ts";
-export { type TimeOptimalOptions, timeOptimalTrajectory } from "./lib/planning/time_optimal.ts";
-export { type TorqueMotionOptions, trajectoryFromTorques } from "./lib/planning/torque_motion.ts";
-export { trajectoryTorques, type TrajectoryTorquesOptions } from "./lib/planning/torques.ts";
-export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/planning/trajectory.ts";
-export type { LimitKind, Violation } from "./lib/planning/violations.ts";
+} from "./lib/trajectory/joint_trajectory.ts";
+export { readTrajectory, type ReadTrajectoryOptions } from "./lib/trajectory/read/read_trajectory.ts";
+export type { Scaling } from "./lib/trajectory/scaling.ts";
+export { splineTrajectory, type SplineTrajectoryOptions } from "./lib/trajectory/spline_trajectory.ts";
+export { type TimeOptimalOptions, timeOptimalTrajectory } from "./lib/trajectory/timing/time_optimal.ts";
+export { type TorqueMotionOptions, trajectoryFromTorques } from "./lib/trajectory/torque_motion.ts";
+export { trajectoryTorques, type TrajectoryTorquesOptions } from "./lib/trajectory/torques.ts";
+export type { PartialTrajectory, Rows, Trajectory, TrajectoryInput } from "./lib/trajectory/trajectory.ts";
+export type { LimitKind, Violation } from "./lib/trajectory/violations.ts";
 
-export { type Completion, Figure } from "./lib/plot/figure.ts";
-export type { FigureSpec, Layout, Trace } from "./lib/plot/spec.ts";
-export { type LinesFigureOptions, plotLines, type TimeLine } from "./lib/plot/lines.ts";
-export { plotSweep, type SweepAxis, type SweepFigureOptions } from "./lib/plot/sweep.ts";
+export { type Completion, Figure } from "./lib/view/plot/figure.ts";
+export type { FigureSpec, Layout, Trace } from "./lib/view/plot/spec.ts";
+export { type LinesFigureOptions, plotLines, type TimeLine } from "./lib/view/plot/lines.ts";
+export { plotSweep, type SweepAxis, type SweepFigureOptions } from "./lib/view/plot/sweep.ts";
 export { plotImage } from "./lib/display/image_figure.ts";
 export type { RunQuantity } from "./lib/display/joints.ts";
 export {
@@ -186,42 +191,49 @@ export {
 } from "./lib/display/run_figures.ts";
 export { plotStepResponse } from "./lib/display/step_figure.ts";
 
-export { joinRuns } from "./lib/sim/join_runs.ts";
-export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/live_view.ts";
-export type { FigureOptions } from "./lib/sim/scene_figure.ts";
+export { joinRuns } from "./lib/sim/run/join.ts";
+export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/view/live_view.ts";
+export type { FigureOptions } from "./lib/sim/view/scene_figure.ts";
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/sim/joint_commands.ts";
-export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move.ts";
+export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
-export type { PathFailure, PathOptions, PathResult } from "./lib/sim/path_search.ts";
-export { planPath, type PlanPathOptions } from "./lib/sim/plan_path.ts";
+export type { PathFailure, PathOptions, PathResult } from "./lib/planning/path_search.ts";
+export { planPath, type PlanPathOptions } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
-export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run.ts";
-export type { ControllerRunOptions, RunOptions } from "./lib/sim/runner.ts";
+export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";
+export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 
 export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
-export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/engine.ts";
-export type { FlatRows } from "./lib/batch/rows.ts";
-export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/descent_options.ts";
-export type { BatchLaw, RolloutOptions, RolloutSettings, ToolPayload } from "./lib/batch/rollout_options.ts";
-export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout_result.ts";
+export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/backends/engine.ts";
+export type { FlatRows } from "./lib/batch/rows/rows.ts";
+export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/ik/options.ts";
+export type { BatchLaw, RolloutOptions, RolloutSettings, ToolPayload } from "./lib/batch/rollout/options.ts";
+export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout/result.ts";
 export type {
   BatchDynamicsOptions,
   ControlTorques,
   ControlTorquesOptions,
   JointTrajectoriesOptions,
-} from "./lib/batch/row_jobs.ts";
+} from "./lib/batch/rows/jobs.ts";
 
-export type { JobBody, JobControl, JobPhase, SimulationJob } from "./lib/sweep/job.ts";
-export type { BodyState, JobFailure, JobResult, JobSuccess, PhaseResult, RunMetrics } from "./lib/sweep/job_result.ts";
-export { type JobOptions, runJob, type RunJobOptions } from "./lib/sweep/job_run.ts";
+export type { JobBody, JobControl, JobPhase, SimulationJob } from "./lib/sweep/pool/job.ts";
+export type {
+  BodyState,
+  JobFailure,
+  JobResult,
+  JobSuccess,
+  PhaseResult,
+  RunMetrics,
+} from "./lib/sweep/pool/job_result.ts";
+export { type JobOptions, runJob, type RunJobOptions } from "./lib/sweep/pool/job_run.ts";
 export {
   PoolError,
   type PoolRunOptions,
   SimulationPool,
   type SimulationPoolOptions,
-} from "./lib/sweep/simulation_pool.ts";
-export type { GainRanges } from "./lib/sweep/gain_space.ts";
-export { type TestedGains, tuneGains, type TuningOptions, type TuningResult } from "./lib/sweep/tuning.ts";
-export type { MotionMetrics, TuningCost } from "./lib/sweep/tuning_cost.ts";
+} from "./lib/sweep/pool/simulation_pool.ts";
+export type { GainRanges } from "./lib/sweep/tuning/gain_space.ts";
+export { type TestedGains, tuneGains, type TuningOptions, type TuningResult } from "./lib/sweep/tuning/tuning.ts";
+export type { MotionMetrics, TuningCost } from "./lib/sweep/tuning/cost.ts";

@@ -4,7 +4,7 @@ import { composePoses } from "../lib/core/pose.ts";
 import { rotate } from "../lib/core/rotation.ts";
 import { norm, times } from "../lib/core/vector.ts";
 import { Simulation } from "../lib/sim/simulation.ts";
-import { geometryOf } from "../lib/world/body_description.ts";
+import { geometryOf } from "../lib/world/bodies/description.ts";
 import type { Camera } from "../lib/world/sensors/camera.ts";
 import type { Comparison } from "./harness.ts";
 import { shapeXml } from "./mjcf.ts";

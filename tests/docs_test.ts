@@ -28,7 +28,7 @@ const needsCorpus = (code) => PACKAGES.some((name) => code.includes(name));
 const ELSEWHERE = {
   "deno task test": ".ci/run",
   "deno task notebooks": "tests/notebooks/jupyterlab_test.ts",
-  "deno task elbow view": "tests/viewer/server_test.ts",
+  "deno task elbow view": "tests/view/live/server_test.ts",
   "git clone": "tests/package/outside_test.ts",
   "deno pack": "tests/package/outside_test.ts",
   "npm install": "tests/package/outside_test.ts",

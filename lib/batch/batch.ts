@@ -1,22 +1,22 @@
 /** One robot's kernels over many rows at once. @module */
 
 import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
-import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
+import { type Logger, type LogLevel, toLogger } from "../runtime/logger.ts";
 import { presentAs } from "../core/presentation.ts";
-import { attend } from "../core/progress.ts";
-import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
+import { attend } from "../runtime/progress.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../runtime/task.ts";
 import { type Generated, type Kernels, kernelsOf } from "../mechanics/kernels.ts";
 import { manipulabilityKernel } from "../mechanics/manipulability.ts";
-import { readPart } from "../planning/link_jacobian.ts";
-import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "../planning/manipulability.ts";
-import type { Trajectory } from "../planning/trajectory.ts";
+import { readPart } from "../kinematics/link_jacobian.ts";
+import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "../kinematics/manipulability.ts";
+import type { Trajectory } from "../trajectory/trajectory.ts";
 import { Robot } from "../robot/robot.ts";
-import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE, readSearches } from "./descent_options.ts";
-import { DescentWork } from "./descent_work.ts";
-import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./engine.ts";
-import { limitWarning, readRollouts, type RolloutOptions } from "./rollout_options.ts";
-import type { RolloutResult } from "./rollout_result.ts";
-import { RolloutWork } from "./rollout_work.ts";
+import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE, readSearches } from "./ik/options.ts";
+import { DescentWork } from "./ik/work.ts";
+import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./backends/engine.ts";
+import { limitWarning, readRollouts, type RolloutOptions } from "./rollout/options.ts";
+import type { RolloutResult } from "./rollout/result.ts";
+import { RolloutWork } from "./rollout/work.ts";
 import {
   type BatchDynamicsOptions,
   controlJob,
@@ -26,9 +26,9 @@ import {
   type JointTrajectoriesOptions,
   movesJob,
   readJointRows,
-} from "./row_jobs.ts";
-import { RowWork } from "./row_work.ts";
-import type { FlatRows } from "./rows.ts";
+} from "./rows/jobs.ts";
+import { RowWork } from "./rows/work.ts";
+import type { FlatRows } from "./rows/rows.ts";
 
 const MEBIBYTE = 2 ** 20;
 const MOST_WORKERS = 256;

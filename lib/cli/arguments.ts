@@ -3,7 +3,7 @@
 import { invalidArgument, oneOf } from "../core/checks.ts";
 import { show, unknownName } from "../core/errors.ts";
 import { parseDecimal } from "../formats/text.ts";
-import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../planning/read_trajectory_options.ts";
+import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../trajectory/read/options.ts";
 import { BUNDLED } from "../robot/bundled/catalog.ts";
 import type { LoadOptions } from "../robot/load.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";

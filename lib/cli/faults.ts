@@ -4,9 +4,9 @@ import { brief } from "../display/wording.ts";
 import { show } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
-import type { Reading } from "../planning/read_trajectory_doubts.ts";
-import type { PartialTrajectory } from "../planning/trajectory.ts";
-import type { Violation } from "../planning/violations.ts";
+import type { Reading } from "../trajectory/read/warnings.ts";
+import type { PartialTrajectory } from "../trajectory/trajectory.ts";
+import type { Violation } from "../trajectory/violations.ts";
 import type { Simulation } from "../sim/simulation.ts";
 import type { Contact } from "./self_collisions.ts";
 

@@ -1,8 +1,8 @@
 /** What both commands start from: the robot, and the trajectory in a file. @module */
 
 import { ElbowError } from "../core/errors.ts";
-import { readTrajectoryFile } from "../planning/read_trajectory.ts";
-import type { Reading } from "../planning/read_trajectory_doubts.ts";
+import { readTrajectoryFile } from "../trajectory/read/read_trajectory.ts";
+import type { Reading } from "../trajectory/read/warnings.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Request } from "./arguments.ts";
 

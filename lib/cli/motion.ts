@@ -4,8 +4,8 @@ import { ElbowError } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
 import { clamp, minus, norm } from "../core/vector.ts";
 import { coordinateJoints } from "../model/model.ts";
-import { waypointTrajectory } from "../planning/joint_trajectory.ts";
-import type { Trajectory } from "../planning/trajectory.ts";
+import { waypointTrajectory } from "../trajectory/joint_trajectory.ts";
+import type { Trajectory } from "../trajectory/trajectory.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { SelfCollisions } from "./self_collisions.ts";
 

@@ -2,8 +2,8 @@
 
 import { aligned, brief, counted } from "../display/wording.ts";
 import { coordinateJoints, type Joint, type Shape } from "../model/model.ts";
-import type { Reading } from "../planning/read_trajectory_doubts.ts";
-import { DEGREE } from "../planning/read_trajectory_units.ts";
+import type { Reading } from "../trajectory/read/warnings.ts";
+import { DEGREE } from "../trajectory/read/units.ts";
 import type { Robot } from "../robot/robot.ts";
 
 const round = (value: number): number => Number(value.toPrecision(4));

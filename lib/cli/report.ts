@@ -3,10 +3,10 @@
 import { jointTable } from "../display/arm_presenters.ts";
 import { plotRun } from "../display/run_figures.ts";
 import { element, table } from "../display/wording.ts";
-import type { Figure } from "../plot/figure.ts";
-import { pageHtml } from "../plot/html.ts";
+import type { Figure } from "../view/plot/figure.ts";
+import { pageHtml } from "../view/plot/html.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { Run } from "../sim/run.ts";
+import type { Run } from "../sim/run/run.ts";
 
 /** What a report shows. All text is plain. */
 export interface Report {

@@ -2,15 +2,15 @@
 
 import { aligned, brief, counted } from "../display/wording.ts";
 import { join, resolve } from "node:path";
-import { computedTorque } from "../control/computed_torque.ts";
+import { computedTorque } from "../control/laws/computed_torque.ts";
 import { ElbowError } from "../core/errors.ts";
-import { toPath, writeAtomically } from "../core/files.ts";
+import { toPath, writeAtomically } from "../runtime/files.ts";
 import { clamp } from "../core/vector.ts";
 import { requireInvertibleMass } from "../mechanics/solvability.ts";
-import { type PartialTrajectory, timesOf } from "../planning/trajectory.ts";
+import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
 import { loadRobot } from "../robot/load.ts";
-import type { Run } from "../sim/run.ts";
-import { sceneFigure } from "../sim/scene_figure.ts";
+import type { Run } from "../sim/run/run.ts";
+import { sceneFigure } from "../sim/view/scene_figure.ts";
 import { Simulation } from "../sim/simulation.ts";
 import { DEFAULT_DURATION, MOST_STEPS, type Request } from "./arguments.ts";
 import { limitFaults, pacingNote } from "./faults.ts";

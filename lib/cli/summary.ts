@@ -4,7 +4,7 @@ import { minus, norm } from "../core/vector.ts";
 import { byUnit, errorsOf, jointsOf, peak } from "../display/joints.ts";
 import { counted, milli } from "../display/wording.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { Run } from "../sim/run.ts";
+import type { Run } from "../sim/run/run.ts";
 
 /** Labels and values that say what was run and how well it went. `motion` says where the motion came from. */
 export function summarize(

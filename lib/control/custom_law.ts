@@ -8,12 +8,12 @@ import { biasTorques, inverseDynamics, massMatrix } from "../mechanics/dynamics.
 import { NO_WRENCH } from "../mechanics/kernels.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../mechanics/kinematics.ts";
 import type { Robot } from "../robot/robot.ts";
-import { lawNamed } from "./catalogue.ts";
+import { lawNamed } from "./laws/catalogue.ts";
 import type { LawController } from "./controller.ts";
 import { type Expression, type Terms, tracing, unwrapAll, wrap } from "./expression.ts";
 import { type GainKind, type Gains, readGains } from "./gains.ts";
 import { type Law, lawController, type LawInput, lawKernel, type LawOutput, makeLaw } from "./law.ts";
-import { jointLosses } from "./terms.ts";
+import { jointLosses } from "./laws/terms.ts";
 
 /** The controller's own model of the robot. Vectors are in world axes; joint values in rad and N·m, or m and N. */
 export interface LawModel {

@@ -1,13 +1,13 @@
 /** How robots, simulations and their motions show themselves. @module */
 
 import type { Presenter } from "../core/presentation.ts";
-import type { PartialTrajectory } from "../planning/trajectory.ts";
-import type { Violation } from "../planning/violations.ts";
-import type { Workspace } from "../planning/workspace.ts";
-import type { Figure } from "../plot/figure.ts";
-import { fragmentHtml } from "../plot/html.ts";
+import type { PartialTrajectory } from "../trajectory/trajectory.ts";
+import type { Violation } from "../trajectory/violations.ts";
+import type { Workspace } from "../kinematics/workspace.ts";
+import type { Figure } from "../view/plot/figure.ts";
+import { fragmentHtml } from "../view/plot/html.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { Run } from "../sim/run.ts";
+import type { Run } from "../sim/run/run.ts";
 import { isOpen, type Simulation } from "../sim/simulation.ts";
 import type { DepthImage } from "../world/sensors/depth_image.ts";
 import { plotImage } from "./image_figure.ts";

@@ -1,12 +1,12 @@
 /** How series and a batch's results show themselves. @module */
 
-import type { BatchSolutions } from "../batch/descent_options.ts";
-import type { RolloutResult } from "../batch/rollout_result.ts";
+import type { BatchSolutions } from "../batch/ik/options.ts";
+import type { RolloutResult } from "../batch/rollout/result.ts";
 import type { Presenter } from "../core/presentation.ts";
 import { Series } from "../core/series.ts";
-import { Figure } from "../plot/figure.ts";
-import { axisLayout, baseLayout, PALETTE } from "../plot/theme.ts";
-import type { TuningResult } from "../sweep/tuning.ts";
+import { Figure } from "../view/plot/figure.ts";
+import { axisLayout, baseLayout, PALETTE } from "../view/plot/theme.ts";
+import type { TuningResult } from "../sweep/tuning/tuning.ts";
 import { presenter } from "./arm_presenters.ts";
 import { brief, counted, table } from "./wording.ts";
 

@@ -1,8 +1,8 @@
 import { invalidArgument, knownOptions } from "../core/checks.ts";
 import { escapeLabel } from "../core/markup.ts";
-import { Figure } from "../plot/figure.ts";
-import { baseLayout, colorBar, lineColor } from "../plot/theme.ts";
-import type { FigureOptions } from "../sim/scene_figure.ts";
+import { Figure } from "../view/plot/figure.ts";
+import { baseLayout, colorBar, lineColor } from "../view/plot/theme.ts";
+import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import type { DepthImage } from "../world/sensors/depth_image.ts";
 
 const WIDEST = 480;

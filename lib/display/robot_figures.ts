@@ -3,14 +3,14 @@
 import { flag, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
 import { Series } from "../core/series.ts";
 import { cross, dot, minus, plus, times, vector3 } from "../core/vector.ts";
-import { manipulability } from "../planning/manipulability.ts";
-import type { Workspace } from "../planning/workspace.ts";
-import type { Figure } from "../plot/figure.ts";
-import { primitiveMesh } from "../plot/primitives.ts";
-import { meshTrace, viewpoint, widenScene } from "../plot/scene.ts";
-import { colorBar, PALETTE } from "../plot/theme.ts";
+import { manipulability } from "../kinematics/manipulability.ts";
+import type { Workspace } from "../kinematics/workspace.ts";
+import type { Figure } from "../view/plot/figure.ts";
+import { primitiveMesh } from "../view/plot/primitives.ts";
+import { meshTrace, viewpoint, widenScene } from "../view/plot/scene.ts";
+import { colorBar, PALETTE } from "../view/plot/theme.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
-import { type FigureOptions, sceneFigure } from "../sim/scene_figure.ts";
+import { type FigureOptions, sceneFigure } from "../sim/view/scene_figure.ts";
 import { brief } from "./wording.ts";
 
 /** Options of {@link plotManipulability}. */

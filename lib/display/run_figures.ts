@@ -2,12 +2,12 @@
 
 import { invalidArgument, knownOptions, oneOf, positive } from "../core/checks.ts";
 import type { Series } from "../core/series.ts";
-import { checkTrajectory, timesOf, type TrajectoryInput } from "../planning/trajectory.ts";
-import type { Figure } from "../plot/figure.ts";
-import { type Panel, panelFigure, type PanelLine } from "../plot/panels.ts";
+import { checkTrajectory, timesOf, type TrajectoryInput } from "../trajectory/trajectory.ts";
+import type { Figure } from "../view/plot/figure.ts";
+import { type Panel, panelFigure, type PanelLine } from "../view/plot/panels.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
-import type { Run } from "../sim/run.ts";
-import type { FigureOptions } from "../sim/scene_figure.ts";
+import type { Run } from "../sim/run/run.ts";
+import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import {
   axisOf,
   byUnit,

@@ -1,10 +1,10 @@
 import { knownOptions } from "../core/checks.ts";
 import { stepMetrics, type StepMetricsOptions } from "../control/step_metrics.ts";
-import type { Figure } from "../plot/figure.ts";
-import { panelFigure } from "../plot/panels.ts";
-import { INK, PALETTE } from "../plot/theme.ts";
-import type { Run } from "../sim/run.ts";
-import type { FigureOptions } from "../sim/scene_figure.ts";
+import type { Figure } from "../view/plot/figure.ts";
+import { panelFigure } from "../view/plot/panels.ts";
+import { INK, PALETTE } from "../view/plot/theme.ts";
+import type { Run } from "../sim/run/run.ts";
+import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import { axisOf, jointsOfRun, pickJoint } from "./joints.ts";
 import { brief, milli } from "./wording.ts";
 

@@ -1,7 +1,7 @@
 /** Numbers, counts and tables, as text and as HTML. @module */
 
 import { escapeHtml } from "../core/markup.ts";
-import { FONT_FAMILY } from "../plot/theme.ts";
+import { FONT_FAMILY } from "../view/plot/theme.ts";
 
 /** A number to three digits, with an exponent only if it is very small. */
 export function brief(value: number): string {

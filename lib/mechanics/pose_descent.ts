@@ -30,7 +30,7 @@ import type { Generated, Kernels } from "./kernels.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "./kinematics.ts";
 import { factorize, solve } from "./linear_solve.ts";
 import { type Mobility, mobilityOf, partOf } from "./mobility.ts";
-import type { Precision } from "./step_problem.ts";
+import type { Precision } from "./step/problem.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a target fixes: the link's position alone, or its whole pose. */

@@ -6,7 +6,7 @@
  */
 
 import type { Random } from "../core/random.ts";
-import { weightedDistance } from "../world/free_space.ts";
+import { weightedDistance } from "./free_space.ts";
 import { between, isProved, looksFree, type Search, type SearchSpace } from "./search_space.ts";
 import { slide } from "./slide.ts";
 

@@ -1,8 +1,8 @@
 /** What a path search needs to know of a robot and its world. @module */
 
-import { weightedDistance } from "../world/free_space.ts";
-import type { Ranges } from "../world/levers.ts";
-import type { Slope } from "../world/stand_in.ts";
+import { weightedDistance } from "./free_space.ts";
+import type { Ranges } from "./motion_bounds.ts";
+import type { Slope } from "./collision_model.ts";
 
 /** Says which joint positions, and which straight motions between them, are allowed. */
 export interface Checker {

@@ -1,8 +1,8 @@
 /** Bending a blocked step so that it runs along the obstacles, which is how a search gets through a narrow gap. @module */
 
 import { clamp } from "../core/vector.ts";
-import { weightedDistance } from "../world/free_space.ts";
-import type { Slope } from "../world/stand_in.ts";
+import { weightedDistance } from "./free_space.ts";
+import type { Slope } from "./collision_model.ts";
 import { between, looksFree, type SearchSpace } from "./search_space.ts";
 
 /** The most obstacles that one step is bent around. */

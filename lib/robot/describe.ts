@@ -2,9 +2,9 @@
 
 import { invalidArgument } from "../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
-import { readUrdf } from "../formats/urdf.ts";
+import { readUrdf } from "../formats/urdf/urdf.ts";
 import { expandXacro } from "../formats/xacro/xacro.ts";
-import type { XmlElement } from "../formats/xml.ts";
+import type { XmlElement } from "../formats/xml/xml.ts";
 import type { RobotDescription } from "../model/model.ts";
 import type { Sources } from "./sources.ts";
 

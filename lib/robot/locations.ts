@@ -4,8 +4,8 @@ import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, messageOf } from "../core/errors.ts";
-import { fileError } from "../core/files.ts";
-import { MAX_MESH_BYTES } from "../formats/mesh.ts";
+import { fileError } from "../runtime/files.ts";
+import { MAX_MESH_BYTES } from "../formats/mesh/mesh.ts";
 import { thousands } from "../formats/text.ts";
 
 const FETCH_TIMEOUT_MS = 60_000;

@@ -2,7 +2,7 @@
 
 import { basename } from "node:path";
 import { ElbowError, listNames } from "../core/errors.ts";
-import { decodeMesh, scalePart } from "../formats/mesh.ts";
+import { decodeMesh, scalePart } from "../formats/mesh/mesh.ts";
 import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
 import { type Resolver, tidyName } from "./resolver.ts";

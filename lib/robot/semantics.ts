@@ -1,7 +1,7 @@
 /** Finds a description's SRDF, and adds its disabled pairs and named poses. @module */
 
 import { ElbowError, listNames } from "../core/errors.ts";
-import { readSrdf } from "../formats/srdf.ts";
+import { readSrdf } from "../formats/urdf/srdf.ts";
 import { decodeText } from "../formats/text.ts";
 import { expandXacro } from "../formats/xacro/xacro.ts";
 import type { Described } from "./describe.ts";

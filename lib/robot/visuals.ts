@@ -1,6 +1,6 @@
 /** What to draw for each link. Visual meshes are read here, on first use, and not when the robot loads. @module */
 
-import { decodeMesh } from "../formats/mesh.ts";
+import { decodeMesh } from "../formats/mesh/mesh.ts";
 import { deepFreeze, type MeshPart, type RobotModel, type Shape } from "../model/model.ts";
 import { folderOf, isRemote, kindAt, readBytes, within } from "./locations.ts";
 import { mapMeshes, MeshFailures, MeshScaler } from "./meshes.ts";

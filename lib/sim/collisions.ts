@@ -2,13 +2,13 @@
 
 import { knownOptions, vector } from "../core/checks.ts";
 import { listNames } from "../core/errors.ts";
-import type { Logger } from "../core/logger.ts";
+import type { Logger } from "../runtime/logger.ts";
 import { coordinateJoints } from "../model/model.ts";
-import { createSetpoint, Reference } from "../planning/reference.ts";
-import { type PartialTrajectory, timesOf } from "../planning/trajectory.ts";
-import type { Violation } from "../planning/violations.ts";
+import { createSetpoint, Reference } from "../trajectory/reference.ts";
+import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
+import type { Violation } from "../trajectory/violations.ts";
 import type { Arm } from "../world/arm.ts";
-import type { Body } from "../world/body.ts";
+import type { Body } from "../world/bodies/body.ts";
 import type { Collision } from "../world/contact_log.ts";
 import { contactsOf, resolvePart } from "../world/pair_queries.ts";
 import type { Scope, Separation } from "../world/probe.ts";

@@ -2,8 +2,8 @@
 
 import { finite, invalidArgument, isList, readVector } from "../core/checks.ts";
 import { listNames, unknownName } from "../core/errors.ts";
-import { LIMIT_FIELDS } from "../mechanics/step_kernels.ts";
-import { UNBOUNDED } from "../mechanics/step_problem.ts";
+import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
+import { UNBOUNDED } from "../mechanics/step/problem.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
 

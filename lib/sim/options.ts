@@ -2,12 +2,12 @@
 
 import { flag, knownOptions, positive } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
-import { type Logger, type LogLevel, toLogger } from "../core/logger.ts";
+import { type Logger, type LogLevel, toLogger } from "../runtime/logger.ts";
 import type { PoseInput } from "../core/pose.ts";
 import { LIMIT_OPTIONS, type LimitOptions, withinLimits } from "../robot/limits.ts";
 import { loadRobot } from "../robot/load.ts";
 import { Robot } from "../robot/robot.ts";
-import { checkName } from "../world/body_description.ts";
+import { checkName } from "../world/bodies/description.ts";
 import { type World, WORLD_OPTIONS, type WorldOptions } from "../world/world.ts";
 
 /** Options of `Simulation.create`. `timeStep`, `gravity` and `physics` are the world's, and hold for all its arms. */

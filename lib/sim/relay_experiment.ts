@@ -3,17 +3,17 @@
 import type { UltimatePoint } from "../control/ziegler_nichols.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../core/checks.ts";
 import { ElbowError, unknownName } from "../core/errors.ts";
-import { toLogger } from "../core/logger.ts";
-import { attend } from "../core/progress.ts";
-import { TASK_OPTIONS, type TaskOptions } from "../core/task.ts";
+import { toLogger } from "../runtime/logger.ts";
+import { attend } from "../runtime/progress.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../runtime/task.ts";
 import { clamp } from "../core/vector.ts";
-import { LIMIT_FIELDS } from "../mechanics/step_kernels.ts";
+import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import { conduct } from "./conductor.ts";
-import type { Driver } from "./drivers.ts";
-import type { Run } from "./run.ts";
-import { Runner } from "./runner.ts";
+import { conduct } from "./run/loop.ts";
+import type { Driver } from "./run/drivers.ts";
+import type { Run } from "./run/run.ts";
+import { Runner } from "./run/runner.ts";
 import { armOf, type Simulation } from "./simulation.ts";
 
 /** Options of {@link relayExperiment}. For a sliding joint, read N for N·m and m for rad. */

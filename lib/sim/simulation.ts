@@ -1,21 +1,21 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
 import { flag, integer, invalidArgument, knownOptions, positive, readVector, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
-import type { Logger } from "../core/logger.ts";
+import type { Logger } from "../runtime/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
 import { presentAs } from "../core/presentation.ts";
-import { attend } from "../core/progress.ts";
+import { attend } from "../runtime/progress.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
-import { writeCsv } from "../formats/csv.ts";
-import type { Mode } from "../mechanics/step_problem.ts";
-import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from "../planning/trajectory.ts";
-import { findViolations, type Violation } from "../planning/violations.ts";
-import type { Figure } from "../plot/figure.ts";
+import { writeCsv } from "../formats/table/csv.ts";
+import type { Mode } from "../mechanics/step/problem.ts";
+import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from "../trajectory/trajectory.ts";
+import { findViolations, type Violation } from "../trajectory/violations.ts";
+import type { Figure } from "../view/plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import type { Body } from "../world/body.ts";
-import { checkFriction } from "../world/body_description.ts";
+import type { Body } from "../world/bodies/body.ts";
+import { checkFriction } from "../world/bodies/description.ts";
 import type { Collision, Contact } from "../world/contact_log.ts";
 import { contactForce, contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
 import type { Physics, PhysicsOptions } from "../world/physics.ts";
@@ -23,9 +23,9 @@ import type { Separation } from "../world/probe.ts";
 import { type Camera, type CameraOptions, SceneCamera } from "../world/sensors/camera.ts";
 import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensors/encoders.ts";
 import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
-import type { Snapshot } from "../world/snapshot.ts";
+import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
-import { backdrops, trackAround } from "./backdrop.ts";
+import { backdrops, trackAround } from "./run/backdrop.ts";
 import {
   type DistanceOptions,
   minimumDistance,
@@ -33,16 +33,22 @@ import {
   sweepCollisions,
   warnOfUnseen,
 } from "./collisions.ts";
-import { conduct } from "./conductor.ts";
-import { controllerDriver, type Driver, servoDriver } from "./drivers.ts";
+import { conduct } from "./run/loop.ts";
+import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
 import { joinWorld, worldFor } from "./joining.ts";
 import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
-import { type LiveView, manualControl, type ManualControlOptions, openView, type ViewOptions } from "./live_view.ts";
-import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move.ts";
+import {
+  type LiveView,
+  manualControl,
+  type ManualControlOptions,
+  openView,
+  type ViewOptions,
+} from "./view/live_view.ts";
+import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move/move.ts";
 import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
-import { Run } from "./run.ts";
-import { type ControllerRunOptions, Runner, type RunOptions } from "./runner.ts";
-import { type FigureOptions, sceneFigure } from "./scene_figure.ts";
+import { Run } from "./run/run.ts";
+import { type ControllerRunOptions, Runner, type RunOptions } from "./run/runner.ts";
+import { type FigureOptions, sceneFigure } from "./view/scene_figure.ts";
 
 /** Options of `validateTrajectory`. */
 export interface ValidateOptions {

@@ -2,17 +2,17 @@
 
 import type { Compiled } from "../codegen/javascript.ts";
 import type { Vector3 } from "../core/vector.ts";
-import { JointStepper } from "../mechanics/joint_stepper.ts";
-import { packLimits } from "../mechanics/step_kernels.ts";
+import { JointStepper } from "../mechanics/step/joint_stepper.ts";
+import { packLimits } from "../mechanics/step/kernels.ts";
 import type { Robot } from "../robot/robot.ts";
-import { ArmShapes, type ArmSolids, armSolids } from "./arm_shapes.ts";
-import { FRAME, ORIGIN } from "./geometry/frame.ts";
-import type { Part } from "./geometry/piece.ts";
+import { ArmShapes, type ArmSolids, armSolids } from "../collision/arm_shapes.ts";
+import { FRAME, ORIGIN } from "../collision/frame.ts";
+import type { Part } from "../collision/shapes/collider.ts";
 import { Probe } from "./probe.ts";
 import type { Scene } from "./scene.ts";
-import { acceptJoints, describeJoints } from "./solver/joint_rows.ts";
-import type { Member, Mover } from "./solver/mover.ts";
-import type { System } from "./solver/system.ts";
+import { acceptJoints, describeJoints } from "./engines/exact/joint_rows.ts";
+import type { Member, Mover } from "./engines/exact/mover.ts";
+import type { System } from "./engines/exact/system.ts";
 
 /** How an arm enters a world. */
 export interface ArmSettings {

@@ -1,8 +1,8 @@
 /** The forces that acted between parts in the last step. @module */
 
 import { cross, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
-import type { Part } from "./geometry/piece.ts";
-import { pairKey } from "./rules.ts";
+import type { Part } from "../collision/shapes/collider.ts";
+import { pairKey } from "../collision/rules/rules.ts";
 
 /** Two things that overlap or touch. */
 export interface Collision {

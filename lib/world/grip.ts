@@ -3,7 +3,7 @@
 import { dot, norm, times, type Vector3 } from "../core/vector.ts";
 import { chainOf } from "../mechanics/tree.ts";
 import type { Arm } from "./arm.ts";
-import type { RigidBody } from "./rigid_body.ts";
+import type { RigidBody } from "./bodies/rigid_body.ts";
 
 /** A free body that moves with a hand. */
 export interface Grip {

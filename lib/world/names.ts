@@ -2,7 +2,7 @@
 
 import { unknownName } from "../core/errors.ts";
 import type { Arm } from "./arm.ts";
-import type { Part } from "./geometry/piece.ts";
+import type { Part } from "../collision/shapes/collider.ts";
 import type { Scene } from "./scene.ts";
 
 /** The function that names parts for an arm's simulation or, without one, for the world. */

@@ -3,11 +3,11 @@
 import { ElbowError, show } from "../core/errors.ts";
 import { plus, times, type Vector3 } from "../core/vector.ts";
 import type { Arm } from "./arm.ts";
-import { Body, bodyOf } from "./body.ts";
+import { Body, bodyOf } from "./bodies/body.ts";
 import { type Contact, contactOf } from "./contact_log.ts";
-import type { Part } from "./geometry/piece.ts";
+import type { Part } from "../collision/shapes/collider.ts";
 import { findPart, labeller, partsOf } from "./names.ts";
-import type { IgnoreReason } from "./rules.ts";
+import type { IgnoreReason } from "../collision/rules/rules.ts";
 import type { Scene } from "./scene.ts";
 
 /** A pair that is left out of collisions. */

@@ -1,7 +1,7 @@
 /** The settings of a world's physics, and checking them. @module */
 
 import { integer, invalidArgument, knownOptions, nonNegative, oneOf } from "../core/checks.ts";
-import type { Integrator } from "../mechanics/joint_stepper.ts";
+import type { Integrator } from "../mechanics/step/joint_stepper.ts";
 
 /** How the physics is computed. */
 export interface Physics {

@@ -2,14 +2,14 @@
 
 import { plus, times, type Vector3 } from "../core/vector.ts";
 import type { Arm } from "./arm.ts";
-import type { ArmShapes } from "./arm_shapes.ts";
+import type { ArmShapes } from "../collision/arm_shapes.ts";
 import type { Collision } from "./contact_log.ts";
-import { type Nearest, nearest, sphereGap } from "./geometry/gap.ts";
-import type { Part } from "./geometry/piece.ts";
+import { type Nearest, nearest, sphereGap } from "../collision/narrow_phase/distance.ts";
+import type { Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
-import { type NearPieces, type Pair, pairUp } from "./pairs.ts";
-import { pairKey } from "./rules.ts";
-import { TOUCHING } from "./survey.ts";
+import { type NearPieces, type Pair, pairUp } from "../collision/pairs.ts";
+import { pairKey } from "../collision/rules/rules.ts";
+import { TOUCHING } from "../collision/rules/survey.ts";
 
 /** Where two things are nearest to each other. */
 export interface Separation {

@@ -4,14 +4,14 @@ import { ElbowError } from "../core/errors.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Arm } from "./arm.ts";
 import { ContactLog } from "./contact_log.ts";
-import { Colliders } from "./geometry/colliders.ts";
-import type { Part } from "./geometry/piece.ts";
-import { JointSpaceEngine } from "./joint_space_engine.ts";
+import { Colliders } from "./engines/rapier/colliders.ts";
+import type { Part } from "../collision/shapes/collider.ts";
+import { JointSpaceEngine } from "./engines/exact/engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
-import type { Rapier } from "./rapier.ts";
-import { RapierEngine } from "./rapier_engine/engine.ts";
-import type { RigidBody } from "./rigid_body.ts";
-import { Rules } from "./rules.ts";
+import type { Rapier } from "./engines/rapier/library.ts";
+import { RapierEngine } from "./engines/rapier/engine.ts";
+import type { RigidBody } from "./bodies/rigid_body.ts";
+import { Rules } from "../collision/rules/rules.ts";
 
 /** A way to advance a scene. It reads and writes the state of the arms and bodies, and fills the contact log. */
 export interface Engine {

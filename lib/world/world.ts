@@ -1,8 +1,8 @@
 import { integer, invalidArgument, knownOptions, positive, vector } from "../core/checks.ts";
 import { ElbowError, unknownName } from "../core/errors.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
-import { type Body, handleOf } from "./body.ts";
-import type { BodyShape } from "./body_description.ts";
+import { type Body, handleOf } from "./bodies/body.ts";
+import type { BodyShape } from "./bodies/description.ts";
 import {
   type BodyOptions,
   type BoxOptions,
@@ -12,16 +12,16 @@ import {
   readMesh,
   type SphereOptions,
   type SurfaceOptions,
-} from "./body_options.ts";
+} from "./bodies/options.ts";
 import type { Contact } from "./contact_log.ts";
 import { contactsOf, setCollision } from "./pair_queries.ts";
 import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
-import { loadRapier } from "./rapier.ts";
+import { loadRapier } from "./engines/rapier/library.ts";
 import { Scene } from "./scene.ts";
 import { type Camera, type CameraOptions, SceneCamera } from "./sensors/camera.ts";
 import { castRay, type RayHit, type RayOptions } from "./sensors/ray.ts";
-import { restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot.ts";
-import { checkSnapshot } from "./snapshot_check.ts";
+import { restoreSnapshot, type Snapshot, takeSnapshot } from "./snapshot/snapshot.ts";
+import { checkSnapshot } from "./snapshot/check.ts";
 
 /** Options of `World.create`. They hold for every arm in the world. */
 export interface WorldOptions {

@@ -1,4 +1,4 @@
-import { jointTrajectory } from "../../lib/planning/joint_trajectory.ts";
+import { jointTrajectory } from "../../lib/trajectory/joint_trajectory.ts";
 import { parseRobot } from "../../lib/robot/load.ts";
 
 /** A tip 2 m out from a joint about z. */

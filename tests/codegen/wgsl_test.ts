@@ -1,6 +1,6 @@
-import { Device } from "../../lib/batch/device.ts";
-import { Gpu } from "../../lib/batch/gpu.ts";
-import { RowWork } from "../../lib/batch/row_work.ts";
+import { Device } from "../../lib/batch/backends/device.ts";
+import { Gpu } from "../../lib/batch/backends/gpu.ts";
+import { RowWork } from "../../lib/batch/rows/work.ts";
 import { clamp, cos, ifLess, mul, sin, withSign } from "../../lib/codegen/graph.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
 import { Random } from "../../lib/core/random.ts";

@@ -8,7 +8,7 @@ import { drawnFigure, openPage } from "../support/browser.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
 import { until } from "../support/process.ts";
 import { simulate, wheel } from "../support/rigs.ts";
-import { HOSTILE, HOSTILE_URDF } from "../viewer/fixtures.ts";
+import { HOSTILE, HOSTILE_URDF } from "../view/live/fixtures.ts";
 
 const browserTest = await testWith("browser");
 const pointer = await parseRobot(HOSTILE_URDF), swing = jointTrajectory({ start: [0], end: [0.9], duration: 1 });

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { loadRapier } from "../../lib/world/rapier.ts";
+import { loadRapier } from "../../lib/world/engines/rapier/library.ts";
 import { composePoses } from "../../lib/core/pose.ts";
 import { Random } from "../../lib/core/random.ts";
 import { multiplyQuaternions, quaternionFromAxisAngle, rotate } from "../../lib/core/rotation.ts";

@@ -2,10 +2,10 @@
 
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
 import { Pending } from "../pending.ts";
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend } from "./budget.ts";
 import type { Site, XacroHost } from "./host.ts";
-import type { Value } from "./values.ts";
+import type { Value } from "./python/values.ts";
 import { parseYaml, type YamlLibrary } from "./yaml.ts";
 
 const MOST_WARNINGS = 50;

@@ -1,14 +1,14 @@
 /** The directives that give names their meaning: `property`, `arg`, and the binding of a macro's parameters. @module */
 
 import { didYouMean, listNames, show } from "../../core/errors.ts";
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend } from "./budget.ts";
 import type { Context } from "./context.ts";
 import type { Macro } from "./macro.ts";
-import { readFloat } from "./numbers.ts";
+import { readFloat } from "./python/numbers.ts";
 import { type Content, contentOf, Lazy, literal, type Scope } from "./scope.ts";
 import type { Substituter } from "./substitute.ts";
-import { truthy, type Value } from "./values.ts";
+import { truthy, type Value } from "./python/values.ts";
 
 /** An attribute that a directive must have. */
 export function required(element: XmlElement, attribute: string): string {

@@ -1,6 +1,6 @@
 /** Tells xacro from plain XML, including the ROS 1 spelling that leaves `xacro:` off its tags. @module */
 
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import type { Macro } from "./macro.ts";
 
 /** What starts the tag of every directive and macro call in present-day xacro. */

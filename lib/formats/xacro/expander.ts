@@ -2,7 +2,7 @@
 
 import { didYouMean, ElbowError, show } from "../../core/errors.ts";
 import { thousands } from "../text.ts";
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { spend, spendText, tooMuch, Undefined } from "./budget.ts";
 import type { Context } from "./context.ts";
 import { Definitions, required } from "./definitions.ts";

@@ -1,6 +1,6 @@
 /** What an expansion needs from outside. The expander itself touches no file, network or environment. @module */
 
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 
 /** Where a request comes from. Both are locations: absolute paths or URLs. */
 export interface Site {

@@ -1,6 +1,6 @@
 /** A macro's definition, and the little language of its `params`. @module */
 
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { spend } from "./budget.ts";
 
 /** One of a macro's `params`. */

@@ -1,11 +1,11 @@
 /** Properties, blocks and macros by name. A macro call's scope lies inside its caller's. @module */
 
 import { listNames } from "../../core/errors.ts";
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend, spendText } from "./budget.ts";
 import type { Macro } from "./macro.ts";
-import { readFloat, readInteger } from "./numbers.ts";
-import type { Value } from "./values.ts";
+import { readFloat, readInteger } from "./python/numbers.ts";
+import type { Value } from "./python/values.ts";
 
 /** What goes between an element's tags. */
 export type Content = readonly (XmlElement | string)[];

@@ -2,13 +2,13 @@
 
 import { didYouMean, show } from "../../core/errors.ts";
 import { Fault, spend, spendText, tooMuch, Undefined } from "./budget.ts";
-import { BUILTINS } from "./builtins.ts";
+import { BUILTINS } from "./python/builtins.ts";
 import type { Context } from "./context.ts";
-import { evaluate } from "./evaluate.ts";
-import { str } from "./format.ts";
-import { commandFunction, runCommand, xacroNames } from "./functions.ts";
+import { evaluate } from "./python/evaluate.ts";
+import { str } from "./python/format.ts";
+import { commandFunction, runCommand, xacroNames } from "./python/functions.ts";
 import { literal, type Scope } from "./scope.ts";
-import { Namespace, type Value } from "./values.ts";
+import { Namespace, type Value } from "./python/values.ts";
 
 const MOST_DEPTH = 200;
 const TRUTHS = new Map([["true", true], ["false", false]]);

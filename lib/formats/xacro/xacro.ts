@@ -2,13 +2,13 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import { Pending, settle } from "../pending.ts";
-import type { XmlElement } from "../xml.ts";
+import type { XmlElement } from "../xml/xml.ts";
 import { type Budget, Fault, metered, MOST_STEPS, tooMuch, Undefined } from "./budget.ts";
 import { Context } from "./context.ts";
 import { dialectOf } from "./dialect.ts";
 import { Expander } from "./expander.ts";
 import type { XacroHost } from "./host.ts";
-import type { Value } from "./values.ts";
+import type { Value } from "./python/values.ts";
 
 /** How many times over the budget may go to attempts that stop to wait for a download. */
 const MOST_REPEATS = 10;

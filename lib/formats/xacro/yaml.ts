@@ -9,10 +9,10 @@ import type { Pair, ParsedNode } from "npm:yaml@2.9.1";
 import { show } from "../../core/errors.ts";
 import { normalizeLines, thousands } from "../text.ts";
 import { Fault, spend, tooMuch } from "./budget.ts";
-import { BUILTINS } from "./builtins.ts";
-import { evaluate } from "./evaluate.ts";
-import { readFloat } from "./numbers.ts";
-import { asFloat, bounded, Dict, invoke, Tuple, type Value } from "./values.ts";
+import { BUILTINS } from "./python/builtins.ts";
+import { evaluate } from "./python/evaluate.ts";
+import { readFloat } from "./python/numbers.ts";
+import { asFloat, bounded, Dict, invoke, Tuple, type Value } from "./python/values.ts";
 
 /** The npm package, which is loaded on first use. */
 export type YamlLibrary = typeof import("npm:yaml@2.9.1");

@@ -4,8 +4,8 @@ import { invalidArgument, knownOptions, nonNegative } from "../../core/checks.ts
 import { composePoses, identityPose, type Pose } from "../../core/pose.ts";
 import { clamp } from "../../core/vector.ts";
 import type { Arm } from "../arm.ts";
-import type { Body } from "../body.ts";
-import type { Part } from "../geometry/piece.ts";
+import type { Body } from "../bodies/body.ts";
+import type { Part } from "../../collision/shapes/collider.ts";
 import { findPart } from "../names.ts";
 import type { Scene } from "../scene.ts";
 import { openArm } from "./arm_state.ts";

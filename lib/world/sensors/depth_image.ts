@@ -4,8 +4,8 @@ import { flag, integer, knownOptions } from "../../core/checks.ts";
 import type { Pose } from "../../core/pose.ts";
 import { presentAs } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
-import type { Body } from "../body.ts";
-import { frameOfPose, ORIGIN } from "../geometry/frame.ts";
+import type { Body } from "../bodies/body.ts";
+import { frameOfPose, ORIGIN } from "../../collision/frame.ts";
 import type { Intrinsics } from "./pinhole.ts";
 import type { Things } from "./things.ts";
 

@@ -6,7 +6,7 @@ import { composePoses, PLACEMENT_OPTIONS, type Pose, type PoseInput, readPose } 
 import { conjugate, type Quaternion, rotate } from "../../core/rotation.ts";
 import { cross, minus, plus, type Vector3, vector3 } from "../../core/vector.ts";
 import type { Arm } from "../arm.ts";
-import type { Part } from "../geometry/piece.ts";
+import type { Part } from "../../collision/shapes/collider.ts";
 import { earlierPositions, openArm, steppedSmoothly } from "./arm_state.ts";
 import { compileLoad, linksFrom, wristLink } from "./carried_load.ts";
 import { Noise } from "./noise.ts";

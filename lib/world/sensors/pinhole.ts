@@ -4,7 +4,7 @@ import { finite, integer, invalidArgument, positive, vector } from "../../core/c
 import { ElbowError } from "../../core/errors.ts";
 import { type Pose, type PoseInput, readPose } from "../../core/pose.ts";
 import { cross, minus, norm, unit, type Vector3 } from "../../core/vector.ts";
-import { poseOfFrame } from "../geometry/frame.ts";
+import { poseOfFrame } from "../../collision/frame.ts";
 import { readDirection } from "./ray.ts";
 
 /**

@@ -2,12 +2,12 @@
 
 import { invalidArgument, knownOptions, positive, vector } from "../../core/checks.ts";
 import { plus, times, type Vector3, vector3 } from "../../core/vector.ts";
-import type { Body } from "../body.ts";
-import { pointIn, turnIn, turnOut } from "../geometry/frame.ts";
-import type { Piece } from "../geometry/piece.ts";
+import type { Body } from "../bodies/body.ts";
+import { pointIn, turnIn, turnOut } from "../../collision/frame.ts";
+import type { Piece } from "../../collision/shapes/collider.ts";
 import { labeller } from "../names.ts";
 import type { Scene } from "../scene.ts";
-import { enterSolid, surfaceNormal } from "./ray_solid.ts";
+import { enterSolid, surfaceNormal } from "../../collision/rays/ray_solid.ts";
 import { piecesOf, Things } from "./things.ts";
 
 /** Options of `castRay`, in the world frame. */

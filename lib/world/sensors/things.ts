@@ -3,8 +3,8 @@
 import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, show, unknownName } from "../../core/errors.ts";
 import type { Arm } from "../arm.ts";
-import { Body, handleOf } from "../body.ts";
-import type { Part, Piece } from "../geometry/piece.ts";
+import { Body, handleOf } from "../bodies/body.ts";
+import type { Part, Piece } from "../../collision/shapes/collider.ts";
 import { labeller, partsOf } from "../names.ts";
 import type { Scene } from "../scene.ts";
 

@@ -1,0 +1,265 @@
+/**
+ * Runs a batch's jobs: choosing a back end, chunks, progress, cancelling, and falling back when a device or a worker
+ * fails. A new kind of job is a {@link Work}, given to {@link Engine.run}. `row_work.ts` is a short example.
+ *
+ * - `cost` says what a row costs, from which `choice.ts` picks the calling thread, the workers or WebGPU.
+ * - `gpu` computes one chunk inside `Gpu.run` of `gpu.ts`, which says how many rows fit. Its session writes buffers,
+ *   dispatches any number of times over them, and reads back once. Pipelines are found by the shader's text.
+ * - `cpu` names a handler in `handlers.ts`, and makes its request for a range of rows. The handler gets
+ *   the compiled `kernels`, so code that exists only as a closure, such as a user's law, reaches workers too.
+ *
+ * Rows that a failed device did not finish are asked for again on the CPU, so both halves fill the same results.
+ *
+ * @module
+ */
+
+import { ElbowError, messageOf } from "../../core/errors.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
+import { Chooser, type Cost, type Resources, type Route, scriptTime } from "./choice.ts";
+import { Cpu, type CpuWork } from "./cpu.ts";
+import { Device } from "./device.ts";
+import { Gpu } from "./gpu.ts";
+
+/** Where a batch computes: in shaders, in f32, or on the CPU, in f64. */
+export type BatchBackend = "webgpu" | "cpu";
+
+/** Where a job ran. */
+export interface BatchJob {
+  /** The back end that finished it. */
+  readonly backend: BatchBackend;
+  /** The workers that shared it: 0 on WebGPU and on the calling thread. */
+  readonly workers: number;
+  /** Its rows. */
+  readonly rows: number;
+  /** How long it computed for, transfers included. */
+  readonly seconds: number;
+}
+
+/** What a batch holds between calls. */
+export interface BatchMemory {
+  /** Bytes in GPU buffers. */
+  readonly gpuBytes: number;
+  /** The most that `gpuBytes` can be: the `memoryLimit` option. */
+  readonly gpuLimit: number;
+  /** Compiled shaders. */
+  readonly pipelines: number;
+  /** Running workers. */
+  readonly workers: number;
+}
+
+/** A job, in the form that each back end runs. */
+export interface Work {
+  readonly rows: number;
+  readonly cost: Cost;
+  readonly cpu: CpuWork;
+  /**
+   * Computes some rows from `start` on, at least one, and resolves to the first that is not done. A long chunk calls
+   * `report` now and then with the rows' worth done in all, which throws if the job has been stopped.
+   */
+  gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number>;
+}
+
+/** Checked options of a batch. */
+export interface EngineSettings {
+  readonly backend: BatchBackend | "auto";
+  readonly workers: number;
+  readonly memoryLimit: number;
+  readonly logger: Logger;
+}
+
+/** Modelled milliseconds in a range of rows. Timers and signal listeners get a turn after each. */
+const THREAD_RANGE = 20, WORKER_RANGE = 10;
+/** Each worker gets at least this many ranges, so that all end at about the same time. */
+const RANGES_PER_WORKER = 4;
+
+/** A job under way. */
+interface Running {
+  readonly work: Work;
+  readonly signal?: AbortSignal;
+  /** Tells of progress, and throws if the job is to stop. */
+  report(done: number): void;
+}
+
+/** The back ends of one batch. */
+export class Engine {
+  /** Why `"auto"` has no WebGPU; otherwise `null`. */
+  fallbackReason: string | null = null;
+  /** Where the job that ended last ran. */
+  lastJob: BatchJob | null = null;
+  readonly #settings: EngineSettings;
+  readonly #cpu: Cpu;
+  readonly #chooser = new Chooser();
+  #gpu: Gpu | null = null;
+  #closed = false;
+  #running = 0;
+  #started = 0;
+
+  private constructor(settings: EngineSettings) {
+    this.#settings = settings;
+    this.#cpu = new Cpu(settings.workers);
+  }
+
+  /** Opens the device, if one is wanted. Workers start when a job needs them. */
+  static async open(settings: EngineSettings): Promise<Engine> {
+    const engine = new Engine(settings);
+    try {
+      if (settings.backend !== "cpu") engine.#gpu = new Gpu(await Device.open(), settings.memoryLimit);
+    } catch (error) {
+      engine.#fallBack(error);
+    }
+    return engine;
+  }
+
+  /** The WebGPU adapter's name, while there is a device. */
+  get adapter(): string | null {
+    return this.#gpu?.device.description ?? null;
+  }
+
+  /** What it holds now. */
+  get memory(): BatchMemory {
+    const { bytes: gpuBytes = 0, pipelines = 0 } = this.#gpu ?? {};
+    return { gpuBytes, gpuLimit: this.#settings.memoryLimit, pipelines, workers: this.#cpu.alive };
+  }
+
+  /** Computes every row of a job. Progress is counted in rows. */
+  async run(work: Work, options: TaskOptions): Promise<BatchJob> {
+    checkTaskOptions(options);
+    const { signal, onProgress } = options, { rows, cost } = work;
+    this.#throwIfStopped(signal);
+    const report = (done: number): void => {
+      this.#throwIfStopped(signal);
+      onProgress?.({ done, total: rows });
+      if (done < rows) this.#throwIfStopped(signal);
+    };
+    const job: Running = { work, signal, report }, began = performance.now();
+    const resources = this.#resources(this.#gpu !== null), first = this.#chooser.choose(cost, rows, resources);
+    const turn = ++this.#started, wasAlone = this.#running++ === 0;
+    let route = first;
+    try {
+      const done = route === "webgpu" ? await this.#runOnGpu(job) : 0;
+      if (route === "webgpu" && done < rows) route = this.#chooser.choose(cost, rows - done, this.#resources(false));
+      if (rows === 0) report(0);
+      else if (route !== "webgpu") await this.#runOnCpu(job, done, route === "workers");
+    } catch (error) {
+      this.#throwIfStopped(signal);
+      throw error;
+    } finally {
+      this.#running--;
+    }
+    const elapsed = performance.now() - began, isFair = wasAlone && turn === this.#started && route === first;
+    if (isFair && rows > 0) this.#chooser.record(route, cost, rows, resources, elapsed);
+    const workers = route === "workers" ? Math.min(this.#cpu.workers, rows) : 0;
+    return this.lastJob = { backend: route === "webgpu" ? route : "cpu", workers, rows, seconds: elapsed / 1000 };
+  }
+
+  /** Frees buffers, pipelines and idle workers. Later jobs make them again. */
+  async release(): Promise<void> {
+    if (this.#closed) return;
+    this.#cpu.release();
+    this.#chooser.reset();
+    await this.#gpu?.release();
+  }
+
+  /** Frees everything. Jobs in progress, and later ones, fail with `closed`. */
+  close(): void {
+    this.#closed = true;
+    this.#gpu?.close();
+    this.#cpu.close();
+  }
+
+  #resources(withGpu: boolean): Resources {
+    const { workers, alive } = this.#cpu, routes: Route[] = ["thread"];
+    if (withGpu && this.#settings.backend === "webgpu") return { routes: ["webgpu"], workers, alive };
+    if (workers > 0) routes.push("workers");
+    if (withGpu) routes.push("webgpu");
+    return { routes, workers, alive };
+  }
+
+  /** Resolves to the rows done, which are fewer than all if the rest are left to the CPU. */
+  async #runOnGpu({ work, signal, report }: Running): Promise<number> {
+    // What the user's callback throws inside a chunk is no failure of the device.
+    const interruptions: unknown[] = [];
+    const reportInside = (done: number): void => {
+      try {
+        report(done);
+      } catch (error) {
+        interruptions.push(error);
+        throw new ElbowError("aborted", "The chunk was interrupted.");
+      }
+    };
+    let done = 0;
+    while (done < work.rows && this.#gpu !== null) {
+      try {
+        done = await work.gpu(this.#gpu, done, reportInside);
+      } catch (error) {
+        if (interruptions.length > 0) throw interruptions[0];
+        this.#throwIfStopped(signal);
+        const isTooLarge = error instanceof ElbowError && error.code === "limit-exceeded";
+        if (!isTooLarge || this.#settings.backend !== "auto") this.#fallBack(error);
+        break;
+      }
+      report(done);
+    }
+    return done;
+  }
+
+  async #runOnCpu({ work, signal, report }: Running, start: number, withWorkers: boolean): Promise<void> {
+    const { rows, cost, cpu } = work, workers = withWorkers ? this.#cpu.workers : 0;
+    const size = Math.ceil(
+      workers === 0
+        ? THREAD_RANGE / scriptTime(cost, 1)
+        : Math.min(WORKER_RANGE / scriptTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER)),
+    );
+    let next = start, done = start, failed = false, requests = 0;
+    const lane = async (): Promise<void> => {
+      while (next < rows && !failed) {
+        const from = next, to = next = Math.min(rows, from + size);
+        for (let more = true; more && !failed;) {
+          this.#throwIfStopped(signal);
+          const remote = workers > 0 ? await this.#tryWorker(cpu, from, to, signal) : null;
+          if (remote === null && requests++ > 0) await sleep(0);
+          more = remote ?? await this.#cpu.here(cpu, from, to);
+        }
+        if (!failed) report(done += to - from);
+      }
+    };
+    try {
+      await Promise.all(Array.from({ length: Math.max(1, workers) }, lane));
+    } finally {
+      failed = true;
+    }
+  }
+
+  /** What `Cpu.away` gives, or `null` if no worker answered. After one has failed, the calling thread does it all. */
+  async #tryWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean | null> {
+    if (this.#cpu.workers === 0) return null;
+    try {
+      return await this.#cpu.away(work, start, end, signal);
+    } catch (error) {
+      if (error instanceof ElbowError && error.code !== "worker-failed") throw error;
+      if (this.#cpu.workers > 0) this.#settings.logger.warn(`The batch goes on without workers. ${messageOf(error)}`);
+      this.#cpu.giveUpWorkers();
+      return null;
+    }
+  }
+
+  #throwIfStopped(signal: AbortSignal | undefined): void {
+    if (this.#closed) throw new ElbowError("closed", "This batch is closed. Make another with Batch.create.");
+    throwIfAborted(signal, "The batch");
+  }
+
+  /** Turns to the CPU after a failure of WebGPU, or throws if WebGPU was demanded. */
+  #fallBack(error: unknown): void {
+    if (!(error instanceof ElbowError) || !error.code.startsWith("gpu-")) throw error;
+    if (this.#settings.backend === "webgpu") {
+      const fix = `Create the batch with backend "auto" or "cpu" to compute without WebGPU.`;
+      throw new ElbowError(error.code, `${error.message} ${fix}`, { cause: error.cause });
+    }
+    if (this.fallbackReason !== null) return;
+    this.#gpu?.close();
+    this.#gpu = null;
+    this.fallbackReason = error.message;
+    this.#settings.logger.warn(`${error.message} The batch uses the CPU instead.`);
+  }
+}

@@ -1,0 +1,25 @@
+/** Running searches for inverse kinematics to their end, in JavaScript. @module */
+
+import type { Compiled } from "../../codegen/javascript.ts";
+import type { Parcel } from "../../runtime/worker_pool.ts";
+
+/** States of `width` numbers each, end to end. */
+export interface DescentsRequest {
+  readonly width: number;
+  readonly states: Float64Array;
+  readonly settings: Float64Array;
+}
+
+/** Repeats the kernel on each state until its last entry is above zero. */
+export function computeDescents(
+  { width, states, settings }: DescentsRequest,
+  [advance]: readonly Compiled[],
+): Parcel<Float64Array> {
+  const state = new Float64Array(width);
+  for (let at = 0; at < states.length; at += width) {
+    state.set(states.subarray(at, at + width));
+    while (state[width - 1] === 0) advance(state, settings, state);
+    states.set(state, at);
+  }
+  return [states, [states.buffer as ArrayBuffer]];
+}

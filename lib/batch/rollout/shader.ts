@@ -1,0 +1,91 @@
+/** The compute shader that runs a slice, with one invocation a rollout. @module */
+
+import { emitWgsl, wgslArray } from "../../codegen/wgsl.ts";
+import { WORKGROUP_SIZE } from "../backends/gpu.ts";
+import { HEADER, RECORD_STATE, shapeOf, type SliceShape } from "./slice.ts";
+import type { Loop } from "./step.ts";
+
+/** Lavapipe silently leaves every loop once an invocation has made 65,535 iterations of all its loops together. */
+const MOST_ITERATIONS = 65_000;
+
+/** The steps that one dispatch may take, even if every search is as long as it can be. */
+export function mostShaderSteps({ iterations }: SliceShape): number {
+  return Math.max(1, Math.floor(MOST_ITERATIONS / (iterations + 3)));
+}
+
+const lines = (count: number, line: (i: number) => string): string =>
+  Array.from({ length: count }, (_, i) => line(i)).join("\n");
+
+/** Reads `size` numbers from the quadruple `start` on, into the constants `name0`, `name1` and so on. */
+function load(name: string, start: string, size: number): string {
+  return lines(size / 4, (i) => `let ${name}${i} = inputs[${start} + ${i}u];`);
+}
+
+/** An array of `size` of the numbers that `load` read, from the one at `first`. */
+function gather(name: string, first: number, size: number): string {
+  const entries = Array.from({ length: size }, (_, i) => `${name}${(first + i) >> 2}[${(first + i) & 3}]`);
+  return `${wgslArray(size)}(${entries.join(", ")})`;
+}
+
+/**
+ * The shader of a loop. Each `loop` tests at its end, since a software adapter runs a body once more, masked, after a
+ * test at the start. `trouble` is tested by its bits, since WGSL may assume that there is no NaN.
+ */
+export function rolloutShader(loop: Loop): string {
+  const { begin, iterate, finish } = loop.kernels("f32"), shape = shapeOf(loop);
+  const [problem, search, control] = begin.outputs.map((values) => values.length);
+  return `
+@group(0) @binding(0) var<storage, read> inputs: array<vec4<f32>>;
+@group(0) @binding(1) var<storage, read_write> outputs: array<f32>;
+${emitWgsl("beginStep", begin)}
+${emitWgsl("iterateStep", iterate)}
+${emitWgsl("finishStep", finish)}
+@compute @workgroup_size(${WORKGROUP_SIZE})
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+  ${load("head", "0u", shape.records)}
+  let header = vec4<u32>(head0);
+  if (id.x >= header[0]) { return; }
+  ${load("record", `${shape.records / 4}u + id.x * ${shape.record / 4}u`, shape.record)}
+  let settings = ${gather("head", HEADER, shape.settings)};
+  let own = ${gather("record", RECORD_STATE + shape.state, shape.own)};
+  let steps = u32(record0[0]);
+  let firstRow = u32(record0[1]) / 4u;
+  let output = id.x * (${shape.state}u + header[3] * ${shape.sample}u);
+  var state = ${gather("record", RECORD_STATE, shape.state)};
+  var sound = true;
+  var done = 0u;
+  var sampleAt = header[1];
+  var place = output + ${shape.state}u;
+  loop {
+    let until = min(sampleAt, steps);
+    loop {
+      ${load("row", `firstRow + done * ${shape.row / 4}u`, shape.row)}
+      let row = ${gather("row", 0, begin.inputSizes[3])};
+      var problem: ${wgslArray(problem)};
+      var search: ${wgslArray(search)};
+      var control: ${wgslArray(control)};
+      beginStep(state, own, settings, row, &problem, &search, &control);
+      var left = ${shape.iterations}u;
+      loop {
+        iterateStep(problem, search, &search);
+        left--;
+        if (search[${search - 1}] <= 0.0 || left == 0u) { break; }
+      }
+      var next: ${wgslArray(shape.state)};
+      finishStep(state, settings, row, problem, search, control, &next);
+      sound = (bitcast<u32>(next[${shape.trouble}]) & 0x7fffffffu) < 0x3f800000u;
+      ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], sound);`)}
+      done++;
+      if (!sound || done == until) { break; }
+    }
+    if (sound && done == sampleAt) {
+      ${lines(shape.sample, (i) => `outputs[place + ${i}u] = state[${i}];`)}
+    }
+    sampleAt += header[2];
+    place += ${shape.sample}u;
+    if (!sound || done == steps) { break; }
+  }
+  state[${shape.trouble}] = select(1.0, 0.0, sound);
+  ${lines(shape.state, (i) => `outputs[output + ${i}u] = state[${i}];`)}
+}`;
+}

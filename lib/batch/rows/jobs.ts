@@ -1,0 +1,156 @@
+/** The jobs that map one kernel over rows: checking their arguments, and choosing their kernels. @module */
+
+import { div, ifLess, mul, type Scalar, sub } from "../../codegen/graph.ts";
+import { trace } from "../../codegen/kernel.ts";
+import { resolveLaw } from "../../control/custom_law.ts";
+import { lawKernel } from "../../control/law.ts";
+import { integer, knownOptions, positive } from "../../core/checks.ts";
+import { presentAs } from "../../core/presentation.ts";
+import { Series } from "../../core/series.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
+import { kernelsOf, NO_WRENCH } from "../../mechanics/kernels.ts";
+import { requireInvertibleMass, requireMass } from "../../mechanics/solvability.ts";
+import { packLimits } from "../../mechanics/step/kernels.ts";
+import { evenTimes } from "../../trajectory/sampling.ts";
+import { between, profileOf, type Scaling } from "../../trajectory/scaling.ts";
+import type { Trajectory } from "../../trajectory/trajectory.ts";
+import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
+import { Each } from "./each.ts";
+import { type BatchLaw, ROLLOUT_SETTINGS, type RolloutSettings } from "../rollout/options.ts";
+import { type Input, RowWork } from "./work.ts";
+import { allocate, countRows, type FlatRows, readLoad, readRows } from "./rows.ts";
+
+/** Options of a batch's dynamics. The load is the same in every row. Progress is counted in rows. */
+export interface BatchDynamicsOptions extends ExternalLoad, TaskOptions {}
+
+/** The argument of `batch.controlTorques`. Joint values are flat rows, in rad or m. Progress is counted in rows. */
+export interface ControlTorquesOptions extends RolloutSettings, TaskOptions {
+  /** The law to evaluate. */
+  law: BatchLaw;
+  /** What the law's factory takes: one for all rows, or an array with one a row. */
+  gains?: object | readonly object[];
+  /** Measured positions. */
+  positions: FlatRows;
+  /** Measured velocities. Default zero. */
+  velocities?: FlatRows;
+  /** Where the joints should be. */
+  desiredPositions: FlatRows;
+  /** Default zero. */
+  desiredVelocities?: FlatRows;
+  /** Default zero. */
+  desiredAccelerations?: FlatRows;
+  /** The `memory` of the call for the step before, such as integrals. By default each row is a run's first step. */
+  memory?: ArrayLike<number>;
+}
+
+/** What `batch.controlTorques` gives, in flat rows. */
+export interface ControlTorques {
+  /** What the law asks for, before torque limits, in N·m or N. */
+  readonly torques: Float64Array;
+  /** What the law keeps for its next step. */
+  readonly memory: Float64Array;
+}
+
+/** The argument of `batch.jointTrajectories`. Progress is counted in points. */
+export interface JointTrajectoriesOptions extends TaskOptions {
+  /** Where each move starts, as flat rows, in rad or m. */
+  start: FlatRows;
+  /** Where each ends. */
+  end: FlatRows;
+  /** Seconds that each takes. */
+  duration: number;
+  /** Rows in each, both ends included. By default there is one every 10 ms. */
+  points?: number;
+  /** How speed varies along a move. Default `"quintic"`. */
+  scaling?: Scaling;
+}
+
+/** Checked copies of named joint rows, and how many each has. One that is left out is zero in every row. */
+export function readJointRows(
+  { jointNames, dof }: Robot,
+  given: Record<string, FlatRows | undefined>,
+  optional: readonly string[] = [],
+): { count: number; inputs: Input[] } {
+  const counts: Record<string, number> = {};
+  const inputs = Object.entries(given).map(([name, rows]): Input => {
+    if (rows === undefined && optional.includes(name)) return { shared: new Float64Array(dof) };
+    const flat = readRows(name, rows!, jointNames);
+    counts[name] = flat.length / dof || 0;
+    return flat;
+  });
+  return { count: countRows(counts), inputs };
+}
+
+/** Inverse or forward dynamics of the three named kinds of rows. */
+export function dynamicsJob(
+  robot: Robot,
+  kind: "inverseDynamics" | "forwardDynamics",
+  rows: Record<string, FlatRows>,
+  options: BatchDynamicsOptions,
+): RowWork {
+  knownOptions(kind, options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS]);
+  const { count, inputs } = readJointRows(robot, rows), { gravity, wrench, pushed } = readLoad(options);
+  (kind === "inverseDynamics" ? requireMass : requireInvertibleMass)(robot.model);
+  const kernel = kernelsOf(robot.model)[kind](pushed ? robot.linkIndex() : NO_WRENCH);
+  return new RowWork(kernel, count, [...inputs, { shared: gravity }, { shared: wrench }]);
+}
+
+/** One step of a law. Its outputs are the torques and the memory. */
+export function controlJob(robot: Robot, options: ControlTorquesOptions): RowWork {
+  const states = ["positions", "velocities", "desiredPositions", "desiredVelocities", "desiredAccelerations"] as const;
+  knownOptions("controlTorques", options, ["law", "gains", ...states, "memory", ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
+  const law = resolveLaw(options.law), timeStep = positive("timeStep", options.timeStep ?? 0.01);
+  const given = Object.fromEntries(states.map((name) => [name, options[name]]));
+  const { count, inputs } = readJointRows(robot, given, states.filter((name) => !/positions$/i.test(name)));
+  const { gravity, wrench, pushed } = readLoad(options), size = law.memorySize(robot.dof);
+  requireMass(robot.model);
+
+  const each = Each.read("gains", options.gains ?? {}, (one: object) => law.packGains(one, robot, timeStep));
+  let gains: Input = { shared: each.values[0] };
+  if (each.isList) {
+    const width = each.values[0]?.length ?? 0;
+    const flat = gains = allocate("the gains", countRows({ positions: count, gains: each.values.length }) * width);
+    each.values.forEach((row, i) => flat.set(row, i * width));
+  }
+  let memory: Input = { shared: new Float64Array(size) };
+  if (options.memory !== undefined && size > 0) {
+    memory = readRows("memory", options.memory, Array.from({ length: size }, (_, k) => `${k}`), "entry");
+    countRows({ positions: count, memory: memory.length / size });
+  }
+  const shared = [gravity, wrench, Float64Array.of(timeStep), packLimits(robot.model)].map((shared) => ({ shared }));
+  const kernel = lawKernel(robot, law, pushed ? robot.linkIndex() : NO_WRENCH);
+  return new RowWork(kernel, count, [...inputs, ...shared, gains, memory]);
+}
+
+/** Straight moves in joint space. The trajectories are views of the job's outputs, and share one `time`. */
+export function movesJob(robot: Robot, options: JointTrajectoriesOptions): [RowWork, Trajectory[]] {
+  knownOptions("jointTrajectories", options, ["start", "end", "duration", "points", "scaling", ...TASK_OPTIONS]);
+  const { start, end, scaling = "quintic" } = options, profile = profileOf<Scalar>(scaling), { dof } = robot;
+  const duration = positive("duration", options.duration), time = evenTimes(0, duration, options.points);
+  const { count, inputs } = readJointRows(robot, { start, end }), points = integer("points", time.length, 2, 2 ** 24);
+  const kernel = kernelsOf(robot.model).get(
+    `move ${scaling}`,
+    () =>
+      trace([dof, dof, 2, 1], (from, to, [last, duration], [point]) => {
+        const [progress, rate, acceleration] = profile(ifLess(point, last, div(point, last), 1));
+        const scaled = (factor: Scalar): Scalar[] => from.map((_, j) => mul(factor, sub(to[j], from[j])));
+        return [
+          from.map((_, j) => between(from[j], to[j], progress)),
+          scaled(div(rate, duration)),
+          scaled(div(acceleration, mul(duration, duration))),
+        ];
+      }),
+  );
+  const work = new RowWork(
+    kernel,
+    count,
+    [...inputs, { shared: Float64Array.of(points - 1, duration) }, "sample"],
+    points,
+  );
+  const trajectories = Array.from({ length: count }, (_, i) => {
+    const [positions, velocities, accelerations] = work.outputs
+      .map((flat) => new Series(flat.subarray(i * points * dof, (i + 1) * points * dof), dof, points));
+    return presentAs("trajectory", { time, positions, velocities, accelerations }, robot.jointNames);
+  });
+  return [work, trajectories];
+}

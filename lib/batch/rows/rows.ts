@@ -1,0 +1,82 @@
+/** Checking a batch's flat input. @module */
+
+import { invalidArgument, isList, vector } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { Series } from "../../core/series.ts";
+import { DEFAULT_GRAVITY, type ExternalLoad } from "../../robot/robot.ts";
+
+/** Joint vectors, row after row in one flat list, or a `Series` such as a trajectory's positions. */
+export type FlatRows = ArrayLike<number> | Series;
+
+/** Numbers that stay in the cache between being copied and being checked. */
+const BLOCK = 2 ** 13;
+
+/** Copies `from` as long as its numbers are finite. Returns whether all were. */
+function copyFinite(from: Float64Array | Float32Array, to: Float64Array): boolean {
+  for (let start = 0; start < to.length; start += BLOCK) {
+    const end = Math.min(start + BLOCK, to.length);
+    to.set(from.subarray(start, end), start);
+    for (let i = start; i < end; i++) if (!(Math.abs(to[i]) < Infinity)) return false;
+  }
+  return true;
+}
+
+/** A checked copy of rows with one number for each of `columns`. The caller is then free to reuse its own array. */
+export function readRows(name: string, rows: FlatRows, columns: readonly string[], kind = "joint"): Float64Array {
+  const width = columns.length;
+  if (rows instanceof Series && rows.width !== width) {
+    throw new ElbowError("invalid-argument", `${name} has rows of ${rows.width}; expected ${width}, one per ${kind}.`);
+  }
+  const values = rows instanceof Series ? rows.data : rows;
+  if (!isList(values)) throw invalidArgument(name, values, `a flat list with ${width} numbers a row`);
+  if (isList(values[0])) {
+    throw invalidArgument(`${name}[0]`, values[0], "a number. Give the rows as one flat list, such as rows.flat()");
+  }
+  if (values.length > 0 && values.length % width !== 0) {
+    throw new ElbowError(
+      "invalid-argument",
+      `${name} has ${values.length} numbers; expected a multiple of ${width}, one number per ${kind} in every row.`,
+    );
+  }
+  const copy = allocate(name, values.length);
+  if ((values instanceof Float64Array || values instanceof Float32Array) && copyFinite(values, copy)) return copy;
+  for (let i = 0; i < copy.length; i++) {
+    const value = values[i];
+    if (!Number.isFinite(value)) {
+      const place = `row ${Math.floor(i / width)}, ${kind} ${show(columns[i % width])}`;
+      throw invalidArgument(`${name}[${i}] (${place})`, value, "a finite number");
+    }
+    copy[i] = value;
+  }
+  return copy;
+}
+
+/** The one length of several arguments, by name. */
+export function countRows(counts: Record<string, number>, unit = "rows"): number {
+  const [[first, count], ...others] = Object.entries(counts), odd = others.find(([, other]) => other !== count);
+  if (odd === undefined) return count;
+  throw new ElbowError(
+    "invalid-argument",
+    `${first} has ${count} ${unit} but ${odd[0]} has ${odd[1]}; expected as many.`,
+  );
+}
+
+/** A checked load, and whether its wrench does anything. */
+export function readLoad(load: ExternalLoad): { gravity: Float64Array; wrench: Float64Array; pushed: boolean } {
+  const wrench = vector("toolWrench", load.toolWrench ?? new Float64Array(6), 6);
+  return {
+    gravity: vector("gravity", load.gravity ?? DEFAULT_GRAVITY, 3),
+    wrench,
+    pushed: wrench.some((x) => x !== 0),
+  };
+}
+
+/** A new array of `size` numbers; `name` says what it is for, should there be no room. */
+export function allocate(name: string, size: number): Float64Array {
+  try {
+    return new Float64Array(size);
+  } catch (cause) {
+    const message = `There is no memory for the ${size} numbers of ${name}. Split the batch into several calls.`;
+    throw new ElbowError("limit-exceeded", message, { cause });
+  }
+}

@@ -1,0 +1,78 @@
+/** Which pairs of links and bodies can collide. @module */
+
+import type { Arm } from "../../world/arm.ts";
+import type { Part } from "../shapes/collider.ts";
+import { neighbourTest } from "./neighbours.ts";
+import { grazingLinks, overlappingLinks } from "./survey.ts";
+
+/**
+ * Why a pair is left out: they are joined by one joint or are parts of one gripper; the SRDF says so; they overlap in
+ * every pose tried; or `disableCollision` was called.
+ */
+export type IgnoreReason = "neighbours" | "srdf" | "always" | "disabled";
+
+/** One number for two parts, in either order. */
+export function pairKey({ id: a }: Part, { id: b }: Part): number {
+  return Math.min(a, b) * 2 ** 26 + Math.max(a, b);
+}
+
+/** A choice that the user made for one pair. */
+export interface Override {
+  readonly a: Part;
+  readonly b: Part;
+  readonly enabled: boolean;
+}
+
+const ownRules = new WeakMap<Arm, Map<number, IgnoreReason>>();
+
+function rulesWithin(arm: Arm): Map<number, IgnoreReason> {
+  let rules = ownRules.get(arm);
+  if (rules !== undefined) return rules;
+  const { robot, parts } = arm, areNeighbours = neighbourTest(robot.model);
+  const shaped = parts.filter(({ link }) => robot.model.links[link].collisions.length > 0);
+  ownRules.set(arm, rules = new Map());
+  for (const pair of robot.model.disabledPairs ?? []) {
+    rules.set(pairKey(parts[robot.linkIndex(pair[0])], parts[robot.linkIndex(pair[1])]), "srdf");
+  }
+  for (const a of shaped) {
+    for (const b of shaped) {
+      if (a.link < b.link && areNeighbours(a.link, b.link)) rules.set(pairKey(a, b), "neighbours");
+    }
+  }
+  for (const [a, b] of overlappingLinks(arm, (a, b) => !rules.has(pairKey(a, b)))) rules.set(pairKey(a, b), "always");
+  return rules;
+}
+
+/** The pairs that are left out of a world's collisions. */
+export class Rules {
+  readonly overrides: Map<number, Override> = new Map();
+
+  /** Makes a pair count, or not, whatever else says. */
+  override(a: Part, b: Part, enabled: boolean): void {
+    this.overrides.set(pairKey(a, b), { a, b, enabled });
+  }
+
+  /** Forgets the choices made for parts that have left. */
+  forget(parts: readonly Part[]): void {
+    for (const [key, { a, b }] of this.overrides) {
+      if (parts.includes(a) || parts.includes(b)) this.overrides.delete(key);
+    }
+  }
+
+  /** Why a pair is left out, or `null`, for pairs with a link of `arm`. It holds until the world's layout changes. */
+  reasons(arm: Arm | null): (a: Part, b: Part) => IgnoreReason | null {
+    const grazing = new Set(arm === null ? [] : grazingLinks(arm).map(([a, b]) => pairKey(a, b)));
+    return (a, b) => {
+      const key = pairKey(a, b), override = this.overrides.get(key);
+      if (override !== undefined) return override.enabled ? null : "disabled";
+      if (arm !== null && a.arm === b.arm) return rulesWithin(arm).get(key) ?? null;
+      return grazing.has(key) ? "always" : null;
+    };
+  }
+
+  /** Whether a pair can collide, likewise. */
+  test(arm: Arm | null): (a: Part, b: Part) => boolean {
+    const reason = this.reasons(arm);
+    return (a, b) => reason(a, b) === null;
+  }
+}

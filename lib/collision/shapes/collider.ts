@@ -1,0 +1,106 @@
+/** Convex solids placed in the world, grouped by what they belong to and by what moves them. @module */
+
+import { minus, norm, plus, times } from "../../core/vector.ts";
+import { boundsOf } from "../../model/mass_properties.ts";
+import type { Convex } from "./convex.ts";
+import { composeFrames, FRAME, frameOfPose, ORIGIN } from "../frame.ts";
+import type { Solid } from "./solids.ts";
+
+/** Something with a name and a surface: a link of an arm, or a body. */
+export interface Part {
+  /** Unique in its world. */
+  readonly id: number;
+  readonly name: string;
+  /** For a link, the name of its arm. */
+  readonly arm: string | null;
+  /** For a link, its place in the robot's `linkNames`. */
+  readonly link: number;
+  friction: number;
+  restitution: number;
+}
+
+/** One convex solid of a part. */
+export class Piece {
+  readonly convex: Convex;
+  readonly part: Part;
+  readonly cluster: Cluster;
+  /** The solid's frame in its cluster's. */
+  readonly local: Float64Array;
+  readonly #frame = new Float64Array(FRAME);
+  #version = -1;
+
+  constructor(solid: Solid, part: Part, cluster: Cluster) {
+    this.convex = solid.convex;
+    this.part = part;
+    this.cluster = cluster;
+    this.local = frameOfPose(solid.origin);
+  }
+
+  /** The solid's frame in the world. */
+  get frame(): Float64Array {
+    const { cluster } = this;
+    if (this.#version !== cluster.version) composeFrames(cluster.frame, this.local, this.#frame);
+    this.#version = cluster.version;
+    return this.#frame;
+  }
+}
+
+/** A turning point's arc is longer than its chord by less than this, up to 1.5 rad in a step. */
+const ARC = 1.1;
+
+/** Pieces that move as one: a body, or the links between two joints. */
+export class Cluster {
+  readonly pieces: readonly Piece[];
+  /** Its frame in the world. Change it through {@link moveTo}. */
+  readonly frame: Float64Array = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0);
+  /** The centre, in its own frame, and the radius of a sphere that holds it. */
+  readonly center: Float64Array;
+  readonly radius: number;
+  /** Counts its moves. */
+  version = 0;
+  /** No point of it has gone farther than this in all, in metres. A gap closes no faster than odometers grow. */
+  odometer = 0;
+  /** No point of it goes farther than this in the step that is proposed, in metres. */
+  travel = 0;
+
+  /** The solids' origins are in the cluster's frame. */
+  constructor(solids: readonly (readonly [Solid, Part])[]) {
+    this.pieces = solids.map(([solid, part]) => new Piece(solid, part, this));
+    const centres = solids.map(([{ origin }]) => origin.position);
+    const center = centres.length === 0 ? [0, 0, 0] : times(plus(...boundsOf(centres.flat())), 0.5);
+    this.center = Float64Array.from(center);
+    this.radius = solids.reduce(
+      (most, [{ convex }], i) => Math.max(most, norm(minus(centres[i], center)) + convex.radius),
+      0,
+    );
+  }
+
+  /** Sets `travel` for a move to the frame that starts at `offset` in `frames`. */
+  aim(frames: Float64Array, offset: number): void {
+    const { frame, center } = this;
+    let shift = 0, turn = 0;
+    for (let i = 0; i < 3; i++) {
+      const x = frames[offset + 3 * i] - frame[3 * i];
+      const y = frames[offset + 3 * i + 1] - frame[3 * i + 1];
+      const z = frames[offset + 3 * i + 2] - frame[3 * i + 2];
+      const moved = x * center[0] + y * center[1] + z * center[2] + frames[offset + ORIGIN + i] - frame[ORIGIN + i];
+      shift += moved * moved;
+      turn += x * x + y * y + z * z;
+    }
+    // Two rotations differ by a matrix with two equal singular values. A floor's radius is infinite.
+    this.travel = ARC * (Math.sqrt(shift) + (turn > 0 ? Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0));
+  }
+
+  /** Makes the move that was last aimed at. */
+  arrive(frames: Float64Array, offset: number): void {
+    for (let k = 0; k < FRAME; k++) this.frame[k] = frames[offset + k];
+    this.odometer += this.travel;
+    this.travel = 0;
+    this.version = (this.version + 1) & 0x3fffffff;
+  }
+
+  moveTo(frames: Float64Array, offset = 0): void {
+    this.aim(frames, offset);
+    this.arrive(frames, offset);
+  }
+}

@@ -1,0 +1,95 @@
+/** Shapes of the model as convex solids. Rapier builds the hulls of meshes, and splits concave ones. @module */
+
+import { composePoses, type Pose } from "../../core/pose.ts";
+import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
+import { boundsOf, inertialOfShapes } from "../../model/mass_properties.ts";
+import type { MeshPart, Shape } from "../../model/model.ts";
+import type { Colliders } from "../../world/engines/rapier/colliders.ts";
+import { Convex } from "./convex.ts";
+import { Hull } from "./hull.ts";
+
+/** One convex piece of a shape. */
+export interface Solid {
+  readonly convex: Convex;
+  /** The piece's frame in its owner's frame. */
+  readonly origin: Pose;
+}
+
+/** A flat mesh is made this thick, in metres. */
+const THINNEST = 2e-5;
+/** A mesh that fills less than this share of its hull is hollow enough to be split. */
+const NEARLY_CONVEX = 0.9;
+
+const hulls = new WeakMap<MeshPart, Solid[]>(), decompositions = new WeakMap<MeshPart, Solid[]>();
+
+/** The points, with more of them added if they lie in a plane or on a line, where a hull has no inside. */
+function thickened(points: Vector3[]): Vector3[] {
+  const offsets = points.map((point) => minus(point, points[0]));
+  const longest = (vectors: Vector3[]): Vector3 => vectors.reduce((a, b) => norm(b) > norm(a) ? b : a);
+  const span = longest(offsets), along = norm(span) > THINNEST ? unit(span) : [1, 0, 0];
+  const spread = longest(offsets.map((offset) => cross(along, offset)));
+  const normal = norm(spread) > THINNEST ? unit(spread) : perpendicular(along);
+  if (offsets.some((offset) => Math.abs(dot(offset, normal)) > THINNEST)) return points;
+  return [normal, cross(normal, along), along].reduce(
+    (all: Vector3[], axis) =>
+      all.flatMap((point) => [-0.5, 0.5].map((side) => plus(point, times(axis, side * THINNEST)))),
+    points,
+  );
+}
+
+/** The hull of some points, about the middle of their bounds, where f32 is most precise. */
+function hullOf(colliders: Colliders, vertices: ArrayLike<number>): Solid[] {
+  if (vertices.length === 0) return [];
+  const middle = times(plus(...boundsOf(vertices)), 0.5);
+  const points = Array.from({ length: vertices.length / 3 }, (_, i) => minus(vector3(vertices, 3 * i), middle));
+  const surface = colliders.hull(Float32Array.from(thickened(points).flat()));
+  if (surface === null) return [];
+  return [{ convex: Convex.ofHull(new Hull(...surface)), origin: { position: middle, quaternion: [0, 0, 0, 1] } }];
+}
+
+function volumeOf(part: MeshPart): number {
+  const origin: Pose = { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
+  const geometry = { kind: "mesh", filename: "", location: null, scale: [1, 1, 1], parts: [part] } as const;
+  return inertialOfShapes([{ origin, geometry }]).mass;
+}
+
+function solidsOfPart(colliders: Colliders, part: MeshPart, split: boolean): Solid[] {
+  const cache = split ? decompositions : hulls;
+  let solids = cache.get(part);
+  if (solids !== undefined) return solids;
+  solids = split ? solidsOfPart(colliders, part, false) : hullOf(colliders, part.vertices);
+  if (split && solids.length > 0) {
+    const { vertices, triangles } = solids[0].convex.hull!;
+    if (volumeOf(part) < NEARLY_CONVEX * volumeOf({ vertices, triangles, color: null })) {
+      const pieces = colliders.decompose(part).flatMap((points) => hullOf(colliders, points));
+      if (pieces.length > 0) solids = pieces;
+    }
+  }
+  cache.set(part, solids);
+  return solids;
+}
+
+/** The convex pieces of a shape. A mesh gives the hull of each part or, with `split`, several for a hollow part. */
+export function solidsOf(colliders: Colliders, { geometry, origin }: Shape, split = false): Solid[] {
+  switch (geometry.kind) {
+    case "box":
+      return [{ convex: new Convex("box", times(geometry.size, 0.5)), origin }];
+    case "sphere":
+      return [{ convex: new Convex("capsule", [0, 0, 0], geometry.radius), origin }];
+    case "capsule":
+      return [{ convex: new Convex("capsule", [0, 0, geometry.length / 2], geometry.radius), origin }];
+    case "cylinder":
+      return [{ convex: new Convex("cylinder", [geometry.radius, geometry.radius, geometry.length / 2]), origin }];
+    case "mesh":
+      return (geometry.parts ?? []).flatMap((part) => solidsOfPart(colliders, part, split))
+        .map((solid) => ({ convex: solid.convex, origin: composePoses(origin, solid.origin) }));
+  }
+}
+
+/** Everything below z = 0. */
+export function halfSpace(): Solid {
+  return {
+    convex: new Convex("plane", [Infinity, Infinity, Infinity]),
+    origin: { position: [0, 0, 0], quaternion: [0, 0, 0, 1] },
+  };
+}

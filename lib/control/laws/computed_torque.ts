@@ -1,0 +1,50 @@
+import { add, mul } from "../../codegen/graph.ts";
+import type { Gain } from "../../core/checks.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { LawController } from "../controller.ts";
+import { filled, type Gains } from "../gains.ts";
+import { type Law, lawController, makeLaw } from "../law.ts";
+import { bandwidth, feedback, integrateErrors, linearizingTorques } from "./terms.ts";
+
+/** Gains of {@link computedTorque}. They act on acceleration, so they do not depend on the robot's size. */
+export interface ComputedTorqueGains {
+  /** In 1/s². By default `ω²`, where `ω` is a quarter of the step rate, and at most 60 rad/s. */
+  kp?: Gain;
+  /** In 1/s³. Default 0. */
+  ki?: Gain;
+  /** In 1/s. By default `2√kp`, which is critical damping. */
+  kd?: Gain;
+}
+
+/** Fills in gains that act on acceleration, critically damped at the natural frequency `omega`. */
+export function accelerationGains(given: Partial<Gains<"kp" | "kd">>, dof: number, omega: number): Gains<"kp" | "kd"> {
+  const { kp = filled(dof, omega ** 2), kd = kp.map((k) => 2 * Math.sqrt(k)) } = given;
+  return { kp, kd };
+}
+
+export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = makeLaw<keyof ComputedTorqueGains>({
+  name: "computedTorque",
+  gains: { kp: "joints", ki: "joints", kd: "joints" },
+  complete: (given, { dof }, timeStep) => (
+    { ...accelerationGains(given, dof, bandwidth(timeStep)), ki: given.ki ?? filled(dof, 0) }
+  ),
+  memorySize: (dof) => dof,
+  compute(input) {
+    const { gains: { kp, ki, kd }, memory: integrals } = input;
+    const pull = feedback(input, kp, kd).map((term, i) => add(term, mul(ki[i], integrals[i])));
+    const torques = linearizingTorques(input, kp, kd, pull);
+    return { torques, memory: integrateErrors(input, integrals, torques) };
+  },
+});
+
+/**
+ * Computed-torque control: `τ = M(q) (q̈d + kp e + ki ∫e + kd ė) + bias(q, q̇) + friction`, with `e = qd - q`.
+ *
+ * On an exact model each joint's error then behaves as its own linear system. The bias includes gravity and the run's
+ * tool wrench, and the model's damping and friction are cancelled too. `robot` is the controller's model and may differ
+ * from the simulated arm; what it misses shows as a steady error, which `ki` removes. The loop is unstable once
+ * `kd · timeStep` nears 2, and a jump in the target that saturates several motors can leave it swinging.
+ */
+export function computedTorque(robot: Robot, gains: ComputedTorqueGains = {}): LawController<ComputedTorqueGains> {
+  return lawController(robot, COMPUTED_TORQUE, gains);
+}

@@ -1,0 +1,162 @@
+/** Laws that put a spring and a damper on each joint: PD, PID, and PD with gravity compensation. @module */
+
+import { abs, add, div, ifLess, max, mul, sub } from "../../codegen/graph.ts";
+import type { Gain } from "../../core/checks.ts";
+import { addVectors, subtractVectors, type Vec } from "../../mechanics/algebra.ts";
+import { biasTorques } from "../../mechanics/dynamics.ts";
+import { UNBOUNDED } from "../../mechanics/step/problem.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { LawController } from "../controller.ts";
+import type { Gains } from "../gains.ts";
+import { type Law, lawController, type LawInput, type LawOutput, makeLaw } from "../law.ts";
+import { scalesOf } from "./scales.ts";
+import { approaching, catchUp, diagonal, efforts, feedback, integrateErrors, limited, stabilize } from "./terms.ts";
+
+/** Gains of {@link pd} and {@link gravityCompensatedPd}. For a sliding joint, read N for N·m and m for rad. */
+export interface PdGains {
+  /**
+   * In N·m/rad. By default the joint's greatest inertia times `ω²`, where `ω` is half the step rate and at most
+   * 100 rad/s, or more if that is what keeps the sag to 5 mrad under gravity and friction, or 2% of the torque limit.
+   */
+  kp?: Gain;
+  /** In N·m·s/rad. By default critical damping for the joint's greatest inertia, and at least `2 · timeStep · kp`. */
+  kd?: Gain;
+  /**
+   * Slows each change of torque to what the model's inertia can take in one step, so that stiff gains stay stable, and
+   * closes a large error no faster than the motor can brake. The torque at rest is the same.
+   * By default it is on, unless both `kp` and `kd` are given.
+   */
+  stabilize?: boolean;
+}
+
+/** Gains of {@link pid}. */
+export interface PidGains extends PdGains {
+  /** In N·m/(rad·s). By default `kp² / (8 kd)`, and at most `kp` times a twentieth of the step rate, or 10/s. */
+  ki?: Gain;
+}
+
+/** The steady error that default gains allow, in rad or m. */
+const SAG = 0.005;
+/** Default gains allow for a load of at least this part of the torque limit, as on a bare flange. */
+const SPARE = 0.02;
+
+const PD_GAINS = { kp: "joints", kd: "joints", stabilize: "flag" } as const;
+
+function completePd(given: Partial<Gains<keyof PdGains>>, robot: Robot, timeStep: number): Gains<keyof PdGains> {
+  const { inertia, load, effort } = scalesOf(robot), omega = Math.min(0.5 / timeStep, 100);
+  const {
+    kp = inertia.map((mass, j) => Math.max(mass * omega ** 2, Math.max(load[j], SPARE * effort[j]) / SAG)),
+    kd = kp.map((k, j) => Math.max(2 * Math.sqrt(k * inertia[j]), 2 * timeStep * k)),
+    stabilize = Float64Array.of(given.kp && given.kd ? 0 : 1),
+  } = given;
+  return { kp, kd, stabilize };
+}
+
+/** The errors up to which the spring is linear: with `stabilize`, those at which it alone saturates the motor. */
+function linearRange(input: LawInput<keyof PdGains>): Vec {
+  const { kp, stabilize: [on] } = input.gains;
+  return efforts(input).map((effort, i) => ifLess(0, on, div(effort, max(kp[i], 1e-6)), UNBOUNDED));
+}
+
+/** `kp e + kd ė + integral + ahead`, where `ahead` bypasses the stabiliser. The memory is the stabiliser's. */
+function springAndDamper(
+  input: LawInput<keyof PdGains>,
+  held: Vec,
+  integral: Vec,
+  ahead: Vec,
+): LawOutput & { wanted: Vec } {
+  const { gains: { kp, kd, stabilize: [on] }, timeStep } = input;
+  const slope = kd.map((damping, i) => add(damping, mul(on, mul(timeStep, kp[i])))); // the spring, a step from now
+  const wanted = addVectors(feedback(approaching(input, linearRange(input)), kp, slope), integral);
+  const torques = stabilize(input, wanted, diagonal(slope), held)
+    .map((torque, i) => add(ifLess(0, on, torque, wanted[i]), ahead[i]));
+  return { wanted, torques, memory: catchUp(input, held, subtractVectors(limited(input, torques), ahead)) };
+}
+
+export const PD: Law<keyof PdGains> = makeLaw<keyof PdGains>({
+  name: "pd",
+  gains: PD_GAINS,
+  complete: completePd,
+  memorySize: (dof) => dof,
+  compute(input) {
+    const none = input.q.map(() => 0);
+    return springAndDamper(input, input.memory, none, none);
+  },
+});
+
+export const GRAVITY_COMPENSATED_PD: Law<keyof PdGains> = makeLaw<keyof PdGains>({
+  ...PD,
+  name: "gravityCompensatedPd",
+  compute(input) {
+    const { tree, q, load: { gravity }, memory } = input, none = q.map(() => 0);
+    return springAndDamper(input, memory, none, biasTorques(tree, q, none, { gravity }));
+  },
+});
+
+export const PID: Law<keyof PidGains> = makeLaw<keyof PidGains>({
+  name: "pid",
+  gains: { ...PD_GAINS, ki: "joints" },
+  complete(given, robot, timeStep) {
+    const gains = completePd(given, robot, timeStep), { kp, kd } = gains;
+    const { ki = kp.map((k, j) => kd[j] > 0 ? k * Math.min(k / (8 * kd[j]), 0.05 / timeStep, 10) : 0) } = given;
+    return { ...gains, ki };
+  },
+  memorySize: (dof) => 2 * dof,
+  compute(input) {
+    const { q, gains: { ki } } = input,
+      held = input.memory.slice(0, q.length),
+      integrals = input.memory.slice(q.length);
+    const pull = integrals.map((integral, i) => mul(ki[i], integral));
+    const { wanted, torques, memory } = springAndDamper(input, held, pull, q.map(() => 0));
+
+    // The integral gives up what the stabiliser holds back, or the two would lag in turn and hunt against friction.
+    const range = linearRange(input);
+    const grown = integrateErrors(input, integrals, torques).map((next, i) => {
+      const unwound = sub(next, div(mul(input.timeStep, sub(wanted[i], torques[i])), max(input.gains.kp[i], 1e-6)));
+      return ifLess(range[i], abs(sub(input.desired.q[i], q[i])), integrals[i], unwound);
+    });
+    return { torques, memory: [...memory, ...grown] };
+  },
+});
+
+/**
+ * PD control: `τ = kp e + kd ė`, with `e = qd - q`.
+ *
+ * Nothing carries the arm's weight, so each joint comes to rest `gravity torque / kp` short of its target, give or take
+ * `friction / kp`. With both gains given it is exactly this formula, which is unstable once `kd · timeStep` nears twice
+ * the least inertia that the joint feels. Otherwise `stabilize` is on, and assumes that `robot` is less than about 1.5
+ * times as heavy as the simulated arm.
+ *
+ * ```ts
+ * import { jointTrajectory, pd, Simulation } from "@elbow/sim";
+ *
+ * using sim = await Simulation.create({ robot: "ur5e" });
+ * const move = jointTrajectory({ start: sim.robot.home, end: [0.5, -1, 1, 0, 0.5, 0], duration: 2 });
+ * console.assert((await sim.runController(pd(sim.robot), move)).maxError < 0.05);
+ * ```
+ */
+export function pd(robot: Robot, gains: PdGains = {}): LawController<PdGains> {
+  return lawController(robot, PD, gains);
+}
+
+/**
+ * PID control: `τ = kp e + ki ∫e + kd ė`, with `e = qd - q`.
+ *
+ * The integral removes the sag of {@link pd}, whose assumptions it shares. Against windup, a joint's integral stands
+ * still while its torque is past the limit that `robot` gives it, so that limit should be the simulated arm's. The loop
+ * is unstable once `ki` nears `kp · kd / inertia`.
+ */
+export function pid(robot: Robot, gains: PidGains = {}): LawController<PidGains> {
+  return lawController(robot, PID, gains);
+}
+
+/**
+ * PD control that carries the model's weight: `τ = kp e + kd ė + g(q)`, with `e = qd - q`.
+ *
+ * On an exact model it comes to rest on its target, give or take `friction / kp`. A tool wrench, or weight that `robot`
+ * lacks, deflects each joint by its torque over `kp`. It lags while the arm accelerates, and is stable where {@link pd}
+ * is.
+ */
+export function gravityCompensatedPd(robot: Robot, gains: PdGains = {}): LawController<PdGains> {
+  return lawController(robot, GRAVITY_COMPENSATED_PD, gains);
+}

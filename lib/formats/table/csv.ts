@@ -1,0 +1,70 @@
+/** CSV text. This is the one file that imports the CSV library. @module */
+
+import { invalidArgument } from "../../core/checks.ts";
+import { toPath, writeAtomically } from "../../runtime/files.ts";
+
+/** The part of Papa Parse that is used; the package ships no types. */
+interface Papa {
+  parse(text: string, options: { delimiter: string; newline: string }): {
+    data: string[][];
+    errors: { code: string }[];
+  };
+  unparse(rows: readonly (readonly string[])[]): string;
+}
+
+/** Splits one record that has quotes in it into cells. The result is `null` if a quoted cell is left open. */
+export type QuotedSplitter = (record: string, separator: string) => string[] | null;
+
+/**
+ * Where a spreadsheet could see a formula begin. That is not only at a heading's start: one that expects another
+ * separator cuts the line inside headings, quoted or not.
+ */
+const FORMULA_START = /(^|[,;\t\r\n])(?=[ "\u00a0\u3000]*[=+\-@＝＋－＠])|^(?=\s)/g;
+/** Endings that promise another format, so that no program would open the file. */
+const OTHER_FORMAT = /\.(html?|xlsx?|ods|json|xml|ya?ml|urdf|xacro|png|svg|pdf|parquet|np[yz]|mat|h5|tsv|gz|zip)$/i;
+const ROWS_PER_PIECE = 2000;
+
+async function loadPapa(): Promise<Papa> {
+  return (await import("npm:papaparse@5.7.2")).default;
+}
+
+/** Loads what reads quoted cells. */
+export async function loadQuotedSplitter(): Promise<QuotedSplitter> {
+  const papa = await loadPapa();
+  return (record, delimiter) => {
+    const { data, errors } = papa.parse(record, { delimiter, newline: "\n" });
+    return data.length !== 1 || errors.some(({ code }) => code === "MissingQuotes") ? null : data[0];
+  };
+}
+
+/** `join` alone would drop the sign of a negative zero. */
+function line(values: readonly number[]): string {
+  const signed = values.some((value) => Object.is(value, -0));
+  return (signed ? values.map((value) => Object.is(value, -0) ? "-0" : value) : values).join(",");
+}
+
+/**
+ * Writes a table of numbers, whole or not at all. Each number reads back exactly. In a heading, an apostrophe goes
+ * before whatever a spreadsheet could run as a formula.
+ */
+export async function writeCsv(
+  path: string | URL,
+  headings: readonly string[],
+  rowCount: number,
+  row: (index: number) => readonly number[],
+): Promise<void> {
+  if (OTHER_FORMAT.test(toPath(path))) {
+    const expected = "a name such as run.csv, since the file is CSV (for a page, save a figure such as plotRun(run))";
+    throw invalidArgument("The path", toPath(path), expected);
+  }
+  const header = (await loadPapa()).unparse([headings.map((heading) => heading.replace(FORMULA_START, "$1'"))]);
+  function* pieces(): Generator<string> {
+    yield `${header}\n`;
+    for (let start = 0; start < rowCount; start += ROWS_PER_PIECE) {
+      let text = "";
+      for (let i = start; i < Math.min(start + ROWS_PER_PIECE, rowCount); i++) text += `${line(row(i))}\n`;
+      yield text;
+    }
+  }
+  await writeAtomically(path, pieces());
+}

@@ -1,0 +1,156 @@
+/** The bytes of a table file, taken in pieces so that a long log is never held whole, and its size limits. @module */
+
+import { ElbowError } from "../../core/errors.ts";
+import { fileError } from "../../runtime/files.ts";
+import { thousands } from "../text.ts";
+
+/** The most that a table may hold. `heldBytes` is for what cannot be read twice: a download or a pipe. */
+export const TABLE_LIMITS = {
+  bytes: 2 ** 30,
+  heldBytes: 192 * 2 ** 20,
+  lines: 5_000_000,
+  lineBytes: 250_000,
+  columns: 10_000,
+} as const;
+
+const PIECE_BYTES = 2 ** 20;
+const LINE_FEED = 10, RETURN = 13;
+
+/** Code pages that spreadsheets save in, the commonest first. UTF-8 is among them for files with a stray byte. */
+const LEGACY_ENCODINGS = [
+  ["windows-1252", "utf-8", "windows-1250", "windows-1251", "macintosh", "shift_jis", "gbk", "big5", "euc-kr"],
+  ["windows-1253", "windows-1254", "windows-1257", "ibm866"],
+].flat();
+
+/** A file that can be read from its start more than once. */
+export interface TableFile {
+  /** What messages call it. */
+  readonly name: string;
+  /** Its length in bytes. */
+  readonly size: number;
+  /** Its content. A piece is valid until the next is asked for. */
+  pieces(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+}
+
+/** What one quick pass over a file finds. */
+export interface Survey {
+  /** The first megabyte. */
+  readonly head: Uint8Array;
+  /** How many lines it has, empty ones included. */
+  readonly lines: number;
+}
+
+/** The refusal of a file that is past a limit. `excess` follows "has". */
+export function tooLarge(name: string, excess: string, fix = "Split it, or thin its rows."): ElbowError {
+  return new ElbowError("limit-exceeded", `${name} has ${excess}, which is the most that is read. ${fix}`);
+}
+
+/** A table that is already in memory. */
+export function heldTable(name: string, bytes: Uint8Array): TableFile {
+  function* pieces(): Generator<Uint8Array> {
+    for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
+  }
+  return { name, size: bytes.length, pieces };
+}
+
+/** A regular file of `size` bytes. What a logger adds to it meanwhile is not read. */
+export function diskTable(name: string, path: string, size: number): TableFile {
+  if (size > TABLE_LIMITS.bytes) {
+    throw tooLarge(name, `${thousands(size)} bytes, more than ${TABLE_LIMITS.bytes / 2 ** 30} GiB`);
+  }
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    try {
+      using file = await Deno.open(path);
+      const buffer = new Uint8Array(Math.min(size, PIECE_BYTES));
+      for (let left = size; left > 0;) {
+        const count = await file.read(buffer.subarray(0, left));
+        if (count === null) return;
+        left -= count;
+        yield buffer.subarray(0, count);
+      }
+    } catch (error) {
+      throw fileError("read", path, error);
+    }
+  }
+  return { name, size, pieces };
+}
+
+function wideEncoding([first, second]: Uint8Array): string | undefined {
+  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
+}
+
+function requireText(name: string, head: Uint8Array): void {
+  const start = String.fromCharCode(...head.subarray(0, 4));
+  const text = new TextDecoder(wideEncoding(head) ?? "latin1").decode(head.subarray(0, 64));
+  const problem = start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0"
+    ? "is a workbook or an archive; expected text. Save the sheet as CSV."
+    : text.includes("\0")
+    ? "is binary, compressed or UTF-32; expected text. Save it as CSV in UTF-8."
+    : undefined;
+  if (problem !== undefined) throw new ElbowError("invalid-file", `${name} ${problem}`);
+}
+
+/** The first line feed or return from `start`, or -1. It passes over four bytes at a time, which `indexOf` does not. */
+function nextLineEnd(view: DataView, start: number): number {
+  const { byteLength } = view;
+  let at = start;
+  for (; at + 4 <= byteLength; at += 4) {
+    const word = view.getInt32(at, true), feeds = word ^ 0x0a0a0a0a, returns = word ^ 0x0d0d0d0d;
+    // Only a zero byte gains a top bit when one is taken from it.
+    if ((((feeds - 0x01010101) & ~feeds) | ((returns - 0x01010101) & ~returns)) & 0x80808080) break;
+  }
+  for (; at < byteLength; at++) {
+    const byte = view.getUint8(at);
+    if (byte === LINE_FEED || byte === RETURN) return at;
+  }
+  return -1;
+}
+
+/** Counts a file's lines without decoding it, so that one past a limit is refused before any work is done. */
+export async function surveyTable(file: TableFile): Promise<Survey> {
+  const { lines: mostLines, lineBytes } = TABLE_LIMITS;
+  let head: Uint8Array | undefined;
+  let lines = 0, offset = 0, lastEnd = -1, lastReturn = -Infinity, step = 1;
+  const checkLength = (end: number): void => {
+    if (end - lastEnd - 1 <= lineBytes) return;
+    throw tooLarge(
+      file.name,
+      `more than ${thousands(lineBytes)} bytes in row ${lines + 1}`,
+      "Check that it is a table.",
+    );
+  };
+  const countLine = (): void => {
+    if (++lines > mostLines) throw tooLarge(file.name, `more than ${thousands(mostLines)} rows`);
+  };
+  for await (const piece of file.pieces()) {
+    if (head === undefined) {
+      requireText(file.name, head = piece.slice());
+      step = wideEncoding(head) === undefined ? 1 : 2;
+    }
+    const view = new DataView(piece.buffer, piece.byteOffset, piece.length);
+    for (let at = nextLineEnd(view, 0); at >= 0; at = nextLineEnd(view, at + 1)) {
+      const end = offset + at;
+      checkLength(end);
+      if (piece[at] === RETURN || end !== lastReturn + step) countLine();
+      if (piece[at] === RETURN) lastReturn = end;
+      lastEnd = end;
+    }
+    checkLength(offset += piece.length);
+  }
+  if (offset - lastEnd > step) countLine();
+  return { head: head ?? new Uint8Array(), lines };
+}
+
+/** The encodings that a file may be in: one if its start settles that, else the legacy code pages. */
+export function possibleEncodings(head: Uint8Array): readonly string[] {
+  const wide = wideEncoding(head);
+  if (wide !== undefined) return [wide];
+  if (head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf) return ["utf-8"];
+  try {
+    new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
+    return ["utf-8"];
+  } catch {
+    return LEGACY_ENCODINGS;
+  }
+}

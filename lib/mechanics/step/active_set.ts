@@ -1,0 +1,137 @@
+/**
+ * Solving a step problem by a primal active-set method (Nocedal and Wright 2006, section 16.5), traced.
+ *
+ * Each joint is either pinned on a jump of its resisting force, or free on the stretch between two jumps, where that
+ * force is constant. An iteration solves for the free joints and moves until one meets the end of its stretch. Every
+ * move lowers a convex energy, so the search ends, at the exact answer. It mostly takes one iteration, or none.
+ *
+ * @module
+ */
+
+import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub, sum } from "../../codegen/graph.ts";
+import type { Vec } from "../algebra.ts";
+import { type JointProblem, type Precision, type StepProblem, UNBOUNDED } from "./problem.ts";
+
+/** Where the search has one joint. It is pinned when `from` equals `to`. */
+export interface JointSearch {
+  readonly velocity: Scalar;
+  /** The force left for friction, servo and stops to balance. */
+  readonly residual: Scalar;
+  /** The stretch of velocities that the joint is free on. */
+  readonly from: Scalar;
+  readonly to: Scalar;
+  /** The resisting force on that stretch. */
+  readonly force: Scalar;
+}
+
+export interface Search {
+  readonly joints: readonly JointSearch[];
+  /** Above zero while another iteration is needed. */
+  readonly unfinished: Scalar;
+}
+
+/** The stretches just below and just above a velocity, which are one stretch unless it is on a jump. */
+interface Surroundings {
+  readonly below: Scalar;
+  readonly above: Scalar;
+  readonly forceBelow: Scalar;
+  readonly forceAbove: Scalar;
+}
+
+/** A pinned joint is let go only when pulled harder than this, so that rounding cannot make the search cycle. */
+const RELEASE_FORCE: Readonly<Record<Precision, number>> = { f64: 1e-11, f32: 1e-6 };
+
+/** A bound on iterations that only rounding could reach. Every iterate respects the limits. */
+export function iterationLimit(dof: number): number {
+  return 20 + 8 * dof;
+}
+
+function surroundings(joint: JointProblem, v: Scalar): Surroundings {
+  let below = joint.least, above = joint.most;
+  let forceBelow: Scalar = 0, forceAbove: Scalar = 0;
+  const jumps = [
+    { at: 0, before: neg(joint.friction), after: joint.friction },
+    { at: joint.servoVelocity, before: neg(joint.servoMost), after: neg(joint.servoLeast) },
+  ];
+  for (const { at, before, after } of jumps) {
+    if (after === 0) continue;
+    below = ifLess(at, v, max(below, at), below);
+    above = ifLess(v, at, min(above, at), above);
+    forceBelow = add(forceBelow, ifLess(at, v, after, before));
+    forceAbove = add(forceAbove, ifLess(v, at, before, after));
+  }
+  const stop = 1e3 * UNBOUNDED;
+  return {
+    below,
+    above,
+    forceBelow: ifLess(joint.least, v, forceBelow, -stop),
+    forceAbove: ifLess(v, joint.most, forceAbove, stop),
+  };
+}
+
+/** Pins a joint that is on a jump, unless the residual pulls it off by more than `slack`. */
+function classify(joint: JointProblem, velocity: Scalar, residual: Scalar, slack: Scalar): JointSearch {
+  const { below, above, forceBelow, forceAbove } = surroundings(joint, velocity);
+  const upward = add(forceAbove, slack), downward = sub(forceBelow, slack);
+  return {
+    velocity,
+    residual,
+    from: ifLess(forceBelow, forceAbove, ifLess(residual, downward, below, velocity), below),
+    to: ifLess(forceBelow, forceAbove, ifLess(upward, residual, above, velocity), above),
+    force: ifLess(upward, residual, forceAbove, forceBelow),
+  };
+}
+
+/** 1 for a free joint, 0 for a pinned one. */
+export function isFree({ from, to }: JointSearch): Scalar {
+  return ifLess(from, to, 1, 0);
+}
+
+function residuals(problem: StepProblem, velocities: Vec): Scalar[] {
+  return problem.matrix.times(velocities).map((force, i) => sub(problem.joints[i].drive, force));
+}
+
+/** Starts from the velocities that the servos want or, without servos, from the present ones. */
+export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision): Search {
+  const velocities = problem.joints.map((joint, i) =>
+    joint.servoMost === 0 ? clamp(qd[i], joint.least, joint.most) : joint.servoVelocity
+  );
+  const joints = residuals(problem, velocities)
+    .map((residual, i) => classify(problem.joints[i], velocities[i], residual, RELEASE_FORCE[precision]));
+  return { joints, unfinished: sum(joints.map(isFree)) };
+}
+
+/** One iteration. */
+export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
+  // Head for the velocities at which the free joints balance, as far as every stretch allows.
+  const free = joints.map(isFree);
+  const direction = problem.matrix.solve(free, joints.map(({ residual, force }) => sub(residual, force)));
+  const ends = joints.map(({ from, to }, i) => ifLess(direction[i], 0, from, to));
+  const reach = joints.map(({ velocity }, i) => {
+    const room = abs(sub(ends[i], velocity)), wanted = abs(direction[i]);
+    return ifLess(room, wanted, div(room, max(wanted, 1e-30)), 2);
+  });
+  const fraction = reach.reduce(min, 1);
+  const velocities = joints.map(({ velocity, from, to }, i) =>
+    ifLess(fraction, reach[i], clamp(add(velocity, mul(fraction, direction[i])), from, to), ends[i])
+  );
+
+  // A move cut short pins the joint that cut it. A full move lets go of those that are pulled off their jumps.
+  const released: Scalar[] = [];
+  const next = residuals(problem, velocities).map((residual, i): JointSearch => {
+    const velocity = velocities[i], old = joints[i];
+    const fresh = classify(problem.joints[i], velocity, residual, RELEASE_FORCE[precision]);
+    const keepsStretch = ifLess(fraction, 1, 1, free[i]);
+    const end = (key: "from" | "to"): Scalar =>
+      ifLess(0, keepsStretch, ifLess(fraction, reach[i], old[key], velocity), fresh[key]);
+    released.push(ifLess(0, free[i], 0, isFree(fresh)));
+    return {
+      velocity,
+      residual,
+      from: end("from"),
+      to: end("to"),
+      force: ifLess(0, keepsStretch, old.force, fresh.force),
+    };
+  });
+  return { joints: next, unfinished: ifLess(fraction, 1, 1, sum(released)) };
+}

@@ -1,0 +1,238 @@
+/** The state of a robot's joints, and the generated step that advances it in free motion. @module */
+
+import type { Compiled } from "../../codegen/javascript.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { coordinateJoints, type RobotModel } from "../../model/model.ts";
+import { type Kernels, kernelsOf, NO_WRENCH } from "../kernels.ts";
+import { RungeKutta } from "./runge_kutta.ts";
+import { requireInvertibleMass } from "../solvability.ts";
+import {
+  packLimits,
+  PROBLEM_FIELDS,
+  stepSizes,
+  traceBegin,
+  traceFinish,
+  traceIterate,
+  traceLongBegin,
+  traceLongIterate,
+} from "./kernels.ts";
+import type { Mode } from "./problem.ts";
+import { iterationLimit } from "./active_set.ts";
+import { chainOf } from "../tree.ts";
+
+/** How the joints are advanced: semi-implicit Euler, or fourth-order Runge-Kutta. */
+export type Integrator = "implicit" | "rk4";
+
+/** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
+const RUNAWAY_SPEED = 1e6;
+
+/** From this many joints in a chain on, a step is quicker without the mass matrix. */
+const LONG_CHAIN = 24;
+
+/** The compiled parts of a step, for one mode and load. */
+export interface StepCode {
+  readonly equations: Compiled;
+  readonly begin: Compiled;
+  readonly iterate: Compiled;
+  readonly finish: Compiled;
+}
+
+/** A robot's joints in motion. It trusts its caller, and allocates nothing while stepping. */
+export class JointStepper {
+  readonly kernels: Kernels;
+  /** Positions, velocities and applied torques in one buffer; the next three fields are views of it. */
+  readonly state: Float64Array;
+  readonly positions: Float64Array;
+  readonly velocities: Float64Array;
+  readonly torques: Float64Array;
+  /** The mean over the last step. */
+  readonly accelerations: Float64Array;
+  /** Torques, velocities or positions, as `mode` says. */
+  readonly command: Float64Array;
+  readonly commandRate: Float64Array;
+  readonly limits: Float64Array;
+  /** Acts while `wrenchLink` is set; in world axes. */
+  readonly wrench: Float64Array = new Float64Array(6);
+  integrator: Integrator = "implicit";
+
+  // The step in progress.
+  readonly mass: Float64Array;
+  readonly bias: Float64Array;
+  readonly problem: Float64Array;
+  readonly search: Float64Array;
+  readonly next: Float64Array;
+
+  #mode: Mode = "position";
+  #wrenchLink = NO_WRENCH;
+  #code: StepCode | undefined;
+  readonly #codes = new Map<string, StepCode>();
+  #rungeKutta: RungeKutta | undefined;
+  readonly #isLong: boolean;
+  #longCode: Omit<StepCode, "equations"> | undefined;
+  #hasDynamics = false;
+
+  /** `gravity` is in world axes, and `timeStep` has one entry, in seconds. Arms in one world share both. */
+  constructor(
+    readonly model: RobotModel,
+    readonly gravity: Float64Array = new Float64Array(3),
+    readonly timeStep: Float64Array = new Float64Array(1),
+  ) {
+    this.kernels = kernelsOf(model);
+    const n = this.kernels.tree.dof, sizes = stepSizes(n);
+    this.state = new Float64Array(3 * n);
+    this.positions = this.state.subarray(0, n);
+    this.velocities = this.state.subarray(n, 2 * n);
+    this.torques = this.state.subarray(2 * n);
+    this.accelerations = new Float64Array(n);
+    this.command = new Float64Array(n);
+    this.commandRate = new Float64Array(n);
+    this.mass = new Float64Array(sizes.mass);
+    this.bias = new Float64Array(n);
+    this.problem = new Float64Array(sizes.problem);
+    this.search = new Float64Array(sizes.search);
+    this.next = new Float64Array(3 * n);
+    this.limits = packLimits(model);
+    const { tree } = this.kernels;
+    this.#isLong = tree.bodies.length === n && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
+  }
+
+  get mode(): Mode {
+    return this.#mode;
+  }
+
+  /** The index of the link that `wrench` acts on, or `NO_WRENCH`. */
+  get wrenchLink(): number {
+    return this.#wrenchLink;
+  }
+
+  set wrenchLink(link: number) {
+    if (link !== this.#wrenchLink) this.#code = this.#longCode = undefined;
+    this.#wrenchLink = link;
+  }
+
+  /** Gives a command that holds until the next. */
+  setCommand(mode: Mode, values: Float64Array): void {
+    if (mode !== this.#mode) this.#code = this.#longCode = undefined;
+    this.#mode = mode;
+    for (let i = 0; i < values.length; i++) {
+      this.command[i] = values[i];
+      this.commandRate[i] = 0;
+    }
+  }
+
+  /** Fails if the robot lacks the inertia to be simulated. */
+  requireDynamics(): void {
+    if (!this.#hasDynamics) requireInvertibleMass(this.model);
+    this.#hasDynamics = true;
+  }
+
+  /** The code for the present mode and load. */
+  get code(): StepCode {
+    return this.#code ??= this.#build();
+  }
+
+  #build(): StepCode {
+    const { kernels, mode } = this;
+    const key = `${mode} ${this.#wrenchLink}`;
+    this.requireDynamics();
+    const code = this.#codes.get(key) ?? {
+      equations: kernels.equationsOfMotion(this.#wrenchLink).run,
+      begin: kernels.get(`begin ${mode}`, (tree) => traceBegin(tree, mode)).run,
+      iterate: kernels.get(`iterate ${mode}`, (tree) => traceIterate(tree, mode)).run,
+      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
+    };
+    this.#codes.set(key, code);
+    return code;
+  }
+
+  /** Advances one time step. If the motion diverges, it throws and the state stays as it was. */
+  step(): void {
+    this.propose();
+    this.commit();
+  }
+
+  /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
+  propose(): void {
+    if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
+    const { equations, begin, iterate, finish } = this.code;
+    const { positions, velocities, mass, bias, limits, timeStep, problem, search } = this;
+    equations(positions, velocities, this.gravity, this.wrench, mass, bias);
+    begin(positions, velocities, mass, bias, this.command, this.commandRate, limits, timeStep, problem, search);
+    const unfinished = search.length - 1;
+    for (let left = iterationLimit(positions.length); left > 0 && search[unfinished] > 0; left--) {
+      iterate(problem, search, search);
+    }
+    finish(problem, search, positions, limits, timeStep, this.next);
+    if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
+    this.#check();
+  }
+
+  #proposeLong(): void {
+    const { begin, iterate, finish } = this.#longCode ??= this.#buildLong();
+    const { positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, problem, search } = this;
+    begin(positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, this.bias, problem, search);
+    for (let left = iterationLimit(positions.length); left > 0 && search[search.length - 1] > 0; left--) {
+      iterate(problem, search, positions, timeStep, search);
+    }
+    finish(problem, search, positions, limits, timeStep, this.next);
+    this.#check();
+  }
+
+  #buildLong(): Omit<StepCode, "equations"> {
+    const { kernels, mode } = this, link = this.#wrenchLink;
+    this.requireDynamics();
+    return {
+      begin: kernels.get(`long begin ${mode} ${link}`, (tree) => traceLongBegin(tree, mode, link)).run,
+      iterate: kernels.get(`long iterate ${mode}`, (tree) => traceLongIterate(tree, mode)).run,
+      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
+    };
+  }
+
+  /** Makes sure that the proposed step's `problem` has its matrix, which a long arm does without in free motion. */
+  requireMatrix(): void {
+    if (!this.#isLong) return;
+    const { kernels, mass, problem, positions } = this, n = positions.length, start = PROBLEM_FIELDS.length * n;
+    kernels.massMatrix().run(positions, mass);
+    for (let k = 0; k < mass.length; k++) problem[start + k] = mass[k] / this.timeStep[0];
+    for (let j = 0; j < n; j++) problem[start + j * n + j] += kernels.tree.damping[j];
+  }
+
+  /** Fills `next` again, after another solver has put its velocities and residuals in `search`. */
+  revise(): void {
+    (this.#longCode ?? this.code).finish(
+      this.problem,
+      this.search,
+      this.positions,
+      this.limits,
+      this.timeStep,
+      this.next,
+    );
+    this.#check();
+  }
+
+  /** Makes `next` the state. */
+  commit(): void {
+    const { next, state, accelerations } = this;
+    const n = accelerations.length, rate = 1 / this.timeStep[0];
+    for (let i = 0; i < n; i++) accelerations[i] = (next[n + i] - state[n + i]) * rate;
+    for (let i = 0; i < next.length; i++) state[i] = next[i];
+  }
+
+  #check(): void {
+    const { next } = this;
+    const n = this.positions.length;
+    for (let i = 0; i < n; i++) {
+      if (!(Math.abs(next[n + i]) < RUNAWAY_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
+    }
+  }
+
+  #diverged(joint: number): ElbowError {
+    const { name } = coordinateJoints(this.model)[joint];
+    const speed = this.next[this.positions.length + joint].toPrecision(3);
+    return new ElbowError(
+      "diverged",
+      `The motion diverged: joint "${name}" reached a speed of ${speed}. Lower the gains or torques, set ` +
+        "torqueLimits, or use a smaller timeStep.",
+    );
+  }
+}

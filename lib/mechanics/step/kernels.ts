@@ -1,0 +1,206 @@
+/** The joint step as kernels over flat buffers, and the layout of those buffers. @module */
+
+import { add, clamp, div, ifLess, mul, type Scalar, sub, sum } from "../../codegen/graph.ts";
+import { type Kernel, trace } from "../../codegen/kernel.ts";
+import { coordinateJoints, type RobotModel } from "../../model/model.ts";
+import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
+import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
+import { biasTorques } from "../dynamics.ts";
+import { loadOf } from "../kernels.ts";
+import { factorize, solve } from "../linear_solve.ts";
+import {
+  appliedTorque,
+  type JointProblem,
+  type Limits,
+  type Mode,
+  poseJoints,
+  type Precision,
+  type StepMatrix,
+  type StepProblem,
+  UNBOUNDED,
+} from "./problem.ts";
+import { beginSearch, continueSearch, isFree, type JointSearch, type Search } from "./active_set.ts";
+import { couplingOf, type Tree } from "../tree.ts";
+
+/** A problem buffer holds one block of `dof` numbers for each of these, then the matrix. */
+export const PROBLEM_FIELDS = [
+  "drive",
+  "torque",
+  "least",
+  "most",
+  "friction",
+  "servoVelocity",
+  "servoLeast",
+  "servoMost",
+] as const;
+/** A search buffer holds one block of `dof` numbers for each of these, then `unfinished`. */
+export const SEARCH_FIELDS = ["velocity", "residual", "from", "to", "force"] as const;
+/** A limits buffer holds one block of `dof` numbers for each of these. */
+export const LIMIT_FIELDS = ["lower", "upper", "leastTorque", "mostTorque", "speed"] as const;
+
+/** The lengths of the step's buffers. */
+export function stepSizes(n: number): Record<"mass" | "limits" | "problem" | "search", number> {
+  return {
+    mass: n * n,
+    limits: LIMIT_FIELDS.length * n,
+    problem: PROBLEM_FIELDS.length * n + n * n,
+    search: SEARCH_FIELDS.length * n + 1,
+  };
+}
+
+function pack<K extends string>(fields: readonly K[], joints: readonly Record<K, Scalar>[]): Scalar[] {
+  return fields.flatMap((field) => joints.map((joint) => joint[field]));
+}
+
+function unpack<K extends string>(fields: readonly K[], buffer: Vec, n: number): Record<K, Scalar>[] {
+  return Array.from(
+    { length: n },
+    (_, i) => Object.fromEntries(fields.map((field, k) => [field, buffer[k * n + i]])) as Record<K, Scalar>,
+  );
+}
+
+/** Reads the lower triangle, and restores the zeros that a buffer cannot mark. */
+function unpackMatrix(tree: Tree, buffer: Vec): Mat {
+  return couplingOf(tree).map((row, i) =>
+    row.map((coupled, j) => coupled ? buffer[Math.max(i, j) * tree.dof + Math.min(i, j)] : 0)
+  );
+}
+
+/** A model's limits as a buffer. */
+export function packLimits(model: RobotModel): Float64Array {
+  const joints = coordinateJoints(model).map(({ lower, upper, effort, reverseEffort = effort, velocity }) => (
+    { lower, upper, leastTorque: -reverseEffort, mostTorque: effort, speed: velocity }
+  ));
+  return Float64Array.from(pack(LIMIT_FIELDS, joints), (limit) => clamp(limit, -UNBOUNDED, UNBOUNDED) as number);
+}
+
+/** The limits in a buffer. */
+export function unpackLimits(buffer: Vec, n: number): Limits {
+  const [lower, upper, leastTorque, mostTorque, speed] = rowsOf(buffer, n, LIMIT_FIELDS.length);
+  return { lower, upper, leastTorque, mostTorque, speed };
+}
+
+function denseMatrix(entries: Mat): StepMatrix {
+  return { times: (v) => multiply(entries, v), solve: (free, right) => solve(factorize(entries, free), right) };
+}
+
+function unpackProblem(tree: Tree, mode: Mode, buffer: Vec): StepProblem {
+  const known = mode === "torque" ? { servoVelocity: 0, servoLeast: 0, servoMost: 0 } : { torque: 0 };
+  return {
+    matrix: denseMatrix(unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof))),
+    joints: unpack(PROBLEM_FIELDS, buffer, tree.dof)
+      .map((joint, i): JointProblem => ({ ...joint, ...known, friction: tree.friction[i] })),
+  };
+}
+
+function packSearch({ joints, unfinished }: Search): Scalar[] {
+  return [...pack(SEARCH_FIELDS, joints), unfinished];
+}
+
+function unpackSearch(tree: Tree, buffer: Vec): JointSearch[] {
+  return unpack(SEARCH_FIELDS, buffer, tree.dof);
+}
+
+/** `(q, qd, mass, bias, command, commandRate, limits, [timeStep]) → (problem, search)`. */
+export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace([n, n, sizes.mass, n, n, n, sizes.limits, 1], (q, qd, m, bias, command, commandRate, l, [timeStep]) => {
+    const mass = unpackMatrix(tree, m), limits = unpackLimits(l, n);
+    const perStep = mass.map((row) => row.map((entry) => mul(entry, div(1, timeStep))));
+    const entries = perStep.map((row, i) => row.with(i, add(row[i], tree.damping[i])));
+    const inertia = { inertias: mass.map((row, i) => row[i]), momentumRate: multiply(perStep, qd) };
+    const joints = poseJoints(tree, { ...inertia, q, bias, mode, command, commandRate, limits, timeStep, precision });
+    const search = beginSearch({ joints, matrix: denseMatrix(entries) }, qd, precision);
+    return [[...pack(PROBLEM_FIELDS, joints), ...entries.flat()], packSearch(search)];
+  });
+}
+
+/** `(problem, search) → (search)`. */
+export function traceIterate(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
+  const sizes = stepSizes(tree.dof);
+  return trace([sizes.problem, sizes.search], (problem, search) => [
+    packSearch(continueSearch(unpackProblem(tree, mode, problem), unpackSearch(tree, search), precision)),
+  ]);
+}
+
+/**
+ * {@link traceBegin} for a long arm, with a wrench on `link`. It leaves out the problem's matrix.
+ * `(q, qd, gravity, wrench, command, commandRate, limits, [timeStep]) → (bias, problem, search)`.
+ */
+export function traceLongBegin(tree: Tree, mode: Mode, link: number): Kernel {
+  const n = tree.dof;
+  return trace(
+    [n, n, 3, 6, n, n, stepSizes(n).limits, 1],
+    (q, qd, gravity, wrench, command, commandRate, l, [timeStep]) => {
+      const bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, link)), limits = unpackLimits(l, n);
+      const momentumRate = timesMass(tree, q, qd).map((momentum) => mul(momentum, div(1, timeStep)));
+      const inertia = { inertias: jointInertias(tree, q), momentumRate };
+      const joints = poseJoints(tree, {
+        ...inertia,
+        q,
+        bias,
+        mode,
+        command,
+        commandRate,
+        limits,
+        timeStep,
+        precision: "f64",
+      });
+      const search = beginSearch({ joints, matrix: articulatedMatrix(tree, q, timeStep) }, qd, "f64");
+      return [bias, pack(PROBLEM_FIELDS, joints), packSearch(search)];
+    },
+  );
+}
+
+/** {@link traceIterate} for a long arm: `(problem, search, q, [timeStep]) → (search)`. */
+export function traceLongIterate(tree: Tree, mode: Mode): Kernel {
+  const sizes = stepSizes(tree.dof);
+  return trace([sizes.problem, sizes.search, tree.dof, 1], (buffer, search, q, [timeStep]) => {
+    const problem = { ...unpackProblem(tree, mode, buffer), matrix: articulatedMatrix(tree, q, timeStep) };
+    return [packSearch(continueSearch(problem, unpackSearch(tree, search), "f64"))];
+  });
+}
+
+/** `(problem, search, q, limits, [timeStep]) → (q, qd and applied torques after the step, in one buffer)`. */
+export function traceFinish(tree: Tree, mode: Mode): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace([sizes.problem, sizes.search, n, sizes.limits, 1], (problem, search, q, limits, [timeStep]) => {
+    const { joints } = unpackProblem(tree, mode, problem);
+    const { lower, upper } = unpackLimits(limits, n);
+    const solved = unpackSearch(tree, search);
+    const positions = solved.map(({ velocity }, i) => {
+      // A joint that reaches a stop lands on it exactly, whatever the rounding.
+      const moved = clamp(add(q[i], mul(timeStep, velocity)), lower[i], upper[i]);
+      return ifLess(joints[i].least, velocity, ifLess(velocity, joints[i].most, moved, upper[i]), lower[i]);
+    });
+    const torques = solved.map(({ velocity, residual }, i) => appliedTorque(joints[i], velocity, residual));
+    return [[...positions, ...solved.map(({ velocity }) => velocity), ...torques]];
+  });
+}
+
+/**
+ * `(problem, search, mass, bias, qd, qd at the step's start, [timeStep]) → (qdd)`: the smooth motion within a solved
+ * step. Pinned joints gain their velocity evenly, and free ones move under damping and their constant forces.
+ */
+export function traceAcceleration(tree: Tree, mode: Mode): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace([sizes.problem, sizes.search, sizes.mass, n, n, n, 1], (problem, search, m, bias, qd, start, [h]) => {
+    const { joints } = unpackProblem(tree, mode, problem);
+    const solved = unpackSearch(tree, search);
+    const mass = unpackMatrix(tree, m), free = solved.map(isFree);
+    const forced = solved.map(({ velocity }, i) => ifLess(0, free[i], 0, div(sub(velocity, start[i]), h)));
+    const forces = joints.map(({ torque }, i) =>
+      sub(torque, sum([ifLess(0, free[i], solved[i].force, 0), mul(tree.damping[i], qd[i]), bias[i]]))
+    );
+    return [addVectors(forced, solve(factorize(mass, free), subtractVectors(forces, multiply(mass, forced))))];
+  });
+}
+
+/** `(search, mass) → ([rate])`: the trace of `M⁻¹ D` over the free joints, which bounds the fastest decay, in 1/s. */
+export function traceDecayRate(tree: Tree): Kernel {
+  const sizes = stepSizes(tree.dof);
+  return trace([sizes.search, sizes.mass], (search, mass) => {
+    const factors = factorize(unpackMatrix(tree, mass), unpackSearch(tree, search).map(isFree));
+    return [[sum(tree.damping.map((d, i) => solve(factors, tree.damping.map((_, j) => j === i ? d : 0))[i]))]];
+  });
+}

@@ -1,0 +1,146 @@
+/**
+ * One time step of the joints, posed as a problem in the next velocity `v`, traced.
+ *
+ * Newton's law over a step `h`, with damping `D` taken at its end, is `(M/h + D) v = M qd/h + τ - bias - g(v)`. Here
+ * `g` gathers three forces that each jump at one velocity: Coulomb friction at zero, the servo at the velocity that
+ * it wants, and the stops at the velocities that would reach them. On a jump the force is whatever holds the joint
+ * there. So friction sticks, a servo within its torque limit is exact, and no time step makes any of them unstable.
+ *
+ * @module
+ */
+
+import {
+  abs,
+  add,
+  clamp,
+  div,
+  ifLess,
+  max,
+  min,
+  mul,
+  neg,
+  type Scalar,
+  sqrt,
+  sub,
+  withSign,
+} from "../../codegen/graph.ts";
+import type { Vec } from "../algebra.ts";
+import type { Tree } from "../tree.ts";
+
+/** What a command means: torques, or the target of a servo. */
+export type Mode = "torque" | "velocity" | "position";
+
+/** Stands for a missing limit in generated code, where f32 and WGSL rule out infinity. */
+export const UNBOUNDED = 1e15;
+
+/** Time constant in which the position servo removes a small error, in seconds. */
+const SERVO_LAG = 0.02;
+
+/** The numbers that generated code computes in. */
+export type Precision = "f64" | "f32";
+
+/** An error this small is rounding. Chasing it would only flip the sign of friction. */
+function deadBand(precision: Precision, position: Scalar): Scalar {
+  return precision === "f64" ? 1e-11 : mul(2e-6, max(abs(position), 0.01));
+}
+
+/** The limits of each coordinate, with {@link UNBOUNDED} for those that are missing. */
+export interface Limits {
+  readonly lower: Vec;
+  readonly upper: Vec;
+  readonly leastTorque: Vec;
+  readonly mostTorque: Vec;
+  readonly speed: Vec;
+}
+
+/** Everything that one step depends on. */
+export interface StepInput {
+  readonly q: Vec;
+  /** The diagonal of `M`, and `M qd / h`. */
+  readonly inertias: Vec;
+  readonly momentumRate: Vec;
+  readonly bias: Vec;
+  readonly mode: Mode;
+  /** Torques, velocities, or positions for the end of the step. */
+  readonly command: Vec;
+  /** How fast a position command is moving. */
+  readonly commandRate: Vec;
+  readonly limits: Limits;
+  readonly timeStep: Scalar;
+  readonly precision: Precision;
+}
+
+/** One joint's part of `matrix · v = drive - g(v)`. */
+export interface JointProblem {
+  readonly drive: Scalar;
+  /** The commanded torque after its limit; zero under a servo. */
+  readonly torque: Scalar;
+  /** The velocities that would land the joint on its stops. */
+  readonly least: Scalar;
+  readonly most: Scalar;
+  readonly friction: Scalar;
+  readonly servoVelocity: Scalar;
+  /** The range of the servo's torque; zero under torque control. */
+  readonly servoLeast: Scalar;
+  readonly servoMost: Scalar;
+}
+
+/** What a search needs of `M/h + D`. */
+export interface StepMatrix {
+  times(v: Vec): Scalar[];
+  /** The `x` with `matrix · x = right` in the joints whose `free` is 1, and zero in the others. */
+  solve(free: Vec, right: Vec): Scalar[];
+}
+
+export interface StepProblem {
+  readonly matrix: StepMatrix;
+  readonly joints: readonly JointProblem[];
+}
+
+/** The velocity that takes a joint to its target, no faster than it could brake from. */
+function approachVelocity(input: StepInput, i: number): Scalar {
+  const { q, inertias, bias, command, commandRate, limits, timeStep, precision } = input;
+  const within = (position: Scalar): Scalar => clamp(position, limits.lower[i], limits.upper[i]);
+  const from = within(sub(command[i], mul(timeStep, commandRate[i])));
+  const error = sub(from, q[i]);
+  const distance = abs(error);
+
+  // Braking counts on half of the torque that the load leaves spare; the rest covers the other joints' pull.
+  const effort = ifLess(error, 0, limits.mostTorque[i], neg(limits.leastTorque[i]));
+  const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.mostTorque[i], limits.leastTorque[i])));
+  const stoppable = sqrt(mul(div(spare, inertias[i]), distance));
+  const closing = min(mul(distance, div(1, add(timeStep, SERVO_LAG))), stoppable);
+  const following = mul(sub(within(command[i]), from), div(1, timeStep));
+  return add(following, ifLess(distance, deadBand(precision, q[i]), 0, withSign(closing, error)));
+}
+
+/** Poses each joint's part of one step. */
+export function poseJoints(tree: Tree, input: StepInput): JointProblem[] {
+  const { q, momentumRate, bias, mode, command, limits, timeStep } = input;
+  const rate = div(1, timeStep);
+  return q.map((position, i) => {
+    const speed = limits.speed[i];
+    const least = mul(sub(limits.lower[i], position), rate);
+    const most = mul(sub(limits.upper[i], position), rate);
+    const torque = mode === "torque" ? clamp(command[i], limits.leastTorque[i], limits.mostTorque[i]) : 0;
+    const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
+    return {
+      drive: add(momentumRate[i], sub(torque, bias[i])),
+      torque,
+      least,
+      most,
+      friction: tree.friction[i],
+      servoVelocity: mode === "torque" ? 0 : clamp(clamp(wanted, neg(speed), speed), least, most),
+      servoLeast: mode === "torque" ? 0 : limits.leastTorque[i],
+      servoMost: mode === "torque" ? 0 : limits.mostTorque[i],
+    };
+  });
+}
+
+/** The motor's torque at the solved velocity, where `residual` is the force that `g` has to balance. */
+export function appliedTorque(joint: JointProblem, velocity: Scalar, residual: Scalar): Scalar {
+  if (joint.servoMost === 0) return joint.torque;
+  const { servoLeast, servoMost, servoVelocity, friction } = joint;
+  const holding = clamp(sub(withSign(friction, velocity), residual), servoLeast, servoMost);
+  return ifLess(velocity, servoVelocity, servoMost, ifLess(servoVelocity, velocity, servoLeast, holding));
+}

@@ -1,0 +1,51 @@
+/** The joint positions at which a move to a pose could end. @module */
+
+import { ElbowError, show } from "../core/errors.ts";
+import { inverseKinematics } from "../kinematics/inverse_kinematics.ts";
+import type { PoseTarget } from "../kinematics/pose_solver.ts";
+import { weightedDistance } from "./free_space.ts";
+import { describeCollision, type PathScene } from "./scene.ts";
+
+/** Free solutions are gathered until there are this many, or the restarts run out. */
+const SOLUTIONS = 16, RESTARTS = 1000;
+/** Solutions nearer each other than this, in radians, count as one. */
+const ALIKE = 1;
+const MOST_GOALS = 4;
+
+/** Free solutions that differ, the nearest to `near` first. Joints that do not move the link are as in `near`. */
+export function solveGoals(scene: PathScene, target: PoseTarget, near: Float64Array, seed?: number): Float64Array[] {
+  const { link, weights, arm: { robot } } = scene, free: Float64Array[] = [];
+  const gather = (solution: ArrayLike<number>): boolean => {
+    const q = Float64Array.from(solution);
+    return scene.obstruction(q, "goal") === null && free.push(q) === SOLUTIONS;
+  };
+  const { q, reason, positionError, rotationError } = inverseKinematics(robot, target, {
+    initial: near,
+    link,
+    seed,
+    restarts: RESTARTS,
+    collisionFree: gather,
+  });
+  if (free.length === 0 && reason === "collision") {
+    throw new ElbowError(
+      "goal-in-collision",
+      `Every way found to put ${show(link)} at the target is in collision. In the first, ` +
+        `${describeCollision(scene.obstruction(Float64Array.from(q), "goal")!)}. ` +
+        "Move the target, or leave the pair out with disableCollision.",
+    );
+  }
+  if (free.length === 0) {
+    const turn = target.quaternion === undefined ? "" : ` and ${rotationError.toPrecision(3)} rad`;
+    throw new ElbowError(
+      "unreachable",
+      `${show(link)} cannot reach the target at [${Array.from(target.position).join(", ")}]` +
+        `${reason === "joint-limits" ? " within the joint limits" : ""}: it stays ${positionError.toPrecision(3)} m` +
+        `${turn} away. Move the target${turn && ", or leave out its quaternion"}.`,
+    );
+  }
+  const goals: Float64Array[] = [];
+  for (const q of free.sort((a, b) => weightedDistance(weights, a, near) - weightedDistance(weights, b, near))) {
+    if (goals.every((other) => weightedDistance(weights, q, other) > ALIKE)) goals.push(q);
+  }
+  return goals.slice(0, MOST_GOALS);
+}

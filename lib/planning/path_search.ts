@@ -1,0 +1,193 @@
+/** One search for a path, from checking its ends to saying how it went. @module */
+
+import { integer, isList } from "../core/checks.ts";
+import { show } from "../core/errors.ts";
+import { Random } from "../core/random.ts";
+import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
+import { clamp, type Vector3 } from "../core/vector.ts";
+import { descend } from "./potential_field.ts";
+import { rrtConnect } from "./rrt_connect.ts";
+import { distancesAlong, type Search } from "./search_space.ts";
+import { shortcut } from "./shortcut.ts";
+import type { Body } from "../world/bodies/body.ts";
+import type { Collision } from "../world/contact_log.ts";
+import type { JointValues } from "../sim/joint_commands.ts";
+import { ROUNDING } from "../robot/limits.ts";
+import { fieldOf } from "./obstacle_field.ts";
+import { describeCollision, type PathScene } from "./scene.ts";
+
+/** Options of every search for a path. */
+export interface PathOptions extends TaskOptions {
+  /** A body, or its name, that keeps its present pose in the hand. Default: what the fingers pinch. `null` is nothing. */
+  holding?: Body | string | null;
+  /**
+   * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. Near
+   * an end that is closer than this, the path may be too.
+   */
+  clearance?: number;
+  /** The same seed gives the same path. Default 0. */
+  seed?: number;
+  /** The budget, in random poses drawn or steps downhill. Default 2,000. */
+  maxIterations?: number;
+  /** How many random cuts to try on the path. Default 40. With 0 it stays as the search found it. */
+  shortcuts?: number;
+}
+
+/** Why there is no path. `no-path` means none within the budget. Only a potential field ends in a `local-minimum`. */
+export type PathFailure =
+  | "start-outside-limits"
+  | "goal-outside-limits"
+  | "start-in-collision"
+  | "goal-in-collision"
+  | "no-path"
+  | "local-minimum";
+
+/** What a search for a path found. */
+export interface PathResult {
+  /** Whether `path` leads to the goal. */
+  found: boolean;
+  /** Joint waypoints from the start, with free straight lines between them. After a failure, as far as a field got. */
+  path: number[][];
+  /** Why nothing was found, or `null`. */
+  reason: PathFailure | null;
+  /** The outcome in words. */
+  message: string;
+  /** The pair that collides at the start or the goal, or `null`. */
+  collision: Collision | null;
+  /** The path's length in joint space, in radians. A sliding joint's metre counts as two. */
+  length: number;
+  /** How much of the budget was used. */
+  iterations: number;
+}
+
+/** The keys of {@link PathOptions}. */
+export const PATH_OPTIONS: readonly string[] = [
+  ...TASK_OPTIONS,
+  "holding",
+  "clearance",
+  "seed",
+  "maxIterations",
+  "shortcuts",
+];
+
+/** A search lets timers and signals run this often, in milliseconds. That changes no result. */
+const BREATH = 30;
+
+function failure(reason: PathFailure, message: string, rest: Partial<PathResult> = {}): PathResult {
+  return { found: false, path: [], reason, message, collision: null, length: 0, iterations: 0, ...rest };
+}
+
+/** Searches in one scene. Making it checks the options. */
+export class PathSearch {
+  readonly #random: Random;
+  readonly #scene: PathScene;
+  readonly #task: TaskOptions;
+  readonly #budget: number;
+  readonly #shortcuts: number;
+
+  constructor(scene: PathScene, options: PathOptions) {
+    checkTaskOptions(options);
+    this.#random = new Random(options.seed ?? 0);
+    this.#scene = scene;
+    this.#task = options;
+    this.#budget = integer("maxIterations", options.maxIterations ?? 2000, 0);
+    this.#shortcuts = integer("shortcuts", options.shortcuts ?? 40, 0);
+    throwIfAborted(options.signal, "Planning");
+  }
+
+  /** The failure if `q` cannot be that end of a path, or `null`. A rounding error past a limit is taken off `q`. */
+  refuse(q: Float64Array, end: "start" | "goal"): PathResult | null {
+    const { jointLimits, jointNames } = this.#scene.arm.robot;
+    for (const [j, [lower, upper]] of jointLimits.entries()) {
+      if (q[j] < lower - ROUNDING || q[j] > upper + ROUNDING) {
+        const joint = `joint ${show(jointNames[j])} at ${q[j]}`;
+        return failure(`${end}-outside-limits`, `The ${end} has ${joint}; expected it from ${lower} to ${upper}.`);
+      }
+      q[j] = clamp(q[j], lower, upper);
+    }
+    const collision = this.#scene.obstruction(q, end);
+    if (collision === null) return null;
+    const fix = "Move them apart, or leave the pair out with disableCollision." +
+      (end === "start" ? this.#freePose(q) : "");
+    return failure(`${end}-in-collision`, `The ${end} is in collision: ${describeCollision(collision)}. ${fix}`, {
+      collision,
+    });
+  }
+
+  /** For an arm that is still at a home in which it collides, a sentence that offers a named pose to start from. */
+  #freePose(start: Float64Array): string {
+    const { home, namedPoses } = this.#scene.arm.robot;
+    if (home.some((q, j) => Math.abs(q - start[j]) > ROUNDING)) return "";
+    const free = Object.keys(namedPoses)
+      .find((name) => this.#scene.obstruction(Float64Array.from(namedPoses[name]), "start") === null);
+    return free === undefined ? "" : ` Or start from robot.namedPoses[${show(free)}], by the option initialPositions.`;
+  }
+
+  /** RRT-Connect and shortcuts, between ends that were not refused. The goals get equal shares of the budget in turn. */
+  async connect(start: Float64Array, goals: readonly Float64Array[]): Promise<PathResult> {
+    const random = this.#random;
+    let used = 0;
+    for (const [i, goal] of goals.entries()) {
+      const space = this.#scene.space([start, goal]), budget = Math.ceil((this.#budget - used) / (goals.length - i));
+      const { path, iterations } = await this.#finish(rrtConnect(space, start, goal, random, budget), used);
+      used += iterations;
+      if (path !== null) return this.#success(shortcut(space, path, random, this.#shortcuts), used);
+    }
+    return this.#spent(used);
+  }
+
+  /** Descent in a potential field, likewise. Obstacles repel within `range` metres. */
+  async descend(start: Float64Array, goal: Float64Array | { position: Vector3 }, range: number): Promise<PathResult> {
+    const space = this.#scene.space(goal instanceof Float64Array ? [start, goal] : [start]);
+    const field = fieldOf(this.#scene, goal, range);
+    const { outcome, path, iterations } = await this.#finish(descend(space, field, start, this.#budget));
+    if (outcome === "reached") return this.#success(path, iterations);
+    if (outcome === "spent") return { ...this.#spent(iterations), ...this.#measured(path) };
+    this.#reportEnd();
+    const message = `The potential field is stuck in a local minimum after ${iterations} iterations: ` +
+      "an obstacle or a joint limit is in the way, or the goal is out of reach. " +
+      'The method "rrtConnect" can go around obstacles.';
+    return failure("local-minimum", message, { ...this.#measured(path), iterations });
+  }
+
+  #measured(path: readonly Float64Array[]): Pick<PathResult, "path" | "length"> {
+    return { path: path.map((q) => [...q]), length: distancesAlong(this.#scene.weights, path).at(-1)! };
+  }
+
+  #success(path: readonly Float64Array[], iterations: number): PathResult {
+    this.#reportEnd();
+    const message = `Found a path of ${path.length} waypoints.`;
+    return { found: true, ...this.#measured(path), reason: null, message, collision: null, iterations };
+  }
+
+  #spent(iterations: number): PathResult {
+    this.#reportEnd();
+    const fix = `Raise maxIterations${this.#scene.clearance > 0 ? ", lower the clearance" : ""} or try another seed`;
+    return failure("no-path", `No path was found in ${iterations} iterations. ${fix}; there may be none.`, {
+      iterations,
+    });
+  }
+
+  #reportEnd(): void {
+    this.#task.onProgress?.({ done: this.#budget, total: this.#budget });
+  }
+
+  async #finish<Result>(search: Search<Result>, used = 0): Promise<Result> {
+    const { signal, onProgress } = this.#task, total = this.#budget;
+    for (let rested = performance.now();;) {
+      const next = search.next();
+      if (next.done) return next.value;
+      onProgress?.({ done: used + next.value, total });
+      if (performance.now() - rested > BREATH) {
+        await sleep(0);
+        rested = performance.now();
+      }
+      throwIfAborted(signal, "Planning");
+    }
+  }
+}
+
+/** Whether a goal is given as a place in the world, and not as joint values. */
+export function isPlace<Place extends { position: ArrayLike<number> }>(goal: JointValues | Place): goal is Place {
+  return isList((goal as Place)?.position);
+}

@@ -1,0 +1,51 @@
+/** What long calls have in common: cancelling, progress and sharing the event loop. @module */
+
+import { invalidArgument } from "../core/checks.ts";
+import { ElbowError } from "../core/errors.ts";
+
+/** How far a long call has come, in its own units (steps, rows). */
+export interface Progress {
+  /** Units finished. */
+  done: number;
+  /** Units in all. */
+  total: number;
+}
+
+/** Options that every long call takes. */
+export interface TaskOptions {
+  /** Aborting it stops the call with an `aborted` error. */
+  signal?: AbortSignal;
+  /** Called now and then while the work goes on, and once at its end. */
+  onProgress?: (progress: Progress) => void;
+}
+
+/** The keys of {@link TaskOptions}. */
+export const TASK_OPTIONS: readonly string[] = ["signal", "onProgress"];
+
+/** Checks the types of a long call's options before any work is done. */
+export function checkTaskOptions({ signal, onProgress }: TaskOptions): void {
+  if (signal !== undefined && !(signal instanceof AbortSignal)) {
+    throw invalidArgument("signal", signal, "an AbortSignal");
+  }
+  if (onProgress !== undefined && typeof onProgress !== "function") {
+    throw invalidArgument("onProgress", onProgress, "a function");
+  }
+}
+
+/** Throws an `aborted` error if `signal` has fired; `what` names the work, as in "The batch". */
+export function throwIfAborted(signal: AbortSignal | undefined, what: string): void {
+  if (signal?.aborted) throw new ElbowError("aborted", `${what} was cancelled.`, { cause: signal.reason });
+}
+
+/** Waits on a timer, which lets other timers and signal listeners run. Ends early when `signal` fires. */
+export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const wake = (): void => {
+      clearTimeout(timer);
+      signal?.removeEventListener("abort", wake);
+      resolve();
+    };
+    const timer = setTimeout(wake, signal?.aborted ? 0 : milliseconds);
+    signal?.addEventListener("abort", wake);
+  });
+}

@@ -1,0 +1,63 @@
+/** What a run keeps of its robot and surroundings, so that it can be drawn later. @module */
+
+import { type Pose, readPose } from "../../core/pose.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { Arm } from "../../world/arm.ts";
+import { type Actor, castAround } from "../view/scene_objects.ts";
+import type { Run } from "./run.ts";
+
+/** Where an actor was at some instants, in seconds. */
+export interface Track {
+  readonly actor: Actor;
+  readonly time: number[];
+  readonly poses: Pose[][];
+}
+
+/** A run's robot, and its surroundings. */
+export interface Backdrop {
+  readonly robot: Robot;
+  /** Missing for a run from another thread. */
+  readonly tracks?: readonly Track[];
+}
+
+/** The backdrop of each run that has one. */
+export const backdrops = new WeakMap<Run, Backdrop>();
+
+/** Starts tracks of an arm's surroundings as they are now. Each call of `sample` adds to those that can move. */
+export function trackAround(arm: Arm): { tracks: Track[]; sample: (() => void) | undefined } {
+  const { scene } = arm, cast = castAround(arm);
+  const tracks = cast.map(({ actor, poses }) => ({ actor, time: [scene.time], poses: [poses()] }));
+  const sample = (): void =>
+    cast.forEach(({ moves, poses }, i) => {
+      if (!moves) return;
+      tracks[i].time.push(scene.time);
+      tracks[i].poses.push(poses());
+    });
+  return { tracks, sample: cast.some(({ moves }) => moves) ? sample : undefined };
+}
+
+/** The poses of a track at an instant, blended from its neighbours. */
+export function posesAt({ time, poses }: Track, instant: number): Pose[] {
+  const after = time.findIndex((t) => t > instant);
+  if (after <= 0) return poses.at(after)!;
+  const share = (instant - time[after - 1]) / (time[after] - time[after - 1]);
+  const blend = (a: number[], b: number[], sign = 1): number[] => a.map((x, k) => x + share * (sign * b[k] - x));
+  return poses[after - 1].map(({ position, quaternion }, i) => {
+    const to = poses[after][i], isFar = quaternion.reduce((sum, x, k) => sum + x * to.quaternion[k], 0) < 0;
+    return readPose({
+      position: blend(position, to.position),
+      quaternion: blend(quaternion, to.quaternion, isFar ? -1 : 1),
+    });
+  });
+}
+
+/** The backdrop of runs that followed one another. Actors are matched by name. */
+export function joinBackdrops(parts: readonly Backdrop[]): Backdrop {
+  const alike = Map.groupBy(parts.flatMap(({ tracks = [] }) => tracks), ({ actor }) => actor.names[0]);
+  const tracks = [...alike.values()].map((pieces) => ({
+    actor: pieces.at(-1)!.actor,
+    time: pieces.flatMap(({ time }) => time),
+    poses: pieces.flatMap(({ poses }) => poses),
+  }));
+  return { robot: parts.at(-1)!.robot, tracks };
+}

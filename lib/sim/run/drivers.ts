@@ -1,0 +1,83 @@
+/** The two ways to follow a trajectory: by the position servo, or by a controller's torques. @module */
+
+import { type ControlFunction, type ControlInput, type Controller, toController } from "../../control/controller.ts";
+import { invalidArgument } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import type { Setpoint } from "../../trajectory/reference.ts";
+import type { Arm } from "../../world/arm.ts";
+import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
+import { InstabilityWatch } from "./instability.ts";
+
+/** Gives an arm its command for each step of one run. */
+export interface Driver {
+  readonly name: string;
+  /** The options of the run that are its own. */
+  readonly options?: readonly string[];
+  /** Commands the step that leads from `now` to `next`. */
+  command(step: number, now: Setpoint, next: Setpoint): void;
+  /** May change the command that the servo is left with when the run ends. */
+  end?(): void;
+}
+
+/** Follows with the torque-limited position servo. */
+export function servoDriver({ joints }: Arm): Driver {
+  return {
+    name: "the position servo",
+    command(_step, now, next): void {
+      joints.setCommand("position", next.positions);
+      for (let j = 0; j < joints.commandRate.length; j++) {
+        joints.commandRate[j] = (next.positions[j] - now.positions[j]) / joints.timeStep[0];
+      }
+    },
+  };
+}
+
+/** Follows with a controller's torques. It sees the joints through `encoders`, if there are any. */
+export function controllerDriver(arm: Arm, given: Controller | ControlFunction, encoders?: Encoders): Driver {
+  const { joints, robot: { dof, jointNames } } = arm;
+  const controller = toController(given, dof);
+  const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
+  const timeStep = joints.timeStep[0];
+  const control = controller.start(timeStep);
+  const watch = new InstabilityWatch(arm);
+  const torques = new Float64Array(dof);
+  const input: ControlInput<Float64Array> = {
+    time: 0,
+    step: 0,
+    timeStep,
+    positions: joints.positions,
+    velocities: joints.velocities,
+    torques: joints.torques,
+    desiredPositions: torques,
+    desiredVelocities: torques,
+    desiredAccelerations: torques,
+    gravity: joints.gravity,
+    toolWrench: joints.wrench,
+  };
+  return {
+    name: controller.name,
+    options: ["encoders"],
+    command(step, now): void {
+      if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
+      input.step = step;
+      input.time = step * timeStep;
+      input.desiredPositions = now.positions;
+      input.desiredVelocities = now.velocities;
+      input.desiredAccelerations = now.accelerations;
+      const output = control(input);
+      if (output?.length !== dof) throw invalidArgument("The controller's result", output, `${dof} torques`);
+      for (let j = 0; j < dof; j++) {
+        if (!Number.isFinite(output[j])) {
+          throw new ElbowError(
+            "diverged",
+            `The controller returned ${show(output[j])} for joint "${jointNames[j]}"; expected a finite torque. ` +
+              "Check it for a division by zero or a missing entry, lower its gains, or use a smaller timeStep.",
+          );
+        }
+        torques[j] = output[j];
+      }
+      watch.check(step, torques);
+      joints.setCommand("torque", torques);
+    },
+  };
+}

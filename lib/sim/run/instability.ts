@@ -1,0 +1,61 @@
+/** Noticing an unstable control loop that the limits keep from ever overflowing. @module */
+
+import { ElbowError } from "../../core/errors.ts";
+import type { Series } from "../../core/series.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { Arm } from "../../world/arm.ts";
+
+/** This many swings in a row, each within so many steps of the last, are no motion that anyone meant. */
+const SWINGS = 16, STEPS_PER_SWING = 12;
+
+/** The first joint whose applied torque flips from one limit to the other many times in quick succession, or -1. */
+export function chatteringJoint(torques: Series, limits: Robot["torqueLimits"]): number {
+  return limits.findIndex(([least, most], j) => {
+    let side = 0, swings = 0, last = 0;
+    for (let i = 0; least < most && i < torques.length && swings < SWINGS; i++) {
+      const torque = torques.data[i * torques.width + j];
+      const now = torque >= most ? 1 : torque <= least ? -1 : side;
+      if (now !== side) [side, swings, last] = [now, i - last <= STEPS_PER_SWING ? swings + 1 : 1, i];
+    }
+    return swings >= SWINGS;
+  });
+}
+
+/** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */
+export class InstabilityWatch {
+  readonly #arm: Arm;
+  readonly #side: Int8Array;
+  readonly #swings: Uint32Array;
+  readonly #lastSwing: Uint32Array;
+
+  constructor(arm: Arm) {
+    this.#arm = arm;
+    this.#side = new Int8Array(arm.robot.dof);
+    this.#swings = new Uint32Array(arm.robot.dof);
+    this.#lastSwing = new Uint32Array(arm.robot.dof);
+  }
+
+  /** Throws once the torques that the controller asks for at `step` show that the loop is unstable. */
+  check(step: number, torques: Float64Array): void {
+    const { positions, limits } = this.#arm.joints;
+    const n = torques.length;
+    for (let j = 0; j < n; j++) {
+      const range = limits[3 * n + j] - limits[2 * n + j];
+      let side = 0;
+      if (range > 0 && Math.abs(torques[j]) > range) side = Math.sign(torques[j]);
+      else if (positions[j] <= limits[j]) side = 1;
+      else if (positions[j] >= limits[n + j]) side = -1;
+      if (side === 0 || side === this.#side[j]) continue;
+
+      this.#swings[j] = step - this.#lastSwing[j] <= STEPS_PER_SWING ? this.#swings[j] + 1 : 1;
+      this.#side[j] = side;
+      this.#lastSwing[j] = step;
+      if (this.#swings[j] < SWINGS) continue;
+      throw new ElbowError(
+        "diverged",
+        `The control loop is unstable: joint "${this.#arm.robot.jointNames[j]}" swings between extremes, and is now ` +
+          `asked for a torque of ${torques[j].toPrecision(3)}. Lower its gains, or use a smaller timeStep.`,
+      );
+    }
+  }
+}

@@ -1,0 +1,144 @@
+import { ElbowError, type ErrorCode } from "../../core/errors.ts";
+import { presentAs } from "../../core/presentation.ts";
+import type { Series } from "../../core/series.ts";
+import type { Vector3 } from "../../core/vector.ts";
+import { writeCsv } from "../../formats/table/csv.ts";
+import type { LimitKind } from "../../trajectory/violations.ts";
+import type { Collision } from "../../world/contact_log.ts";
+
+/** One limit of one joint that a run came up against. */
+export interface LimitHit {
+  /** The joint's name. */
+  joint: string;
+  /** Which limit. */
+  kind: LimitKind;
+  /** The first row in which it happened. */
+  step: number;
+  /** In how many rows it happened. */
+  count: number;
+}
+
+/** A stretch of a run in which one pair touched. `point` and `normal` are from its start; `depth` is the greatest. */
+export interface RunCollision extends Collision {
+  /** The first row of the stretch. */
+  step: number;
+  /** The clock in that row, in seconds. */
+  time: number;
+  /** How many rows it lasted. */
+  count: number;
+}
+
+/** What a run records. Row `i` is the state after step `i`. Joint values are in rad and N·m, or m and N. */
+export interface RunData {
+  /** The name of each column of the joint series. */
+  readonly jointNames: readonly string[];
+  /** The simulation's clock, in seconds. */
+  readonly time: Float64Array;
+  /** Joint positions. */
+  readonly positions: Series;
+  /** Joint velocities. */
+  readonly velocities: Series;
+  /** The motor torques applied during each step, after limits. */
+  readonly torques: Series;
+  /** Where the trajectory was at each instant. */
+  readonly desiredPositions: Series;
+  /** The tool's `[x, y, z]` in the world frame, in metres. */
+  readonly toolPositions: Series;
+  /** The tool's `[x, y, z]` when the run ended. */
+  readonly finalPosition: Vector3;
+  /** The limits that were reached, in order of their first step. */
+  readonly limitHits: readonly LimitHit[];
+  /** What the arm touched, if the run was asked to record that. */
+  readonly collisions?: readonly RunCollision[];
+  /** Whether a collision ended the run, as it was asked to. */
+  readonly stoppedByCollision?: boolean;
+}
+
+/** The record of a simulated motion. */
+export class Run implements RunData {
+  static {
+    presentAs("run", this.prototype);
+  }
+
+  /** The name of each column of the joint series. */
+  readonly jointNames: readonly string[];
+  /** The simulation's clock after each step, in seconds. */
+  readonly time: Float64Array;
+  /** Joint positions after each step, in rad or m. */
+  readonly positions: Series;
+  /** Joint velocities after each step, in rad/s or m/s. */
+  readonly velocities: Series;
+  /** The motor torques applied during each step, after limits, in N·m or N. */
+  readonly torques: Series;
+  /** Where the trajectory was at each instant. */
+  readonly desiredPositions: Series;
+  /** The tool's `[x, y, z]` in the world frame, in metres. */
+  readonly toolPositions: Series;
+  /** The tool's `[x, y, z]` when the run ended. */
+  readonly finalPosition: Vector3;
+  /** The limits that were reached, in order of their first step. */
+  readonly limitHits: readonly LimitHit[];
+  /** What the arm touched, in order. Empty unless the run's `collisions` option was `"record"` or `"stop"`. */
+  readonly collisions: readonly RunCollision[];
+  /** Whether a collision ended the run, as `collisions: "stop"` asks. */
+  readonly stoppedByCollision: boolean;
+  /** The largest tracking error of any joint at any step, in rad or m. */
+  readonly maxError: number;
+  /** The root mean square of the tracking error over all joints and steps. */
+  readonly rmsError: number;
+
+  /** Wraps recorded data, and computes its errors. Simulations make runs; there is seldom need to. */
+  constructor(data: RunData) {
+    this.jointNames = data.jointNames;
+    this.time = data.time;
+    this.positions = data.positions;
+    this.velocities = data.velocities;
+    this.torques = data.torques;
+    this.desiredPositions = data.desiredPositions;
+    this.toolPositions = data.toolPositions;
+    this.finalPosition = data.finalPosition;
+    this.limitHits = data.limitHits;
+    this.collisions = data.collisions ?? [];
+    this.stoppedByCollision = data.stoppedByCollision ?? false;
+
+    const actual = data.positions.data, desired = data.desiredPositions.data;
+    let largest = 0, squares = 0;
+    for (let k = 0; k < actual.length; k++) {
+      const error = Math.abs(desired[k] - actual[k]);
+      if (error > largest) largest = error;
+      squares += error * error;
+    }
+    this.maxError = largest;
+    this.rmsError = Math.sqrt(squares / Math.max(1, actual.length));
+  }
+
+  /**
+   * Writes the run as CSV, whole or not at all. The columns are `time`; `NAME_position`, `NAME_velocity`,
+   * `NAME_torque` and `NAME_desired` for each joint; and `tool_x`, `tool_y` and `tool_z`.
+   */
+  save(path: string | URL): Promise<void> {
+    const series = [this.positions, this.velocities, this.torques, this.desiredPositions, this.toolPositions];
+    const jointHeadings = ["position", "velocity", "torque", "desired"]
+      .flatMap((quantity) => this.jointNames.map((name) => `${name}_${quantity}`));
+    const headings = ["time", ...jointHeadings, "tool_x", "tool_y", "tool_z"];
+    return writeCsv(
+      path,
+      headings,
+      this.time.length,
+      (i) => [this.time[i]].concat(...series.map((rows) => rows.at(i))),
+    );
+  }
+}
+
+/** A run that stopped early: it diverged, was cancelled, or its controller failed. */
+export class RunError extends ElbowError {
+  /** Everything that was recorded before the stop. */
+  readonly run: Run;
+
+  /** Makes the error for a stopped run. */
+  constructor(code: ErrorCode, message: string, run: Run, options?: ErrorOptions) {
+    super(code, message, options);
+    this.run = run;
+    Object.defineProperty(this, "run", { enumerable: false }); // keeps the data out of a printed stack trace
+  }
+}

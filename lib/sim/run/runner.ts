@@ -1,0 +1,159 @@
+/** One arm's way along a trajectory, a step at a time. @module */
+
+import { knownOptions, oneOf, positive, vector } from "../../core/checks.ts";
+import { ElbowError, sentenceOf } from "../../core/errors.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
+import { NO_WRENCH } from "../../mechanics/kernels.ts";
+import { createSetpoint, Reference, type Setpoint } from "../../trajectory/reference.ts";
+import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
+import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../../robot/robot.ts";
+import type { Arm } from "../../world/arm.ts";
+import type { Encoders } from "../../world/sensors/encoders.ts";
+import { CollisionWatch } from "./collision_watch.ts";
+import type { Driver } from "./drivers.ts";
+import { Recorder } from "./recorder.ts";
+import { type Run, RunError } from "./run.ts";
+import { logRun } from "./log.ts";
+
+/** Options of one run. Its gravity and tool wrench last only as long as it does. */
+export interface RunOptions extends ExternalLoad, TaskOptions {
+  /** Replaces the simulation's `realTimeFactor` for this run. */
+  realTimeFactor?: number;
+  /**
+   * `"record"` lists what the arm touches in the run's `collisions`. `"stop"` also ends the run, without an error, when
+   * the arm first touches something that it did not at the start. Default `"ignore"`; solid things still act on it.
+   */
+  collisions?: "ignore" | "record" | "stop";
+}
+
+/** Options of one run under a controller. */
+export interface ControllerRunOptions extends RunOptions {
+  /** The controller gets their readings in place of the true positions and velocities. The run records the truth. */
+  encoders?: Encoders;
+}
+
+/** What a run takes from its simulation. */
+export interface RunContext {
+  readonly arm: Arm;
+  readonly logger: Logger;
+  readonly realTimeFactor: number | undefined;
+  /** Throws if the simulation has been closed. */
+  readonly checkOpen: () => void;
+}
+
+/** One run. Making it checks every argument and changes nothing. */
+export class Runner {
+  readonly gravity: Float64Array | undefined;
+  readonly realTimeFactor: number | undefined;
+  readonly signal: AbortSignal | undefined;
+  /** Whether it has taken its last step. */
+  done = false;
+  readonly #context: RunContext;
+  readonly #driver: Driver;
+  readonly #onProgress: TaskOptions["onProgress"];
+  readonly #reference: Reference;
+  readonly #recorder: Recorder;
+  readonly #wrench: Float64Array | undefined;
+  readonly #watch: CollisionWatch | undefined;
+  readonly #stops: boolean;
+  #stopped = false;
+  #now: Setpoint;
+  #next: Setpoint;
+
+  constructor(context: RunContext, driver: Driver, trajectory: TrajectoryInput, options: RunOptions) {
+    const { arm } = context;
+    const known = [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS, "realTimeFactor", "collisions", ...driver.options ?? []];
+    knownOptions("A run", options, known);
+    checkTaskOptions(options);
+    const { realTimeFactor = context.realTimeFactor } = options;
+    const collisions = oneOf("collisions", options.collisions ?? "ignore", ["ignore", "record", "stop"]);
+    if (realTimeFactor !== undefined) this.realTimeFactor = positive("realTimeFactor", realTimeFactor);
+    if (options.gravity !== undefined) this.gravity = vector("gravity", options.gravity, 3);
+    if (options.toolWrench !== undefined) this.#wrench = vector("toolWrench", options.toolWrench, 6);
+    this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.joints.timeStep[0]);
+    arm.joints.requireDynamics();
+    this.#recorder = new Recorder(arm, this.#reference.steps);
+    this.#watch = collisions === "ignore" ? undefined : new CollisionWatch(arm);
+    this.#stops = collisions === "stop";
+    this.#context = context;
+    this.#driver = driver;
+    this.#onProgress = options.onProgress;
+    this.signal = options.signal;
+    this.#now = createSetpoint(arm.robot.dof);
+    this.#next = createSetpoint(arm.robot.dof);
+  }
+
+  /** Starts beside the runs that are in progress in the same world. */
+  begin(others: readonly Runner[]): void {
+    const { arm: { joints, robot }, logger } = this.#context, own = this.gravity;
+    if (own !== undefined && others.some(({ gravity = own }) => gravity.some((entry, k) => entry !== own[k]))) {
+      throw new ElbowError(
+        "busy",
+        "Another run in this world has another gravity. Set world.gravity for both instead.",
+      );
+    }
+    logger.info(`Running ${this.#reference.steps} steps under ${this.#driver.name}.`);
+    this.#reference.sample(0, this.#now);
+    if (!this.#wrench?.some((entry) => entry !== 0)) return;
+    joints.wrench.set(this.#wrench);
+    joints.wrenchLink = robot.linkIndex();
+  }
+
+  /** Throws if it has been cancelled or closed. */
+  check(): void {
+    throwIfAborted(this.signal, "It");
+    this.#context.checkOpen();
+  }
+
+  /** Gives the arm its command for the next step. */
+  command(): void {
+    const now = this.#now, next = this.#next, step = this.#recorder.count;
+    this.#reference.advance(step, now, next);
+    this.#driver.command(step, now, next);
+  }
+
+  /** Records the step that was taken. Returns whether it was the last. */
+  record(): boolean {
+    const reached = this.#next, recorder = this.#recorder;
+    this.#next = this.#now;
+    this.#now = reached;
+    this.#watch?.check(recorder.count);
+    recorder.record(reached.positions);
+    this.#stopped = this.#stops && this.#watch!.anyNew;
+    return this.done = this.#stopped || recorder.count === this.#reference.steps;
+  }
+
+  report(): void {
+    this.#onProgress?.({ done: this.#recorder.count, total: this.#reference.steps });
+  }
+
+  /** The finished run. The servo holds the trajectory's end or, after a stop, the present pose. */
+  finish(): Run {
+    const { arm, logger } = this.#context;
+    const run = this.#end(this.#stopped ? arm.joints.positions : this.#now.positions);
+    logRun(logger, arm.robot, run);
+    return run;
+  }
+
+  /** The error for a run that `cause` ended early. The servo holds the present pose. */
+  fail(cause: unknown): RunError {
+    const { arm, logger } = this.#context, run = this.#end(arm.joints.positions);
+    const known = cause instanceof ElbowError;
+    const message = `The run stopped at step ${this.#recorder.count} of ${this.#reference.steps} ` +
+      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${sentenceOf(cause)} ` +
+      "The data so far is in this error's `run`.";
+    const code = known ? cause.code : "callback-failed";
+    logger[code === "aborted" ? "info" : "error"](message);
+    return new RunError(code, message, run, known ? undefined : { cause });
+  }
+
+  #end(hold: Float64Array): Run {
+    const { joints } = this.#context.arm;
+    joints.setCommand("position", hold);
+    this.#driver.end?.();
+    joints.wrench.fill(0);
+    joints.wrenchLink = NO_WRENCH;
+    return this.#recorder.finish(this.#watch?.stretches ?? [], this.#stopped);
+  }
+}

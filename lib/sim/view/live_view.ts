@@ -1,0 +1,226 @@
+import { integer, knownOptions } from "../../core/checks.ts";
+import { ElbowError, messageOf } from "../../core/errors.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import { cellOutput, IN_NOTEBOOK, nextInterrupt } from "../../runtime/notebook.ts";
+import { Drawing, type Overlay } from "../../core/overlay.ts";
+import type { MimeBundle } from "../../core/presentation.ts";
+import { checkTaskOptions, sleep, throwIfAborted } from "../../runtime/task.ts";
+import { loadVisuals } from "../../robot/visuals.ts";
+import { readCommand, type Report } from "../../view/live/protocol.ts";
+import { ViewServer } from "../../view/live/server.ts";
+import type { Arm } from "../../world/arm.ts";
+import { Pilot } from "./manual_control.ts";
+import { Reporter } from "./reports.ts";
+
+/** Options of `openView`. */
+export interface ViewOptions {
+  /** The port on 127.0.0.1. By default any that is free. Name one to forward it from another machine. */
+  port?: number;
+}
+
+/** Options of `manualControl`. */
+export interface ManualControlOptions extends ViewOptions {
+  /** Aborting it does what the Done button does. */
+  signal?: AbortSignal;
+}
+
+/**
+ * A page that shows a simulation as it goes. As a notebook cell's last value it shows inline. While it is open, runs
+ * keep to real time unless a `realTimeFactor` says otherwise.
+ */
+export interface LiveView extends Drawing, Disposable {
+  /** The page's address. Its path is a secret token: whoever has it can drive the arm. */
+  readonly url: string;
+  /** Resolves once a page is showing it, so that a run is not missed. */
+  watched(options?: { signal?: AbortSignal }): Promise<void>;
+  /** Stops the server, and ends manual control. Closing again does nothing. */
+  close(): void;
+}
+
+const FRAME = 1000 / 60;
+
+const views = new WeakMap<Arm, Promise<View>>();
+
+/** The view of one arm. */
+class View extends Drawing implements LiveView {
+  readonly #arm: Arm;
+  readonly #logger: Logger;
+  readonly #reporter: Reporter;
+  readonly #closed = new AbortController();
+  #server!: ViewServer;
+  #overlays: readonly Overlay[] = [];
+  /** What the pages were last told. */
+  #told: { scene?: Report; overlays?: readonly Overlay[] } = {};
+  #manual: { pilot: Pilot; done: AbortController } | undefined;
+
+  private constructor(arm: Arm, logger: Logger, reporter: Reporter) {
+    super();
+    [this.#arm, this.#logger, this.#reporter] = [arm, logger, reporter];
+  }
+
+  static async open(arm: Arm, logger: Logger, port: number): Promise<View> {
+    const { shapes, warnings } = await loadVisuals(arm.robot.model),
+      view = new View(arm, logger, new Reporter(arm, shapes));
+    for (const warning of warnings) logger.warn(warning);
+    view.#server = await ViewServer.start(port, {
+      greeting: () => view.#greeting(),
+      onMessage: (data) => view.#receive(data),
+      onEmpty: () => arm.scene.paused = false, // or nothing could ever resume it
+    });
+    arm.scene.viewers++;
+    view.#loop();
+    return view;
+  }
+
+  get url(): string {
+    return this.#server.url;
+  }
+
+  get #isOrphan(): boolean {
+    const { scene } = this.#arm;
+    return scene.closed || !scene.arms.includes(this.#arm);
+  }
+
+  protected get dimensions(): number {
+    return 3;
+  }
+
+  protected draw(overlays: readonly Overlay[]): void {
+    this.#overlays = [...this.#overlays, ...overlays];
+  }
+
+  clearOverlays(): this {
+    this.#overlays = [];
+    return this;
+  }
+
+  async watched(options: { signal?: AbortSignal } = {}): Promise<void> {
+    knownOptions("watched", options, ["signal"]);
+    checkTaskOptions(options);
+    const signal = AbortSignal.any([nextInterrupt(), options.signal ?? []].flat());
+    while (this.#server.pages === 0) {
+      if (this.#closed.signal.aborted) {
+        throw new ElbowError("closed", "The view is closed. Open another with openView.");
+      }
+      throwIfAborted(signal, "Waiting for a page");
+      await sleep(FRAME, signal);
+    }
+  }
+
+  /** Hands the arm to the page, until its Done, `signal` or the view's end. */
+  async fly(speed: number, signal: AbortSignal): Promise<void> {
+    const done = new AbortController(), end = AbortSignal.any([signal, done.signal, this.#closed.signal]);
+    this.#manual = { pilot: new Pilot(this.#arm, speed), done };
+    while (!end.aborted) await sleep(1e6, end);
+    this.#manual = undefined;
+    this.#arm.scene.paused = false;
+  }
+
+  close(): void {
+    if (this.#closed.signal.aborted) return;
+    this.#closed.abort();
+    this.#server.close();
+    views.delete(this.#arm);
+    this.#arm.scene.viewers--;
+    this.#arm.scene.paused = false;
+  }
+
+  [Symbol.dispose](): void {
+    this.close();
+  }
+
+  /** What a notebook shows. The address has only digits and hex in it. */
+  bundle(): MimeBundle {
+    const frame =
+      `<iframe src="${this.url}" title="Live view" style="width:100%;height:600px;border:1px solid #d9dde2"></iframe>`;
+    const link = `<a href="${this.url}" target="_blank" rel="noreferrer">Open in a tab</a>`;
+    return { "text/html": `${frame}<br>${link}`, "text/plain": `Live view at ${this.url}` };
+  }
+
+  [Symbol.for("Jupyter.display")](): MimeBundle {
+    return this.bundle();
+  }
+
+  [Symbol.for("Deno.customInspect")](): string {
+    return this.bundle()["text/plain"];
+  }
+
+  /** What the other pages know. The next frame brings them all up to date. */
+  #greeting(): Report[] {
+    const { scene, overlays } = this.#told;
+    return scene && overlays ? [scene, { type: "overlays", overlays }] : [];
+  }
+
+  #receive(data: unknown): void {
+    const command = readCommand(data, this.#arm.robot.dof);
+    if (command.type === "pause") this.#arm.scene.paused = command.value;
+    else if (command.type === "done") this.#manual?.done.abort();
+    else if (!this.#isOrphan) this.#manual?.pilot.obey(command);
+  }
+
+  /** Each frame's deadline counts from the first, so late timers do not lower the rate. It never rejects. */
+  async #loop(): Promise<void> {
+    const { signal } = this.#closed;
+    try {
+      for (let due = performance.now(); !signal.aborted && !this.#isOrphan;) {
+        this.#manual?.pilot.advance(performance.now());
+        if (this.#server.pages > 0) this.#report();
+        due = Math.max(due + FRAME, performance.now() - 4 * FRAME);
+        await sleep(Math.max(0, due - performance.now()), signal);
+      }
+    } catch (error) {
+      this.#logger.error(`The live view has stopped: ${messageOf(error)}`);
+    } finally {
+      this.close();
+    }
+  }
+
+  #report(): void {
+    const scene = this.#reporter.scene(), overlays = this.#overlays, server = this.#server;
+    if (scene !== this.#told.scene) server.send(scene);
+    if (overlays !== this.#told.overlays) server.send({ type: "overlays", overlays });
+    this.#told = { scene, overlays };
+    server.send(this.#reporter.state(this.#manual !== undefined, this.#manual?.pilot.notice ?? ""));
+  }
+}
+
+async function viewOf(arm: Arm, logger: Logger, port: number | undefined): Promise<View> {
+  const wanted = integer("port", port ?? 0, 0, 65_535);
+  const view = await views.getOrInsertComputed(arm, () =>
+    View.open(arm, logger, wanted).catch((error) => {
+      views.delete(arm);
+      throw error;
+    }));
+  if (wanted === 0 || view.url.includes(`:${wanted}/`)) return view;
+  throw new ElbowError("busy", `This simulation's view is open on another port than ${wanted}. Close it first.`);
+}
+
+/** An arm's open view, or a new one. */
+export async function openView(arm: Arm, logger: Logger, options: ViewOptions): Promise<LiveView> {
+  knownOptions("openView", options, ["port"]);
+  return await viewOf(arm, logger, options.port);
+}
+
+/** Lets the page drive an arm at the real-time factor `speed`. A view that it had to open, it also closes. */
+export async function manualControl(
+  arm: Arm,
+  logger: Logger,
+  speed: number,
+  options: ManualControlOptions,
+): Promise<void> {
+  knownOptions("manualControl", options, ["port", "signal"]);
+  checkTaskOptions(options);
+  const keys = new AbortController(), onKey = (): void => keys.abort();
+  const signal = AbortSignal.any([keys.signal, nextInterrupt(), options.signal ?? []].flat());
+  const wasOpen = views.has(arm), view = await viewOf(arm, logger, options.port), output = cellOutput();
+  if (!IN_NOTEBOOK) Deno.addSignalListener("SIGINT", onKey);
+  try {
+    if (IN_NOTEBOOK) await output(view.bundle());
+    else console.log(`Open ${view.url} to drive the arm. Press Done there, or Ctrl+C here, to go on.`);
+    await view.fly(speed, signal);
+  } finally {
+    if (!wasOpen) view.close();
+    if (IN_NOTEBOOK) await output({ "text/plain": "Manual control has ended." });
+    else Deno.removeSignalListener("SIGINT", onKey);
+  }
+}

@@ -1,0 +1,185 @@
+/** A whole simulation as plain data, and checking it. @module */
+
+import { type LawName, LAWS } from "../../control/laws/catalogue.ts";
+import { integer, invalidArgument, knownOptions, positive } from "../../core/checks.ts";
+import { ElbowError, show, unknownName } from "../../core/errors.ts";
+import { Series } from "../../core/series.ts";
+import type { TrajectoryInput } from "../../trajectory/trajectory.ts";
+import type { Payload } from "../../robot/attach.ts";
+import { LIMIT_OPTIONS } from "../../robot/limits.ts";
+import type { JointValues } from "../../sim/joint_commands.ts";
+import type { MoveGoal } from "../../sim/move/move.ts";
+import type { SimulationOptions } from "../../sim/options.ts";
+import { Run } from "../../sim/run/run.ts";
+import type {
+  BoxOptions,
+  CylinderOptions,
+  MeshOptions,
+  SphereOptions,
+  SurfaceOptions,
+} from "../../world/bodies/options.ts";
+import type { EncoderOptions } from "../../world/sensors/encoders.ts";
+import type { Snapshot } from "../../world/snapshot/snapshot.ts";
+import { WORLD_OPTIONS } from "../../world/world.ts";
+
+/** A body in a job: its shape, and the options of the world's method that adds one. */
+export type JobBody =
+  | { shape: "floor" } & SurfaceOptions
+  | { shape: "box" } & BoxOptions
+  | { shape: "sphere" } & SphereOptions
+  | { shape: "cylinder" | "capsule" } & CylinderOptions
+  | { shape: "mesh" } & MeshOptions;
+
+/** How a motion is followed. What a job gives holds for each phase that does not give its own. */
+export interface JobControl {
+  /** A built-in control law, by the name of its factory. Default `"servo"`, the position servo. */
+  law?: "servo" | LawName;
+  /** What the law's factory takes. A phase that names a law does not inherit the job's gains. */
+  gains?: object;
+  /** What the surroundings apply to the tool, in world axes, in N and N·m. A law is told of it. */
+  toolWrench?: ArrayLike<number>;
+  /** As in a run. `"stop"` ends the whole job, without an error. Default `"ignore"`. */
+  collisions?: "ignore" | "record" | "stop";
+}
+
+/** One part of a job. It does what it has of `maxTorques`, `jointPositions`, a motion and `settle`, in that order. */
+export interface JobPhase extends JobControl {
+  /** Caps motors from here on, as `setMaxTorques` does, in N·m or N. That sets a gripper's force. */
+  maxTorques?: JointValues;
+  /** New targets for the servo, as in `setJointPositions`, such as a gripper's. It needs `settle` or `moveTo`. */
+  jointPositions?: JointValues;
+  /** A motion to follow. */
+  trajectory?: TrajectoryInput;
+  /** A goal to plan for and move to, as `sim.moveTo` does. What the fingers hold comes along. */
+  moveTo?: MoveGoal;
+  /** For `moveTo`: a fraction of the fastest pace. Default 0.5. */
+  speed?: number;
+  /** For `moveTo`: the distance to keep from bodies, in metres. Default 0.005. */
+  clearance?: number;
+  /** Seconds for which the servo then holds its targets. */
+  settle?: number;
+}
+
+/** A scene and what the arm does in it. It is data alone, and gives the same numbers after a trip through JSON. */
+export interface SimulationJob extends JobControl {
+  /** A bundled name, a path or a URL. Default: the pool's robot. */
+  robot?: string;
+  /** Decides the encoders' noise and the paths of `moveTo`. Default 0. See `seedFor`. */
+  seed?: number;
+  /** Options of `Simulation.create`. Without `initialPositions`, an arm that starts on a trajectory starts at its first row. */
+  simulation?: Omit<SimulationOptions, "robot" | "world" | "realTimeFactor" | "logger">;
+  /** A rigid load on the arm. A law's model does not have it. */
+  payload?: Payload;
+  /** The state to start from, with its own time step, gravity and physics. */
+  snapshot?: Snapshot;
+  /** Bodies to add, after the snapshot's. */
+  bodies?: readonly JobBody[];
+  /** A law sees the joints through these. */
+  encoders?: Omit<EncoderOptions, "seed">;
+  /** The one motion to follow. Give this or `phases`. */
+  trajectory?: TrajectoryInput;
+  /** What to do, in order. */
+  phases?: readonly JobPhase[];
+}
+
+/** A checked copy of a job, in which each phase has its own control. */
+export interface CheckedJob extends Omit<SimulationJob, "trajectory" | keyof JobControl> {
+  readonly seed: number;
+  readonly phases: readonly JobPhase[];
+}
+
+const CONTROL = ["law", "gains", "toolWrench", "collisions"];
+const JOB = ["robot", "seed", "simulation", "payload", "snapshot", "bodies", "encoders", "trajectory", "phases"];
+const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "settle"] as const;
+const SIMULATION = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
+/** What a snapshot sets, so that a job's own value would be lost. */
+const RESTORED = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
+/** No job is nested deeper than this, unless it holds itself. */
+const DEEPEST = 16;
+
+function withoutNegativeZero(values: Float64Array): Float64Array {
+  const copy = values.slice();
+  for (let i = 0; i < copy.length; i++) copy[i] += 0;
+  return copy;
+}
+
+/** A copy that a worker can be sent, and that is the same whether or not `value` has been through JSON. */
+function plain(name: string, value: unknown, depth = 0): unknown {
+  if (typeof value === "number") return value + 0; // JSON has no -0
+  if (Object(value) !== value && typeof value !== "symbol") return value;
+  if (value instanceof URL) return value.href;
+  if (depth > DEEPEST) throw invalidArgument(name, value, "data that does not hold itself");
+  if (value instanceof Run) value = { time: value.time, positions: value.positions, velocities: value.velocities };
+  // Long lists stay flat, which is far quicker to send.
+  if (value instanceof Series) return new Series(plain(name, value.data) as Float64Array, value.width, value.length);
+  if (value instanceof Float64Array) return withoutNegativeZero(value);
+  if (Symbol.iterator in Object(value) && !(value instanceof Map)) {
+    return [...value as Iterable<unknown>].map((entry) => plain(name, entry, depth + 1));
+  }
+  if (typeof value !== "object" || ![Object.prototype, null].includes(Object.getPrototypeOf(value))) {
+    throw invalidArgument(name, value, "plain data: numbers, text, lists and objects. Give a robot or a law by name");
+  }
+  const entries = Object.entries(value!).filter(([, entry]) => entry !== undefined)
+    .map(([key, entry]) => [key, plain(`${name}.${key}`, entry, depth + 1)] as const);
+  // JSON writes a typed array as an object with the keys 0, 1, 2 and so on.
+  const wasTyped = entries.length > 0 && entries.every(([key], i) => key === String(i));
+  return wasTyped ? entries.map(([, entry]) => entry) : Object.fromEntries(entries);
+}
+
+/** A job that came in a message, with its series as `Series` again. */
+export function revive<T>(value: T): T {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
+  const { data, width, length } = value as Partial<Series>;
+  if (data instanceof Float64Array) return new Series(data, width!, length) as T;
+  for (const key in value) value[key] = revive(value[key]);
+  return value;
+}
+
+function refuse(message: string): never {
+  throw new ElbowError("invalid-argument", message);
+}
+
+function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, collisions }: JobControl): JobPhase {
+  knownOptions(name, own, [...ACTIONS, "speed", "clearance", ...CONTROL]);
+  const phase = { law: law ?? "servo", gains: "law" in own ? undefined : gains, toolWrench, collisions, ...own };
+  const laws = ["servo", ...Object.keys(LAWS)];
+  if (!laws.includes(phase.law)) throw unknownName("control law", phase.law, laws);
+  if (phase.law === "servo" && phase.gains !== undefined) refuse(`${name} has gains but no law. The servo takes none.`);
+  if (!ACTIONS.some((action) => action in own)) refuse(`${name} does nothing. Give it any of ${ACTIONS.join(", ")}.`);
+  if ("trajectory" in own && "moveTo" in own) refuse(`${name} has both trajectory and moveTo. Make two phases of it.`);
+  if ("jointPositions" in own && ("trajectory" in own || !("settle" in own || "moveTo" in own))) {
+    refuse(`${name} gives its jointPositions no time to act. Give it settle, in seconds, and no trajectory.`);
+  }
+  if (("speed" in own || "clearance" in own) && !("moveTo" in own)) {
+    refuse(`${name} has speed or clearance, which are for moveTo. Leave them out.`);
+  }
+  if ("settle" in own) positive(`${name}.settle`, own.settle);
+  return phase;
+}
+
+/** Checks a job's form. Its values are checked by the simulation that they are given to. */
+export function checkJob(given: SimulationJob): CheckedJob {
+  knownOptions("A job", given, [...JOB, ...CONTROL]);
+  const { trajectory, law, gains, toolWrench, collisions, ...job } = plain("job", given) as SimulationJob;
+  const { robot, seed = 0, simulation = {}, bodies = [], encoders, phases = [{ trajectory }] } = job;
+  if (robot !== undefined && typeof robot !== "string") throw invalidArgument("job.robot", robot, "a name or a path");
+  integer("job.seed", seed, -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
+  knownOptions("job.simulation", simulation, SIMULATION);
+  const lost = job.snapshot && RESTORED.find((key) => key in simulation);
+  if (lost) refuse(`job.simulation has ${show(lost)}, which the job's snapshot sets too. Leave one of them out.`);
+  if (!Array.isArray(bodies)) throw invalidArgument("job.bodies", bodies, "a list of bodies");
+  if (encoders !== undefined) knownOptions("job.encoders", encoders, ["noise", "bias", "resolution"]);
+  if ((trajectory === undefined) === (job.phases === undefined)) {
+    refuse("A job needs either a trajectory or phases, and not both.");
+  }
+  if (!Array.isArray(phases)) throw invalidArgument("job.phases", phases, "a list of phases");
+  const control = { law, gains, toolWrench, collisions };
+  const checked = phases.map((phase, i) => checkPhase(job.phases ? `job.phases[${i}]` : "The job", phase, control));
+  if (!checked.some((phase) => "trajectory" in phase || "moveTo" in phase || "settle" in phase)) {
+    refuse("The job takes no step. Give a phase a trajectory, moveTo or settle.");
+  }
+  if (encoders !== undefined && checked.every(({ law }) => law === "servo")) {
+    refuse('The job has encoders but no law to read them. Give it one, such as law: "computedTorque".');
+  }
+  return { ...job, seed, phases: checked };
+}

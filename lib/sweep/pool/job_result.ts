@@ -1,0 +1,117 @@
+/** What comes of a job, and carrying that between threads. @module */
+
+import { ElbowError, type ErrorCode, messageOf } from "../../core/errors.ts";
+import type { Pose } from "../../core/pose.ts";
+import { Series } from "../../core/series.ts";
+import type { Vector3 } from "../../core/vector.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { backdrops } from "../../sim/run/backdrop.ts";
+import { eachSeries, SERIES } from "../../sim/run/join.ts";
+import { Run } from "../../sim/run/run.ts";
+import type { Contact } from "../../world/contact_log.ts";
+
+/** A run without its rows. */
+export type RunMetrics = Pick<
+  Run,
+  "maxError" | "rmsError" | "finalPosition" | "limitHits" | "collisions" | "stoppedByCollision"
+>;
+
+/** Where a body ended, in the world frame. */
+export interface BodyState extends Pose {
+  /** Of its centre of mass, in m/s. */
+  velocity: Vector3;
+  /** In rad/s. */
+  angularVelocity: Vector3;
+}
+
+/** One phase of a job that finished. */
+export interface PhaseResult {
+  /** Its first row in the job's run. */
+  step: number;
+  /** How many rows it has. */
+  count: number;
+  /** The largest tracking error in them, in rad or m. */
+  maxError: number;
+}
+
+/** A job that ran to its end, or to a collision that it was to stop at. */
+export interface JobSuccess<Kept extends RunMetrics = Run> {
+  /** Tells it from a failure. */
+  ok: true;
+  /** Every step of every phase, settling included. */
+  run: Kept;
+  /** The phases that ran. */
+  phases: PhaseResult[];
+  /** The clock at the end, in seconds. */
+  time: number;
+  /** The joints at the end, in rad or m. */
+  finalJointPositions: number[];
+  /** Each body at the end, by its name. */
+  bodies: Record<string, BodyState>;
+  /** What pushed on what in the last step. */
+  contacts: Contact[];
+  /** What the simulation warned of. Nothing is printed. */
+  warnings: string[];
+}
+
+/** A job that was refused, failed or did not get to finish. */
+export interface JobFailure<Kept extends RunMetrics = Run> {
+  /** Tells it from a success. */
+  ok: false;
+  /** Why. `JSON.stringify` writes its code and message. */
+  error: ElbowError;
+  /** The steps before the failure, if any were taken and their worker lived to tell. */
+  run?: Kept;
+  /** The phases that finished before it. */
+  phases: PhaseResult[];
+  /** What the simulation warned of. */
+  warnings: string[];
+}
+
+/** The outcome of one job. `Kept` is `RunMetrics` under `keep: "metrics"`. */
+export type JobResult<Kept extends RunMetrics = Run> = JobSuccess<Kept> | JobFailure<Kept>;
+
+/** An error as a result's file holds it, and as it passes between threads. */
+interface PlainError {
+  code: ErrorCode;
+  message: string;
+}
+
+/** A result in which no class matters, since a message between threads keeps none. */
+export type SentResult = JobSuccess<RunMetrics> | Omit<JobFailure<RunMetrics>, "error"> & { error: PlainError };
+
+/** What is kept of a run under `keep: "metrics"`. */
+export function metricsOf(run: Run): RunMetrics {
+  const { maxError, rmsError, finalPosition, limitHits, collisions, stoppedByCollision } = run;
+  return { maxError, rmsError, finalPosition, limitHits, collisions, stoppedByCollision };
+}
+
+/** Anything thrown, as a code and a message. */
+export function plainError(error: unknown): PlainError {
+  return { code: error instanceof ElbowError ? error.code : "worker-failed", message: messageOf(error) };
+}
+
+/** The result of a job of which nothing is known but what stopped it. */
+export function failure(error: unknown): JobResult<never> {
+  return receive({ ok: false, error: plainError(error), phases: [], warnings: [] }) as JobFailure<never>;
+}
+
+/** The buffers of a result, which can be handed to another thread. */
+export function buffersOf({ run }: SentResult): ArrayBuffer[] {
+  if (!(run instanceof Run)) return [];
+  return [run.time, ...SERIES.map((name) => run[name].data)].map(({ buffer }) => buffer as ArrayBuffer);
+}
+
+/** A result with its classes back. A run from another thread is drawn with `robot` alone. */
+export function receive(sent: SentResult, robot?: Robot): JobResult<RunMetrics> {
+  if (sent.run !== undefined && "time" in sent.run) {
+    const data = sent.run as Run;
+    const series = eachSeries((name) => new Series(data[name].data, data[name].width, data[name].length));
+    const run = new Run({ ...data, ...series }), backdrop = backdrops.get(data) ?? (robot && { robot });
+    if (backdrop !== undefined) backdrops.set(run, backdrop);
+    sent = { ...sent, run };
+  }
+  if (sent.ok) return sent;
+  const { code, message } = sent.error, error = new ElbowError(code, message);
+  return { ...sent, error: Object.defineProperty(error, "toJSON", { value: () => ({ code, message }) }) };
+}

@@ -1,0 +1,228 @@
+/** Searching for gains with a batch's rollouts, by the cross-entropy method. @module */
+
+import { Batch } from "../../batch/batch.ts";
+import {
+  type BatchLaw,
+  ROLLOUT_SETTINGS,
+  type RolloutSettings,
+  type ToolPayload,
+} from "../../batch/rollout/options.ts";
+import { resolveLaw } from "../../control/custom_law.ts";
+import { lawController } from "../../control/law.ts";
+import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { attend } from "../../runtime/progress.ts";
+import { presentAs } from "../../core/presentation.ts";
+import { Random } from "../../core/random.ts";
+import { checkTaskOptions, type Progress, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
+import { clamp } from "../../core/vector.ts";
+import { checkTrajectory, type PartialTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
+import { type Run, RunError } from "../../sim/run/run.ts";
+import { Simulation } from "../../sim/simulation.ts";
+import { type GainRanges, GainSpace } from "./gain_space.ts";
+import {
+  byMerit,
+  DIVERGED,
+  judgeBy,
+  rolloutMetrics,
+  runMetrics,
+  type TuningCost,
+  type Verdict,
+  worstOf,
+} from "./cost.ts";
+
+/** Options of {@link tuneGains}. Progress is counted in rollouts. */
+export interface TuningOptions extends RolloutSettings, TaskOptions {
+  /** The law to tune. */
+  law: BatchLaw;
+  /** The gains to improve on. By default the law's own. */
+  gains?: object;
+  /** The motion to do well on. The arm starts at its first row. */
+  trajectory: TrajectoryInput;
+  /** What the tool may carry, unknown to the law. Gains are judged by their worst case. Default: nothing. */
+  payloads?: readonly ToolPayload[];
+  /** What to minimise. Default `"rmsError"`. */
+  cost?: TuningCost;
+  /** The gains to search, as in `{ kp: [10, 5000] }`. By default, all above zero, from 0.1 to 300 times their start. */
+  ranges?: GainRanges;
+  /** The share of steps in which a motor may be on its torque limit. Default 0. */
+  saturation?: number;
+  /** Gain sets in each round. Default 500. */
+  candidates?: number;
+  /** Each round draws from around the best of the earlier ones. Default 8. */
+  rounds?: number;
+  /** Chooses the draws. Default 0. */
+  seed?: number;
+}
+
+/** Gains, and how they did in a `Simulation`. */
+export interface TestedGains {
+  /** Every gain, as the law's factory takes them. */
+  readonly gains: Record<string, number | number[] | boolean>;
+  /** The worst over the payloads; `Infinity` if a run diverged. */
+  readonly cost: number;
+  /** One for each payload. One that diverged ends there. */
+  readonly runs: readonly Run[];
+}
+
+/** The winner of {@link tuneGains}. */
+export interface TuningResult extends TestedGains {
+  /** The gains that the search started from, tested in the same way. */
+  readonly baseline: TestedGains;
+  /** The least acceptable cost after each round, in the batch; `Infinity` while there is none. */
+  readonly history: readonly number[];
+  /** How many rollouts the search took. */
+  readonly rollouts: number;
+}
+
+interface Candidate extends Verdict {
+  /** `undefined` for the starting gains. */
+  readonly point: number[] | undefined;
+}
+
+const OPTIONS = [
+  "law",
+  "gains",
+  "trajectory",
+  "payloads",
+  "cost",
+  "ranges",
+  "saturation",
+  "candidates",
+  "rounds",
+  "seed",
+];
+/** The share of a round that the next is drawn from. */
+const ELITE = 0.1;
+/** So many of the best are tried in a simulation before the search is called a failure. */
+const FINALISTS = 20;
+
+/** One search's checked options. */
+class Tuner {
+  readonly space: GainSpace;
+  readonly payloads: readonly ToolPayload[];
+  readonly #batch: Batch;
+  readonly #options: TuningOptions;
+  readonly #trajectory: PartialTrajectory;
+  readonly #judge: ReturnType<typeof judgeBy>;
+
+  constructor(batch: Batch, options: TuningOptions) {
+    const { robot } = this.#batch = batch, law = resolveLaw(options.law);
+    const { gains = {}, payloads = [{ mass: 0 }], timeStep = 0.01, cost = "rmsError", saturation = 0 } = options;
+    if (!Array.isArray(payloads) || payloads.length === 0) {
+      throw invalidArgument("payloads", payloads, "a list of one or more, such as [{ mass: 0 }, { mass: 2 }]");
+    }
+    this.#options = { ...options };
+    this.payloads = structuredClone(payloads);
+    this.#trajectory = checkTrajectory(options.trajectory, robot.dof);
+    this.#judge = judgeBy(robot, cost, nonNegative("saturation", saturation));
+    this.space = new GainSpace(
+      law,
+      robot.dof,
+      law.packGains(gains, robot, positive("timeStep", timeStep)),
+      options.ranges,
+    );
+  }
+
+  /** Rolls out each point with each payload. */
+  async rate(points: readonly Candidate["point"][], onProgress: (progress: Progress) => void): Promise<Candidate[]> {
+    const { payloads } = this, { law, timeStep, gravity, toolWrench, signal } = this.#options;
+    const gains = points.flatMap((point) => Array(payloads.length).fill(this.space.gainsAt(point)));
+    const settings = { law, timeStep, gravity, toolWrench, signal, onProgress, trajectory: this.#trajectory };
+    const result = await this.#batch.rollout({ ...settings, gains, payload: points.flatMap(() => payloads) });
+    const verdictOn = (i: number): Verdict =>
+      result.diverged[i] ? DIVERGED : this.#judge(rolloutMetrics(result, i, this.#batch.robot.dof));
+    return points.map((point, i) => ({
+      point,
+      ...worstOf(payloads.map((_, k) => verdictOn(i * payloads.length + k))),
+    }));
+  }
+
+  /** Runs a point with each payload in a simulation. */
+  async confirm(point: Candidate["point"]): Promise<TestedGains & Verdict> {
+    const { robot } = this.#batch, { law, timeStep, gravity, toolWrench, signal } = this.#options;
+    const gains = this.space.gainsAt(point), controller = lawController(robot, resolveLaw(law), gains);
+    const initialPositions = this.#trajectory.positions.at(0).map((q, j) => clamp(q, ...robot.jointLimits[j]));
+    const runs: Run[] = [], verdicts: Verdict[] = [];
+    let name = "payload";
+    while (robot.linkNames.includes(name)) name += "_";
+    for (const payload of this.payloads) {
+      const laden = robot.withPayload({ ...payload, name });
+      using sim = await Simulation.create({ robot: laden, timeStep, gravity, initialPositions, logger: "silent" });
+      try {
+        runs.push(await sim.runController(controller, this.#trajectory, { toolWrench, signal }));
+        verdicts.push(this.#judge(runMetrics(runs.at(-1)!, robot)));
+      } catch (error) {
+        if (!(error instanceof RunError && error.code === "diverged")) throw error;
+        runs.push(error.run);
+        verdicts.push(DIVERGED);
+      }
+    }
+    return { gains, runs, ...worstOf(verdicts) };
+  }
+}
+
+/**
+ * Searches for the gains with the least cost on a motion, whatever the payload, and confirms them in a `Simulation`.
+ * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it beyond friction. If none is, it rejects
+ * with `limit-exceeded`. The sensors are taken to be perfect, so cap `ranges` at what yours allow.
+ *
+ * ```ts
+ * import { Batch, jointTrajectory, loadRobot, tuneGains } from "@elbow/sim";
+ *
+ * const robot = await loadRobot("xarm6");
+ * using batch = await Batch.create(robot);
+ * const trajectory = jointTrajectory({ start: robot.home, end: [0.5, -0.3, -0.8, 0, 0.5, 0], duration: 2 });
+ * const payloads = [{ mass: 0 }, { mass: 1 }];
+ * const tuned = await tuneGains(batch, { law: "computedTorque", trajectory, payloads, candidates: 100, rounds: 3 });
+ * console.assert(tuned.cost < tuned.baseline.cost);
+ * ```
+ */
+export function tuneGains(batch: Batch, options: TuningOptions): Promise<TuningResult> {
+  return attend("Tuning", options, (options) => search(batch, options));
+}
+
+async function search(batch: Batch, options: TuningOptions): Promise<TuningResult> {
+  if (!(batch instanceof Batch)) throw invalidArgument("batch", batch, "a Batch, as Batch.create gives");
+  knownOptions("tuneGains", options, [...OPTIONS, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
+  checkTaskOptions(options);
+  const tuner = new Tuner(batch, options), { space } = tuner, random = new Random(options.seed ?? 0);
+  const candidates = integer("candidates", options.candidates ?? 500, 10, 1e6);
+  const rounds = integer("rounds", options.rounds ?? 8, 1, 1e4), perRound = candidates * tuner.payloads.length;
+  const history: number[] = [], total = rounds * perRound, eliteSize = Math.max(4, Math.round(ELITE * candidates));
+
+  let best: Candidate[] = [];
+  for (let round = 0; round < rounds; round++) {
+    const elite = best.filter(({ excess }) => excess < Infinity).flatMap(({ point }) => point ? [point] : []).slice(
+      0,
+      eliteSize,
+    );
+    const points = Array.from({ length: candidates }, (_, i) => {
+      if (round === 0 && i === 0 && space.holdsStart) return undefined;
+      return elite.length < 2 ? space.draw(random) : space.drawLike(elite, random);
+    });
+    const rated = await tuner.rate(
+      points,
+      ({ done }) => options.onProgress?.({ done: round * perRound + done, total }),
+    );
+    best = [...best, ...rated].sort(byMerit).slice(0, Math.max(eliteSize, FINALISTS));
+    history.push(best[0].excess === 0 ? best[0].cost : Infinity);
+  }
+
+  const tested = ({ gains, cost, runs }: TestedGains): TestedGains => ({ gains, cost, runs });
+  for (const { point } of best.slice(0, FINALISTS).filter(({ excess }) => excess === 0)) {
+    const winner = await tuner.confirm(point);
+    if (winner.excess > 0) continue;
+    return presentAs("tuning", {
+      ...tested(winner),
+      baseline: tested(await tuner.confirm(undefined)),
+      history,
+      rollouts: total,
+    });
+  }
+  throw new ElbowError(
+    "limit-exceeded",
+    `None of ${rounds * candidates} gain sets followed the trajectory without diverging, chattering or reaching a ` +
+      "torque limit. Slow the trajectory, lighten the payloads, widen the ranges, or allow some saturation.",
+  );
+}

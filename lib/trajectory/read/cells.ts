@@ -1,0 +1,222 @@
+/** Fills a trajectory's arrays from a table's rows, in SI units. @module */
+
+import { ElbowError, show } from "../../core/errors.ts";
+import { Series } from "../../core/series.ts";
+import { tooLarge } from "../../formats/table/file.ts";
+import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
+import { NumberReader, splitUnit } from "../../formats/table/numbers.ts";
+import type { Row } from "../../formats/table/rows.ts";
+import { thousands } from "../../formats/text.ts";
+import type { Joint } from "../../model/model.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { type JointColumn, type JointColumns, valueColumns } from "./columns.ts";
+import type { ReadTrajectoryOptions } from "./options.ts";
+import { Clock, type TimeColumn } from "./time.ts";
+import { JOINT_UNITS, type JointUnit, PER_SECOND, takeJointUnit, wordsOf } from "./units.ts";
+import type { PartialTrajectory } from "../trajectory.ts";
+
+/** The most numbers that a trajectory from a file may hold: 800 MB. */
+const MOST_VALUES = 100_000_000;
+/** No joint value or time is this large, and sums of such values could overflow. Loggers use them for "no value". */
+const LARGEST = 1e30;
+
+/** How one column becomes one entry of each row: `(cell · size − offset) / multiplier`. */
+export interface Source {
+  /** In the file, counted from 0. */
+  readonly column: number;
+  /** The index of the coordinate. */
+  readonly coordinate: number;
+  /** 0 for a position, 1 for a velocity, 2 for an acceleration. */
+  readonly order: number;
+  readonly kind: JointUnit["kind"];
+  /** Of the cell's unit, in SI units. */
+  readonly size: number;
+  /** What gave the unit. With `"nothing"`, it is taken to be SI. */
+  readonly statedBy: "file" | "option" | "nothing";
+  readonly offset: number;
+  readonly multiplier: number;
+}
+
+/** What was understood of a file before its rows are read. */
+export interface Plan {
+  readonly layout: Layout;
+  readonly joints: JointColumns;
+  readonly time: TimeColumn | undefined;
+  readonly sources: readonly Source[];
+}
+
+/** The unit of a column, by its heading or its first cell. */
+function unitInFile(
+  layout: Layout,
+  entry: JointColumn,
+  kind: JointUnit["kind"],
+  hasOption: boolean,
+): JointUnit | undefined {
+  const suffix = splitUnit(layout.sample[0].cells[entry.column] ?? "")[1];
+  const unit = entry.unit ?? takeJointUnit(wordsOf(suffix)).unit;
+  const row = (entry.unit || entry.strangeUnit ? layout.header! : layout.sample[0]).number;
+  const [motion, expected, example] = kind === "angle"
+    ? ["turns", "rad or deg", '{ angles: "deg" }']
+    : ["slides", "m, cm, mm or in", '{ lengths: "mm" }'];
+  if (unit === undefined && entry.strangeUnit !== undefined && !hasOption) {
+    const problem = `has the unit ${show(entry.strangeUnit)}; expected ${expected}. Convert the column, or say which ` +
+      `of those it is, as in ${example}.`;
+    throw tableError(layout, row, entry.column, problem);
+  }
+  if (unit === undefined || (unit.kind === kind && unit.order <= entry.order)) return unit;
+  const problem = `has a unit that does not suit joint ${show(entry.joint)}, which ${motion}; expected ${expected}.`;
+  throw tableError(layout, row, entry.column, problem);
+}
+
+/** Each column's conversion. A rate that names no unit is in that of its position, per second. */
+export function findSources(
+  layout: Layout,
+  robot: Robot,
+  columns: JointColumns,
+  options: ReadTrajectoryOptions,
+): Source[] {
+  const joints = new Map<string | undefined, Joint>(robot.model.joints.map((joint) => [joint.name, joint]));
+  return columns.byOrder.flatMap((entries, order) =>
+    [...entries].map(([coordinate, entry]): Source => {
+      const { type, mimic } = joints.get(entry.joint)!;
+      const kind = type === "prismatic" ? "length" : "angle";
+      const given = JOINT_UNITS.get((kind === "angle" ? options.angles : options.lengths) ?? "");
+      const own = unitInFile(layout, entry, kind, given !== undefined);
+      const unit = own ?? unitInFile(layout, columns.byOrder[0].get(coordinate)!, kind, given !== undefined) ?? given;
+      return {
+        ...{ column: entry.column, coordinate, order, kind, size: unit?.size ?? 1 },
+        statedBy: own ? "file" : given ? "option" : "nothing",
+        offset: order === 0 ? mimic?.offset ?? 0 : 0,
+        multiplier: mimic?.multiplier ?? 1,
+      };
+    })
+  );
+}
+
+/** Takes a table's rows one by one. */
+export class Collector {
+  /** Reads the time column, if there is one. */
+  readonly clock: Clock | undefined;
+  readonly #plan: Plan;
+  readonly #robot: Robot;
+  readonly #hold: Readonly<Record<string, number>>;
+  readonly #numbers: NumberReader;
+  readonly #rows: Uint32Array;
+  readonly #time: Float64Array;
+  readonly #series: (Float64Array | undefined)[];
+  /** How many cells a row needs to reach its last number, and how many columns the table has. */
+  readonly #least: number;
+  readonly #width: number;
+  #count = 0;
+
+  /** Makes room for `lines` rows. */
+  constructor(plan: Plan, robot: Robot, lines: number, options: ReadTrajectoryOptions) {
+    const { layout, joints, time } = plan;
+    const orders = joints.byOrder.filter(({ size }) => size > 0).length;
+    if (lines * orders * robot.dof > MOST_VALUES) {
+      throw tooLarge(layout.name, `more than ${thousands(MOST_VALUES)} joint values`);
+    }
+    this.#plan = plan;
+    this.#robot = robot;
+    this.#hold = options.hold ?? {};
+    this.#numbers = new NumberReader(options.decimal);
+    this.clock = time && new Clock(layout, time, this.#numbers);
+    this.#rows = new Uint32Array(lines);
+    this.#time = new Float64Array(time ? lines : 0);
+    this.#series = joints.byOrder.map(({ size }) => size > 0 ? new Float64Array(lines * robot.dof) : undefined);
+    const numeric = (valueColumns(layout).at(-1) ?? 0) + 1;
+    this.#width = layout.header ? layout.headings.length : numeric;
+    this.#least = Math.min(numeric, this.#width);
+  }
+
+  /** Reads a row, unless it is above the data or is a comment. */
+  add(row: Row): void {
+    const { layout, sources, joints } = this.#plan;
+    if (row.number < layout.sample[0].number || layout.isAside(row)) return;
+    if (row.cells.length > this.#width) this.#checkExcess(row);
+    if (row.length < this.#least) {
+      const problem = `is missing: the row has ${row.length} of ${this.#least} cells. Complete the row, or remove it.`;
+      throw tableError(layout, row.number, row.length, problem);
+    }
+    for (const column of joints.nameColumns) {
+      if (row.cells[column] === layout.sample[0].cells[column]) continue;
+      const problem = `is ${
+        show(row.cells[column] ?? "")
+      }; expected the first row's joint. Keep one publisher's rows only.`;
+      throw tableError(layout, row.number, column, problem);
+    }
+    if (this.#count === this.#rows.length) {
+      throw new ElbowError("io", `${layout.name} changed while it was being read. Read a copy of it.`);
+    }
+    const start = this.#count * this.#robot.dof;
+    if (this.clock !== undefined) this.#time[this.#count] = this.clock.read(row, this.#number);
+    for (const { column, coordinate, order, size, offset, multiplier } of sources) {
+      this.#series[order]![start + coordinate] = (this.#number(row, column) * size - offset) / multiplier;
+    }
+    this.#rows[this.#count++] = row.number;
+  }
+
+  /** The trajectory, and the file's row for each of its own. */
+  finish(): { trajectory: PartialTrajectory; rows: Uint32Array } {
+    const doubt = this.#numbers.doubt();
+    if (doubt !== undefined) {
+      const [mark, other] = doubt.text.includes(",") ? [",", "."] : [".", ","];
+      const problem = `is ${show(doubt.text)}, which may be ${doubt.text.replace(mark, ".")} or ` +
+        `${
+          doubt.text.replace(mark, "")
+        }. Give { decimal: "${mark}" } for the first, or { decimal: "${other}" } for the second.`;
+      throw tableError(this.#plan.layout, doubt.row, doubt.column, problem);
+    }
+    const count = this.#count, { dof, jointNames } = this.#robot;
+    const [positions, velocities, accelerations] = this.#series.map((data) =>
+      data && new Series(data.subarray(0, count * dof), dof)
+    );
+    for (const [name, position] of Object.entries(this.#hold)) {
+      for (let k = jointNames.indexOf(name); k < count * dof; k += dof) positions!.data[k] = position;
+    }
+    const trajectory = {
+      ...(this.clock && { time: this.#time.subarray(0, count) }),
+      positions: positions!,
+      ...(velocities && { velocities }),
+      ...(accelerations && { accelerations }),
+    };
+    return { trajectory, rows: this.#rows.subarray(0, count) };
+  }
+
+  /** Refuses a row whose cells may have slipped. A remark after the last number does no harm. */
+  #checkExcess({ cells, number }: Row): void {
+    const { layout } = this.#plan;
+    const next = cells.slice(this.#width).find((cell) => cell !== "");
+    const isRemark = next !== undefined && !isValue(next) &&
+      (layout.header === undefined || isValue(layout.sample[0].cells[this.#width - 1] ?? "") ||
+        layout.separator === " ");
+    if (isRemark) return;
+    const hint = layout.separator === ","
+      ? 'Decimal commas need quotes, or ";" between cells.'
+      : "Give every row one cell for each column.";
+    throw tableError(layout, number, undefined, `has ${cells.length} cells; expected ${this.#width}. ${hint}`);
+  }
+
+  readonly #number = ({ cells, number }: Row, column: number): number => {
+    const text = cells[column] ?? "";
+    const value = this.#numbers.read(text, number, column) ?? this.#withUnit(text, number, column);
+    if (value !== null && Math.abs(value) < LARGEST) return value;
+    const problem = text === ""
+      ? "is empty; expected a number. Fill it in, or remove the row."
+      : `is ${show(text)}; expected a number${
+        value === null ? "" : ` below ${LARGEST}`
+      }. Correct it, or remove the row.`;
+    throw tableError(this.#plan.layout, number, column, problem);
+  };
+
+  /** The number in a cell such as `45°`, if its unit is the one that its column is read in. */
+  #withUnit(text: string, row: number, column: number): number | null {
+    const [bare, suffix] = splitUnit(text);
+    const { time, sources } = this.#plan, words = wordsOf(suffix);
+    const { unit, rest } = takeJointUnit(words), source = sources.find((entry) => entry.column === column);
+    const suits = source === undefined
+      ? words.length === 1 && PER_SECOND.get(words[0]) === (time?.perSecond ?? 1)
+      : rest.length === 0 && unit?.kind === source.kind && unit.size === source.size;
+    return suits ? this.#numbers.read(bare, row, column) : null;
+  }
+}

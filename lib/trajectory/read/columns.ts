@@ -1,0 +1,215 @@
+/** Decides which column of a table holds each joint's positions and rates. @module */
+
+import { listNames, show } from "../../core/errors.ts";
+import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { JointHeading, JointHeadings } from "./headings.ts";
+import { freeJoints, type ReadTrajectoryOptions } from "./options.ts";
+import { takeJointUnit, wordsOf } from "./units.ts";
+
+/** A column of joint values. Its `joint` may be one that mimics the coordinate. */
+export interface JointColumn extends JointHeading {
+  /** Counted from 0. */
+  readonly column: number;
+}
+
+/** Which columns hold the joints. */
+export interface JointColumns {
+  /** Positions, velocities and accelerations: for each, the columns by coordinate. A rate may have none. */
+  readonly byOrder: readonly ReadonlyMap<number, JointColumn>[];
+  /** Columns whose cells name the joints, as in a ROS log. They must read the same in every row. */
+  readonly nameColumns: readonly number[];
+  /** How they were found: by headings or options, by counting, or as the columns that `Run.save` writes. */
+  readonly basis: "named" | "counted" | "saved";
+}
+
+const PLAIN = { order: 0, desired: false, rank: 0 } as const;
+
+/** A heading without the formula guard, and with white space evened out. */
+const unguarded = (text: string): string =>
+  text.replaceAll("'", "").replace(/\s+/g, " ").replace(/, (?=")/g, ",").trim();
+
+/** Whether a cell is the heading that an option gives. Case and spacing do not count. */
+export function isCalled(cell: string, wanted: string): boolean {
+  return unguarded(cell).toLowerCase() === unguarded(wanted).toLowerCase();
+}
+
+/** The index of the column that an option gives by heading or by number. */
+export function columnOf(layout: Layout, wanted: string | number): number {
+  if (typeof wanted === "number") return wanted - 1;
+  const { header, headings, sample } = layout;
+  const matches = [...headings.keys()].filter((k) =>
+    isCalled(headings[k], wanted) || isCalled(header?.cells[k] ?? "", wanted)
+  );
+  if (matches.length === 1) return matches[0];
+  const found = header === undefined ? "is data, with no header above it" : `has ${listNames(headings)}`;
+  const problem = `${found}; expected one column headed ${show(wanted)}. Give its number instead, counted from 1.`;
+  throw tableError(layout, (header ?? sample[0]).number, undefined, problem);
+}
+
+/** The columns from the first to the last that hold values near the top of the table. */
+export function valueColumns({ sample }: Layout): number[] {
+  const rows = sample.slice(0, 20).map(({ cells }) => cells.map(isValue)).filter((row) => row.includes(true));
+  if (rows.length === 0) return [];
+  const first = Math.min(...rows.map((row) => row.indexOf(true)));
+  const last = Math.max(...rows.slice(0, 2).map((row) => row.lastIndexOf(true)));
+  return Array.from({ length: last + 1 - first }, (_, k) => first + k);
+}
+
+function exampleColumns(columns: readonly number[], count: number): string {
+  const first = (columns[columns.length > count ? 1 : 0] ?? 0) + 1;
+  return `{ columns: [${Array.from({ length: count }, (_, i) => first + i).join(", ")}] }`;
+}
+
+/** Whether the header is the one that `Run.save` writes for these joints, whatever their names. */
+function isSavedRun({ headings }: Layout, names: readonly string[]): boolean {
+  const expected = ["position", "velocity", "torque", "desired"].flatMap((end) =>
+    names.map((name) => `${name}_${end}`)
+  );
+  return headings.length === expected.length + 4 && headings[0] === "time" &&
+    expected.every((heading, k) => unguarded(heading) === unguarded(headings[k + 1]));
+}
+
+/** Without a header, the columns of numbers are the joints in order, after one of time if there is one too many. */
+function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): number[] {
+  const free = freeJoints(robot, options), { timeColumn } = options;
+  const time = timeColumn === undefined || timeColumn === false ? -1 : columnOf(layout, timeColumn);
+  const columns = valueColumns(layout).filter((column) => column !== time);
+  if (columns.length === free.length || (columns.length === free.length + 1 && time < 0)) {
+    return columns.slice(-free.length);
+  }
+  const names = free.map((j) => robot.jointNames[j]);
+  const fix = columns.length > free.length
+    ? `say which are the joints, as in ${exampleColumns(columns, free.length)}`
+    : `hold the joints that it lacks, as in { hold: { ${show(names.at(-1))}: ${robot.home[free.at(-1)!]} } }`;
+  const found = `${columns.length} ${columns.length === 1 ? "column" : "columns"} of numbers`;
+  const [beside, orTime] = time < 0 ? ["", ", or one more for time"] : [" beside time", ""];
+  const problem = `has ${found}${beside} and no header; expected ${free.length}, for ${listNames(names)}${orTime}. ` +
+    `Add a header, or ${fix}.`;
+  throw tableError(layout, layout.sample[0].number, undefined, problem);
+}
+
+/** The joints that a ROS log names in its cells, by the number of their position column, and the columns that do so. */
+function listedNames({ headings, sample }: Layout, first: number): { listed: Map<number, string>; columns: number[] } {
+  const listed = new Map<number, string>(), columns: number[] = [];
+  headings.forEach((heading, column) => {
+    const match = /(?:^| )names?(?: (\d+))?$/.exec(wordsOf(heading).join(" "));
+    if (match === null) return;
+    const cell = sample[0].cells[column] ?? "";
+    if (match[1] !== undefined) listed.set(Number(match[1]), cell);
+    else {
+      const list = /^[[(](.+)[\])]$/s.exec(cell)?.[1]; // all of them in one cell, as Python prints a list
+      if (list === undefined) return;
+      list.match(/[^\s,;'"]+(?: [^\s,;'"]+)*/g)?.forEach((name, i) => listed.set(first + i, name));
+    }
+    columns.push(column);
+  });
+  return { listed, columns };
+}
+
+/** Gives joints to columns such as `q1`: by a column of names if there is one, else in order if they cover the arm. */
+function resolveNumbers(
+  layout: Layout,
+  found: readonly JointColumn[],
+  names: readonly string[],
+  reader: JointHeadings,
+): { columns: JointColumn[]; nameColumns: number[] } {
+  const positions = found.filter(({ order }) => order === 0);
+  const named = new Set(positions.map(({ joint }) => joint));
+  const numbers = [...new Set(positions.flatMap(({ number }) => number ?? []))].sort((a, b) => a - b);
+  const { listed, columns: nameColumns } = listedNames(layout, numbers[0] === 1 ? 1 : 0);
+  const unnamed = names.filter((name) => !named.has(name));
+  const inOrder = numbers.length === unnamed.length && numbers[0] <= 1 &&
+    numbers.every((number, i) => number === numbers[0] + i && unnamed[i] === names[i]);
+  const jointOf = (number: number): string | undefined => {
+    if (listed.size > 0) return reader.read(listed.get(number) ?? "")?.joint;
+    return inOrder ? names[number - numbers[0]] : undefined;
+  };
+  const columns = found.map((entry) => ({ ...entry, joint: entry.joint ?? jointOf(entry.number!) }));
+  return { columns, nameColumns };
+}
+
+function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reader: JointHeadings): JointColumns {
+  const { headings, sample } = layout, row = layout.header!.number;
+  const found = headings.flatMap((text, column): JointColumn[] => {
+    const heading = reader.read(text);
+    // Loggers keep a column for a rate that they do not measure, and leave it blank.
+    const isBlank = heading?.order !== 0 && !sample.some(({ cells }) => isValue(cells[column] ?? ""));
+    return heading === undefined || isBlank ? [] : [{ ...heading, column }];
+  });
+  const { columns, nameColumns } = resolveNumbers(layout, found, free.map((j) => robot.jointNames[j]), reader);
+  const byJoint = Map.groupBy(columns, ({ joint }) => joint);
+
+  const best = (joint: string, suits: (entry: JointColumn) => boolean): JointColumn | undefined => {
+    const [first, second] = (byJoint.get(joint) ?? []).filter(suits).sort((a, b) => a.rank - b.rank);
+    if (second === undefined || second.rank > first.rank) return first;
+    const problem = `is for joint ${show(joint)}, as column ${first.column + 1} is. Remove one, or list the position ` +
+      `columns, as in ${exampleColumns(valueColumns(layout), free.length)}.`;
+    throw tableError(layout, row, second.column, problem);
+  };
+  const positions = new Map<number, JointColumn>();
+  for (const j of free) {
+    const name = robot.jointNames[j];
+    const followers = robot.model.joints.filter(({ mimic }) => mimic?.joint === name && mimic.multiplier !== 0);
+    const entry = [name, ...followers.map((joint) => joint.name)].values()
+      .map((joint) => best(joint, ({ order }) => order === 0)).find(Boolean);
+    if (entry !== undefined) positions.set(j, entry);
+  }
+
+  const missing = free.filter((j) => !positions.has(j));
+  if (missing.length > 0) {
+    const numbers = new Set(found.flatMap(({ number, order }) => order === 0 ? number ?? [] : [])).size;
+    const lacking = missing.length < free.length ? missing : numbers > 0 ? free.slice(numbers) : [];
+    const holds = lacking.slice(0, 20).map((j) => `${show(robot.jointNames[j])}: ${robot.home[j]}`).join(", ");
+    const numeric = valueColumns(layout);
+    const hold = holds === "" ? "" : ` To keep joints still instead, give { hold: { ${holds} } }.`;
+    const fix = numeric.length < free.length
+      ? `Add a column for each joint.${hold}`
+      : "Name the columns after the joints, or list them in the joints' order, as in " +
+        `${exampleColumns(numeric, free.length)}.${hold}`;
+    const absent = numeric.length < free.length && lacking.length > 0 ? lacking : missing;
+    const problem = `has no position column for ${listNames(absent.map((j) => robot.jointNames[j]))}; its headings ` +
+      `are ${listNames(headings)}. ${fix}`;
+    throw tableError(layout, row, undefined, problem);
+  }
+
+  const rates = [1, 2].map((order) => {
+    const entries = [...positions].flatMap(([j, { joint, desired }]): [number, JointColumn][] => {
+      const entry = best(joint!, (other) => other.order === order && other.desired === desired && !other.strangeUnit);
+      return entry === undefined ? [] : [[j, entry]];
+    });
+    return new Map(entries.length === free.length ? entries : []);
+  });
+  return { byOrder: [positions, ...rates], nameColumns, basis: "named" };
+}
+
+/** Finds a position column for each joint that is not held, and its rates if every such joint has them. */
+export function findJointColumns(
+  layout: Layout,
+  robot: Robot,
+  options: ReadTrajectoryOptions,
+  reader: JointHeadings,
+): JointColumns {
+  const free = freeJoints(robot, options);
+  const inOrder = (columns: readonly number[], describe: (column: number) => JointHeading): Map<number, JointColumn> =>
+    new Map(free.map((j, i) => [j, { ...describe(columns[i]), joint: robot.jointNames[j], column: columns[i] }]));
+
+  if (options.columns !== undefined) {
+    const columns = options.columns.map((wanted) => columnOf(layout, wanted));
+    const positions = inOrder(columns, (column) => {
+      const text = layout.headings[column] ?? "";
+      const { unit, strangeUnit } = reader.read(text) ??
+        { strangeUnit: undefined, ...takeJointUnit(wordsOf(text).slice(1)) };
+      return { ...PLAIN, unit, strangeUnit };
+    });
+    return { byOrder: [positions], nameColumns: [], basis: "named" };
+  }
+  if (layout.header === undefined) {
+    return { byOrder: [inOrder(counted(layout, robot, options), () => PLAIN)], nameColumns: [], basis: "counted" };
+  }
+  if (!isSavedRun(layout, robot.jointNames)) return byHeadings(layout, robot, free, reader);
+  const byOrder = [0, 1].map((order) =>
+    inOrder(free.map((j) => 1 + order * robot.dof + j), () => ({ ...PLAIN, order }))
+  );
+  return { byOrder, nameColumns: [], basis: "saved" };
+}

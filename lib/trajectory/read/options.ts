@@ -1,0 +1,94 @@
+/** What a caller can say about a trajectory file, where the file itself leaves a doubt. @module */
+
+import { finite, integer, invalidArgument, knownOptions, oneOf } from "../../core/checks.ts";
+import { listNames, unknownName } from "../../core/errors.ts";
+import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
+import { SEPARATORS } from "../../formats/table/rows.ts";
+import type { Robot } from "../../robot/robot.ts";
+
+/**
+ * Options of `readTrajectory`. A file that needs one says so in its error. Units apply to the columns that name none
+ * themselves. A column is given by its heading or its number; rows and columns count from 1.
+ */
+export interface ReadTrajectoryOptions extends TaskOptions {
+  /** The unit of turning joints. By default radians, unless the values look like degrees. */
+  angles?: "rad" | "deg";
+  /** The unit of sliding joints. By default metres, unless the values are far too large for that. */
+  lengths?: "m" | "cm" | "mm" | "in";
+  /** The unit of time. By default seconds, or what the size of a Unix time shows. `"d"` is a spreadsheet's days. */
+  timeUnit?: "s" | "ms" | "us" | "ns" | "min" | "h" | "d";
+  /** The column that holds time, or `false` to read the rows untimed. */
+  timeColumn?: string | number | false;
+  /** The position column of each joint that is not held, in the order of `robot.jointNames`. No rates are read. */
+  columns?: readonly (string | number)[];
+  /** Joints that stay at one position, in rad or m, and need no column. */
+  hold?: Readonly<Record<string, number>>;
+  /** The header's row, or `false` if the file has none. */
+  headerRow?: number | false;
+  /** The decimal mark. The other mark then groups thousands. */
+  decimal?: "." | ",";
+  /** What stands between cells. A space stands for any run of spaces and tabs. */
+  separator?: "\t" | ";" | "|" | "," | " ";
+  /** A name that `TextDecoder` knows, such as `"windows-1251"`. */
+  encoding?: string;
+}
+
+/** The values that each option with a fixed set of them can take. */
+export const CHOICES = {
+  angles: ["rad", "deg"],
+  lengths: ["m", "cm", "mm", "in"],
+  timeUnit: ["s", "ms", "us", "ns", "min", "h", "d"],
+  decimal: [".", ","],
+  separator: SEPARATORS,
+} as const;
+
+const KEYS = [...Object.keys(CHOICES), "timeColumn", "columns", "hold", "headerRow", "encoding", ...TASK_OPTIONS];
+
+function checkColumn(name: string, column: unknown): void {
+  if (typeof column === "string" ? column.trim() !== "" : Number.isInteger(column) && Number(column) >= 1) return;
+  throw invalidArgument(name, column, "a heading, or a column's number counted from 1");
+}
+
+/** The standard name of `encoding`. `name` is what an error calls the argument. */
+export function knownEncoding(name: string, encoding: string): string {
+  try {
+    return new TextDecoder(encoding).encoding;
+  } catch {
+    throw invalidArgument(name, encoding, 'the name of an encoding, such as "utf-8" or "windows-1251"');
+  }
+}
+
+/** The indices of the joints that need a column. */
+export function freeJoints({ jointNames }: Robot, { hold = {} }: ReadTrajectoryOptions): number[] {
+  return [...jointNames.keys()].filter((j) => !Object.hasOwn(hold, jointNames[j]));
+}
+
+/** Checks every option before the file is opened. */
+export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): void {
+  knownOptions("readTrajectory", options, KEYS);
+  checkTaskOptions(options);
+  for (const key of Object.keys(CHOICES) as (keyof typeof CHOICES)[]) {
+    if (options[key] !== undefined) oneOf<string>(key, options[key], CHOICES[key]);
+  }
+  const { timeColumn = false, headerRow = false, hold = {}, columns, encoding = "utf-8" } = options;
+  if (timeColumn !== false) checkColumn("timeColumn", timeColumn);
+  if (headerRow !== false) integer("headerRow", headerRow, 1);
+  knownEncoding("encoding", encoding);
+
+  if (typeof hold !== "object" || hold === null || Symbol.iterator in hold) {
+    throw invalidArgument("hold", hold, "a plain object of joint names and positions");
+  }
+  for (const [name, position] of Object.entries(hold)) {
+    if (!robot.jointNames.includes(name)) throw unknownName("joint", name, robot.jointNames);
+    finite(`hold.${name}`, position);
+  }
+  const names = freeJoints(robot, options).map((j) => robot.jointNames[j]);
+  if (names.length === 0) {
+    throw invalidArgument("The number of joints to read", 0, "one or more that move and are not held");
+  }
+  if (columns === undefined) return;
+  if (!Array.isArray(columns) || columns.length !== names.length) {
+    throw invalidArgument("columns", columns, `a list of ${names.length}, for ${listNames(names)}`);
+  }
+  for (const [i, column] of columns.entries()) checkColumn(`columns[${i}]`, column);
+}

@@ -1,0 +1,144 @@
+/** Trajectories from spreadsheets and logs. @module */
+
+import { presentAs } from "../../core/presentation.ts";
+import { attend } from "../../runtime/progress.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { fileError } from "../../runtime/files.ts";
+import { throwIfAborted } from "../../runtime/task.ts";
+import { loadQuotedSplitter, type QuotedSplitter } from "../../formats/table/csv.ts";
+import {
+  diskTable,
+  heldTable,
+  possibleEncodings,
+  surveyTable,
+  TABLE_LIMITS,
+  type TableFile,
+} from "../../formats/table/file.ts";
+import { findLayout } from "../../formats/table/layout.ts";
+import { RowReader } from "../../formats/table/rows.ts";
+import { isRemote, nameOf, readBytes, toLocation } from "../../robot/locations.ts";
+import { requireRobot, type Robot } from "../../robot/robot.ts";
+import { Collector, findSources, type Plan } from "./cells.ts";
+import { findJointColumns, isCalled } from "./columns.ts";
+import { raiseDoubts, type Reading } from "./warnings.ts";
+import { isSubheading, JointHeadings, timeHeading } from "./headings.ts";
+import { checkReadOptions, type ReadTrajectoryOptions } from "./options.ts";
+import { findTimeColumn } from "./time.ts";
+import type { PartialTrajectory } from "../trajectory.ts";
+
+export type { ReadTrajectoryOptions };
+
+/**
+ * Reads joint positions from a table of text, such as a spreadsheet's CSV or a robot's log, at a path or a URL. The
+ * result is in seconds, and rad or m. It has `time` if the file has a time column, and velocities or accelerations if
+ * the file has them for every joint. Dates, clock times and Unix times are counted from the first row.
+ *
+ * Columns are matched to joints by name, or taken in order if there is no header. Whatever could be read in two ways
+ * is an `invalid-file` error that gives the row, the column and the option that settles it.
+ *
+ * @example
+ * ```ts
+ * import assert from "node:assert/strict";
+ * import { loadRobot, readTrajectory } from "@elbow/sim";
+ *
+ * const path = await Deno.makeTempFile({ suffix: ".csv" });
+ * await Deno.writeTextFile(path, "Time (ms);J1;J2;J3;J4;J5;J6\n0;0;0;0;0;0;0\n1500;22,5;0;-45;0;0;0\n");
+ * const { time, positions } = await readTrajectory(path, await loadRobot("xarm6"), { angles: "deg" });
+ * assert.deepEqual([time?.[1], positions.at(1)[0]], [1.5, Math.PI / 8]);
+ * ```
+ */
+export async function readTrajectory(
+  source: string | URL,
+  robot: Robot,
+  options: ReadTrajectoryOptions = {},
+): Promise<PartialTrajectory> {
+  return presentAs(
+    "trajectory",
+    (await attend("Reading", options, (options) => readTrajectoryFile(source, robot, options))).trajectory,
+    robot.jointNames,
+  );
+}
+
+/** {@link readTrajectory}, with where in the file each part was found. */
+export async function readTrajectoryFile(
+  source: string | URL,
+  robot: Robot,
+  options: ReadTrajectoryOptions,
+): Promise<Reading> {
+  checkReadOptions(requireRobot("readTrajectory", robot), options);
+  const file = await open(source);
+  const { head, lines } = await surveyTable(file);
+  const splitQuoted = await loadQuotedSplitter();
+  const { plan, encoding } = planInAnyEncoding(file, head, splitQuoted, robot, options);
+
+  const collector = new Collector(plan, robot, lines, options);
+  const decoder = new TextDecoder(encoding), reader = new RowReader(plan.layout.separator, splitQuoted);
+  let done = 0;
+  for await (const piece of file.pieces()) {
+    throwIfAborted(options.signal, `Reading ${file.name}`);
+    for (const row of reader.rows(decoder.decode(piece, { stream: true }), false)) collector.add(row);
+    options.onProgress?.({ done: done += piece.length, total: file.size });
+  }
+  for (const row of reader.rows(decoder.decode(), true)) collector.add(row);
+
+  const reading = {
+    ...plan,
+    ...collector.finish(),
+    robot,
+    options,
+    timeIsAssumed: collector.clock?.isAssumed ?? false,
+  };
+  raiseDoubts(reading);
+  return reading;
+}
+
+async function open(source: string | URL): Promise<TableFile> {
+  if (typeof source === "string" && source.includes("\n")) {
+    throw new ElbowError("invalid-argument", "readTrajectory takes a path or a URL, not a file's text. Save it first.");
+  }
+  const location = toLocation("The trajectory's file", source);
+  const name = nameOf(location);
+  const info = isRemote(location) ? undefined : await Deno.stat(location).catch((error) => {
+    throw fileError("read", location, error);
+  });
+  if (info?.isFile) return diskTable(name, location, info.size);
+  return heldTable(name, await readBytes(location, TABLE_LIMITS.heldBytes));
+}
+
+/** Legacy text does not say what its code page is, so the one is taken in which the headings make sense. */
+function planInAnyEncoding(
+  file: TableFile,
+  head: Uint8Array,
+  splitQuoted: QuotedSplitter,
+  robot: Robot,
+  options: ReadTrajectoryOptions,
+): { plan: Plan; encoding: string } {
+  const reader = new JointHeadings(robot.model.joints.filter(({ type }) => type !== "fixed").map(({ name }) => name));
+  const wanted = [options.timeColumn, ...options.columns ?? []].filter((column) => typeof column === "string");
+  const isHeading = (cell: string): boolean =>
+    reader.read(cell) !== undefined || timeHeading(cell) !== undefined || wanted.some((text) => isCalled(cell, text));
+  const hints = {
+    name: file.name,
+    isHeading,
+    isSubheading,
+    separator: options.separator,
+    headerRow: options.headerRow,
+  };
+
+  let failure: unknown;
+  for (const encoding of options.encoding === undefined ? possibleEncodings(head) : [options.encoding]) {
+    try {
+      const text = new TextDecoder(encoding).decode(head, { stream: true });
+      const layout = findLayout(text, head.length >= file.size, splitQuoted, hints);
+      const joints = findJointColumns(layout, robot, options, reader);
+      const time = findTimeColumn(layout, joints, options);
+      return { plan: { layout, joints, time, sources: findSources(layout, robot, joints, options) }, encoding };
+    } catch (error) {
+      if (!(error instanceof ElbowError) || error.code !== "invalid-file") throw error;
+      failure ??= error;
+      // Another code page can only help if a heading is at fault, and so is quoted in the message.
+      if (!/[^ -~]/.test((failure as ElbowError).message)) break;
+    }
+  }
+  throw failure;
+}

@@ -1,0 +1,193 @@
+/** Refuses a trajectory whose numbers suggest that its file meant something else. It never corrects one. @module */
+
+import { show } from "../../core/errors.ts";
+import { tableError } from "../../formats/table/layout.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { Plan, Source } from "./cells.ts";
+import type { ReadTrajectoryOptions } from "./options.ts";
+import { DEGREE } from "./units.ts";
+import type { PartialTrajectory } from "../trajectory.ts";
+
+/** A file as it was read. */
+export interface Reading extends Plan {
+  readonly robot: Robot;
+  readonly options: ReadTrajectoryOptions;
+  readonly trajectory: PartialTrajectory;
+  /** The file's row for each row of the trajectory. */
+  readonly rows: Uint32Array;
+  /** Whether nothing but custom, or the size of a Unix time, gave the time its unit. */
+  readonly timeIsAssumed: boolean;
+}
+
+/** A title that speaks of degrees as a unit, and not of so many degrees. */
+const SAYS_DEGREES = /(?<!\d[\s-]?)(?:\b(?:deg|degrees)\b|°(?![CF]))/i;
+/** An arm that never passes this speed, in rad/s, would still move plausibly if it went a thousand times as fast. */
+const CRAWL = 0.02;
+/** A move of this many radians from one row to the next is one between waypoints, not between samples. */
+const LEAP = 0.1;
+
+const short = (value: number): number => Number(value.toPrecision(6));
+const rises = (values: Float64Array): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
+
+/** Whether the values lie on a line, but for rounding. */
+function isStraight(values: Float64Array): boolean {
+  const rise = values[values.length - 1] - values[0], step = rise / (values.length - 1);
+  return values.every((value, i) => Math.abs(value - values[0] - i * step) <= 1e-3 * Math.abs(rise) + 1e-4);
+}
+
+function isEven(values: Float64Array): boolean {
+  return values.length > 3 && rises(values) && isStraight(values);
+}
+
+/** The largest change of any joint from one row to the next, per second if `time` is given. */
+function fastest({ positions: { data, width } }: PartialTrajectory, time?: Float64Array): number {
+  let most = 0;
+  for (let k = width; k < data.length; k++) {
+    const i = Math.floor(k / width);
+    most = Math.max(most, Math.abs(data[k] - data[k - width]) / (time ? time[i] - time[i - 1] : 1));
+  }
+  return most;
+}
+
+/** Without a header, only the count of columns says whether the first is time. This asks if the values agree. */
+function doubtFirstColumn(
+  { layout, robot, options, trajectory, sources, rows, time: clock, timeIsAssumed }: Reading,
+): void {
+  if (options.timeColumn !== undefined || (clock && (!timeIsAssumed || rows.length < 2))) return;
+  const joints = sources.map(({ coordinate }) => trajectory.positions.column(coordinate));
+  const fit = (columns: readonly Float64Array[]): boolean =>
+    columns.every((values, i) => {
+      const [lower, upper] = robot.jointLimits[sources[i].coordinate];
+      return values.every((value) => value >= lower - 0.01 && value <= upper + 0.01);
+    });
+  const { time } = trajectory, first = clock?.column ?? sources[0].column;
+  const refuse = (problem: string): never => {
+    throw tableError(layout, rows[0], first, `${problem} A header would settle it too.`);
+  };
+
+  if (time === undefined) {
+    if (rows.length < 3 || joints.length < 2 || joints[0][0] < 0 || !rises(joints[0])) return;
+    // A joint seldom advances evenly from zero while the others do not, or while the rows end in an empty cell.
+    const [lead, ...others] = joints, { cells, length } = layout.sample[0];
+    const isCurved = (values: Float64Array): boolean => !isStraight(values);
+    const ticks = isEven(lead) && lead[0] <= 1.001 * (lead[1] - lead[0]) &&
+      (length > cells.length || (rows.length >= 10 && others.some(isCurved)));
+    if (!ticks && (fit(joints) || !fit(others))) return;
+    const last = sources.at(-1)!.coordinate;
+    return refuse(
+      `may be time, with a joint left out. If so, hold that joint, as in { hold: { ${show(robot.jointNames[last])}: ` +
+        `${robot.home[last]} } }. If it is joint ${
+          show(robot.jointNames[sources[0].coordinate])
+        }, give { timeColumn: false }.`,
+    );
+  }
+  const counts = time[0] <= 1 && Number.isInteger(time[0]) && time.every((value, i) => value === time[0] + i);
+  if (counts && rows.length > 2 && fastest(trajectory) < LEAP) {
+    refuse(
+      'may be time or a row number. Give { timeUnit: "s" } or another unit if it is time, else { timeColumn: false }.',
+    );
+  }
+  const isJoint = time[0] < 0 || (!fit(joints) && fit([time, ...joints.slice(0, -1)]) && !isEven(time));
+  if (isJoint || (!isEven(time) && isEven(joints.at(-1)!) && joints.at(-1)![0] === 0)) {
+    const columns = sources.map(({ column }) => column).join(", ");
+    refuse(
+      `may be time or the first joint. Give { timeColumn: ${
+        first + 1
+      } } if it is time, else { columns: [${columns}] }.`,
+    );
+  }
+}
+
+function requireRisingTime({ layout, joints, trajectory: { time }, rows, time: clock }: Reading): void {
+  const i = time?.findIndex((value, i) => i > 0 && !(value > time[i - 1])) ?? -1;
+  if (i < 0) return;
+  const change = time![i] === time![i - 1]
+    ? `repeats the time of row ${rows[i - 1]}`
+    : `goes back in time, from ${short(time![i - 1])} s in row ${rows[i - 1]} to ${short(time![i])} s`;
+  const other = joints.basis === "counted" ? " If this column is not time, add a header." : "";
+  const fix =
+    "Sort or remove rows, save the stamps with more digits, or give { timeColumn: false } to read the rows untimed.";
+  throw tableError(layout, rows[i], clock!.column, `${change}; expected time to increase. ${fix}${other}`);
+}
+
+function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, rows }: Reading): void {
+  const stated = sources.filter(({ statedBy }) => statedBy === "file");
+  const note = layout.notes.find(({ cells }) => SAYS_DEGREES.test(cells.join(" ")));
+  for (const { column, coordinate, order, kind, statedBy } of sources) {
+    if (order > 0 || statedBy !== "nothing") continue;
+    const fix = kind === "angle"
+      ? 'Give { angles: "deg" } or { angles: "rad" }, or put the unit in the heading.'
+      : 'Give { lengths: "mm" } or { lengths: "m" }, or put the unit in the heading.';
+    const other = stated.find((source) => source.kind === kind && source.order === 0 && source.size !== 1);
+    if (other !== undefined) {
+      throw tableError(layout, rows[0], column, `has no unit, though column ${other.column + 1} has one. ${fix}`);
+    }
+
+    // Past the limits by a little is a violation, for a check to report. Only far past them is it another unit.
+    const [lower, upper] = robot.jointLimits[coordinate], reach = Math.max(-lower, upper);
+    const bound = kind === "length"
+      ? Math.min(5 * reach, 100)
+      : reach === Infinity
+      ? 4 * Math.PI
+      : Math.max(1.25 * reach, 2 * Math.PI);
+    const values = positions.column(coordinate), i = values.findIndex((value) => Math.abs(value) > bound);
+    if (i >= 0) {
+      const limits = reach === Infinity
+        ? ""
+        : `: the joint's limits are ${short(lower)} to ${short(upper)} ${kind === "angle" ? "rad" : "m"}`;
+      const unit = kind === "angle" ? "degrees" : "millimetres";
+      throw tableError(layout, rows[i], column, `is ${short(values[i])}, which looks like ${unit}${limits}. ${fix}`);
+    }
+    if (kind === "angle" && note !== undefined && !stated.some(({ size }) => size === DEGREE)) {
+      throw tableError(layout, rows[0], column, `has no unit, and row ${note.number} speaks of degrees. ${fix}`);
+    }
+  }
+}
+
+function doubtTimeUnit({ layout, trajectory, rows, time: clock }: Reading): void {
+  const time = trajectory.time!, count = time.length;
+  const step = (time[count - 1] - time[0]) / (count - 1);
+  const crawls = (step > 1.5 || (step > 0.99 && count > 100)) && fastest(trajectory, time) < CRAWL;
+  const isSerialDate = time[0] > 20_000 && time[0] < 80_000 && step < 1e-4;
+  if (!(step >= 100 || crawls || isSerialDate)) return;
+  const [likely, unit] = isSerialDate ? ["a spreadsheet's days", "d"] : ["milliseconds or a smaller unit", "ms"];
+  const problem = `has no unit, and as seconds its rows would be ${short(step)} s apart, so it may be in ${likely}. ` +
+    `Give { timeUnit: "${unit}" } or { timeUnit: "s" }, or put the unit in the heading.`;
+  throw tableError(layout, rows[1], clock!.column, problem);
+}
+
+/** Velocities that name no unit should add up to about the distance that the positions cover. */
+function doubtVelocityUnit(
+  { layout, trajectory: { time, positions, velocities }, rows }: Reading,
+  source: Source,
+): void {
+  const q = positions.column(source.coordinate), qd = velocities!.column(source.coordinate);
+  let covered = 0, claimed = 0, least = q[0], most = q[0];
+  for (let i = 1; i < q.length; i++) {
+    covered += Math.abs(q[i] - q[i - 1]);
+    claimed += Math.abs(qd[i] + qd[i - 1]) / 2 * (time![i] - time![i - 1]);
+    least = Math.min(least, q[i]);
+    most = Math.max(most, q[i]);
+  }
+  if (most - least < 0.01 || claimed < 1e-6 * covered || (claimed < 20 * covered && claimed > (most - least) / 20)) {
+    return;
+  }
+  const problem =
+    `has no unit, and its speeds are ${Number((claimed / covered).toPrecision(2))} times what the positions ` +
+    'and times imply. Put the unit in the heading, as in "(deg/s)", check the unit of time, or remove the column.';
+  throw tableError(layout, rows[0], source.column, problem);
+}
+
+/** Throws at the first sign that a file was not understood, with the option that settles it. */
+export function raiseDoubts(reading: Reading): void {
+  const { joints: { basis }, trajectory: { time }, sources, timeIsAssumed } = reading;
+  if (basis === "counted") doubtFirstColumn(reading);
+  requireRisingTime(reading);
+  if (basis === "saved") return;
+  doubtJointUnits(reading);
+  if (time === undefined || time.length < 2) return;
+  if (timeIsAssumed) doubtTimeUnit(reading);
+  for (const source of time.length < 10 ? [] : sources) {
+    if (source.order === 1 && source.statedBy !== "file") doubtVelocityUnit(reading, source);
+  }
+}

@@ -1,0 +1,103 @@
+/** The curve through some waypoints, before it is timed. Its parameter is close to length in joint space. @module */
+
+import { clamp } from "../../core/vector.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { type Cubic, hermiteCubic, splineSlopes, turningRange } from "../cubic.ts";
+
+/** A waypoint, with its place in the list that the user gave. */
+export interface Knot {
+  readonly index: number;
+  readonly point: number[];
+}
+
+/** One stretch of a path. Pieces meet with equal slopes, except at a stop. */
+export interface Piece extends Cubic {
+  /** The waypoints that it lies between. For a blend, both are its corner. */
+  readonly between: readonly [number, number];
+  /** The waypoint at which it ends, if the arm must stop there. */
+  readonly stop?: readonly number[];
+}
+
+/** Waypoints this near each other are one, in rad or m. */
+const SAME_POINT = 1e-9;
+/** Unit directions this near each other make no corner. */
+const SAME_DIRECTION = 1e-9;
+
+function distance(a: readonly number[], b: readonly number[]): number {
+  return Math.sqrt(a.reduce((sum, value, j) => sum + (b[j] - value) ** 2, 0));
+}
+
+function spansOf(knots: readonly Knot[]): number[] {
+  return knots.slice(1).map(({ point }, i) => distance(knots[i].point, point));
+}
+
+/** The waypoints without those that repeat the one before. */
+export function distinctKnots(waypoints: readonly number[][]): Knot[] {
+  const knots = [{ index: 0, point: waypoints[0] }];
+  waypoints.forEach((point, index) => {
+    if (distance(knots[knots.length - 1].point, point) > SAME_POINT) knots.push({ index, point });
+  });
+  return knots;
+}
+
+/** The natural cubic spline over chord length. Where it would swing past a joint limit, that joint is flattened. */
+export function splinePath(knots: readonly Knot[], limits: Robot["jointLimits"]): Piece[] {
+  const points = knots.map(({ point }) => point), spans = spansOf(knots), slopes = splineSlopes(points, spans);
+  const leg = (i: number): Cubic => hermiteCubic(points[i], points[i + 1], slopes[i], slopes[i + 1], spans[i]);
+
+  // A cubic stays within the range of its Bézier points, which lie a third of the way along each end's tangent.
+  const flatten = (i: number, j: number): boolean => {
+    const [lower, upper] = limits[j], third = spans[i] / 3, from = points[i][j], to = points[i + 1][j];
+    const first = clamp(slopes[i][j], (lower - from) / third, (upper - from) / third);
+    const second = clamp(slopes[i + 1][j], (to - upper) / third, (to - lower) / third);
+    if (first === slopes[i][j] && second === slopes[i + 1][j]) return false;
+    const [least, most] = turningRange(leg(i), j);
+    if (least >= lower && most <= upper) return false;
+    [slopes[i][j], slopes[i + 1][j]] = [first, second];
+    return true;
+  };
+  for (let j = 0; j < limits.length; j++) {
+    for (let i = 0; i < spans.length; i++) if (flatten(i, j)) i = Math.max(i - 2, -1); // the leg before has changed too
+  }
+  return spans.map((_, i) => ({
+    ...leg(i),
+    between: [knots[i].index, knots[i + 1].index],
+    stop: i === spans.length - 1 ? points[i + 1] : undefined,
+  }));
+}
+
+/** Straight lines. Each corner is cut by a parabola that passes within `blend` of it or, if that is 0, is a stop. */
+export function linearPath(knots: readonly Knot[], blend: number): Piece[] {
+  const spans = spansOf(knots), zero = knots[0].point.map(() => 0);
+  const directions = spans.map((span, i) => knots[i].point.map((from, j) => (knots[i + 1].point[j] - from) / span));
+  const pieces: Piece[] = [];
+  let cutBefore = 0;
+  directions.forEach((slope, i) => {
+    const from = knots[i], to = knots[i + 1], next = directions.at(i + 1);
+    const along = ({ point }: Knot, length: number): number[] => point.map((value, j) => value + length * slope[j]);
+
+    // A parabola that leaves the lines `cut` from their corner misses it by `cut · turn / 4`.
+    const turn = next ? distance(slope, next) : Infinity, straight = turn < SAME_DIRECTION;
+    const cut = next && !straight && blend > SAME_POINT
+      ? Math.min(4 * blend / turn, spans[i] / 2, spans[i + 1] / 2)
+      : 0;
+    const length = spans[i] - cutBefore - cut, stop = straight || cut > 0 ? undefined : to.point;
+    if (length > 1e-12 * spans[i]) {
+      const start = along(from, cutBefore);
+      pieces.push({ length, start, slope, square: zero, cube: zero, between: [from.index, to.index], stop });
+    }
+    if (next && cut > 0) {
+      const square = slope.map((before, j) => (next[j] - before) / (4 * cut));
+      pieces.push({
+        length: 2 * cut,
+        start: along(to, -cut),
+        slope,
+        square,
+        cube: zero,
+        between: [to.index, to.index],
+      });
+    }
+    cutBefore = cut;
+  });
+  return pieces;
+}

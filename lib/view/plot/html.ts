@@ -1,0 +1,60 @@
+/** Figures as HTML that needs no network: a fragment for a notebook, or a whole page. @module */
+
+import { pack, packedBundle, smallestBundle } from "./bundle.ts";
+import { PAGE_SCRIPT } from "./page_script.ts";
+import { type FigureSpec, specToJson } from "./spec.ts";
+import { escapeHtml } from "../../core/markup.ts";
+import { FONT_FAMILY, INK } from "./theme.ts";
+
+/** A piece of a page: markup, whose text is already escaped, or a figure. */
+export type Block = string | FigureSpec;
+
+const DEFAULT_HEIGHT = 450;
+
+const STYLE = `
+body { font: 15px/1.5 ${FONT_FAMILY}; color: ${INK}; background: #fff; max-width: 980px; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; margin: 0; }
+h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
+table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+th, td { text-align: left; padding: 0.3rem 1rem 0.3rem 0; border-bottom: 1px solid #e3e6ea; }
+th { font-weight: 600; }
+[data-elbow-figure] { break-inside: avoid; }`;
+
+async function render(blocks: readonly Block[]): Promise<string> {
+  const bundle = smallestBundle(blocks.flatMap((block) => typeof block === "string" ? [] : block.data));
+  const figures: { id: string; packed: string }[] = [];
+  const markup = blocks.map((block) => {
+    if (typeof block === "string") return block;
+    const id = crypto.randomUUID();
+    const height = Number(block.layout.height) || DEFAULT_HEIGHT;
+    figures.push({ id, packed: pack(specToJson(block)) });
+    return `<div data-elbow-figure="${id}" style="width:100%;height:${height}px">` +
+      "This figure is drawn by a script. In a notebook, run the cell again or trust the notebook.</div>";
+  });
+  const script = `(${PAGE_SCRIPT})("${bundle}", "${await packedBundle(bundle)}", ${JSON.stringify(figures)});`;
+  return `${markup.join("\n")}\n<script>${script}</script>`;
+}
+
+/** One figure for a notebook's output. It carries the least of Plotly that draws it, and depends on no other cell. */
+export function fragmentHtml(figure: FigureSpec): Promise<string> {
+  return render([figure]);
+}
+
+/** A whole document, with one copy of Plotly however many figures it has. `title` is plain text. */
+export async function pageHtml(title: string, blocks: readonly Block[]): Promise<string> {
+  return `<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${escapeHtml(title)}</title>
+<link rel="icon" href="data:,">
+<style>${STYLE}</style>
+</head>
+<body>
+${await render(blocks)}
+</body>
+</html>
+`;
+}

@@ -1,0 +1,101 @@
+import { flag, invalidArgument, isList, knownOptions, vector } from "../../core/checks.ts";
+import { escapeLabel } from "../../core/markup.ts";
+import { Figure } from "./figure.ts";
+import { axisLayout, baseLayout, colorBar } from "./theme.ts";
+
+/** One side of a sweep. */
+export interface SweepAxis {
+  /** The quantity and its unit, as plain text. */
+  name: string;
+  /** The values that were tried. */
+  values: ArrayLike<number>;
+  /** Whether the axis is logarithmic. Default `false`. */
+  log?: boolean;
+}
+
+/** The argument of {@link plotSweep}. */
+export interface SweepFigureOptions {
+  /** What varies from left to right. */
+  x: SweepAxis;
+  /** What varies from bottom to top. */
+  y: SweepAxis;
+  /** The outcome: a flat list in which `x` changes fastest. A cell that is not finite is left grey. */
+  z: SweepAxis;
+  /** Plain text, shown above the plot. */
+  title?: string;
+}
+
+function readAxis(label: string, axis: SweepAxis): Required<SweepAxis> {
+  knownOptions(label, axis, ["name", "values", "log"]);
+  const { name, values, log = false } = axis;
+  if (typeof name !== "string") throw invalidArgument(`${label}.name`, name, "some text");
+  if (!isList(values) || values.length === 0) throw invalidArgument(`${label}.values`, values, "a list of numbers");
+  if (label !== "z") {
+    const least = vector(`${label}.values`, values, values.length).reduce((a, b) => Math.min(a, b));
+    if (log && least <= 0) throw invalidArgument(`The least of ${label}.values`, least, "more than 0 on a log axis");
+  }
+  return { name, values, log: flag(`${label}.log`, log) };
+}
+
+/** Ticks at 1, 2 and 5 times the powers of ten, or only at the powers if there are many, for a bar of logarithms. */
+function logTicks(levels: readonly number[]): Record<string, unknown> {
+  const [low, high] = [Math.min, Math.max].map((pick) => levels.reduce((a, b) => pick(a, b), levels[0] ?? 0));
+  const digits = high - low > 3 ? [1] : high - low > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 6, 8], ticks: number[] = [];
+  for (let power = Math.floor(low); power <= high; power++) ticks.push(...digits.map((digit) => +`${digit}e${power}`));
+  return { tickvals: ticks.map(Math.log10), ticktext: ticks.map(String) };
+}
+
+/**
+ * A heat map of an outcome over two swept values.
+ *
+ * ```ts
+ * import { plotSweep } from "@elbow/sim";
+ *
+ * const figure = plotSweep({
+ *   x: { name: "kp (1/s²)", values: [10, 100, 1000], log: true },
+ *   y: { name: "Payload (kg)", values: [0, 1] },
+ *   z: { name: "Error (mrad)", values: [3, 2, 1, 9, 5, Infinity] },
+ * });
+ * console.assert(figure.data[0].type === "heatmap");
+ * ```
+ */
+export function plotSweep(options: SweepFigureOptions): Figure {
+  knownOptions("plotSweep", options, ["x", "y", "z", "title"]);
+  const [x, y, z] = (["x", "y", "z"] as const).map((label) => readAxis(label, options[label])), width = x.values.length;
+  if (z.values.length !== width * y.values.length) {
+    throw invalidArgument("z.values", z.values, `a flat list of ${width} × ${y.values.length}, one for each x and y`);
+  }
+  const cells = Array.from(
+    z.values,
+    (value) => Number.isFinite(value) && (value > 0 || !z.log) ? +value.toPrecision(5) : null,
+  );
+  const levels = cells.map((value) => z.log && value !== null ? +Math.log10(value).toFixed(4) : value);
+  const grid = <T>(flat: T[]): T[][] => Array.from(y.values, (_, row) => flat.slice(row * width, (row + 1) * width));
+  const [xName, yName, zName] = [x, y, z].map(({ name }) => escapeLabel(name));
+  const axis = ({ name, log }: SweepAxis): object => ({
+    ...axisLayout(name),
+    type: log ? "log" : "linear",
+    showgrid: false,
+    zeroline: false,
+    ...log && { dtick: "D2", minorloglabels: "complete", exponentformat: "none" },
+  });
+  return new Figure([{
+    type: "heatmap",
+    x: Array.from(x.values),
+    y: Array.from(y.values),
+    z: grid(levels),
+    customdata: grid(cells),
+    colorscale: "Viridis",
+    colorbar: { ...colorBar(z.name), ...z.log && logTicks(levels.filter((level) => level !== null)) },
+    hoverongaps: false,
+    hovertemplate: `${xName}: %{x:.4g}<br>${yName}: %{y:.4g}<br>${zName}: %{customdata}<extra></extra>`,
+  }], {
+    ...baseLayout(options.title),
+    height: 480,
+    margin: { l: 70, r: 20, t: options.title === undefined ? 25 : 50, b: 50 },
+    plot_bgcolor: "#d9dde2",
+    legend: { orientation: "h", y: -0.17 },
+    xaxis: axis(x),
+    yaxis: axis(y),
+  });
+}

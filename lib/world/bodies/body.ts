@@ -1,0 +1,151 @@
+import { vector } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { type Pose, readPose } from "../../core/pose.ts";
+import type { Quaternion } from "../../core/rotation.ts";
+import { type Vector3, vector3 } from "../../core/vector.ts";
+import type { Color } from "../../model/model.ts";
+import { type BodyShape, checkFriction, checkRestitution } from "./description.ts";
+import type { RigidBody } from "./rigid_body.ts";
+
+const handles = new WeakMap<RigidBody, Body>(), insides = new WeakMap<Body, RigidBody>();
+
+/** The one handle of a body. */
+export function handleOf(body: RigidBody): Body {
+  let handle = handles.get(body);
+  if (handle === undefined) {
+    const { name, shape, mass, color } = body.description;
+    handles.set(body, handle = new Body(name, shape, mass, color));
+    insides.set(handle, body);
+  }
+  return handle;
+}
+
+/** The state behind a handle, or an error if the body has left its world. */
+export function bodyOf(handle: Body): RigidBody {
+  const body = insides.get(handle);
+  if (body === undefined) throw new ElbowError("invalid-argument", "Make bodies with world.addBox and its like.");
+  body.scene.open();
+  if (body.present) return body;
+  throw new ElbowError("removed", `The body ${show(handle.name)} has been removed from its world. Add another.`);
+}
+
+/**
+ * A box, sphere, cylinder, capsule, mesh or floor in a world. Vectors are copies, in the world frame. Assigning a
+ * position or a quaternion teleports the body.
+ *
+ * ```ts
+ * import { World } from "@elbow/sim";
+ *
+ * using world = await World.create();
+ * world.addFloor();
+ * const ball = world.addSphere({ radius: 0.05, position: [0, 0, 1], mass: 0.1 });
+ * world.step(100);
+ * console.assert(Math.abs(ball.position[2] - 0.05) < 1e-4);
+ * ```
+ */
+export class Body {
+  /** Unique among its world's bodies. */
+  readonly name: string;
+  /** Its solid, about its own frame. */
+  readonly shape: BodyShape;
+  /** In kg; `null` for a fixed body. */
+  readonly mass: number | null;
+  /** How it is drawn, if that was given. */
+  readonly color: Color | null;
+
+  /** A world makes its bodies; there is no need to. */
+  constructor(name: string, shape: BodyShape, mass: number | null, color: Color | null) {
+    this.name = name;
+    this.shape = shape;
+    this.mass = mass;
+    this.color = color;
+    Object.freeze(this); // or assigning a mass would seem to work
+  }
+
+  /** The origin of its frame, in metres. That is the centre of every shape but a mesh. */
+  get position(): Vector3 {
+    return bodyOf(this).pose.position;
+  }
+
+  set position(position: ArrayLike<number>) {
+    this.#teleport({ ...bodyOf(this).pose, position: vector3(vector("position", position, 3)) });
+  }
+
+  /** Its orientation, `[x, y, z, w]`. */
+  get quaternion(): Quaternion {
+    return bodyOf(this).pose.quaternion;
+  }
+
+  set quaternion(quaternion: ArrayLike<number>) {
+    this.#teleport(readPose({ position: this.position, quaternion: vector("quaternion", quaternion, 4) }));
+  }
+
+  /** The velocity of its centre of mass, in m/s. */
+  get velocity(): Vector3 {
+    return vector3(bodyOf(this).velocities);
+  }
+
+  set velocity(velocity: ArrayLike<number>) {
+    this.#launch("velocity", velocity, 0);
+  }
+
+  /** In rad/s. */
+  get angularVelocity(): Vector3 {
+    return vector3(bodyOf(this).velocities, 3);
+  }
+
+  set angularVelocity(angularVelocity: ArrayLike<number>) {
+    this.#launch("angularVelocity", angularVelocity, 3);
+  }
+
+  /** Its coefficient of friction. A contact has the lesser of the two sides'. */
+  get friction(): number {
+    return bodyOf(this).part.friction;
+  }
+
+  set friction(friction: number) {
+    bodyOf(this).part.friction = checkFriction(friction);
+    bodyOf(this).scene.disturb();
+  }
+
+  /** The share of an impact's speed that it bounces back with. A contact has the greater of the two sides'. */
+  get restitution(): number {
+    return bodyOf(this).part.restitution;
+  }
+
+  set restitution(restitution: number) {
+    bodyOf(this).part.restitution = checkRestitution(restitution);
+    bodyOf(this).scene.disturb();
+  }
+
+  /** Whether it has left its world. Restoring a snapshot that has it brings it back. */
+  get removed(): boolean {
+    return !insides.get(this)?.present;
+  }
+
+  /** Takes it out of its world. After that, reading its state is an error. */
+  remove(): void {
+    const body = bodyOf(this);
+    body.scene.removeBody(body);
+  }
+
+  #teleport(pose: Pose): void {
+    const body = bodyOf(this), { scene } = body;
+    body.pose = pose;
+    scene.contacts.forget([body.part]);
+    if (body.inertial === null) scene.rearrange();
+    else scene.disturb();
+  }
+
+  #launch(name: string, value: ArrayLike<number>, offset: number): void {
+    const body = bodyOf(this), checked = vector(name, value, 3);
+    if (body.inertial === null) throw fixedError(this.name, name);
+    body.velocities.set(checked, offset);
+    body.scene.disturb();
+  }
+}
+
+/** The error for giving a fixed body a velocity. */
+export function fixedError(body: string, option: string): ElbowError {
+  return new ElbowError("invalid-argument", `The body ${show(body)} is fixed, so it has no ${option}. Give it a mass.`);
+}

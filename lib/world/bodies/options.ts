@@ -1,0 +1,145 @@
+/** The options with which bodies are added, and making bodies from them. @module */
+
+import { invalidArgument, isList, knownOptions, vector } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { PLACEMENT_OPTIONS, type PoseInput, readPose } from "../../core/pose.ts";
+import { vector3 } from "../../core/vector.ts";
+import { decodeMesh, scalePart } from "../../formats/mesh/mesh.ts";
+import { deepFreeze, type MeshPart } from "../../model/model.ts";
+import { folderOf, readBytes, toLocation, within } from "../../robot/locations.ts";
+import { fixedError } from "./body.ts";
+import {
+  type BodyShape,
+  checkColor,
+  checkFriction,
+  checkMass,
+  checkName,
+  checkRestitution,
+  checkShape,
+  geometryOf,
+  type MeshData,
+} from "./description.ts";
+import { freeName, partsOf } from "../names.ts";
+import { RigidBody } from "./rigid_body.ts";
+import type { Scene } from "../scene.ts";
+
+/** What every body and floor may be given. `position` and `quaternion` place its frame in the world. */
+export interface SurfaceOptions extends PoseInput {
+  /** Unique among the world's bodies. By default its kind, such as `"box"` and then `"box_2"`. */
+  name?: string;
+  /** The coefficient of friction. A contact has the lesser of the two sides'. Default 1. */
+  friction?: number;
+  /** From 0 to 1. A contact has the greater of the two sides'. Default 0. */
+  restitution?: number;
+  /** Red, green, blue and perhaps opacity, each from 0 to 1. */
+  color?: ArrayLike<number>;
+}
+
+/** What every body may be given. */
+export interface BodyOptions extends SurfaceOptions {
+  /** In kg, spread evenly. Without a mass the body is fixed. */
+  mass?: number;
+  /** Of the centre of mass, in world axes, in m/s. */
+  velocity?: ArrayLike<number>;
+  /** In world axes, in rad/s. */
+  angularVelocity?: ArrayLike<number>;
+}
+
+/** Options of `addBox`. */
+export interface BoxOptions extends BodyOptions {
+  /** Full extents along x, y and z, in metres. */
+  size: ArrayLike<number>;
+}
+
+/** Options of `addSphere`. */
+export interface SphereOptions extends BodyOptions {
+  /** In metres. */
+  radius: number;
+}
+
+/** Options of `addCylinder` and `addCapsule`. */
+export interface CylinderOptions extends SphereOptions {
+  /** Along the body's z axis, in metres. A capsule's leaves out its two caps. */
+  length: number;
+}
+
+/** Options of `addMesh`. Give a `file`, or `vertices`. */
+export interface MeshOptions extends BodyOptions {
+  /** The path or URL of an STL, OBJ, DAE, glTF or GLB file. */
+  file?: string | URL;
+  /** `x, y, z` of each vertex, in metres: one flat list, or a row for each. */
+  vertices?: ArrayLike<number> | readonly ArrayLike<number>[];
+  /** Three vertex indices for each triangle, flat or in rows. Without them the body is the hull of its vertices. */
+  triangles?: ArrayLike<number> | readonly ArrayLike<number>[];
+  /** One factor, or one for each axis. A file in millimetres needs 0.001. Default 1. */
+  scale?: number | ArrayLike<number>;
+  /** `true` takes the hull of each object in the mesh. By default a hollow one is split into convex pieces. */
+  convex?: boolean;
+}
+
+const SURFACE_OPTIONS = ["name", ...PLACEMENT_OPTIONS, "friction", "restitution", "color"];
+const BODY_OPTIONS = [...SURFACE_OPTIONS, "mass", "velocity", "angularVelocity"];
+const OPTIONS: Record<BodyShape["kind"], readonly string[]> = {
+  floor: SURFACE_OPTIONS,
+  box: ["size", ...BODY_OPTIONS],
+  sphere: ["radius", ...BODY_OPTIONS],
+  cylinder: ["radius", "length", ...BODY_OPTIONS],
+  capsule: ["radius", "length", ...BODY_OPTIONS],
+  mesh: ["file", "vertices", "triangles", "scale", "convex", ...BODY_OPTIONS],
+};
+
+function checkKeys(kind: BodyShape["kind"], options: BodyOptions): void {
+  knownOptions(`add${kind[0].toUpperCase()}${kind.slice(1)}`, options, OPTIONS[kind]);
+}
+
+/** Rows of three as one flat list. Anything else is left as it is. */
+function flatten(name: string, list: MeshOptions["vertices"]): ArrayLike<number> {
+  if (!Array.isArray(list) || !isList(list[0])) return list as ArrayLike<number>;
+  return list.flatMap((row, i) => [...vector(`${name}[${i}]`, row, 3)]);
+}
+
+async function readParts({ file, vertices, triangles = [] }: MeshOptions): Promise<readonly MeshPart[]> {
+  if ((file === undefined) === (vertices === undefined)) {
+    throw new ElbowError("invalid-argument", "addMesh needs either a file or vertices, and not both.");
+  }
+  if (file !== undefined) {
+    const location = toLocation("file", file);
+    const companion = (name: string): Promise<Uint8Array> => readBytes(within(folderOf(location), name));
+    return await decodeMesh(location, () => readBytes(location), companion, { colors: false });
+  }
+  const part = { vertices: flatten("vertices", vertices), triangles: flatten("triangles", triangles) } as MeshData;
+  const geometry = geometryOf(checkShape({ kind: "mesh", parts: [part], convex: true }));
+  return geometry?.kind === "mesh" ? geometry.parts! : [];
+}
+
+/** The scaled objects of the mesh that the options give or name. */
+export async function readMesh(options: MeshOptions): Promise<{ parts: MeshData[]; convex: boolean }> {
+  checkKeys("mesh", options);
+  const { scale = 1, convex = options.file === undefined && options.triangles === undefined } = options;
+  const factors = vector("scale", isList(scale) ? scale : [scale, scale, scale], 3);
+  if (factors.includes(0)) throw invalidArgument("scale", 0, "factors that are not zero");
+  const parts = (await readParts(options)).map((part) => scalePart(part, vector3(factors)));
+  return { parts: parts.map((part) => ({ vertices: [...part.vertices], triangles: [...part.triangles] })), convex };
+}
+
+/** A body that is not yet in its scene. The shape's sizes come from `options`, and a mesh's data from `mesh`. */
+export function createBody(scene: Scene, kind: BodyShape["kind"], options: BodyOptions, mesh?: object): RigidBody {
+  checkKeys(kind, options);
+  const taken = scene.bodies.map(({ part }) => part.name);
+  const name = checkName(options.name ?? freeName(kind, partsOf(scene, null).map(({ name }) => name)));
+  if (taken.includes(name)) {
+    throw new ElbowError("invalid-argument", `The world already has a body named ${show(name)}. Choose another name.`);
+  }
+  const shape = checkShape({ ...options, ...mesh, kind } as BodyShape), mass = checkMass(options.mass);
+  const { position, quaternion } = readPose(options);
+  const motion = (["velocity", "angularVelocity"] as const).flatMap((key) => {
+    const rates = [...vector(key, options[key] ?? [0, 0, 0], 3)];
+    if (mass === null && rates.some((rate) => rate !== 0)) throw fixedError(name, key);
+    return rates;
+  });
+  const friction = checkFriction(options.friction ?? 1), restitution = checkRestitution(options.restitution ?? 0);
+  const start = [...position, ...quaternion, ...motion];
+  const body = new RigidBody(scene, deepFreeze({ name, shape, mass, color: checkColor(options.color), start }));
+  Object.assign(body.part, { friction, restitution });
+  return body;
+}

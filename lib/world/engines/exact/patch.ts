@@ -1,0 +1,266 @@
+/** The points at which two pieces touch, tied to the velocities of what moves them. @module */
+
+import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
+import type { ContactLog } from "../../contact_log.ts";
+import { pointIn, pointOut } from "../../../collision/frame.ts";
+import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
+import type { Member, Mover } from "./mover.ts";
+import { Point } from "./point.ts";
+import type { System } from "./system.ts";
+
+/** In N·s/m, for each kilogram of the lighter side, and at least one. A point that bears 20 N sinks 4 µm. */
+const STIFFNESS = 1e5;
+/** An overlap is undone with this time constant, in seconds, and at no more than this speed, in m/s. */
+const RECOVERY = 0.02, FASTEST_RECOVERY = 0.1;
+/** An impact slower than this, in m/s, does not bounce. */
+const SLOWEST_BOUNCE = 0.1;
+/** A point that bounces is this much stiffer, or its give would take a share of the speed. */
+const BOUNCE_STIFFENING = 100;
+/** A path curves towards a surface by less than this share of its length in a step. */
+const CURVE = 0.1;
+
+const twist = new Float64Array(6), wrench = new Float64Array(6), slopes = new Float64Array(36);
+const rowX = Float64Array.of(1, 0, 0, 0, 0, 0), rowY = Float64Array.of(0, 1, 0, 0, 0, 0);
+const rowN = Float64Array.of(0, 0, 1, 0, 0, 0), moved = new Float64Array(3);
+
+/** `sum` plus the scalar product of six numbers of `a`, from `i`, and six of `b`, from `j`. */
+function addProduct(sum: number, a: readonly number[], i: number, b: Float64Array, j: number): number {
+  return sum + a[i] * b[j] + a[i + 1] * b[j + 1] + a[i + 2] * b[j + 2] + a[i + 3] * b[j + 3] + a[i + 4] * b[j + 4] +
+    a[i + 5] * b[j + 5];
+}
+
+/** Adds `scale` times six numbers of `a`, from `i`, to `twist`. */
+function addToTwist(a: readonly number[], i: number, scale: number): void {
+  twist[0] += a[i] * scale;
+  twist[1] += a[i + 1] * scale;
+  twist[2] += a[i + 2] * scale;
+  twist[3] += a[i + 3] * scale;
+  twist[4] += a[i + 4] * scale;
+  twist[5] += a[i + 5] * scale;
+}
+
+/** A manifold for one step. Its twist is the second piece's less the first's, at its first point, in its `axes`. */
+export class Patch {
+  /** The movers that are awake: one or two. */
+  readonly movers: Mover[] = [];
+  /** Two directions across the normal, then the normal. */
+  readonly axes: readonly Vector3[];
+  readonly points: readonly Point[];
+  readonly friction: number;
+  /** Whether the proposed step would close a gap. */
+  closes = false;
+  /** How fast the two move against each other now: the fastest point in m/s, and the turn in rad/s. */
+  speed = 0;
+  spin = 0;
+  /** Six numbers for each velocity of the movers, and where those velocities are in the system. */
+  readonly #jacobian: number[] = [];
+  readonly #columns: number[] = [];
+
+  constructor(readonly manifold: Manifold, readonly first: Member, readonly second: Member, timeStep: number) {
+    const { a, b, normal, points } = manifold, origin = points[0].position, across = perpendicular(normal);
+    const axes = this.axes = [across, cross(normal, across), normal];
+    const stiffness = STIFFNESS * Math.max(1, Math.min(first.mass, second.mass));
+    this.friction = Math.min(a.part.friction, b.part.friction);
+    this.points = points.map(({ position, gap }) => {
+      const offset = minus(position, origin);
+      return new Point(dot(axes[0], offset), dot(axes[1], offset), dot(normal, offset), gap, stiffness);
+    });
+    this.#addMember(first, -1);
+    this.#addMember(second, 1);
+    this.#turnJacobian();
+    this.#setTargets(timeStep, Math.max(a.part.restitution, b.part.restitution));
+  }
+
+  /** Enters a system whose movers have their offsets, and guesses how each point will act. */
+  join({ rowStart }: System, timeStep: number): void {
+    for (const { offset, velocities } of this.movers) {
+      for (let j = 0; j < velocities.length; j++) this.#columns.push(offset + j);
+    }
+    const least = Math.min(this.movers[0].offset, this.movers[this.movers.length - 1].offset);
+    for (const column of this.#columns) rowStart[column] = Math.min(rowStart[column], least);
+    for (const point of this.points) point.guessSlopes(this.friction);
+    if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(timeStep);
+  }
+
+  /** Gives the points their velocities. */
+  move({ velocity }: System): void {
+    this.#project(velocity);
+    for (const point of this.points) point.move(twist);
+  }
+
+  /** Gives the points their search directions. */
+  aim({ direction }: System): void {
+    this.#project(direction);
+    for (const point of this.points) point.aim(twist);
+  }
+
+  /** Adds the points' forces to the residual. */
+  addForces({ residual }: System): void {
+    this.#gatherWrench();
+    const jacobian = this.#jacobian, columns = this.#columns;
+    for (let j = 0; j < columns.length; j++) {
+      residual[columns[j]] = addProduct(residual[columns[j]], jacobian, 6 * j, wrench, 0);
+    }
+  }
+
+  /** Adds the points' slopes to the Hessian. */
+  addSlopes({ hessian, size }: System): void {
+    if (!this.#gatherSlopes()) return;
+    const jacobian = this.#jacobian, columns = this.#columns;
+    for (let i = 0; i < columns.length; i++) {
+      for (let k = 0; k < 6; k++) wrench[k] = addProduct(0, jacobian, 6 * i, slopes, 6 * k);
+      for (let j = 0; j < columns.length; j++) {
+        if (columns[j] <= columns[i]) {
+          hessian[columns[i] * size + columns[j]] += addProduct(0, jacobian, 6 * j, wrench, 0);
+        }
+      }
+    }
+  }
+
+  /** Logs the solved forces, which act for `share` of a step. */
+  report(log: ContactLog, share: number): void {
+    const { a, b, normal, points: [{ position: origin }] } = this.manifold, [u, v] = this.axes;
+    this.#gatherWrench();
+    const load = wrench[2];
+    if (!(load > 0)) return;
+    const inWorld = (x: number, y: number, n: number, scale: number): Vector3 => [
+      scale * (x * u[0] + y * v[0] + n * normal[0]),
+      scale * (x * u[1] + y * v[1] + n * normal[1]),
+      scale * (x * u[2] + y * v[2] + n * normal[2]),
+    ];
+    let x = 0, y = 0, n = 0, depth = 0;
+    for (const point of this.points) {
+      x += point.fn * point.x;
+      y += point.fn * point.y;
+      n += point.fn * point.n;
+      depth = Math.max(depth, -point.gap);
+    }
+    const force = inWorld(wrench[0], wrench[1], load, -share), normalForce = share * load;
+    log.add({
+      a: a.part,
+      b: b.part,
+      force,
+      moment: plus(inWorld(wrench[3], wrench[4], wrench[5], -share), cross(origin, force)),
+      point: plus(inWorld(x, y, n, share), times(origin, normalForce)),
+      normal: times(normal, normalForce),
+      normalForce,
+      depth,
+    });
+  }
+
+  #gatherWrench(): void {
+    wrench.fill(0);
+    for (const { x, y, n, fx, fy, fn } of this.points) {
+      wrench[0] += fx;
+      wrench[1] += fy;
+      wrench[2] += fn;
+      wrench[3] += y * fn - n * fy;
+      wrench[4] += n * fx - x * fn;
+      wrench[5] += x * fy - y * fx;
+    }
+  }
+
+  /** Sums the points' slopes against the twist. Returns whether there are any. */
+  #gatherSlopes(): boolean {
+    let any = false;
+    for (const { x, y, n, kxx, kxy, kyy, knn } of this.points) {
+      if (knn === 0 && kxx === 0 && kyy === 0) continue;
+      if (!any) slopes.fill(0);
+      any = true;
+      rowY[3] = -(rowX[4] = n);
+      rowX[5] = -(rowN[3] = y);
+      rowN[4] = -(rowY[5] = x);
+      for (let k = 0; k < 6; k++) {
+        const alongX = kxx * rowX[k] + kxy * rowY[k], alongY = kxy * rowX[k] + kyy * rowY[k], alongN = knn * rowN[k];
+        for (let m = 0; m < 6; m++) slopes[6 * k + m] += alongX * rowX[m] + alongY * rowY[m] + alongN * rowN[m];
+      }
+    }
+    return any;
+  }
+
+  #addMember(member: Member, sign: number): void {
+    const { mover } = member, jacobian = this.#jacobian;
+    if (mover === null || !mover.awake) return;
+    if (this.movers[0] !== mover) {
+      this.movers.push(mover);
+      for (let k = 6 * mover.velocities.length; k > 0; k--) jacobian.push(0);
+    }
+    const start = jacobian.length - 6 * mover.velocities.length;
+    mover.addJacobian(member, this.manifold.points[0].position, sign, jacobian, start);
+  }
+
+  #turnJacobian(): void {
+    const jacobian = this.#jacobian, { axes } = this;
+    for (let i = 0; i < jacobian.length; i += 3) {
+      const x = jacobian[i], y = jacobian[i + 1], z = jacobian[i + 2];
+      for (let k = 0; k < 3; k++) jacobian[i + k] = axes[k][0] * x + axes[k][1] * y + axes[k][2] * z;
+    }
+  }
+
+  /** Sets `twist` from a vector of the system. */
+  #project(values: Float64Array): void {
+    const jacobian = this.#jacobian, columns = this.#columns;
+    twist.fill(0);
+    for (let j = 0; j < columns.length; j++) addToTwist(jacobian, 6 * j, values[columns[j]]);
+  }
+
+  /** Gives the points the velocities that the movers have now, or have proposed. */
+  #follow(proposed: boolean): void {
+    let next = 0;
+    twist.fill(0);
+    for (const mover of this.movers) {
+      const values = proposed ? mover.proposed : mover.velocities;
+      for (let j = 0; j < values.length; j++) addToTwist(this.#jacobian, 6 * next++, values[j]);
+    }
+    for (const point of this.points) point.move(twist);
+  }
+
+  #setTargets(timeStep: number, restitution: number): void {
+    this.#follow(true);
+    for (const point of this.points) {
+      const { gap, vx, vy, vn } = point;
+      point.target = gap > 0 ? -gap / timeStep : Math.min(-gap / Math.max(RECOVERY, 2 * timeStep), FASTEST_RECOVERY);
+      this.closes ||= vn - CURVE * Math.sqrt(vx * vx + vy * vy) < point.target;
+    }
+    const free = this.points.map(({ vn }) => vn);
+    this.#follow(false);
+    this.spin = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
+    this.points.forEach((point, i) => {
+      const { vx, vy, vn, gap, target } = point;
+      this.speed = Math.max(this.speed, Math.sqrt(vx * vx + vy * vy + vn * vn));
+      if (restitution === 0 || vn >= target || vn > -SLOWEST_BOUNCE) return;
+
+      // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
+      const gain = Math.max(0, vn - free[i]), kept = restitution * restitution;
+      const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
+      if (square > gain * gain) {
+        point.target = Math.max(target, Math.sqrt(square) - gain);
+        point.stiffness *= BOUNCE_STIFFENING;
+      }
+      this.closes = true;
+    });
+  }
+
+  /** Without this, a body that an arm swings round would creep outwards from its grip. */
+  #setDrift(timeStep: number): void {
+    const { axes, manifold } = this;
+    for (const point of this.points) {
+      point.driftX = -point.vx;
+      point.driftY = -point.vy;
+    }
+    for (const member of [this.first, this.second]) {
+      if (member.mover === null || !member.mover.awake) continue;
+      const ahead = member.mover.ahead(member), rate = (member === this.first ? -1 : 1) / timeStep;
+      this.points.forEach((point, i) => {
+        const { position } = manifold.points[i];
+        for (let k = 0; k < 3; k++) moved[k] = position[k];
+        pointIn(member.cluster.frame, moved, moved);
+        pointOut(ahead, moved, moved);
+        for (let k = 0; k < 3; k++) {
+          point.driftX += rate * axes[0][k] * (moved[k] - position[k]);
+          point.driftY += rate * axes[1][k] * (moved[k] - position[k]);
+        }
+      });
+    }
+  }
+}

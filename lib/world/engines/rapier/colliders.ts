@@ -1,0 +1,75 @@
+/** What Rapier does for shapes: hulls, convex decomposition, and its own form of each solid. @module */
+
+import type { MeshPart } from "../../../model/model.ts";
+import type { Collider, ColliderDesc, Rapier, RapierWorld } from "./library.ts";
+import type { Convex } from "../../../collision/shapes/convex.ts";
+
+/** Whether Rapier's form of a solid lies along y, where ours lies along z. */
+export function liesAlongY({ kind }: Convex): boolean {
+  return kind === "cylinder" || kind === "capsule";
+}
+
+/** Rapier's form of a solid. */
+export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }: Convex): ColliderDesc {
+  const { ColliderDesc } = rapier;
+  switch (kind) {
+    case "box":
+      return ColliderDesc.cuboid(half[0], half[1], half[2]);
+    case "capsule":
+      return half[2] > 0 ? ColliderDesc.capsule(half[2], rounding) : ColliderDesc.ball(rounding);
+    case "cylinder":
+      return ColliderDesc.cylinder(half[2], half[0]);
+    case "hull":
+      return ColliderDesc.convexHull(Float32Array.from(hull!.vertices))!;
+    case "plane":
+      return new ColliderDesc(new rapier.HalfSpace({ x: 0, y: 0, z: 1 }));
+  }
+}
+
+/** Rapier's work on the shapes of one world: hulls, and splitting hollow meshes. */
+export class Colliders {
+  readonly rapier: Rapier;
+  #world: RapierWorld | undefined;
+  #removed = 0;
+
+  constructor(rapier: Rapier) {
+    this.rapier = rapier;
+  }
+
+  /** The vertices and triangles of the hull of some points, or `null` if they have none. */
+  hull(points: Float32Array): [Float32Array, Uint32Array] | null {
+    let collider: Collider;
+    try {
+      collider = this.#create(this.rapier.ColliderDesc.convexHull(points)!);
+    } catch {
+      return null; // the binding throws where Rapier finds no hull
+    }
+    const surface: [Float32Array, Uint32Array] = [collider.vertices(), collider.indices()!];
+    this.#remove(collider);
+    return surface;
+  }
+
+  /** The points of convex pieces that together come close to a mesh, by V-HACD. */
+  decompose({ vertices, triangles }: MeshPart): Float32Array[] {
+    const shape = this.rapier.ColliderDesc.convexDecomposition(Float32Array.from(vertices), triangles)?.shape;
+    return (shape instanceof this.rapier.Compound ? shape.shapes : [])
+      .flatMap((piece) => piece instanceof this.rapier.ConvexPolyhedron ? [piece.vertices] : []);
+  }
+
+  /** Frees the WASM memory. */
+  close(): void {
+    this.#world?.free();
+    this.#world = undefined;
+    this.#removed = 0;
+  }
+
+  #create(description: ColliderDesc): Collider {
+    return (this.#world ??= new this.rapier.World({ x: 0, y: 0, z: 0 })).createCollider(description);
+  }
+
+  /** Rapier lists removed colliders until its next step, and this world never steps. So now and then it starts anew. */
+  #remove(collider: Collider): void {
+    this.#world!.removeCollider(collider, false);
+    if (++this.#removed > 1000) this.close();
+  }
+}

@@ -1,0 +1,45 @@
+/** What acts along the joints: motors, damping, friction and stops. Rapier's joints cannot express them all. @module */
+
+import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
+import { LIMIT_FIELDS } from "../../../mechanics/step/kernels.ts";
+import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
+import { iterationLimit } from "../../../mechanics/step/active_set.ts";
+import { spareTorque } from "../exact/joint_rows.ts";
+
+const LEAST = LIMIT_FIELDS.indexOf("leastTorque"), MOST = LIMIT_FIELDS.indexOf("mostTorque");
+
+/** Solves the joints' own step under loads that come from Rapier. */
+export class Drives {
+  readonly #limits: Float64Array;
+  readonly #bias: Float64Array;
+
+  constructor(readonly joints: JointStepper) {
+    this.#limits = joints.limits.slice();
+    this.#bias = joints.bias.slice();
+  }
+
+  /** Starts a substep. It leaves in `joints.bias` the torques that hold the arm against all but contacts. */
+  begin(touching: boolean): void {
+    const { code, positions, velocities, gravity, wrench, mass, bias, kernels: { tree } } = this.joints;
+    const limits = this.#limits, n = tree.dof;
+    code.equations(positions, velocities, gravity, wrench, mass, bias);
+    limits.set(this.joints.limits);
+    for (let j = 0; touching && this.joints.mode !== "torque" && j < n; j++) {
+      const usual = Math.abs(bias[j] + tree.damping[j] * velocities[j]) + tree.friction[j];
+      const cap = usual + spareTorque(mass[j * n + j]);
+      if (limits[LEAST * n + j] <= -UNBOUNDED) limits[LEAST * n + j] = -cap;
+      if (limits[MOST * n + j] >= UNBOUNDED) limits[MOST * n + j] = cap;
+    }
+  }
+
+  /** Fills `joints.next` with the state after a substep under these torques. It throws if the motion diverges. */
+  solve(loads: Float64Array): void {
+    const { code, positions, velocities, mass, command, commandRate, timeStep, problem, search } = this.joints;
+    for (let j = 0; j < loads.length; j++) this.#bias[j] = -loads[j];
+    code.begin(positions, velocities, mass, this.#bias, command, commandRate, this.#limits, timeStep, problem, search);
+    for (let left = iterationLimit(loads.length); left > 0 && search[search.length - 1] > 0; left--) {
+      code.iterate(problem, search, search);
+    }
+    this.joints.revise();
+  }
+}

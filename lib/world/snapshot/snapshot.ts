@@ -1,0 +1,225 @@
+/** The whole state of a world as plain data: taking it, and putting it back. @module */
+
+import { ElbowError, listNames } from "../../core/errors.ts";
+import { type Vector3, vector3 } from "../../core/vector.ts";
+import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
+import type { Mode } from "../../mechanics/step/problem.ts";
+import type { Arm } from "../arm.ts";
+import type { BodyDescription } from "../bodies/description.ts";
+import type { Touch } from "../contact_log.ts";
+import type { Part } from "../../collision/shapes/collider.ts";
+import type { Physics } from "../physics.ts";
+import { RigidBody } from "../bodies/rigid_body.ts";
+import { pairKey } from "../../collision/rules/rules.ts";
+import type { Scene } from "../scene.ts";
+
+/** One arm in a snapshot. Lists have one entry for each joint, in the joint's own units, unless stated. */
+export interface ArmSnapshot {
+  /** They must be those of the arm that it is restored to. */
+  readonly jointNames: readonly string[];
+  /** Joint positions. */
+  readonly positions: readonly number[];
+  /** Joint velocities. */
+  readonly velocities: readonly number[];
+  /** The mean accelerations of the last step. */
+  readonly accelerations: readonly number[];
+  /** The torques of the last step. */
+  readonly torques: readonly number[];
+  /** What `command` means. */
+  readonly mode: "torque" | "velocity" | "position";
+  /** The command that holds. */
+  readonly command: readonly number[];
+  /** How fast a position command is moving. */
+  readonly commandRate: readonly number[];
+  /** The least torque of every joint, then the greatest. No limit is ±1e15. */
+  readonly torqueLimits: readonly number[];
+  /** Whether the links are solid to each other. */
+  readonly selfCollision: boolean;
+  /** One for each link. */
+  readonly friction: readonly number[];
+}
+
+/** One body in a snapshot. */
+export interface BodySnapshot {
+  /** All that it takes to make the body again. */
+  readonly description: BodyDescription;
+  /** The centre of mass, quaternion, velocity and angular velocity: 13 numbers, in the world frame. */
+  readonly state: readonly number[];
+  /** Whether it is being simulated. */
+  readonly awake: boolean;
+  /** How long it has been still, in seconds. */
+  readonly rested: number;
+  /** Its coefficient of friction. */
+  readonly friction: number;
+  /** Its coefficient of restitution. */
+  readonly restitution: number;
+}
+
+/** Two links or bodies, each by its place in a list of every arm's links followed by the bodies. */
+export type PartPair = readonly [a: number, b: number];
+
+/** The whole state of a world at one instant. It is plain data, which `structuredClone` and JSON can carry. */
+export interface Snapshot {
+  /** Marks a snapshot. */
+  readonly format: "elbow-snapshot";
+  /** The version of the format. */
+  readonly version: 1;
+  /** The time is `epoch + steps · timeStep`, in seconds. */
+  readonly epoch: number;
+  /** Steps since the time step was set. */
+  readonly steps: number;
+  /** Seconds a step. */
+  readonly timeStep: number;
+  /** In m/s². */
+  readonly gravity: readonly number[];
+  /** The physics settings. */
+  readonly physics: Physics;
+  /** In the order in which they joined the world. */
+  readonly arms: readonly ArmSnapshot[];
+  /** In the order in which they were added. */
+  readonly bodies: readonly BodySnapshot[];
+  /** The pairs whose collisions were switched on or off. */
+  readonly overrides: readonly { readonly pair: PartPair; readonly enabled: boolean }[];
+  /** What the contact sensors read: force, moment, weighted point and normal, normal force and depth in `sums`. */
+  readonly contacts: readonly {
+    readonly pair: PartPair;
+    readonly resting: boolean;
+    readonly sums: readonly number[];
+  }[];
+}
+
+const LEAST_TORQUE = LIMIT_FIELDS.indexOf("leastTorque");
+
+/** Bodies by their descriptions, so that a snapshot brings back the very body that was removed. */
+const owners = new WeakMap<BodyDescription, RigidBody>();
+
+/** Whether a description is one that a snapshot of this process was given, and so needs no check. */
+export function isOwnDescription(description: BodyDescription): boolean {
+  return owners.has(description);
+}
+
+function allParts({ arms, bodies }: Scene): Part[] {
+  return [...arms.flatMap(({ parts }) => parts), ...bodies.map(({ part }) => part)];
+}
+
+function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision }: Arm): ArmSnapshot {
+  return {
+    jointNames,
+    positions: [...joints.positions],
+    velocities: [...joints.velocities],
+    accelerations: [...joints.accelerations],
+    torques: [...joints.torques],
+    mode: joints.mode,
+    command: [...joints.command],
+    commandRate: [...joints.commandRate],
+    torqueLimits: [...joints.limits.subarray(LEAST_TORQUE * dof, (LEAST_TORQUE + 2) * dof)],
+    selfCollision,
+    friction: parts.map(({ friction }) => friction),
+  };
+}
+
+/** The state of a scene. */
+export function takeSnapshot(scene: Scene): Snapshot {
+  const { epoch, steps, physics, contacts } = scene, places = new Map(allParts(scene).map((part, i) => [part, i]));
+  const pairOf = ({ a, b }: { a: Part; b: Part }): PartPair => [places.get(a)!, places.get(b)!];
+  scene.edits++; // what follows must be what would follow a restore
+  return {
+    format: "elbow-snapshot",
+    version: 1,
+    epoch,
+    steps,
+    timeStep: scene.timeStep[0],
+    gravity: [...scene.usualGravity],
+    physics,
+    arms: scene.arms.map(armSnapshot),
+    bodies: scene.bodies.map((body) => {
+      const { description, state, awake, rested, part: { friction, restitution } } = body;
+      owners.set(description, body);
+      return { description, state: [...state], awake, rested, friction, restitution };
+    }),
+    overrides: [...scene.rules.overrides.values()].map((override) => ({
+      pair: pairOf(override),
+      enabled: override.enabled,
+    })),
+    contacts: contacts.all.map((touch, i) => ({
+      pair: pairOf(touch),
+      resting: i >= contacts.active.size,
+      sums: [...touch.force, ...touch.moment, ...touch.point, ...touch.normal, touch.normalForce, touch.depth],
+    })),
+  };
+}
+
+function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {
+  const refuse = (problem: string): ElbowError =>
+    new ElbowError(
+      "invalid-argument",
+      `The snapshot ${problem}. Restore it to the same robots, added in the same order.`,
+    );
+  if (snapshot.arms.length !== arms.length) {
+    throw refuse(`has ${snapshot.arms.length} arm(s), and this world has ${arms.length}`);
+  }
+  snapshot.arms.forEach(({ jointNames, friction, positions }, i) => {
+    const { robot } = arms[i];
+    if (JSON.stringify(jointNames) !== JSON.stringify(robot.jointNames)) {
+      throw refuse(`has the joints ${listNames(jointNames)}, and this arm has ${listNames(robot.jointNames)}`);
+    }
+    if (friction.length !== robot.linkNames.length) {
+      throw refuse(`has an arm of ${friction.length} links, and this arm has ${robot.linkNames.length}`);
+    }
+    const j = robot.jointLimits.findIndex(([lower, upper], j) => positions[j] < lower || positions[j] > upper);
+    if (j >= 0) throw refuse(`has joint "${jointNames[j]}" at ${positions[j]}, outside this arm's limits`);
+  });
+}
+
+/** The body that a description stands for: the one it was taken from, a like one of the same name, or a new one. */
+function bodyFor(scene: Scene, description: BodyDescription): RigidBody {
+  const owner = owners.get(description);
+  if (owner?.scene === scene) return owner;
+  const like = scene.bodies.find(({ part }) => part.name === description.name);
+  const essence = ({ shape, mass }: BodyDescription): string => JSON.stringify([shape, mass]);
+  return like && essence(like.description) === essence(description) ? like : new RigidBody(scene, description);
+}
+
+function restoreArm(arm: Arm, saved: ArmSnapshot): void {
+  const { joints } = arm;
+  joints.state.set([...saved.positions, ...saved.velocities, ...saved.torques]);
+  joints.accelerations.set(saved.accelerations);
+  joints.setCommand(saved.mode satisfies Mode, Float64Array.from(saved.command));
+  joints.commandRate.set(saved.commandRate);
+  joints.limits.set(saved.torqueLimits, LEAST_TORQUE * arm.robot.dof);
+  arm.parts.forEach((part, link) => part.friction = saved.friction[link]);
+  arm.selfCollision = saved.selfCollision;
+  arm.stale = true;
+}
+
+/** Puts a scene in the state of a checked snapshot. Whatever can fail comes before the first change. */
+export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
+  requireSameArms(scene, snapshot);
+  const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
+
+  for (const body of scene.bodies) if (!bodies.includes(body)) scene.removeBody(body);
+  scene.bodies = bodies;
+  scene.setTimeStep(snapshot.timeStep);
+  scene.setGravity(Float64Array.from(snapshot.gravity));
+  scene.setPhysics(snapshot.physics);
+  [scene.epoch, scene.steps] = [snapshot.epoch, snapshot.steps];
+  scene.arms.forEach((arm, i) => restoreArm(arm, snapshot.arms[i]));
+  snapshot.bodies.forEach(({ state, awake, rested, friction, restitution }, i) => {
+    Object.assign(bodies[i], { awake, rested, present: true }).state.set(state);
+    Object.assign(bodies[i].part, { friction, restitution });
+    bodies[i].place();
+  });
+
+  const { rules, contacts } = scene, parts = allParts(scene);
+  rules.overrides.clear();
+  for (const { pair, enabled } of snapshot.overrides) rules.override(parts[pair[0]], parts[pair[1]], enabled);
+  contacts.begin();
+  contacts.resting = [];
+  for (const { pair, resting, sums } of snapshot.contacts) {
+    const [force, moment, point, normal] = [0, 3, 6, 9].map((start): Vector3 => vector3(sums, start));
+    const [a, b] = pair.map((place) => parts[place]);
+    const touch: Touch = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
+    if (resting) contacts.resting.push(touch);
+    else contacts.active.set(pairKey(a, b), touch);
+  }
+}
