@@ -3,7 +3,7 @@
 import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
 import { type Logger, type LogLevel, toLogger } from "../runtime/logger.ts";
 import { presentAs } from "../core/presentation.ts";
-import { attend } from "../runtime/progress.ts";
+import { withProgress } from "../runtime/progress.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../runtime/task.ts";
 import { type Generated, type Kernels, kernelsOf } from "../mechanics/kernels.ts";
 import { manipulabilityKernel } from "../mechanics/manipulability.ts";
@@ -236,7 +236,7 @@ export class Batch implements Disposable {
   }
 
   async #run<Job extends Work>(work: Job, options: TaskOptions): Promise<Job> {
-    await attend("Computing", options, (options) => this.#engine.run(work, options));
+    await withProgress("Computing", options, (options) => this.#engine.run(work, options));
     return work;
   }
 

@@ -5,9 +5,9 @@ import { composePoses, poseAt } from "../core/pose.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { poseOf } from "../mechanics/kinematics.ts";
 import type { RobotModel } from "../model/model.ts";
-import type { Colliders } from "../world/engines/rapier/colliders.ts";
+import type { HullBuilder } from "../world/engines/rapier/colliders.ts";
 import { FRAME } from "./frame.ts";
-import { Cluster, type Part } from "./shapes/collider.ts";
+import { Compound, type Part } from "./shapes/collider.ts";
 import { type Solid, solidsOf } from "./shapes/solids.ts";
 
 /** A robot's convex solids, each in the frame of its body in the tree. */
@@ -15,50 +15,50 @@ export interface ArmSolids {
   /** Those of the base, then those of each body. */
   readonly byBody: readonly (readonly (readonly [Solid, Part])[])[];
   /** Links that have a collision shape in the description which could not be made. */
-  readonly unseen: readonly string[];
+  readonly missingShapes: readonly string[];
 }
 
 /** The solids of a model. `parts` has one entry for each link. */
-export function armSolids(colliders: Colliders, model: RobotModel, parts: readonly Part[]): ArmSolids {
+export function armSolids(colliders: HullBuilder, model: RobotModel, parts: readonly Part[]): ArmSolids {
   const { bodies, mounts } = kernelsOf(model).tree;
-  const byBody = Array.from({ length: bodies.length + 1 }, (): [Solid, Part][] => []), unseen: string[] = [];
+  const byBody = Array.from({ length: bodies.length + 1 }, (): [Solid, Part][] => []), missingShapes: string[] = [];
   model.links.forEach(({ name, collisions }, link) => {
     const solids = collisions.map((shape) => solidsOf(colliders, shape));
-    if (solids.some((pieces) => pieces.length === 0)) unseen.push(name);
+    if (solids.some((pieces) => pieces.length === 0)) missingShapes.push(name);
     const mount = poseAt(poseOf(mounts[link]) as number[]);
     for (const { convex, origin } of solids.flat()) {
       byBody[mounts[link].body + 1].push([{ convex, origin: composePoses(mount, origin) }, parts[link]]);
     }
   });
-  return { byBody, unseen };
+  return { byBody, missingShapes };
 }
 
 /** One placed copy of a robot's solids. The moving arm has one, and each kind of query has its own. */
 export class ArmShapes {
   /** The base's cluster, which never moves, then one for each body of the tree. Some may be empty. */
-  readonly clusters: readonly Cluster[];
+  readonly compounds: readonly Compound[];
   readonly #frames: Float64Array;
   readonly #findFrames: Compiled;
 
   constructor(model: RobotModel, solids: ArmSolids) {
-    this.clusters = solids.byBody.map((pieces) => new Cluster(pieces));
-    this.#frames = new Float64Array(FRAME * (this.clusters.length - 1));
+    this.compounds = solids.byBody.map((pieces) => new Compound(pieces));
+    this.#frames = new Float64Array(FRAME * (this.compounds.length - 1));
     this.#findFrames = kernelsOf(model).bodyFrames().run;
   }
 
   /** Sets each cluster's travel for a move to the joint positions at the start of `q`. */
-  aim(q: Float64Array): void {
+  sweepTo(q: Float64Array): void {
     this.#findFrames(q, this.#frames);
-    for (let i = 1; i < this.clusters.length; i++) this.clusters[i].aim(this.#frames, FRAME * (i - 1));
+    for (let i = 1; i < this.compounds.length; i++) this.compounds[i].sweepTo(this.#frames, FRAME * (i - 1));
   }
 
   /** Makes the move that was last aimed at. */
-  arrive(): void {
-    for (let i = 1; i < this.clusters.length; i++) this.clusters[i].arrive(this.#frames, FRAME * (i - 1));
+  commitMove(): void {
+    for (let i = 1; i < this.compounds.length; i++) this.compounds[i].commitMove(this.#frames, FRAME * (i - 1));
   }
 
   moveTo(q: Float64Array): void {
-    this.aim(q);
-    this.arrive();
+    this.sweepTo(q);
+    this.commitMove();
   }
 }

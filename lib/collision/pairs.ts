@@ -1,56 +1,60 @@
 /** Pairs of clusters that may touch, and skipping those that cannot have come near since they were measured. @module */
 
-import { pieceGap, sphereGap, spheresGap } from "./narrow_phase/distance.ts";
-import type { Part, Piece } from "./shapes/collider.ts";
-import type { Member } from "../world/engines/exact/mover.ts";
+import { colliderGap, sphereGap, spheresGap } from "./narrow_phase/distance.ts";
+import type { Collider, Part } from "./shapes/collider.ts";
+import type { CollisionObject } from "../world/engines/exact/mover.ts";
 
 /** A bound is worth refining until it is this far, in metres, plus a few steps' travel, past what was asked for. */
 const SLACK = 0.01, STEPS_AHEAD = 6;
 
 /** Two pieces that may be within `within` metres of each other. */
-export interface NearPieces {
+export interface Candidate {
   readonly pair: Pair;
-  readonly a: Piece;
-  readonly b: Piece;
+  readonly a: Collider;
+  readonly b: Collider;
   readonly within: number;
 }
 
 /** Two clusters, with those of their pieces that count. What it remembers only saves work, and changes no result. */
 export class Pair {
   /** Each piece of the second, with the pieces of the first that it is checked against. */
-  readonly pieces: readonly (readonly [Piece, readonly Piece[]])[];
+  readonly colliders: readonly (readonly [Collider, readonly Collider[]])[];
   /** Their gap when it was last measured, plus both odometers then. */
   #horizon = -Infinity;
 
-  constructor(readonly first: Member, readonly second: Member, counts: (a: Part, b: Part) => boolean) {
-    this.pieces = second.cluster.pieces
-      .map((b) => [b, first.cluster.pieces.filter((a) => counts(a.part, b.part))] as const)
+  constructor(
+    readonly first: CollisionObject,
+    readonly second: CollisionObject,
+    counts: (a: Part, b: Part) => boolean,
+  ) {
+    this.colliders = second.compound.colliders
+      .map((b) => [b, first.compound.colliders.filter((a) => counts(a.part, b.part))] as const)
       .filter(([, others]) => others.length > 0);
   }
 
   /** What the first's odometer may read before the two can touch, while the second stays where it is. */
   get range(): number {
-    return this.#horizon - this.second.cluster.odometer;
+    return this.#horizon - this.second.compound.odometer;
   }
 
   /** Adds the pieces that may come within `margin[0]` metres during the clusters' travel. */
-  collect(margin: Float64Array, near: NearPieces[]): void {
-    const a = this.first.cluster, b = this.second.cluster;
+  collect(margin: Float64Array, near: Candidate[]): void {
+    const a = this.first.compound, b = this.second.compound;
     if (a.odometer + a.travel + b.odometer + b.travel + margin[0] >= this.#horizon) this.#measure(margin, near);
   }
 
-  #measure(margin: Float64Array, near: NearPieces[]): void {
-    const first = this.first.cluster, second = this.second.cluster;
+  #measure(margin: Float64Array, near: Candidate[]): void {
+    const first = this.first.compound, second = this.second.compound;
     const travel = first.travel + second.travel, within = margin[0] + travel;
     const enough = within + SLACK + STEPS_AHEAD * travel;
     let least = spheresGap(first, second);
     if (!(least > enough)) {
       least = Infinity;
-      for (let k = 0; k < this.pieces.length; k++) {
-        const b = this.pieces[k][0], others = this.pieces[k][1], rough = sphereGap(first, b);
+      for (let k = 0; k < this.colliders.length; k++) {
+        const b = this.colliders[k][0], others = this.colliders[k][1], rough = sphereGap(first, b);
         if (rough > enough) least = Math.min(least, rough);
         for (let i = 0; !(rough > enough) && i < others.length; i++) {
-          const gap = pieceGap(others[i], b, enough);
+          const gap = colliderGap(others[i], b, enough);
           least = Math.min(least, gap);
           if (gap <= within) near.push({ pair: this, a: others[i], b, within });
         }
@@ -81,8 +85,8 @@ export class PairGroup {
   }
 
   /** As {@link Pair.collect}, for each pair, unless nothing of them is awake. */
-  collect(margin: Float64Array, near: NearPieces[]): void {
-    const pairs = this.#pairs, { first, second } = pairs[0], { odometer, travel } = first.cluster;
+  collect(margin: Float64Array, near: Candidate[]): void {
+    const pairs = this.#pairs, { first, second } = pairs[0], { odometer, travel } = first.compound;
     if (odometer + travel + margin[0] < this.#range || !(first.mover?.awake || second.mover?.awake)) return;
     let range = Infinity;
     for (let i = 0; i < pairs.length; i++) {
@@ -95,14 +99,14 @@ export class PairGroup {
 
 /** The pairs of each of `firsts` with each of `seconds`; or, of one list, each pair in it. Empty ones are left out. */
 export function pairUp(
-  firsts: readonly Member[],
-  seconds: readonly Member[] | null,
+  firsts: readonly CollisionObject[],
+  seconds: readonly CollisionObject[] | null,
   counts: (a: Part, b: Part) => boolean,
 ): Pair[] {
   return firsts.flatMap((first, i) =>
     (seconds ?? firsts.slice(i + 1))
       .filter((second) => first.mover !== null || second.mover !== null)
       .map((second) => new Pair(first, second, counts))
-      .filter(({ pieces }) => pieces.length > 0)
+      .filter(({ colliders }) => colliders.length > 0)
   );
 }

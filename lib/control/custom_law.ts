@@ -97,8 +97,8 @@ function modelOf(input: LawInput<string>): LawModel {
   const read = (name: string, terms: Terms): Vec => unwrapAll(name, terms, dof);
   return {
     dof,
-    leastTorques: wrapAll(limits.leastTorque),
-    mostTorques: wrapAll(limits.mostTorque),
+    leastTorques: wrapAll(limits.lowerTorque),
+    mostTorques: wrapAll(limits.upperTorque),
     gravityTorques: (q) =>
       wrapAll(biasTorques(tree, read("q of gravityTorques", q), Array(dof).fill(0), { gravity: load.gravity })),
     inverseDynamics(...state) {

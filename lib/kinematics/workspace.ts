@@ -2,7 +2,7 @@
 
 import { integer, knownOptions, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
-import { attend } from "../runtime/progress.ts";
+import { withProgress } from "../runtime/progress.ts";
 import { presentAs } from "../core/presentation.ts";
 import { Random } from "../core/random.ts";
 import { Series } from "../core/series.ts";
@@ -58,7 +58,7 @@ const SLICE_MS = 30;
  * ```
  */
 export function sampleWorkspace(robot: Robot, options: WorkspaceOptions = {}): Promise<Workspace> {
-  return attend("Sampling", options, (options) => sample(robot, options));
+  return withProgress("Sampling", options, (options) => sample(robot, options));
 }
 
 async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspace> {

@@ -61,7 +61,7 @@ function accelerationGradient(spin: Vec3, spinRate: Vec3): Mat3 {
 export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qdd: Vec, gravity: Vec3): Motion[] {
   const base: Motion = { spin: ZERO, spinRate: ZERO, acceleration: times(gravity, -1), gradient: [ZERO, ZERO, ZERO] };
   const motions: Motion[] = [];
-  tree.bodies.forEach(({ parent, slides, coordinate, multiplier }, i) => {
+  tree.bodies.forEach(({ parent, isPrismatic, coordinate, multiplier }, i) => {
     const above = motions[parent] ?? base;
     const placement = placements[i];
     const rate = times(Z, mul(multiplier, qd[coordinate]));
@@ -69,7 +69,7 @@ export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qd
     let spin = toChild(placement, above.spin);
     let spinRate = toChild(placement, above.spinRate);
     let acceleration = toChild(placement, plus(above.acceleration, apply(above.gradient, placement.translation)));
-    if (slides) {
+    if (isPrismatic) {
       acceleration = plus(acceleration, gain, cross(spin, times(rate, 2)));
     } else {
       spinRate = plus(spinRate, gain, cross(spin, rate));
@@ -96,8 +96,8 @@ export function wrenchInParent(placement: Placement, wrench: Wrench): Wrench {
 }
 
 /** The part of a wrench on a body that its coordinate bears. */
-function alongJoint({ slides, multiplier }: Body, { force, torque }: Wrench): Scalar {
-  return mul(multiplier, slides ? force[2] : torque[2]);
+function alongJoint({ isPrismatic, multiplier }: Body, { force, torque }: Wrench): Scalar {
+  return mul(multiplier, isPrismatic ? force[2] : torque[2]);
 }
 
 /** Joint torques that produce `qdd`, by recursive Newton-Euler. Damping and friction are not included. */
@@ -136,7 +136,7 @@ export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
 
     // The wrench that accelerates this joint alone is felt by every joint between it and the base.
     const axis = times(Z, body.multiplier);
-    let wrench: Wrench = body.slides
+    let wrench: Wrench = body.isPrismatic
       ? { force: times(axis, mass), torque: cross(moment, axis) }
       : { force: cross(axis, moment), torque: apply(tensor, axis) };
     for (let j = i; j >= 0; j = tree.bodies[j].parent) {

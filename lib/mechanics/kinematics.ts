@@ -29,10 +29,10 @@ export interface Placement {
 
 /** Each body's placement at the coordinates `q`. */
 export function placeBodies(tree: Tree, q: Vec): Placement[] {
-  return tree.bodies.map(({ origin, slides, coordinate, multiplier, offset }) => {
+  return tree.bodies.map(({ origin, isPrismatic, coordinate, multiplier, offset }) => {
     const position = add(mul(multiplier, q[coordinate]), offset);
     const { rotation: fixed, translation } = origin;
-    if (slides) {
+    if (isPrismatic) {
       return { fixed, turn: IDENTITY.rotation, translation: plus(translation, apply(fixed, [0, 0, position])) };
     }
     const c = cos(position), s = sin(position);
@@ -94,9 +94,9 @@ export function jacobian(tree: Tree, frames: readonly Frame[], link: number): Sc
   const point = linkFrame(tree, frames, link).translation;
   const rows = Array.from({ length: 6 }, () => Array<Scalar>(tree.dof).fill(0));
   for (const i of chainOf(tree, tree.mounts[link].body)) {
-    const { slides, coordinate, multiplier } = tree.bodies[i];
+    const { isPrismatic, coordinate, multiplier } = tree.bodies[i];
     const axis = transpose(frames[i].rotation)[2];
-    const twist = slides ? [...axis, ...ZERO] : [...cross(axis, minus(point, frames[i].translation)), ...axis];
+    const twist = isPrismatic ? [...axis, ...ZERO] : [...cross(axis, minus(point, frames[i].translation)), ...axis];
     twist.forEach((entry, k) => rows[k][coordinate] = add(rows[k][coordinate], mul(multiplier, entry)));
   }
   return rows;

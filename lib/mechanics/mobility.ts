@@ -47,7 +47,7 @@ function measure(tree: Tree, link: number, part: MotionPart): Mobility {
   const ranks = samples.map((rows) =>
     decompose(rows).values.filter((value, _, [largest]) => value > Math.max(1e-9, WEAKEST_DIRECTION * largest)).length
   );
-  const units = coordinates.map((j) => chain.every((body) => body.coordinate !== j || body.slides) ? length : 1);
+  const units = coordinates.map((j) => chain.every((body) => body.coordinate !== j || body.isPrismatic) ? length : 1);
   return { coordinates, rank: Math.max(...ranks), length, units };
 }
 
@@ -64,6 +64,6 @@ export function mobilityOf(tree: Tree, link: number, part: MotionPart): Mobility
 /** Whether a whole turn of a coordinate leaves every link where it was. A sliding or geared follower may not. */
 export function isPeriodic(tree: Tree, coordinate: number): boolean {
   return tree.bodies.every((body) =>
-    body.coordinate !== coordinate || (!body.slides && Number.isInteger(body.multiplier))
+    body.coordinate !== coordinate || (!body.isPrismatic && Number.isInteger(body.multiplier))
   );
 }

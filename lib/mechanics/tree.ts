@@ -13,7 +13,7 @@ export interface Body {
   readonly parent: number;
   /** The body's frame in its parent's, with the joint at zero. */
   readonly origin: Frame;
-  readonly slides: boolean;
+  readonly isPrismatic: boolean;
   /** The joint's position is `multiplier · q[coordinate] + offset`. */
   readonly coordinate: number;
   readonly multiplier: number;
@@ -71,8 +71,8 @@ export function linkInertia({ mass, center, inertia }: Inertial): Inertia {
 function lumpInertias(bodies: readonly Body[]): Body[] {
   const lumped = [...bodies];
   for (let i = lumped.length - 1; i >= 0; i--) {
-    const { slides, parent, origin, inertia } = lumped[i];
-    if (slides) continue;
+    const { isPrismatic, parent, origin, inertia } = lumped[i];
+    if (isPrismatic) continue;
     const { invariant, remainder } = splitAboutZ(inertia);
     lumped[i] = { ...lumped[i], inertia: remainder };
     if (parent < 0) continue;
@@ -102,9 +102,9 @@ export function buildTree(model: RobotModel): Tree {
     const coordinate = coordinates.get(leader)!;
     const align = alignZ(joint.axis);
     const origin = snap(compose(frame, { rotation: align, translation: ZERO }));
-    const slides = joint.type === "prismatic";
+    const isPrismatic = joint.type === "prismatic";
     mounts.push({ rotation: transpose(align), translation: ZERO, body: bodies.length });
-    bodies.push({ parent: above.body, origin, slides, coordinate, multiplier, offset, inertia: NO_INERTIA });
+    bodies.push({ parent: above.body, origin, isPrismatic, coordinate, multiplier, offset, inertia: NO_INERTIA });
     damping[coordinate] += multiplier ** 2 * joint.damping;
     friction[coordinate] += Math.abs(multiplier) * joint.friction;
     rotor[coordinate] += multiplier ** 2 * (joint.rotorInertia ?? 0);

@@ -6,11 +6,11 @@ import { chainOf } from "../mechanics/tree.ts";
 import type { Arm } from "../world/arm.ts";
 import type { ArmShapes } from "../collision/arm_shapes.ts";
 import { ORIGIN, poseOfFrame } from "../collision/frame.ts";
-import { type Nearest, nearest, pieceGap, sphereGap, spheresGap } from "../collision/narrow_phase/distance.ts";
-import { Cluster, type Part } from "../collision/shapes/collider.ts";
+import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../collision/narrow_phase/distance.ts";
+import { Compound, type Part } from "../collision/shapes/collider.ts";
 import type { Grip } from "../world/grip.ts";
 import { type Pair, pairUp } from "../collision/pairs.ts";
-import type { Member } from "../world/engines/exact/mover.ts";
+import type { CollisionObject } from "../world/engines/exact/mover.ts";
 
 /** Where a pair is nearest, and which of its parts are. */
 export interface Approach extends Nearest {
@@ -25,40 +25,40 @@ export interface Slope {
 }
 
 /** A cluster's pieces anew, in a frame in which the cluster's own is at `pose`. */
-function copyOf({ pieces }: Cluster, pose: Pose): Cluster {
-  return new Cluster(
-    pieces.map(({ convex, local, part }) => [{ convex, origin: composePoses(pose, poseOfFrame(local)) }, part]),
+function copyOf({ colliders }: Compound, pose: Pose): Compound {
+  return new Compound(
+    colliders.map(({ convex, local, part }) => [{ convex, origin: composePoses(pose, poseOfFrame(local)) }, part]),
   );
 }
 
 /** A member as an obstacle that stays where it is now. */
-function frozen({ cluster }: Member): Member {
-  const copy = copyOf(cluster, identityPose());
-  copy.moveTo(cluster.frame);
-  return { cluster: copy, mover: null, body: -1, mass: Infinity };
+function frozen({ compound }: CollisionObject): CollisionObject {
+  const copy = copyOf(compound, identityPose());
+  copy.moveTo(compound.frame);
+  return { compound: copy, mover: null, body: -1, mass: Infinity };
 }
 
 /** The arm can be placed anywhere. What it holds keeps its present pose in the hand, and all else stays as it is now. */
-export class StandIn {
+export class CollisionModel {
   /** Links and held bodies, each against an obstacle. */
   readonly worldPairs: readonly Pair[];
   /** Links and held bodies against each other. A held body is not checked against its hand and fingers. */
   readonly ownPairs: readonly Pair[];
   /** The held bodies. The frame of each is that of its hand. */
-  readonly held: readonly Member[];
+  readonly held: readonly CollisionObject[];
   readonly #shapes: ArmShapes;
 
   constructor(readonly arm: Arm, grips: readonly Grip[]) {
     const { arms, bodies, rules } = arm.scene, { tree } = arm.joints.kernels, counts = rules.test(arm);
-    const shapes = this.#shapes = arm.copyShapes(), links = arm.members(shapes);
+    const shapes = this.#shapes = arm.copyShapes(), links = arm.collisionObjects(shapes);
     shapes.moveTo(arm.joints.positions);
-    this.held = grips.map(({ body: { member, pose }, hand }) => {
-      const inHand = composePoses(invertPose(poseOfFrame(shapes.clusters[hand + 1].frame)), pose);
-      return { ...member, cluster: copyOf(member.cluster, inHand), body: hand };
+    this.held = grips.map(({ body: { object, pose }, hand }) => {
+      const inHand = composePoses(invertPose(poseOfFrame(shapes.compounds[hand + 1].frame)), pose);
+      return { ...object, cluster: copyOf(object.compound, inHand), body: hand };
     });
     const obstacles = [
-      ...bodies.filter((body) => !grips.some((grip) => grip.body === body)).map(({ member }) => member),
-      ...arms.flatMap((other) => other === arm ? [] : other.members()),
+      ...bodies.filter((body) => !grips.some((grip) => grip.body === body)).map(({ object }) => object),
+      ...arms.flatMap((other) => other === arm ? [] : other.collisionObjects()),
     ];
     // The far end of an arm is the likeliest to hit something, so it is tried first.
     this.worldPairs = pairUp([...this.held, ...links.toReversed()], obstacles.map(frozen), counts);
@@ -72,7 +72,7 @@ export class StandIn {
 
   place(q: Float64Array): void {
     this.#shapes.moveTo(q);
-    for (const { cluster, body } of this.held) cluster.moveTo(this.#shapes.clusters[body + 1].frame);
+    for (const { compound, body } of this.held) compound.moveTo(this.#shapes.compounds[body + 1].frame);
   }
 
   /** A pair's distance where the arm is placed, or `null` if it is more than `within` metres. */
@@ -89,23 +89,23 @@ export class StandIn {
   addRates(body: number, point: Vector3, direction: Vector3, out: Float64Array): void {
     const { bodies } = this.arm.joints.kernels.tree;
     for (let i = body; i >= 0; i = bodies[i].parent) {
-      const { coordinate, multiplier, slides } = bodies[i], { frame } = this.#shapes.clusters[i + 1];
-      const lever = slides ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
+      const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = this.#shapes.compounds[i + 1];
+      const lever = isPrismatic ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
       out[coordinate] += multiplier * (frame[2] * lever[0] + frame[5] * lever[1] + frame[8] * lever[2]);
     }
   }
 }
 
 /** A lower bound on a pair's distance, in metres. One that is positive, and at most both limits, is exact. */
-export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: number, roughPast: number): number {
-  let least = spheresGap(cluster, second.cluster);
+export function gapOf({ first: { compound }, second, colliders }: Pair, enough: number, roughPast: number): number {
+  let least = spheresGap(compound, second.compound);
   if (least > enough) return least;
   least = Infinity;
-  for (let k = 0; k < pieces.length; k++) {
-    const b = pieces[k][0], others = pieces[k][1], rough = sphereGap(cluster, b);
+  for (let k = 0; k < colliders.length; k++) {
+    const b = colliders[k][0], others = colliders[k][1], rough = sphereGap(compound, b);
     if (rough > enough) least = Math.min(least, rough);
     for (let i = 0; rough <= enough && i < others.length && least > 0; i++) {
-      least = Math.min(least, pieceGap(others[i], b, Math.min(least, enough), roughPast));
+      least = Math.min(least, colliderGap(others[i], b, Math.min(least, enough), roughPast));
     }
   }
   return least;
@@ -115,7 +115,7 @@ export function gapOf({ first: { cluster }, second, pieces }: Pair, enough: numb
 export function approachOf(pair: Pair, within: number): Approach | null {
   if (gapOf(pair, within, within) > within) return null;
   let best: Approach | null = null;
-  for (const [b, others] of pair.pieces) {
+  for (const [b, others] of pair.colliders) {
     for (const a of others) {
       const found = nearest(a, b, Math.max(0, best?.distance ?? within));
       if (found !== null && found.distance < (best?.distance ?? Infinity)) best = { ...found, a: a.part, b: b.part };

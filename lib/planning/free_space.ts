@@ -3,7 +3,7 @@
 import { Random } from "../core/random.ts";
 import { leversOf, type Ranges } from "./motion_bounds.ts";
 import type { Pair } from "../collision/pairs.ts";
-import { approachOf, gapOf, type Slope, type StandIn } from "./collision_model.ts";
+import { approachOf, type CollisionModel, gapOf, type Slope } from "./collision_model.ts";
 
 /** A pose that has less than this to spare, in metres, is refused, so that a proof never needs endless steps. */
 const SPARE = 2e-4;
@@ -58,7 +58,7 @@ export interface FreeSpaceSettings {
  * its levers let it close, clears a stretch of the motion on both sides. Only pairs with something left go on.
  */
 export class FreeSpace {
-  readonly #standIn: StandIn;
+  readonly #standIn: CollisionModel;
   readonly #weights: Float64Array;
   readonly #share: number;
   readonly #checks: Check[];
@@ -72,7 +72,7 @@ export class FreeSpace {
   #blocker: Check | undefined;
   #posesLeft = 0;
 
-  constructor(standIn: StandIn, { ranges, weights, clearance, ends, share = 1 }: FreeSpaceSettings) {
+  constructor(standIn: CollisionModel, { ranges, weights, clearance, ends, share = 1 }: FreeSpaceSettings) {
     const { tree } = standIn.arm.joints.kernels;
     const check = (pair: Pair, clearance: number): Check => {
       return { pair, clearance, levers: leversOf(tree, ranges, pair.first, pair.second), allowances: [] };

@@ -2,20 +2,26 @@
 
 import { norm } from "../core/vector.ts";
 import { chainOf, type Tree } from "../mechanics/tree.ts";
-import type { Member } from "../world/engines/exact/mover.ts";
+import type { CollisionObject } from "../world/engines/exact/mover.ts";
 
 /** The least and greatest value of each coordinate. */
 export type Ranges = readonly (readonly [lower: number, upper: number])[];
 
 /** Adds the levers of the joints that carry a member, from its own down to the first that is among `shared`. */
-function addLevers(tree: Tree, ranges: Ranges, { cluster, body }: Member, shared: number[], out: Float64Array): void {
+function addLevers(
+  tree: Tree,
+  ranges: Ranges,
+  { compound, body }: CollisionObject,
+  shared: number[],
+  out: Float64Array,
+): void {
   // The member lies within `radius` of `point`, which is fixed in the body at hand.
-  let point: ArrayLike<number> = cluster.center, radius = cluster.radius;
+  let point: ArrayLike<number> = compound.center, radius = compound.radius;
   for (let i = body; i >= 0 && !shared.includes(i); i = tree.bodies[i].parent) {
-    const { slides, coordinate, multiplier, offset, origin } = tree.bodies[i];
-    out[coordinate] += Math.abs(multiplier) * (slides ? 1 : Math.hypot(point[0], point[1]) + radius);
+    const { isPrismatic, coordinate, multiplier, offset, origin } = tree.bodies[i];
+    out[coordinate] += Math.abs(multiplier) * (isPrismatic ? 1 : Math.hypot(point[0], point[1]) + radius);
     radius += norm(point);
-    if (slides) radius += Math.max(...ranges[coordinate].map((value) => Math.abs(multiplier * value + offset)));
+    if (isPrismatic) radius += Math.max(...ranges[coordinate].map((value) => Math.abs(multiplier * value + offset)));
     point = origin.translation as ArrayLike<number>;
   }
 }
@@ -24,7 +30,7 @@ function addLevers(tree: Tree, ranges: Ranges, { cluster, body }: Member, shared
  * For each coordinate, the most that the gap between two members can change for a unit of its motion, in metres,
  * anywhere within `ranges`. Joints that carry both do not count. A member that the arm does not move has `body` -1.
  */
-export function leversOf(tree: Tree, ranges: Ranges, first: Member, second: Member): Float64Array {
+export function leversOf(tree: Tree, ranges: Ranges, first: CollisionObject, second: CollisionObject): Float64Array {
   const levers = new Float64Array(tree.dof);
   addLevers(tree, ranges, first, chainOf(tree, second.body), levers);
   addLevers(tree, ranges, second, chainOf(tree, first.body), levers);

@@ -14,7 +14,7 @@ import type { Ranges } from "./motion_bounds.ts";
 import { labeller } from "../world/names.ts";
 import { resolvePart } from "../world/pair_queries.ts";
 import { collisionAt } from "../world/probe.ts";
-import { approachOf, StandIn } from "./collision_model.ts";
+import { approachOf, CollisionModel } from "./collision_model.ts";
 import { TOUCHING } from "../collision/rules/survey.ts";
 import { RADIANS_PER_METRE } from "../sim/collisions.ts";
 
@@ -44,7 +44,7 @@ function readGrips(arm: Arm, holding: Body | string | null | undefined): Grip[] 
 export class PathScene {
   readonly arm: Arm;
   readonly grips: readonly Grip[];
-  readonly standIn: StandIn;
+  readonly standIn: CollisionModel;
   readonly clearance: number;
   readonly link: string;
   /** Radians for a unit of each coordinate. */
@@ -59,7 +59,7 @@ export class PathScene {
     this.link = options.link ?? robot.tool;
     this.clearance = nonNegative("clearance", options.clearance ?? 0);
     this.grips = readGrips(arm, options.holding);
-    this.standIn = new StandIn(arm, this.grips);
+    this.standIn = new CollisionModel(arm, this.grips);
     this.weights = Float64Array.from(coordinateJoints(robot.model), ({ type }) => {
       return type === "prismatic" ? RADIANS_PER_METRE : 1;
     });

@@ -26,7 +26,7 @@ function loaded({ arm: { robot, joints }, grips }: PathScene): Robot {
   return (hasMass(robot.model) ? grips : []).reduce((carrier, { body, hand }) => {
     const link = robot.linkNames[mounts.findIndex((mount) => mount.body === hand)];
     const { position } = composePoses(invertPose(robot.forwardKinematics(joints.positions, link)), poseAt(body.state));
-    return carrier.withPayload({ mass: body.member.mass, link, position, name: freeName("held", carrier.linkNames) });
+    return carrier.withPayload({ mass: body.object.mass, link, position, name: freeName("held", carrier.linkNames) });
   }, robot);
 }
 

@@ -66,7 +66,7 @@ let lastBreath = 0;
  * Carries out a long call. In a notebook or a terminal it gets a passing bar, unless it has its own `onProgress`. In a
  * notebook an interrupt aborts it. `work` starts at once, and checks the options itself.
  */
-export function attend<Options extends TaskOptions, Result>(
+export function withProgress<Options extends TaskOptions, Result>(
   label: string,
   options: Options,
   work: (options: Options) => Promise<Result>,

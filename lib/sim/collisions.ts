@@ -35,8 +35,10 @@ export function keyOf({ a, b }: Collision): string {
 
 /** Warns of the links whose shapes are missing. */
 export function warnOfUnseen(arm: Arm, logger: Logger): void {
-  const { unseen } = arm.solids;
-  if (unseen.length > 0) logger.warn(`The collision check cannot see ${listNames(unseen)}: their meshes are missing.`);
+  const { missingShapes } = arm.solids;
+  if (missingShapes.length > 0) {
+    logger.warn(`The collision check cannot see ${listNames(missingShapes)}: their meshes are missing.`);
+  }
 }
 
 /** What overlaps the arm now, and what pushed on it in the last step: solid things touch without overlapping. */

@@ -20,7 +20,7 @@ export async function worldFor({ world }: SimulationOptions): Promise<World> {
 /** The first arm may set a world's options. A later one may only agree with them. */
 function applyOptions(scene: Scene, options: WorldOptions): void {
   const timeStep = positive("timeStep", options.timeStep ?? scene.timeStep[0]);
-  const gravity = vector("gravity", options.gravity ?? scene.usualGravity, 3);
+  const gravity = vector("gravity", options.gravity ?? scene.defaultGravity, 3);
   const physics = readPhysics(options.physics ?? {}, scene.physics);
   if (scene.arms.length === 0) {
     scene.setTimeStep(timeStep);
@@ -29,7 +29,7 @@ function applyOptions(scene: Scene, options: WorldOptions): void {
   }
   const pairs = {
     timeStep: [timeStep, scene.timeStep[0]],
-    gravity: [[...gravity], [...scene.usualGravity]],
+    gravity: [[...gravity], [...scene.defaultGravity]],
     physics: [physics, scene.physics],
   };
   for (const [name, values] of Object.entries(pairs)) {

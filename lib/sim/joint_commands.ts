@@ -10,7 +10,7 @@ import type { Arm } from "../world/arm.ts";
 /** One number for each joint, or numbers for some of the joints by their names. */
 export type JointValues = ArrayLike<number> | Readonly<Record<string, number>>;
 
-const LEAST = LIMIT_FIELDS.indexOf("leastTorque"), MOST = LIMIT_FIELDS.indexOf("mostTorque");
+const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
 
 /** The given joints' places, with their values unchecked. */
 function entriesOf(name: string, values: JointValues, { dof, jointNames }: Robot): [number, unknown][] {

@@ -4,7 +4,7 @@ import type { UltimatePoint } from "../control/ziegler_nichols.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../core/checks.ts";
 import { ElbowError, unknownName } from "../core/errors.ts";
 import { toLogger } from "../runtime/logger.ts";
-import { attend } from "../runtime/progress.ts";
+import { withProgress } from "../runtime/progress.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../runtime/task.ts";
 import { clamp } from "../core/vector.ts";
 import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
@@ -66,7 +66,7 @@ interface Switching {
 const SWING = 0.01;
 /** A steady oscillation has this many cycles. Its height drifts by this part at most, and one cycle's by that. */
 const CYCLES = 4, DRIFT = 0.1, SPREAD = 0.5;
-const LEAST = LIMIT_FIELDS.indexOf("leastTorque"), MOST = LIMIT_FIELDS.indexOf("mostTorque");
+const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
 
 function jointIndex({ jointNames, dof }: Robot, joint: string | number): number {
   if (typeof joint !== "string") return integer("joint", joint, 0, dof - 1);
@@ -201,7 +201,7 @@ export function relayExperiment(
   joint: string | number,
   options: RelayOptions = {},
 ): Promise<RelayResult> {
-  return attend("Relay experiment", options, (options) => experiment(sim, joint, options));
+  return withProgress("Relay experiment", options, (options) => experiment(sim, joint, options));
 }
 
 async function experiment(sim: Simulation, joint: string | number, options: RelayOptions): Promise<RelayResult> {

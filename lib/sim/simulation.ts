@@ -4,7 +4,7 @@ import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../runtime/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
 import { presentAs } from "../core/presentation.ts";
-import { attend } from "../runtime/progress.ts";
+import { withProgress } from "../runtime/progress.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
 import { writeCsv } from "../formats/table/csv.ts";
 import type { Mode } from "../mechanics/step/problem.ts";
@@ -197,7 +197,7 @@ export class Simulation implements Disposable {
   setFriction(friction: number, link?: string): void {
     const { parts, scene } = this.#open(), checked = checkFriction(friction);
     for (const part of link === undefined ? parts : [parts[this.robot.linkIndex(link)]]) part.friction = checked;
-    scene.disturb();
+    scene.wakeAll();
   }
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
@@ -206,7 +206,7 @@ export class Simulation implements Disposable {
     const arm = this.#idle();
     arm.teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
     arm.scene.contacts.forget(arm.parts);
-    arm.scene.disturb();
+    arm.scene.wakeAll();
   }
 
   /** Goes back to the start: every arm and body of the world as it was added, at time zero. */
@@ -274,7 +274,7 @@ export class Simulation implements Disposable {
    * step. A run that stops early rejects with a `RunError`, which has the data so far.
    */
   runTrajectory(trajectory: TrajectoryInput, options: RunOptions = {}): Promise<Run> {
-    return attend("Running", options, (options) => this.#run(servoDriver, trajectory, options));
+    return withProgress("Running", options, (options) => this.#run(servoDriver, trajectory, options));
   }
 
   /**
@@ -287,7 +287,7 @@ export class Simulation implements Disposable {
     options: ControllerRunOptions = {},
   ): Promise<Run> {
     const driver = (arm: Arm): Driver => controllerDriver(arm, controller, options?.encoders);
-    return attend("Running", options, (options) => this.#run(driver, trajectory, options));
+    return withProgress("Running", options, (options) => this.#run(driver, trajectory, options));
   }
 
   /**
@@ -304,7 +304,7 @@ export class Simulation implements Disposable {
    * ```
    */
   moveTo(goal: MoveGoal, options: MoveOptions = {}): Promise<Run> {
-    return attend("Moving", options, async (options) => {
+    return withProgress("Moving", options, async (options) => {
       const arm = this.#idle();
       return this.#run(...await this.#busyWith(() => prepareMove(arm, this.logger, goal, options)));
     });
@@ -312,7 +312,7 @@ export class Simulation implements Disposable {
 
   /** The trajectory that `moveTo` would run, with the same errors. Nothing moves. */
   async planMove(goal: MoveGoal, options: PlanMoveOptions = {}): Promise<Trajectory> {
-    return await attend("Planning", options, (options) => planMove(this.#open(), this.logger, goal, options));
+    return await withProgress("Planning", options, (options) => planMove(this.#open(), this.logger, goal, options));
   }
 
   /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */

@@ -11,7 +11,7 @@ import type { Part } from "../collision/shapes/collider.ts";
 import { Probe } from "./probe.ts";
 import type { Scene } from "./scene.ts";
 import { acceptJoints, describeJoints } from "./engines/exact/joint_rows.ts";
-import type { Member, Mover } from "./engines/exact/mover.ts";
+import type { CollisionObject, Mover } from "./engines/exact/mover.ts";
 import type { System } from "./engines/exact/system.ts";
 
 /** How an arm enters a world. */
@@ -67,7 +67,7 @@ export class Arm implements Mover {
   }
 
   get solids(): ArmSolids {
-    return this.#solids ??= armSolids(this.scene.colliders, this.robot.model, this.parts);
+    return this.#solids ??= armSolids(this.scene.hulls, this.robot.model, this.parts);
   }
 
   /** The shapes, where the joints are now. */
@@ -89,13 +89,13 @@ export class Arm implements Mover {
   }
 
   /** The clusters of `shapes`, or of a copy, that have something to touch with. */
-  members(shapes: ArmShapes = this.shapes): Member[] {
+  collisionObjects(shapes: ArmShapes = this.shapes): CollisionObject[] {
     const { mounts } = this.joints.kernels.tree, { links } = this.robot.model;
-    return shapes.clusters.map((cluster, i): Member => {
+    return shapes.compounds.map((compound, i): CollisionObject => {
       const body = i - 1;
       const mass = links.reduce((sum, { inertial }, k) => sum + (mounts[k].body === body ? inertial?.mass ?? 0 : 0), 0);
-      return body < 0 ? { cluster, mover: null, body, mass: Infinity } : { cluster, mover: this, body, mass };
-    }).filter(({ cluster }) => cluster.pieces.length > 0);
+      return body < 0 ? { compound, mover: null, body, mass: Infinity } : { compound, mover: this, body, mass };
+    }).filter(({ compound }) => compound.colliders.length > 0);
   }
 
   /** Puts the joints in a state, and has the servo hold them there. */
@@ -125,23 +125,23 @@ export class Arm implements Mover {
   propose(): void {
     const { shapes, joints } = this;
     joints.propose();
-    shapes.aim(joints.next);
+    shapes.sweepTo(joints.next);
     this.#aheadIsKnown = false;
   }
 
   commit(): void {
     this.joints.commit();
-    this.#shapes!.arrive();
+    this.#shapes!.commitMove();
   }
 
-  addJacobian(member: Member, point: Vector3, sign: number, out: number[], start: number): void {
-    const { bodies } = this.joints.kernels.tree, { clusters } = this.#shapes!;
+  addJacobian(member: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
+    const { bodies } = this.joints.kernels.tree, { compounds } = this.#shapes!;
     for (let i = member.body; i >= 0; i = bodies[i].parent) {
-      const { coordinate, multiplier, slides } = bodies[i], { frame } = clusters[i + 1];
+      const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = compounds[i + 1];
       const scale = sign * multiplier, column = start + 6 * coordinate;
       for (let k = 0; k < 3; k++) {
-        out[column + (slides ? k : 3 + k)] += scale * frame[3 * k + 2];
-        if (slides) continue;
+        out[column + (isPrismatic ? k : 3 + k)] += scale * frame[3 * k + 2];
+        if (isPrismatic) continue;
         const u = (k + 1) % 3, v = (k + 2) % 3;
         out[column + k] += scale *
           (frame[3 * u + 2] * (point[v] - frame[ORIGIN + v]) - frame[3 * v + 2] * (point[u] - frame[ORIGIN + u]));
@@ -149,7 +149,7 @@ export class Arm implements Mover {
     }
   }
 
-  ahead({ body }: Member): Float64Array {
+  ahead({ body }: CollisionObject): Float64Array {
     if (!this.#aheadIsKnown) {
       const { positions, velocities, timeStep, kernels } = this.joints;
       for (let j = 0; j < positions.length; j++) this.#aheadPositions[j] = positions[j] + timeStep[0] * velocities[j];
@@ -165,6 +165,6 @@ export class Arm implements Mover {
 
   accept(system: System): void {
     acceptJoints(this.joints, system, this.offset);
-    this.#shapes!.aim(this.joints.next);
+    this.#shapes!.sweepTo(this.joints.next);
   }
 }

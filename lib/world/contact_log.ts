@@ -29,7 +29,7 @@ export interface Contact extends Collision {
 }
 
 /** Sums over the points of one pair. `point` and `normal` are weighted by the normal force. */
-export interface Touch {
+export interface PairContact {
   readonly a: Part;
   readonly b: Part;
   /** On `a`, and about the world's origin. */
@@ -42,7 +42,7 @@ export interface Touch {
 }
 
 /** A touch as seen from `a`, or from `b` if `flip`. */
-export function contactOf(touch: Touch, label: (part: Part) => string, flip: boolean): Contact {
+export function contactOf(touch: PairContact, label: (part: Part) => string, flip: boolean): Contact {
   const { force, normalForce, depth } = touch, point = times(touch.point, 1 / normalForce);
   const seen = (v: Vector3): Vector3 => flip ? minus([0, 0, 0], v) : [...v];
   return {
@@ -60,11 +60,11 @@ export function contactOf(touch: Touch, label: (part: Part) => string, flip: boo
 /** The touches of one world. */
 export class ContactLog {
   /** Those of sleeping bodies, which stay as they were when the bodies fell asleep. */
-  resting: Touch[] = [];
+  resting: PairContact[] = [];
   /** Those of the last step, by pair. */
-  readonly active: Map<number, Touch> = new Map();
+  readonly active: Map<number, PairContact> = new Map();
 
-  get all(): Touch[] {
+  get all(): PairContact[] {
     return [...this.active.values(), ...this.resting];
   }
 
@@ -74,7 +74,7 @@ export class ContactLog {
   }
 
   /** Adds what acted between two pieces, already scaled by its share of the step. */
-  add(touch: Touch): void {
+  add(touch: PairContact): void {
     const key = pairKey(touch.a, touch.b), sum = this.active.get(key);
     if (sum === undefined) return void this.active.set(key, touch);
     const join = sum.a === touch.a ? plus : minus;
@@ -97,14 +97,14 @@ export class ContactLog {
 
   /** Moves the resting touches of a part back to the active ones. */
   wake(part: Part): void {
-    const involved = ({ a, b }: Touch): boolean => a === part || b === part;
+    const involved = ({ a, b }: PairContact): boolean => a === part || b === part;
     for (const touch of this.resting.filter(involved)) this.active.set(pairKey(touch.a, touch.b), touch);
     this.resting = this.resting.filter((touch) => !involved(touch));
   }
 
   /** Drops the resting touches of some parts and, unless `onlyResting`, the active ones too. */
   forget(parts: readonly Part[], onlyResting = false): void {
-    const involved = ({ a, b }: Touch): boolean => parts.includes(a) || parts.includes(b);
+    const involved = ({ a, b }: PairContact): boolean => parts.includes(a) || parts.includes(b);
     this.resting = this.resting.filter((touch) => !involved(touch));
     for (const [key, touch] of onlyResting ? [] : this.active) if (involved(touch)) this.active.delete(key);
   }

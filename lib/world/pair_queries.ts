@@ -53,7 +53,7 @@ export function setCollision(scene: Scene, viewer: Arm | null, a: Body | string,
     throw new ElbowError("invalid-argument", `Both sides of the pair are ${show(first.name)}. Name two things.`);
   }
   scene.rules.override(first, second, on);
-  scene.rearrange();
+  scene.invalidatePairs();
 }
 
 /** The pairs with a link of `arm` that could move against each other, but are left out. */

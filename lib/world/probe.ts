@@ -7,7 +7,7 @@ import type { Collision } from "./contact_log.ts";
 import { type Nearest, nearest, sphereGap } from "../collision/narrow_phase/distance.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
-import { type NearPieces, type Pair, pairUp } from "../collision/pairs.ts";
+import { type Candidate, type Pair, pairUp } from "../collision/pairs.ts";
 import { pairKey } from "../collision/rules/rules.ts";
 import { TOUCHING } from "../collision/rules/survey.ts";
 
@@ -41,7 +41,7 @@ export function collisionAt(a: string, b: string, { pointA, pointB, normal, dist
 export class Probe {
   readonly shapes: ArmShapes;
   readonly #arm: Arm;
-  readonly #near: NearPieces[] = [];
+  readonly #near: Candidate[] = [];
   #layout = -1;
   #pairs: Record<Scope, Pair[]> = { self: [], world: [], all: [] };
 
@@ -54,10 +54,10 @@ export class Probe {
   place(q: Float64Array, scope: Scope): readonly Pair[] {
     const arm = this.#arm, { arms, bodies, rules, layout } = arm.scene;
     if (this.#layout !== layout) {
-      const own = arm.members(this.shapes), counts = rules.test(arm);
-      const others = arms.flatMap((other) => other === arm ? [] : other.members());
+      const own = arm.collisionObjects(this.shapes), counts = rules.test(arm);
+      const others = arms.flatMap((other) => other === arm ? [] : other.collisionObjects());
       const self = pairUp(own, null, counts),
-        world = pairUp(own, [...bodies.map(({ member }) => member), ...others], counts);
+        world = pairUp(own, [...bodies.map(({ object }) => object), ...others], counts);
       this.#pairs = { self, world, all: [...world, ...self] };
       this.#layout = layout;
     }
@@ -68,7 +68,7 @@ export class Probe {
 
   /** The pairs that overlap at `q`, each at its deepest point. */
   collisions(q: Float64Array, scope: Scope = "all"): Collision[] {
-    const near: NearPieces[] = [];
+    const near: Candidate[] = [];
     for (const pair of this.place(q, scope)) pair.collect(NO_MARGIN, near);
     if (near.length === 0) return [];
     const label = labeller(this.#arm.scene, this.#arm), deepest = new Map<number, Collision>();
@@ -97,9 +97,9 @@ export class Probe {
   nearest(q: Float64Array, scope: Scope, wanted: (a: Part, b: Part) => boolean): Separation | null {
     const label = labeller(this.#arm.scene, this.#arm);
     let best: [Nearest, Part, Part] | undefined;
-    for (const { first, pieces } of this.place(q, scope)) {
-      for (const [b, others] of pieces) {
-        const bound = sphereGap(first.cluster, b);
+    for (const { first, colliders } of this.place(q, scope)) {
+      for (const [b, others] of colliders) {
+        const bound = sphereGap(first.compound, b);
         for (const a of others) {
           const least: number = best?.[0].distance ?? Infinity, within = Math.max(0, least);
           const forward = wanted(a.part, b.part);

@@ -4,7 +4,7 @@ import { ElbowError } from "../core/errors.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Arm } from "./arm.ts";
 import { ContactLog } from "./contact_log.ts";
-import { Colliders } from "./engines/rapier/colliders.ts";
+import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { JointSpaceEngine } from "./engines/exact/engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
@@ -21,14 +21,14 @@ export interface Engine {
 
 /** The state behind a `World`. It trusts its caller. */
 export class Scene {
-  readonly colliders: Colliders;
+  readonly hulls: HullBuilder;
   readonly rules: Rules = new Rules();
   readonly contacts: ContactLog = new ContactLog();
   /** The gravity that acts now, and the time step. The arms' steppers read these very buffers. */
   readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   readonly timeStep: Float64Array = Float64Array.of(0.01);
   /** The gravity that comes back after a run that has its own. */
-  readonly usualGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
+  readonly defaultGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   arms: readonly Arm[] = [];
   bodies: readonly RigidBody[] = [];
   physics: Physics = DEFAULT_PHYSICS;
@@ -51,7 +51,7 @@ export class Scene {
   #engine: Engine;
 
   constructor(rapier: Rapier) {
-    this.colliders = new Colliders(rapier);
+    this.hulls = new HullBuilder(rapier);
     this.#engine = new JointSpaceEngine(this);
   }
 
@@ -87,12 +87,12 @@ export class Scene {
     this.edits++;
   }
 
-  /** Changes gravity for good, or only until {@link usualGravity} is set again. */
+  /** Changes gravity for good, or only until {@link defaultGravity} is set again. */
   setGravity(gravity: Float64Array, lasting = true): void {
-    if (lasting) this.usualGravity.set(gravity);
+    if (lasting) this.defaultGravity.set(gravity);
     if (gravity.every((entry, k) => entry === this.gravity[k])) return;
     this.gravity.set(gravity);
-    this.disturb();
+    this.wakeAll();
   }
 
   setPhysics(physics: Physics): void {
@@ -102,11 +102,11 @@ export class Scene {
     }
     this.physics = physics;
     for (const arm of this.arms) arm.joints.integrator = physics.integrator;
-    this.rearrange();
+    this.invalidatePairs();
   }
 
   /** Notes a change that no step made, which may set any body in motion. */
-  disturb(): void {
+  wakeAll(): void {
     this.edits++;
     for (const body of this.bodies) {
       if (body.inertial === null) continue;
@@ -117,9 +117,9 @@ export class Scene {
   }
 
   /** Notes a change to what can touch what. */
-  rearrange(): void {
+  invalidatePairs(): void {
     this.layout++;
-    this.disturb();
+    this.wakeAll();
   }
 
   addArm(arm: Arm): void {
@@ -137,7 +137,7 @@ export class Scene {
   addBody(body: RigidBody): void {
     this.bodies = [...this.bodies, body];
     body.present = true;
-    this.rearrange();
+    this.invalidatePairs();
   }
 
   removeBody(body: RigidBody): void {
@@ -150,7 +150,7 @@ export class Scene {
   reset(): void {
     for (const mover of [...this.arms, ...this.bodies]) mover.reset();
     this.epoch = this.steps = 0;
-    this.rearrange();
+    this.invalidatePairs();
     this.contacts.begin();
   }
 
@@ -158,12 +158,12 @@ export class Scene {
     if (this.closed) return;
     this.closed = true;
     this.#engine.close();
-    this.colliders.close();
+    this.hulls.close();
   }
 
   #forget(parts: readonly Part[]): void {
     this.rules.forget(parts);
     this.contacts.forget(parts);
-    this.rearrange();
+    this.invalidatePairs();
   }
 }

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Random } from "../../lib/core/random.ts";
 import { armOf } from "../../lib/sim/simulation.ts";
 import { leversOf } from "../../lib/planning/motion_bounds.ts";
-import { StandIn } from "../../lib/planning/collision_model.ts";
+import { CollisionModel } from "../../lib/planning/collision_model.ts";
 import { Simulation } from "../../mod.ts";
 
 Deno.test("a gap's gradient matches finite differences, and never passes its levers", async () => {
@@ -10,7 +10,7 @@ Deno.test("a gap's gradient matches finite differences, and never passes its lev
   for (const robot of ["panda", "ur5e", "xarm6"]) {
     using sim = await Simulation.create({ robot, base: { position: [0.1, 0, 0.2], quaternion: [0.1, 0.2, 0, 1] } });
     sim.world.addSphere({ radius: 0.05, position: [0.4, 0.3, 0.6] });
-    const arm = armOf("the test", sim), standIn = new StandIn(arm, []), ranges = sim.robot.jointLimits;
+    const arm = armOf("the test", sim), standIn = new CollisionModel(arm, []), ranges = sim.robot.jointLimits;
     for (const pair of [...standIn.worldPairs, ...standIn.ownPairs]) {
       const levers = leversOf(arm.joints.kernels.tree, ranges, pair.first, pair.second);
       const slopeAt = (q) => (standIn.place(q), standIn.slopeOf(pair, Infinity));

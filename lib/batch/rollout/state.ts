@@ -40,7 +40,7 @@ const ENDLESS_TORQUE = 1e30;
 export function watchSwings(state: State, limits: Limits, asked: Vec): Omit<Record<ControlPart, Vec>, "memory"> {
   const { q, step: [step] } = state;
   const joints = asked.map((torque, j) => {
-    const range = sub(limits.mostTorque[j], limits.leastTorque[j]), old = state.side[j];
+    const range = sub(limits.upperTorque[j], limits.lowerTorque[j]), old = state.side[j];
     const atStop = ifLess(limits.lower[j], q[j], ifLess(q[j], limits.upper[j], old, -1), 1);
     const side = ifLess(ifLess(0, range, range, ENDLESS_TORQUE), abs(torque), ifLess(torque, 0, -1, 1), atStop);
     const swung = abs(sub(side, old));
@@ -70,7 +70,7 @@ export function tally(
   const { torques } = after, { step: [step], lastChange } = before;
   const errors = subtractVectors(after.desired, after.q);
   const saturated = torques.reduce(
-    (any, torque, j) => ifLess(limits.leastTorque[j], torque, ifLess(torque, limits.mostTorque[j], any, 1), 1),
+    (any, torque, j) => ifLess(limits.lowerTorque[j], torque, ifLess(torque, limits.upperTorque[j], any, 1), 1),
     0,
   );
 

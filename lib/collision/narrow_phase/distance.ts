@@ -10,7 +10,7 @@
 import { dot, minus, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
 import { ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
 import { Gjk } from "./gjk.ts";
-import type { Cluster, Piece } from "../shapes/collider.ts";
+import type { Collider, Compound } from "../shapes/collider.ts";
 
 /** Where two pieces are nearest, or deepest in each other, in the world frame. */
 export interface Nearest {
@@ -32,7 +32,7 @@ const gjk = new Gjk();
 const point = new Float64Array(3), local = new Float64Array(3);
 
 /** The distance from `point` to the box that holds a piece's core. Leaves the offset from the box in `local`. */
-function offsetFrom(piece: Piece): number {
+function offsetFrom(piece: Collider): number {
   const { kind, half } = piece.convex;
   pointIn(piece.frame, point, local);
   if (kind === "plane") {
@@ -48,7 +48,7 @@ function offsetFrom(piece: Piece): number {
 }
 
 /** The distance from the smaller piece's sphere to the larger's box. Aims the search from `large` to `small`. */
-function aim(large: Piece, small: Piece): number {
+function aim(large: Collider, small: Collider): number {
   const { frame } = small;
   for (let k = 0; k < 3; k++) point[k] = frame[ORIGIN + k];
   const length = offsetFrom(large);
@@ -58,7 +58,7 @@ function aim(large: Piece, small: Piece): number {
 }
 
 /** A lower bound on the distance between two pieces. One that is positive, and at most both limits, is exact. */
-export function pieceGap(a: Piece, b: Piece, enough: number, roughPast = Infinity): number {
+export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
   if (rough > enough) return rough;
@@ -71,13 +71,13 @@ export function pieceGap(a: Piece, b: Piece, enough: number, roughPast = Infinit
 }
 
 /** A lower bound on the distance between a cluster and a piece of another, from the cluster's sphere. */
-export function sphereGap(cluster: Cluster, piece: Piece): number {
+export function sphereGap(cluster: Compound, piece: Collider): number {
   pointOut(cluster.frame, cluster.center, point);
   return offsetFrom(piece) - cluster.radius - piece.convex.rounding;
 }
 
 /** A lower bound on the distance between two clusters, from their spheres. */
-export function spheresGap(a: Cluster, b: Cluster): number {
+export function spheresGap(a: Compound, b: Compound): number {
   pointOut(a.frame, a.center, point);
   pointOut(b.frame, b.center, local);
   const x = point[0] - local[0], y = point[1] - local[1], z = point[2] - local[2];
@@ -95,7 +95,7 @@ interface Approach {
  * Lessens the overlap of two cores from a first axis (Kim, Lin and Manocha 2002). Set just apart along an axis, they
  * show a better one, until that is the normal of the features that overlap.
  */
-function slide(a: Piece, b: Piece, first: ArrayLike<number>): Approach {
+function slide(a: Collider, b: Collider, first: ArrayLike<number>): Approach {
   gjk.reset();
   gjk.axis.set(first);
   gjk.measure(a, b);
@@ -112,7 +112,7 @@ function slide(a: Piece, b: Piece, first: ArrayLike<number>): Approach {
 }
 
 /** The least overlap of two cores that touch or overlap. A deep one is the least of several local searches. */
-function penetration(a: Piece, b: Piece): Approach {
+function penetration(a: Collider, b: Collider): Approach {
   for (gjk.inset of INSETS) if (gjk.separate(a, b)) return slide(a, b, vector3(gjk.axis));
   const axes = [a.frame, b.frame].flatMap((f) => [0, 1, 2].map((k): Vector3 => [f[k], f[3 + k], f[6 + k]]));
   return axes.flatMap((axis) => [slide(a, b, axis), slide(a, b, times(axis, -1))])
@@ -120,7 +120,7 @@ function penetration(a: Piece, b: Piece): Approach {
 }
 
 /** Where two pieces are nearest, or `null` if they are more than `within` apart. They are not both planes. */
-export function nearest(a: Piece, b: Piece, within: number): Nearest | null {
+export function nearest(a: Collider, b: Collider, within: number): Nearest | null {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rounding = a.convex.rounding + b.convex.rounding;
   if (aim(large, small) > within) return null;

@@ -1,7 +1,7 @@
 /** The distance between the cores of two pieces, by Gilbert, Johnson and Keerthi (1988), in f64. @module */
 
 import { ORIGIN } from "../frame.ts";
-import type { Piece } from "../shapes/collider.ts";
+import type { Collider } from "../shapes/collider.ts";
 import { Simplex } from "./simplex.ts";
 
 /** Cores nearer than this, in metres, touch: the direction between them would be mostly rounding. */
@@ -45,13 +45,13 @@ export class Gjk {
   }
 
   /** Sets `gap` for `axis` as it is. */
-  measure(a: Piece, b: Piece): void {
+  measure(a: Collider, b: Collider): void {
     this.#measure(a, b, this.axis);
     this.gap = this.#measured;
   }
 
   /** Whether the cores are apart. */
-  separate(a: Piece, b: Piece): boolean {
+  separate(a: Collider, b: Collider): boolean {
     const simplex = this.#simplex, { nearest } = simplex, trial = this.#trial;
     simplex.size = 0;
     this.measure(a, b);
@@ -81,7 +81,7 @@ export class Gjk {
   }
 
   /** Writes the point of a piece's core that lies farthest along `side · axis`. */
-  extreme({ frame: f, convex }: Piece, axis: Float64Array, side: number, out: Float64Array): void {
+  extreme({ frame: f, convex }: Collider, axis: Float64Array, side: number, out: Float64Array): void {
     const local = this.#local, x = side * axis[0], y = side * axis[1], z = side * axis[2];
     for (let k = 0; k < 3; k++) local[k] = f[k] * x + f[3 + k] * y + f[6 + k] * z;
     convex.support(local, local);
@@ -91,7 +91,7 @@ export class Gjk {
     }
   }
 
-  #measure(a: Piece, b: Piece, axis: Float64Array): void {
+  #measure(a: Collider, b: Collider, axis: Float64Array): void {
     const { tipA, tipB } = this;
     this.extreme(a, axis, 1, tipA);
     this.extreme(b, axis, -1, tipB);

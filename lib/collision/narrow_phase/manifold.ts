@@ -9,7 +9,7 @@ import { cross, dot, minus, norm, plus, times, unit, type Vector3, vector3 } fro
 import type { Feature } from "../shapes/convex.ts";
 import { ORIGIN, turnIn } from "../frame.ts";
 import type { Nearest } from "./distance.ts";
-import type { Piece } from "../shapes/collider.ts";
+import type { Collider } from "../shapes/collider.ts";
 
 /** A place where two pieces touch or may soon, in the world frame. */
 export interface ContactPoint {
@@ -21,8 +21,8 @@ export interface ContactPoint {
 
 /** The points of one pair of pieces, which share a normal from `a` to `b`. */
 export interface Manifold {
-  readonly a: Piece;
-  readonly b: Piece;
+  readonly a: Collider;
+  readonly b: Collider;
   readonly normal: Vector3;
   readonly points: readonly ContactPoint[];
 }
@@ -39,7 +39,7 @@ const MISSED = 2e-5;
 const scratch = new Float64Array(3);
 
 /** The feature of a piece that looks along `side · normal`, in the world frame. */
-function featureOf({ convex, frame: f }: Piece, normal: Vector3, side: number): Feature {
+function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number): Feature {
   for (let k = 0; k < 3; k++) scratch[k] = side * normal[k];
   turnIn(f, scratch, scratch);
   const { corners, normal: outward } = convex.feature(scratch);
@@ -87,7 +87,7 @@ function overlap(reference: Feature, incident: Feature, up: Vector3): ContactPoi
 }
 
 /** The points of two pieces that are less than `within` metres apart, given where they are nearest. */
-export function manifoldOf(a: Piece, b: Piece, nearest: Nearest, within: number): Manifold {
+export function manifoldOf(a: Collider, b: Collider, nearest: Nearest, within: number): Manifold {
   let { normal } = nearest;
   let ofA = featureOf(a, normal, 1), ofB = featureOf(b, normal, -1);
   const facingA = ofA.normal ? dot(ofA.normal, normal) : 0, facingB = ofB.normal ? -dot(ofB.normal, normal) : 0;

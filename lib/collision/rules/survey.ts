@@ -3,7 +3,7 @@
 import { Random } from "../../core/random.ts";
 import type { Arm } from "../../world/arm.ts";
 import { nearest } from "../narrow_phase/distance.ts";
-import type { Part, Piece } from "../shapes/collider.ts";
+import type { Collider, Part } from "../shapes/collider.ts";
 
 const POSES = 200;
 /** Shapes that overlap by less than this, in metres, only touch. */
@@ -11,7 +11,7 @@ export const TOUCHING = 1e-6;
 /** A link that stays between these distances from a fixed body, in metres, runs along it, as a turret on a floor. */
 const GRAZING = [-0.005, 1e-4];
 
-type Candidate = readonly [a: Part, b: Part, first: readonly Piece[], second: readonly Piece[]];
+type Candidate = readonly [a: Part, b: Part, first: readonly Collider[], second: readonly Collider[]];
 
 function distanceOf([, , first, second]: Candidate): number {
   let least = Infinity;
@@ -22,12 +22,12 @@ function distanceOf([, , first, second]: Candidate): number {
 /** The pairs whose distance passes a test at the home pose, and in each of 200 random ones. */
 function survey(
   arm: Arm,
-  candidates: (links: [Part, Piece[]][]) => Candidate[],
+  candidates: (links: [Part, Collider[]][]) => Candidate[],
   test: (distance: number) => boolean,
 ): [Part, Part][] {
   const shapes = arm.copyShapes(), { home, jointLimits } = arm.robot, random = new Random(0);
   const q = Float64Array.from(home);
-  let pairs = candidates([...Map.groupBy(shapes.clusters.flatMap(({ pieces }) => pieces), ({ part }) => part)]);
+  let pairs = candidates([...Map.groupBy(shapes.compounds.flatMap(({ colliders }) => colliders), ({ part }) => part)]);
   for (let i = 0; i <= POSES && pairs.length > 0; i++) {
     shapes.moveTo(q);
     pairs = pairs.filter((pair) => test(distanceOf(pair)));
@@ -58,7 +58,9 @@ export function grazingLinks(arm: Arm): [Part, Part][] {
     arm,
     (links) =>
       links.filter(([{ link }]) => mounts[link].body >= 0)
-        .flatMap(([a, first]) => fixed.map(({ part, member }): Candidate => [a, part, first, member.cluster.pieces])),
+        .flatMap(([a, first]) =>
+          fixed.map(({ part, object }): Candidate => [a, part, first, object.compound.colliders])
+        ),
     (distance) => distance > GRAZING[0] && distance < GRAZING[1],
   );
 }

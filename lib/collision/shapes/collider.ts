@@ -20,27 +20,27 @@ export interface Part {
 }
 
 /** One convex solid of a part. */
-export class Piece {
+export class Collider {
   readonly convex: Convex;
   readonly part: Part;
-  readonly cluster: Cluster;
+  readonly compound: Compound;
   /** The solid's frame in its cluster's. */
   readonly local: Float64Array;
   readonly #frame = new Float64Array(FRAME);
   #version = -1;
 
-  constructor(solid: Solid, part: Part, cluster: Cluster) {
+  constructor(solid: Solid, part: Part, compound: Compound) {
     this.convex = solid.convex;
     this.part = part;
-    this.cluster = cluster;
+    this.compound = compound;
     this.local = frameOfPose(solid.origin);
   }
 
   /** The solid's frame in the world. */
   get frame(): Float64Array {
-    const { cluster } = this;
-    if (this.#version !== cluster.version) composeFrames(cluster.frame, this.local, this.#frame);
-    this.#version = cluster.version;
+    const { compound } = this;
+    if (this.#version !== compound.version) composeFrames(compound.frame, this.local, this.#frame);
+    this.#version = compound.version;
     return this.#frame;
   }
 }
@@ -49,8 +49,8 @@ export class Piece {
 const ARC = 1.1;
 
 /** Pieces that move as one: a body, or the links between two joints. */
-export class Cluster {
-  readonly pieces: readonly Piece[];
+export class Compound {
+  readonly colliders: readonly Collider[];
   /** Its frame in the world. Change it through {@link moveTo}. */
   readonly frame: Float64Array = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0);
   /** The centre, in its own frame, and the radius of a sphere that holds it. */
@@ -65,7 +65,7 @@ export class Cluster {
 
   /** The solids' origins are in the cluster's frame. */
   constructor(solids: readonly (readonly [Solid, Part])[]) {
-    this.pieces = solids.map(([solid, part]) => new Piece(solid, part, this));
+    this.colliders = solids.map(([solid, part]) => new Collider(solid, part, this));
     const centres = solids.map(([{ origin }]) => origin.position);
     const center = centres.length === 0 ? [0, 0, 0] : times(plus(...boundsOf(centres.flat())), 0.5);
     this.center = Float64Array.from(center);
@@ -76,7 +76,7 @@ export class Cluster {
   }
 
   /** Sets `travel` for a move to the frame that starts at `offset` in `frames`. */
-  aim(frames: Float64Array, offset: number): void {
+  sweepTo(frames: Float64Array, offset: number): void {
     const { frame, center } = this;
     let shift = 0, turn = 0;
     for (let i = 0; i < 3; i++) {
@@ -92,7 +92,7 @@ export class Cluster {
   }
 
   /** Makes the move that was last aimed at. */
-  arrive(frames: Float64Array, offset: number): void {
+  commitMove(frames: Float64Array, offset: number): void {
     for (let k = 0; k < FRAME; k++) this.frame[k] = frames[offset + k];
     this.odometer += this.travel;
     this.travel = 0;
@@ -100,7 +100,7 @@ export class Cluster {
   }
 
   moveTo(frames: Float64Array, offset = 0): void {
-    this.aim(frames, offset);
-    this.arrive(frames, offset);
+    this.sweepTo(frames, offset);
+    this.commitMove(frames, offset);
   }
 }

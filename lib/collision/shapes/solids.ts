@@ -4,7 +4,7 @@ import { composePoses, type Pose } from "../../core/pose.ts";
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { boundsOf, inertialOfShapes } from "../../model/mass_properties.ts";
 import type { MeshPart, Shape } from "../../model/model.ts";
-import type { Colliders } from "../../world/engines/rapier/colliders.ts";
+import type { HullBuilder } from "../../world/engines/rapier/colliders.ts";
 import { Convex } from "./convex.ts";
 import { Hull } from "./hull.ts";
 
@@ -38,7 +38,7 @@ function thickened(points: Vector3[]): Vector3[] {
 }
 
 /** The hull of some points, about the middle of their bounds, where f32 is most precise. */
-function hullOf(colliders: Colliders, vertices: ArrayLike<number>): Solid[] {
+function hullOf(colliders: HullBuilder, vertices: ArrayLike<number>): Solid[] {
   if (vertices.length === 0) return [];
   const middle = times(plus(...boundsOf(vertices)), 0.5);
   const points = Array.from({ length: vertices.length / 3 }, (_, i) => minus(vector3(vertices, 3 * i), middle));
@@ -53,7 +53,7 @@ function volumeOf(part: MeshPart): number {
   return inertialOfShapes([{ origin, geometry }]).mass;
 }
 
-function solidsOfPart(colliders: Colliders, part: MeshPart, split: boolean): Solid[] {
+function solidsOfPart(colliders: HullBuilder, part: MeshPart, split: boolean): Solid[] {
   const cache = split ? decompositions : hulls;
   let solids = cache.get(part);
   if (solids !== undefined) return solids;
@@ -70,7 +70,7 @@ function solidsOfPart(colliders: Colliders, part: MeshPart, split: boolean): Sol
 }
 
 /** The convex pieces of a shape. A mesh gives the hull of each part or, with `split`, several for a hollow part. */
-export function solidsOf(colliders: Colliders, { geometry, origin }: Shape, split = false): Solid[] {
+export function solidsOf(colliders: HullBuilder, { geometry, origin }: Shape, split = false): Solid[] {
   switch (geometry.kind) {
     case "box":
       return [{ convex: new Convex("box", times(geometry.size, 0.5)), origin }];

@@ -62,7 +62,7 @@ export function feedback({ q, qd, desired }: LawInput<never>, kp: Vec, kd: Vec):
 
 /** The greatest torque of each motor, either way. */
 export function efforts({ limits }: LawInput<never>): Scalar[] {
-  return limits.mostTorque.map((most, i) => max(most, neg(limits.leastTorque[i])));
+  return limits.upperTorque.map((most, i) => max(most, neg(limits.lowerTorque[i])));
 }
 
 /** The acceleration that each motor can give its joint while the others are still. */
@@ -99,7 +99,7 @@ export function linearizingTorques(input: LawInput<never>, kp: Vec, kd: Vec, pul
 
 /** Torques cut to the model's limits. */
 export function limited({ limits }: LawInput<never>, torques: Vec): Scalar[] {
-  return torques.map((torque, i) => clamp(torque, limits.leastTorque[i], limits.mostTorque[i]));
+  return torques.map((torque, i) => clamp(torque, limits.lowerTorque[i], limits.upperTorque[i]));
 }
 
 /** Each error's integral after this step. It stands still where growing would push a torque further past its limit. */

@@ -47,11 +47,11 @@ export function iterationLimit(dof: number): number {
 }
 
 function surroundings(joint: JointProblem, v: Scalar): Surroundings {
-  let below = joint.least, above = joint.most;
+  let below = joint.lowerVelocity, above = joint.upperVelocity;
   let forceBelow: Scalar = 0, forceAbove: Scalar = 0;
   const jumps = [
     { at: 0, before: neg(joint.friction), after: joint.friction },
-    { at: joint.servoVelocity, before: neg(joint.servoMost), after: neg(joint.servoLeast) },
+    { at: joint.servoVelocity, before: neg(joint.servoUpper), after: neg(joint.servoLower) },
   ];
   for (const { at, before, after } of jumps) {
     if (after === 0) continue;
@@ -64,8 +64,8 @@ function surroundings(joint: JointProblem, v: Scalar): Surroundings {
   return {
     below,
     above,
-    forceBelow: ifLess(joint.least, v, forceBelow, -stop),
-    forceAbove: ifLess(v, joint.most, forceAbove, stop),
+    forceBelow: ifLess(joint.lowerVelocity, v, forceBelow, -stop),
+    forceAbove: ifLess(v, joint.upperVelocity, forceAbove, stop),
   };
 }
 
@@ -94,7 +94,7 @@ function residuals(problem: StepProblem, velocities: Vec): Scalar[] {
 /** Starts from the velocities that the servos want or, without servos, from the present ones. */
 export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision): Search {
   const velocities = problem.joints.map((joint, i) =>
-    joint.servoMost === 0 ? clamp(qd[i], joint.least, joint.most) : joint.servoVelocity
+    joint.servoUpper === 0 ? clamp(qd[i], joint.lowerVelocity, joint.upperVelocity) : joint.servoVelocity
   );
   const joints = residuals(problem, velocities)
     .map((residual, i) => classify(problem.joints[i], velocities[i], residual, RELEASE_FORCE[precision]));

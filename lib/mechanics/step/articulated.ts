@@ -19,7 +19,7 @@ const SIX = [0, 1, 2, 3, 4, 5];
 const NONE: Vec = SIX.map(() => 0);
 
 /** The entry of a motion that a body's joint drives. */
-const axisOf = ({ slides }: Body): number => slides ? 2 : 5;
+const axisOf = ({ isPrismatic }: Body): number => isPrismatic ? 2 : 5;
 
 /** The matrix that maps a rigid body's acceleration to the wrench that it takes, from rest. */
 function spatialInertia({ mass, moment, tensor }: Inertia): Mat {
@@ -101,8 +101,8 @@ export function jointInertias(tree: Tree, q: Vec): Scalar[] {
     composites = tree.bodies.map(({ inertia }) => inertia),
     diagonal: Scalar[] = [];
   for (let i = tree.bodies.length - 1; i >= 0; i--) {
-    const { parent, coordinate, slides } = tree.bodies[i], { fixed, turn, translation } = placements[i];
-    diagonal[coordinate] = add(tree.rotor[coordinate], slides ? composites[i].mass : composites[i].tensor[2][2]);
+    const { parent, coordinate, isPrismatic } = tree.bodies[i], { fixed, turn, translation } = placements[i];
+    diagonal[coordinate] = add(tree.rotor[coordinate], isPrismatic ? composites[i].mass : composites[i].tensor[2][2]);
     if (parent < 0) continue;
     const moved = transformInertia(rotateInertia(composites[i], turn), { rotation: fixed, translation });
     composites[parent] = addInertias(composites[parent], moved);

@@ -11,9 +11,9 @@ import { factorize, solve } from "../linear_solve.ts";
 import {
   appliedTorque,
   type JointProblem,
+  jointProblems,
   type Limits,
   type Mode,
-  poseJoints,
   type Precision,
   type StepMatrix,
   type StepProblem,
@@ -26,17 +26,17 @@ import { couplingOf, type Tree } from "../tree.ts";
 export const PROBLEM_FIELDS = [
   "drive",
   "torque",
-  "least",
-  "most",
+  "lowerVelocity",
+  "upperVelocity",
   "friction",
   "servoVelocity",
-  "servoLeast",
-  "servoMost",
+  "servoLower",
+  "servoUpper",
 ] as const;
 /** A search buffer holds one block of `dof` numbers for each of these, then `unfinished`. */
 export const SEARCH_FIELDS = ["velocity", "residual", "from", "to", "force"] as const;
 /** A limits buffer holds one block of `dof` numbers for each of these. */
-export const LIMIT_FIELDS = ["lower", "upper", "leastTorque", "mostTorque", "speed"] as const;
+export const LIMIT_FIELDS = ["lower", "upper", "lowerTorque", "upperTorque", "speed"] as const;
 
 /** The lengths of the step's buffers. */
 export function stepSizes(n: number): Record<"mass" | "limits" | "problem" | "search", number> {
@@ -69,15 +69,15 @@ function unpackMatrix(tree: Tree, buffer: Vec): Mat {
 /** A model's limits as a buffer. */
 export function packLimits(model: RobotModel): Float64Array {
   const joints = coordinateJoints(model).map(({ lower, upper, effort, reverseEffort = effort, velocity }) => (
-    { lower, upper, leastTorque: -reverseEffort, mostTorque: effort, speed: velocity }
+    { lower, upper, lowerTorque: -reverseEffort, upperTorque: effort, speed: velocity }
   ));
   return Float64Array.from(pack(LIMIT_FIELDS, joints), (limit) => clamp(limit, -UNBOUNDED, UNBOUNDED) as number);
 }
 
 /** The limits in a buffer. */
 export function unpackLimits(buffer: Vec, n: number): Limits {
-  const [lower, upper, leastTorque, mostTorque, speed] = rowsOf(buffer, n, LIMIT_FIELDS.length);
-  return { lower, upper, leastTorque, mostTorque, speed };
+  const [lower, upper, lowerTorque, upperTorque, speed] = rowsOf(buffer, n, LIMIT_FIELDS.length);
+  return { lower, upper, lowerTorque, upperTorque, speed };
 }
 
 function denseMatrix(entries: Mat): StepMatrix {
@@ -85,7 +85,7 @@ function denseMatrix(entries: Mat): StepMatrix {
 }
 
 function unpackProblem(tree: Tree, mode: Mode, buffer: Vec): StepProblem {
-  const known = mode === "torque" ? { servoVelocity: 0, servoLeast: 0, servoMost: 0 } : { torque: 0 };
+  const known = mode === "torque" ? { servoVelocity: 0, servoLower: 0, servoUpper: 0 } : { torque: 0 };
   return {
     matrix: denseMatrix(unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof))),
     joints: unpack(PROBLEM_FIELDS, buffer, tree.dof)
@@ -109,7 +109,17 @@ export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64")
     const perStep = mass.map((row) => row.map((entry) => mul(entry, div(1, timeStep))));
     const entries = perStep.map((row, i) => row.with(i, add(row[i], tree.damping[i])));
     const inertia = { inertias: mass.map((row, i) => row[i]), momentumRate: multiply(perStep, qd) };
-    const joints = poseJoints(tree, { ...inertia, q, bias, mode, command, commandRate, limits, timeStep, precision });
+    const joints = jointProblems(tree, {
+      ...inertia,
+      q,
+      bias,
+      mode,
+      command,
+      commandRate,
+      limits,
+      timeStep,
+      precision,
+    });
     const search = beginSearch({ joints, matrix: denseMatrix(entries) }, qd, precision);
     return [[...pack(PROBLEM_FIELDS, joints), ...entries.flat()], packSearch(search)];
   });
@@ -135,7 +145,7 @@ export function traceLongBegin(tree: Tree, mode: Mode, link: number): Kernel {
       const bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, link)), limits = unpackLimits(l, n);
       const momentumRate = timesMass(tree, q, qd).map((momentum) => mul(momentum, div(1, timeStep)));
       const inertia = { inertias: jointInertias(tree, q), momentumRate };
-      const joints = poseJoints(tree, {
+      const joints = jointProblems(tree, {
         ...inertia,
         q,
         bias,
@@ -171,7 +181,12 @@ export function traceFinish(tree: Tree, mode: Mode): Kernel {
     const positions = solved.map(({ velocity }, i) => {
       // A joint that reaches a stop lands on it exactly, whatever the rounding.
       const moved = clamp(add(q[i], mul(timeStep, velocity)), lower[i], upper[i]);
-      return ifLess(joints[i].least, velocity, ifLess(velocity, joints[i].most, moved, upper[i]), lower[i]);
+      return ifLess(
+        joints[i].lowerVelocity,
+        velocity,
+        ifLess(velocity, joints[i].upperVelocity, moved, upper[i]),
+        lower[i],
+      );
     });
     const torques = solved.map(({ velocity, residual }, i) => appliedTorque(joints[i], velocity, residual));
     return [[...positions, ...solved.map(({ velocity }) => velocity), ...torques]];

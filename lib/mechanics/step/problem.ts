@@ -48,8 +48,8 @@ function deadBand(precision: Precision, position: Scalar): Scalar {
 export interface Limits {
   readonly lower: Vec;
   readonly upper: Vec;
-  readonly leastTorque: Vec;
-  readonly mostTorque: Vec;
+  readonly lowerTorque: Vec;
+  readonly upperTorque: Vec;
   readonly speed: Vec;
 }
 
@@ -76,13 +76,13 @@ export interface JointProblem {
   /** The commanded torque after its limit; zero under a servo. */
   readonly torque: Scalar;
   /** The velocities that would land the joint on its stops. */
-  readonly least: Scalar;
-  readonly most: Scalar;
+  readonly lowerVelocity: Scalar;
+  readonly upperVelocity: Scalar;
   readonly friction: Scalar;
   readonly servoVelocity: Scalar;
   /** The range of the servo's torque; zero under torque control. */
-  readonly servoLeast: Scalar;
-  readonly servoMost: Scalar;
+  readonly servoLower: Scalar;
+  readonly servoUpper: Scalar;
 }
 
 /** What a search needs of `M/h + D`. */
@@ -106,8 +106,8 @@ function approachVelocity(input: StepInput, i: number): Scalar {
   const distance = abs(error);
 
   // Braking counts on half of the torque that the load leaves spare; the rest covers the other joints' pull.
-  const effort = ifLess(error, 0, limits.mostTorque[i], neg(limits.leastTorque[i]));
-  const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.mostTorque[i], limits.leastTorque[i])));
+  const effort = ifLess(error, 0, limits.upperTorque[i], neg(limits.lowerTorque[i]));
+  const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.upperTorque[i], limits.lowerTorque[i])));
   const stoppable = sqrt(mul(div(spare, inertias[i]), distance));
   const closing = min(mul(distance, div(1, add(timeStep, SERVO_LAG))), stoppable);
   const following = mul(sub(within(command[i]), from), div(1, timeStep));
@@ -115,32 +115,32 @@ function approachVelocity(input: StepInput, i: number): Scalar {
 }
 
 /** Poses each joint's part of one step. */
-export function poseJoints(tree: Tree, input: StepInput): JointProblem[] {
+export function jointProblems(tree: Tree, input: StepInput): JointProblem[] {
   const { q, momentumRate, bias, mode, command, limits, timeStep } = input;
   const rate = div(1, timeStep);
   return q.map((position, i) => {
     const speed = limits.speed[i];
-    const least = mul(sub(limits.lower[i], position), rate);
-    const most = mul(sub(limits.upper[i], position), rate);
-    const torque = mode === "torque" ? clamp(command[i], limits.leastTorque[i], limits.mostTorque[i]) : 0;
+    const lowerVelocity = mul(sub(limits.lower[i], position), rate);
+    const upperVelocity = mul(sub(limits.upper[i], position), rate);
+    const torque = mode === "torque" ? clamp(command[i], limits.lowerTorque[i], limits.upperTorque[i]) : 0;
     const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
     return {
       drive: add(momentumRate[i], sub(torque, bias[i])),
       torque,
-      least,
-      most,
+      lowerVelocity,
+      upperVelocity,
       friction: tree.friction[i],
-      servoVelocity: mode === "torque" ? 0 : clamp(clamp(wanted, neg(speed), speed), least, most),
-      servoLeast: mode === "torque" ? 0 : limits.leastTorque[i],
-      servoMost: mode === "torque" ? 0 : limits.mostTorque[i],
+      servoVelocity: mode === "torque" ? 0 : clamp(clamp(wanted, neg(speed), speed), lowerVelocity, upperVelocity),
+      servoLower: mode === "torque" ? 0 : limits.lowerTorque[i],
+      servoUpper: mode === "torque" ? 0 : limits.upperTorque[i],
     };
   });
 }
 
 /** The motor's torque at the solved velocity, where `residual` is the force that `g` has to balance. */
 export function appliedTorque(joint: JointProblem, velocity: Scalar, residual: Scalar): Scalar {
-  if (joint.servoMost === 0) return joint.torque;
-  const { servoLeast, servoMost, servoVelocity, friction } = joint;
-  const holding = clamp(sub(withSign(friction, velocity), residual), servoLeast, servoMost);
-  return ifLess(velocity, servoVelocity, servoMost, ifLess(servoVelocity, velocity, servoLeast, holding));
+  if (joint.servoUpper === 0) return joint.torque;
+  const { servoLower, servoUpper, servoVelocity, friction } = joint;
+  const holding = clamp(sub(withSign(friction, velocity), residual), servoLower, servoUpper);
+  return ifLess(velocity, servoVelocity, servoUpper, ifLess(servoVelocity, velocity, servoLower, holding));
 }

@@ -2,7 +2,7 @@
 
 import { invalidArgument, knownOptions, oneOf, positive, vector } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
-import { attend } from "../../runtime/progress.ts";
+import { withProgress } from "../../runtime/progress.ts";
 import { vector3 } from "../../core/vector.ts";
 import { warnOfUnseen } from "../collisions.ts";
 import { type JointValues, readJointValues } from "../joint_commands.ts";
@@ -38,7 +38,7 @@ export interface PlanPathOptions extends PathOptions {
  * ```
  */
 export function planPath(sim: Simulation, options: PlanPathOptions): Promise<PathResult> {
-  return attend("Planning", options, (options) => plan(sim, options));
+  return withProgress("Planning", options, (options) => plan(sim, options));
 }
 
 async function plan(sim: Simulation, options: PlanPathOptions): Promise<PathResult> {

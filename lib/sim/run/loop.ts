@@ -44,7 +44,7 @@ class Conductor {
     this.#entries = entries;
     this.#scene.runs = entries.length;
     const gravity = entries.find(({ runner }) => runner.gravity !== undefined)?.runner.gravity;
-    this.#scene.setGravity(gravity ?? this.#scene.usualGravity, false);
+    this.#scene.setGravity(gravity ?? this.#scene.defaultGravity, false);
   }
 
   /** It never rejects: each failure goes to the runs that it ends. */

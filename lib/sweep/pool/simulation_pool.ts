@@ -3,7 +3,7 @@
 import { integer, invalidArgument, knownOptions } from "../../core/checks.ts";
 import { ElbowError, type ErrorCode, sentenceOf } from "../../core/errors.ts";
 import { type Logger, type LogLevel, toLogger } from "../../runtime/logger.ts";
-import { attend } from "../../runtime/progress.ts";
+import { withProgress } from "../../runtime/progress.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import { isRows } from "../../trajectory/trajectory.ts";
 import { Robot } from "../../robot/robot.ts";
@@ -114,7 +114,7 @@ export class SimulationPool implements Disposable {
   /** Runs jobs, and may keep only their runs' metrics. */
   run(jobs: Iterable<SimulationJob>, options: PoolRunOptions<RunMetrics>): Promise<JobResult<RunMetrics>[]>;
   run(jobs: Iterable<SimulationJob>, options: PoolRunOptions = {}): Promise<JobResult<RunMetrics>[]> {
-    return attend("Simulating", options, (options) => this.#runAll(jobs, options));
+    return withProgress("Simulating", options, (options) => this.#runAll(jobs, options));
   }
 
   async #runAll(jobs: Iterable<SimulationJob>, options: PoolRunOptions): Promise<JobResult<RunMetrics>[]> {

@@ -11,7 +11,7 @@ import { resolveLaw } from "../../control/custom_law.ts";
 import { lawController } from "../../control/law.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
-import { attend } from "../../runtime/progress.ts";
+import { withProgress } from "../../runtime/progress.ts";
 import { presentAs } from "../../core/presentation.ts";
 import { Random } from "../../core/random.ts";
 import { checkTaskOptions, type Progress, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
@@ -179,7 +179,7 @@ class Tuner {
  * ```
  */
 export function tuneGains(batch: Batch, options: TuningOptions): Promise<TuningResult> {
-  return attend("Tuning", options, (options) => search(batch, options));
+  return withProgress("Tuning", options, (options) => search(batch, options));
 }
 
 async function search(batch: Batch, options: TuningOptions): Promise<TuningResult> {

@@ -1,7 +1,7 @@
 /** Trajectories from spreadsheets and logs. @module */
 
 import { presentAs } from "../../core/presentation.ts";
-import { attend } from "../../runtime/progress.ts";
+import { withProgress } from "../../runtime/progress.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { fileError } from "../../runtime/files.ts";
 import { throwIfAborted } from "../../runtime/task.ts";
@@ -54,7 +54,7 @@ export async function readTrajectory(
 ): Promise<PartialTrajectory> {
   return presentAs(
     "trajectory",
-    (await attend("Reading", options, (options) => readTrajectoryFile(source, robot, options))).trajectory,
+    (await withProgress("Reading", options, (options) => readTrajectoryFile(source, robot, options))).trajectory,
     robot.jointNames,
   );
 }

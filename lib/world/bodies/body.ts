@@ -105,7 +105,7 @@ export class Body {
 
   set friction(friction: number) {
     bodyOf(this).part.friction = checkFriction(friction);
-    bodyOf(this).scene.disturb();
+    bodyOf(this).scene.wakeAll();
   }
 
   /** The share of an impact's speed that it bounces back with. A contact has the greater of the two sides'. */
@@ -115,7 +115,7 @@ export class Body {
 
   set restitution(restitution: number) {
     bodyOf(this).part.restitution = checkRestitution(restitution);
-    bodyOf(this).scene.disturb();
+    bodyOf(this).scene.wakeAll();
   }
 
   /** Whether it has left its world. Restoring a snapshot that has it brings it back. */
@@ -133,15 +133,15 @@ export class Body {
     const body = bodyOf(this), { scene } = body;
     body.pose = pose;
     scene.contacts.forget([body.part]);
-    if (body.inertial === null) scene.rearrange();
-    else scene.disturb();
+    if (body.inertial === null) scene.invalidatePairs();
+    else scene.wakeAll();
   }
 
   #launch(name: string, value: ArrayLike<number>, offset: number): void {
     const body = bodyOf(this), checked = vector(name, value, 3);
     if (body.inertial === null) throw fixedError(this.name, name);
     body.velocities.set(checked, offset);
-    body.scene.disturb();
+    body.scene.wakeAll();
   }
 }
 

@@ -17,10 +17,10 @@ import { inertialOfShapes, scaleInertial } from "../../model/mass_properties.ts"
 import type { Geometry, Inertial } from "../../model/model.ts";
 import { type BodyDescription, geometryOf } from "./description.ts";
 import { FRAME, ORIGIN } from "../../collision/frame.ts";
-import { Cluster, type Part } from "../../collision/shapes/collider.ts";
+import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import { halfSpace, type Solid, solidsOf } from "../../collision/shapes/solids.ts";
 import type { Scene } from "../scene.ts";
-import type { Member, Mover } from "../engines/exact/mover.ts";
+import type { CollisionObject, Mover } from "../engines/exact/mover.ts";
 import type { System } from "../engines/exact/system.ts";
 
 /** A state holds the centre of mass, the quaternion, the centre's velocity and the spin, all in the world frame. */
@@ -69,7 +69,7 @@ export class RigidBody implements Mover {
   /** In the body's frame; `null` for a fixed body. */
   readonly inertial: Inertial | null;
   readonly part: Part;
-  readonly member: Member;
+  readonly object: CollisionObject;
   readonly state: Float64Array = new Float64Array(BODY_STATE);
   readonly velocities: Float64Array = this.state.subarray(VELOCITY);
   readonly proposed: Float64Array;
@@ -89,7 +89,7 @@ export class RigidBody implements Mover {
   constructor(scene: Scene, description: BodyDescription) {
     const { name, mass, shape } = description, geometry = this.geometry = geometryOf(shape);
     const solids = geometry === null ? [halfSpace()] : solidsOf(
-      scene.colliders,
+      scene.hulls,
       { geometry, origin: identityPose(), color: null },
       shape.kind === "mesh" && !shape.convex,
     );
@@ -98,8 +98,8 @@ export class RigidBody implements Mover {
     this.description = description;
     this.inertial = mass === null || geometry === null ? null : inertialOf(geometry, solids, mass);
     this.part = scene.createPart(name, null, -1);
-    const cluster = new Cluster(solids.map((solid) => [solid, this.part]));
-    this.member = { cluster, mover: this.inertial && this, body: -1, mass: mass ?? Infinity };
+    const compound = new Compound(solids.map((solid) => [solid, this.part]));
+    this.object = { compound, mover: this.inertial && this, body: -1, mass: mass ?? Infinity };
     this.proposed = this.#next.subarray(VELOCITY);
     this.#center = this.inertial?.center ?? [0, 0, 0];
     this.#inverseInertia = this.inertial && invert(this.inertial.inertia);
@@ -108,7 +108,7 @@ export class RigidBody implements Mover {
 
   /** The pose of the body's own frame. */
   get pose(): Pose {
-    return { position: vector3(this.member.cluster.frame, ORIGIN), quaternion: poseAt(this.state).quaternion };
+    return { position: vector3(this.object.compound.frame, ORIGIN), quaternion: poseAt(this.state).quaternion };
   }
 
   set pose(pose: Pose) {
@@ -126,7 +126,7 @@ export class RigidBody implements Mover {
   /** Moves the shapes to where `state` says. */
   place(): void {
     this.#writeFrame(this.state, poseAt(this.state).quaternion, this.#aimed);
-    this.member.cluster.moveTo(this.#aimed);
+    this.object.compound.moveTo(this.#aimed);
   }
 
   /** Works out a step of free flight: an exact parabola, and a midpoint turn that keeps the angular momentum. */
@@ -147,10 +147,10 @@ export class RigidBody implements Mover {
 
   commit(): void {
     for (let k = 0; k < BODY_STATE; k++) this.state[k] = this.#next[k];
-    this.member.cluster.arrive(this.#aimed, 0);
+    this.object.compound.commitMove(this.#aimed, 0);
   }
 
-  addJacobian(_member: Member, point: Vector3, sign: number, out: number[], start: number): void {
+  addJacobian(_member: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
     for (let k = 0; k < 3; k++) {
       const u = (k + 1) % 3, v = (k + 2) % 3, turning = start + 6 * (3 + k);
       out[start + 7 * k] += sign;
@@ -168,7 +168,7 @@ export class RigidBody implements Mover {
   }
 
   describe({ size, inertia, drive, velocity }: System): void {
-    const { offset, velocities } = this, { gravity, timeStep: [h] } = this.scene, { mass } = this.member;
+    const { offset, velocities } = this, { gravity, timeStep: [h] } = this.scene, { mass } = this.object;
     const tensor = rotateTensor(poseAt(this.state).quaternion, this.inertial!.inertia);
     const spin = vector3(this.state, SPIN);
     for (let i = 0; i < 6; i++) {
@@ -204,7 +204,7 @@ export class RigidBody implements Mover {
       throw new ElbowError("diverged", `The motion of body ${show(this.part.name)} diverged. ${cure}`);
     }
     this.#writeFrame(next, quaternion, this.#aimed);
-    this.member.cluster.aim(this.#aimed, 0);
+    this.object.compound.sweepTo(this.#aimed, 0);
   }
 
   #writeFrame(center: ArrayLike<number>, quaternion: Quaternion, out: Float64Array): void {

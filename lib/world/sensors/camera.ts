@@ -13,7 +13,7 @@ import { type DepthImage, depthImage } from "./depth_image.ts";
 import { Noise } from "./noise.ts";
 import { type Intrinsics, PINHOLE_OPTIONS, type PinholeOptions, readIntrinsics, readOpticalPose } from "./pinhole.ts";
 import { render } from "./render.ts";
-import { piecesOf, Things } from "./things.ts";
+import { collidersOf, Things } from "./things.ts";
 
 /** Options of `addCamera`. */
 export interface CameraOptions extends PinholeOptions {
@@ -89,7 +89,7 @@ export class SceneCamera implements Camera {
 
   capture(): DepthImage {
     const { pose, intrinsics } = this, scene = this.#scene, things = new Things(scene, this.#viewer);
-    const pixels = render(piecesOf(scene, this.#ignored), things.parts, pose, intrinsics);
+    const pixels = render(collidersOf(scene, this.#ignored), things.parts, pose, intrinsics);
     if (this.#deviation > 0 || this.#growth > 0) this.#addNoise(pixels.depth);
     return depthImage({ ...pixels, intrinsics, pose, time: scene.time }, things, this.#viewer?.name ?? null);
   }

@@ -4,11 +4,11 @@ import { invalidArgument, knownOptions, positive, vector } from "../../core/chec
 import { plus, times, type Vector3, vector3 } from "../../core/vector.ts";
 import type { Body } from "../bodies/body.ts";
 import { pointIn, turnIn, turnOut } from "../../collision/frame.ts";
-import type { Piece } from "../../collision/shapes/collider.ts";
+import type { Collider } from "../../collision/shapes/collider.ts";
 import { labeller } from "../names.ts";
 import type { Scene } from "../scene.ts";
 import { enterSolid, surfaceNormal } from "../../collision/rays/ray_solid.ts";
-import { piecesOf, Things } from "./things.ts";
+import { collidersOf, Things } from "./things.ts";
 
 /** Options of `castRay`, in the world frame. */
 export interface RayOptions {
@@ -47,9 +47,9 @@ export function castRay(scene: Scene, options: RayOptions): RayHit | null {
   const origin = vector("origin", options.origin, 3), direction = readDirection("direction", options.direction);
   const { maxDistance = Infinity, ignore } = options;
   let distance = maxDistance === Infinity ? Number.MAX_VALUE : positive("maxDistance", maxDistance);
-  let hit: Piece | undefined;
+  let hit: Collider | undefined;
   const start = new Float64Array(3), along = new Float64Array(3);
-  for (const piece of piecesOf(scene, ignore === undefined ? new Set() : new Things(scene, null).select(ignore))) {
+  for (const piece of collidersOf(scene, ignore === undefined ? new Set() : new Things(scene, null).select(ignore))) {
     pointIn(piece.frame, origin, start);
     turnIn(piece.frame, direction, along);
     const entry = enterSolid(piece.convex, start, along, distance);

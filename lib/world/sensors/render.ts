@@ -3,7 +3,7 @@
 import { invertPose, type Pose } from "../../core/pose.ts";
 import type { Convex } from "../../collision/shapes/convex.ts";
 import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../../collision/frame.ts";
-import type { Part, Piece } from "../../collision/shapes/collider.ts";
+import type { Collider, Part } from "../../collision/shapes/collider.ts";
 import type { Intrinsics } from "./pinhole.ts";
 import { enterSolid } from "../../collision/rays/ray_solid.ts";
 
@@ -41,7 +41,7 @@ function visibleCorners({ half, rounding }: Convex, frame: Float64Array, near: n
   });
 }
 
-function sight({ convex }: Piece, id: number, frame: Float64Array, lens: Intrinsics): Sighting {
+function sight({ convex }: Collider, id: number, frame: Float64Array, lens: Intrinsics): Sighting {
   const { width, height, fx, fy, cx, cy, near } = lens;
   const whole = { convex, id, frame, left: 0, right: width - 1, top: 0, bottom: height - 1, nearest: Number.MAX_VALUE };
   if (convex.kind === "plane") return whole; // it is cheap, and hides little: it comes last
@@ -75,7 +75,7 @@ function draw(sighting: Sighting, lens: Intrinsics, { depth, segmentation }: Pix
 }
 
 /** What a camera at `pose` sees of some pieces. A pixel's id is its part's place in `parts`. */
-export function render(pieces: readonly Piece[], parts: readonly Part[], pose: Pose, lens: Intrinsics): Pixels {
+export function render(pieces: readonly Collider[], parts: readonly Part[], pose: Pose, lens: Intrinsics): Pixels {
   const size = lens.width * lens.height, view = frameOfPose(invertPose(pose));
   const pixels = { depth: new Float32Array(size).fill(Infinity), segmentation: new Int32Array(size).fill(-1) };
   const ids = new Map(parts.map((part, id) => [part, id]));

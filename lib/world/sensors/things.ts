@@ -4,7 +4,7 @@ import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, show, unknownName } from "../../core/errors.ts";
 import type { Arm } from "../arm.ts";
 import { Body, handleOf } from "../bodies/body.ts";
-import type { Part, Piece } from "../../collision/shapes/collider.ts";
+import type { Collider, Part } from "../../collision/shapes/collider.ts";
 import { labeller, partsOf } from "../names.ts";
 import type { Scene } from "../scene.ts";
 
@@ -42,7 +42,7 @@ export class Things {
 }
 
 /** Every solid of a scene where it is now, but for those of some parts. */
-export function piecesOf({ arms, bodies }: Scene, ignored: ReadonlySet<Part>): Piece[] {
-  const clusters = [...arms.flatMap(({ shapes }) => shapes.clusters), ...bodies.map(({ member }) => member.cluster)];
-  return clusters.flatMap(({ pieces }) => pieces.filter(({ part }) => !ignored.has(part)));
+export function collidersOf({ arms, bodies }: Scene, ignored: ReadonlySet<Part>): Collider[] {
+  const clusters = [...arms.flatMap(({ shapes }) => shapes.compounds), ...bodies.map(({ object }) => object.compound)];
+  return clusters.flatMap(({ colliders }) => colliders.filter(({ part }) => !ignored.has(part)));
 }

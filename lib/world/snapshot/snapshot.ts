@@ -6,7 +6,7 @@ import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
 import type { Mode } from "../../mechanics/step/problem.ts";
 import type { Arm } from "../arm.ts";
 import type { BodyDescription } from "../bodies/description.ts";
-import type { Touch } from "../contact_log.ts";
+import type { PairContact } from "../contact_log.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import type { Physics } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
@@ -88,7 +88,7 @@ export interface Snapshot {
   }[];
 }
 
-const LEAST_TORQUE = LIMIT_FIELDS.indexOf("leastTorque");
+const LEAST_TORQUE = LIMIT_FIELDS.indexOf("lowerTorque");
 
 /** Bodies by their descriptions, so that a snapshot brings back the very body that was removed. */
 const owners = new WeakMap<BodyDescription, RigidBody>();
@@ -129,7 +129,7 @@ export function takeSnapshot(scene: Scene): Snapshot {
     epoch,
     steps,
     timeStep: scene.timeStep[0],
-    gravity: [...scene.usualGravity],
+    gravity: [...scene.defaultGravity],
     physics,
     arms: scene.arms.map(armSnapshot),
     bodies: scene.bodies.map((body) => {
@@ -218,7 +218,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   for (const { pair, resting, sums } of snapshot.contacts) {
     const [force, moment, point, normal] = [0, 3, 6, 9].map((start): Vector3 => vector3(sums, start));
     const [a, b] = pair.map((place) => parts[place]);
-    const touch: Touch = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
+    const touch: PairContact = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
     if (resting) contacts.resting.push(touch);
     else contacts.active.set(pairKey(a, b), touch);
   }

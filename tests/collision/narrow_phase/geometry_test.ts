@@ -2,16 +2,16 @@ import assert from "node:assert/strict";
 import { identityPose } from "../../../lib/core/pose.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { dot, minus, plus, times, unit } from "../../../lib/core/vector.ts";
-import { Colliders } from "../../../lib/world/engines/rapier/colliders.ts";
+import { HullBuilder } from "../../../lib/world/engines/rapier/colliders.ts";
 import { frameOfPose } from "../../../lib/collision/frame.ts";
-import { nearest, pieceGap } from "../../../lib/collision/narrow_phase/distance.ts";
+import { colliderGap, nearest } from "../../../lib/collision/narrow_phase/distance.ts";
 import { manifoldOf } from "../../../lib/collision/narrow_phase/manifold.ts";
-import { Cluster } from "../../../lib/collision/shapes/collider.ts";
+import { Compound } from "../../../lib/collision/shapes/collider.ts";
 import { solidsOf } from "../../../lib/collision/shapes/solids.ts";
 import { assertClose } from "../../support/assert.ts";
 import { rapier, rapierCollider } from "../../support/rapier_collider.ts";
 
-const colliders = new Colliders(rapier), random = new Random(1);
+const colliders = new HullBuilder(rapier), random = new Random(1);
 const SHAPES = [
   { kind: "box", size: [0.04, 0.06, 0.08] },
   { kind: "box", size: [1, 0.8, 0.04] },
@@ -31,12 +31,12 @@ function* pairs(count) {
   for (const [i, first] of SHAPES.entries()) {
     for (const second of SHAPES.slice(i)) {
       const [a, b] = [first, second].map((geometry) =>
-        new Cluster(solidsOf(colliders, { geometry, origin: identityPose() }).map((solid) => [solid, {}])).pieces[0]
+        new Compound(solidsOf(colliders, { geometry, origin: identityPose() }).map((solid) => [solid, {}])).colliders[0]
       );
       for (let k = 0; k < count; k++) {
         const position = times(k % 2 ? [0, 0, 1] : unit(normals(3)), 1.5), quaternion = turn(k % 2);
-        const shift = (by) => b.cluster.moveTo(frameOfPose({ position: plus(position, by), quaternion }));
-        a.cluster.moveTo(frameOfPose({ position: [0, 0, 0], quaternion: turn(k % 2) }));
+        const shift = (by) => b.compound.moveTo(frameOfPose({ position: plus(position, by), quaternion }));
+        a.compound.moveTo(frameOfPose({ position: [0, 0, 0], quaternion: turn(k % 2) }));
         shift([0, 0, 0]);
         yield { a, b, shift, label: `${first.kind} and ${second.kind}` };
       }
@@ -47,7 +47,7 @@ function* pairs(count) {
 Deno.test("the distance between shapes that are apart agrees with Rapier's", () => {
   for (const { a, b, label } of pairs(20)) {
     const expected = rapierCollider(a).contactCollider(rapierCollider(b), 9).distance;
-    assertClose([nearest(a, b, 9).distance, pieceGap(a, b, 9)], [expected, expected], 1e-3, label);
+    assertClose([nearest(a, b, 9).distance, colliderGap(a, b, 9)], [expected, expected], 1e-3, label);
   }
 });
 

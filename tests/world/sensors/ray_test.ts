@@ -49,7 +49,7 @@ Deno.test("random rays hit what Rapier's do, on the surface that the normal is s
   ) {
     using world = await World.create();
     await world[add]({ ...options, position: randomVector(random, 3, 0.05), quaternion: randomVector(random, 4) });
-    const collider = rapierCollider(sceneOf(world).bodies[0].member.cluster.pieces[0]);
+    const collider = rapierCollider(sceneOf(world).bodies[0].object.compound.colliders[0]);
     let hits = 0;
     for (let i = 0; i < 300; i++) {
       const origin = unit(randomVector(random, 3)), direction = unit(minus(randomVector(random, 3, 0.25), origin));

@@ -8,7 +8,7 @@
 
 import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import { manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
-import { type NearPieces, PairGroup, pairUp } from "../../../collision/pairs.ts";
+import { type Candidate, PairGroup, pairUp } from "../../../collision/pairs.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { Engine, Scene } from "../../scene.ts";
 import { rouse, settle } from "./sleep.ts";
@@ -24,7 +24,7 @@ export class JointSpaceEngine implements Engine {
   readonly #scene: Scene;
   readonly #solver = new ContactSolver();
   readonly #margin = new Float64Array(1);
-  readonly #near: NearPieces[] = [];
+  readonly #near: Candidate[] = [];
   #layout = -1;
   /** Whether there is one arm, with nothing to touch. */
   #alone = false;
@@ -58,8 +58,8 @@ export class JointSpaceEngine implements Engine {
     this.#alone = arms.length === 1 && bodies.length === 0 && !arms[0].selfCollision;
     this.#free = bodies.filter(({ inertial }) => inertial !== null);
     this.#margin[0] = physics.contactMargin;
-    const free = this.#free.map(({ member }) => member), all = bodies.map(({ member }) => member);
-    const links = this.#alone ? [] : arms.map((arm) => arm.members());
+    const free = this.#free.map(({ object }) => object), all = bodies.map(({ object }) => object);
+    const links = this.#alone ? [] : arms.map((arm) => arm.collisionObjects());
     this.#groups = PairGroup.of([
       ...links.flatMap((own, i) => {
         const counts = rules.test(arms[i]), others = [...links.slice(i + 1).flat(), ...all];

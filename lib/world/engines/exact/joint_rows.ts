@@ -6,7 +6,7 @@ import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
 import { rampForce, type System } from "./system.ts";
 
 const [DRIVE, LEAST, MOST, FRICTION, SERVO, SERVO_LEAST, SERVO_MOST] = (
-  ["drive", "least", "most", "friction", "servoVelocity", "servoLeast", "servoMost"] as const
+  ["drive", "lowerVelocity", "upperVelocity", "friction", "servoVelocity", "servoLower", "servoUpper"] as const
 ).map((field) => PROBLEM_FIELDS.indexOf(field));
 const MATRIX = PROBLEM_FIELDS.length;
 const VELOCITY = SEARCH_FIELDS.indexOf("velocity"), RESIDUAL = SEARCH_FIELDS.indexOf("residual");

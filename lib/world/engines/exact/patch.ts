@@ -4,7 +4,7 @@ import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../
 import type { ContactLog } from "../../contact_log.ts";
 import { pointIn, pointOut } from "../../../collision/frame.ts";
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
-import type { Member, Mover } from "./mover.ts";
+import type { CollisionObject, Mover } from "./mover.ts";
 import { Point } from "./point.ts";
 import type { System } from "./system.ts";
 
@@ -56,7 +56,12 @@ export class Patch {
   readonly #jacobian: number[] = [];
   readonly #columns: number[] = [];
 
-  constructor(readonly manifold: Manifold, readonly first: Member, readonly second: Member, timeStep: number) {
+  constructor(
+    readonly manifold: Manifold,
+    readonly first: CollisionObject,
+    readonly second: CollisionObject,
+    timeStep: number,
+  ) {
     const { a, b, normal, points } = manifold, origin = points[0].position, across = perpendicular(normal);
     const axes = this.axes = [across, cross(normal, across), normal];
     const stiffness = STIFFNESS * Math.max(1, Math.min(first.mass, second.mass));
@@ -178,7 +183,7 @@ export class Patch {
     return any;
   }
 
-  #addMember(member: Member, sign: number): void {
+  #addMember(member: CollisionObject, sign: number): void {
     const { mover } = member, jacobian = this.#jacobian;
     if (mover === null || !mover.awake) return;
     if (this.movers[0] !== mover) {
@@ -254,7 +259,7 @@ export class Patch {
       this.points.forEach((point, i) => {
         const { position } = manifold.points[i];
         for (let k = 0; k < 3; k++) moved[k] = position[k];
-        pointIn(member.cluster.frame, moved, moved);
+        pointIn(member.compound.frame, moved, moved);
         pointOut(ahead, moved, moved);
         for (let k = 0; k < 3; k++) {
           point.driftX += rate * axes[0][k] * (moved[k] - position[k]);

@@ -16,8 +16,8 @@ const NEAR = 1e-5;
 export function settle(scene: Scene, bodies: readonly RigidBody[], islands: readonly Island[]): void {
   const isTired = (mover: Mover): boolean => mover instanceof RigidBody && mover.rested >= PATIENCE;
   for (const body of bodies) {
-    const { velocities, member: { cluster } } = body;
-    const speed = norm(velocities) + cluster.radius * norm(vector3(velocities, 3));
+    const { velocities, object: { compound } } = body;
+    const speed = norm(velocities) + compound.radius * norm(vector3(velocities, 3));
     if (body.awake) body.rested = speed < STILL ? body.rested + scene.timeStep[0] : 0;
   }
   for (const body of bodies) {

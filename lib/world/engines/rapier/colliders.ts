@@ -1,7 +1,7 @@
 /** What Rapier does for shapes: hulls, convex decomposition, and its own form of each solid. @module */
 
 import type { MeshPart } from "../../../model/model.ts";
-import type { Collider, ColliderDesc, Rapier, RapierWorld } from "./library.ts";
+import type { ColliderDesc, Rapier, RapierCollider, RapierWorld } from "./library.ts";
 import type { Convex } from "../../../collision/shapes/convex.ts";
 
 /** Whether Rapier's form of a solid lies along y, where ours lies along z. */
@@ -27,7 +27,7 @@ export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }:
 }
 
 /** Rapier's work on the shapes of one world: hulls, and splitting hollow meshes. */
-export class Colliders {
+export class HullBuilder {
   readonly rapier: Rapier;
   #world: RapierWorld | undefined;
   #removed = 0;
@@ -38,7 +38,7 @@ export class Colliders {
 
   /** The vertices and triangles of the hull of some points, or `null` if they have none. */
   hull(points: Float32Array): [Float32Array, Uint32Array] | null {
-    let collider: Collider;
+    let collider: RapierCollider;
     try {
       collider = this.#create(this.rapier.ColliderDesc.convexHull(points)!);
     } catch {
@@ -63,12 +63,12 @@ export class Colliders {
     this.#removed = 0;
   }
 
-  #create(description: ColliderDesc): Collider {
+  #create(description: ColliderDesc): RapierCollider {
     return (this.#world ??= new this.rapier.World({ x: 0, y: 0, z: 0 })).createCollider(description);
   }
 
   /** Rapier lists removed colliders until its next step, and this world never steps. So now and then it starts anew. */
-  #remove(collider: Collider): void {
+  #remove(collider: RapierCollider): void {
     this.#world!.removeCollider(collider, false);
     if (++this.#removed > 1000) this.close();
   }

@@ -6,7 +6,7 @@ import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
 import { iterationLimit } from "../../../mechanics/step/active_set.ts";
 import { spareTorque } from "../exact/joint_rows.ts";
 
-const LEAST = LIMIT_FIELDS.indexOf("leastTorque"), MOST = LIMIT_FIELDS.indexOf("mostTorque");
+const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
 
 /** Solves the joints' own step under loads that come from Rapier. */
 export class Drives {

@@ -64,14 +64,14 @@ export class RapierEngine implements Engine {
   #build(): Stage {
     const scene = this.#scene, { arms, bodies, layout } = scene;
     this.close();
-    scene.disturb(); // nothing sleeps here
+    scene.wakeAll(); // nothing sleeps here
     this.#canTouch = arms.length > 1 || bodies.length > 0 || arms.some(({ selfCollision }) => selfCollision);
     if (this.#canTouch && this.#layout !== layout) [this.#counts, this.#layout] = [pairTest(scene), layout];
     const stage = this.#stage = new Stage(scene, this.#counts);
     this.#linkages = arms.map((arm) => new Linkage(stage, arm, this.#canTouch));
     for (const body of bodies) {
       if (body.inertial !== null) this.#free.push(new FreeBody(stage, body));
-      else stage.addShapes(stage.ground, invertPose(body.pose), body.member.cluster, null);
+      else stage.addShapes(stage.ground, invertPose(body.pose), body.object.compound, null);
     }
     this.#edits = scene.edits;
     return stage;

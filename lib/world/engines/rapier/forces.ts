@@ -8,7 +8,7 @@
 
 import { type Pose, transformPoint } from "../../../core/pose.ts";
 import { clamp, cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../core/vector.ts";
-import type { ContactLog, Touch } from "../../contact_log.ts";
+import type { ContactLog, PairContact } from "../../contact_log.ts";
 import { fromVector, type Rapier } from "./library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
 import type { Bearer, Stage, Surface } from "./stage.ts";
@@ -25,7 +25,7 @@ type ContactManifold = InstanceType<Rapier["TempContactManifold"]>;
 interface Press {
   readonly first: Surface;
   readonly second: Surface;
-  readonly touch: Touch;
+  readonly touch: PairContact;
   /** How far apart its points lie, at most, in metres. */
   span: number;
 }

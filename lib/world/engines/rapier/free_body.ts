@@ -27,13 +27,13 @@ export class FreeBody implements Bearer {
     body.setRotation(toRotation(multiplyQuaternions(poseAt(state).quaternion, this.#frame.pose.quaternion)), true);
     body.setLinvel(toVector(velocities), true);
     body.setAngvel(toVector(vector3(velocities, 3)), true);
-    stage.addShapes(body, this.#frame.pose, source.member.cluster, this);
+    stage.addShapes(body, this.#frame.pose, source.object.compound, this);
   }
 
   /** How fast it may move in the next step. */
   pace(): Pace {
-    const { velocities, member, scene: { gravity, timeStep } } = this.#source, spin = norm(vector3(velocities, 3));
-    return { speed: norm(velocities) + norm(gravity) * timeStep[0] + spin * member.cluster.radius, spin };
+    const { velocities, object, scene: { gravity, timeStep } } = this.#source, spin = norm(vector3(velocities, 3));
+    return { speed: norm(velocities) + norm(gravity) * timeStep[0] + spin * object.compound.radius, spin };
   }
 
   /** Reads where a whole step took it. It throws if Rapier could not follow. */
@@ -64,7 +64,7 @@ export class FreeBody implements Bearer {
   }
 
   get #leverage(): number {
-    return 1 / this.#source.member.cluster.radius;
+    return 1 / this.#source.object.compound.radius;
   }
 
   #momentum(state: ArrayLike<number>): Vector3 {

@@ -3,7 +3,11 @@
 import type * as Library from "npm:@dimforge/rapier3d-compat@0.21.0";
 import type { Vector3 } from "../../../core/vector.ts";
 
-export type { Collider, ColliderDesc, World as RapierWorld } from "npm:@dimforge/rapier3d-compat@0.21.0";
+export type {
+  Collider as RapierCollider,
+  ColliderDesc,
+  World as RapierWorld,
+} from "npm:@dimforge/rapier3d-compat@0.21.0";
 
 /** The Rapier module, ready to use. */
 export type Rapier = typeof Library;

@@ -54,7 +54,7 @@ export class LinkBody {
     const origin = composePoses(poseAt(poseOf(joint.origin) as number[]), X_TO_Z);
     const above = composePoses(invertPose(parent?.frame.pose ?? identityPose()), origin);
     const own = composePoses(invertPose(this.frame.pose), X_TO_Z), zero = toVector(ZERO);
-    const data = stage.rapier.JointData[joint.slides ? "prismatic" : "revolute"](zero, zero, toVector([1, 0, 0]));
+    const data = stage.rapier.JointData[joint.isPrismatic ? "prismatic" : "revolute"](zero, zero, toVector([1, 0, 0]));
     const made = stage.world.createImpulseJoint(data, parent?.body ?? stage.ground, this.body, true);
     made.setLocalFrame1(toVector(above.position), toRotation(above.quaternion));
     made.setLocalFrame2(toVector(own.position), toRotation(own.quaternion));
@@ -74,8 +74,8 @@ export class LinkBody {
     const carried = parent === null
       ? ZERO
       : plus(parent.velocity, cross(parent.spin, minus(position, parent.pose.position)));
-    this.velocity = plus(carried, joint.slides ? motion : cross(motion, minus(position, this.origin)));
-    this.spin = plus(parent?.spin ?? ZERO, joint.slides ? ZERO : motion);
+    this.velocity = plus(carried, joint.isPrismatic ? motion : cross(motion, minus(position, this.origin)));
+    this.spin = plus(parent?.spin ?? ZERO, joint.isPrismatic ? ZERO : motion);
   }
 
   /**
@@ -127,8 +127,8 @@ export class LinkBody {
 
   /** Adds the torques that a force at a point of it, and a torque, put on each coordinate. */
   bear(point: Vector3, force: Vector3, torque: Vector3, out: Float64Array | number[]): void {
-    const { joint: { slides, coordinate, multiplier }, axis, origin } = this;
-    out[coordinate] += multiplier * dot(axis, slides ? force : plus(torque, cross(minus(point, origin), force)));
+    const { joint: { isPrismatic, coordinate, multiplier }, axis, origin } = this;
+    out[coordinate] += multiplier * dot(axis, isPrismatic ? force : plus(torque, cross(minus(point, origin), force)));
     this.parent?.bear(point, force, torque, out);
   }
 
@@ -141,7 +141,7 @@ export class LinkBody {
     if (parent !== null) {
       const reach = minus(origin, parent.pose.position);
       carried = plus(parent.#acceleration, around(parent.#spinRate, above, reach));
-      if (this.joint.slides) {
+      if (this.joint.isPrismatic) {
         const sliding = minus(minus(this.velocity, parent.velocity), cross(above, plus(reach, arm)));
         carried = plus(carried, times(cross(above, sliding), 2));
       }

@@ -49,12 +49,12 @@ export class Linkage implements Bearer {
 
     bodies.forEach((joint, i) => {
       const link = new LinkBody(stage, joint, this.#links[joint.parent] ?? null, inertialOfBody(arm, i));
-      const cluster = solid ? arm.shapes.clusters[i + 1] : null;
+      const cluster = solid ? arm.shapes.compounds[i + 1] : null;
       this.#links.push(link);
       this.#reaches.push(cluster === null ? 0 : cluster.radius + norm(minus(cluster.center, link.frame.pose.position)));
       if (cluster !== null) stage.addShapes(link.body, link.frame.pose, cluster, this, i);
     });
-    if (solid) stage.addShapes(stage.ground, identityPose(), arm.shapes.clusters[0], null);
+    if (solid) stage.addShapes(stage.ground, identityPose(), arm.shapes.compounds[0], null);
   }
 
   /** Starts a step, and returns how fast it may move in it. It throws if free motion would diverge. */

@@ -5,8 +5,8 @@ import type { Quaternion } from "../../../core/rotation.ts";
 import { clamp, type Vector3 } from "../../../core/vector.ts";
 import { describeCollider, liesAlongY } from "./colliders.ts";
 import { poseOfFrame } from "../../../collision/frame.ts";
-import type { Cluster, Part } from "../../../collision/shapes/collider.ts";
-import { type Collider, type Rapier, type RapierWorld, toRotation, toVector } from "./library.ts";
+import type { Compound, Part } from "../../../collision/shapes/collider.ts";
+import { type Rapier, type RapierCollider, type RapierWorld, toRotation, toVector } from "./library.ts";
 import type { Scene } from "../../scene.ts";
 import type { MassFrame } from "./mass_frame.ts";
 
@@ -22,7 +22,7 @@ export interface Bearer {
 
 /** A collider, with what it belongs to. */
 export interface Surface {
-  readonly collider: Collider;
+  readonly collider: RapierCollider;
   readonly part: Part;
   /** `null` for what is fixed. */
   readonly bearer: Bearer | null;
@@ -62,7 +62,7 @@ export class Stage {
   readonly #events: InstanceType<Rapier["EventQueue"]>;
   readonly #hooks: Parameters<RapierWorld["step"]>[1];
 
-  constructor({ colliders: { rapier }, arms, gravity, physics }: Scene, counts: (a: Part, b: Part) => boolean) {
+  constructor({ hulls: { rapier }, arms, gravity, physics }: Scene, counts: (a: Part, b: Part) => boolean) {
     this.rapier = rapier;
     this.world = new rapier.World(toVector(gravity));
     this.world.numSolverIterations = 1;
@@ -93,9 +93,9 @@ export class Stage {
   }
 
   /** Gives a body the pieces of a cluster. `frame` is the body's frame in the cluster's. */
-  addShapes(to: RapierBody, frame: Pose, cluster: Cluster, bearer: Bearer | null, body = -1): void {
+  addShapes(to: RapierBody, frame: Pose, cluster: Compound, bearer: Bearer | null, body = -1): void {
     const { ActiveHooks, CoefficientCombineRule } = this.rapier;
-    for (const { convex, local, part } of cluster.pieces) {
+    for (const { convex, local, part } of cluster.colliders) {
       const own = composePoses(invertPose(frame), poseOfFrame(local));
       const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
       const description = describeCollider(this.rapier, convex)
