@@ -6,12 +6,18 @@ import { ROOT } from "./support/needs.ts";
 /** A folder of lib/ may import from the rows above its own, and from no other folder. */
 const ROWS = [
   ["core"],
+  ["runtime"],
   ["model", "codegen"],
-  ["formats", "mechanics"],
+  ["formats"],
+  ["mechanics"],
   ["robot"],
-  ["control", "world"],
+  ["collision"],
+  ["kinematics"],
+  ["control"],
+  ["trajectory"],
+  ["world"],
   ["planning"],
-  ["plot", "viewer"],
+  ["view"],
   ["sim", "batch"],
   ["sweep"],
   ["display"],
@@ -36,7 +42,29 @@ const IMPORTS = FILES.flatMap((file) =>
 
 const folderOf = (file) => file.startsWith("../") ? file : file.split("/")[0];
 const rowOf = (file) => ROWS.findIndex((row) => row.includes(folderOf(file)));
+const targetOf = ({ file, specifier }) =>
+  posix.relative("/package/lib", posix.join("/package/lib", posix.dirname(file), specifier));
+const LOCAL = IMPORTS.filter(({ specifier }) => specifier.startsWith("."));
 const importersOf = (pattern) => [...new Set(IMPORTS.filter((i) => pattern.test(i.specifier)).map((i) => i.file))];
+
+/** The circles that a depth-first search of `edges`, a map from each file to those that it imports, runs into. */
+function circlesOf(edges) {
+  const circles = [], done = new Set();
+  function visit(file, trail) {
+    if (trail.includes(file)) return circles.push([...trail.slice(trail.indexOf(file)), file].join(" > "));
+    if (done.has(file)) return;
+    for (const next of new Set(edges.get(file))) visit(next, [...trail, file]);
+    done.add(file);
+  }
+  for (const file of edges.keys()) visit(file, []);
+  return circles;
+}
+
+Deno.test("the search for circles finds a long one, and none in a diamond", () => {
+  const circles = (graph) => circlesOf(new Map(Object.entries(graph)));
+  assert.deepEqual(circles({ a: ["b"], b: ["c"], c: ["d"], d: ["b"] }), ["b > c > d > b"]);
+  assert.deepEqual(circles({ a: ["b", "c"], b: ["d"], c: ["d"] }), []);
+});
 
 Deno.test("the scan sees every form of import, and none in comments", () => {
   const source = [
@@ -57,11 +85,38 @@ Deno.test("every file of lib/ is in a folder that has a row", () => {
 Deno.test("a folder imports only from rows above its own", () => {
   const breaches = IMPORTS.filter(({ file, specifier }) => {
     if (!specifier.startsWith(".")) return specifier.startsWith("@elbow/");
-    const target = posix.relative("/package/lib", posix.join("/package/lib", posix.dirname(file), specifier));
+    const target = targetOf({ file, specifier });
     if (folderOf(target) === folderOf(file) || target === "../deno.json") return false;
     return rowOf(target) < 0 || rowOf(target) >= rowOf(file);
   });
   assert.deepEqual(breaches, []);
+});
+
+Deno.test("no files import each other in a circle, not even for types or on demand", () => {
+  const byFile = Map.groupBy(LOCAL, ({ file }) => file);
+  assert.deepEqual(circlesOf(new Map([...byFile].map(([file, imports]) => [file, imports.map(targetOf)]))), []);
+});
+
+Deno.test("no module is imported for a side effect", () => {
+  assert.deepEqual(FILES.filter((file) => /^import\s*"/m.test(Deno.readTextFileSync(join(ROOT, "lib", file)))), []);
+});
+
+Deno.test("no folder holds more than 20 files", () => {
+  const crowded = [...Map.groupBy(FILES, posix.dirname)].filter(([, { length }]) => length > 20);
+  assert.deepEqual(crowded.map(([folder]) => folder), []);
+});
+
+Deno.test("the Rapier engine and the exact solver import nothing from each other", () => {
+  const engineOf = (file) => /^world\/engines\/(exact|rapier)\//.exec(file)?.[1];
+  const crosses = (from, to) => from !== undefined && to !== undefined && from !== to;
+  assert.deepEqual(LOCAL.filter((found) => crosses(engineOf(found.file), engineOf(targetOf(found)))), []);
+});
+
+Deno.test("every folder of tests/ that is not for the whole package mirrors one of lib/", () => {
+  const folders = readdirSync(join(ROOT, "tests"), { recursive: true }).map((file) => file.replaceAll("\\", "/"))
+    .filter((file) => file.endsWith("_test.ts")).map(posix.dirname);
+  const mirrors = (folder) => FILES.some((file) => file.startsWith(`${folder}/`));
+  assert.deepEqual(new Set(folders.filter((folder) => !mirrors(folder))), new Set([".", "notebooks", "package"]));
 });
 
 Deno.test("only lib/world imports Rapier", () => {
