@@ -117,7 +117,7 @@ export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";
 
 export { type ClipOptions, type Clipped, clipTrajectory } from "./lib/trajectory/clip.ts";
-export type { CollisionTest } from "./lib/kinematics/collision_test.ts";
+export type { CollisionTest } from "./lib/kinematics/collision_filter.ts";
 export {
   inverseKinematics,
   type InverseKinematicsFailure,
@@ -195,10 +195,10 @@ export { joinRuns } from "./lib/sim/run/join.ts";
 export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/view/live_view.ts";
 export type { FigureOptions } from "./lib/sim/view/scene_figure.ts";
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
-export type { JointValues } from "./lib/sim/joint_commands.ts";
+export type { JointValues } from "./lib/robot/joint_values.ts";
 export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
-export type { PathFailure, PathOptions, PathResult } from "./lib/planning/path_search.ts";
+export type { PathFailure, PathOptions, PathResult } from "./lib/planning/planner.ts";
 export { planPath, type PlanPathOptions } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
 export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";

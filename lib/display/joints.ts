@@ -4,7 +4,7 @@ import { integer, invalidArgument } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
 import { coordinateJoints } from "../model/model.ts";
 import type { Robot } from "../robot/robot.ts";
-import { backdrops } from "../sim/run/backdrop.ts";
+import { backdrops } from "../sim/run/scene_record.ts";
 import { Run } from "../sim/run/run.ts";
 
 /** What a run records of each joint. */

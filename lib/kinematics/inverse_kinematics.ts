@@ -6,7 +6,7 @@ import { clamp } from "../core/vector.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { isPeriodic } from "../mechanics/mobility.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
-import { type CollisionTest, drawNear, readCollisionTest } from "./collision_test.ts";
+import { type CollisionTest, drawNear, readCollisionTest } from "./collision_filter.ts";
 import {
   type Bounds,
   boundsOf,

@@ -12,7 +12,7 @@ import { kernelsOf } from "../mechanics/kernels.ts";
 import { manipulabilityKernel } from "../mechanics/manipulability.ts";
 import { mobilityOf } from "../mechanics/mobility.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
-import { type CollisionTest, readCollisionTest } from "./collision_test.ts";
+import { type CollisionTest, readCollisionTest } from "./collision_filter.ts";
 import { readPart } from "./link_jacobian.ts";
 import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "./manipulability.ts";
 

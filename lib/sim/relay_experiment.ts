@@ -10,7 +10,7 @@ import { clamp } from "../core/vector.ts";
 import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import { conduct } from "./run/loop.ts";
+import { conduct } from "./run/scheduler.ts";
 import type { Driver } from "./run/drivers.ts";
 import type { Run } from "./run/run.ts";
 import { Runner } from "./run/runner.ts";

@@ -25,7 +25,7 @@ import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensor
 import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
 import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
-import { backdrops, trackAround } from "./run/backdrop.ts";
+import { backdrops, trackAround } from "./run/scene_record.ts";
 import {
   type DistanceOptions,
   minimumDistance,
@@ -33,10 +33,10 @@ import {
   sweepCollisions,
   warnOfUnseen,
 } from "./collisions.ts";
-import { conduct } from "./run/loop.ts";
+import { conduct } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
-import { joinWorld, worldFor } from "./joining.ts";
-import { capTorques, type JointValues, readJointValues } from "./joint_commands.ts";
+import { joinWorld, worldFor } from "./join_world.ts";
+import { capTorques, type JointValues, readJointValues } from "../robot/joint_values.ts";
 import {
   type LiveView,
   manualControl,

@@ -14,11 +14,11 @@ import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/r
 import type { Arm } from "../../world/arm.ts";
 import { warnOfUnseen } from "../collisions.ts";
 import { controllerDriver, type Driver, servoDriver } from "../run/drivers.ts";
-import { type JointValues, readJointValues } from "../joint_commands.ts";
-import { solveGoals } from "../../planning/goals.ts";
-import { timeMove } from "../../planning/timing.ts";
-import { PathScene } from "../../planning/scene.ts";
-import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult, PathSearch } from "../../planning/path_search.ts";
+import { type JointValues, readJointValues } from "../../robot/joint_values.ts";
+import { solveGoals } from "../../planning/problem/goals.ts";
+import { timeMove } from "../../planning/postprocess/timing.ts";
+import { PathScene } from "../../planning/problem/scene.ts";
+import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult, PathSearch } from "../../planning/planner.ts";
 import type { ControllerRunOptions } from "../run/runner.ts";
 
 /** A pose or a position in the world frame; or joint positions, all of them or some by name. */

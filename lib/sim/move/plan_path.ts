@@ -5,9 +5,9 @@ import { ElbowError } from "../../core/errors.ts";
 import { withProgress } from "../../runtime/progress.ts";
 import { vector3 } from "../../core/vector.ts";
 import { warnOfUnseen } from "../collisions.ts";
-import { type JointValues, readJointValues } from "../joint_commands.ts";
-import { PathScene } from "../../planning/scene.ts";
-import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult, PathSearch } from "../../planning/path_search.ts";
+import { type JointValues, readJointValues } from "../../robot/joint_values.ts";
+import { PathScene } from "../../planning/problem/scene.ts";
+import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult, PathSearch } from "../../planning/planner.ts";
 import { armOf, type Simulation } from "../simulation.ts";
 
 /** Options of {@link planPath}. */

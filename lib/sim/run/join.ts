@@ -1,6 +1,6 @@
 import { invalidArgument } from "../../core/checks.ts";
 import { Series } from "../../core/series.ts";
-import { backdrops, joinBackdrops } from "./backdrop.ts";
+import { backdrops, joinBackdrops } from "./scene_record.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The fields of a run that are series. */

@@ -5,7 +5,7 @@ import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
-import { backdrops, trackAround } from "./backdrop.ts";
+import { backdrops, trackAround } from "./scene_record.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The most numbers that one run may record: 4 GB. */

@@ -10,7 +10,7 @@ import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajecto
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { Encoders } from "../../world/sensors/encoders.ts";
-import { CollisionWatch } from "./collision_watch.ts";
+import { CollisionWatch } from "./collision_monitor.ts";
 import type { Driver } from "./drivers.ts";
 import { Recorder } from "./recorder.ts";
 import { type Run, RunError } from "./run.ts";

@@ -14,7 +14,7 @@ import type { Trace } from "../../view/plot/spec.ts";
 import { INK, PALETTE } from "../../view/plot/theme.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { loadVisuals } from "../../robot/visuals.ts";
-import { posesAt, type Track } from "../run/backdrop.ts";
+import { posesAt, type Track } from "../run/scene_record.ts";
 import { actorSurfaces } from "./scene_objects.ts";
 
 /** Joint positions over time, as a run or a trajectory has them. */

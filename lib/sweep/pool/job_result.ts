@@ -5,7 +5,7 @@ import type { Pose } from "../../core/pose.ts";
 import { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { backdrops } from "../../sim/run/backdrop.ts";
+import { backdrops } from "../../sim/run/scene_record.ts";
 import { eachSeries, SERIES } from "../../sim/run/join.ts";
 import { Run } from "../../sim/run/run.ts";
 import type { Contact } from "../../world/contact_log.ts";

@@ -12,8 +12,8 @@ import { openArm } from "./arm_state.ts";
 import { type DepthImage, depthImage } from "./depth_image.ts";
 import { Noise } from "./noise.ts";
 import { type Intrinsics, PINHOLE_OPTIONS, type PinholeOptions, readIntrinsics, readOpticalPose } from "./pinhole.ts";
-import { render } from "./render.ts";
-import { collidersOf, Things } from "./things.ts";
+import { render } from "../../collision/rays/render.ts";
+import { collidersOf, Things } from "./scene_parts.ts";
 
 /** Options of `addCamera`. */
 export interface CameraOptions extends PinholeOptions {

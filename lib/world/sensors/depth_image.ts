@@ -7,7 +7,7 @@ import { Series } from "../../core/series.ts";
 import type { Body } from "../bodies/body.ts";
 import { frameOfPose, ORIGIN } from "../../collision/frame.ts";
 import type { Intrinsics } from "./pinhole.ts";
-import type { Things } from "./things.ts";
+import type { Things } from "./scene_parts.ts";
 
 /** Options of `pointCloud`. */
 export interface PointCloudOptions {

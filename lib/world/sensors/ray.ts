@@ -7,8 +7,8 @@ import { pointIn, turnIn, turnOut } from "../../collision/frame.ts";
 import type { Collider } from "../../collision/shapes/collider.ts";
 import { labeller } from "../names.ts";
 import type { Scene } from "../scene.ts";
-import { enterSolid, surfaceNormal } from "../../collision/rays/ray_solid.ts";
-import { collidersOf, Things } from "./things.ts";
+import { enterSolid, surfaceNormal } from "../../collision/rays/intersect.ts";
+import { collidersOf, Things } from "./scene_parts.ts";
 
 /** Options of `castRay`, in the world frame. */
 export interface RayOptions {

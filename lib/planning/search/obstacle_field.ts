@@ -1,12 +1,12 @@
 /** The potential field of an arm among its obstacles. @module */
 
-import { dot, minus, norm, times, type Vector3 } from "../core/vector.ts";
+import { dot, minus, norm, times, type Vector3 } from "../../core/vector.ts";
 import type { Field } from "./potential_field.ts";
-import { weightedDistance } from "./free_space.ts";
-import type { Pair } from "../collision/pairs.ts";
-import type { Slope } from "./collision_model.ts";
-import { RADIANS_PER_METRE } from "../sim/collisions.ts";
-import type { PathScene } from "./scene.ts";
+import { weightedDistance } from "../collision/validator.ts";
+import type { Pair } from "../../collision/pairs.ts";
+import type { Slope } from "../collision/model.ts";
+import { RADIANS_PER_METRE } from "../../sim/collisions.ts";
+import type { PathScene } from "../problem/scene.ts";
 
 /** An arm's own links are always near each other, so they repel over this share of the range. */
 const OWN_RANGE = 0.2;

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
-import { Random } from "../../lib/core/random.ts";
-import { armOf } from "../../lib/sim/simulation.ts";
-import { leversOf } from "../../lib/planning/motion_bounds.ts";
-import { CollisionModel } from "../../lib/planning/collision_model.ts";
-import { Simulation } from "../../mod.ts";
+import { Random } from "../../../lib/core/random.ts";
+import { armOf } from "../../../lib/sim/simulation.ts";
+import { leversOf } from "../../../lib/planning/collision/motion_bounds.ts";
+import { CollisionModel } from "../../../lib/planning/collision/model.ts";
+import { Simulation } from "../../../mod.ts";
 
 Deno.test("a gap's gradient matches finite differences, and never passes its levers", async () => {
   const random = new Random(1), h = 1e-6;

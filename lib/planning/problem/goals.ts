@@ -1,9 +1,9 @@
 /** The joint positions at which a move to a pose could end. @module */
 
-import { ElbowError, show } from "../core/errors.ts";
-import { inverseKinematics } from "../kinematics/inverse_kinematics.ts";
-import type { PoseTarget } from "../kinematics/pose_solver.ts";
-import { weightedDistance } from "./free_space.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
+import type { PoseTarget } from "../../kinematics/pose_solver.ts";
+import { weightedDistance } from "../collision/validator.ts";
 import { describeCollision, type PathScene } from "./scene.ts";
 
 /** Free solutions are gathered until there are this many, or the restarts run out. */

@@ -1,11 +1,11 @@
 /** Drawing solids into a depth image, with one exact ray for each pixel that a solid's bounding box covers. @module */
 
 import { invertPose, type Pose } from "../../core/pose.ts";
-import type { Convex } from "../../collision/shapes/convex.ts";
-import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../../collision/frame.ts";
-import type { Collider, Part } from "../../collision/shapes/collider.ts";
-import type { Intrinsics } from "./pinhole.ts";
-import { enterSolid } from "../../collision/rays/ray_solid.ts";
+import type { Convex } from "../shapes/convex.ts";
+import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../frame.ts";
+import type { Collider, Part } from "../shapes/collider.ts";
+import type { Intrinsics } from "../../world/sensors/pinhole.ts";
+import { enterSolid } from "./intersect.ts";
 
 /** The pixels of an image, row after row. */
 export interface Pixels {

@@ -1,22 +1,22 @@
 /** An arm and its surroundings at one instant, as the path searches see them. @module */
 
-import { invalidArgument, nonNegative } from "../core/checks.ts";
-import { ElbowError, show } from "../core/errors.ts";
-import { chainOf } from "../mechanics/tree.ts";
-import { coordinateJoints } from "../model/model.ts";
-import type { SearchSpace } from "./search_space.ts";
-import type { Arm } from "../world/arm.ts";
-import { Body } from "../world/bodies/body.ts";
-import type { Collision } from "../world/contact_log.ts";
-import { FreeSpace } from "./free_space.ts";
-import { findGrips, type Grip, gripOn } from "../world/grip.ts";
-import type { Ranges } from "./motion_bounds.ts";
-import { labeller } from "../world/names.ts";
-import { resolvePart } from "../world/pair_queries.ts";
-import { collisionAt } from "../world/probe.ts";
-import { approachOf, CollisionModel } from "./collision_model.ts";
-import { TOUCHING } from "../collision/rules/survey.ts";
-import { RADIANS_PER_METRE } from "../sim/collisions.ts";
+import { invalidArgument, nonNegative } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { chainOf } from "../../mechanics/tree.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import type { SearchSpace } from "../space.ts";
+import type { Arm } from "../../world/arm.ts";
+import { Body } from "../../world/bodies/body.ts";
+import type { Collision } from "../../world/contact_log.ts";
+import { FreeSpace } from "../collision/validator.ts";
+import { findGrips, type Grip, gripOn } from "../../world/grip.ts";
+import type { Ranges } from "../collision/motion_bounds.ts";
+import { labeller } from "../../world/names.ts";
+import { resolvePart } from "../../world/pair_queries.ts";
+import { collisionAt } from "../../world/probe.ts";
+import { approachOf, CollisionModel } from "../collision/model.ts";
+import { TOUCHING } from "../../collision/rules/survey.ts";
+import { RADIANS_PER_METRE } from "../../sim/collisions.ts";
 
 /** Solid things sink a little into each other, so a link may start this deep in something, in metres. */
 const PRESSED = 1e-4;

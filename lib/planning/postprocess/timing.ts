@@ -1,15 +1,15 @@
 /** Timing a path for the arm and its load, with its corners as round as the obstacles allow. @module */
 
-import { composePoses, invertPose, poseAt } from "../core/pose.ts";
-import { hasMass } from "../mechanics/solvability.ts";
-import { createSetpoint, Reference } from "../trajectory/reference.ts";
-import type { Checker } from "./search_space.ts";
-import { type TimeOptimalOptions, timeOptimalTrajectory } from "../trajectory/timing/time_optimal.ts";
-import type { Trajectory } from "../trajectory/trajectory.ts";
-import type { Robot } from "../robot/robot.ts";
-import { freeName } from "../world/names.ts";
-import { torqueRange } from "../sim/joint_commands.ts";
-import type { PathScene } from "./scene.ts";
+import { composePoses, invertPose, poseAt } from "../../core/pose.ts";
+import { hasMass } from "../../mechanics/solvability.ts";
+import { createSetpoint, Reference } from "../../trajectory/reference.ts";
+import type { Checker } from "../space.ts";
+import { type TimeOptimalOptions, timeOptimalTrajectory } from "../../trajectory/timing/time_optimal.ts";
+import type { Trajectory } from "../../trajectory/trajectory.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { freeName } from "../../world/names.ts";
+import { torqueRange } from "../../robot/joint_values.ts";
+import type { PathScene } from "../problem/scene.ts";
 
 /** How far a rounded corner may stray, in radians. The first that is free is taken. */
 const BLENDS = [0.1, 0.03, 0.01, 0.003];

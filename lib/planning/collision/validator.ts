@@ -1,9 +1,9 @@
 /** Proving that an arm's straight motions in joint space keep their distance from everything. @module */
 
-import { Random } from "../core/random.ts";
+import { Random } from "../../core/random.ts";
 import { leversOf, type Ranges } from "./motion_bounds.ts";
-import type { Pair } from "../collision/pairs.ts";
-import { approachOf, type CollisionModel, gapOf, type Slope } from "./collision_model.ts";
+import type { Pair } from "../../collision/pairs.ts";
+import { approachOf, type CollisionModel, gapOf, type Slope } from "./model.ts";
 
 /** A pose that has less than this to spare, in metres, is refused, so that a proof never needs endless steps. */
 const SPARE = 2e-4;

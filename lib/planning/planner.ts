@@ -5,16 +5,16 @@ import { show } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
 import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
 import { clamp, type Vector3 } from "../core/vector.ts";
-import { descend } from "./potential_field.ts";
-import { rrtConnect } from "./rrt_connect.ts";
-import { distancesAlong, type Search } from "./search_space.ts";
-import { shortcut } from "./shortcut.ts";
+import { descend } from "./search/potential_field.ts";
+import { rrtConnect } from "./search/rrt_connect.ts";
+import { distancesAlong, type Search } from "./space.ts";
+import { shortcut } from "./postprocess/shortcut.ts";
 import type { Body } from "../world/bodies/body.ts";
 import type { Collision } from "../world/contact_log.ts";
-import type { JointValues } from "../sim/joint_commands.ts";
+import type { JointValues } from "../robot/joint_values.ts";
 import { ROUNDING } from "../robot/limits.ts";
-import { fieldOf } from "./obstacle_field.ts";
-import { describeCollision, type PathScene } from "./scene.ts";
+import { fieldOf } from "./search/obstacle_field.ts";
+import { describeCollision, type PathScene } from "./problem/scene.ts";
 
 /** Options of every search for a path. */
 export interface PathOptions extends TaskOptions {

@@ -1,8 +1,8 @@
 /** What a path search needs to know of a robot and its world. @module */
 
-import { weightedDistance } from "./free_space.ts";
-import type { Ranges } from "./motion_bounds.ts";
-import type { Slope } from "./collision_model.ts";
+import { weightedDistance } from "./collision/validator.ts";
+import type { Ranges } from "./collision/motion_bounds.ts";
+import type { Slope } from "./collision/model.ts";
 
 /** Says which joint positions, and which straight motions between them, are allowed. */
 export interface Checker {

@@ -1,9 +1,9 @@
 /** A local planner: descent on an attraction to the goal plus a repulsion from what is near (Khatib 1986). @module */
 
-import { clamp } from "../core/vector.ts";
-import { weightedDistance } from "./free_space.ts";
-import type { Slope } from "./collision_model.ts";
-import type { Search, SearchSpace } from "./search_space.ts";
+import { clamp } from "../../core/vector.ts";
+import { weightedDistance } from "../collision/validator.ts";
+import type { Slope } from "../collision/model.ts";
+import type { Search, SearchSpace } from "../space.ts";
 
 /** What acts on the arm at any joint positions. */
 export interface Field {

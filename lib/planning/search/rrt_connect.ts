@@ -5,9 +5,9 @@
  * @module
  */
 
-import type { Random } from "../core/random.ts";
-import { weightedDistance } from "./free_space.ts";
-import { between, isProved, looksFree, type Search, type SearchSpace } from "./search_space.ts";
+import type { Random } from "../../core/random.ts";
+import { weightedDistance } from "../collision/validator.ts";
+import { between, isProved, looksFree, type Search, type SearchSpace } from "../space.ts";
 import { slide } from "./slide.ts";
 
 /** The bounds of a stride, in radians, and its factors after a step that is blocked and one that is not. */

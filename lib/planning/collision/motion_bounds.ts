@@ -1,8 +1,8 @@
 /** Bounds on how fast an arm's shapes can move, for proving that a motion is free. @module */
 
-import { norm } from "../core/vector.ts";
-import { chainOf, type Tree } from "../mechanics/tree.ts";
-import type { CollisionObject } from "../world/engines/exact/mover.ts";
+import { norm } from "../../core/vector.ts";
+import { chainOf, type Tree } from "../../mechanics/tree.ts";
+import type { CollisionObject } from "../../world/engines/exact/mover.ts";
 
 /** The least and greatest value of each coordinate. */
 export type Ranges = readonly (readonly [lower: number, upper: number])[];

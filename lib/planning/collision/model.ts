@@ -1,16 +1,16 @@
 /** A copy of an arm, of what it holds and of its surroundings, for planning while the world goes on. @module */
 
-import { composePoses, identityPose, invertPose, type Pose } from "../core/pose.ts";
-import { cross, minus, times, type Vector3, vector3 } from "../core/vector.ts";
-import { chainOf } from "../mechanics/tree.ts";
-import type { Arm } from "../world/arm.ts";
-import type { ArmShapes } from "../collision/arm_shapes.ts";
-import { ORIGIN, poseOfFrame } from "../collision/frame.ts";
-import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../collision/narrow_phase/distance.ts";
-import { Compound, type Part } from "../collision/shapes/collider.ts";
-import type { Grip } from "../world/grip.ts";
-import { type Pair, pairUp } from "../collision/pairs.ts";
-import type { CollisionObject } from "../world/engines/exact/mover.ts";
+import { composePoses, identityPose, invertPose, type Pose } from "../../core/pose.ts";
+import { cross, minus, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { chainOf } from "../../mechanics/tree.ts";
+import type { Arm } from "../../world/arm.ts";
+import type { ArmShapes } from "../../collision/arm_shapes.ts";
+import { ORIGIN, poseOfFrame } from "../../collision/frame.ts";
+import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../../collision/narrow_phase/distance.ts";
+import { Compound, type Part } from "../../collision/shapes/collider.ts";
+import type { Grip } from "../../world/grip.ts";
+import { type Pair, pairUp } from "../../collision/pairs.ts";
+import type { CollisionObject } from "../../world/engines/exact/mover.ts";
 
 /** Where a pair is nearest, and which of its parts are. */
 export interface Approach extends Nearest {

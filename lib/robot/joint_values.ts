@@ -4,7 +4,7 @@ import { finite, invalidArgument, isList, readVector } from "../core/checks.ts";
 import { listNames, unknownName } from "../core/errors.ts";
 import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
 import { UNBOUNDED } from "../mechanics/step/problem.ts";
-import type { Robot } from "../robot/robot.ts";
+import type { Robot } from "./robot.ts";
 import type { Arm } from "../world/arm.ts";
 
 /** One number for each joint, or numbers for some of the joints by their names. */

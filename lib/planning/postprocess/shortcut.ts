@@ -1,7 +1,7 @@
 /** Shortening a path by straight cuts that are proved free. @module */
 
-import type { Random } from "../core/random.ts";
-import { between, distancesAlong, isProved, type SearchSpace } from "./search_space.ts";
+import type { Random } from "../../core/random.ts";
+import { between, distancesAlong, isProved, type SearchSpace } from "../space.ts";
 
 /** A cut that saves less than this share of the path is not worth its proof, nor its corner. */
 const LEAST_GAIN = 0.01;
