@@ -2,29 +2,29 @@
 
 import { cpus } from "node:os";
 import { unknownName } from "../lib/core/errors.ts";
-import { measure, type Suite } from "./harness.ts";
+import { measure, type Suite } from "./harness/comparison.ts";
 
 /** A suite is loaded only when it runs. */
 const SUITES: Record<string, () => Promise<Suite>> = {
-  dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
-  step: async () => (await import("./step.ts")).stepSuite,
-  runs: async () => (await import("./runs.ts")).runsSuite,
-  chains: async () => (await import("./chains.ts")).chainsSuite,
-  contact: async () => (await import("./contact.ts")).contactSuite,
-  camera: async () => (await import("./camera.ts")).cameraSuite,
-  batch: async () => (await import("./batch.ts")).batchSuite,
-  rollout: async () => (await import("./rollout.ts")).rolloutSuite,
-  pool: async () => (await import("./pool.ts")).poolSuite,
+  dynamics: async () => (await import("./suites/dynamics.ts")).dynamicsSuite,
+  step: async () => (await import("./suites/step.ts")).stepSuite,
+  runs: async () => (await import("./suites/runs.ts")).runsSuite,
+  chains: async () => (await import("./suites/chains.ts")).chainsSuite,
+  contact: async () => (await import("./suites/contact.ts")).contactSuite,
+  camera: async () => (await import("./suites/camera.ts")).cameraSuite,
+  batch: async () => (await import("./suites/batch.ts")).batchSuite,
+  rollout: async () => (await import("./suites/rollout.ts")).rolloutSuite,
+  pool: async () => (await import("./suites/pool.ts")).poolSuite,
 };
 
 /** These have no peer, and print their own figures. Each resolves to whether it was right. */
 const SCRIPTS: Record<string, () => Promise<boolean>> = {
-  csv: async () => await (await import("./csv.ts")).measureReading(),
-  planning: async () => await (await import("./planning.ts")).measurePlanning(),
-  pile: async () => await (await import("./pile.ts")).measurePile(),
-  view: async () => await (await import("./view.ts")).measureView(),
-  launch: async () => await (await import("./launch.ts")).measureLaunch(),
-  ik: async () => await (await import("./inverse_kinematics.ts")).measureInverseKinematics(),
+  csv: async () => await (await import("./suites/csv.ts")).measureReading(),
+  planning: async () => await (await import("./suites/planning.ts")).measurePlanning(),
+  pile: async () => await (await import("./suites/pile.ts")).measurePile(),
+  view: async () => await (await import("./suites/view.ts")).measureView(),
+  launch: async () => await (await import("./suites/launch.ts")).measureLaunch(),
+  ik: async () => await (await import("./suites/inverse_kinematics.ts")).measureInverseKinematics(),
 };
 
 const names = [...Object.keys(SUITES), ...Object.keys(SCRIPTS)];

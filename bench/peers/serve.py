@@ -1,4 +1,4 @@
-"""Runs the peers' jobs for bench/python.ts: one JSON request a line in, one reply a line out.
+"""Runs the peers' jobs for python.ts: one JSON request a line in, one reply a line out.
 
 A job is a function of a `*_jobs.py` module. It sets up, then returns `(prepare, run)`. Only `run` is timed, and what
 it returns is the answer.

@@ -1,6 +1,6 @@
 /** Prints the bytes that each hot call allocates once warm, as JSON. It runs in a process of its own. */
 
-import { allocatedBytes } from "../../bench/allocation.ts";
+import { allocatedBytes } from "../../bench/harness/allocation.ts";
 import { loadRobot } from "../../lib/robot/load.ts";
 import { Simulation } from "../../lib/sim/simulation.ts";
 

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { isFreeThroughout, poseProblem } from "../../bench/planning_problems.ts";
+import { isFreeThroughout, poseProblem } from "../../bench/scenes/planning_problems.ts";
 import { composePoses, invertPose } from "../../lib/core/pose.ts";
 import { Random } from "../../lib/core/random.ts";
 import { inverseKinematics, loadRobot, parseRobot, planPath, Simulation } from "../../mod.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { poseProblem } from "../../../bench/planning_problems.ts";
+import { poseProblem } from "../../../bench/scenes/planning_problems.ts";
 import { computedTorque, loadRobot, Simulation } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cameraScene, MujocoCamera } from "../../../bench/camera.ts";
+import { cameraScene, MujocoCamera } from "../../../bench/suites/camera.ts";
 import { rotate } from "../../../lib/core/rotation.ts";
 import { dot, minus } from "../../../lib/core/vector.ts";
 import { loadRobot, World } from "../../../mod.ts";

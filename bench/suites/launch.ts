@@ -1,9 +1,9 @@
 /** What a new process costs: the time to its first step, and the demo's peak memory. @module */
 
 import { join } from "node:path";
-import { quantile } from "./harness.ts";
+import { quantile } from "../harness/comparison.ts";
 
-const ROOT = join(import.meta.dirname!, ".."), REPEATS = 21;
+const ROOT = join(import.meta.dirname!, "../.."), REPEATS = 21;
 const PEAK = `console.log((await import("node:process")).resourceUsage().maxRSS * 1024 / 1e6);`;
 
 /** The seconds until a script prints its first line, and the last line that it prints. */

@@ -1,14 +1,14 @@
 /** A depth and segmentation image of a Panda among some bodies, beside MuJoCo's ray caster. @module */
 
-import { composePoses } from "../lib/core/pose.ts";
-import { rotate } from "../lib/core/rotation.ts";
-import { norm, times } from "../lib/core/vector.ts";
-import { Simulation } from "../lib/sim/simulation.ts";
-import { geometryOf } from "../lib/world/bodies/description.ts";
-import type { Camera } from "../lib/world/sensors/camera.ts";
-import type { Comparison } from "./harness.ts";
-import { shapeXml } from "./mjcf.ts";
-import { mujoco, MujocoArm } from "./mujoco_arm.ts";
+import { composePoses } from "../../lib/core/pose.ts";
+import { rotate } from "../../lib/core/rotation.ts";
+import { norm, times } from "../../lib/core/vector.ts";
+import { Simulation } from "../../lib/sim/simulation.ts";
+import { geometryOf } from "../../lib/world/bodies/description.ts";
+import type { Camera } from "../../lib/world/sensors/camera.ts";
+import type { Comparison } from "../harness/comparison.ts";
+import { shapeXml } from "../peers/mjcf.ts";
+import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
 
 /** A Panda on a floor, with one body of each primitive shape. */
 export async function cameraScene(): Promise<Simulation> {

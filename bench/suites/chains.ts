@@ -1,7 +1,7 @@
 /** How the cost of a step grows with the number of joints. @module */
 
-import { parseRobot, type Robot, Simulation } from "../mod.ts";
-import type { Comparison, Contender } from "./harness.ts";
+import { parseRobot, type Robot, Simulation } from "../../mod.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
 
 const STEPS = 100, SIZES = [6, 20, 60];
 

@@ -2,9 +2,9 @@
 
 import { join } from "node:path";
 import process from "node:process";
-import { writeCsv } from "../lib/formats/table/csv.ts";
-import { readTrajectory } from "../lib/trajectory/read/read_trajectory.ts";
-import { loadRobot } from "../lib/robot/load.ts";
+import { writeCsv } from "../../lib/formats/table/csv.ts";
+import { readTrajectory } from "../../lib/trajectory/read/read_trajectory.ts";
+import { loadRobot } from "../../lib/robot/load.ts";
 
 const SIZES = [100_000, 1_000_000];
 const REPEATS = 3;

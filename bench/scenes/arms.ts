@@ -1,6 +1,6 @@
 /** The arms and the motion that the suites share. @module */
 
-import { jointTrajectory, loadRobot, type Robot, type Trajectory } from "../mod.ts";
+import { jointTrajectory, loadRobot, type Robot, type Trajectory } from "../../mod.ts";
 
 /** A bundled arm, and the ends of a move that turns each of its joints. */
 export interface Arm {

@@ -1,8 +1,8 @@
 /** Whole simulations with contact, on two workers and on one. @module */
 
-import { type SimulationJob, SimulationPool } from "../mod.ts";
-import { ARMS, moveOf } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
+import { type SimulationJob, SimulationPool } from "../../mod.ts";
+import { ARMS, moveOf } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
 
 const [XARM, PANDA] = ARMS, FINGER = "panda_finger_joint1";
 const down = (...position: number[]): { position: number[]; quaternion: number[] } => ({

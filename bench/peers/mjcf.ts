@@ -1,7 +1,7 @@
 /** An Elbow model as MJCF, so that both engines are timed on the same numbers. @module */
 
-import type { Pose } from "../lib/core/pose.ts";
-import type { Inertial, Joint, RobotModel, Shape } from "../lib/model/model.ts";
+import type { Pose } from "../../lib/core/pose.ts";
+import type { Inertial, Joint, RobotModel, Shape } from "../../lib/model/model.ts";
 
 /** What varies between the benchmark's MuJoCo models. */
 export interface ArmOptions {

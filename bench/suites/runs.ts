@@ -1,11 +1,11 @@
 /** Whole recorded runs, beside the simulators that are driven from Python. @module */
 
-import { computedTorque, type Run, type Series, Simulation } from "../mod.ts";
-import { type Arm, ARMS, everyJoint, moveOf } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { mjcfOf } from "./mjcf.ts";
-import { PythonPeers } from "./python.ts";
-import { urdfOf } from "./urdf.ts";
+import { computedTorque, type Run, type Series, Simulation } from "../../mod.ts";
+import { type Arm, ARMS, everyJoint, moveOf } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { mjcfOf } from "../peers/mjcf.ts";
+import { PythonPeers } from "../peers/python.ts";
+import { urdfOf } from "../peers/urdf.ts";
 
 const STEPS = 1000;
 const GAINS = { kp: 400, kd: 40 };

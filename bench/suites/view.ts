@@ -1,7 +1,7 @@
 /** The live view over ten seconds: the states that it sends, its clock, and the page's frame rate. @module */
 
-import { Simulation } from "../mod.ts";
-import { sleep } from "../lib/runtime/task.ts";
+import { Simulation } from "../../mod.ts";
+import { sleep } from "../../lib/runtime/task.ts";
 
 const SECONDS = 10;
 

@@ -2,9 +2,9 @@
 
 import { homedir } from "node:os";
 import { join } from "node:path";
-import type { Contender } from "./harness.ts";
+import type { Contender } from "../harness/comparison.ts";
 
-const PEERS = join(import.meta.dirname!, "peers");
+const PEERS = import.meta.dirname!;
 let interpreter: Promise<string> | undefined;
 
 async function call(program: string, ...args: string[]): Promise<void> {

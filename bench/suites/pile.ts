@@ -1,8 +1,8 @@
 /** The contact solver's hard case: many bodies that wedge against each other in a narrow bin. @module */
 
-import { Random } from "../lib/core/random.ts";
-import { quaternionFromRpy } from "../lib/core/rotation.ts";
-import { type Body, World } from "../mod.ts";
+import { Random } from "../../lib/core/random.ts";
+import { quaternionFromRpy } from "../../lib/core/rotation.ts";
+import { type Body, World } from "../../mod.ts";
 
 const BODIES = 30;
 /** The bin's inner width and its height, in metres. The bodies are 0.04 to 0.07 m across. */

@@ -1,12 +1,12 @@
 /** Stepping with things to touch: pick-and-place beside the peers, and what obstacles cost that are never hit. @module */
 
-import { jointTrajectory, loadRobot, Simulation, waypointTrajectory } from "../mod.ts";
-import { everyJoint } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { mjcfOf } from "./mjcf.ts";
-import { mujoco, MujocoArm } from "./mujoco_arm.ts";
-import { PythonPeers } from "./python.ts";
-import { urdfOf } from "./urdf.ts";
+import { jointTrajectory, loadRobot, Simulation, waypointTrajectory } from "../../mod.ts";
+import { everyJoint } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { mjcfOf } from "../peers/mjcf.ts";
+import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
+import { PythonPeers } from "../peers/python.ts";
+import { urdfOf } from "../peers/urdf.ts";
 
 /** A pick-and-place with nothing in the way: the arm's turn, its pose and its fingers at each of `TIMES`. */
 const ABOVE = [0.1072, 0, -2.3918, 0, 2.499, 0.7854], DOWN = [0.4875, 0, -2.3576, 0, 2.8451, 0.7854];

@@ -1,11 +1,11 @@
 /** Inverse dynamics, beside MuJoCo and Pinocchio. @module */
 
-import { Random } from "../lib/core/random.ts";
-import { type Arm, ARMS, everyJoint } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { mujoco, MujocoArm } from "./mujoco_arm.ts";
-import { PythonPeers } from "./python.ts";
-import { urdfOf } from "./urdf.ts";
+import { Random } from "../../lib/core/random.ts";
+import { type Arm, ARMS, everyJoint } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
+import { PythonPeers } from "../peers/python.ts";
+import { urdfOf } from "../peers/urdf.ts";
 
 const STATES = 256;
 

@@ -2,10 +2,10 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { inverseKinematics, loadRobot } from "../mod.ts";
-import { midRange, reachablePoses, REAL_ARMS } from "../tests/support/reachable_poses.ts";
+import { inverseKinematics, loadRobot } from "../../mod.ts";
+import { midRange, reachablePoses, REAL_ARMS } from "../../tests/support/reachable_poses.ts";
 
-const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../shared/robots");
+const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../../shared/robots");
 const POSES = 10_000;
 const TOLERANCE = 1e-5;
 const TARGET_MICROSECONDS = 100;

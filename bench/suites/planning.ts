@@ -2,12 +2,12 @@
 
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { loadRobot, planPath, type Robot, Simulation } from "../mod.ts";
-import { quantile } from "./harness.ts";
-import { isFreeThroughout, poseProblem } from "./planning_problems.ts";
+import { loadRobot, planPath, type Robot, Simulation } from "../../mod.ts";
+import { quantile } from "../harness/comparison.ts";
+import { isFreeThroughout, poseProblem } from "../scenes/planning_problems.ts";
 
 const PROBLEMS = 100, WARM_UP = 20, TARGET_MS = 20;
-const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../shared/robots");
+const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../../shared/robots");
 const REAL_PANDA = join(CORPUS, "example-robot-data/robots/panda_description/urdf/panda.urdf");
 
 interface Outcome {

@@ -1,8 +1,8 @@
 /** An Elbow model as URDF, for the peers that read no other format. @module */
 
-import type { Pose } from "../lib/core/pose.ts";
-import { matrixFromQuaternion } from "../lib/core/rotation.ts";
-import type { Joint, Link, RobotModel, Shape } from "../lib/model/model.ts";
+import type { Pose } from "../../lib/core/pose.ts";
+import { matrixFromQuaternion } from "../../lib/core/rotation.ts";
+import type { Joint, Link, RobotModel, Shape } from "../../lib/model/model.ts";
 
 function originXml({ position, quaternion }: Pose): string {
   const r = matrixFromQuaternion(quaternion), level = Math.hypot(r[0][0], r[1][0]), pitch = Math.atan2(-r[2][0], level);

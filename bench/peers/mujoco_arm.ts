@@ -1,7 +1,7 @@
 /** An Elbow model in MuJoCo's WASM build. @module */
 
 import loadMujoco, { type MainModule, type MjData, type MjModel } from "@mujoco/mujoco";
-import type { RobotModel } from "../lib/model/model.ts";
+import type { RobotModel } from "../../lib/model/model.ts";
 import { type ArmOptions, mjcfOf } from "./mjcf.ts";
 
 export const mujoco: MainModule = await loadMujoco();

@@ -1,10 +1,10 @@
 /** Closed-loop rollouts on both back ends, beside native MuJoCo's threaded `rollout`. @module */
 
-import { Batch, type RolloutResult } from "../mod.ts";
-import { ARMS, everyJoint, moveOf } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { mjcfOf } from "./mjcf.ts";
-import { PythonPeers } from "./python.ts";
+import { Batch, type RolloutResult } from "../../mod.ts";
+import { ARMS, everyJoint, moveOf } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { mjcfOf } from "../peers/mjcf.ts";
+import { PythonPeers } from "../peers/python.ts";
 
 const ROLLOUTS = 10_000, STEPS = 500, TIME_STEP = 0.002;
 

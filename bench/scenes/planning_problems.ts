@@ -1,9 +1,9 @@
 /** Seeded reaching problems for a Panda, among a cluttered table, a shelf or a cage. @module */
 
-import { type Pose, transformPoint } from "../lib/core/pose.ts";
-import { Random } from "../lib/core/random.ts";
-import { multiplyQuaternions } from "../lib/core/rotation.ts";
-import { inverseKinematics, quaternionFromRpy, type Simulation } from "../mod.ts";
+import { type Pose, transformPoint } from "../../lib/core/pose.ts";
+import { Random } from "../../lib/core/random.ts";
+import { multiplyQuaternions } from "../../lib/core/rotation.ts";
+import { inverseKinematics, quaternionFromRpy, type Simulation } from "../../mod.ts";
 
 /** Adds a box by its size and centre in the furniture's frame, whose x axis points away from the arm. */
 type AddBox = (size: number[], centre: number[]) => void;

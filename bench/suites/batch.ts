@@ -1,10 +1,10 @@
 /** Batch kinematics beside Pinocchio, `"auto"` beside the back ends that it chooses from, and how a batch scales. @module */
 
-import { Batch, Random } from "../mod.ts";
-import { ARMS, moveOf } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { PythonPeers } from "./python.ts";
-import { urdfOf } from "./urdf.ts";
+import { Batch, Random } from "../../mod.ts";
+import { ARMS, moveOf } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { PythonPeers } from "../peers/python.ts";
+import { urdfOf } from "../peers/urdf.ts";
 
 const ROWS = 1_000_000;
 const [ARM] = ARMS, { robot } = ARM, random = new Random(1);

@@ -1,9 +1,9 @@
 /** Stepping in free motion, beside MuJoCo. @module */
 
-import { Simulation } from "../mod.ts";
-import { type Arm, ARMS, everyJoint } from "./arms.ts";
-import type { Comparison, Contender } from "./harness.ts";
-import { mujoco, MujocoArm } from "./mujoco_arm.ts";
+import { Simulation } from "../../mod.ts";
+import { type Arm, ARMS, everyJoint } from "../scenes/arms.ts";
+import type { Comparison, Contender } from "../harness/comparison.ts";
+import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
 
 const TIME_STEP = 1e-3;
 const STEPS = 400;
