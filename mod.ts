@@ -69,7 +69,7 @@ export {
   defineLaw,
   type GainDefinition,
   type LawModel,
-} from "./lib/control/custom_law.ts";
+} from "./lib/control/laws/custom_law.ts";
 export {
   type Entrywise,
   expr,
@@ -77,7 +77,7 @@ export {
   type ExpressionBuilder,
   type Term,
   type Terms,
-} from "./lib/control/expression.ts";
+} from "./lib/control/laws/expression.ts";
 export { feedForward, type FeedForwardGains } from "./lib/control/laws/feed_forward.ts";
 export { impedance, type ImpedanceGains } from "./lib/control/laws/impedance.ts";
 export { gravityCompensatedPd, pd, type PdGains, pid, type PidGains } from "./lib/control/laws/pid.ts";
@@ -207,7 +207,7 @@ export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 
 export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
 export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/backends/engine.ts";
-export type { FlatRows } from "./lib/batch/rows/rows.ts";
+export type { FlatRows } from "./lib/batch/rows/arguments.ts";
 export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/ik/options.ts";
 export type { BatchLaw, RolloutOptions, RolloutSettings, ToolPayload } from "./lib/batch/rollout/options.ts";
 export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout/result.ts";

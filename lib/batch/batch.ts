@@ -28,7 +28,7 @@ import {
   readJointRows,
 } from "./rows/jobs.ts";
 import { RowWork } from "./rows/work.ts";
-import type { FlatRows } from "./rows/rows.ts";
+import type { FlatRows } from "./rows/arguments.ts";
 
 const MEBIBYTE = 2 ** 20;
 const MOST_WORKERS = 256;

@@ -3,7 +3,7 @@
 import { emitJavaScript } from "../../codegen/javascript.ts";
 import type { Generated } from "../../mechanics/kernels.ts";
 import { handlerOf, type Kind } from "./handlers.ts";
-import type { Envelope } from "./worker.ts";
+import type { Envelope } from "../worker.ts";
 import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
 
 /** How a job's rows are computed on the CPU, a range at a time. Ranges may finish in any order. */
@@ -34,7 +34,7 @@ export class Cpu {
 
   constructor(workers: number) {
     this.#usable = workers > 0 && mayStartWorkers();
-    this.#pool = new WorkerPool(() => new Worker(import.meta.resolve("./worker.ts"), { type: "module" }), workers);
+    this.#pool = new WorkerPool(() => new Worker(import.meta.resolve("../worker.ts"), { type: "module" }), workers);
   }
 
   /** How many workers it may use. */

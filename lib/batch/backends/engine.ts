@@ -16,7 +16,7 @@
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
-import { Chooser, type Cost, type Resources, type Route, scriptTime } from "./choice.ts";
+import { Chooser, type Cost, type Resources, type Route, scriptTime } from "./route_selector.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";

@@ -11,9 +11,9 @@ export type Handler<Request, Result> = (request: Request, functions: readonly Co
 
 /** A new kind is a line here. Each is loaded on first use, so that a worker starts quickly. */
 const HANDLERS = {
-  rows: async () => (await import("../rows/loop.ts")).computeRows,
-  descents: async () => (await import("../ik/loop.ts")).computeDescents,
-  rollouts: async () => (await import("../rollout/loop.ts")).computeSlice,
+  rows: async () => (await import("../rows/cpu.ts")).computeRows,
+  descents: async () => (await import("../ik/cpu.ts")).computeDescents,
+  rollouts: async () => (await import("../rollout/cpu.ts")).computeSlice,
 } satisfies Record<string, () => Promise<Handler<never, unknown>>>;
 
 /** The name of a kind of request. */

@@ -6,7 +6,7 @@ import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import type { TargetPart } from "../../mechanics/pose_descent.ts";
 import { FARTHEST } from "../../kinematics/pose_solver.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { allocate, countRows, type FlatRows, readRows } from "../rows/rows.ts";
+import { allocate, countRows, type FlatRows, readRows } from "../rows/arguments.ts";
 
 /** Options of `batch.inverseKinematics`. Progress is counted in targets. */
 export interface BatchInverseKinematicsOptions extends TaskOptions {

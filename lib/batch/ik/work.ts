@@ -12,13 +12,13 @@ import { type Bounds, boundsOf, PATIENT, PoseSolver } from "../../kinematics/pos
 import { poseAt } from "../../core/pose.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { CpuWork } from "../backends/cpu.ts";
-import type { DescentsRequest } from "./loop.ts";
+import type { DescentsRequest } from "./cpu.ts";
 import type { BatchSolutions, Searches } from "./options.ts";
 import { searchKernel, searchLayout, type SearchPart, SOLVED } from "./step.ts";
 import type { Work } from "../backends/engine.ts";
 import { type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { lengthOf, offsetsOf } from "../backends/layout.ts";
-import { allocate } from "../rows/rows.ts";
+import { allocate } from "../rows/arguments.ts";
 import { repeatShader } from "../backends/shader.ts";
 
 /** Iterations that a search typically takes. */

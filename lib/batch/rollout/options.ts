@@ -1,7 +1,7 @@
 /** The options of a batch's rollouts, and checking them. @module */
 
 import type { LawName } from "../../control/laws/catalogue.ts";
-import { type CustomLaw, resolveLaw } from "../../control/custom_law.ts";
+import { type CustomLaw, resolveLaw } from "../../control/laws/custom_law.ts";
 import { integer, isList, knownOptions, positive, vector } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { PLACEMENT_OPTIONS, readPose } from "../../core/pose.ts";
@@ -18,7 +18,7 @@ import { ROUNDING, withinLimits } from "../../robot/limits.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
 import { Each } from "../rows/each.ts";
 import { type Loop, loopOf } from "./step.ts";
-import { readLoad } from "../rows/rows.ts";
+import { readLoad } from "../rows/arguments.ts";
 
 /** A built-in control law, by the name of its factory, or one from `defineLaw`. */
 export type BatchLaw = LawName | CustomLaw;

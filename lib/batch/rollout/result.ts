@@ -5,7 +5,7 @@ import { kernelsOf } from "../../mechanics/kernels.ts";
 import { offsetsOf } from "../backends/layout.ts";
 import type { Rollouts } from "./options.ts";
 import type { StatePart } from "./state.ts";
-import { allocate } from "../rows/rows.ts";
+import { allocate } from "../rows/arguments.ts";
 
 /** One rollout's joints after every `historyEvery` steps, up to its last sound one. It can be used as a trajectory. */
 export interface RolloutHistory {

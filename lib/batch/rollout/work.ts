@@ -4,7 +4,7 @@ import { clamp } from "../../core/vector.ts";
 import type { CpuWork } from "../backends/cpu.ts";
 import type { Work } from "../backends/engine.ts";
 import { type BufferShape, CHUNK_NUMBERS, F32_BYTES, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
-import type { SliceRequest } from "./loop.ts";
+import type { SliceRequest } from "./cpu.ts";
 import type { Rollouts } from "./options.ts";
 import { Collector, type RolloutResult } from "./result.ts";
 import { mostShaderSteps, rolloutShader } from "./shader.ts";

@@ -1,7 +1,7 @@
 /** An option that is one value for all rows, or an array with one for each. @module */
 
 import { ElbowError } from "../../core/errors.ts";
-import { countRows } from "./rows.ts";
+import { countRows } from "./arguments.ts";
 
 /** The checked values of such an option. */
 export class Each<T> {

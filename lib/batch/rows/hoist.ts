@@ -8,7 +8,7 @@
 
 import { add, mul, type Node, type Scalar } from "../../codegen/graph.ts";
 import { type Kernel, trace } from "../../codegen/kernel.ts";
-import type { Feed } from "./loop.ts";
+import type { Feed } from "./cpu.ts";
 
 /** A number in a row of one of the job's inputs, and what it is multiplied by. */
 export interface Term {

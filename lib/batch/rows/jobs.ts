@@ -2,7 +2,7 @@
 
 import { div, ifLess, mul, type Scalar, sub } from "../../codegen/graph.ts";
 import { trace } from "../../codegen/kernel.ts";
-import { resolveLaw } from "../../control/custom_law.ts";
+import { resolveLaw } from "../../control/laws/custom_law.ts";
 import { lawKernel } from "../../control/law.ts";
 import { integer, knownOptions, positive } from "../../core/checks.ts";
 import { presentAs } from "../../core/presentation.ts";
@@ -18,7 +18,7 @@ import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/r
 import { Each } from "./each.ts";
 import { type BatchLaw, ROLLOUT_SETTINGS, type RolloutSettings } from "../rollout/options.ts";
 import { type Input, RowWork } from "./work.ts";
-import { allocate, countRows, type FlatRows, readLoad, readRows } from "./rows.ts";
+import { allocate, countRows, type FlatRows, readLoad, readRows } from "./arguments.ts";
 
 /** Options of a batch's dynamics. The load is the same in every row. Progress is counted in rows. */
 export interface BatchDynamicsOptions extends ExternalLoad, TaskOptions {}

@@ -6,8 +6,8 @@ import type { CpuWork } from "../backends/cpu.ts";
 import type { Work } from "../backends/engine.ts";
 import { CHUNK_NUMBERS, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { type Column, hoist } from "./hoist.ts";
-import type { Feed, RowsRequest } from "./loop.ts";
-import { allocate } from "./rows.ts";
+import type { Feed, RowsRequest } from "./cpu.ts";
+import { allocate } from "./arguments.ts";
 import { mapShader } from "../backends/shader.ts";
 
 /** One of a kernel's inputs: rows end to end, one row for all, or the number of the sample. */

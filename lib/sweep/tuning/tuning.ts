@@ -7,7 +7,7 @@ import {
   type RolloutSettings,
   type ToolPayload,
 } from "../../batch/rollout/options.ts";
-import { resolveLaw } from "../../control/custom_law.ts";
+import { resolveLaw } from "../../control/laws/custom_law.ts";
 import { lawController } from "../../control/law.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";

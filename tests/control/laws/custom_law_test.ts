@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
-import { Batch, defineLaw, expr, loadRobot } from "../../mod.ts";
-import { motionOf } from "../batch/fixtures.ts";
-import { assertClose, elbowError } from "../support/assert.ts";
-import { testWith } from "../support/needs.ts";
-import { simulate, wheel } from "../support/rigs.ts";
-import { hold } from "./motions.ts";
+import { Batch, defineLaw, expr, loadRobot } from "../../../mod.ts";
+import { motionOf } from "../../batch/fixtures.ts";
+import { assertClose, elbowError } from "../../support/assert.ts";
+import { testWith } from "../../support/needs.ts";
+import { simulate, wheel } from "../../support/rigs.ts";
+import { hold } from "../motions.ts";
 
 const { add, mul, sub } = expr;
 const xarm = await loadRobot("xarm6"), disc = await wheel(0.5);

@@ -1,10 +1,10 @@
 /** The public face of the expression graph: values that refuse JavaScript's operators, and functions on them. @module */
 
-import * as graph from "../codegen/graph.ts";
-import { invalidArgument, isList } from "../core/checks.ts";
-import { ElbowError } from "../core/errors.ts";
-import { dot, multiply, multiplyTransposed } from "../mechanics/algebra.ts";
-import { factorize, solve } from "../mechanics/linear_solve.ts";
+import * as graph from "../../codegen/graph.ts";
+import { invalidArgument, isList } from "../../core/checks.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { dot, multiply, multiplyTransposed } from "../../mechanics/algebra.ts";
+import { factorize, solve } from "../../mechanics/linear_solve.ts";
 
 const scalars = new WeakMap<Expression, graph.Scalar>();
 /** The graph of the law that is being traced. */

@@ -1,19 +1,19 @@
 /** A user's own control law, traced like the built-in ones. @module */
 
-import { add, mul } from "../codegen/graph.ts";
-import { type Gain, integer, invalidArgument, isList, knownOptions, oneOf } from "../core/checks.ts";
-import { ElbowError, show } from "../core/errors.ts";
-import type { Mat, Vec } from "../mechanics/algebra.ts";
-import { biasTorques, inverseDynamics, massMatrix } from "../mechanics/dynamics.ts";
-import { NO_WRENCH } from "../mechanics/kernels.ts";
-import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../mechanics/kinematics.ts";
-import type { Robot } from "../robot/robot.ts";
-import { lawNamed } from "./laws/catalogue.ts";
-import type { LawController } from "./controller.ts";
+import { add, mul } from "../../codegen/graph.ts";
+import { type Gain, integer, invalidArgument, isList, knownOptions, oneOf } from "../../core/checks.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import type { Mat, Vec } from "../../mechanics/algebra.ts";
+import { biasTorques, inverseDynamics, massMatrix } from "../../mechanics/dynamics.ts";
+import { NO_WRENCH } from "../../mechanics/kernels.ts";
+import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../../mechanics/kinematics.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { lawNamed } from "./catalogue.ts";
+import type { LawController } from "../controller.ts";
 import { type Expression, type Terms, tracing, unwrapAll, wrap } from "./expression.ts";
-import { type GainKind, type Gains, readGains } from "./gains.ts";
-import { type Law, lawController, type LawInput, lawKernel, type LawOutput, makeLaw } from "./law.ts";
-import { jointLosses } from "./laws/terms.ts";
+import { type GainKind, type Gains, readGains } from "../gains.ts";
+import { type Law, lawController, type LawInput, lawKernel, type LawOutput, makeLaw } from "../law.ts";
+import { jointLosses } from "./terms.ts";
 
 /** The controller's own model of the robot. Vectors are in world axes; joint values in rad and N·m, or m and N. */
 export interface LawModel {

@@ -1,8 +1,8 @@
 /** A worker of the CPU back end. It keeps the code that it has been sent. @module */
 
-import type { Compiled } from "../../codegen/javascript.ts";
-import { handlerOf, type Kind } from "./handlers.ts";
-import { serve } from "../../runtime/worker_pool.ts";
+import type { Compiled } from "../codegen/javascript.ts";
+import { handlerOf, type Kind } from "./backends/handlers.ts";
+import { serve } from "../runtime/worker_pool.ts";
 
 /** A request, with whatever this worker has not had yet. */
 export interface Envelope {
