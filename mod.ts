@@ -207,9 +207,9 @@ export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 
 export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
 export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/backends/engine.ts";
-export type { FlatRows } from "./lib/batch/rows/arguments.ts";
+export type { BatchLaw, FlatRows, RolloutSettings } from "./lib/batch/rows/arguments.ts";
 export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/ik/options.ts";
-export type { BatchLaw, RolloutOptions, RolloutSettings, ToolPayload } from "./lib/batch/rollout/options.ts";
+export type { RolloutOptions, ToolPayload } from "./lib/batch/rollout/options.ts";
 export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout/result.ts";
 export type {
   BatchDynamicsOptions,

@@ -87,6 +87,7 @@ export class Batch implements Disposable {
     const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
       workers: integer("workers", options.workers ?? cores, 0, MOST_WORKERS),
+      spawnWorker: () => new Worker(import.meta.resolve("./worker.ts"), { type: "module" }),
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
       logger,
     });

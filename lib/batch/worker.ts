@@ -1,22 +1,22 @@
-/** A worker of the CPU back end. It keeps the code that it has been sent. @module */
+/** What each worker of a batch's CPU back end runs. It caches the kernels that it has been sent. @module */
 
 import type { Compiled } from "../codegen/javascript.ts";
-import { handlerOf, type Kind } from "./backends/handlers.ts";
 import { serve } from "../runtime/worker_pool.ts";
+import type { Handler, JobKind, WorkerRequest } from "./backends/cpu.ts";
 
-/** A request, with whatever this worker has not had yet. */
-export interface Envelope {
-  readonly kind: Kind;
-  readonly request: unknown;
-  /** Each kernel's source the first time, and from then on its place among the sources sent. */
-  readonly kernels: readonly (string | number)[];
-}
+/** Each handler is loaded on first use, so that a worker starts quickly. */
+const LOADERS: Record<JobKind, () => Promise<Handler<never, unknown>>> = {
+  rows: async () => (await import("./rows/cpu.ts")).computeRows,
+  ik: async () => (await import("./ik/cpu.ts")).computeDescents,
+  rollouts: async () => (await import("./rollout/cpu.ts")).computeSlice,
+};
 
+const handlers: Partial<Record<JobKind, Handler<never, unknown>>> = {};
 const compiled: Compiled[] = [];
 
-serve(async (envelope: Envelope) => {
-  const functions = envelope.kernels.map((kernel) =>
+serve(async ({ kind, request, kernels }: WorkerRequest) => {
+  const functions = kernels.map((kernel) =>
     compiled[typeof kernel === "number" ? kernel : compiled.push(new Function(kernel)()) - 1]
   );
-  return (await handlerOf(envelope.kind))(envelope.request, functions);
+  return (handlers[kind] ??= await LOADERS[kind]())(request as never, functions);
 });

@@ -1,6 +1,9 @@
-/** Tracing a function into a straight-line kernel over flat buffers. @module */
+/** Tracing a function into a straight-line kernel over flat buffers, and inlining one kernel in another. @module */
 
-import { Graph, type Node, type Scalar } from "./graph.ts";
+import { abs, add, div, Graph, ifLess, mul, neg, type Node, type Operation, type Scalar, sqrt, sub } from "./graph.ts";
+
+/** The floating-point type that generated code computes in. */
+export type Precision = "f64" | "f32";
 
 /** Straight-line code that reads some buffers and fills others. Its arguments are the inputs, then the outputs. */
 export interface Kernel {
@@ -40,4 +43,33 @@ export function trace(
   }
   for (const output of outputs) output.forEach(place);
   return { inputSizes, nodes: [...nodes], outputs };
+}
+
+const FOLDING: Partial<Record<Operation, (...operands: Scalar[]) => Scalar>> = {
+  add,
+  sub,
+  mul,
+  div,
+  neg,
+  abs,
+  sqrt,
+  ifLess,
+};
+
+/**
+ * Records a kernel's operations on other inputs, and returns its outputs. Kernels that are inlined in one trace share
+ * what they both compute. At least one input must be a node.
+ */
+export function inline(kernel: Kernel, ...inputs: readonly (readonly Scalar[])[]): Scalar[][] {
+  const { graph } = inputs.flat().find((value) => typeof value !== "number")!;
+  const copies = new Map<Node, Scalar>();
+  const copyOf = (value: Scalar): Scalar => typeof value === "number" ? value : copies.get(value)!;
+  for (const node of kernel.nodes) {
+    const { operation } = node, operands = node.operands.map(copyOf);
+    const copy = operation === "input"
+      ? inputs[operands[0] as number][operands[1] as number]
+      : FOLDING[operation]?.(...operands) ?? graph.node(operation, operands);
+    copies.set(node, copy);
+  }
+  return kernel.outputs.map((values) => values.map(copyOf));
 }

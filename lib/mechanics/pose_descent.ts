@@ -6,7 +6,7 @@
  */
 
 import { add, clamp, div, ifLess, max, min, mul, type Scalar, sqrt, sub } from "../codegen/graph.ts";
-import { trace } from "../codegen/kernel.ts";
+import { type Precision, trace } from "../codegen/kernel.ts";
 import {
   addVectors,
   cross,
@@ -30,7 +30,6 @@ import type { Generated, Kernels } from "./kernels.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "./kinematics.ts";
 import { factorize, solve } from "./linear_solve.ts";
 import { type Mobility, mobilityOf, partOf } from "./mobility.ts";
-import type { Precision } from "./step/problem.ts";
 import type { Tree } from "./tree.ts";
 
 /** What a target fixes: the link's position alone, or its whole pose. */

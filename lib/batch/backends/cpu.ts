@@ -1,15 +1,31 @@
 /** The CPU back end: generated code, in f64, on the calling thread or on a pool of workers. @module */
 
-import { emitJavaScript } from "../../codegen/javascript.ts";
+import { type Compiled, emitJavaScript } from "../../codegen/javascript.ts";
 import type { Generated } from "../../mechanics/kernels.ts";
-import { handlerOf, type Kind } from "./handlers.ts";
-import type { Envelope } from "../worker.ts";
 import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
+
+/** The name under which a worker finds a job's handler. */
+export type JobKind = "rows" | "ik" | "rollouts";
+
+/**
+ * Computes the result of a request. Both are plain data. `functions` are the job's kernels, compiled, in the same order.
+ * A worker gets their source once, so it traces nothing.
+ */
+export type Handler<Request, Result> = (request: Request, functions: readonly Compiled[]) => Parcel<Result>;
+
+/** The message that a worker gets for each request. */
+export interface WorkerRequest {
+  readonly kind: JobKind;
+  readonly request: unknown;
+  /** Each kernel's source the first time that it is sent, and afterwards its index among the sources sent. */
+  readonly kernels: readonly (string | number)[];
+}
 
 /** How a job's rows are computed on the CPU, a range at a time. Ranges may finish in any order. */
 export interface CpuWork<Request = unknown, Result = unknown> {
-  /** Which of the handlers answers. */
-  readonly kind: Kind;
+  readonly kind: JobKind;
+  /** The {@link Handler} on the calling thread. A worker loads the same function by `kind`. */
+  handler(request: Request, functions: readonly Compiled[]): Parcel<Result>;
   /** The handler gets these, compiled. */
   readonly kernels: readonly Generated[];
   /** The request for rows `start` to `end`. If it is `remote` it is cloned, so it should hold slices, not views. */
@@ -28,13 +44,13 @@ function mayStartWorkers(): boolean {
 
 /** Answers the requests of one batch. */
 export class Cpu {
-  readonly #pool: WorkerPool<Envelope, unknown>;
+  readonly #pool: WorkerPool<WorkerRequest, unknown>;
   readonly #sent = new WeakMap<Worker, Generated[]>();
   #usable: boolean;
 
-  constructor(workers: number) {
+  constructor(spawnWorker: () => Worker, workers: number) {
     this.#usable = workers > 0 && mayStartWorkers();
-    this.#pool = new WorkerPool(() => new Worker(import.meta.resolve("../worker.ts"), { type: "module" }), workers);
+    this.#pool = new WorkerPool(spawnWorker, workers);
   }
 
   /** How many workers it may use. */
@@ -47,14 +63,14 @@ export class Cpu {
     return this.#pool.alive;
   }
 
-  /** Answers a range's next request on the calling thread. Resolves to whether it has another. */
-  async here(work: CpuWork, start: number, end: number): Promise<boolean> {
-    const handle = await handlerOf(work.kind), functions = work.kernels.map(({ run }) => run);
-    return work.accept(handle(work.request(start, end, false)[0], functions)[0], start, end) ?? false;
+  /** Computes a range's next request on the calling thread. Returns whether the range has another. */
+  runOnThread(work: CpuWork, start: number, end: number): boolean {
+    const [request] = work.request(start, end, false), functions = work.kernels.map(({ run }) => run);
+    return work.accept(work.handler(request, functions)[0], start, end) ?? false;
   }
 
-  /** The same on a worker. */
-  async away(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean> {
+  /** Does the same on a worker. */
+  async runOnWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean> {
     const result = await this.#pool.run((worker) => {
       const [request, transfer] = work.request(start, end, true);
       const sent = this.#sent.getOrInsert(worker, []);

@@ -64,6 +64,8 @@ export interface Work {
 export interface EngineSettings {
   readonly backend: BatchBackend | "auto";
   readonly workers: number;
+  /** Starts a worker that has the handler of every kind of job. */
+  readonly spawnWorker: () => Worker;
   readonly memoryLimit: number;
   readonly logger: Logger;
 }
@@ -97,7 +99,7 @@ export class Engine {
 
   private constructor(settings: EngineSettings) {
     this.#settings = settings;
-    this.#cpu = new Cpu(settings.workers);
+    this.#cpu = new Cpu(settings.spawnWorker, settings.workers);
   }
 
   /** Opens the device, if one is wanted. Workers start when a job needs them. */
@@ -219,7 +221,8 @@ export class Engine {
           this.#throwIfStopped(signal);
           const remote = workers > 0 ? await this.#tryWorker(cpu, from, to, signal) : null;
           if (remote === null && requests++ > 0) await sleep(0);
-          more = remote ?? await this.#cpu.here(cpu, from, to);
+          // Awaited, so that the caller has its promise, and can cancel, before any progress is reported.
+          more = remote ?? await this.#cpu.runOnThread(cpu, from, to);
         }
         if (!failed) report(done += to - from);
       }
@@ -231,11 +234,11 @@ export class Engine {
     }
   }
 
-  /** What `Cpu.away` gives, or `null` if no worker answered. After one has failed, the calling thread does it all. */
+  /** What `Cpu.runOnWorker` gives, or `null` if no worker answered. After one has failed, the calling thread does it all. */
   async #tryWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean | null> {
     if (this.#cpu.workers === 0) return null;
     try {
-      return await this.#cpu.away(work, start, end, signal);
+      return await this.#cpu.runOnWorker(work, start, end, signal);
     } catch (error) {
       if (error instanceof ElbowError && error.code !== "worker-failed") throw error;
       if (this.#cpu.workers > 0) this.#settings.logger.warn(`The batch goes on without workers. ${messageOf(error)}`);

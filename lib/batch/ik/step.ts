@@ -6,7 +6,7 @@
  */
 
 import { add, ifLess, max, min, mul, type Scalar, sub } from "../../codegen/graph.ts";
-import { trace } from "../../codegen/kernel.ts";
+import { type Precision, trace } from "../../codegen/kernel.ts";
 import type { Vec } from "../../mechanics/algebra.ts";
 import type { Generated, Kernels } from "../../mechanics/kernels.ts";
 import { isPeriodic, mobilityOf } from "../../mechanics/mobility.ts";
@@ -22,7 +22,6 @@ import {
   FIRST_DAMPING,
   type TargetPart,
 } from "../../mechanics/pose_descent.ts";
-import type { Precision } from "../../mechanics/step/problem.ts";
 import type { Tree } from "../../mechanics/tree.ts";
 import { HASTY, PATIENT } from "../../kinematics/pose_solver.ts";
 import { join, type Layout, lengthOf, split } from "../backends/layout.ts";

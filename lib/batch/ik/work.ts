@@ -12,7 +12,7 @@ import { type Bounds, boundsOf, PATIENT, PoseSolver } from "../../kinematics/pos
 import { poseAt } from "../../core/pose.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { CpuWork } from "../backends/cpu.ts";
-import type { DescentsRequest } from "./cpu.ts";
+import { computeDescents, type DescentsRequest } from "./cpu.ts";
 import type { BatchSolutions, Searches } from "./options.ts";
 import { searchKernel, searchLayout, type SearchPart, SOLVED } from "./step.ts";
 import type { Work } from "../backends/engine.ts";
@@ -69,7 +69,8 @@ export class DescentWork implements Work {
     const width = blank.length;
     this.cost = { key: generated, codeSize, operations: TYPICAL * codeSize, numbers: 4 * width };
     this.cpu = {
-      kind: "descents",
+      kind: "ik",
+      handler: computeDescents,
       kernels: [generated],
       request: (start, end) => {
         const states = this.#begin(new Float64Array((end - start) * width), start);

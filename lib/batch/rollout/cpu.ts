@@ -24,12 +24,13 @@ interface Lane {
 }
 
 const PAGE = 2 ** 16;
-const memory = new WebAssembly.Memory({ initial: 1 });
+/** One for each thread, made on first use. */
+let threadMemory: WebAssembly.Memory | undefined;
 
 /** Takes each rollout of a slice through its steps. A lane that ends one takes up the next. */
 export function computeSlice({ shape, code, scratch, input }: SliceRequest): Parcel<Float64Array> {
   const [count, firstSample, every, samples] = input, width = shape.state + samples * shape.sample;
-  const output = new Float64Array(count * width);
+  const output = new Float64Array(count * width), memory = threadMemory ??= new WebAssembly.Memory({ initial: 1 });
   const { 0: begin, 1: iterate, 2: finish } = new WebAssembly.Instance(code, { env: { memory } }).exports as Record<
     string,
     WasmKernel

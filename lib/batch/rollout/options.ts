@@ -1,7 +1,6 @@
 /** The options of a batch's rollouts, and checking them. @module */
 
-import type { LawName } from "../../control/laws/catalogue.ts";
-import { type CustomLaw, resolveLaw } from "../../control/laws/custom_law.ts";
+import { resolveLaw } from "../../control/laws/custom_law.ts";
 import { integer, isList, knownOptions, positive, vector } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { PLACEMENT_OPTIONS, readPose } from "../../core/pose.ts";
@@ -15,22 +14,12 @@ import { Reference } from "../../trajectory/reference.ts";
 import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
 import { bodyOf, type Payload } from "../../robot/attach.ts";
 import { ROUNDING, withinLimits } from "../../robot/limits.ts";
-import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
-import { Each } from "../rows/each.ts";
+import type { Robot } from "../../robot/robot.ts";
 import { type Loop, loopOf } from "./step.ts";
-import { readLoad } from "../rows/arguments.ts";
-
-/** A built-in control law, by the name of its factory, or one from `defineLaw`. */
-export type BatchLaw = LawName | CustomLaw;
+import { type BatchLaw, Each, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
 
 /** A rigid load on the tool, in the tool's frame. */
 export type ToolPayload = Omit<Payload, "link" | "name">;
-
-/** What every rollout of a call shares. */
-export interface RolloutSettings extends ExternalLoad {
-  /** Seconds a step. Default 0.01. */
-  timeStep?: number;
-}
 
 /**
  * Options of `batch.rollout`. Whatever takes an array takes one entry a rollout, and all such arrays must be equally
@@ -73,9 +62,6 @@ export interface Rollouts {
 const OWN = ["law", "gains", "trajectory", "payload", "initialPositions", "initialVelocities", "historyEvery"];
 /** A shader counts steps in f32. */
 const MOST_STEPS = 2 ** 24;
-
-/** The keys of {@link RolloutSettings}. */
-export const ROLLOUT_SETTINGS: readonly string[] = ["timeStep", ...EXTERNAL_LOAD_KEYS];
 
 function readPayload(payload: ToolPayload): number[] {
   knownOptions("payload", payload, ["mass", ...PLACEMENT_OPTIONS, "size", "inertia"]);

@@ -4,7 +4,7 @@ import { Series } from "../../core/series.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { offsetsOf } from "../backends/layout.ts";
 import type { Rollouts } from "./options.ts";
-import type { StatePart } from "./state.ts";
+import type { StatePart } from "./step.ts";
 import { allocate } from "../rows/arguments.ts";
 
 /** One rollout's joints after every `historyEvery` steps, up to its last sound one. It can be used as a trajectory. */

@@ -1,12 +1,26 @@
-/** Checking a batch's flat input. @module */
+/** The arguments that a batch's calls share, and checking them. @module */
 
+import type { LawName } from "../../control/laws/catalogue.ts";
+import type { CustomLaw } from "../../control/laws/custom_law.ts";
 import { invalidArgument, isList, vector } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
-import { DEFAULT_GRAVITY, type ExternalLoad } from "../../robot/robot.ts";
+import { DEFAULT_GRAVITY, EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../../robot/robot.ts";
 
 /** Joint vectors, row after row in one flat list, or a `Series` such as a trajectory's positions. */
 export type FlatRows = ArrayLike<number> | Series;
+
+/** A built-in control law, by the name of its factory, or one from `defineLaw`. */
+export type BatchLaw = LawName | CustomLaw;
+
+/** What every rollout of a call shares. */
+export interface RolloutSettings extends ExternalLoad {
+  /** Seconds a step. Default 0.01. */
+  timeStep?: number;
+}
+
+/** The keys of {@link RolloutSettings}. */
+export const ROLLOUT_SETTINGS: readonly string[] = ["timeStep", ...EXTERNAL_LOAD_KEYS];
 
 /** Numbers that stay in the cache between being copied and being checked. */
 const BLOCK = 2 ** 13;
@@ -78,5 +92,41 @@ export function allocate(name: string, size: number): Float64Array {
   } catch (cause) {
     const message = `There is no memory for the ${size} numbers of ${name}. Split the batch into several calls.`;
     throw new ElbowError("limit-exceeded", message, { cause });
+  }
+}
+
+/** The checked values of such an option. */
+export class Each<T> {
+  private constructor(readonly name: string, readonly values: readonly T[], readonly isList: boolean) {}
+
+  /** Checks each entry with `check`, which sees an object that is given many times only once. */
+  static read<Given, T>(
+    name: string,
+    given: unknown,
+    check: (one: Given) => T,
+    isList = Array.isArray(given),
+  ): Each<T> {
+    if (!isList) return new Each(name, [check(given as Given)], false);
+    const seen = new Map<Given, T>();
+    const values = Array.from(given as Given[], (one, i) => {
+      try {
+        return seen.getOrInsertComputed(one, check);
+      } catch (error) {
+        if (!(error instanceof ElbowError)) throw error;
+        throw new ElbowError(error.code, `${name}[${i}]: ${error.message}`, { cause: error.cause });
+      }
+    });
+    return new Each(name, values, true);
+  }
+
+  /** The length of the options that are arrays, which must agree; 1 if none is. */
+  static count(options: readonly Each<unknown>[]): number {
+    const lists = options.filter(({ isList }) => isList).map(({ name, values }) => [name, values.length]);
+    return lists.length === 0 ? 1 : countRows(Object.fromEntries(lists), "entries");
+  }
+
+  /** The value for a row. */
+  at(row: number): T {
+    return this.values[this.isList ? row : 0];
   }
 }

@@ -15,10 +15,18 @@ import { evenTimes } from "../../trajectory/sampling.ts";
 import { between, profileOf, type Scaling } from "../../trajectory/scaling.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
-import { Each } from "./each.ts";
-import { type BatchLaw, ROLLOUT_SETTINGS, type RolloutSettings } from "../rollout/options.ts";
 import { type Input, RowWork } from "./work.ts";
-import { allocate, countRows, type FlatRows, readLoad, readRows } from "./arguments.ts";
+import {
+  allocate,
+  type BatchLaw,
+  countRows,
+  Each,
+  type FlatRows,
+  readLoad,
+  readRows,
+  ROLLOUT_SETTINGS,
+  type RolloutSettings,
+} from "./arguments.ts";
 
 /** Options of a batch's dynamics. The load is the same in every row. Progress is counted in rows. */
 export interface BatchDynamicsOptions extends ExternalLoad, TaskOptions {}

@@ -6,7 +6,7 @@ import type { CpuWork } from "../backends/cpu.ts";
 import type { Work } from "../backends/engine.ts";
 import { CHUNK_NUMBERS, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { type Column, hoist } from "./hoist.ts";
-import type { Feed, RowsRequest } from "./cpu.ts";
+import { computeRows, type Feed, type RowsRequest } from "./cpu.ts";
 import { allocate } from "./arguments.ts";
 import { mapShader } from "../backends/shader.ts";
 
@@ -62,6 +62,7 @@ export class RowWork implements Work {
     this.cost = { key: kernel, operations: kernel.nodes.length + 1, numbers };
     this.cpu = {
       kind: "rows",
+      handler: computeRows,
       kernels: [generated],
       request: (start, end, remote) => {
         const request = this.#request(start, end, remote);

@@ -9,8 +9,9 @@
  */
 
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub, sum } from "../../codegen/graph.ts";
+import type { Precision } from "../../codegen/kernel.ts";
 import type { Vec } from "../algebra.ts";
-import { type JointProblem, type Precision, type StepProblem, UNBOUNDED } from "./problem.ts";
+import { type JointProblem, type StepProblem, UNBOUNDED } from "./problem.ts";
 
 /** Where the search has one joint. It is pinned when `from` equals `to`. */
 export interface JointSearch {

@@ -1,7 +1,7 @@
 /** The joint step as kernels over flat buffers, and the layout of those buffers. @module */
 
 import { add, clamp, div, ifLess, mul, type Scalar, sub, sum } from "../../codegen/graph.ts";
-import { type Kernel, trace } from "../../codegen/kernel.ts";
+import { type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
 import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
@@ -14,7 +14,6 @@ import {
   jointProblems,
   type Limits,
   type Mode,
-  type Precision,
   type StepMatrix,
   type StepProblem,
   UNBOUNDED,

@@ -24,6 +24,7 @@ import {
   sub,
   withSign,
 } from "../../codegen/graph.ts";
+import type { Precision } from "../../codegen/kernel.ts";
 import type { Vec } from "../algebra.ts";
 import type { Tree } from "../tree.ts";
 
@@ -35,9 +36,6 @@ export const UNBOUNDED = 1e15;
 
 /** Time constant in which the position servo removes a small error, in seconds. */
 const SERVO_LAG = 0.02;
-
-/** The numbers that generated code computes in. */
-export type Precision = "f64" | "f32";
 
 /** An error this small is rounding. Chasing it would only flip the sign of friction. */
 function deadBand(precision: Precision, position: Scalar): Scalar {

@@ -1,12 +1,8 @@
 /** Searching for gains with a batch's rollouts, by the cross-entropy method. @module */
 
 import { Batch } from "../../batch/batch.ts";
-import {
-  type BatchLaw,
-  ROLLOUT_SETTINGS,
-  type RolloutSettings,
-  type ToolPayload,
-} from "../../batch/rollout/options.ts";
+import type { ToolPayload } from "../../batch/rollout/options.ts";
+import { type BatchLaw, ROLLOUT_SETTINGS, type RolloutSettings } from "../../batch/rows/arguments.ts";
 import { resolveLaw } from "../../control/laws/custom_law.ts";
 import { lawController } from "../../control/law.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
