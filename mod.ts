@@ -110,7 +110,8 @@ export { type ClusterOptions, clusterPoints, type ObstacleBox } from "./lib/worl
 export type { DepthImage, PointCloud, PointCloudOptions } from "./lib/world/sensors/depth_image.ts";
 export type { EncoderOptions, EncoderReading, Encoders } from "./lib/world/sensors/encoders.ts";
 export type { ForceTorqueOptions, ForceTorqueReading, ForceTorqueSensor } from "./lib/world/sensors/force_torque.ts";
-export type { Intrinsics, PinholeOptions } from "./lib/world/sensors/pinhole.ts";
+export type { Intrinsics } from "./lib/collision/rays/render.ts";
+export type { PinholeOptions } from "./lib/world/sensors/pinhole.ts";
 export type { RayHit, RayOptions } from "./lib/world/sensors/ray.ts";
 export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot/snapshot.ts";
 export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
@@ -196,10 +197,12 @@ export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/view
 export type { FigureOptions } from "./lib/sim/view/scene_figure.ts";
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/robot/joint_values.ts";
-export type { MoveGoal, MoveOptions, PlanMoveOptions } from "./lib/sim/move/move.ts";
+export type { MoveGoal, PlanMoveOptions } from "./lib/planning/plan_move.ts";
+export type { MoveOptions } from "./lib/sim/move/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
-export type { PathFailure, PathOptions, PathResult } from "./lib/planning/planner.ts";
-export { planPath, type PlanPathOptions } from "./lib/sim/move/plan_path.ts";
+export type { PathFailure, PathOptions, PathResult } from "./lib/planning/problem/query.ts";
+export type { PlanPathOptions } from "./lib/planning/plan_path.ts";
+export { planPath } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
 export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";

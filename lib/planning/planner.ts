@@ -1,74 +1,17 @@
 /** One search for a path, from checking its ends to saying how it went. @module */
 
-import { integer, isList } from "../core/checks.ts";
+import { integer } from "../core/checks.ts";
 import { show } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
-import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
+import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
 import { clamp, type Vector3 } from "../core/vector.ts";
-import { descend } from "./search/potential_field.ts";
+import { descend, fieldOf } from "./search/potential_field.ts";
 import { rrtConnect } from "./search/rrt_connect.ts";
 import { distancesAlong, type Search } from "./space.ts";
 import { shortcut } from "./postprocess/shortcut.ts";
-import type { Body } from "../world/bodies/body.ts";
-import type { Collision } from "../world/contact_log.ts";
-import type { JointValues } from "../robot/joint_values.ts";
 import { ROUNDING } from "../robot/limits.ts";
-import { fieldOf } from "./search/obstacle_field.ts";
+import type { PathFailure, PathOptions, PathResult } from "./problem/query.ts";
 import { describeCollision, type PathScene } from "./problem/scene.ts";
-
-/** Options of every search for a path. */
-export interface PathOptions extends TaskOptions {
-  /** A body, or its name, that keeps its present pose in the hand. Default: what the fingers pinch. `null` is nothing. */
-  holding?: Body | string | null;
-  /**
-   * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. Near
-   * an end that is closer than this, the path may be too.
-   */
-  clearance?: number;
-  /** The same seed gives the same path. Default 0. */
-  seed?: number;
-  /** The budget, in random poses drawn or steps downhill. Default 2,000. */
-  maxIterations?: number;
-  /** How many random cuts to try on the path. Default 40. With 0 it stays as the search found it. */
-  shortcuts?: number;
-}
-
-/** Why there is no path. `no-path` means none within the budget. Only a potential field ends in a `local-minimum`. */
-export type PathFailure =
-  | "start-outside-limits"
-  | "goal-outside-limits"
-  | "start-in-collision"
-  | "goal-in-collision"
-  | "no-path"
-  | "local-minimum";
-
-/** What a search for a path found. */
-export interface PathResult {
-  /** Whether `path` leads to the goal. */
-  found: boolean;
-  /** Joint waypoints from the start, with free straight lines between them. After a failure, as far as a field got. */
-  path: number[][];
-  /** Why nothing was found, or `null`. */
-  reason: PathFailure | null;
-  /** The outcome in words. */
-  message: string;
-  /** The pair that collides at the start or the goal, or `null`. */
-  collision: Collision | null;
-  /** The path's length in joint space, in radians. A sliding joint's metre counts as two. */
-  length: number;
-  /** How much of the budget was used. */
-  iterations: number;
-}
-
-/** The keys of {@link PathOptions}. */
-export const PATH_OPTIONS: readonly string[] = [
-  ...TASK_OPTIONS,
-  "holding",
-  "clearance",
-  "seed",
-  "maxIterations",
-  "shortcuts",
-];
 
 /** A search lets timers and signals run this often, in milliseconds. That changes no result. */
 const BREATH = 30;
@@ -185,9 +128,4 @@ export class PathSearch {
       throwIfAborted(signal, "Planning");
     }
   }
-}
-
-/** Whether a goal is given as a place in the world, and not as joint values. */
-export function isPlace<Place extends { position: ArrayLike<number> }>(goal: JointValues | Place): goal is Place {
-  return isList((goal as Place)?.position);
 }

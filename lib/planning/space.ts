@@ -1,8 +1,16 @@
 /** What a path search needs to know of a robot and its world. @module */
 
-import { weightedDistance } from "./collision/validator.ts";
-import type { Ranges } from "./collision/motion_bounds.ts";
-import type { Slope } from "./collision/model.ts";
+import { coordinateJoints } from "../model/model.ts";
+import type { Robot } from "../robot/robot.ts";
+
+/** The lower and upper bound of each coordinate. */
+export type Ranges = readonly (readonly [lower: number, upper: number])[];
+
+/** A distance, and its gradient with respect to the joint coordinates. */
+export interface Slope {
+  readonly distance: number;
+  readonly gradient: Float64Array;
+}
 
 /** Says which joint positions, and which straight motions between them, are allowed. */
 export interface Checker {
@@ -26,6 +34,21 @@ export type Search<Result> = Generator<number, Result>;
 
 /** The spacing of a first, quick look along a motion, in radians. */
 const COARSE = 0.2;
+
+/** In the joint-space metric, one metre of a prismatic joint counts as this many radians. */
+export const RADIANS_PER_METRE = 2;
+
+/** The weights of the joint-space metric, in radians per unit of each coordinate. */
+export function jointWeights({ model }: Robot): Float64Array {
+  return Float64Array.from(coordinateJoints(model), ({ type }) => type === "prismatic" ? RADIANS_PER_METRE : 1);
+}
+
+/** The distance between two poses in joint space, in radians. */
+export function weightedDistance(weights: Float64Array, a: Float64Array, b: Float64Array): number {
+  let square = 0;
+  for (let j = 0; j < weights.length; j++) square += (weights[j] * (a[j] - b[j])) ** 2;
+  return Math.sqrt(square);
+}
 
 /** The pose that is `fraction` of the way along a line. */
 export function between(from: Float64Array, to: Float64Array, fraction: number): Float64Array {

@@ -1,9 +1,7 @@
 /** An arm's collisions: now, at other joint positions, and along a trajectory. @module */
 
 import { knownOptions, vector } from "../core/checks.ts";
-import { listNames } from "../core/errors.ts";
-import type { Logger } from "../runtime/logger.ts";
-import { coordinateJoints } from "../model/model.ts";
+import { jointWeights } from "../planning/space.ts";
 import { createSetpoint, Reference } from "../trajectory/reference.ts";
 import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
 import type { Violation } from "../trajectory/violations.ts";
@@ -23,22 +21,12 @@ export interface DistanceOptions {
   self?: boolean;
 }
 
-/** A sliding joint's metre counts as this many radians. */
-export const RADIANS_PER_METRE = 2;
 /** No row is cut into more parts than this, however far it jumps. */
 const MOST_PARTS = 100_000;
 
 /** A pair's two names as one key, in either order. */
 export function keyOf({ a, b }: Collision): string {
   return JSON.stringify(a < b ? [a, b] : [b, a]);
-}
-
-/** Warns of the links whose shapes are missing. */
-export function warnOfUnseen(arm: Arm, logger: Logger): void {
-  const { missingShapes } = arm.solids;
-  if (missingShapes.length > 0) {
-    logger.warn(`The collision check cannot see ${listNames(missingShapes)}: their meshes are missing.`);
-  }
 }
 
 /** What overlaps the arm now, and what pushed on it in the last step: solid things touch without overlapping. */
@@ -69,7 +57,7 @@ export function minimumDistance(
  */
 export function sweepCollisions(arm: Arm, trajectory: PartialTrajectory, resolution: number): Violation[] {
   const { robot, probe, scene: { timeStep: [timeStep] } } = arm, time = timesOf(trajectory, timeStep);
-  const weights = coordinateJoints(robot.model).map(({ type }) => type === "prismatic" ? RADIANS_PER_METRE : 1);
+  const weights = jointWeights(robot);
   const ends = new Reference(trajectory, timeStep), curve = new Reference(trajectory, timeStep);
   const violations: Violation[] = [], point = createSetpoint(robot.dof);
   let from = createSetpoint(robot.dof), to = createSetpoint(robot.dof);

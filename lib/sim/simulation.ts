@@ -26,17 +26,14 @@ import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "..
 import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
 import { backdrops, trackAround } from "./run/scene_record.ts";
-import {
-  type DistanceOptions,
-  minimumDistance,
-  presentCollisions,
-  sweepCollisions,
-  warnOfUnseen,
-} from "./collisions.ts";
+import { type DistanceOptions, minimumDistance, presentCollisions, sweepCollisions } from "./collisions.ts";
 import { conduct } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
 import { joinWorld, worldFor } from "./join_world.ts";
-import { capTorques, type JointValues, readJointValues } from "../robot/joint_values.ts";
+import { type JointValues, readJointValues } from "../robot/joint_values.ts";
+import { capTorques } from "../world/torque_limits.ts";
+import { warnOfUnseen } from "../planning/collision/model.ts";
+import { type MoveGoal, planMove, type PlanMoveOptions } from "../planning/plan_move.ts";
 import {
   type LiveView,
   manualControl,
@@ -44,7 +41,7 @@ import {
   openView,
   type ViewOptions,
 } from "./view/live_view.ts";
-import { type MoveGoal, type MoveOptions, planMove, type PlanMoveOptions, prepareMove } from "./move/move.ts";
+import { type MoveOptions, prepareMove } from "./move/move.ts";
 import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run/run.ts";
 import { type ControllerRunOptions, Runner, type RunOptions } from "./run/runner.ts";

@@ -4,8 +4,30 @@ import { invertPose, type Pose } from "../../core/pose.ts";
 import type { Convex } from "../shapes/convex.ts";
 import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../frame.ts";
 import type { Collider, Part } from "../shapes/collider.ts";
-import type { Intrinsics } from "../../world/sensors/pinhole.ts";
 import { enterSolid } from "./intersect.ts";
+
+/**
+ * A pinhole in OpenCV's convention: x is right, y down and z forward. The point `[x, y, z]` is seen in column
+ * `fx · x / z + cx` and row `fy · y / z + cy`, and the centre of the top left pixel is at 0, 0.
+ */
+export interface Intrinsics {
+  /** In pixels. Default 320. */
+  readonly width: number;
+  /** In pixels. Default 240. */
+  readonly height: number;
+  /** The focal length along x, in pixels. Default: `fy`, or from `fov`. */
+  readonly fx: number;
+  /** The focal length along y, in pixels. Default: `fx`, or from `fov`. */
+  readonly fy: number;
+  /** The column of the optical axis. Default `(width - 1) / 2`. */
+  readonly cx: number;
+  /** The row of the optical axis. Default `(height - 1) / 2`. */
+  readonly cy: number;
+  /** The least depth that is seen, in metres. Default 0.01. */
+  readonly near: number;
+  /** The greatest depth that is seen, in metres. Default 10. */
+  readonly far: number;
+}
 
 /** The pixels of an image, row after row. */
 export interface Pixels {

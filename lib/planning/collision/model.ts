@@ -1,5 +1,6 @@
 /** A copy of an arm, of what it holds and of its surroundings, for planning while the world goes on. @module */
 
+import { listNames } from "../../core/errors.ts";
 import { composePoses, identityPose, invertPose, type Pose } from "../../core/pose.ts";
 import { cross, minus, times, type Vector3, vector3 } from "../../core/vector.ts";
 import { chainOf } from "../../mechanics/tree.ts";
@@ -11,17 +12,13 @@ import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import type { Grip } from "../../world/grip.ts";
 import { type Pair, pairUp } from "../../collision/pairs.ts";
 import type { CollisionObject } from "../../world/engines/exact/mover.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import type { Slope } from "../space.ts";
 
 /** Where a pair is nearest, and which of its parts are. */
 export interface Approach extends Nearest {
   readonly a: Part;
   readonly b: Part;
-}
-
-/** A distance, and how fast it grows with each coordinate. */
-export interface Slope {
-  readonly distance: number;
-  readonly gradient: Float64Array;
 }
 
 /** A cluster's pieces anew, in a frame in which the cluster's own is at `pose`. */
@@ -54,7 +51,7 @@ export class CollisionModel {
     shapes.moveTo(arm.joints.positions);
     this.held = grips.map(({ body: { object, pose }, hand }) => {
       const inHand = composePoses(invertPose(poseOfFrame(shapes.compounds[hand + 1].frame)), pose);
-      return { ...object, cluster: copyOf(object.compound, inHand), body: hand };
+      return { ...object, compound: copyOf(object.compound, inHand), body: hand };
     });
     const obstacles = [
       ...bodies.filter((body) => !grips.some((grip) => grip.body === body)).map(({ object }) => object),
@@ -122,4 +119,12 @@ export function approachOf(pair: Pair, within: number): Approach | null {
     }
   }
   return best;
+}
+
+/** Warns of the links whose shapes are missing. */
+export function warnOfUnseen(arm: Arm, logger: Logger): void {
+  const { missingShapes } = arm.solids;
+  if (missingShapes.length > 0) {
+    logger.warn(`The collision check cannot see ${listNames(missingShapes)}: their meshes are missing.`);
+  }
 }

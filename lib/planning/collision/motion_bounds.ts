@@ -3,9 +3,7 @@
 import { norm } from "../../core/vector.ts";
 import { chainOf, type Tree } from "../../mechanics/tree.ts";
 import type { CollisionObject } from "../../world/engines/exact/mover.ts";
-
-/** The least and greatest value of each coordinate. */
-export type Ranges = readonly (readonly [lower: number, upper: number])[];
+import type { Ranges } from "../space.ts";
 
 /** Adds the levers of the joints that carry a member, from its own down to the first that is among `shared`. */
 function addLevers(

@@ -1,9 +1,10 @@
 /** Proving that an arm's straight motions in joint space keep their distance from everything. @module */
 
 import { Random } from "../../core/random.ts";
-import { leversOf, type Ranges } from "./motion_bounds.ts";
+import { leversOf } from "./motion_bounds.ts";
 import type { Pair } from "../../collision/pairs.ts";
-import { approachOf, type CollisionModel, gapOf, type Slope } from "./model.ts";
+import { approachOf, type CollisionModel, gapOf } from "./model.ts";
+import { type Checker, type Ranges, type Slope, weightedDistance } from "../space.ts";
 
 /** A pose that has less than this to spare, in metres, is refused, so that a proof never needs endless steps. */
 const SPARE = 2e-4;
@@ -57,7 +58,7 @@ export interface FreeSpaceSettings {
  * A motion is proved by bisection (Schwarzer, Saha and Latombe 2005). A pair's gap at one pose, over the fastest that
  * its levers let it close, clears a stretch of the motion on both sides. Only pairs with something left go on.
  */
-export class FreeSpace {
+export class FreeSpace implements Checker {
   readonly #standIn: CollisionModel;
   readonly #weights: Float64Array;
   readonly #share: number;
@@ -217,11 +218,4 @@ export class FreeSpace {
   #list(index: number): Float64Array {
     return this.#open[index] ??= new Float64Array(3 * this.#checks.length);
   }
-}
-
-/** The distance between two poses in joint space, in radians. */
-export function weightedDistance(weights: Float64Array, a: Float64Array, b: Float64Array): number {
-  let square = 0;
-  for (let j = 0; j < weights.length; j++) square += (weights[j] * (a[j] - b[j])) ** 2;
-  return Math.sqrt(square);
 }

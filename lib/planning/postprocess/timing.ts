@@ -8,7 +8,7 @@ import { type TimeOptimalOptions, timeOptimalTrajectory } from "../../trajectory
 import type { Trajectory } from "../../trajectory/trajectory.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { freeName } from "../../world/names.ts";
-import { torqueRange } from "../../robot/joint_values.ts";
+import { torqueRange } from "../../world/torque_limits.ts";
 import type { PathScene } from "../problem/scene.ts";
 
 /** How far a rounded corner may stray, in radians. The first that is free is taken. */

@@ -3,7 +3,7 @@
 import { ElbowError, show } from "../../core/errors.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
 import type { PoseTarget } from "../../kinematics/pose_solver.ts";
-import { weightedDistance } from "../collision/validator.ts";
+import { weightedDistance } from "../space.ts";
 import { describeCollision, type PathScene } from "./scene.ts";
 
 /** Free solutions are gathered until there are this many, or the restarts run out. */

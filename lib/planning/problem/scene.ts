@@ -3,20 +3,17 @@
 import { invalidArgument, nonNegative } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { chainOf } from "../../mechanics/tree.ts";
-import { coordinateJoints } from "../../model/model.ts";
-import type { SearchSpace } from "../space.ts";
+import { jointWeights, type Ranges, type SearchSpace } from "../space.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
 import type { Collision } from "../../world/contact_log.ts";
 import { FreeSpace } from "../collision/validator.ts";
 import { findGrips, type Grip, gripOn } from "../../world/grip.ts";
-import type { Ranges } from "../collision/motion_bounds.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
 import { approachOf, CollisionModel } from "../collision/model.ts";
 import { TOUCHING } from "../../collision/rules/survey.ts";
-import { RADIANS_PER_METRE } from "../../sim/collisions.ts";
 
 /** Solid things sink a little into each other, so a link may start this deep in something, in metres. */
 const PRESSED = 1e-4;
@@ -60,9 +57,7 @@ export class PathScene {
     this.clearance = nonNegative("clearance", options.clearance ?? 0);
     this.grips = readGrips(arm, options.holding);
     this.standIn = new CollisionModel(arm, this.grips);
-    this.weights = Float64Array.from(coordinateJoints(robot.model), ({ type }) => {
-      return type === "prismatic" ? RADIANS_PER_METRE : 1;
-    });
+    this.weights = jointWeights(robot);
     this.reaches = robot.jointNames.map((_, j) => chain.some((body) => tree.bodies[body].coordinate === j));
   }
 

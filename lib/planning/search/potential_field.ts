@@ -1,12 +1,12 @@
 /** A local planner: descent on an attraction to the goal plus a repulsion from what is near (Khatib 1986). @module */
 
-import { clamp } from "../../core/vector.ts";
-import { weightedDistance } from "../collision/validator.ts";
-import type { Slope } from "../collision/model.ts";
-import type { Search, SearchSpace } from "../space.ts";
+import type { Pair } from "../../collision/pairs.ts";
+import { clamp, dot, minus, norm, times, type Vector3 } from "../../core/vector.ts";
+import type { PathScene } from "../problem/scene.ts";
+import { RADIANS_PER_METRE, type Search, type SearchSpace, type Slope, weightedDistance } from "../space.ts";
 
 /** What acts on the arm at any joint positions. */
-export interface Field {
+interface Field {
   /** How far the goal is, in radians. */
   attraction(q: Float64Array): Slope;
   /** The pairs that are within range, each with its distance as a share of that range. */
@@ -36,6 +36,42 @@ const FADE = 0.5;
 const MOMENTUM = 0.7;
 /** Iterations between two yields. */
 const BATCH = 100;
+/** An arm's own links are always near each other, so they repel over this share of the range. */
+const OWN_RANGE = 0.2;
+/** A position is reached within this distance, in metres. */
+const ARRIVED = 1e-4;
+
+/** The field that draws the joints to `goal`, or the scene's link to a position. Obstacles repel within `range` m. */
+export function fieldOf(scene: PathScene, goal: Float64Array | { position: Vector3 }, range: number): Field {
+  const { standIn, weights, link, arm: { robot, joints } } = scene, { mounts } = joints.kernels.tree;
+  const repel = (pair: Pair, range: number): Slope[] => {
+    const slope = standIn.slopeOf(pair, range);
+    return slope === null ? [] : [{ distance: slope.distance / range, gradient: slope.gradient.map((x) => x / range) }];
+  };
+  const obstacles = (q: Float64Array): Slope[] => {
+    standIn.place(q);
+    return [
+      ...standIn.worldPairs.flatMap((pair) => repel(pair, scene.clearance + range)),
+      ...standIn.ownPairs.flatMap((pair) => repel(pair, OWN_RANGE * range)),
+    ];
+  };
+
+  if (goal instanceof Float64Array) {
+    const attraction = (q: Float64Array): Slope => {
+      const distance = weightedDistance(weights, q, goal);
+      return { distance, gradient: q.map((value, j) => weights[j] ** 2 * (value - goal[j]) / (distance || 1)) };
+    };
+    return { attraction, obstacles, goal, tolerance: 0 };
+  }
+  const attraction = (q: Float64Array): Slope => {
+    const { position } = robot.forwardKinematics(q, link), offset = minus(position, goal.position);
+    const away = times(offset, RADIANS_PER_METRE / (norm(offset) || 1)), gradient = new Float64Array(q.length);
+    standIn.place(q);
+    standIn.addRates(mounts[robot.linkIndex(link)].body, position, away, gradient);
+    return { distance: dot(offset, away), gradient };
+  };
+  return { attraction, obstacles, tolerance: RADIANS_PER_METRE * ARRIVED };
+}
 
 /** The potential `d + REPULSION · fade(d) · Σ (1/s - 1)²`, for the goal's distance `d` and each obstacle's `s`. */
 function potentialAt(field: Field, q: Float64Array): { value: number; gradient: Float64Array; remaining: number } {

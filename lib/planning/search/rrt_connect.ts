@@ -6,8 +6,7 @@
  */
 
 import type { Random } from "../../core/random.ts";
-import { weightedDistance } from "../collision/validator.ts";
-import { between, isProved, looksFree, type Search, type SearchSpace } from "../space.ts";
+import { between, isProved, looksFree, type Search, type SearchSpace, weightedDistance } from "../space.ts";
 import { slide } from "./slide.ts";
 
 /** The bounds of a stride, in radians, and its factors after a step that is blocked and one that is not. */

@@ -1,9 +1,7 @@
 /** Bending a blocked step so that it runs along the obstacles, which is how a search gets through a narrow gap. @module */
 
 import { clamp } from "../../core/vector.ts";
-import { weightedDistance } from "../collision/validator.ts";
-import type { Slope } from "../collision/model.ts";
-import { between, looksFree, type SearchSpace } from "../space.ts";
+import { between, looksFree, type SearchSpace, type Slope, weightedDistance } from "../space.ts";
 
 /** The most obstacles that one step is bent around. */
 const MOST_WALLS = 4;

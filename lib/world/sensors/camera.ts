@@ -11,8 +11,8 @@ import type { Scene } from "../scene.ts";
 import { openArm } from "./arm_state.ts";
 import { type DepthImage, depthImage } from "./depth_image.ts";
 import { Noise } from "./noise.ts";
-import { type Intrinsics, PINHOLE_OPTIONS, type PinholeOptions, readIntrinsics, readOpticalPose } from "./pinhole.ts";
-import { render } from "../../collision/rays/render.ts";
+import { PINHOLE_OPTIONS, type PinholeOptions, readIntrinsics, readOpticalPose } from "./pinhole.ts";
+import { type Intrinsics, render } from "../../collision/rays/render.ts";
 import { collidersOf, Things } from "./scene_parts.ts";
 
 /** Options of `addCamera`. */

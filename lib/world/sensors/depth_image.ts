@@ -6,7 +6,7 @@ import { presentAs } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
 import type { Body } from "../bodies/body.ts";
 import { frameOfPose, ORIGIN } from "../../collision/frame.ts";
-import type { Intrinsics } from "./pinhole.ts";
+import type { Intrinsics } from "../../collision/rays/render.ts";
 import type { Things } from "./scene_parts.ts";
 
 /** Options of `pointCloud`. */

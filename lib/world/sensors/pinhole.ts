@@ -5,30 +5,8 @@ import { ElbowError } from "../../core/errors.ts";
 import { type Pose, type PoseInput, readPose } from "../../core/pose.ts";
 import { cross, minus, norm, unit, type Vector3 } from "../../core/vector.ts";
 import { poseOfFrame } from "../../collision/frame.ts";
+import type { Intrinsics } from "../../collision/rays/render.ts";
 import { readDirection } from "./ray.ts";
-
-/**
- * A pinhole in OpenCV's convention: x is right, y down and z forward. The point `[x, y, z]` is seen in column
- * `fx · x / z + cx` and row `fy · y / z + cy`, and the centre of the top left pixel is at 0, 0.
- */
-export interface Intrinsics {
-  /** In pixels. Default 320. */
-  readonly width: number;
-  /** In pixels. Default 240. */
-  readonly height: number;
-  /** The focal length along x, in pixels. Default: `fy`, or from `fov`. */
-  readonly fx: number;
-  /** The focal length along y, in pixels. Default: `fx`, or from `fov`. */
-  readonly fy: number;
-  /** The column of the optical axis. Default `(width - 1) / 2`. */
-  readonly cx: number;
-  /** The row of the optical axis. Default `(height - 1) / 2`. */
-  readonly cy: number;
-  /** The least depth that is seen, in metres. Default 0.01. */
-  readonly near: number;
-  /** The greatest depth that is seen, in metres. Default 10. */
-  readonly far: number;
-}
 
 /** A camera's lens, and the pose of its optical frame in the frame of what carries it. */
 export interface PinholeOptions extends Partial<Intrinsics>, PoseInput {

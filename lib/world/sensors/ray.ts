@@ -1,13 +1,11 @@
 /** Casting one ray into a world. @module */
 
 import { invalidArgument, knownOptions, positive, vector } from "../../core/checks.ts";
-import { plus, times, type Vector3, vector3 } from "../../core/vector.ts";
+import type { Vector3 } from "../../core/vector.ts";
+import { firstHit } from "../../collision/rays/cast.ts";
 import type { Body } from "../bodies/body.ts";
-import { pointIn, turnIn, turnOut } from "../../collision/frame.ts";
-import type { Collider } from "../../collision/shapes/collider.ts";
 import { labeller } from "../names.ts";
 import type { Scene } from "../scene.ts";
-import { enterSolid, surfaceNormal } from "../../collision/rays/intersect.ts";
 import { collidersOf, Things } from "./scene_parts.ts";
 
 /** Options of `castRay`, in the world frame. */
@@ -46,18 +44,10 @@ export function castRay(scene: Scene, options: RayOptions): RayHit | null {
   knownOptions("castRay", options, ["origin", "direction", "maxDistance", "ignore"]);
   const origin = vector("origin", options.origin, 3), direction = readDirection("direction", options.direction);
   const { maxDistance = Infinity, ignore } = options;
-  let distance = maxDistance === Infinity ? Number.MAX_VALUE : positive("maxDistance", maxDistance);
-  let hit: Collider | undefined;
-  const start = new Float64Array(3), along = new Float64Array(3);
-  for (const piece of collidersOf(scene, ignore === undefined ? new Set() : new Things(scene, null).select(ignore))) {
-    pointIn(piece.frame, origin, start);
-    turnIn(piece.frame, direction, along);
-    const entry = enterSolid(piece.convex, start, along, distance);
-    if (entry >= 0 && entry <= distance) [distance, hit] = [entry + 0, piece];
-  }
-  if (hit === undefined) return null;
-  const point = plus(origin, times(direction, distance));
-  pointIn(hit.frame, Float64Array.from(point), start);
-  turnOut(hit.frame, Float64Array.from(surfaceNormal(hit.convex, start)), along);
-  return { name: labeller(scene, null)(hit.part), distance, point, normal: vector3(along) };
+  const limit = maxDistance === Infinity ? Number.MAX_VALUE : positive("maxDistance", maxDistance);
+  const colliders = collidersOf(scene, ignore === undefined ? new Set() : new Things(scene, null).select(ignore));
+  const hit = firstHit(colliders, origin, direction, limit);
+  if (hit === null) return null;
+  const { collider, distance, point, normal } = hit;
+  return { name: labeller(scene, null)(collider.part), distance, point, normal };
 }

@@ -1,0 +1,66 @@
+/** What a path search is asked, and what it answers. @module */
+
+import { isList } from "../../core/checks.ts";
+import type { JointValues } from "../../robot/joint_values.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
+import type { Body } from "../../world/bodies/body.ts";
+import type { Collision } from "../../world/contact_log.ts";
+
+/** Options of every search for a path. */
+export interface PathOptions extends TaskOptions {
+  /** A body, or its name, that keeps its present pose in the hand. Default: what the fingers pinch. `null` is nothing. */
+  holding?: Body | string | null;
+  /**
+   * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. Near
+   * an end that is closer than this, the path may be too.
+   */
+  clearance?: number;
+  /** The same seed gives the same path. Default 0. */
+  seed?: number;
+  /** The budget, in random poses drawn or steps downhill. Default 2,000. */
+  maxIterations?: number;
+  /** How many random cuts to try on the path. Default 40. With 0 it stays as the search found it. */
+  shortcuts?: number;
+}
+
+/** Why there is no path. `no-path` means none within the budget. Only a potential field ends in a `local-minimum`. */
+export type PathFailure =
+  | "start-outside-limits"
+  | "goal-outside-limits"
+  | "start-in-collision"
+  | "goal-in-collision"
+  | "no-path"
+  | "local-minimum";
+
+/** What a search for a path found. */
+export interface PathResult {
+  /** Whether `path` leads to the goal. */
+  found: boolean;
+  /** Joint waypoints from the start, with free straight lines between them. After a failure, as far as a field got. */
+  path: number[][];
+  /** Why nothing was found, or `null`. */
+  reason: PathFailure | null;
+  /** The outcome in words. */
+  message: string;
+  /** The pair that collides at the start or the goal, or `null`. */
+  collision: Collision | null;
+  /** The path's length in joint space, in radians. A sliding joint's metre counts as two. */
+  length: number;
+  /** How much of the budget was used. */
+  iterations: number;
+}
+
+/** The keys of {@link PathOptions}. */
+export const PATH_OPTIONS: readonly string[] = [
+  ...TASK_OPTIONS,
+  "holding",
+  "clearance",
+  "seed",
+  "maxIterations",
+  "shortcuts",
+];
+
+/** Whether a goal is given as a place in the world, and not as joint values. */
+export function isPlace<Place extends { position: ArrayLike<number> }>(goal: JointValues | Place): goal is Place {
+  return isList((goal as Place)?.position);
+}
