@@ -3,7 +3,8 @@
 import { listNames, show } from "../../core/errors.ts";
 import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
 import type { Robot } from "../../robot/robot.ts";
-import type { JointHeading, JointHeadings } from "./headings.ts";
+import { type JointHeading, type JointHeadings, timeHeading } from "./headings.ts";
+import { findShiftedSeries, type ShiftedSeries } from "./numbering.ts";
 import { freeJoints, type ReadTrajectoryOptions } from "./options.ts";
 import { takeJointUnit, wordsOf } from "./units.ts";
 
@@ -57,8 +58,8 @@ export function valueColumns({ sample }: Layout): number[] {
 }
 
 function exampleColumns(columns: readonly number[], count: number): string {
-  const first = (columns[columns.length > count ? 1 : 0] ?? 0) + 1;
-  return `{ columns: [${Array.from({ length: count }, (_, i) => first + i).join(", ")}] }`;
+  const first = columns[columns.length > count ? 1 : 0] ?? 0;
+  return columnsOption(Array.from({ length: count }, (_, i) => first + i));
 }
 
 /** Whether the header is the one that `Run.save` writes for these joints, whatever their names. */
@@ -129,22 +130,93 @@ function resolveNumbers(
   return { columns, nameColumns };
 }
 
-function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reader: JointHeadings): JointColumns {
-  const { headings, sample } = layout, row = layout.header!.number;
-  const found = headings.flatMap((text, column): JointColumn[] => {
-    const heading = reader.read(text);
+/** The columns whose headings are of joints. Those of a `shifted` series have a number in place of a joint. */
+function headedColumns(
+  { headings, sample }: Layout,
+  reader: JointHeadings,
+  shifted: readonly ShiftedSeries[],
+): JointColumn[] {
+  const renumbered = new Map(
+    shifted.flatMap(({ members, heading }) =>
+      members.map(({ column, number }): [number, JointHeading] => [
+        column,
+        { ...reader.read(headings[column]) ?? heading, joint: undefined, number },
+      ])
+    ),
+  );
+  return headings.flatMap((text, column): JointColumn[] => {
+    const heading = renumbered.get(column) ?? reader.read(text);
     // Loggers keep a column for a rate that they do not measure, and leave it blank.
     const isBlank = heading?.order !== 0 && !sample.some(({ cells }) => isValue(cells[column] ?? ""));
     return heading === undefined || isBlank ? [] : [{ ...heading, column }];
   });
-  const { columns, nameColumns } = resolveNumbers(layout, found, free.map((j) => robot.jointNames[j]), reader);
+}
+
+/**
+ * The position column that each of `names` most likely has: the one that names it, else the next numbered one, else
+ * the next of the unknown ones if there are just enough. Empty if that leaves a joint out.
+ */
+function likelyColumns(layout: Layout, found: readonly JointColumn[], names: readonly string[]): number[] {
+  const positions = found.filter(({ order }) => order === 0).sort((a, b) => a.rank - b.rank);
+  const named = names.map((name) => positions.find(({ joint }) => joint === name)?.column);
+  const numbered = [...Map.groupBy(positions.filter(({ joint }) => joint === undefined), ({ number }) => number!)]
+    .sort(([a], [b]) => a - b).map(([, [{ column }]]) => column);
+  const known = new Set(found.map(({ column }) => column));
+  const unknown = valueColumns(layout).filter((k) => !known.has(k) && !timeHeading(layout.headings[k] ?? ""));
+  const lacking = named.filter((column) => column === undefined).length;
+  const spare = numbered.length >= lacking ? numbered : unknown.length === lacking ? unknown : undefined;
+  return spare === undefined ? [] : named.map((column) => column ?? spare.shift()!);
+}
+
+function columnsOption(columns: readonly number[]): string {
+  return `{ columns: [${columns.map((column) => column + 1).join(", ") || "…"}] }`;
+}
+
+/** Refuses a shifted series unless counting is the only way to read it: by name, some joint would have no column. */
+function requireOneNumbering(
+  layout: Layout,
+  names: readonly string[],
+  reader: JointHeadings,
+  shifted: readonly ShiftedSeries[],
+): void {
+  const series = shifted.find(({ heading }) => heading.order === 0);
+  if (series === undefined) return;
+  const asWritten = headedColumns(layout, reader, []).filter(({ order, joint }) => order === 0 && joint !== undefined);
+  const places = series.members.map(({ joint }) => names.indexOf(joint!)).filter((place) => place >= 0);
+  const isInOrder = places.every((place, i) => i === 0 || place >= places[i - 1]);
+  const isComplete = names.every((name) => asWritten.some(({ joint }) => joint === name));
+  if (isInOrder && !isComplete) return;
+
+  // Counting moves each column to the joint that its neighbour names.
+  const offset = series.stray.number === 0 ? -1 : 1, { members } = series;
+  const byName = names.map((name) => asWritten.find(({ joint }) => joint === name)?.column);
+  const byCount = names.map((name, i) => {
+    const at = members.find(({ joint }) => joint === name)?.number;
+    return at === undefined ? byName[i] : members.find(({ number }) => number === at + offset)?.column;
+  });
+  const [counting, naming] = [byCount, byName].map((list) =>
+    columnsOption(list.every((column) => column !== undefined) ? list : [])
+  );
+  const problem = `is no joint's name, so the numbering is ambiguous. Give ${counting} if the headings count the ` +
+    `joints from ${members[0].number}, or ${naming} if they are the joints' names.`;
+  throw tableError(layout, layout.header!.number, series.stray.column, problem);
+}
+
+function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reader: JointHeadings): JointColumns {
+  const { headings } = layout, row = layout.header!.number, names = free.map((j) => robot.jointNames[j]);
+  // Where cells name the joints, as in a ROS log, they decide what a number means.
+  const shifted = findShiftedSeries(headings, reader);
+  if (listedNames(layout, 0).listed.size === 0) requireOneNumbering(layout, names, reader, shifted);
+  const found = headedColumns(layout, reader, shifted);
+  const { columns, nameColumns } = resolveNumbers(layout, found, names, reader);
+  const example = (): string => columnsOption(likelyColumns(layout, columns, names));
   const byJoint = Map.groupBy(columns, ({ joint }) => joint);
 
   const best = (joint: string, suits: (entry: JointColumn) => boolean): JointColumn | undefined => {
     const [first, second] = (byJoint.get(joint) ?? []).filter(suits).sort((a, b) => a.rank - b.rank);
     if (second === undefined || second.rank > first.rank) return first;
     const problem = `is for joint ${show(joint)}, as column ${first.column + 1} is. Remove one, or list the position ` +
-      `columns, as in ${exampleColumns(valueColumns(layout), free.length)}.`;
+      `columns, as in ${example()}.`;
     throw tableError(layout, row, second.column, problem);
   };
   const positions = new Map<number, JointColumn>();
@@ -159,15 +231,21 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
   const missing = free.filter((j) => !positions.has(j));
   if (missing.length > 0) {
     const numbers = new Set(found.flatMap(({ number, order }) => order === 0 ? number ?? [] : [])).size;
-    const lacking = missing.length < free.length ? missing : numbers > 0 ? free.slice(numbers) : [];
+    // Numbered columns are for the first joints that no heading names, so only the joints after those may be held.
+    const lacking = numbers > 0 && nameColumns.length === 0
+      ? missing.slice(numbers)
+      : missing.length < free.length
+      ? missing
+      : free.slice(numbers || free.length);
     const holds = lacking.slice(0, 20).map((j) => `${show(robot.jointNames[j])}: ${robot.home[j]}`).join(", ");
     const numeric = valueColumns(layout);
     const hold = holds === "" ? "" : ` To keep joints still instead, give { hold: { ${holds} } }.`;
-    const fix = numeric.length < free.length
+    const isShort = numeric.length < free.length;
+    const fix = isShort
       ? `Add a column for each joint.${hold}`
       : "Name the columns after the joints, or list them in the joints' order, as in " +
-        `${exampleColumns(numeric, free.length)}.${hold}`;
-    const absent = numeric.length < free.length && lacking.length > 0 ? lacking : missing;
+        `${example()}.${hold}`;
+    const absent = isShort && lacking.length > 0 ? lacking : missing;
     const problem = `has no position column for ${listNames(absent.map((j) => robot.jointNames[j]))}; its headings ` +
       `are ${listNames(headings)}. ${fix}`;
     throw tableError(layout, row, undefined, problem);
