@@ -4,7 +4,7 @@ import { brief } from "../display/wording.ts";
 import { show } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
-import type { Reading } from "../trajectory/read/warnings.ts";
+import type { Reading } from "../trajectory/read/cells.ts";
 import type { PartialTrajectory } from "../trajectory/trajectory.ts";
 import type { Violation } from "../trajectory/violations.ts";
 import type { Simulation } from "../sim/simulation.ts";

@@ -2,7 +2,7 @@
 
 import { ElbowError } from "../core/errors.ts";
 import { readTrajectoryFile } from "../trajectory/read/read_trajectory.ts";
-import type { Reading } from "../trajectory/read/warnings.ts";
+import type { Reading } from "../trajectory/read/cells.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Request } from "./arguments.ts";
 

@@ -2,7 +2,7 @@
 
 import { aligned, brief, counted } from "../display/wording.ts";
 import { coordinateJoints, type Joint, type Shape } from "../model/model.ts";
-import type { Reading } from "../trajectory/read/warnings.ts";
+import type { Reading } from "../trajectory/read/cells.ts";
 import { DEGREE } from "../trajectory/read/units.ts";
 import type { Robot } from "../robot/robot.ts";
 
@@ -72,7 +72,7 @@ export function describeRobot(robot: Robot): string[] {
 
 /** How a file was understood: its rows, its timing, and the column and unit of each joint. */
 export function describeReading(
-  { layout, robot, options, trajectory, rows, sources, time: clock }: Reading,
+  { layout, robot, options, trajectory, rows, sources, time: clock, inferredTimeUnit }: Reading,
   timeStep: number,
 ): string[] {
   const { time, velocities, accelerations } = trajectory;
@@ -81,6 +81,7 @@ export function describeReading(
   const timing = time === undefined
     ? `no column, so one row every ${timeStep} s`
     : `${brief(time.at(-1)! - time[0])} s, from ${clock === undefined ? "--duration" : column(clock.column)}`;
+  const inferred = inferredTimeUnit === undefined ? "" : `, in ${inferredTimeUnit} as the velocities show`;
   const rates = [...(velocities ? ["velocities"] : []), ...(accelerations ? ["accelerations"] : [])];
   const joints = coordinateJoints(robot.model).map(({ name }, j) => {
     const source = sources.find(({ coordinate }) => coordinate === j);
@@ -95,7 +96,7 @@ export function describeReading(
   });
   return aligned([
     ["Trajectory", `${layout.name}, ${counted(rows.length, "row")} (${rows[0]} to ${rows.at(-1)} of the file)`],
-    ["Time", timing],
+    ["Time", timing + inferred],
     ["Rates", rates.length === 0 ? "found by differences" : `${rates.join(" and ")} from the file`],
     ...joints,
   ]);

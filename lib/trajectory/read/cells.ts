@@ -9,7 +9,8 @@ import type { Row } from "../../formats/table/rows.ts";
 import { thousands } from "../../formats/text.ts";
 import type { Joint } from "../../model/model.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { type JointColumn, type JointColumns, valueColumns } from "./columns.ts";
+import { type JointColumn, type JointColumns, valueColumns, velocityColumns } from "./columns.ts";
+import type { JointHeadings } from "./headings.ts";
 import type { ReadTrajectoryOptions } from "./options.ts";
 import { Clock, type TimeColumn } from "./time.ts";
 import { JOINT_UNITS, type JointUnit, PER_SECOND, takeJointUnit, wordsOf } from "./units.ts";
@@ -43,6 +44,21 @@ export interface Plan {
   readonly joints: JointColumns;
   readonly time: TimeColumn | undefined;
   readonly sources: readonly Source[];
+  /** The velocity columns, whether or not they are read. They are evidence for the unit of time. */
+  readonly velocitySources: readonly Source[];
+}
+
+/** A file as it was read. */
+export interface Reading extends Plan {
+  readonly robot: Robot;
+  readonly options: ReadTrajectoryOptions;
+  readonly trajectory: PartialTrajectory;
+  /** The file's row for each row of the trajectory. */
+  readonly rows: Uint32Array;
+  /** If nothing names the time's unit: how many of it were taken to make a second. */
+  readonly assumedPerSecond: number | undefined;
+  /** The time's unit, if it was the velocities that showed it. */
+  readonly inferredTimeUnit?: string;
 }
 
 /** The unit of a column, by its heading or its first cell. */
@@ -91,6 +107,22 @@ export function findSources(
       };
     })
   );
+}
+
+/** The conversion of each velocity column that goes with a position column, even if the velocities are not read. */
+export function findVelocitySources(
+  layout: Layout,
+  robot: Robot,
+  joints: JointColumns,
+  options: ReadTrajectoryOptions,
+  reader: JointHeadings,
+): Source[] {
+  const byOrder = [joints.byOrder[0], velocityColumns(layout, joints, reader)];
+  const suits = ([, { unit, joint }]: [number, JointColumn]): boolean =>
+    unit === undefined ||
+    (unit.kind === "length") === (robot.model.joints.find(({ name }) => name === joint)!.type === "prismatic");
+  byOrder[1] = new Map([...byOrder[1]].filter(suits));
+  return findSources(layout, robot, { ...joints, byOrder }, options).filter(({ order }) => order === 1);
 }
 
 /** Takes a table's rows one by one. */

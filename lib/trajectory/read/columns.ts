@@ -291,3 +291,21 @@ export function findJointColumns(
   );
   return { byOrder, nameColumns: [], basis: "saved" };
 }
+
+/** The velocity columns by coordinate: those that are read, or else those whose headings match a position's. */
+export function velocityColumns(
+  layout: Layout,
+  { byOrder: [positions, velocities] }: JointColumns,
+  reader: JointHeadings,
+): ReadonlyMap<number, JointColumn> {
+  if (velocities?.size > 0) return velocities;
+  const found = headedColumns(layout, reader, findShiftedSeries(layout.headings, reader));
+  return new Map([...positions].flatMap(([j, position]): [number, JointColumn][] => {
+    const own = found.find(({ column }) => column === position.column);
+    const match = own &&
+      found.find(({ order, joint, number, desired, strangeUnit }) =>
+        order === 1 && !strangeUnit && joint === own.joint && number === own.number && desired === own.desired
+      );
+    return match === undefined ? [] : [[j, { ...match, joint: position.joint }]];
+  }));
+}

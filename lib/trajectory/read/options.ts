@@ -15,7 +15,8 @@ export interface ReadTrajectoryOptions extends TaskOptions {
   angles?: "rad" | "deg";
   /** The unit of sliding joints. By default metres, unless the values are far too large for that. */
   lengths?: "m" | "cm" | "mm" | "in";
-  /** The unit of time. By default seconds, or what the size of a Unix time shows. `"d"` is a spreadsheet's days. */
+  /** The unit of time. By default seconds, or what the velocities or the size of a Unix time show.
+   * `"d"` is a spreadsheet's days. */
   timeUnit?: "s" | "ms" | "us" | "ns" | "min" | "h" | "d";
   /** The column that holds time, or `false` to read the rows untimed. */
   timeColumn?: string | number | false;

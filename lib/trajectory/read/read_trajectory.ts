@@ -18,9 +18,9 @@ import { findLayout } from "../../formats/table/layout.ts";
 import { RowReader } from "../../formats/table/rows.ts";
 import { isRemote, nameOf, readBytes, toLocation } from "../../robot/locations.ts";
 import { requireRobot, type Robot } from "../../robot/robot.ts";
-import { Collector, findSources, type Plan } from "./cells.ts";
+import { Collector, findSources, findVelocitySources, type Plan, type Reading } from "./cells.ts";
 import { findJointColumns, isCalled } from "./columns.ts";
-import { raiseDoubts, type Reading } from "./warnings.ts";
+import { validateReading } from "./warnings.ts";
 import { isSubheading, JointHeadings, timeHeading } from "./headings.ts";
 import { checkReadOptions, type ReadTrajectoryOptions } from "./options.ts";
 import { findTimeColumn } from "./time.ts";
@@ -81,15 +81,13 @@ export async function readTrajectoryFile(
   }
   for (const row of reader.rows(decoder.decode(), true)) collector.add(row);
 
-  const reading = {
+  return validateReading({
     ...plan,
     ...collector.finish(),
     robot,
     options,
-    timeIsAssumed: collector.clock?.isAssumed ?? false,
-  };
-  raiseDoubts(reading);
-  return reading;
+    assumedPerSecond: collector.clock?.assumedPerSecond,
+  });
 }
 
 async function open(source: string | URL): Promise<TableFile> {
@@ -132,7 +130,9 @@ function planInAnyEncoding(
       const layout = findLayout(text, head.length >= file.size, splitQuoted, hints);
       const joints = findJointColumns(layout, robot, options, reader);
       const time = findTimeColumn(layout, joints, options);
-      return { plan: { layout, joints, time, sources: findSources(layout, robot, joints, options) }, encoding };
+      const sources = findSources(layout, robot, joints, options);
+      const velocitySources = findVelocitySources(layout, robot, joints, options, reader);
+      return { plan: { layout, joints, time, sources, velocitySources }, encoding };
     } catch (error) {
       if (!(error instanceof ElbowError) || error.code !== "invalid-file") throw error;
       failure ??= error;

@@ -107,8 +107,8 @@ export function findTimeColumn(
 
 /** Reads a time column, row after row, in seconds. */
 export class Clock {
-  /** Whether the cells are plain numbers, with nothing to say that they are seconds. */
-  readonly isAssumed: boolean;
+  /** If the cells are plain numbers and nothing names their unit: how many are taken to make a second. */
+  readonly assumedPerSecond: number | undefined;
   readonly #layout: Layout;
   readonly #time: TimeColumn;
   readonly #numbers: NumberReader;
@@ -128,7 +128,7 @@ export class Clock {
     // Only one unit puts a Unix time between the years 2001 and 2096.
     this.#perSecond = time.perSecond ??
       [1e3, 1e6, 1e9].find((rate) => first >= EPOCH * rate && first < 4 * EPOCH * rate) ?? 1;
-    this.isAssumed = time.perSecond === undefined && this.#stopwatch === undefined;
+    this.assumedPerSecond = time.perSecond === undefined && this.#stopwatch === undefined ? this.#perSecond : undefined;
   }
 
   /** The time of a row. `number` reads one of its cells, or throws. */

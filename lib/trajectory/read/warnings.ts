@@ -1,28 +1,14 @@
-/** Refuses a trajectory whose numbers suggest that its file meant something else. It never corrects one. @module */
+/** Refuses a trajectory whose numbers suggest that its file meant something else. @module */
 
 import { show } from "../../core/errors.ts";
 import { tableError } from "../../formats/table/layout.ts";
-import type { Robot } from "../../robot/robot.ts";
-import type { Plan, Source } from "./cells.ts";
-import type { ReadTrajectoryOptions } from "./options.ts";
+import type { Reading, Source } from "./cells.ts";
+import { resolveTimeUnit, velocityMismatch } from "./time_unit.ts";
 import { DEGREE } from "./units.ts";
 import type { PartialTrajectory } from "../trajectory.ts";
 
-/** A file as it was read. */
-export interface Reading extends Plan {
-  readonly robot: Robot;
-  readonly options: ReadTrajectoryOptions;
-  readonly trajectory: PartialTrajectory;
-  /** The file's row for each row of the trajectory. */
-  readonly rows: Uint32Array;
-  /** Whether nothing but custom, or the size of a Unix time, gave the time its unit. */
-  readonly timeIsAssumed: boolean;
-}
-
 /** A title that speaks of degrees as a unit, and not of so many degrees. */
 const SAYS_DEGREES = /(?<!\d[\s-]?)(?:\b(?:deg|degrees)\b|°(?![CF]))/i;
-/** An arm that never passes this speed, in rad/s, would still move plausibly if it went a thousand times as fast. */
-const CRAWL = 0.02;
 /** A move of this many radians from one row to the next is one between waypoints, not between samples. */
 const LEAP = 0.1;
 
@@ -39,21 +25,20 @@ function isEven(values: Float64Array): boolean {
   return values.length > 3 && rises(values) && isStraight(values);
 }
 
-/** The largest change of any joint from one row to the next, per second if `time` is given. */
-function fastest({ positions: { data, width } }: PartialTrajectory, time?: Float64Array): number {
+/** The largest change of any joint from one row to the next. */
+function fastest({ positions: { data, width } }: PartialTrajectory): number {
   let most = 0;
   for (let k = width; k < data.length; k++) {
-    const i = Math.floor(k / width);
-    most = Math.max(most, Math.abs(data[k] - data[k - width]) / (time ? time[i] - time[i - 1] : 1));
+    most = Math.max(most, Math.abs(data[k] - data[k - width]));
   }
   return most;
 }
 
 /** Without a header, only the count of columns says whether the first is time. This asks if the values agree. */
 function doubtFirstColumn(
-  { layout, robot, options, trajectory, sources, rows, time: clock, timeIsAssumed }: Reading,
+  { layout, robot, options, trajectory, sources, rows, time: clock, assumedPerSecond }: Reading,
 ): void {
-  if (options.timeColumn !== undefined || (clock && (!timeIsAssumed || rows.length < 2))) return;
+  if (options.timeColumn !== undefined || (clock && (assumedPerSecond === undefined || rows.length < 2))) return;
   const joints = sources.map(({ coordinate }) => trajectory.positions.column(coordinate));
   const fit = (columns: readonly Float64Array[]): boolean =>
     columns.every((values, i) => {
@@ -144,23 +129,9 @@ function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, ro
   }
 }
 
-function doubtTimeUnit({ layout, trajectory, rows, time: clock }: Reading): void {
-  const time = trajectory.time!, count = time.length;
-  const step = (time[count - 1] - time[0]) / (count - 1);
-  const crawls = (step > 1.5 || (step > 0.99 && count > 100)) && fastest(trajectory, time) < CRAWL;
-  const isSerialDate = time[0] > 20_000 && time[0] < 80_000 && step < 1e-4;
-  if (!(step >= 100 || crawls || isSerialDate)) return;
-  const [likely, unit] = isSerialDate ? ["a spreadsheet's days", "d"] : ["milliseconds or a smaller unit", "ms"];
-  const problem = `has no unit, and as seconds its rows would be ${short(step)} s apart, so it may be in ${likely}. ` +
-    `Give { timeUnit: "${unit}" } or { timeUnit: "s" }, or put the unit in the heading.`;
-  throw tableError(layout, rows[1], clock!.column, problem);
-}
-
 /** Velocities that name no unit should add up to about the distance that the positions cover. */
-function doubtVelocityUnit(
-  { layout, trajectory: { time, positions, velocities }, rows }: Reading,
-  source: Source,
-): void {
+function doubtVelocityUnit(reading: Reading, source: Source): void {
+  const { time, positions, velocities } = reading.trajectory;
   const q = positions.column(source.coordinate), qd = velocities!.column(source.coordinate);
   let covered = 0, claimed = 0, least = q[0], most = q[0];
   for (let i = 1; i < q.length; i++) {
@@ -172,22 +143,20 @@ function doubtVelocityUnit(
   if (most - least < 0.01 || claimed < 1e-6 * covered || (claimed < 20 * covered && claimed > (most - least) / 20)) {
     return;
   }
-  const problem =
-    `has no unit, and its speeds are ${Number((claimed / covered).toPrecision(2))} times what the positions ` +
-    'and times imply. Put the unit in the heading, as in "(deg/s)", check the unit of time, or remove the column.';
-  throw tableError(layout, rows[0], source.column, problem);
+  throw velocityMismatch(reading, source, claimed / covered);
 }
 
-/** Throws at the first sign that a file was not understood, with the option that settles it. */
-export function raiseDoubts(reading: Reading): void {
-  const { joints: { basis }, trajectory: { time }, sources, timeIsAssumed } = reading;
-  if (basis === "counted") doubtFirstColumn(reading);
-  requireRisingTime(reading);
-  if (basis === "saved") return;
-  doubtJointUnits(reading);
-  if (time === undefined || time.length < 2) return;
-  if (timeIsAssumed) doubtTimeUnit(reading);
+/** The reading with its time unit resolved. Throws at the first sign of a misread, with the option that settles it. */
+export function validateReading(unchecked: Reading): Reading {
+  const { joints: { basis }, trajectory: { time }, sources } = unchecked;
+  if (basis === "counted") doubtFirstColumn(unchecked);
+  requireRisingTime(unchecked);
+  if (basis === "saved") return unchecked;
+  doubtJointUnits(unchecked);
+  if (time === undefined || time.length < 2) return unchecked;
+  const reading = resolveTimeUnit(unchecked);
   for (const source of time.length < 10 ? [] : sources) {
     if (source.order === 1 && source.statedBy !== "file") doubtVelocityUnit(reading, source);
   }
+  return reading;
 }

@@ -1,0 +1,159 @@
+/** What a file's velocities, and the robot's velocity limits, show about the unit of its time column. @module */
+
+import { tableError } from "../../formats/table/layout.ts";
+import { roughNumber } from "../../formats/table/numbers.ts";
+import type { Reading, Source } from "./cells.ts";
+import { PER_SECOND } from "./units.ts";
+
+/** An arm that never passes this speed, in rad/s, would still move plausibly if it went a thousand times as fast. */
+const CRAWL_SPEED = 0.02;
+/** Velocities below this, in rad/s or m/s, may be the noise of an arm at rest. */
+const NOISE_SPEED = 0.005;
+/** The speed that stands in for a missing velocity limit, in rad/s or m/s. */
+const MAX_SPEED = 20;
+/** No logger samples faster than this, in seconds. */
+const MIN_STEP = 2e-5;
+const SMALL_UNITS = ["ns", "us", "ms"], LARGE_UNITS = ["min", "h", "d"];
+
+/** The least-squares fit of the changes in position to the integral of the velocities. */
+interface VelocityFit {
+  /** How many seconds one second of the time, as it was read, really lasts. */
+  readonly scale: number;
+  /** The fastest joint's velocity column. */
+  readonly source: Source;
+  /** The largest velocity, as a multiple of its joint's limit. */
+  readonly peakOverLimit: number;
+}
+
+const limitOf = ({ robot }: Reading, j: number): number => Math.min(robot.velocityLimits[j] || Infinity, MAX_SPEED);
+
+/** A velocity column in SI units. Of one that the trajectory leaves out, only the first rows are at hand. */
+function velocitiesIn({ trajectory: { velocities }, layout, rows }: Reading, source: Source): ArrayLike<number> {
+  if (velocities !== undefined) return velocities.column(source.coordinate);
+  const cells = new Map(layout.sample.map(({ number, cells }) => [number, cells[source.column] ?? ""]));
+  return Array.from(rows.subarray(0, cells.size), (row) => roughNumber(cells.get(row) ?? "") ?? NaN)
+    .map((value) => value * source.size / source.multiplier);
+}
+
+/** The fit over all joints, unless the velocities are absent, are noise, or do not follow the positions. */
+function fitVelocities(reading: Reading): VelocityFit | undefined {
+  const { positions } = reading.trajectory, time = reading.trajectory.time!;
+  // Rounded or noisy positions only show their trend over many rows, so several window lengths are tried.
+  const sums = [1, 8, 64].map((rows) => ({ rows, xx: 0, xy: 0, yy: 0 }));
+  let peak = 0, peakOverLimit = 0, fastest: Source | undefined;
+  for (const source of reading.velocitySources) {
+    const q = positions.column(source.coordinate), qd = velocitiesIn(reading, source);
+    const limit = limitOf(reading, source.coordinate);
+    for (const sum of sums) {
+      for (let i = 1, integral = 0; i < qd.length; i++) {
+        if (Math.abs(qd[i]) > peak) [peak, fastest] = [Math.abs(qd[i]), source];
+        if (Math.abs(qd[i]) > peakOverLimit * limit) peakOverLimit = Math.abs(qd[i]) / limit;
+        integral += (qd[i] + qd[i - 1]) / 2 * (time[i] - time[i - 1]);
+        if (i % sum.rows !== 0) continue;
+        if (!Number.isNaN(integral)) {
+          const change = q[i] - q[i - sum.rows];
+          sum.xx += integral ** 2;
+          sum.xy += integral * change;
+          sum.yy += change ** 2;
+        }
+        integral = 0;
+      }
+    }
+  }
+  const best = sums.find(({ rows, xx, xy, yy }) =>
+    (rows === 1 || time.length > 4 * rows) && xy > 0.95 * Math.sqrt(xx * yy)
+  );
+  return best && peak > NOISE_SPEED ? { scale: best.xy / best.xx, source: fastest!, peakOverLimit } : undefined;
+}
+
+/** For each step between rows, the speed of the fastest joint: in rad/s or m/s, and as a multiple of its limit. */
+function stepSpeeds(reading: Reading): { peak: number; overLimit: Float64Array } {
+  const { data, width } = reading.trajectory.positions, time = reading.trajectory.time!;
+  const overLimit = new Float64Array(time.length - 1);
+  let peak = 0;
+  for (let j = 0; j < width; j++) {
+    const limit = limitOf(reading, j);
+    for (let i = 1; i < time.length; i++) {
+      const speed = Math.abs(data[i * width + j] - data[(i - 1) * width + j]) / (time[i] - time[i - 1]);
+      peak = Math.max(peak, speed);
+      overLimit[i - 1] = Math.max(overLimit[i - 1], speed / limit);
+    }
+  }
+  return { peak, overLimit };
+}
+
+/** The farthest that any joint gets from where it starts. */
+function excursion({ trajectory: { positions: { data, width } } }: Reading): number {
+  return data.reduce((max, value, k) => Math.max(max, Math.abs(value - data[k % width])), 0);
+}
+
+function unitError({ layout, rows, time: clock, trajectory }: Reading, likely: string, units: string[]): Error {
+  const time = trajectory.time!, step = Number(((time.at(-1)! - time[0]) / (time.length - 1)).toPrecision(6));
+  const choices = [...units, "s"].map((unit) => `{ timeUnit: "${unit}" }`).join(" or ");
+  const problem = `has no unit, and as seconds its rows would be ${step} s apart, so it may be in ${likely}. ` +
+    `Give ${choices}, or put the unit in the heading.`;
+  return tableError(layout, rows[1], clock!.column, problem);
+}
+
+/** Refuses times that, as seconds, would make the arm crawl, or keep it far above its velocity limits. */
+function requirePlausibleSeconds(reading: Reading, velocitiesAgree: boolean): void {
+  const time = reading.trajectory.time!, count = time.length, step = (time[count - 1] - time[0]) / (count - 1);
+  if (time[0] > 20_000 && time[0] < 80_000 && step < 1e-4) throw unitError(reading, "a spreadsheet's days", ["d"]);
+
+  const { peak, overLimit } = stepSpeeds(reading), peakOverLimit = overLimit.reduce((a, b) => Math.max(a, b));
+  const isSparse = step > 1.5 || (step > 0.99 && count > 100);
+  // In a short or dense log, slowness counts only if the arm gets somewhere, and does not just jitter at rest.
+  const creeps = !velocitiesAgree && step > 1e3 * MIN_STEP && peak > 0 && peakOverLimit < 1.5e-3 &&
+    excursion(reading) > (step > 0.9 ? 1.5 : 8) * peak * step;
+  if (step >= 100 || (peak < CRAWL_SPEED && (isSparse || creeps))) {
+    const units = SMALL_UNITS.filter((unit) => {
+      const rate = PER_SECOND.get(unit)!;
+      return peakOverLimit * rate < 1.5 && step / rate >= MIN_STEP && step / rate < 100;
+    });
+    throw unitError(reading, "milliseconds or a smaller unit", units.length > 0 ? units : ["ms"]);
+  }
+
+  if (!velocitiesAgree && count >= 10 && overLimit.filter((ratio) => ratio > 5).length > count / 2) {
+    const units = LARGE_UNITS.filter((unit) => peakOverLimit * PER_SECOND.get(unit)! < 1.5);
+    if (units.length > 0) throw unitError(reading, "a larger unit, as the velocity limits suggest", units);
+  }
+}
+
+/** The error for a velocity column whose speeds are `ratio` times what the positions and times imply. */
+export function velocityMismatch({ layout, rows }: Reading, source: Source, ratio: number): Error {
+  const mismatch = `${Number(ratio.toPrecision(2))} times what the positions and times imply`;
+  const problem = source.statedBy === "file"
+    ? `has speeds that are ${mismatch}. Check the unit of time, or remove the column.`
+    : `has no unit, and its speeds are ${mismatch}. Put the unit in the heading, as in "(deg/s)", check the unit of ` +
+      "time, or remove the column.";
+  return tableError(layout, rows[0], source.column, problem);
+}
+
+/**
+ * The reading of a timed file, rescaled if its time names no unit and its velocities prove that it is ms, µs or ns.
+ * Throws if the velocities or the robot's limits contradict the unit in any other way.
+ */
+export function resolveTimeUnit(reading: Reading): Reading {
+  const { trajectory, assumedPerSecond, options } = reading, time = trajectory.time!;
+  const fit = fitVelocities(reading), isAssumed = assumedPerSecond !== undefined;
+  const isOff = fit !== undefined && Math.abs(Math.log(fit.scale)) > Math.log(isAssumed ? 5 : 20);
+  if (isOff && isAssumed) {
+    const { scale, source, peakOverLimit } = fit;
+    const matches = (unit: string): boolean => Math.abs(scale * PER_SECOND.get(unit)! / assumedPerSecond - 1) < 0.15;
+    // Velocities in mm/s or mrad/s, beside a time in seconds, would give the same ratio as milliseconds do.
+    const isSI = source.statedBy === "file" || (source.kind === "angle" && peakOverLimit < 1.5);
+    const unit = isSI ? SMALL_UNITS.find(matches) : undefined, large = LARGE_UNITS.find(matches);
+    if (unit !== undefined) {
+      const perSecond = PER_SECOND.get(unit)!;
+      const seconds = time.map((value) => value * assumedPerSecond / perSecond);
+      return { ...reading, trajectory: { ...trajectory, time: seconds }, inferredTimeUnit: unit };
+    }
+    if (large !== undefined) throw unitError(reading, "a larger unit, as its velocities suggest", [large]);
+  }
+  // Velocities at a few waypoints can be far below the mean speed between them, but hardly far above it.
+  if (isOff && (isAssumed || options.timeUnit !== undefined) && (fit.scale < 1 || time.length >= 10)) {
+    throw velocityMismatch(reading, fit.source, 1 / fit.scale);
+  }
+  if (isAssumed) requirePlausibleSeconds(reading, fit !== undefined && !isOff);
+  return reading;
+}
