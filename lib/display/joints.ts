@@ -4,7 +4,7 @@ import { integer, invalidArgument } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
 import { coordinateJoints } from "../model/model.ts";
 import type { Robot } from "../robot/robot.ts";
-import { backdrops } from "../sim/run/scene_record.ts";
+import { sceneRecords } from "../sim/run/scene_record.ts";
 import { Run } from "../sim/run/run.ts";
 
 /** What a run records of each joint. */
@@ -42,7 +42,7 @@ export function jointsOfRun(name: string, run: Run): JointInfo[] {
     const hint = "positions" in Object(run) ? ". To plot a trajectory, use plotTrajectory" : "";
     throw invalidArgument(name, run, `a Run, as await sim.runTrajectory(…) gives${hint}`);
   }
-  return jointsOf(backdrops.get(run)?.robot, run.jointNames);
+  return jointsOf(sceneRecords.get(run)?.robot, run.jointNames);
 }
 
 /** The joint with a name or an index. */

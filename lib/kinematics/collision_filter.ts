@@ -1,8 +1,7 @@
-/** Where joints may be put: inside their limits, and clear of collisions. @module */
+/** The `collisionFree` option of inverse kinematics and workspace sampling. @module */
 
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
-import type { Random } from "../core/random.ts";
 import type { Robot } from "../robot/robot.ts";
 
 /** Says whether joint positions are free of collisions: a `Simulation`, or a function of your own. */
@@ -30,9 +29,4 @@ export function readCollisionTest(robot: Robot, test: CollisionTest | undefined)
     );
   }
   return (q) => test.isCollisionFree(q);
-}
-
-/** A uniform draw from the part of `[lower, upper]` within `radius` of `centre`, which is inside it. */
-export function drawNear(random: Random, centre: number, radius: number, lower: number, upper: number): number {
-  return random.uniform(Math.max(lower, centre - radius), Math.min(upper, centre + radius));
 }

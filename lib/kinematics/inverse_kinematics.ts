@@ -6,15 +6,15 @@ import { clamp } from "../core/vector.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { isPeriodic } from "../mechanics/mobility.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
-import { type CollisionTest, drawNear, readCollisionTest } from "./collision_filter.ts";
+import { type CollisionTest, readCollisionTest } from "./collision_filter.ts";
 import {
   type Bounds,
   boundsOf,
-  EXHAUSTIVE,
-  HASTY,
-  PATIENT,
+  EXHAUSTIVE_DESCENT,
+  FULL_DESCENT,
   PoseSolver,
   type PoseTarget,
+  QUICK_DESCENT,
   readTarget,
 } from "./pose_solver.ts";
 
@@ -63,8 +63,13 @@ const UNLIMITED_DESCENTS = 10;
 
 /** `angle` plus the whole turns that bring it nearest to `guess` inside the limits, or unchanged if none can. */
 export function nearestTurn(angle: number, guess: number, lower: number, upper: number): number {
-  const fewest = Math.ceil((lower - angle) / TURN), most = Math.floor((upper - angle) / TURN);
-  return fewest > most ? angle : angle + TURN * clamp(Math.round((guess - angle) / TURN), fewest, most);
+  const minTurns = Math.ceil((lower - angle) / TURN), maxTurns = Math.floor((upper - angle) / TURN);
+  return minTurns > maxTurns ? angle : angle + TURN * clamp(Math.round((guess - angle) / TURN), minTurns, maxTurns);
+}
+
+/** A uniform draw from the part of `[lower, upper]` within `radius` of `centre`, which is inside it. */
+function drawNear(random: Random, centre: number, radius: number, lower: number, upper: number): number {
+  return random.uniform(Math.max(lower, centre - radius), Math.min(upper, centre + radius));
 }
 
 /** The starting points of one call, and the solutions they lead to. */
@@ -75,9 +80,9 @@ class Search {
   readonly #guess: Float64Array;
   readonly #periodic: readonly boolean[];
   readonly #limits: Bounds;
-  /** The limits, less those of joints that can go all the way round: a turn can be taken off these afterwards. */
-  readonly #loose: Bounds;
-  readonly #none: Bounds;
+  /** The limits, without those of joints that span a full turn. Such joints are wrapped into range afterwards. */
+  readonly #relaxedLimits: Bounds;
+  readonly #noLimits: Bounds;
 
   constructor(robot: Robot, solver: PoseSolver, initial: Float64Array, tolerance: number, seed: number) {
     const { tree } = kernelsOf(robot.model);
@@ -87,19 +92,20 @@ class Search {
     this.#tolerance = tolerance;
     this.#guess = initial.map((value, j) => clamp(value, lower[j], upper[j]));
     this.#periodic = robot.jointNames.map((_, j) => isPeriodic(tree, j));
-    this.#loose = boundsOf(robot, (j) => this.#periodic[j] && upper[j] - lower[j] >= TURN);
-    this.#none = boundsOf(robot, () => true);
+    this.#relaxedLimits = boundsOf(robot, (j) => this.#periodic[j] && upper[j] - lower[j] >= TURN);
+    this.#noLimits = boundsOf(robot, () => true);
   }
 
   run(restarts: number, isFree: (q: Float64Array) => boolean): InverseKinematicsResult {
     const solver = this.#solver, tolerance = this.#tolerance, closest = this.#guess.slice();
-    let leastCost = Infinity, colliding: InverseKinematicsResult | undefined;
+    let bestCost = Infinity, colliding: InverseKinematicsResult | undefined;
 
     for (let attempt = 0; attempt <= restarts + 1; attempt++) {
-      // The guess comes first. Last, the closest miss gets all the time it needs, as near a singularity it may.
-      if (attempt === 0) solver.descend(this.#guess, this.#limits, tolerance, PATIENT);
-      else if (attempt <= restarts) solver.descend(this.#draw(attempt), this.#loose, tolerance, HASTY);
-      else if (colliding === undefined) solver.descend(closest, this.#loose, tolerance, EXHAUSTIVE);
+      // The guess comes first. Last, the closest miss gets a long descent, since convergence is slow near a singularity.
+      if (attempt === 0) solver.descend(this.#guess, this.#limits, tolerance, FULL_DESCENT);
+      else if (attempt <= restarts) {
+        solver.descend(this.#randomStart(attempt), this.#relaxedLimits, tolerance, QUICK_DESCENT);
+      } else if (colliding === undefined) solver.descend(closest, this.#relaxedLimits, tolerance, EXHAUSTIVE_DESCENT);
       else break;
 
       if (solver.positionError <= tolerance && solver.rotationError <= tolerance) {
@@ -107,8 +113,8 @@ class Search {
         if (result.converged && isFree(solver.q)) return result;
         if (result.converged) colliding ??= { ...result, converged: false, reason: "collision" };
       }
-      if (solver.cost < leastCost) {
-        leastCost = solver.cost;
+      if (solver.cost < bestCost) {
+        bestCost = solver.cost;
         closest.set(solver.q);
       }
     }
@@ -116,12 +122,12 @@ class Search {
   }
 
   /** The starting point of a restart. Joints that do not move the link keep their place. */
-  #draw(attempt: number): Float64Array {
+  #randomStart(attempt: number): Float64Array {
     const { lower, upper } = this.#limits, { q, mobility } = this.#solver;
     const share = Math.min(1, attempt / WIDENING_RESTARTS);
     q.set(this.#guess);
     for (const j of mobility.coordinates) {
-      const range = this.#loose.upper[j] - this.#loose.lower[j];
+      const range = this.#relaxedLimits.upper[j] - this.#relaxedLimits.lower[j];
       q[j] = drawNear(this.#random, q[j], share * (range < Infinity ? range : Math.PI), lower[j], upper[j]);
     }
     return q;
@@ -133,13 +139,15 @@ class Search {
     for (const j of solver.mobility.coordinates) {
       if (this.#periodic[j]) q[j] = clamp(nearestTurn(q[j], this.#guess[j], lower[j], upper[j]), lower[j], upper[j]);
     }
-    const converged = solver.descend(q, this.#limits, this.#tolerance, { ...HASTY, most: 1 });
+    const converged = solver.descend(q, this.#limits, this.#tolerance, { ...QUICK_DESCENT, maxIterations: 1 });
     return { q: Array.from(q), converged, positionError: solver.positionError, rotationError: solver.rotationError };
   }
 
   #explainFailure(restarts: number): InverseKinematicsFailure {
     for (let attempt = 0; attempt <= Math.min(restarts, UNLIMITED_DESCENTS); attempt++) {
-      if (this.#solver.descend(this.#draw(attempt), this.#none, this.#tolerance, PATIENT)) return "joint-limits";
+      if (this.#solver.descend(this.#randomStart(attempt), this.#noLimits, this.#tolerance, FULL_DESCENT)) {
+        return "joint-limits";
+      }
     }
     return "unreachable";
   }

@@ -27,48 +27,54 @@ export interface PoseTarget {
   quaternion?: ArrayLike<number>;
 }
 
-/** The least and greatest value of each coordinate. */
+/** The lower and upper bound of each coordinate. */
 export interface Bounds {
   readonly lower: Float64Array;
   readonly upper: Float64Array;
 }
 
-/** A descent is given up when `window` iterations leave more than `ratio` of its cost, or after `most` in all. */
-export interface Patience {
+/** A descent stops when `window` iterations leave more than `ratio` of its cost, or after `maxIterations`. */
+export interface StoppingRule {
   readonly window: number;
   readonly ratio: number;
-  readonly most: number;
+  readonly maxIterations: number;
 }
 
 /** For one start among many, where another start is cheaper than a slow descent. */
-export const HASTY: Patience = { window: 5, ratio: 0.6, most: 60 };
+export const QUICK_DESCENT: StoppingRule = { window: 5, ratio: 0.6, maxIterations: 60 };
 /** For a start that is worth following to its end. */
-export const PATIENT: Patience = { window: 10, ratio: 0.9, most: 200 };
-/** For settling into a minimum that is not a solution. */
-export const EXHAUSTIVE: Patience = { window: 20, ratio: 1 - 1e-9, most: 1000 };
+export const FULL_DESCENT: StoppingRule = { window: 10, ratio: 0.9, maxIterations: 200 };
+/** For converging to a minimum that is not a solution. */
+export const EXHAUSTIVE_DESCENT: StoppingRule = { window: 20, ratio: 1 - 1e-9, maxIterations: 1000 };
 
 /** Beyond this many metres, a cost could overflow. */
-export const FARTHEST = 1e9;
+export const MAX_TARGET_DISTANCE = 1e9;
 
-/** A checked copy of a target. A missing quaternion reads as no turn. */
+/** A checked copy of a target. A missing quaternion reads as the identity. */
 export function readTarget(name: string, target: PoseTarget): Pose {
   if (typeof target !== "object" || target?.position === undefined) {
     throw invalidArgument(name, target, "{ position: [x, y, z] }, with or without a quaternion");
   }
   // A body or any other class instance may stand for its pose. A plain object is checked for misspelt keys.
   if (Object.getPrototypeOf(target) === Object.prototype) knownOptions(name, target, PLACEMENT_OPTIONS);
-  const pose = readPose(target), far = pose.position.findIndex((x) => Math.abs(x) > FARTHEST);
-  if (far >= 0) throw invalidArgument(`position[${far}]`, pose.position[far], `at most ${FARTHEST} m from the origin`);
+  const pose = readPose(target), far = pose.position.findIndex((x) => Math.abs(x) > MAX_TARGET_DISTANCE);
+  if (far >= 0) {
+    throw invalidArgument(
+      `position[${far}]`,
+      pose.position[far],
+      `at most ${MAX_TARGET_DISTANCE} m from the origin`,
+    );
+  }
   return pose;
 }
 
-/** A robot's joint limits, without those of the coordinates that `isOpen` picks. */
-export function boundsOf({ jointLimits }: Robot, isOpen: (coordinate: number) => boolean): Bounds {
+/** A robot's joint limits, without those of the coordinates that `isUnlimited` picks. */
+export function boundsOf({ jointLimits }: Robot, isUnlimited: (coordinate: number) => boolean): Bounds {
   const lower = new Float64Array(jointLimits.length), upper = new Float64Array(jointLimits.length);
   for (let j = 0; j < jointLimits.length; j++) {
-    const open = isOpen(j);
-    lower[j] = open ? -Infinity : jointLimits[j][0];
-    upper[j] = open ? Infinity : jointLimits[j][1];
+    const unlimited = isUnlimited(j);
+    lower[j] = unlimited ? -Infinity : jointLimits[j][0];
+    upper[j] = unlimited ? Infinity : jointLimits[j][1];
   }
   return { lower, upper };
 }
@@ -112,20 +118,20 @@ export class PoseSolver {
   }
 
   /** Descends from `start`, which is inside `bounds`. Returns whether both errors came within `tolerance`. */
-  descend(start: ArrayLike<number>, { lower, upper }: Bounds, tolerance: number, patience: Patience): boolean {
+  descend(start: ArrayLike<number>, { lower, upper }: Bounds, tolerance: number, rule: StoppingRule): boolean {
     const q = this.q, state = this.#state;
     q.set(start);
     state[COST] = FIRST_COST;
     state[DAMPING] = FIRST_DAMPING;
-    let arrived = false;
-    for (let i = 0, earlier = Infinity; i < patience.most && !arrived; i++) {
+    let converged = false;
+    for (let i = 0, earlier = Infinity; i < rule.maxIterations && !converged; i++) {
       this.#iterate(q, state, this.#target, lower, upper, q, state);
-      arrived = state[DISTANCE] <= tolerance && this.rotationError <= tolerance;
-      if (i % patience.window !== 0) continue;
-      if (state[COST] > patience.ratio * earlier) break;
+      converged = state[DISTANCE] <= tolerance && this.rotationError <= tolerance;
+      if (i % rule.window !== 0) continue;
+      if (state[COST] > rule.ratio * earlier) break;
       earlier = state[COST];
     }
     for (let j = 0; j < q.length; j++) q[j] = state[BEST + j];
-    return arrived;
+    return converged;
   }
 }

@@ -18,7 +18,7 @@ export interface JointVelocityOptions extends TwistOptions {
 }
 
 /** Without a `damping`, directions with a singular value above this are followed exactly. */
-const WEAKEST_EXACT = 0.02;
+const MIN_UNDAMPED_SINGULAR_VALUE = 0.02;
 
 /** A link's `[vx, vy, vz, ωx, ωy, ωz]` in m/s and rad/s, in world axes at its origin, for joint velocities `qd`. */
 export function linkTwist(
@@ -35,7 +35,7 @@ export function linkTwist(
 
 /**
  * The smallest joint velocities that give a link a twist, or come nearest to it. Three numbers in place of six ask for
- * a linear velocity and leave the turning free. At a singularity the result stays bounded: by default its length is at
+ * a linear velocity and leave the rotation free. At a singularity the result stays bounded: by default its length is at
  * most 50 times the twist's. Joint limits are not considered.
  *
  * ```ts
@@ -60,7 +60,7 @@ export function jointVelocities(
   const wanted = [...vector("twist", twist, twist.length)];
   const damping = options.damping === undefined ? undefined : positive("damping", options.damping);
   const weight = (value: number): number =>
-    1 / (damping === undefined ? Math.max(value, WEAKEST_EXACT) ** 2 : value ** 2 + damping ** 2);
+    1 / (damping === undefined ? Math.max(value, MIN_UNDAMPED_SINGULAR_VALUE) ** 2 : value ** 2 + damping ** 2);
   const jacobian = new LinkJacobian(robot, options.link, wanted.length === 3 ? "linear" : "full");
   return jacobian.spread(solveFiltered(decompose(jacobian.at(q)), wanted, weight));
 }

@@ -41,14 +41,14 @@ export interface Workspace {
 }
 
 const OPTIONS = ["samples", "seed", "initial", "collisionFree", ...MANIPULABILITY_OPTIONS, ...TASK_OPTIONS];
-const MOST_SAMPLES = 10_000_000;
-/** Collisions in a row after which there is taken to be no free space. */
-const MOST_MISSES = 10_000;
+const MAX_SAMPLES = 10_000_000;
+/** After this many colliding samples in a row, sampling fails: there seems to be no free space. */
+const MAX_REJECTIONS = 10_000;
 /** Milliseconds of work after which timers and signal listeners get a turn. */
 const SLICE_MS = 30;
 
 /**
- * Draws joint positions evenly from the limits, and from ±π for a continuous joint, and places the link at each.
+ * Draws joint positions uniformly from the limits, and from ±π for a continuous joint, and places the link at each.
  *
  * ```ts
  * import { loadRobot, sampleWorkspace } from "@elbow/sim";
@@ -66,7 +66,7 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
   knownOptions("sampleWorkspace", options, OPTIONS);
   checkTaskOptions(options);
   const { samples = 10_000, seed = 0, initial = robot.home, signal, onProgress } = options;
-  const total = integer("samples", samples, 1, MOST_SAMPLES), random = new Random(seed);
+  const total = integer("samples", samples, 1, MAX_SAMPLES), random = new Random(seed);
   const isFree = readCollisionTest(robot, options.collisionFree);
   const kernels = kernelsOf(robot.model), link = robot.linkIndex(options.link);
   const place = kernels.pose(link).run, measure = manipulabilityKernel(kernels, link, readPart(options.part)).run;
@@ -80,12 +80,12 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
   const pose = new Float64Array(7), position = pose.subarray(0, 3), value = new Float64Array(1);
   const series = (width: number): Series => new Series(new Float64Array(total * width), width, total);
   const workspace = { robot, positions: series(3), configurations: series(robot.dof), manipulability: series(1) };
-  let done = 0, misses = 0;
+  let done = 0, rejections = 0;
 
   const draw = (): void => {
     for (const j of coordinates) q[j] = random.uniform(ranges[j][0], ranges[j][1]);
-    misses = isFree(q) ? 0 : misses + 1;
-    if (misses > 0) return;
+    rejections = isFree(q) ? 0 : rejections + 1;
+    if (rejections > 0) return;
     place(q, pose);
     measure(q, value);
     workspace.positions.data.set(position, 3 * done);
@@ -96,11 +96,11 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
   while (done < total) {
     throwIfAborted(signal, "Sampling the workspace");
     const pause = performance.now() + SLICE_MS;
-    do draw(); while (done < total && misses < MOST_MISSES && performance.now() < pause);
-    if (misses === MOST_MISSES) {
+    do draw(); while (done < total && rejections < MAX_REJECTIONS && performance.now() < pause);
+    if (rejections === MAX_REJECTIONS) {
       throw new ElbowError(
         "invalid-argument",
-        `collisionFree refused ${MOST_MISSES} joint positions in a row; expected some to be free. ` +
+        `collisionFree refused ${MAX_REJECTIONS} joint positions in a row; expected some to be free. ` +
           "See what always collides with sim.checkCollisions().",
       );
     }

@@ -12,12 +12,12 @@ import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robo
 import type { Logger } from "../runtime/logger.ts";
 import type { Trajectory } from "../trajectory/trajectory.ts";
 import type { Arm } from "../world/arm.ts";
-import { warnOfUnseen } from "./collision/model.ts";
-import { PathSearch } from "./planner.ts";
+import { warnOfMissingShapes } from "./collision/model.ts";
+import { Planner } from "./planner.ts";
 import { timeMove } from "./postprocess/timing.ts";
 import { solveGoals } from "./problem/goals.ts";
-import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
-import { PathScene } from "./problem/scene.ts";
+import { isCartesianGoal, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
+import { PlanningScene } from "./problem/scene.ts";
 
 /** A pose or a position in the world frame; or joint positions, all of them or some by name. */
 export type MoveGoal = PoseTarget | JointValues;
@@ -26,13 +26,13 @@ export type MoveGoal = PoseTarget | JointValues;
 export interface PlanMoveOptions extends PathOptions, ExternalLoad {
   /** The link that a pose is for. Default: the tool. */
   link?: string;
-  /** A fraction of the fastest pace that the limits allow, above 0 and up to 1. Default 0.5. */
+  /** A fraction of the highest speed that the limits allow, above 0 and up to 1. Default 0.5. */
   speed?: number;
   /** At full speed, in rad/s² or m/s². By default a joint takes 0.2 s to reach its velocity limit, or 4 rad/s. */
   accelerationLimits?: Gain;
 }
 
-/** A coordinate that holds a body, with the target and the torque that it does so by. */
+/** A finger's coordinate, with the servo target and the torque that keep its grip. */
 export interface Finger {
   readonly coordinate: number;
   readonly target: number;
@@ -53,16 +53,17 @@ export const PLAN_MOVE_OPTIONS: readonly string[] = [
   "speed",
   "accelerationLimits",
 ];
-const CLEARANCE = 0.005, SPEED = 0.5;
+const DEFAULT_CLEARANCE = 0.005, DEFAULT_SPEED = 0.5;
 
 /** The coordinates that move fingers of the hands that hold something. */
-function fingersOf({ arm: { joints, robot }, grips, reaches }: PathScene): Finger[] {
+function fingersOf({ arm: { joints, robot }, grips, movesTool }: PlanningScene): Finger[] {
   const { tree } = joints.kernels;
-  const past = tree.bodies.filter(({ parent }) => grips.some(({ hand }) => chainOf(tree, parent).includes(hand)));
-  return [...new Set(past.map(({ coordinate }) => coordinate))].filter((j) => !reaches[j]).map((j) => {
-    // A run ends under the servo. To go on squeezing there, a finger under another mode needs a target past the body.
-    const torque = joints.torques[j], onward = clamp(joints.positions[j] + Math.sign(torque), ...robot.jointLimits[j]);
-    return { coordinate: j, torque, target: joints.mode === "position" ? joints.command[j] : onward };
+  const distal = tree.bodies.filter(({ parent }) => grips.some(({ hand }) => chainOf(tree, parent).includes(hand)));
+  return [...new Set(distal.map(({ coordinate }) => coordinate))].filter((j) => !movesTool[j]).map((j) => {
+    // A run ends in position mode. A finger in another mode then needs a target inside the body to keep its grip.
+    const torque = joints.torques[j],
+      beyondBody = clamp(joints.positions[j] + Math.sign(torque), ...robot.jointLimits[j]);
+    return { coordinate: j, torque, target: joints.mode === "position" ? joints.command[j] : beyondBody };
   });
 }
 
@@ -71,7 +72,7 @@ function errorOf({ reason, message }: PathResult): ElbowError {
   return new ElbowError(known ? reason : "limit-exceeded", message);
 }
 
-/** Reads joint positions into `end`. What is not such may be meant as a place, so the error gives that form too. */
+/** Reads joint positions into `end`. An invalid goal may be a mistyped pose, so the error shows that form too. */
 function readJointGoal(goal: JointValues, robot: Robot, end: Float64Array): void {
   try {
     readJointValues("goal", goal, robot, end, end);
@@ -83,27 +84,31 @@ function readJointGoal(goal: JointValues, robot: Robot, end: Float64Array): void
 
 /** Plans from the arm's present positions to a goal. Throws if there is no path. */
 export async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options: PlanMoveOptions): Promise<Move> {
-  const { robot, joints } = arm, { speed = SPEED, clearance = CLEARANCE, accelerationLimits } = options;
-  const scene = new PathScene(arm, { ...options, clearance }), search = new PathSearch(scene, options);
+  const { robot, joints } = arm, { speed = DEFAULT_SPEED, clearance = DEFAULT_CLEARANCE, accelerationLimits } = options;
+  const scene = new PlanningScene(arm, { ...options, clearance }), planner = new Planner(scene, options);
   const fingers = fingersOf(scene), start = joints.positions.map((q, j) => clamp(q, ...robot.jointLimits[j]));
-  warnOfUnseen(arm, logger);
+  warnOfMissingShapes(arm, logger);
 
-  // An empty gripper goes on to where it was last sent, and a full one stays as it is.
+  // An empty gripper continues to its last target. Fingers that hold a body stay where they are.
   const end = start.map((q, j) =>
-    scene.reaches[j] || joints.mode !== "position" ? q : clamp(joints.command[j], ...robot.jointLimits[j])
+    scene.movesTool[j] || joints.mode !== "position" ? q : clamp(joints.command[j], ...robot.jointLimits[j])
   );
-  if (!isPlace(goal)) readJointGoal(goal, robot, end);
+  if (!isCartesianGoal(goal)) readJointGoal(goal, robot, end);
   for (const { coordinate } of fingers) end[coordinate] = start[coordinate];
-  const refusal = search.refuse(start, "start") ?? (isPlace(goal) ? null : search.refuse(end, "goal"));
-  if (refusal !== null) throw errorOf(refusal);
+  const failure = planner.checkEndpoint(start, "start") ??
+    (isCartesianGoal(goal) ? null : planner.checkEndpoint(end, "goal"));
+  if (failure !== null) throw errorOf(failure);
 
-  const result = await search.connect(start, isPlace(goal) ? solveGoals(scene, goal, end, options.seed) : [end]);
+  const result = await planner.connect(
+    start,
+    isCartesianGoal(goal) ? solveGoals(scene, goal, end, options.seed) : [end],
+  );
   if (!result.found) throw errorOf(result);
   const { gravity, toolWrench } = options;
   return { fingers, trajectory: timeMove(scene, result.path, { speed, accelerationLimits, gravity, toolWrench }) };
 }
 
-/** The motion to a goal. Fingers that hold something have their standing target in it, so running it keeps the grip. */
+/** The trajectory to a goal. Fingers that hold a body keep their servo target in it, so running it keeps the grip. */
 export async function planMove(
   arm: Arm,
   logger: Logger,

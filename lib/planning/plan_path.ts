@@ -6,10 +6,10 @@ import { vector3 } from "../core/vector.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import type { Logger } from "../runtime/logger.ts";
 import type { Arm } from "../world/arm.ts";
-import { warnOfUnseen } from "./collision/model.ts";
-import { PathSearch } from "./planner.ts";
-import { isPlace, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
-import { PathScene } from "./problem/scene.ts";
+import { warnOfMissingShapes } from "./collision/model.ts";
+import { Planner } from "./planner.ts";
+import { isCartesianGoal, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
+import { PlanningScene } from "./problem/scene.ts";
 
 /** Options of `planPath`. */
 export interface PlanPathOptions extends PathOptions {
@@ -17,9 +17,9 @@ export interface PlanPathOptions extends PathOptions {
   start?: JointValues;
   /** Joint positions; those not named stay as at the start. A potential field also takes a world position, in m. */
   goal: JointValues | { position: ArrayLike<number> };
-  /** `"rrtConnect"`, the default, searches everywhere. `"potentialField"` only goes downhill, and can get stuck. */
+  /** `"rrtConnect"`, the default, is global. `"potentialField"` is local, and can end in a local minimum. */
   method?: "rrtConnect" | "potentialField";
-  /** For a potential field: how far past the clearance obstacles repel, in metres. Default 0.1. */
+  /** For a potential field: the distance beyond the clearance within which obstacles repel, in metres. Default 0.1. */
   range?: number;
   /** The link that a goal position is for. Default: the tool. */
   link?: string;
@@ -32,7 +32,7 @@ export async function findPath(arm: Arm, logger: Logger, options: PlanPathOption
   const method = oneOf("method", options.method ?? "rrtConnect", ["rrtConnect", "potentialField"]);
   const range = positive("range", options.range ?? 0.1), { goal: wanted } = options;
   const start = readJointValues("start", options.start ?? positions, robot, positions, new Float64Array(robot.dof));
-  if (isPlace(wanted) && (method === "rrtConnect" || Object.keys(wanted).length > 1)) {
+  if (isCartesianGoal(wanted) && (method === "rrtConnect" || Object.keys(wanted).length > 1)) {
     throw new ElbowError(
       "invalid-argument",
       'goal is a pose; expected joint positions, or a position alone with method "potentialField". ' +
@@ -42,14 +42,15 @@ export async function findPath(arm: Arm, logger: Logger, options: PlanPathOption
   if (options.range !== undefined && method === "rrtConnect") {
     throw invalidArgument("range", range, 'it only with method "potentialField"');
   }
-  const goal = isPlace(wanted)
+  const goal = isCartesianGoal(wanted)
     ? { position: vector3(vector("goal.position", wanted.position, 3)) }
     : readJointValues("goal", wanted, robot, start, new Float64Array(robot.dof));
 
-  const search = new PathSearch(new PathScene(arm, options), options);
-  warnOfUnseen(arm, logger);
-  const refusal = search.refuse(start, "start") ?? (goal instanceof Float64Array ? search.refuse(goal, "goal") : null);
-  if (refusal !== null) return refusal;
-  if (method === "rrtConnect") return await search.connect(start, [goal as Float64Array]);
-  return await search.descend(start, goal, range);
+  const planner = new Planner(new PlanningScene(arm, options), options);
+  warnOfMissingShapes(arm, logger);
+  const failure = planner.checkEndpoint(start, "start") ??
+    (goal instanceof Float64Array ? planner.checkEndpoint(goal, "goal") : null);
+  if (failure !== null) return failure;
+  if (method === "rrtConnect") return await planner.connect(start, [goal as Float64Array]);
+  return await planner.descend(start, goal, range);
 }

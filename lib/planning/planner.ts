@@ -1,4 +1,4 @@
-/** One search for a path, from checking its ends to saying how it went. @module */
+/** Running a search: checking its endpoints, spending its iteration budget, and reporting the result. @module */
 
 import { integer } from "../core/checks.ts";
 import { show } from "../core/errors.ts";
@@ -11,24 +11,24 @@ import { distancesAlong, type Search } from "./space.ts";
 import { shortcut } from "./postprocess/shortcut.ts";
 import { ROUNDING } from "../robot/limits.ts";
 import type { PathFailure, PathOptions, PathResult } from "./problem/query.ts";
-import { describeCollision, type PathScene } from "./problem/scene.ts";
+import { describeCollision, type PlanningScene } from "./problem/scene.ts";
 
-/** A search lets timers and signals run this often, in milliseconds. That changes no result. */
-const BREATH = 30;
+/** A search yields to the event loop this often, in milliseconds. That does not affect its result. */
+const YIELD_INTERVAL_MS = 30;
 
 function failure(reason: PathFailure, message: string, rest: Partial<PathResult> = {}): PathResult {
   return { found: false, path: [], reason, message, collision: null, length: 0, iterations: 0, ...rest };
 }
 
-/** Searches in one scene. Making it checks the options. */
-export class PathSearch {
+/** Runs searches in one scene. The constructor checks the options. */
+export class Planner {
   readonly #random: Random;
-  readonly #scene: PathScene;
+  readonly #scene: PlanningScene;
   readonly #task: TaskOptions;
   readonly #budget: number;
   readonly #shortcuts: number;
 
-  constructor(scene: PathScene, options: PathOptions) {
+  constructor(scene: PlanningScene, options: PathOptions) {
     checkTaskOptions(options);
     this.#random = new Random(options.seed ?? 0);
     this.#scene = scene;
@@ -38,8 +38,8 @@ export class PathSearch {
     throwIfAborted(options.signal, "Planning");
   }
 
-  /** The failure if `q` cannot be that end of a path, or `null`. A rounding error past a limit is taken off `q`. */
-  refuse(q: Float64Array, end: "start" | "goal"): PathResult | null {
+  /** The failure if `q` is not a valid start or goal, or `null`. It clamps a rounding error past a limit, in place. */
+  checkEndpoint(q: Float64Array, end: "start" | "goal"): PathResult | null {
     const { jointLimits, jointNames } = this.#scene.arm.robot;
     for (const [j, [lower, upper]] of jointLimits.entries()) {
       if (q[j] < lower - ROUNDING || q[j] > upper + ROUNDING) {
@@ -48,44 +48,44 @@ export class PathSearch {
       }
       q[j] = clamp(q[j], lower, upper);
     }
-    const collision = this.#scene.obstruction(q, end);
+    const collision = this.#scene.endpointCollision(q, end);
     if (collision === null) return null;
     const fix = "Move them apart, or leave the pair out with disableCollision." +
-      (end === "start" ? this.#freePose(q) : "");
+      (end === "start" ? this.#suggestNamedPose(q) : "");
     return failure(`${end}-in-collision`, `The ${end} is in collision: ${describeCollision(collision)}. ${fix}`, {
       collision,
     });
   }
 
-  /** For an arm that is still at a home in which it collides, a sentence that offers a named pose to start from. */
-  #freePose(start: Float64Array): string {
+  /** If the colliding start is the robot's home, a sentence that suggests a collision-free named pose instead. */
+  #suggestNamedPose(start: Float64Array): string {
     const { home, namedPoses } = this.#scene.arm.robot;
     if (home.some((q, j) => Math.abs(q - start[j]) > ROUNDING)) return "";
     const free = Object.keys(namedPoses)
-      .find((name) => this.#scene.obstruction(Float64Array.from(namedPoses[name]), "start") === null);
+      .find((name) => this.#scene.endpointCollision(Float64Array.from(namedPoses[name]), "start") === null);
     return free === undefined ? "" : ` Or start from robot.namedPoses[${show(free)}], by the option initialPositions.`;
   }
 
-  /** RRT-Connect and shortcuts, between ends that were not refused. The goals get equal shares of the budget in turn. */
+  /** RRT-Connect and shortcuts, between valid endpoints. The goals are tried in turn, on equal shares of the budget. */
   async connect(start: Float64Array, goals: readonly Float64Array[]): Promise<PathResult> {
     const random = this.#random;
     let used = 0;
     for (const [i, goal] of goals.entries()) {
       const space = this.#scene.space([start, goal]), budget = Math.ceil((this.#budget - used) / (goals.length - i));
-      const { path, iterations } = await this.#finish(rrtConnect(space, start, goal, random, budget), used);
+      const { path, iterations } = await this.#runSearch(rrtConnect(space, start, goal, random, budget), used);
       used += iterations;
       if (path !== null) return this.#success(shortcut(space, path, random, this.#shortcuts), used);
     }
-    return this.#spent(used);
+    return this.#outOfBudget(used);
   }
 
-  /** Descent in a potential field, likewise. Obstacles repel within `range` metres. */
+  /** Descent in a potential field, from a valid start. Obstacles repel within `range` metres. */
   async descend(start: Float64Array, goal: Float64Array | { position: Vector3 }, range: number): Promise<PathResult> {
     const space = this.#scene.space(goal instanceof Float64Array ? [start, goal] : [start]);
     const field = fieldOf(this.#scene, goal, range);
-    const { outcome, path, iterations } = await this.#finish(descend(space, field, start, this.#budget));
+    const { outcome, path, iterations } = await this.#runSearch(descend(space, field, start, this.#budget));
     if (outcome === "reached") return this.#success(path, iterations);
-    if (outcome === "spent") return { ...this.#spent(iterations), ...this.#measured(path) };
+    if (outcome === "out-of-budget") return { ...this.#outOfBudget(iterations), ...this.#measured(path) };
     this.#reportEnd();
     const message = `The potential field is stuck in a local minimum after ${iterations} iterations: ` +
       "an obstacle or a joint limit is in the way, or the goal is out of reach. " +
@@ -103,7 +103,7 @@ export class PathSearch {
     return { found: true, ...this.#measured(path), reason: null, message, collision: null, iterations };
   }
 
-  #spent(iterations: number): PathResult {
+  #outOfBudget(iterations: number): PathResult {
     this.#reportEnd();
     const fix = `Raise maxIterations${this.#scene.clearance > 0 ? ", lower the clearance" : ""} or try another seed`;
     return failure("no-path", `No path was found in ${iterations} iterations. ${fix}; there may be none.`, {
@@ -115,15 +115,15 @@ export class PathSearch {
     this.#task.onProgress?.({ done: this.#budget, total: this.#budget });
   }
 
-  async #finish<Result>(search: Search<Result>, used = 0): Promise<Result> {
+  async #runSearch<Result>(search: Search<Result>, used = 0): Promise<Result> {
     const { signal, onProgress } = this.#task, total = this.#budget;
-    for (let rested = performance.now();;) {
+    for (let lastYield = performance.now();;) {
       const next = search.next();
       if (next.done) return next.value;
       onProgress?.({ done: used + next.value, total });
-      if (performance.now() - rested > BREATH) {
+      if (performance.now() - lastYield > YIELD_INTERVAL_MS) {
         await sleep(0);
-        rested = performance.now();
+        lastYield = performance.now();
       }
       throwIfAborted(signal, "Planning");
     }

@@ -1,4 +1,4 @@
-/** What a path search needs to know of a robot and its world. @module */
+/** The configuration space that a search works in: its bounds, its metric and its validity test. @module */
 
 import { coordinateJoints } from "../model/model.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -7,33 +7,36 @@ import type { Robot } from "../robot/robot.ts";
 export type Ranges = readonly (readonly [lower: number, upper: number])[];
 
 /** A distance, and its gradient with respect to the joint coordinates. */
-export interface Slope {
+export interface DistanceGradient {
   readonly distance: number;
   readonly gradient: Float64Array;
 }
 
-/** Says which joint positions, and which straight motions between them, are allowed. */
-export interface Checker {
+/**
+ * Says which joint positions, and which straight motions between them, are allowed. Searches, shortcuts and timing test
+ * motions only through this, so another collision test or a path constraint is another implementation of it.
+ */
+export interface Validator {
   isFree(q: Float64Array): boolean;
   /** Whether every pose between two free ones is free. */
   isMotionFree(from: Float64Array, to: Float64Array): boolean;
-  /** How far, in metres, whatever last caused a refusal is at `q`. With it, a search can slide along obstacles. */
-  blockerAt?(q: Float64Array): Slope | null;
+  /** The distance at `q`, in metres, of the pair that failed the last test. It lets a search slide along obstacles. */
+  blockingPairAt?(q: Float64Array): DistanceGradient | null;
 }
 
 /** A box of joint positions with obstacles in it. */
 export interface SearchSpace {
-  readonly checker: Checker;
+  readonly validator: Validator;
   readonly ranges: Ranges;
   /** Radians for a unit of each coordinate. */
   readonly weights: Float64Array;
 }
 
-/** A search yields how many iterations it has done, now and then, so that its caller can report, wait or give up. */
+/** A search yields its iteration count at intervals, so that its caller can report progress or cancel it. */
 export type Search<Result> = Generator<number, Result>;
 
-/** The spacing of a first, quick look along a motion, in radians. */
-const COARSE = 0.2;
+/** The spacing of the samples in a coarse check of a motion, in radians. */
+const COARSE_RESOLUTION = 0.2;
 
 /** In the joint-space metric, one metre of a prismatic joint counts as this many radians. */
 export const RADIANS_PER_METRE = 2;
@@ -64,15 +67,15 @@ export function distancesAlong(weights: Float64Array, path: readonly Float64Arra
 }
 
 /** Whether a few poses between two ends are free. The middle comes first, then the quarters, and so on. */
-export function looksFree({ checker, weights }: SearchSpace, from: Float64Array, to: Float64Array): boolean {
-  const parts = Math.ceil(weightedDistance(weights, from, to) / COARSE);
+export function passesCoarseCheck({ validator, weights }: SearchSpace, from: Float64Array, to: Float64Array): boolean {
+  const parts = Math.ceil(weightedDistance(weights, from, to) / COARSE_RESOLUTION);
   for (let gap = 2 ** Math.floor(Math.log2(parts)); gap >= 1; gap /= 2) {
-    for (let k = gap; k < parts; k += 2 * gap) if (!checker.isFree(between(from, to, k / parts))) return false;
+    for (let k = gap; k < parts; k += 2 * gap) if (!validator.isFree(between(from, to, k / parts))) return false;
   }
   return true;
 }
 
-/** Whether a motion is proved free. Most that are not fail the quick look, so that comes first. */
-export function isProved(space: SearchSpace, from: Float64Array, to: Float64Array): boolean {
-  return looksFree(space, from, to) && space.checker.isMotionFree(from, to);
+/** Whether a motion is proved free. The coarse check comes first, since it rejects most colliding motions cheaply. */
+export function isMotionValid(space: SearchSpace, from: Float64Array, to: Float64Array): boolean {
+  return passesCoarseCheck(space, from, to) && space.validator.isMotionFree(from, to);
 }

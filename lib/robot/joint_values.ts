@@ -7,7 +7,7 @@ import type { Robot } from "./robot.ts";
 /** One number for each joint, or numbers for some of the joints by their names. */
 export type JointValues = ArrayLike<number> | Readonly<Record<string, number>>;
 
-/** The given joints' places, with their values unchecked. */
+/** The index of each given joint, with its value unchecked. */
 export function jointEntries(name: string, values: JointValues, { dof, jointNames }: Robot): [number, unknown][] {
   if (isList(values) && values.length === dof) return Array.from(values, (value, j) => [j, value]);
   if (values?.constructor !== Object || isList(values)) {

@@ -21,15 +21,15 @@ export interface DistanceOptions {
   self?: boolean;
 }
 
-/** No row is cut into more parts than this, however far it jumps. */
-const MOST_PARTS = 100_000;
+/** No row is subdivided more often than this, however far it jumps. */
+const MAX_SUBDIVISIONS = 100_000;
 
 /** A pair's two names as one key, in either order. */
 export function keyOf({ a, b }: Collision): string {
   return JSON.stringify(a < b ? [a, b] : [b, a]);
 }
 
-/** What overlaps the arm now, and what pushed on it in the last step: solid things touch without overlapping. */
+/** What overlaps the arm now, and what pushed on it in the last step: shapes can be in contact without overlapping. */
 export function presentCollisions(arm: Arm, scope: Scope = "all"): Collision[] {
   const overlaps = arm.probe.collisions(arm.joints.positions, scope), known = new Set(overlaps.map(keyOf));
   const touches = contactsOf(arm.scene, arm).filter((contact) => !known.has(keyOf(contact)));
@@ -70,11 +70,11 @@ export function sweepCollisions(arm: Arm, trajectory: PartialTrajectory, resolut
       const middle = 3 * (to.positions[j] - from.positions[j]) - first - last;
       length = Math.max(length, weights[j] * Math.max(Math.abs(first), Math.abs(middle), Math.abs(last)));
     }
-    const parts = Math.min(MOST_PARTS, Math.max(1, Math.ceil(length / resolution))),
+    const subdivisions = Math.min(MAX_SUBDIVISIONS, Math.max(1, Math.ceil(length / resolution))),
       deepest = new Map<string, Collision>();
-    for (let k = 1; k <= parts; k++) {
-      if (k < parts) curve.sampleRow(step - 1, k / parts, point);
-      for (const hit of probe.collisions((k < parts ? point : to).positions)) {
+    for (let k = 1; k <= subdivisions; k++) {
+      if (k < subdivisions) curve.sampleRow(step - 1, k / subdivisions, point);
+      for (const hit of probe.collisions((k < subdivisions ? point : to).positions)) {
         if (hit.depth > (deepest.get(keyOf(hit))?.depth ?? 0)) deepest.set(keyOf(hit), hit);
       }
     }

@@ -26,7 +26,7 @@ export interface SimulationOptions extends LimitOptions, WorldOptions {
   initialPositions?: ArrayLike<number>;
   /** Paces runs against the clock: 1 is real time and 0.5 half speed. Unset: full speed, or 1 while a live view is open. */
   realTimeFactor?: number;
-  /** Where messages go, or the least level to print. Default `"warn"`. */
+  /** Where messages go, or the lowest level to print. Default `"warn"`. */
   logger?: Logger | LogLevel;
 }
 

@@ -10,7 +10,7 @@ import { clamp } from "../core/vector.ts";
 import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import { conduct } from "./run/scheduler.ts";
+import { scheduleRun } from "./run/scheduler.ts";
 import type { Driver } from "./run/drivers.ts";
 import type { Run } from "./run/run.ts";
 import { Runner } from "./run/runner.ts";
@@ -21,7 +21,7 @@ export interface RelayOptions extends TaskOptions {
   /** The relay's torque either way, in N·m. By default what swings the joint by about 10 mrad, well above friction. */
   torque?: number;
   /**
-   * How late the relay sees the joint, in seconds, rounded up to whole steps: the latency that the gains must bear.
+   * How late the relay sees the joint, in seconds, rounded up to whole steps: the latency that the gains must tolerate.
    * Without any, a rigid joint has no ultimate point. By default 3 steps, and at least 10 ms.
    */
   delay?: number;
@@ -39,7 +39,7 @@ export interface RelayResult extends UltimatePoint {
   torque: number;
   /** The relay's delay, in seconds. */
   delay: number;
-  /** Half the oscillation's height, in rad or m. */
+  /** Half the oscillation's peak-to-peak height, in rad or m. */
   amplitude: number;
   /** The whole experiment, to plot or save. */
   run: Run;
@@ -63,10 +63,10 @@ interface Switching {
 }
 
 /** The amplitude that the default torque aims for, in rad or m. */
-const SWING = 0.01;
-/** A steady oscillation has this many cycles. Its height drifts by this part at most, and one cycle's by that. */
-const CYCLES = 4, DRIFT = 0.1, SPREAD = 0.5;
-const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
+const TARGET_AMPLITUDE = 0.01;
+/** A steady oscillation has this many cycles. Its amplitude drifts, and its cycles differ, by at most these fractions. */
+const MIN_CYCLES = 4, MAX_DRIFT = 0.1, MAX_SPREAD = 0.5;
+const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 
 function jointIndex({ jointNames, dof }: Robot, joint: string | number): number {
   if (typeof joint !== "string") return integer("joint", joint, 0, dof - 1);
@@ -83,10 +83,10 @@ function noOscillation({ jointNames }: Robot, joint: number, reason: string): El
 
 function planRelay({ robot, joints }: Arm, joint: number, options: RelayOptions): Relay {
   const { dof } = robot, { tree } = joints.kernels, timeStep = joints.timeStep[0];
-  const center = joints.positions.slice(), still = new Float64Array(dof);
+  const center = joints.positions.slice(), zero = new Float64Array(dof);
   const inertia = robot.massMatrix(center)[joint][joint];
-  const holding = robot.inverseDynamics(center, still, still, { gravity: joints.gravity })[joint];
-  const spare = Math.min(joints.limits[MOST * dof + joint] - holding, holding - joints.limits[LEAST * dof + joint]);
+  const holding = robot.inverseDynamics(center, zero, zero, { gravity: joints.gravity })[joint];
+  const spare = Math.min(joints.limits[UPPER * dof + joint] - holding, holding - joints.limits[LOWER * dof + joint]);
   if (spare <= 0) throw noOscillation(robot, joint, "its motor cannot hold this pose. Choose another.");
 
   const wait = positive("delay", options.delay ?? Math.max(3 * timeStep, 0.01));
@@ -94,8 +94,8 @@ function planRelay({ robot, joints }: Arm, joint: number, options: RelayOptions)
   const damping = nonNegative("damping", options.damping ?? Math.max(0, inertia / (2 * delay) - tree.damping[joint]));
 
   // The ultimate gain is near damping / delay. The added damping can take as much torque as the relay does.
-  const usual = Math.max(SWING * (damping + tree.damping[joint]) / delay, 5 * tree.friction[joint]);
-  const torque = positive("torque", options.torque ?? Math.min(usual || inertia, 0.45 * spare));
+  const defaultTorque = Math.max(TARGET_AMPLITUDE * (damping + tree.damping[joint]) / delay, 5 * tree.friction[joint]);
+  const torque = positive("torque", options.torque ?? Math.min(defaultTorque || inertia, 0.45 * spare));
   if (torque <= spare) return { joint, center, holding, torque, damping, delaySteps };
   throw invalidArgument(
     "torque",
@@ -107,7 +107,7 @@ function planRelay({ robot, joints }: Arm, joint: number, options: RelayOptions)
 /** The servo holds every joint, but the relay's has both its torque limits set to the torque that it must give. */
 function relayDriver({ joints, robot: { dof } }: Arm, relay: Relay, switching: Switching): Driver {
   const { joint, center, holding, torque, damping, delaySteps } = relay, { limits } = joints;
-  const least = limits[LEAST * dof + joint], most = limits[MOST * dof + joint], seen: number[] = [];
+  const minTorque = limits[LOWER * dof + joint], maxTorque = limits[UPPER * dof + joint], seen: number[] = [];
   return {
     name: "a relay",
     command(step): void {
@@ -115,14 +115,14 @@ function relayDriver({ joints, robot: { dof } }: Arm, relay: Relay, switching: S
       const sign = step >= delaySteps && seen[step - delaySteps] > center[joint] ? -1 : 1;
       const wanted = holding + sign * torque - damping * joints.velocities[joint];
       switching.signs.push(sign);
-      switching.saturated ||= wanted < least || wanted > most;
-      limits[LEAST * dof + joint] = limits[MOST * dof + joint] = clamp(wanted, least, most);
+      switching.saturated ||= wanted < minTorque || wanted > maxTorque;
+      limits[LOWER * dof + joint] = limits[UPPER * dof + joint] = clamp(wanted, minTorque, maxTorque);
       joints.setCommand("position", center);
     },
   };
 }
 
-function height(values: number[]): number {
+function peakToPeak(values: number[]): number {
   return values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b));
 }
 
@@ -153,25 +153,30 @@ function measure(
     throw fail("it reached a limit of its travel. Start further from the limit, or lower torque.");
   }
   if (saturated) throw fail("its motor reached its torque limit. Lower torque or damping.");
-  if (height(positions.slice(positions.length >> 1)) < 1e-9) {
+  if (peakToPeak(positions.slice(positions.length >> 1)) < 1e-9) {
     throw fail(`it stands still under a torque of ${+torque.toPrecision(3)}. Raise torque, or free what holds it.`);
   }
 
   const starts = signs.flatMap((sign, k) => 2 * k >= signs.length && sign > signs[k - 1] ? [k] : []);
   const cycles = starts.slice(1).map((end, i) => positions.slice(starts[i], end));
-  if (cycles.length < CYCLES) {
+  if (cycles.length < MIN_CYCLES) {
     throw fail(
-      `the second half of the run has ${cycles.length} cycle(s), and needs ${CYCLES}. Raise duration or damping.`,
+      `the second half of the run has ${cycles.length} cycle(s), and needs ${MIN_CYCLES}. Raise duration or damping.`,
     );
   }
   const [first, last] = [starts[0], starts[cycles.length]], period = (last - first) / cycles.length;
-  const amplitudes = cycles.map((cycle) => height(cycle) / 2), amplitude = mean(amplitudes), half = cycles.length >> 1;
+  const amplitudes = cycles.map((cycle) => peakToPeak(cycle) / 2),
+    amplitude = mean(amplitudes),
+    half = cycles.length >> 1;
   const [early, late] = [amplitudes.slice(0, half), amplitudes.slice(-half)].map(mean);
-  if (Math.abs(late - early) > DRIFT * amplitude) {
+  if (Math.abs(late - early) > MAX_DRIFT * amplitude) {
     const [from, to] = [early, late].map((value) => +value.toPrecision(3));
     throw fail(`its amplitude is still changing, from ${from} to ${to}. Raise damping or duration.`);
   }
-  if (height(amplitudes) > SPREAD * amplitude || height(cycles.map(({ length }) => length)) > 1 + SPREAD * period) {
+  if (
+    peakToPeak(amplitudes) > MAX_SPREAD * amplitude ||
+    peakToPeak(cycles.map(({ length }) => length)) > 1 + MAX_SPREAD * period
+  ) {
     throw fail("its cycles are irregular. Raise delay or torque, and keep the arm clear of contact.");
   }
 
@@ -221,7 +226,7 @@ async function experiment(sim: Simulation, joint: string | number, options: Rela
 
   const before = sim.snapshot();
   try {
-    const run = await conduct(arm.scene, runner),
+    const run = await scheduleRun(arm.scene, runner),
       { gain, period, amplitude } = measure(arm.robot, relay, switching, run);
     return { ultimateGain: gain, ultimatePeriod: period * timeStep, damping, torque, delay, amplitude, run };
   } finally {

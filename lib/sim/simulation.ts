@@ -25,14 +25,14 @@ import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensor
 import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
 import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
-import { backdrops, trackAround } from "./run/scene_record.ts";
+import { sceneRecords, trackSurroundings } from "./run/scene_record.ts";
 import { type DistanceOptions, minimumDistance, presentCollisions, sweepCollisions } from "./collisions.ts";
-import { conduct } from "./run/scheduler.ts";
+import { scheduleRun } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
 import { joinWorld, worldFor } from "./join_world.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { capTorques } from "../world/torque_limits.ts";
-import { warnOfUnseen } from "../planning/collision/model.ts";
+import { warnOfMissingShapes } from "../planning/collision/model.ts";
 import { type MoveGoal, planMove, type PlanMoveOptions } from "../planning/plan_move.ts";
 import {
   type LiveView,
@@ -177,13 +177,13 @@ export class Simulation implements Disposable {
     this.#command("velocity", "qd", qd);
   }
 
-  /** Switches the servo off and applies the torques `tau`, cut to the torque limits. */
+  /** Switches the servo off and applies the torques `tau`, clamped to the torque limits. */
   setJointTorques(tau: JointValues): void {
     this.#command("torque", "tau", tau);
   }
 
   /**
-   * Holds motors to less than their torque limits, in every mode, until the next reset. That sets a gripper's force.
+   * Lowers motors' torque limits, in every mode, until the next reset. Use it to set a gripper's force.
    * `Infinity` gives a motor its own limit again.
    */
   setMaxTorques(torques: JointValues): void {
@@ -321,7 +321,7 @@ export class Simulation implements Disposable {
     if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
       return presentAs("violations", violations);
     }
-    warnOfUnseen(arm, this.logger);
+    warnOfMissingShapes(arm, this.logger);
     return presentAs(
       "violations",
       violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step),
@@ -332,7 +332,7 @@ export class Simulation implements Disposable {
   checkCollisions(q?: ArrayLike<number>): Collision[] {
     const arm = this.#open();
     const collisions = q === undefined ? presentCollisions(arm) : arm.probe.collisions(vector("q", q, this.robot.dof));
-    warnOfUnseen(arm, this.logger);
+    warnOfMissingShapes(arm, this.logger);
     for (const { a, b, depth } of collisions) {
       this.logger.warn(`Collision between "${a}" and "${b}", ${(1000 * depth).toFixed(1)} mm deep.`);
     }
@@ -359,7 +359,7 @@ export class Simulation implements Disposable {
     setCollision(this.#open().scene, this.#arm, a, b, false);
   }
 
-  /** Makes a pair count that was left out, for whatever reason. */
+  /** Includes a pair in contact and queries again, whatever excluded it. */
   enableCollision(a: Body | string, b: Body | string): void {
     setCollision(this.#open().scene, this.#arm, a, b, true);
   }
@@ -375,9 +375,9 @@ export class Simulation implements Disposable {
    * or as planned for a trajectory.
    */
   plotTrajectoryInScene(motion: Run | TrajectoryInput, options: FigureOptions = {}): Figure {
-    const { tracks } = trackAround(this.#open()), { robot } = this;
+    const { tracks } = trackSurroundings(this.#open()), { robot } = this;
     const isRun = motion instanceof Run && motion.jointNames.length === robot.dof && motion.time.length > 0;
-    if (isRun) return sceneFigure(robot, motion, options, backdrops.get(motion)?.tracks ?? tracks);
+    if (isRun) return sceneFigure(robot, motion, options, sceneRecords.get(motion)?.tracks ?? tracks);
     const checked = checkTrajectory(motion, robot.dof);
     return sceneFigure(robot, { ...checked, time: timesOf(checked, this.timeStep) }, options, tracks);
   }
@@ -435,8 +435,8 @@ export class Simulation implements Disposable {
 
   #command(mode: Mode, name: string, values: JointValues): void {
     const { joints } = this.#idle();
-    const usual = mode === joints.mode ? joints.command : mode === "position" ? joints.positions : null;
-    joints.setCommand(mode, readJointValues(name, values, this.robot, usual, this.#scratch));
+    const defaults = mode === joints.mode ? joints.command : mode === "position" ? joints.positions : null;
+    joints.setCommand(mode, readJointValues(name, values, this.robot, defaults, this.#scratch));
   }
 
   async #run(driver: (arm: Arm) => Driver, trajectory: TrajectoryInput, options: RunOptions): Promise<Run> {
@@ -448,7 +448,7 @@ export class Simulation implements Disposable {
       trajectory,
       options,
     );
-    return await this.#busyWith(() => conduct(arm.scene, runner));
+    return await this.#busyWith(() => scheduleRun(arm.scene, runner));
   }
 
   async #busyWith<Result>(work: () => Promise<Result>): Promise<Result> {

@@ -8,12 +8,12 @@ import type { Arm } from "./arm.ts";
 
 const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 
-/** The least and the most torque that a motor may give now. */
+/** A motor's present lower and upper torque limit. */
 export function torqueRange({ robot: { dof }, joints: { limits } }: Arm, j: number): number[] {
   return [LOWER, UPPER].map((field) => limits[field * dof + j]).map((x) => Math.abs(x) < UNBOUNDED ? x : x * Infinity);
 }
 
-/** Holds motors to a torque in either direction, or to their own limit if that is less. */
+/** Caps the magnitude of motors' torques. A cap above a motor's own limit restores that limit. */
 export function capTorques({ robot, joints: { limits } }: Arm, caps: JointValues): void {
   const entries = jointEntries("torques", caps, robot).map(([j, cap]) => {
     if (typeof cap === "number" && cap >= 0) return [j, Math.min(cap, UNBOUNDED)];

@@ -4,7 +4,7 @@ import { flag, integer, knownOptions, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import type { TargetPart } from "../../mechanics/pose_descent.ts";
-import { FARTHEST } from "../../kinematics/pose_solver.ts";
+import { MAX_TARGET_DISTANCE } from "../../kinematics/pose_solver.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { allocate, countRows, type FlatRows, readRows } from "../rows/arguments.ts";
 
@@ -62,10 +62,12 @@ function readPoses(flatTargets: FlatRows, width: number): Float64Array {
     poses[to + 6] = 1;
     for (let k = 0; k < width; k++) poses[to + k] = given[from + k];
     const length = Math.hypot(poses[to + 3], poses[to + 4], poses[to + 5], poses[to + 6]);
-    if (!(length > 1e-6 && length < Infinity) || Math.hypot(poses[to], poses[to + 1], poses[to + 2]) > FARTHEST) {
+    if (
+      !(length > 1e-6 && length < Infinity) || Math.hypot(poses[to], poses[to + 1], poses[to + 2]) > MAX_TARGET_DISTANCE
+    ) {
       const message =
         `Row ${row} of flatTargets is [${given.subarray(from, from + width)}]; expected a position within ` +
-        `${FARTHEST} m of the origin and, unless positionOnly is set, a rotation such as [0, 0, 0, 1].`;
+        `${MAX_TARGET_DISTANCE} m of the origin and, unless positionOnly is set, a rotation such as [0, 0, 0, 1].`;
       throw new ElbowError("invalid-argument", message);
     }
     for (let k = 3; k < 7; k++) poses[to + k] /= length;

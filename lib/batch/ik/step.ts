@@ -23,7 +23,7 @@ import {
   type TargetPart,
 } from "../../mechanics/pose_descent.ts";
 import type { Tree } from "../../mechanics/tree.ts";
-import { HASTY, PATIENT } from "../../kinematics/pose_solver.ts";
+import { FULL_DESCENT, QUICK_DESCENT } from "../../kinematics/pose_solver.ts";
 import { join, type Layout, lengthOf, split } from "../backends/layout.ts";
 
 /** `phase` is the next restart's place in each joint's range. `closest` is the best point of the earlier descents. */
@@ -70,7 +70,7 @@ function advance(tree: Tree, link: number, part: TargetPart, precision: Precisio
 
   // The guess comes first, and the closest miss last. Both get more patience than the restarts between them.
   const byAttempt = (key: "window" | "ratio"): Scalar =>
-    ifLess(0, attempt, ifLess(restarts, attempt, PATIENT[key], HASTY[key]), PATIENT[key]);
+    ifLess(0, attempt, ifLess(restarts, attempt, FULL_DESCENT[key], QUICK_DESCENT[key]), FULL_DESCENT[key]);
   const isDue = ifLess(0, state.countdown[0], 0, 1);
   const stalled = ifLess(cost, mul(byAttempt("ratio"), state.earlier[0]), 0, isDue);
   const missed = ifLess(restarts, attempt, mul(stalled, MISSED), 0);

@@ -8,7 +8,7 @@ import { isPeriodic } from "../../mechanics/mobility.ts";
 import { COST, DAMPING, FIRST_COST, FIRST_DAMPING } from "../../mechanics/pose_descent.ts";
 import { UNBOUNDED } from "../../mechanics/step/problem.ts";
 import { nearestTurn } from "../../kinematics/inverse_kinematics.ts";
-import { type Bounds, boundsOf, PATIENT, PoseSolver } from "../../kinematics/pose_solver.ts";
+import { type Bounds, boundsOf, FULL_DESCENT, PoseSolver } from "../../kinematics/pose_solver.ts";
 import { poseAt } from "../../core/pose.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { CpuWork } from "../backends/cpu.ts";
@@ -138,7 +138,7 @@ export class DescentWork implements Work {
     for (const j of this.#periodic) {
       q[j] = clamp(nearestTurn(q[j], this.#guess(row, j), lower[j], upper[j]), lower[j], upper[j]);
     }
-    const patience = states[at + this.#at.outcome] === SOLVED ? PATIENT : { ...PATIENT, most: 1 };
+    const patience = states[at + this.#at.outcome] === SOLVED ? FULL_DESCENT : { ...FULL_DESCENT, maxIterations: 1 };
     solver.aim(poseAt(this.#searches.poses, 7 * row));
     result.converged[row] = Number(solver.descend(q, this.#limits, this.#searches.tolerance, patience));
     result.q.set(q, row * q.length);

@@ -9,7 +9,7 @@ import { clamp, cross, dot, minus, norm, unit, type Vector3, vector3 } from "../
 import type { Convex } from "../shapes/convex.ts";
 import type { Hull } from "../shapes/hull.ts";
 
-/** The range of `t` for which the line is inside everything that it has been cut by so far. */
+/** The range of `t` for which the line is inside every volume that it has been clipped to so far. */
 const span = new Float64Array(2);
 const planes = new WeakMap<Hull, Float64Array>();
 
@@ -29,8 +29,8 @@ function planesOf(hull: Hull): Float64Array {
   return found;
 }
 
-/** Cuts the span to where `|start + t · rate| ≤ half`. Returns whether any is left. */
-function cutBySlab(start: number, rate: number, half: number): boolean {
+/** Clips the span to where `|start + t · rate| ≤ half`. Returns whether any is left. */
+function clipToSlab(start: number, rate: number, half: number): boolean {
   if (rate === 0) return Math.abs(start) <= half;
   const middle = -start / rate, reach = half / Math.abs(rate);
   if (middle - reach > span[0]) span[0] = middle - reach;
@@ -38,12 +38,12 @@ function cutBySlab(start: number, rate: number, half: number): boolean {
   return span[0] <= span[1];
 }
 
-/** Cuts the span to where the line is within `radius` of the z axis. Returns whether any is left. */
-function cutByTube(o: Float64Array, d: Float64Array, radius: number): boolean {
+/** Clips the span to where the line is within `radius` of the z axis. Returns whether any is left. */
+function clipToTube(o: Float64Array, d: Float64Array, radius: number): boolean {
   const square = d[0] * d[0] + d[1] * d[1];
   if (square < 1e-200) return o[0] * o[0] + o[1] * o[1] <= radius * radius;
   const aside = o[0] * d[1] - o[1] * d[0], room = square * radius * radius - aside * aside;
-  return room >= 0 && cutBySlab(o[0] * d[0] + o[1] * d[1], square, Math.sqrt(room));
+  return room >= 0 && clipToSlab(o[0] * d[0] + o[1] * d[1], square, Math.sqrt(room));
 }
 
 /** Where the line enters a sphere about `[0, 0, height]`, or `Infinity`. */
@@ -58,16 +58,16 @@ function enterSphere(o: Float64Array, d: Float64Array, height: number, radius: n
 /** Where the line enters the space behind all the planes, or `Infinity` if that is not before `limit`. */
 function enterPlanes(o: Float64Array, d: Float64Array, all: Float64Array, limit: number): number {
   const ox = o[0], oy = o[1], oz = o[2], dx = d[0], dy = d[1], dz = d[2];
-  let enter = span[0], leave = Math.min(span[1], limit);
-  for (let k = 0; k < all.length && enter <= leave; k += 4) {
+  let enter = span[0], exit = Math.min(span[1], limit);
+  for (let k = 0; k < all.length && enter <= exit; k += 4) {
     const x = all[k], y = all[k + 1], z = all[k + 2];
     const room = all[k + 3] - x * ox - y * oy - z * oz, rate = x * dx + y * dy + z * dz;
-    if (rate * enter <= room && rate * leave <= room) continue;
+    if (rate * enter <= room && rate * exit <= room) continue;
     if (rate === 0) return Infinity;
     if (rate < 0) enter = Math.max(enter, room / rate);
-    else leave = Math.min(leave, room / rate);
+    else exit = Math.min(exit, room / rate);
   }
-  return enter <= leave ? enter : Infinity;
+  return enter <= exit ? enter : Infinity;
 }
 
 /**
@@ -80,13 +80,13 @@ export function enterSolid(convex: Convex, o: Float64Array, d: Float64Array, lim
   span[1] = Infinity;
   if (kind === "plane") return d[2] < 0 ? -o[2] / d[2] : Infinity;
   if (kind === "capsule") {
-    if (!cutByTube(o, d, rounding)) return Infinity;
-    const side = cutBySlab(o[2], d[2], half[2]) ? span[0] : Infinity;
+    if (!clipToTube(o, d, rounding)) return Infinity;
+    const side = clipToSlab(o[2], d[2], half[2]) ? span[0] : Infinity;
     return Math.min(side, enterSphere(o, d, half[2], rounding), enterSphere(o, d, -half[2], rounding));
   }
-  if (!cutBySlab(o[2], d[2], half[2])) return Infinity;
-  if (kind === "cylinder") return cutByTube(o, d, half[0]) ? span[0] : Infinity;
-  if (!cutBySlab(o[0], d[0], half[0]) || !cutBySlab(o[1], d[1], half[1])) return Infinity;
+  if (!clipToSlab(o[2], d[2], half[2])) return Infinity;
+  if (kind === "cylinder") return clipToTube(o, d, half[0]) ? span[0] : Infinity;
+  if (!clipToSlab(o[0], d[0], half[0]) || !clipToSlab(o[1], d[1], half[1])) return Infinity;
   return kind === "box" ? span[0] : enterPlanes(o, d, planesOf(convex.hull!), limit);
 }
 

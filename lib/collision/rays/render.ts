@@ -1,4 +1,4 @@
-/** Drawing solids into a depth image, with one exact ray for each pixel that a solid's bounding box covers. @module */
+/** Rendering colliders to a depth image: one exact ray for each pixel that a collider's bounding box covers. @module */
 
 import { invertPose, type Pose } from "../../core/pose.ts";
 import type { Convex } from "../shapes/convex.ts";
@@ -35,8 +35,8 @@ export interface Pixels {
   readonly segmentation: Int32Array;
 }
 
-/** A solid as a camera sees it: its frame in the optical frame, the pixels that it may cover and its least depth. */
-interface Sighting {
+/** A collider as a camera sees it: its pose in the optical frame, the pixels that it may cover and its minimum depth. */
+interface Projection {
   readonly convex: Convex;
   readonly id: number;
   readonly frame: Float64Array;
@@ -63,8 +63,8 @@ function visibleCorners({ half, rounding }: Convex, frame: Float64Array, near: n
   });
 }
 
-function sight({ convex }: Collider, id: number, frame: Float64Array, lens: Intrinsics): Sighting {
-  const { width, height, fx, fy, cx, cy, near } = lens;
+function project({ convex }: Collider, id: number, frame: Float64Array, intrinsics: Intrinsics): Projection {
+  const { width, height, fx, fy, cx, cy, near } = intrinsics;
   const whole = { convex, id, frame, left: 0, right: width - 1, top: 0, bottom: height - 1, nearest: Number.MAX_VALUE };
   if (convex.kind === "plane") return whole; // it is cheap, and hides little: it comes last
   const corners = visibleCorners(convex, frame, near);
@@ -77,9 +77,12 @@ function sight({ convex }: Collider, id: number, frame: Float64Array, lens: Intr
   return whole;
 }
 
-function draw(sighting: Sighting, lens: Intrinsics, { depth, segmentation }: Pixels): void {
-  const { convex, id, frame } = sighting, { width, fx, fy, cx, cy, near, far } = lens;
-  const left = sighting.left | 0, right = sighting.right | 0, top = sighting.top | 0, bottom = sighting.bottom | 0;
+function draw(projection: Projection, intrinsics: Intrinsics, { depth, segmentation }: Pixels): void {
+  const { convex, id, frame } = projection, { width, fx, fy, cx, cy, near, far } = intrinsics;
+  const left = projection.left | 0,
+    right = projection.right | 0,
+    top = projection.top | 0,
+    bottom = projection.bottom | 0;
   const eye = new Float64Array(3), along = new Float64Array(3);
   pointIn(frame, eye, eye);
   for (let row = top; row <= bottom; row++) {
@@ -96,18 +99,23 @@ function draw(sighting: Sighting, lens: Intrinsics, { depth, segmentation }: Pix
   }
 }
 
-/** What a camera at `pose` sees of some pieces. A pixel's id is its part's place in `parts`. */
-export function render(pieces: readonly Collider[], parts: readonly Part[], pose: Pose, lens: Intrinsics): Pixels {
-  const size = lens.width * lens.height, view = frameOfPose(invertPose(pose));
+/** What a camera at `pose` sees of some colliders. A pixel's id is its part's index in `parts`. */
+export function render(
+  colliders: readonly Collider[],
+  parts: readonly Part[],
+  pose: Pose,
+  intrinsics: Intrinsics,
+): Pixels {
+  const size = intrinsics.width * intrinsics.height, view = frameOfPose(invertPose(pose));
   const pixels = { depth: new Float32Array(size).fill(Infinity), segmentation: new Int32Array(size).fill(-1) };
   const ids = new Map(parts.map((part, id) => [part, id]));
-  const sightings = pieces.map((piece) => {
+  const projections = colliders.map((collider) => {
     const frame = new Float64Array(FRAME);
-    composeFrames(view, piece.frame, frame);
-    return sight(piece, ids.get(piece.part)!, frame, lens);
+    composeFrames(view, collider.frame, frame);
+    return project(collider, ids.get(collider.part)!, frame, intrinsics);
   }).filter(({ left, right, top, bottom }) => left <= right && top <= bottom);
 
   // From front to back, so that a hidden hull is dismissed by its bounding box.
-  for (const sighting of sightings.sort((a, b) => a.nearest - b.nearest)) draw(sighting, lens, pixels);
+  for (const projection of projections.sort((a, b) => a.nearest - b.nearest)) draw(projection, intrinsics, pixels);
   return pixels;
 }

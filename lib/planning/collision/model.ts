@@ -13,23 +13,23 @@ import type { Grip } from "../../world/grip.ts";
 import { type Pair, pairUp } from "../../collision/pairs.ts";
 import type { CollisionObject } from "../../world/engines/exact/mover.ts";
 import type { Logger } from "../../runtime/logger.ts";
-import type { Slope } from "../space.ts";
+import type { DistanceGradient } from "../space.ts";
 
-/** Where a pair is nearest, and which of its parts are. */
-export interface Approach extends Nearest {
+/** A pair's closest points, and the parts that they lie on. */
+export interface ClosestPoints extends Nearest {
   readonly a: Part;
   readonly b: Part;
 }
 
-/** A cluster's pieces anew, in a frame in which the cluster's own is at `pose`. */
+/** A copy of a compound, with its colliders moved by `pose` within its frame. */
 function copyOf({ colliders }: Compound, pose: Pose): Compound {
   return new Compound(
     colliders.map(({ convex, local, part }) => [{ convex, origin: composePoses(pose, poseOfFrame(local)) }, part]),
   );
 }
 
-/** A member as an obstacle that stays where it is now. */
-function frozen({ compound }: CollisionObject): CollisionObject {
+/** A copy of an object, as a fixed obstacle at its present pose. */
+function fixedCopy({ compound }: CollisionObject): CollisionObject {
   const copy = copyOf(compound, identityPose());
   copy.moveTo(compound.frame);
   return { compound: copy, mover: null, body: -1, mass: Infinity };
@@ -40,13 +40,13 @@ export class CollisionModel {
   /** Links and held bodies, each against an obstacle. */
   readonly worldPairs: readonly Pair[];
   /** Links and held bodies against each other. A held body is not checked against its hand and fingers. */
-  readonly ownPairs: readonly Pair[];
+  readonly selfPairs: readonly Pair[];
   /** The held bodies. The frame of each is that of its hand. */
   readonly held: readonly CollisionObject[];
   readonly #shapes: ArmShapes;
 
   constructor(readonly arm: Arm, grips: readonly Grip[]) {
-    const { arms, bodies, rules } = arm.scene, { tree } = arm.joints.kernels, counts = rules.test(arm);
+    const { arms, bodies, rules } = arm.scene, { tree } = arm.joints.kernels, isEnabled = rules.test(arm);
     const shapes = this.#shapes = arm.copyShapes(), links = arm.collisionObjects(shapes);
     shapes.moveTo(arm.joints.positions);
     this.held = grips.map(({ body: { object, pose }, hand }) => {
@@ -58,12 +58,12 @@ export class CollisionModel {
       ...arms.flatMap((other) => other === arm ? [] : other.collisionObjects()),
     ];
     // The far end of an arm is the likeliest to hit something, so it is tried first.
-    this.worldPairs = pairUp([...this.held, ...links.toReversed()], obstacles.map(frozen), counts);
-    this.ownPairs = [
+    this.worldPairs = pairUp([...this.held, ...links.toReversed()], obstacles.map(fixedCopy), isEnabled);
+    this.selfPairs = [
       ...this.held.flatMap((load) =>
-        pairUp([load], links.filter(({ body }) => !chainOf(tree, body).includes(load.body)), counts)
+        pairUp([load], links.filter(({ body }) => !chainOf(tree, body).includes(load.body)), isEnabled)
       ),
-      ...pairUp(links, null, counts),
+      ...pairUp(links, null, isEnabled),
     ];
   }
 
@@ -72,46 +72,50 @@ export class CollisionModel {
     for (const { compound, body } of this.held) compound.moveTo(this.#shapes.compounds[body + 1].frame);
   }
 
-  /** A pair's distance where the arm is placed, or `null` if it is more than `within` metres. */
-  slopeOf(pair: Pair, within: number): Slope | null {
-    const found = approachOf(pair, within);
+  /** A pair's distance and its gradient where the arm is placed, or `null` if it is more than `within` metres. */
+  distanceGradient(pair: Pair, within: number): DistanceGradient | null {
+    const found = closestPoints(pair, within);
     if (found === null) return null;
     const gradient = new Float64Array(this.arm.robot.dof);
-    this.addRates(pair.first.body, found.pointA, times(found.normal, -1), gradient);
-    this.addRates(pair.second.body, found.pointB, found.normal, gradient);
+    this.addPointGradient(pair.first.body, found.pointA, times(found.normal, -1), gradient);
+    this.addPointGradient(pair.second.body, found.pointB, found.normal, gradient);
     return { distance: found.distance, gradient };
   }
 
-  /** Adds how fast each coordinate moves a point of a body of the tree along `direction`, all in the world frame. */
-  addRates(body: number, point: Vector3, direction: Vector3, out: Float64Array): void {
+  /** Adds `Jᵀ · direction` to `out`, where `J` is the Jacobian of a point fixed in `body`. All in the world frame. */
+  addPointGradient(body: number, point: Vector3, direction: Vector3, out: Float64Array): void {
     const { bodies } = this.arm.joints.kernels.tree;
     for (let i = body; i >= 0; i = bodies[i].parent) {
       const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = this.#shapes.compounds[i + 1];
-      const lever = isPrismatic ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
-      out[coordinate] += multiplier * (frame[2] * lever[0] + frame[5] * lever[1] + frame[8] * lever[2]);
+      const axisWeight = isPrismatic ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
+      out[coordinate] += multiplier * (frame[2] * axisWeight[0] + frame[5] * axisWeight[1] + frame[8] * axisWeight[2]);
     }
   }
 }
 
-/** A lower bound on a pair's distance, in metres. One that is positive, and at most both limits, is exact. */
-export function gapOf({ first: { compound }, second, colliders }: Pair, enough: number, roughPast: number): number {
-  let least = spheresGap(compound, second.compound);
-  if (least > enough) return least;
-  least = Infinity;
+/** A lower bound on a pair's distance, in metres. It is exact if positive and within `cutoff` and `exactWithin`. */
+export function distanceBound(
+  { first: { compound }, second, colliders }: Pair,
+  cutoff: number,
+  exactWithin: number,
+): number {
+  let bound = spheresGap(compound, second.compound);
+  if (bound > cutoff) return bound;
+  bound = Infinity;
   for (let k = 0; k < colliders.length; k++) {
-    const b = colliders[k][0], others = colliders[k][1], rough = sphereGap(compound, b);
-    if (rough > enough) least = Math.min(least, rough);
-    for (let i = 0; rough <= enough && i < others.length && least > 0; i++) {
-      least = Math.min(least, colliderGap(others[i], b, Math.min(least, enough), roughPast));
+    const b = colliders[k][0], others = colliders[k][1], sphereBound = sphereGap(compound, b);
+    if (sphereBound > cutoff) bound = Math.min(bound, sphereBound);
+    for (let i = 0; sphereBound <= cutoff && i < others.length && bound > 0; i++) {
+      bound = Math.min(bound, colliderGap(others[i], b, Math.min(bound, cutoff), exactWithin));
     }
   }
-  return least;
+  return bound;
 }
 
 /** Where a pair is nearest or deepest, or `null` if it is more than `within` metres apart. */
-export function approachOf(pair: Pair, within: number): Approach | null {
-  if (gapOf(pair, within, within) > within) return null;
-  let best: Approach | null = null;
+export function closestPoints(pair: Pair, within: number): ClosestPoints | null {
+  if (distanceBound(pair, within, within) > within) return null;
+  let best: ClosestPoints | null = null;
   for (const [b, others] of pair.colliders) {
     for (const a of others) {
       const found = nearest(a, b, Math.max(0, best?.distance ?? within));
@@ -122,7 +126,7 @@ export function approachOf(pair: Pair, within: number): Approach | null {
 }
 
 /** Warns of the links whose shapes are missing. */
-export function warnOfUnseen(arm: Arm, logger: Logger): void {
+export function warnOfMissingShapes(arm: Arm, logger: Logger): void {
   const { missingShapes } = arm.solids;
   if (missingShapes.length > 0) {
     logger.warn(`The collision check cannot see ${listNames(missingShapes)}: their meshes are missing.`);

@@ -5,15 +5,15 @@ import { chainOf, type Tree } from "../../mechanics/tree.ts";
 import type { CollisionObject } from "../../world/engines/exact/mover.ts";
 import type { Ranges } from "../space.ts";
 
-/** Adds the levers of the joints that carry a member, from its own down to the first that is among `shared`. */
-function addLevers(
+/** Adds the bounds of the joints that carry an object, from its own towards the base, up to the first `shared` one. */
+function addMotionBounds(
   tree: Tree,
   ranges: Ranges,
   { compound, body }: CollisionObject,
   shared: number[],
   out: Float64Array,
 ): void {
-  // The member lies within `radius` of `point`, which is fixed in the body at hand.
+  // The object lies within `radius` of `point`, which is fixed in body `i`.
   let point: ArrayLike<number> = compound.center, radius = compound.radius;
   for (let i = body; i >= 0 && !shared.includes(i); i = tree.bodies[i].parent) {
     const { isPrismatic, coordinate, multiplier, offset, origin } = tree.bodies[i];
@@ -25,12 +25,17 @@ function addLevers(
 }
 
 /**
- * For each coordinate, the most that the gap between two members can change for a unit of its motion, in metres,
- * anywhere within `ranges`. Joints that carry both do not count. A member that the arm does not move has `body` -1.
+ * For each coordinate, an upper bound on how much two objects' distance changes per unit of its motion, in metres,
+ * anywhere within `ranges`. Joints that carry both do not count. An object that the arm does not move has `body` -1.
  */
-export function leversOf(tree: Tree, ranges: Ranges, first: CollisionObject, second: CollisionObject): Float64Array {
-  const levers = new Float64Array(tree.dof);
-  addLevers(tree, ranges, first, chainOf(tree, second.body), levers);
-  addLevers(tree, ranges, second, chainOf(tree, first.body), levers);
-  return levers;
+export function motionBounds(
+  tree: Tree,
+  ranges: Ranges,
+  first: CollisionObject,
+  second: CollisionObject,
+): Float64Array {
+  const bounds = new Float64Array(tree.dof);
+  addMotionBounds(tree, ranges, first, chainOf(tree, second.body), bounds);
+  addMotionBounds(tree, ranges, second, chainOf(tree, first.body), bounds);
+  return bounds;
 }

@@ -1,17 +1,17 @@
-/** Shortening a path by straight cuts that are proved free. @module */
+/** Shortening a path by random shortcuts that are proved free. @module */
 
 import type { Random } from "../../core/random.ts";
-import { between, distancesAlong, isProved, type SearchSpace } from "../space.ts";
+import { between, distancesAlong, isMotionValid, type SearchSpace } from "../space.ts";
 
-/** A cut that saves less than this share of the path is not worth its proof, nor its corner. */
-const LEAST_GAIN = 0.01;
+/** A shortcut that saves less than this fraction of the path is not worth its proof, nor its corner. */
+const MIN_GAIN = 0.01;
 
 /** Goes from each waypoint straight to a far one that it can reach. */
 function skipWaypoints(space: SearchSpace, path: readonly Float64Array[]): Float64Array[] {
   const kept = [path[0]];
   for (let from = 0; from < path.length - 1;) {
     let to = path.length - 1;
-    while (to > from + 1 && !isProved(space, path[from], path[to])) to -= Math.ceil((to - from) / 6);
+    while (to > from + 1 && !isMotionValid(space, path[from], path[to])) to -= Math.ceil((to - from) / 6);
     kept.push(path[from = to]);
   }
   return kept;
@@ -34,7 +34,7 @@ export function shortcut(
       return [next, between(path[last], path[next], (distance - along[last]) / (along[next] - along[last]))];
     });
     const gain = far - near - distancesAlong(space.weights, [from, to])[1];
-    if (gain > LEAST_GAIN * length && isProved(space, from, to)) {
+    if (gain > MIN_GAIN * length && isMotionValid(space, from, to)) {
       path = [...path.slice(0, i), from, to, ...path.slice(k)];
     }
   }

@@ -4,20 +4,26 @@ import { ElbowError, show } from "../../core/errors.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
 import type { PoseTarget } from "../../kinematics/pose_solver.ts";
 import { weightedDistance } from "../space.ts";
-import { describeCollision, type PathScene } from "./scene.ts";
+import { describeCollision, type PlanningScene } from "./scene.ts";
 
 /** Free solutions are gathered until there are this many, or the restarts run out. */
-const SOLUTIONS = 16, RESTARTS = 1000;
+const MAX_SOLUTIONS = 16, RESTARTS = 1000;
 /** Solutions nearer each other than this, in radians, count as one. */
-const ALIKE = 1;
-const MOST_GOALS = 4;
+const MIN_GOAL_SEPARATION = 1;
+const MAX_GOALS = 4;
 
-/** Free solutions that differ, the nearest to `near` first. Joints that do not move the link are as in `near`. */
-export function solveGoals(scene: PathScene, target: PoseTarget, near: Float64Array, seed?: number): Float64Array[] {
+/** Distinct collision-free solutions, the nearest to `near` first. Joints that do not move the link are as in `near`. */
+export function solveGoals(
+  scene: PlanningScene,
+  target: PoseTarget,
+  near: Float64Array,
+  seed?: number,
+): Float64Array[] {
   const { link, weights, arm: { robot } } = scene, free: Float64Array[] = [];
+  // Accepting a solution ends the solver's restarts, so only the last one that is wanted is accepted.
   const gather = (solution: ArrayLike<number>): boolean => {
     const q = Float64Array.from(solution);
-    return scene.obstruction(q, "goal") === null && free.push(q) === SOLUTIONS;
+    return scene.endpointCollision(q, "goal") === null && free.push(q) === MAX_SOLUTIONS;
   };
   const { q, reason, positionError, rotationError } = inverseKinematics(robot, target, {
     initial: near,
@@ -30,7 +36,7 @@ export function solveGoals(scene: PathScene, target: PoseTarget, near: Float64Ar
     throw new ElbowError(
       "goal-in-collision",
       `Every way found to put ${show(link)} at the target is in collision. In the first, ` +
-        `${describeCollision(scene.obstruction(Float64Array.from(q), "goal")!)}. ` +
+        `${describeCollision(scene.endpointCollision(Float64Array.from(q), "goal")!)}. ` +
         "Move the target, or leave the pair out with disableCollision.",
     );
   }
@@ -45,7 +51,7 @@ export function solveGoals(scene: PathScene, target: PoseTarget, near: Float64Ar
   }
   const goals: Float64Array[] = [];
   for (const q of free.sort((a, b) => weightedDistance(weights, a, near) - weightedDistance(weights, b, near))) {
-    if (goals.every((other) => weightedDistance(weights, q, other) > ALIKE)) goals.push(q);
+    if (goals.every((other) => weightedDistance(weights, q, other) > MIN_GOAL_SEPARATION)) goals.push(q);
   }
-  return goals.slice(0, MOST_GOALS);
+  return goals.slice(0, MAX_GOALS);
 }

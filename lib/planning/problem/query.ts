@@ -11,15 +11,15 @@ export interface PathOptions extends TaskOptions {
   /** A body, or its name, that keeps its present pose in the hand. Default: what the fingers pinch. `null` is nothing. */
   holding?: Body | string | null;
   /**
-   * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. Near
-   * an end that is closer than this, the path may be too.
+   * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. If
+   * the start or goal is closer than this to something, the path may be closer near that end.
    */
   clearance?: number;
   /** The same seed gives the same path. Default 0. */
   seed?: number;
-  /** The budget, in random poses drawn or steps downhill. Default 2,000. */
+  /** The budget, in random samples or gradient steps. Default 2,000. */
   maxIterations?: number;
-  /** How many random cuts to try on the path. Default 40. With 0 it stays as the search found it. */
+  /** How many random shortcuts to try on the path. Default 40. With 0 it stays as the search found it. */
   shortcuts?: number;
 }
 
@@ -36,7 +36,10 @@ export type PathFailure =
 export interface PathResult {
   /** Whether `path` leads to the goal. */
   found: boolean;
-  /** Joint waypoints from the start, with free straight lines between them. After a failure, as far as a field got. */
+  /**
+   * Joint waypoints from the start, with free straight lines between them. If a potential field fails, they are the
+   * path so far.
+   */
   path: number[][];
   /** Why nothing was found, or `null`. */
   reason: PathFailure | null;
@@ -44,7 +47,7 @@ export interface PathResult {
   message: string;
   /** The pair that collides at the start or the goal, or `null`. */
   collision: Collision | null;
-  /** The path's length in joint space, in radians. A sliding joint's metre counts as two. */
+  /** The path's length in joint space, in radians. One metre of a prismatic joint counts as 2 rad. */
   length: number;
   /** How much of the budget was used. */
   iterations: number;
@@ -60,7 +63,9 @@ export const PATH_OPTIONS: readonly string[] = [
   "shortcuts",
 ];
 
-/** Whether a goal is given as a place in the world, and not as joint values. */
-export function isPlace<Place extends { position: ArrayLike<number> }>(goal: JointValues | Place): goal is Place {
-  return isList((goal as Place)?.position);
+/** Whether a goal is a pose or position in the world, and not joint values. */
+export function isCartesianGoal<Target extends { position: ArrayLike<number> }>(
+  goal: JointValues | Target,
+): goal is Target {
+  return isList((goal as Target)?.position);
 }

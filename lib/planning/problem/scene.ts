@@ -7,20 +7,20 @@ import { jointWeights, type Ranges, type SearchSpace } from "../space.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
 import type { Collision } from "../../world/contact_log.ts";
-import { FreeSpace } from "../collision/validator.ts";
+import { CollisionValidator } from "../collision/validator.ts";
 import { findGrips, type Grip, gripOn } from "../../world/grip.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
-import { approachOf, CollisionModel } from "../collision/model.ts";
+import { closestPoints, CollisionModel } from "../collision/model.ts";
 import { TOUCHING } from "../../collision/rules/survey.ts";
 
-/** Solid things sink a little into each other, so a link may start this deep in something, in metres. */
-const PRESSED = 1e-4;
+/** Shapes in contact overlap slightly, so a link may start this deep in another, in metres. */
+const MAX_START_PENETRATION = 1e-4;
 /** A held body may be this deep in something at either end, in metres, since it shifts a little in the hand. */
-const SET_DOWN = 1e-3;
-/** A gripper whose ends differ by less than this, in radians, is only settling. */
-const SETTLING = 1e-3;
+const MAX_HELD_PENETRATION = 1e-3;
+/** A gripper joint whose start and goal differ by less than this, in radians, is left out of the search. */
+const STATIONARY_TOLERANCE = 1e-3;
 
 function readGrips(arm: Arm, holding: Body | string | null | undefined): Grip[] {
   if (holding === undefined) return findGrips(arm);
@@ -37,17 +37,17 @@ function readGrips(arm: Arm, holding: Body | string | null | undefined): Grip[] 
   );
 }
 
-/** Making it checks its options, and copies what it needs. */
-export class PathScene {
+/** A planning problem's arm, held bodies and obstacles. The constructor checks the options and copies the shapes. */
+export class PlanningScene {
   readonly arm: Arm;
   readonly grips: readonly Grip[];
-  readonly standIn: CollisionModel;
+  readonly model: CollisionModel;
   readonly clearance: number;
   readonly link: string;
   /** Radians for a unit of each coordinate. */
   readonly weights: Float64Array;
   /** For each coordinate, whether it moves the tool or `link`. The others are a gripper's, or another limb's. */
-  readonly reaches: readonly boolean[];
+  readonly movesTool: readonly boolean[];
 
   constructor(arm: Arm, options: { holding?: Body | string | null; clearance?: number; link?: string }) {
     const { robot } = arm, { tree } = arm.joints.kernels;
@@ -56,18 +56,22 @@ export class PathScene {
     this.link = options.link ?? robot.tool;
     this.clearance = nonNegative("clearance", options.clearance ?? 0);
     this.grips = readGrips(arm, options.holding);
-    this.standIn = new CollisionModel(arm, this.grips);
+    this.model = new CollisionModel(arm, this.grips);
     this.weights = jointWeights(robot);
-    this.reaches = robot.jointNames.map((_, j) => chain.some((body) => tree.bodies[body].coordinate === j));
+    this.movesTool = robot.jointNames.map((_, j) => chain.some((body) => tree.bodies[body].coordinate === j));
   }
 
-  /** A collision that keeps `q` from being that end of a path, or `null`. */
-  obstruction(q: Float64Array, end: "start" | "goal"): Collision | null {
-    const { standIn, arm } = this;
-    standIn.place(q);
-    for (const pair of [...standIn.worldPairs, ...standIn.ownPairs]) {
-      const allowed = standIn.held.includes(pair.first) ? SET_DOWN : end === "start" ? PRESSED : TOUCHING;
-      const found = approachOf(pair, 0);
+  /** A collision that makes `q` invalid as the start or the goal, or `null`. */
+  endpointCollision(q: Float64Array, end: "start" | "goal"): Collision | null {
+    const { model, arm } = this;
+    model.place(q);
+    for (const pair of [...model.worldPairs, ...model.selfPairs]) {
+      const allowed = model.held.includes(pair.first)
+        ? MAX_HELD_PENETRATION
+        : end === "start"
+        ? MAX_START_PENETRATION
+        : TOUCHING;
+      const found = closestPoints(pair, 0);
       if (found === null || -found.distance <= allowed) continue;
       const label = labeller(arm.scene, arm);
       return collisionAt(label(found.a), label(found.b), found);
@@ -75,17 +79,21 @@ export class PathScene {
     return null;
   }
 
-  /** Where a path between some ends may go. `share` is that of the clearance which it has to keep. */
-  space(ends: readonly Float64Array[], share = 1): SearchSpace {
+  /** The search space for a path between `ends`. The path must keep `clearanceScale` times the clearance. */
+  space(ends: readonly Float64Array[], clearanceScale = 1): SearchSpace {
     const { weights, clearance } = this;
     const ranges: Ranges = this.arm.robot.jointLimits.map(([lower, upper], j) => {
-      const least = Math.min(...ends.map((q) => q[j])), most = Math.max(...ends.map((q) => q[j]));
-      if (!this.reaches[j] && weights[j] * (most - least) < SETTLING) return [least, most];
-      // A joint that turns without end, or nearly, need not go more than once around the wrong way.
-      const beyond = Number.isFinite(upper - lower) ? 2 * Math.PI : Math.PI;
-      return [Math.max(lower, least - beyond), Math.min(upper, most + beyond)];
+      const min = Math.min(...ends.map((q) => q[j])), max = Math.max(...ends.map((q) => q[j]));
+      if (!this.movesTool[j] && weights[j] * (max - min) < STATIONARY_TOLERANCE) return [min, max];
+      // A continuous joint, or one with very wide limits, never needs to go more than one turn the wrong way.
+      const margin = Number.isFinite(upper - lower) ? 2 * Math.PI : Math.PI;
+      return [Math.max(lower, min - margin), Math.min(upper, max + margin)];
     });
-    return { checker: new FreeSpace(this.standIn, { ranges, weights, clearance, ends, share }), ranges, weights };
+    return {
+      validator: new CollisionValidator(this.model, { ranges, weights, clearance, ends, clearanceScale }),
+      ranges,
+      weights,
+    };
   }
 }
 

@@ -1,25 +1,32 @@
 /**
- * RRT-Connect (Kuffner and LaValle 2000). The trees grow on quick looks, and only edges that end up on a path are
- * proved. A blocked step slides along what is in its way, and shortens the next ones from that node.
+ * RRT-Connect (Kuffner and LaValle 2000). It is lazy: the trees grow with coarse checks, and only the edges of a
+ * candidate path are proved. A blocked step slides along the obstacle, and shortens later steps from that node.
  *
  * @module
  */
 
 import type { Random } from "../../core/random.ts";
-import { between, isProved, looksFree, type Search, type SearchSpace, weightedDistance } from "../space.ts";
+import {
+  between,
+  isMotionValid,
+  passesCoarseCheck,
+  type Search,
+  type SearchSpace,
+  weightedDistance,
+} from "../space.ts";
 import { slide } from "./slide.ts";
 
-/** The bounds of a stride, in radians, and its factors after a step that is blocked and one that is not. */
-const LONGEST = 1, SHORTEST = 0.05, SHRINK = 0.7, GROW = 1.5;
-/** The most strides that a tree takes towards a random pose, and towards the other tree. */
-const EXPLORING = 6, CONNECTING = 100;
+/** The bounds of the step size, in radians, and its factors after a blocked step and a free one. */
+const MAX_STEP = 1, MIN_STEP = 0.05, SHRINK = 0.7, GROW = 1.5;
+/** The most steps that a tree takes towards a random pose, and towards the other tree. */
+const MAX_EXTEND_STEPS = 6, MAX_CONNECT_STEPS = 100;
 /** Iterations between two yields. */
-const BATCH = 10;
+const YIELD_INTERVAL = 10;
 
 interface Node {
   readonly q: Float64Array;
   readonly parent: Node | null;
-  stride: number;
+  stepSize: number;
   /** Whether the edge from its parent is proved. */
   proved: boolean;
 }
@@ -30,31 +37,31 @@ class Tree {
 
   constructor(space: SearchSpace, root: Float64Array) {
     this.#space = space;
-    this.nodes = [{ q: root, parent: null, stride: LONGEST, proved: true }];
+    this.nodes = [{ q: root, parent: null, stepSize: MAX_STEP, proved: true }];
   }
 
   #nearest(target: Float64Array): Node {
     const { nodes } = this, { weights } = this.#space;
-    let best = 0, least = Infinity;
+    let best = 0, bestSquare = Infinity;
     for (let i = 0; i < nodes.length; i++) {
       const { q } = nodes[i];
       let square = 0;
-      for (let j = 0; j < q.length && square < least; j++) {
+      for (let j = 0; j < q.length && square < bestSquare; j++) {
         const difference = weights[j] * (q[j] - target[j]);
         square += difference * difference;
       }
-      if (square >= least) continue;
+      if (square >= bestSquare) continue;
       best = i;
-      least = square;
+      bestSquare = square;
     }
     return nodes[best];
   }
 
-  /** Takes up to `most` strides towards `target`. Returns the last new node; one that got there has that very array. */
-  grow(target: Float64Array, most: number): Node | null {
+  /** Steps towards `target`, and returns the last new node. If that reached the target, its `q` is the same array. */
+  grow(target: Float64Array, maxSteps: number): Node | null {
     const first = this.#nearest(target);
     let tip = first;
-    for (let left = most; left > 0 && tip.q !== target; left--) {
+    for (let left = maxSteps; left > 0 && tip.q !== target; left--) {
       const next = this.#extend(tip, target);
       if (next === null) break;
       this.nodes.push(tip = next);
@@ -63,21 +70,21 @@ class Tree {
   }
 
   #extend(parent: Node, target: Float64Array): Node | null {
-    const space = this.#space, { q: from, stride } = parent, distance = weightedDistance(space.weights, from, target);
-    const straight = distance <= stride ? target : between(from, target, stride / distance);
-    const free = space.checker.isFree(straight) && looksFree(space, from, straight);
-    const q = free ? straight : slide(space, from, target, Math.min(stride, distance));
-    const longer = Math.min(LONGEST, GROW * stride);
-    parent.stride = free ? longer : Math.max(SHORTEST, SHRINK * stride);
-    return q && { q, parent, stride: longer, proved: false };
+    const space = this.#space, { q: from, stepSize } = parent, distance = weightedDistance(space.weights, from, target);
+    const straight = distance <= stepSize ? target : between(from, target, stepSize / distance);
+    const free = space.validator.isFree(straight) && passesCoarseCheck(space, from, straight);
+    const q = free ? straight : slide(space, from, target, Math.min(stepSize, distance));
+    const longer = Math.min(MAX_STEP, GROW * stepSize);
+    parent.stepSize = free ? longer : Math.max(MIN_STEP, SHRINK * stepSize);
+    return q && { q, parent, stepSize: longer, proved: false };
   }
 
-  /** The poses from the root to a node, if its edges can be proved. One that cannot is cut, with all that is past it. */
+  /** The poses from the root to a node, if every edge is proved free. An edge that fails is cut with its subtree. */
   prove(leaf: Node): Float64Array[] | null {
     const branch: Node[] = [];
     for (let node: Node | null = leaf; node !== null; node = node.parent) branch.push(node);
     for (const node of branch.reverse()) {
-      node.proved ||= this.#space.checker.isMotionFree(node.parent!.q, node.q);
+      node.proved ||= this.#space.validator.isMotionFree(node.parent!.q, node.q);
       if (node.proved) continue;
       const cut = new Set<Node | null>([node]);
       for (const other of this.nodes) if (cut.has(other.parent)) cut.add(other);
@@ -96,20 +103,20 @@ export function* rrtConnect(
   random: Random,
   maxIterations: number,
 ): Search<{ path: Float64Array[] | null; iterations: number }> {
-  if (isProved(space, start, goal)) return { path: [start, goal], iterations: 0 };
+  if (isMotionValid(space, start, goal)) return { path: [start, goal], iterations: 0 };
   const forward = new Tree(space, start), backward = new Tree(space, goal), { ranges } = space;
   for (let iterations = 1; iterations <= maxIterations; iterations++) {
-    if (iterations % BATCH === 0) yield iterations;
+    if (iterations % YIELD_INTERVAL === 0) yield iterations;
 
-    // The smaller tree is the one that is hemmed in, so it gets the turn.
+    // Extend the smaller tree, since it is likely the more constrained one.
     const grown = forward.nodes.length < backward.nodes.length ? forward : backward;
     const other = grown === forward ? backward : forward, target = new Float64Array(start.length);
     for (let j = 0; j < target.length; j++) target[j] = random.uniform(ranges[j][0], ranges[j][1]);
-    const tip = grown.grow(target, EXPLORING);
+    const tip = grown.grow(target, MAX_EXTEND_STEPS);
     if (tip === null) continue;
 
-    // The other runs at the new node until it is there or blocked.
-    const reached = other.grow(tip.q, CONNECTING);
+    // Connect: the other tree steps towards the new node until it arrives or is blocked.
+    const reached = other.grow(tip.q, MAX_CONNECT_STEPS);
     if (reached?.q !== tip.q) continue;
     const first = grown.prove(tip), second = first && other.prove(reached);
     if (first === null || second === null) continue;

@@ -22,7 +22,7 @@ export interface MoveOptions extends PlanMoveOptions, ControllerRunOptions {
   controller?: Controller | ControlFunction;
 }
 
-/** A driver under which the fingers go on squeezing, also after the run, however that ends. */
+/** A driver that keeps the fingers' grip during the run and after it, even if it ends early. */
 function gripping({ joints }: Arm, driver: Driver, fingers: readonly Finger[]): Driver {
   const squeeze = (): void => {
     for (const { coordinate, target, torque } of fingers) {
@@ -39,7 +39,7 @@ function gripping({ joints }: Arm, driver: Driver, fingers: readonly Finger[]): 
   };
 }
 
-/** Plans a move, and returns what its run is made of. */
+/** Plans a move, and returns the driver, trajectory and options to run it with. */
 export async function prepareMove(
   arm: Arm,
   logger: Logger,

@@ -6,12 +6,12 @@ import { ElbowError, show } from "../../core/errors.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
 import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
-import { InstabilityWatch } from "./instability.ts";
+import { InstabilityMonitor } from "./instability.ts";
 
 /** Gives an arm its command for each step of one run. */
 export interface Driver {
   readonly name: string;
-  /** The options of the run that are its own. */
+  /** The names of the run options that only this driver accepts. */
   readonly options?: readonly string[];
   /** Commands the step that leads from `now` to `next`. */
   command(step: number, now: Setpoint, next: Setpoint): void;
@@ -39,7 +39,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
   const timeStep = joints.timeStep[0];
   const control = controller.start(timeStep);
-  const watch = new InstabilityWatch(arm);
+  const monitor = new InstabilityMonitor(arm);
   const torques = new Float64Array(dof);
   const input: ControlInput<Float64Array> = {
     time: 0,
@@ -76,7 +76,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
         }
         torques[j] = output[j];
       }
-      watch.check(step, torques);
+      monitor.check(step, torques);
       joints.setCommand("torque", torques);
     },
   };

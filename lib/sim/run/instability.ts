@@ -1,20 +1,20 @@
-/** Noticing an unstable control loop that the limits keep from ever overflowing. @module */
+/** Detecting an unstable control loop whose state stays finite only because of the joint and torque limits. @module */
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Series } from "../../core/series.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 
-/** This many swings in a row, each within so many steps of the last, are no motion that anyone meant. */
+/** This many reversals in a row, each within this many steps of the last, count as instability. */
 const SWINGS = 16, STEPS_PER_SWING = 12;
 
 /** The first joint whose applied torque flips from one limit to the other many times in quick succession, or -1. */
 export function chatteringJoint(torques: Series, limits: Robot["torqueLimits"]): number {
-  return limits.findIndex(([least, most], j) => {
+  return limits.findIndex(([lower, upper], j) => {
     let side = 0, swings = 0, last = 0;
-    for (let i = 0; least < most && i < torques.length && swings < SWINGS; i++) {
+    for (let i = 0; lower < upper && i < torques.length && swings < SWINGS; i++) {
       const torque = torques.data[i * torques.width + j];
-      const now = torque >= most ? 1 : torque <= least ? -1 : side;
+      const now = torque >= upper ? 1 : torque <= lower ? -1 : side;
       if (now !== side) [side, swings, last] = [now, i - last <= STEPS_PER_SWING ? swings + 1 : 1, i];
     }
     return swings >= SWINGS;
@@ -22,7 +22,7 @@ export function chatteringJoint(torques: Series, limits: Robot["torqueLimits"]):
 }
 
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */
-export class InstabilityWatch {
+export class InstabilityMonitor {
   readonly #arm: Arm;
   readonly #side: Int8Array;
   readonly #swings: Uint32Array;

@@ -1,6 +1,6 @@
 import { invalidArgument } from "../../core/checks.ts";
 import { Series } from "../../core/series.ts";
-import { backdrops, joinBackdrops } from "./scene_record.ts";
+import { joinSceneRecords, sceneRecords } from "./scene_record.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The fields of a run that are series. */
@@ -20,8 +20,8 @@ function concatenate(parts: readonly Float64Array[]): Float64Array {
 }
 
 /**
- * Runs of one arm that followed one another, as one, to plot, measure or save. A touch that goes on from one into the
- * next is one stretch.
+ * Runs of one arm that followed one another, as one, to plot, measure or save. A contact that continues into the
+ * next run stays one entry of `collisions`.
  */
 export function joinRuns(runs: readonly Run[]): Run {
   if (!Array.isArray(runs) || runs.length === 0) throw invalidArgument("runs", runs, "a list of one or more runs");
@@ -42,11 +42,13 @@ export function joinRuns(runs: readonly Run[]): Run {
       if (earlier === undefined) limitHits.push({ ...hit, step: start + hit.step });
       else earlier.count += hit.count;
     }
-    for (const touch of run.collisions) {
-      const step = start + touch.step;
-      const open = collisions.find((old) => old.a === touch.a && old.b === touch.b && old.step + old.count === step);
-      if (open === undefined) collisions.push({ ...touch, step });
-      else Object.assign(open, { count: open.count + touch.count, depth: Math.max(open.depth, touch.depth) });
+    for (const collision of run.collisions) {
+      const step = start + collision.step;
+      const open = collisions.find((old) =>
+        old.a === collision.a && old.b === collision.b && old.step + old.count === step
+      );
+      if (open === undefined) collisions.push({ ...collision, step });
+      else Object.assign(open, { count: open.count + collision.count, depth: Math.max(open.depth, collision.depth) });
     }
     start += run.time.length;
   }
@@ -55,7 +57,7 @@ export function joinRuns(runs: readonly Run[]): Run {
     new Series(concatenate(runs.map((run) => run[name].data)), last[name].width, time.length)
   );
   const joined = new Run({ ...last, ...series, time, limitHits, collisions });
-  const parts = runs.flatMap((run) => backdrops.get(run) ?? []);
-  if (parts.length > 0) backdrops.set(joined, joinBackdrops(parts));
+  const parts = runs.flatMap((run) => sceneRecords.get(run) ?? []);
+  if (parts.length > 0) sceneRecords.set(joined, joinSceneRecords(parts));
   return joined;
 }

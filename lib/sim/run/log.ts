@@ -1,4 +1,4 @@
-/** What a finished run has to tell its logger. @module */
+/** The log messages of a finished run. @module */
 
 import type { Logger } from "../../runtime/logger.ts";
 import type { Robot } from "../../robot/robot.ts";
@@ -6,21 +6,23 @@ import { chatteringJoint } from "./instability.ts";
 import type { Run } from "./run.ts";
 
 /** A joint this far from the trajectory after the first step, in rad or m, did not start on it. */
-const FAR = 0.05;
-const MOST_COLLISIONS = 20;
+const START_TOLERANCE = 0.05;
+const MAX_LOGGED_COLLISIONS = 20;
 
 /** Warns of what a user would not expect from a run that ended normally, and gives the rest as information. */
 export function logRun(logger: Logger, robot: Robot, run: Run): void {
   logger.info(`The run ended with a largest tracking error of ${run.maxError.toPrecision(3)}.`);
   const actual = run.positions.at(0), desired = run.desiredPositions.at(0);
-  const astray = actual.findIndex((q, j) => Math.abs(q - desired[j]) > FAR);
-  if (astray >= 0) {
+  const far = actual.findIndex((q, j) => Math.abs(q - desired[j]) > START_TOLERANCE);
+  if (far >= 0) {
     logger.warn(
-      `The trajectory starts with joint "${robot.jointNames[astray]}" at ${+desired[astray].toFixed(3)}, but it was ` +
-        `at ${+actual[astray].toFixed(3)}. If that gap is not meant, call resetJointState with the first row.`,
+      `The trajectory starts with joint "${robot.jointNames[far]}" at ${+desired[far].toFixed(
+        3,
+      )}, but it was ` +
+        `at ${+actual[far].toFixed(3)}. If that gap is not meant, call resetJointState with the first row.`,
     );
   }
-  for (const { a, b, step } of run.collisions.slice(0, MOST_COLLISIONS)) {
+  for (const { a, b, step } of run.collisions.slice(0, MAX_LOGGED_COLLISIONS)) {
     logger.info(`"${a}" touched "${b}" in step ${step}.`);
   }
   for (const { joint, kind, step, count } of run.limitHits) {

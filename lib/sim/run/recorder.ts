@@ -1,20 +1,20 @@
-/** Recording a run, step by step, into arrays made beforehand. @module */
+/** Recording a run, step by step, into preallocated arrays. @module */
 
 import { ElbowError } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
-import { backdrops, trackAround } from "./scene_record.ts";
+import { sceneRecords, trackSurroundings } from "./scene_record.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The most numbers that one run may record: 4 GB. */
-const MOST_VALUES = 2 ** 29;
+const MAX_VALUES = 2 ** 29;
 const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
 /** A joint this near a limit, in its own units, is on it. */
-const NEAR = 1e-9;
-/** How often in a run the moving surroundings are noted, for its figure. */
-const GLIMPSES = 200;
+const LIMIT_TOLERANCE = 1e-9;
+/** How many times in a run the poses of moving bodies and other arms are sampled, for its figure. */
+const SCENE_SAMPLES = 200;
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
@@ -30,21 +30,21 @@ export class Recorder {
   /** For each kind of limit and each joint: the rows on it, and the first of them. */
   readonly #hits: Uint32Array;
   readonly #firstHits: Uint32Array;
-  readonly #around: ReturnType<typeof trackAround>;
+  readonly #surroundings: ReturnType<typeof trackSurroundings>;
   readonly #stride: number;
 
   constructor(arm: Arm, steps: number) {
     const n = arm.robot.dof;
-    if (steps * (4 * n + 4) > MOST_VALUES) {
+    if (steps * (4 * n + 4) > MAX_VALUES) {
       throw new ElbowError(
         "limit-exceeded",
-        `The run would take ${steps} steps, and at most ${Math.floor(MOST_VALUES / (4 * n + 4))} can be recorded. ` +
+        `The run would take ${steps} steps, and at most ${Math.floor(MAX_VALUES / (4 * n + 4))} can be recorded. ` +
           "Check that the trajectory's time is in seconds, use a larger timeStep, or run it in parts.",
       );
     }
     this.#arm = arm;
-    this.#around = trackAround(arm);
-    this.#stride = Math.ceil(steps / GLIMPSES);
+    this.#surroundings = trackSurroundings(arm);
+    this.#stride = Math.ceil(steps / SCENE_SAMPLES);
     this.#time = new Float64Array(steps);
     this.#positions = new Float64Array(steps * n);
     this.#velocities = new Float64Array(steps * n);
@@ -66,15 +66,18 @@ export class Recorder {
       const wanted = this.#desired[row * n + j] = desired[j];
 
       // Resting on a stop where the trajectory wants the joint anyway is no hit.
-      if ((q <= limits[j] + NEAR || q >= limits[n + j] - NEAR) && Math.abs(wanted - q) > NEAR) this.#hit(j);
-      if (Math.abs(qd) >= limits[4 * n + j] - NEAR) this.#hit(n + j);
+      if (
+        (q <= limits[j] + LIMIT_TOLERANCE || q >= limits[n + j] - LIMIT_TOLERANCE) &&
+        Math.abs(wanted - q) > LIMIT_TOLERANCE
+      ) this.#hit(j);
+      if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j);
       if (tau <= limits[2 * n + j] || tau >= limits[3 * n + j]) this.#hit(2 * n + j);
     }
     const tool = this.#arm.toolPose();
     for (let k = 0; k < 3; k++) this.#tool[3 * row + k] = tool[k];
     this.#time[row] = this.#arm.scene.time;
     this.count++;
-    if (this.#around.sample !== undefined && this.count % this.#stride === 0) this.#around.sample();
+    if (this.#surroundings.sample !== undefined && this.count % this.#stride === 0) this.#surroundings.sample();
   }
 
   #hit(index: number): void {
@@ -105,8 +108,8 @@ export class Recorder {
       collisions,
       stoppedByCollision,
     });
-    this.#around.sample?.();
-    backdrops.set(run, { robot: this.#arm.robot, tracks: this.#around.tracks });
+    this.#surroundings.sample?.();
+    sceneRecords.set(run, { robot: this.#arm.robot, tracks: this.#surroundings.tracks });
     return run;
   }
 }

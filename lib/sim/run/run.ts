@@ -6,7 +6,7 @@ import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Collision } from "../../world/contact_log.ts";
 
-/** One limit of one joint that a run came up against. */
+/** One limit of one joint that a run reached. */
 export interface LimitHit {
   /** The joint's name. */
   joint: string;
@@ -18,9 +18,9 @@ export interface LimitHit {
   count: number;
 }
 
-/** A stretch of a run in which one pair touched. `point` and `normal` are from its start; `depth` is the greatest. */
+/** An interval of a run in which one pair touched. `point` and `normal` are from its start; `depth` is the greatest. */
 export interface RunCollision extends Collision {
-  /** The first row of the stretch. */
+  /** The first row of the interval. */
   step: number;
   /** The clock in that row, in seconds. */
   time: number;

@@ -1,4 +1,4 @@
-/** One arm's way along a trajectory, a step at a time. @module */
+/** The state of one run: an arm following a trajectory, one step at a time. @module */
 
 import { knownOptions, oneOf, positive, vector } from "../../core/checks.ts";
 import { ElbowError, sentenceOf } from "../../core/errors.ts";
@@ -10,7 +10,7 @@ import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajecto
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { Encoders } from "../../world/sensors/encoders.ts";
-import { CollisionWatch } from "./collision_monitor.ts";
+import { CollisionMonitor } from "./collision_monitor.ts";
 import type { Driver } from "./drivers.ts";
 import { Recorder } from "./recorder.ts";
 import { type Run, RunError } from "./run.ts";
@@ -22,7 +22,7 @@ export interface RunOptions extends ExternalLoad, TaskOptions {
   realTimeFactor?: number;
   /**
    * `"record"` lists what the arm touches in the run's `collisions`. `"stop"` also ends the run, without an error, when
-   * the arm first touches something that it did not at the start. Default `"ignore"`; solid things still act on it.
+   * the arm first touches something that it did not at the start. Default `"ignore"`; contact forces still act.
    */
   collisions?: "ignore" | "record" | "stop";
 }
@@ -42,7 +42,7 @@ export interface RunContext {
   readonly checkOpen: () => void;
 }
 
-/** One run. Making it checks every argument and changes nothing. */
+/** One run. The constructor checks every argument and changes nothing. */
 export class Runner {
   readonly gravity: Float64Array | undefined;
   readonly realTimeFactor: number | undefined;
@@ -55,7 +55,7 @@ export class Runner {
   readonly #reference: Reference;
   readonly #recorder: Recorder;
   readonly #wrench: Float64Array | undefined;
-  readonly #watch: CollisionWatch | undefined;
+  readonly #collisionMonitor: CollisionMonitor | undefined;
   readonly #stops: boolean;
   #stopped = false;
   #now: Setpoint;
@@ -74,7 +74,7 @@ export class Runner {
     this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.joints.timeStep[0]);
     arm.joints.requireDynamics();
     this.#recorder = new Recorder(arm, this.#reference.steps);
-    this.#watch = collisions === "ignore" ? undefined : new CollisionWatch(arm);
+    this.#collisionMonitor = collisions === "ignore" ? undefined : new CollisionMonitor(arm);
     this.#stops = collisions === "stop";
     this.#context = context;
     this.#driver = driver;
@@ -118,9 +118,9 @@ export class Runner {
     const reached = this.#next, recorder = this.#recorder;
     this.#next = this.#now;
     this.#now = reached;
-    this.#watch?.check(recorder.count);
+    this.#collisionMonitor?.check(recorder.count);
     recorder.record(reached.positions);
-    this.#stopped = this.#stops && this.#watch!.anyNew;
+    this.#stopped = this.#stops && this.#collisionMonitor!.anyNew;
     return this.done = this.#stopped || recorder.count === this.#reference.steps;
   }
 
@@ -154,6 +154,6 @@ export class Runner {
     this.#driver.end?.();
     joints.wrench.fill(0);
     joints.wrenchLink = NO_WRENCH;
-    return this.#recorder.finish(this.#watch?.stretches ?? [], this.#stopped);
+    return this.#recorder.finish(this.#collisionMonitor?.intervals ?? [], this.#stopped);
   }
 }

@@ -14,17 +14,17 @@ export interface Track {
 }
 
 /** A run's robot, and its surroundings. */
-export interface Backdrop {
+export interface SceneRecord {
   readonly robot: Robot;
   /** Missing for a run from another thread. */
   readonly tracks?: readonly Track[];
 }
 
-/** The backdrop of each run that has one. */
-export const backdrops = new WeakMap<Run, Backdrop>();
+/** The scene record of each run that has one. */
+export const sceneRecords = new WeakMap<Run, SceneRecord>();
 
 /** Starts tracks of an arm's surroundings as they are now. Each call of `sample` adds to those that can move. */
-export function trackAround(arm: Arm): { tracks: Track[]; sample: (() => void) | undefined } {
+export function trackSurroundings(arm: Arm): { tracks: Track[]; sample: (() => void) | undefined } {
   const { scene } = arm, cast = castAround(arm);
   const tracks = cast.map(({ actor, poses }) => ({ actor, time: [scene.time], poses: [poses()] }));
   const sample = (): void =>
@@ -36,28 +36,28 @@ export function trackAround(arm: Arm): { tracks: Track[]; sample: (() => void) |
   return { tracks, sample: cast.some(({ moves }) => moves) ? sample : undefined };
 }
 
-/** The poses of a track at an instant, blended from its neighbours. */
+/** The poses of a track at an instant, interpolated between its samples. */
 export function posesAt({ time, poses }: Track, instant: number): Pose[] {
   const after = time.findIndex((t) => t > instant);
   if (after <= 0) return poses.at(after)!;
-  const share = (instant - time[after - 1]) / (time[after] - time[after - 1]);
-  const blend = (a: number[], b: number[], sign = 1): number[] => a.map((x, k) => x + share * (sign * b[k] - x));
+  const fraction = (instant - time[after - 1]) / (time[after] - time[after - 1]);
+  const blend = (a: number[], b: number[], sign = 1): number[] => a.map((x, k) => x + fraction * (sign * b[k] - x));
   return poses[after - 1].map(({ position, quaternion }, i) => {
-    const to = poses[after][i], isFar = quaternion.reduce((sum, x, k) => sum + x * to.quaternion[k], 0) < 0;
+    const to = poses[after][i], isOpposite = quaternion.reduce((sum, x, k) => sum + x * to.quaternion[k], 0) < 0;
     return readPose({
       position: blend(position, to.position),
-      quaternion: blend(quaternion, to.quaternion, isFar ? -1 : 1),
+      quaternion: blend(quaternion, to.quaternion, isOpposite ? -1 : 1),
     });
   });
 }
 
-/** The backdrop of runs that followed one another. Actors are matched by name. */
-export function joinBackdrops(parts: readonly Backdrop[]): Backdrop {
+/** The scene record of runs that followed one another. Actors are matched by name. */
+export function joinSceneRecords(parts: readonly SceneRecord[]): SceneRecord {
   const alike = Map.groupBy(parts.flatMap(({ tracks = [] }) => tracks), ({ actor }) => actor.names[0]);
-  const tracks = [...alike.values()].map((pieces) => ({
-    actor: pieces.at(-1)!.actor,
-    time: pieces.flatMap(({ time }) => time),
-    poses: pieces.flatMap(({ poses }) => poses),
+  const tracks = [...alike.values()].map((segments) => ({
+    actor: segments.at(-1)!.actor,
+    time: segments.flatMap(({ time }) => time),
+    poses: segments.flatMap(({ poses }) => poses),
   }));
   return { robot: parts.at(-1)!.robot, tracks };
 }

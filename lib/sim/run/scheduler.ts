@@ -1,4 +1,4 @@
-/** Taking a world's runs through their steps together, since the arms in a world share its clock. @module */
+/** Stepping all the runs of a world in one loop, since its arms share a clock. @module */
 
 import { sleep } from "../../runtime/task.ts";
 import type { Scene } from "../../world/scene.ts";
@@ -10,19 +10,19 @@ interface Entry extends PromiseWithResolvers<Run> {
   readonly runner: Runner;
 }
 
-/** Milliseconds between two looks at whether a paused world may go on. */
-const PAUSED = 20;
+/** How often a paused world is polled, in milliseconds. */
+const PAUSE_POLL_MS = 20;
 
-const conductors = new WeakMap<Scene, Conductor>();
+const schedulers = new WeakMap<Scene, Scheduler>();
 
 /** Carries out a run, in step with any others in the same world. Runs started together begin on the same step. */
-export function conduct(scene: Scene, runner: Runner): Promise<Run> {
-  const conductor = conductors.get(scene) ?? new Conductor(scene);
-  conductors.set(scene, conductor);
-  return conductor.add(runner);
+export function scheduleRun(scene: Scene, runner: Runner): Promise<Run> {
+  const scheduler = schedulers.get(scene) ?? new Scheduler(scene);
+  schedulers.set(scene, scheduler);
+  return scheduler.add(runner);
 }
 
-class Conductor {
+class Scheduler {
   readonly #scene: Scene;
   #entries: readonly Entry[] = [];
   #looping = false;
@@ -51,8 +51,8 @@ class Conductor {
   async #loop(): Promise<void> {
     while (this.#entries.length > 0) {
       const entries = this.#entries, runners = entries.map(({ runner }) => runner);
-      const { viewers, paused } = this.#scene, usual = viewers > 0 ? 1 : Infinity;
-      const factor = Math.min(...runners.map(({ realTimeFactor }) => realTimeFactor ?? usual));
+      const { viewers, paused } = this.#scene, defaultFactor = viewers > 0 ? 1 : Infinity;
+      const factor = Math.min(...runners.map(({ realTimeFactor }) => realTimeFactor ?? defaultFactor));
       const pacer = new Pacer(this.#scene.timeStep[0], factor < Infinity ? factor : undefined);
       const signals = runners.flatMap(({ signal }) => signal ?? []);
       const signal = signals.length > 1 ? AbortSignal.any(signals) : signals[0];
@@ -62,7 +62,7 @@ class Conductor {
       ) {
         for (const entry of entries) this.#attempt(entry, () => entry.runner.check());
         if (paused) {
-          await sleep(PAUSED, signal);
+          await sleep(PAUSE_POLL_MS, signal);
           continue;
         }
         steps += this.#advance(entries, pacer.stride);
@@ -76,10 +76,10 @@ class Conductor {
     this.#looping = false;
   }
 
-  /** Takes up to `most` steps, and fewer if a run ends or joins. Returns how many. */
-  #advance(entries: readonly Entry[], most: number): number {
+  /** Takes up to `maxSteps` steps, and fewer if a run ends or joins. Returns how many. */
+  #advance(entries: readonly Entry[], maxSteps: number): number {
     let steps = 0;
-    for (let done = false; steps < most && !done && entries === this.#entries; steps++) {
+    for (let done = false; steps < maxSteps && !done && entries === this.#entries; steps++) {
       for (let i = 0; i < entries.length; i++) {
         try {
           entries[i].runner.command();
@@ -87,12 +87,12 @@ class Conductor {
           this.#fail(entries[i], error);
         }
       }
-      const left = entries === this.#entries ? entries : entries.filter((entry) => this.#entries.includes(entry));
+      const active = entries === this.#entries ? entries : entries.filter((entry) => this.#entries.includes(entry));
       try {
-        if (left.length > 0) this.#scene.open().step();
-        for (let i = 0; i < left.length; i++) done = left[i].runner.record() || done;
+        if (active.length > 0) this.#scene.open().step();
+        for (let i = 0; i < active.length; i++) done = active[i].runner.record() || done;
       } catch (error) {
-        for (const entry of left) this.#fail(entry, error);
+        for (const entry of active) this.#fail(entry, error);
       }
     }
     return steps;

@@ -5,7 +5,7 @@ import type { Pose } from "../../core/pose.ts";
 import { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { backdrops } from "../../sim/run/scene_record.ts";
+import { sceneRecords } from "../../sim/run/scene_record.ts";
 import { eachSeries, SERIES } from "../../sim/run/join.ts";
 import { Run } from "../../sim/run/run.ts";
 import type { Contact } from "../../world/contact_log.ts";
@@ -107,8 +107,8 @@ export function receive(sent: SentResult, robot?: Robot): JobResult<RunMetrics> 
   if (sent.run !== undefined && "time" in sent.run) {
     const data = sent.run as Run;
     const series = eachSeries((name) => new Series(data[name].data, data[name].width, data[name].length));
-    const run = new Run({ ...data, ...series }), backdrop = backdrops.get(data) ?? (robot && { robot });
-    if (backdrop !== undefined) backdrops.set(run, backdrop);
+    const run = new Run({ ...data, ...series }), sceneRecord = sceneRecords.get(data) ?? (robot && { robot });
+    if (sceneRecord !== undefined) sceneRecords.set(run, sceneRecord);
     sent = { ...sent, run };
   }
   if (sent.ok) return sent;

@@ -5,7 +5,7 @@ import type { Pose } from "../../core/pose.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
 import { type LineFollower, type LineTask, STRAY } from "./follower.ts";
-import { boundsOf, EXHAUSTIVE, PoseSolver } from "../../kinematics/pose_solver.ts";
+import { boundsOf, EXHAUSTIVE_DESCENT, PoseSolver } from "../../kinematics/pose_solver.ts";
 
 /**
  * What stopped a straight move. `"singularity"`: the joints would have to move too fast. `"joint-limits"`: one would
@@ -45,7 +45,7 @@ function diagnose(task: LineTask, follower: LineFollower, solver: PoseSolver): C
   const { robot, link, part, line } = task, { fraction, extent, q } = follower;
   const ahead = line.at(Math.min(1, fraction + LOOK_AHEAD / extent)), tolerance = STRAY / 2;
   solver.aim(ahead);
-  if (solver.descend(q, boundsOf(robot, () => true), tolerance, EXHAUSTIVE)) return "singularity";
+  if (solver.descend(q, boundsOf(robot, () => true), tolerance, EXHAUSTIVE_DESCENT)) return "singularity";
   const isReached = (pose: Pose): boolean =>
     inverseKinematics(robot, part === "full" ? pose : { position: pose.position }, { initial: q, link, tolerance })
       .converged;

@@ -12,18 +12,18 @@ export function openArm(arm: Arm): Arm {
   );
 }
 
-/** Whether the last step was a fourth-order one, which contact rules out. */
-export function steppedSmoothly({ joints, scene, name }: Arm): boolean {
+/** Whether the last step used RK4. A step with contact never does. */
+export function usedRungeKutta({ joints, scene, name }: Arm): boolean {
   return joints.integrator === "rk4" && !scene.contacts.all.some(({ a, b }) => a.arm === name || b.arm === name);
 }
 
 /**
- * Writes the joint positions `share` of a step ago. They are worked out from the present state, so a snapshot holds
- * all that it takes. A semi-implicit step moves at its final velocity, and a smooth one along a parabola.
+ * Writes the joint positions `fraction` of a step ago. They are worked out from the present state, so a snapshot holds
+ * everything needed. A semi-implicit step moves at its final velocity, and an RK4 step along a parabola.
  */
-export function earlierPositions(arm: Arm, share: number, out: Float64Array): Float64Array {
+export function earlierPositions(arm: Arm, fraction: number, out: Float64Array): Float64Array {
   const { positions, velocities, accelerations, timeStep } = arm.joints;
-  const ago = share * timeStep[0], lag = steppedSmoothly(arm) ? ago / 2 : 0;
+  const ago = fraction * timeStep[0], lag = usedRungeKutta(arm) ? ago / 2 : 0;
   for (let j = 0; j < out.length; j++) out[j] = positions[j] - ago * (velocities[j] - lag * accelerations[j]);
   return out;
 }

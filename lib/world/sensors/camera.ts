@@ -13,7 +13,7 @@ import { type DepthImage, depthImage } from "./depth_image.ts";
 import { Noise } from "./noise.ts";
 import { PINHOLE_OPTIONS, type PinholeOptions, readIntrinsics, readOpticalPose } from "./pinhole.ts";
 import { type Intrinsics, render } from "../../collision/rays/render.ts";
-import { collidersOf, Things } from "./scene_parts.ts";
+import { collidersOf, SceneParts } from "./scene_parts.ts";
 
 /** Options of `addCamera`. */
 export interface CameraOptions extends PinholeOptions {
@@ -31,7 +31,7 @@ export interface CameraOptions extends PinholeOptions {
 
 /**
  * A pinhole camera that sees collision shapes, from `sim.addCamera` or `world.addCamera`. Its optical frame is
- * OpenCV's: x right, y down and z forward. It sees out of any solid that it is in.
+ * OpenCV's: x right, y down and z forward. It does not see a collider that it is inside.
  *
  * ```ts
  * import { World } from "@elbow/sim";
@@ -51,12 +51,12 @@ export interface Camera {
   capture(): DepthImage;
 }
 
-/** A camera in one scene, which names things as the `viewer` does. */
+/** A camera in one scene, in which links have the names that the `viewer` arm uses for them. */
 export class SceneCamera implements Camera {
   readonly intrinsics: Intrinsics;
   readonly #scene: Scene;
   readonly #viewer: Arm | null;
-  readonly #carrier: { arm: Arm; link: string } | undefined;
+  readonly #parent: { arm: Arm; link: string } | undefined;
   readonly #mount: Pose;
   readonly #ignored: ReadonlySet<Part>;
   readonly #deviation: number;
@@ -69,29 +69,29 @@ export class SceneCamera implements Camera {
     this.#scene = scene;
     this.#viewer = viewer;
     this.#mount = readOpticalPose(options);
-    this.#ignored = new Things(scene, viewer).select(options.ignore);
+    this.#ignored = new SceneParts(scene, viewer).select(options.ignore);
     this.#deviation = nonNegative("noise", options.noise ?? 0);
     this.#growth = nonNegative("noiseGrowth", options.noiseGrowth ?? 0);
     this.#noise = new Noise(scene, "camera", options.seed);
     if (options.link === undefined) return;
     const part = findPart(scene, viewer, options.link), arm = scene.arms.find(({ name }) => name === part.arm);
     if (arm === undefined) throw invalidArgument("link", options.link, "the name of a link, not of a body");
-    this.#carrier = { arm, link: part.name };
+    this.#parent = { arm, link: part.name };
   }
 
   get pose(): Pose {
     this.#scene.open();
     if (this.#viewer !== null) openArm(this.#viewer);
-    if (this.#carrier === undefined) return composePoses(identityPose(), this.#mount);
-    const { robot, joints } = openArm(this.#carrier.arm);
-    return composePoses(robot.forwardKinematics(joints.positions, this.#carrier.link), this.#mount);
+    if (this.#parent === undefined) return composePoses(identityPose(), this.#mount);
+    const { robot, joints } = openArm(this.#parent.arm);
+    return composePoses(robot.forwardKinematics(joints.positions, this.#parent.link), this.#mount);
   }
 
   capture(): DepthImage {
-    const { pose, intrinsics } = this, scene = this.#scene, things = new Things(scene, this.#viewer);
-    const pixels = render(collidersOf(scene, this.#ignored), things.parts, pose, intrinsics);
+    const { pose, intrinsics } = this, scene = this.#scene, sceneParts = new SceneParts(scene, this.#viewer);
+    const pixels = render(collidersOf(scene, this.#ignored), sceneParts.parts, pose, intrinsics);
     if (this.#deviation > 0 || this.#growth > 0) this.#addNoise(pixels.depth);
-    return depthImage({ ...pixels, intrinsics, pose, time: scene.time }, things, this.#viewer?.name ?? null);
+    return depthImage({ ...pixels, intrinsics, pose, time: scene.time }, sceneParts, this.#viewer?.name ?? null);
   }
 
   /** Every pixel draws a number, so that its noise does not depend on what the others see. */

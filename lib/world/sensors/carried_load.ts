@@ -10,8 +10,8 @@ import { bodyFrames, placeBodies } from "../../mechanics/kinematics.ts";
 import { linkInertia } from "../../mechanics/tree.ts";
 import { parentIndices, type RobotModel } from "../../model/model.ts";
 
-/** Descriptions give bare frames a token mass of up to this, in kg. */
-const TOKEN_MASS = 0.01;
+/** Descriptions give bare frames a placeholder mass of up to this, in kg. */
+const PLACEHOLDER_MASS = 0.01;
 
 /** A link and every link beyond it, by index. */
 export function linksFrom(model: RobotModel, link: number): Set<number> {
@@ -29,7 +29,9 @@ export function wristLink(model: RobotModel, tool: number): number {
   let wrist = tool, flange = tool;
   while (wrist > 0 && joints[wrist - 1].type === "fixed") [flange, wrist] = [wrist, parents[wrist]];
   const hand = linksFrom(model, flange);
-  const solid = [...hand].some((i) => links[i].collisions.length > 0 || (links[i].inertial?.mass ?? 0) > TOKEN_MASS);
+  const solid = [...hand].some((i) =>
+    links[i].collisions.length > 0 || (links[i].inertial?.mass ?? 0) > PLACEHOLDER_MASS
+  );
   const whole = [...linksFrom(model, wrist)].every((i) => i === wrist || hand.has(i) || joints[i - 1].type === "fixed");
   return solid && whole ? flange : wrist;
 }
@@ -40,8 +42,8 @@ export function wristLink(model: RobotModel, tool: number): number {
  */
 export function compileLoad(model: RobotModel, links: ReadonlySet<number>): Compiled {
   const { tree } = kernelsOf(model), n = tree.dof;
-  return compile(trace([n, n, n, 3], (q, qd, qdd, pull) => {
-    const gravity = vec3(pull), frames = bodyFrames(tree, q);
+  return compile(trace([n, n, n, 3], (q, qd, qdd, gravityInput) => {
+    const gravity = vec3(gravityInput), frames = bodyFrames(tree, q);
     const motions = propagateMotion(tree, placeBodies(tree, q), qd, qdd, gravity);
     const base: Motion = { spin: ZERO, spinRate: ZERO, acceleration: times(gravity, -1), gradient: [ZERO, ZERO, ZERO] };
     let force = ZERO, moment = ZERO;
@@ -50,9 +52,9 @@ export function compileLoad(model: RobotModel, links: ReadonlySet<number>): Comp
       if (inertial === null) continue;
       const { rotation, translation } = frames[mount.body] ?? IDENTITY;
       const net = netWrench(transformInertia(linkInertia(inertial), mount), motions[mount.body] ?? base);
-      const push = apply(rotation, net.force);
-      force = plus(force, push);
-      moment = plus(moment, apply(rotation, net.torque), cross(translation, push));
+      const worldForce = apply(rotation, net.force);
+      force = plus(force, worldForce);
+      moment = plus(moment, apply(rotation, net.torque), cross(translation, worldForce));
     }
     return [times(force, -1), times(moment, -1)];
   }));

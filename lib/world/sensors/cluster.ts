@@ -41,9 +41,9 @@ export interface ObstacleBox {
 }
 
 /** A flat cluster still gets a box this thick, in metres. */
-const THINNEST = 1e-3;
-/** How many turns of a box are tried within a right angle. */
-const TURNS = 90;
+const MIN_THICKNESS = 1e-3;
+/** How many yaw angles of a box are tried within a right angle. */
+const YAW_SAMPLES = 90;
 
 /** The coordinates of every point, checked. */
 function readPoints(cloud: PointCloud | Iterable<ArrayLike<number>>): Float64Array {
@@ -68,14 +68,14 @@ function readPlane(plane: Exclude<ClusterOptions["plane"], "auto">): Plane | nul
 function connect(points: readonly number[], voxelSize: number): number[][] {
   if (points.length === 0) return [];
   // A spare layer of voxels on every side keeps neighbours from wrapping around.
-  const [least, most] = boundsOf(points), extents = minus(most, least);
+  const [lower, upper] = boundsOf(points), extents = minus(upper, lower);
   const [nx, ny, nz] = extents.map((extent) => Math.floor(extent / voxelSize) + 3);
   if (!Number.isSafeInteger(nx * ny * nz)) {
     throw invalidArgument("voxelSize", voxelSize, `a larger one for a cloud ${Math.max(...extents)} m across`);
   }
   const voxels = new Map<number, number[]>();
   for (let i = 0; i < points.length; i += 3) {
-    const cell = (k: number): number => Math.floor((points[i + k] - least[k]) / voxelSize) + 1;
+    const cell = (k: number): number => Math.floor((points[i + k] - lower[k]) / voxelSize) + 1;
     const key = cell(0) + nx * (cell(1) + ny * cell(2)), members = voxels.get(key) ?? [];
     if (members.length === 0) voxels.set(key, members);
     members.push(points[i], points[i + 1], points[i + 2]);
@@ -95,12 +95,14 @@ function connect(points: readonly number[], voxelSize: number): number[][] {
   return groups;
 }
 
-/** The turn about z, and the bounds in the turned axes, with the least perimeter. Area would tie on two seen sides. */
-function tightestBounds(points: readonly number[]): { angle: number; least: Vector3; most: Vector3 } {
-  const [least, most] = boundsOf(points);
+/** The yaw, and the bounds in the rotated axes, with the smallest perimeter. Area would tie if two sides are seen. */
+function tightestBounds(points: readonly number[]): { angle: number; lower: Vector3; upper: Vector3 } {
+  const [lower, upper] = boundsOf(points);
   let angle = 0;
-  for (let turn = 1; turn < TURNS; turn++) {
-    const tried = (turn / TURNS - Math.round(turn / TURNS)) * Math.PI / 2, c = Math.cos(tried), s = Math.sin(tried);
+  for (let turn = 1; turn < YAW_SAMPLES; turn++) {
+    const tried = (turn / YAW_SAMPLES - Math.round(turn / YAW_SAMPLES)) * Math.PI / 2,
+      c = Math.cos(tried),
+      s = Math.sin(tried);
     let left = Infinity, right = -Infinity, front = Infinity, back = -Infinity;
     for (let i = 0; i < points.length; i += 3) {
       const x = c * points[i] + s * points[i + 1], y = c * points[i + 1] - s * points[i];
@@ -109,10 +111,10 @@ function tightestBounds(points: readonly number[]): { angle: number; least: Vect
       if (y < front) front = y;
       if (y > back) back = y;
     }
-    if (right - left + back - front >= most[0] - least[0] + most[1] - least[1] - 1e-9) continue;
-    [angle, least[0], most[0], least[1], most[1]] = [tried, left, right, front, back];
+    if (right - left + back - front >= upper[0] - lower[0] + upper[1] - lower[1] - 1e-9) continue;
+    [angle, lower[0], upper[0], lower[1], upper[1]] = [tried, left, right, front, back];
   }
-  return { angle, least, most };
+  return { angle, lower, upper };
 }
 
 /**
@@ -153,11 +155,11 @@ export function clusterPoints(
 
   const groups = connect(kept, voxelSize).filter((group) => group.length >= 3 * minPoints);
   return groups.sort((a, b) => b.length - a.length).map((group) => {
-    const { angle, least, most } = tightestBounds(group);
-    if (plane !== null && least[2] < tolerance + voxelSize) least[2] = 0;
+    const { angle, lower, upper } = tightestBounds(group);
+    if (plane !== null && lower[2] < tolerance + voxelSize) lower[2] = 0;
     const along = plus(times(x, Math.cos(angle)), times(y, Math.sin(angle)));
     const { position, quaternion } = poseOfAxes([along, cross(normal, along), normal], times(normal, offset));
-    const size = vector3(minus(most, least).map((extent) => Math.max(extent, THINNEST) + 2 * padding));
-    return { size, position: plus(position, rotate(quaternion, times(plus(least, most), 0.5))), quaternion };
+    const size = vector3(minus(upper, lower).map((extent) => Math.max(extent, MIN_THICKNESS) + 2 * padding));
+    return { size, position: plus(position, rotate(quaternion, times(plus(lower, upper), 0.5))), quaternion };
   });
 }

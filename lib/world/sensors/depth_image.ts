@@ -1,4 +1,4 @@
-/** What a camera captures, and the points that it stands for. @module */
+/** What a camera captures, and its point cloud. @module */
 
 import { flag, integer, knownOptions } from "../../core/checks.ts";
 import type { Pose } from "../../core/pose.ts";
@@ -7,7 +7,7 @@ import { Series } from "../../core/series.ts";
 import type { Body } from "../bodies/body.ts";
 import { frameOfPose, ORIGIN } from "../../collision/frame.ts";
 import type { Intrinsics } from "../../collision/rays/render.ts";
-import type { Things } from "./scene_parts.ts";
+import type { SceneParts } from "./scene_parts.ts";
 
 /** Options of `pointCloud`. */
 export interface PointCloudOptions {
@@ -21,7 +21,7 @@ export interface PointCloudOptions {
 export interface PointCloud {
   /** Rows of `x, y, z` in the world frame, in metres. */
   readonly points: Series;
-  /** For each point, the place in `names` of what it lies on. */
+  /** For each point, the index in `names` of what it lies on. */
   readonly ids: Int32Array;
   /** The name of each id. */
   readonly names: readonly string[];
@@ -35,7 +35,7 @@ export interface DepthImage {
   readonly height: number;
   /** For each pixel, the distance along the optical axis, in metres; `Infinity` where nothing is seen. */
   readonly depth: Float32Array;
-  /** For each pixel, the place in `names` of what is seen; -1 for nothing. */
+  /** For each pixel, the index in `names` of what is seen; -1 for nothing. */
   readonly segmentation: Int32Array;
   /** The name of each id: every link and body. Ids may change when bodies or arms come and go. */
   readonly names: readonly string[];
@@ -71,9 +71,9 @@ function unproject({ depth, segmentation, intrinsics, pose }: Capture, kept: boo
   return [new Series(data.slice(0, 3 * count), 3), ids.slice(0, count)];
 }
 
-/** The image of a capture of `things`, by a camera of the arm named `owner` or of the world. */
-export function depthImage(capture: Capture, things: Things, owner: string | null): DepthImage {
-  const { depth, segmentation, intrinsics: { width, height } } = capture, { names, parts } = things;
+/** The image of a capture of `sceneParts`, by a camera of the arm named `owner` or of the world. */
+export function depthImage(capture: Capture, sceneParts: SceneParts, owner: string | null): DepthImage {
+  const { depth, segmentation, intrinsics: { width, height } } = capture, { names, parts } = sceneParts;
   return presentAs<DepthImage>("image", {
     ...capture,
     width,
@@ -85,7 +85,7 @@ export function depthImage(capture: Capture, things: Things, owner: string | nul
     },
     pointCloud(options = {}) {
       knownOptions("pointCloud", options, ["ignoreArm", "ignore"]);
-      const ignored = things.select(options.ignore), ignoreArm = flag("ignoreArm", options.ignoreArm ?? false);
+      const ignored = sceneParts.select(options.ignore), ignoreArm = flag("ignoreArm", options.ignoreArm ?? false);
       const isOwn = (arm: string | null): boolean => arm !== null && arm === (owner ?? arm);
       const kept = parts.map((part) => !ignored.has(part) && !(ignoreArm && isOwn(part.arm)));
       const [points, ids] = unproject(capture, kept);

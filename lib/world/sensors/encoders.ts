@@ -85,18 +85,18 @@ export class ArmEncoders implements Encoders {
   #measure(): EncoderReading<Float64Array> {
     const { joints } = this.#arm, { positions, velocities } = this.#reading;
     positions.set(joints.positions);
-    this.#distort(positions, 0);
-    const before = this.#distort(earlierPositions(this.#arm, 1, velocities), 1);
+    this.#applyErrors(positions, 0);
+    const before = this.#applyErrors(earlierPositions(this.#arm, 1, velocities), 1);
     for (let j = 0; j < positions.length; j++) velocities[j] = (positions[j] - before[j]) / joints.timeStep[0];
     return this.#reading;
   }
 
-  /** Turns true positions into those that were read some steps ago. */
-  #distort(positions: Float64Array, stepsAgo: number): Float64Array {
+  /** Adds bias, the noise of `stepsAgo` steps ago, and quantization to true positions, in place. */
+  #applyErrors(positions: Float64Array, stepsAgo: number): Float64Array {
     const random = this.#source.draw(stepsAgo);
     for (let j = 0; j < positions.length; j++) {
-      const value = positions[j] + this.#bias[j] + this.noise[j] * random.normal(), count = this.resolution[j];
-      positions[j] = count > 0 ? count * Math.round(value / count) + 0 : value;
+      const value = positions[j] + this.#bias[j] + this.noise[j] * random.normal(), increment = this.resolution[j];
+      positions[j] = increment > 0 ? increment * Math.round(value / increment) + 0 : value;
     }
     return positions;
   }

@@ -7,7 +7,7 @@ import { conjugate, type Quaternion, rotate } from "../../core/rotation.ts";
 import { cross, minus, plus, type Vector3, vector3 } from "../../core/vector.ts";
 import type { Arm } from "../arm.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
-import { earlierPositions, openArm, steppedSmoothly } from "./arm_state.ts";
+import { earlierPositions, openArm, usedRungeKutta } from "./arm_state.ts";
 import { compileLoad, linksFrom, wristLink } from "./carried_load.ts";
 import { Noise } from "./noise.ts";
 
@@ -66,11 +66,11 @@ export class JointSensor implements ForceTorqueSensor {
   readonly frame: "sensor" | "world";
   readonly #arm: Arm;
   readonly #mount: Pose;
-  readonly #beyond: ReadonlySet<number>;
+  readonly #distalLinks: ReadonlySet<number>;
   readonly #load: Compiled;
   readonly #deviations: Record<keyof ForceTorqueReading, number>;
   readonly #noise: Noise;
-  #zero = NO_LOAD;
+  #tareOffset = NO_LOAD;
 
   constructor(arm: Arm, options: ForceTorqueOptions) {
     const known = ["link", ...PLACEMENT_OPTIONS, "frame", "forceNoise", "torqueNoise", "seed"];
@@ -86,46 +86,46 @@ export class JointSensor implements ForceTorqueSensor {
       torque: nonNegative("torqueNoise", torqueNoise),
     };
     this.#noise = new Noise(arm.scene, "forceTorque", seed);
-    this.#beyond = linksFrom(robot.model, index);
-    this.#load = compileLoad(robot.model, this.#beyond);
+    this.#distalLinks = linksFrom(robot.model, index);
+    this.#load = compileLoad(robot.model, this.#distalLinks);
   }
 
   read(): ForceTorqueReading {
     const [wrench, axes] = this.#measure(), random = this.#noise.draw();
     const reported = (key: keyof ForceTorqueReading): Vector3 => {
-      const value = minus(wrench[key], this.#zero[key]).map((x) => x + this.#deviations[key] * random.normal());
+      const value = minus(wrench[key], this.#tareOffset[key]).map((x) => x + this.#deviations[key] * random.normal());
       return this.frame === "world" ? rotate(axes, value) : vector3(value);
     };
     return { force: reported("force"), torque: reported("torque") };
   }
 
   tare(): void {
-    [this.#zero] = this.#measure();
+    [this.#tareOffset] = this.#measure();
   }
 
   clearTare(): void {
-    this.#zero = NO_LOAD;
+    this.#tareOffset = NO_LOAD;
   }
 
   /** The true wrench in the sensor's frame, and that frame's orientation. */
   #measure(): [ForceTorqueReading, Quaternion] {
     const arm = openArm(this.#arm), { joints, robot, scene } = arm, { accelerations, wrench, wrenchLink } = joints;
 
-    // Forces balance the step's accelerations at its start or, for a smooth step, in its middle.
-    const share = steppedSmoothly(arm) ? 0.5 : 1, q = earlierPositions(arm, share, new Float64Array(robot.dof));
-    const qd = joints.velocities.map((rate, j) => rate - share * scene.timeStep[0] * accelerations[j]);
+    // Forces balance the step's accelerations at its start or, for an RK4 step, in its middle.
+    const fraction = usedRungeKutta(arm) ? 0.5 : 1, q = earlierPositions(arm, fraction, new Float64Array(robot.dof));
+    const qd = joints.velocities.map((rate, j) => rate - fraction * scene.timeStep[0] * accelerations[j]);
     const weight = [new Float64Array(3), new Float64Array(3)];
     this.#load(q, qd, accelerations, scene.gravity, ...weight);
     let [force, moment] = weight.map((values) => vector3(values));
 
-    // What pushes from outside. A touch between two links beyond the sensor cancels.
-    const carried = (part: Part): boolean => part.arm === arm.name && this.#beyond.has(part.link);
-    for (const touch of scene.contacts.all) {
-      if (carried(touch.a) === carried(touch.b)) continue;
-      const join = carried(touch.a) ? plus : minus;
-      [force, moment] = [join(force, touch.force), join(moment, touch.moment)];
+    // External forces. A contact between two links beyond the sensor cancels.
+    const carried = (part: Part): boolean => part.arm === arm.name && this.#distalLinks.has(part.link);
+    for (const contact of scene.contacts.all) {
+      if (carried(contact.a) === carried(contact.b)) continue;
+      const join = carried(contact.a) ? plus : minus;
+      [force, moment] = [join(force, contact.force), join(moment, contact.moment)];
     }
-    if (this.#beyond.has(wrenchLink)) {
+    if (this.#distalLinks.has(wrenchLink)) {
       const { position } = robot.forwardKinematics(q, robot.linkNames[wrenchLink]);
       [force, moment] = [plus(force, wrench), plus(moment, plus(vector3(wrench, 3), cross(position, wrench)))];
     }

@@ -24,7 +24,7 @@ export const PINHOLE_OPTIONS: readonly string[] = [
   ...["position", "quaternion", "lookAt", "up"],
 ];
 
-const MOST_PIXELS_ACROSS = 8192;
+const MAX_IMAGE_SIZE = 8192;
 
 function conflict(first: string, second: string): ElbowError {
   return new ElbowError("invalid-argument", `The camera is given both ${first} and ${second}. Leave one out.`);
@@ -33,8 +33,8 @@ function conflict(first: string, second: string): ElbowError {
 /** The checked intrinsics, with the defaults filled in. */
 export function readIntrinsics(options: PinholeOptions): Intrinsics {
   const { fov = Math.PI / 3, fx, fy } = options;
-  const width = integer("width", options.width ?? 320, 1, MOST_PIXELS_ACROSS);
-  const height = integer("height", options.height ?? 240, 1, MOST_PIXELS_ACROSS);
+  const width = integer("width", options.width ?? 320, 1, MAX_IMAGE_SIZE);
+  const height = integer("height", options.height ?? 240, 1, MAX_IMAGE_SIZE);
   if (options.fov !== undefined && (fx ?? fy) !== undefined) throw conflict("fov", "a focal length");
   if (positive("fov", fov) >= Math.PI) throw invalidArgument("fov", fov, "an angle in radians, under π");
   const focal = fy === undefined ? fx ?? height / 2 / Math.tan(fov / 2) : positive("fy", fy);

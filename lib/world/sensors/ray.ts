@@ -6,11 +6,11 @@ import { firstHit } from "../../collision/rays/cast.ts";
 import type { Body } from "../bodies/body.ts";
 import { labeller } from "../names.ts";
 import type { Scene } from "../scene.ts";
-import { collidersOf, Things } from "./scene_parts.ts";
+import { collidersOf, SceneParts } from "./scene_parts.ts";
 
 /** Options of `castRay`, in the world frame. */
 export interface RayOptions {
-  /** Where it starts, in metres. It passes out of any solid that it starts in. */
+  /** Where it starts, in metres. It does not hit a collider that it starts inside. */
   origin: ArrayLike<number>;
   /** Of any length but zero. */
   direction: ArrayLike<number>;
@@ -45,7 +45,7 @@ export function castRay(scene: Scene, options: RayOptions): RayHit | null {
   const origin = vector("origin", options.origin, 3), direction = readDirection("direction", options.direction);
   const { maxDistance = Infinity, ignore } = options;
   const limit = maxDistance === Infinity ? Number.MAX_VALUE : positive("maxDistance", maxDistance);
-  const colliders = collidersOf(scene, ignore === undefined ? new Set() : new Things(scene, null).select(ignore));
+  const colliders = collidersOf(scene, ignore === undefined ? new Set() : new SceneParts(scene, null).select(ignore));
   const hit = firstHit(colliders, origin, direction, limit);
   if (hit === null) return null;
   const { collider, distance, point, normal } = hit;

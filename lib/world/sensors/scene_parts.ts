@@ -9,7 +9,7 @@ import { labeller, partsOf } from "../names.ts";
 import type { Scene } from "../scene.ts";
 
 /** The links and bodies of a scene at one instant, as an arm or the world names them. */
-export class Things {
+export class SceneParts {
   readonly parts: readonly Part[];
   readonly names: readonly string[];
   readonly #bodies: ReadonlyMap<Body, Part>;
@@ -23,12 +23,12 @@ export class Things {
   /** The parts that an `ignore` option stands for: bodies, and names of bodies, links and whole arms. */
   select(ignore: readonly (Body | string)[] = []): Set<Part> {
     if (!Array.isArray(ignore)) throw invalidArgument("ignore", ignore, 'a list of bodies or names, such as ["floor"]');
-    return new Set(ignore.flatMap((thing, i) => {
-      if (typeof thing === "string") return this.#named(thing);
-      if (!(thing instanceof Body)) throw invalidArgument(`ignore[${i}]`, thing, "a body or a name");
-      const part = this.#bodies.get(thing);
+    return new Set(ignore.flatMap((entry, i) => {
+      if (typeof entry === "string") return this.#named(entry);
+      if (!(entry instanceof Body)) throw invalidArgument(`ignore[${i}]`, entry, "a body or a name");
+      const part = this.#bodies.get(entry);
       if (part !== undefined) return [part];
-      throw new ElbowError("invalid-argument", `The body ${show(thing.name)} is not in this world. Leave it out.`);
+      throw new ElbowError("invalid-argument", `The body ${show(entry.name)} is not in this world. Leave it out.`);
     }));
   }
 
@@ -41,8 +41,8 @@ export class Things {
   }
 }
 
-/** Every solid of a scene where it is now, but for those of some parts. */
+/** Every collider of a scene at its present pose, except those of the `ignored` parts. */
 export function collidersOf({ arms, bodies }: Scene, ignored: ReadonlySet<Part>): Collider[] {
-  const clusters = [...arms.flatMap(({ shapes }) => shapes.compounds), ...bodies.map(({ object }) => object.compound)];
-  return clusters.flatMap(({ colliders }) => colliders.filter(({ part }) => !ignored.has(part)));
+  const compounds = [...arms.flatMap(({ shapes }) => shapes.compounds), ...bodies.map(({ object }) => object.compound)];
+  return compounds.flatMap(({ colliders }) => colliders.filter(({ part }) => !ignored.has(part)));
 }

@@ -10,7 +10,7 @@ export interface Plane {
 }
 
 /** A floor or table tilts by less than 20°. */
-const LEVEL = Math.cos(Math.PI / 9);
+const MIN_NORMAL_Z = Math.cos(Math.PI / 9);
 /** This many trials find a plane that has a fifth of the points 99.9 times in 100. Each is scored on a sample. */
 const TRIALS = 1000, SAMPLE = 1000;
 
@@ -32,14 +32,14 @@ export function findSupport(points: Float64Array, tolerance: number, random: Ran
   if (points.length === 0) return null;
   const pick = (): Vector3 => vector3(points, 3 * Math.floor(random.uniform(0, points.length / 3)));
   const sample = Array.from({ length: SAMPLE }, pick);
-  let best: Plane | null = null, most = 0;
+  let best: Plane | null = null, bestScore = 0;
   for (let trial = 0; trial < TRIALS; trial++) {
     const corner = pick(), area = cross(minus(pick(), corner), minus(pick(), corner));
-    if (!(Math.abs(area[2]) > LEVEL * norm(area))) continue;
+    if (!(Math.abs(area[2]) > MIN_NORMAL_Z * norm(area))) continue;
     const normal = unit(times(area, area[2])), offset = dot(normal, corner);
     let score = 0;
     for (const point of sample) score += Math.max(0, tolerance - Math.abs(dot(normal, point) - offset));
-    if (score > most) [best, most] = [{ normal, offset }, score];
+    if (score > bestScore) [best, bestScore] = [{ normal, offset }, score];
   }
   if (best === null) return null;
   const { normal, offset } = best;
