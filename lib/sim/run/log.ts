@@ -16,9 +16,7 @@ export function logRun(logger: Logger, robot: Robot, run: Run): void {
   const far = actual.findIndex((q, j) => Math.abs(q - desired[j]) > START_TOLERANCE);
   if (far >= 0) {
     logger.warn(
-      `The trajectory starts with joint "${robot.jointNames[far]}" at ${+desired[far].toFixed(
-        3,
-      )}, but it was ` +
+      `The trajectory starts with joint "${robot.jointNames[far]}" at ${+desired[far].toFixed(3)}, but it was ` +
         `at ${+actual[far].toFixed(3)}. If that gap is not meant, call resetJointState with the first row.`,
     );
   }
