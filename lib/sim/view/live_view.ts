@@ -6,7 +6,8 @@ import { Drawing, type Overlay } from "../../core/overlay.ts";
 import type { MimeBundle } from "../../core/presentation.ts";
 import { checkTaskOptions, sleep, throwIfAborted } from "../../runtime/task.ts";
 import { loadVisuals } from "../../robot/visuals.ts";
-import { readCommand, type Report } from "../../view/live/protocol.ts";
+import { readCommand } from "../../view/live/commands.ts";
+import type { ServerMessage } from "../../view/live/protocol.ts";
 import { ViewServer } from "../../view/live/server.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Pilot } from "./manual_control.ts";
@@ -50,7 +51,7 @@ class View extends Drawing implements LiveView {
   #server!: ViewServer;
   #overlays: readonly Overlay[] = [];
   /** What the pages were last told. */
-  #told: { scene?: Report; overlays?: readonly Overlay[] } = {};
+  #told: { scene?: ServerMessage; overlays?: readonly Overlay[] } = {};
   #manual: { pilot: Pilot; done: AbortController } | undefined;
 
   private constructor(arm: Arm, logger: Logger, reporter: Reporter) {
@@ -146,7 +147,7 @@ class View extends Drawing implements LiveView {
   }
 
   /** What the other pages know. The next frame brings them all up to date. */
-  #greeting(): Report[] {
+  #greeting(): ServerMessage[] {
     const { scene, overlays } = this.#told;
     return scene && overlays ? [scene, { type: "overlays", overlays }] : [];
   }

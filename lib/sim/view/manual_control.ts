@@ -5,7 +5,7 @@ import type { Pose } from "../../core/pose.ts";
 import { clamp } from "../../core/vector.ts";
 import { mobilityOf } from "../../mechanics/mobility.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
-import type { Command } from "../../view/live/protocol.ts";
+import type { Command } from "../../view/live/commands.ts";
 import type { Arm } from "../../world/arm.ts";
 
 /** Lag beyond this many seconds on the wall clock is given up, so that a stall is not followed by a rush. */

@@ -2,9 +2,7 @@
 
 import { fileURLToPath } from "node:url";
 import { fileError } from "../../runtime/files.ts";
-import { MAIN_SCRIPT, PAGE_HTML, PAGE_STYLE } from "./page.ts";
-import { PANEL_SCRIPT } from "./page_panel.ts";
-import { STAGE_SCRIPT } from "./page_stage.ts";
+import { PAGE_FILES } from "./page.generated.ts";
 
 /** A file's media type and text. */
 export type Asset = readonly [type: string, text: string];
@@ -35,12 +33,11 @@ async function readThree(relative: string): Promise<[string, Asset]> {
 
 /** The files, by their path after the token. three.js comes from its npm package. */
 export async function loadAssets(): Promise<ReadonlyMap<string, Asset>> {
+  const { "index.html": html, "style.css": css, ...scripts } = PAGE_FILES;
   return new Map<string, Asset>([
-    ["", ["text/html", PAGE_HTML]],
-    ["style.css", ["text/css", PAGE_STYLE]],
-    ["main.js", [SCRIPT, MAIN_SCRIPT]],
-    ["panel.js", [SCRIPT, PANEL_SCRIPT]],
-    ["stage.js", [SCRIPT, STAGE_SCRIPT]],
+    ["", ["text/html", html]],
+    ["style.css", ["text/css", css]],
+    ...Object.entries(scripts).map(([name, source]): [string, Asset] => [name, [SCRIPT, source]]),
     ...await Promise.all(THREE_FILES.map(readThree)),
   ]);
 }

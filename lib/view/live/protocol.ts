@@ -1,12 +1,15 @@
-/** What the live page and its server say to each other, as JSON. Units are SI, and frames the world's. @module */
+/**
+ * The JSON messages between the live page and its server, in SI units and the world frame. The page loads this module
+ * too, so it may import only types.
+ *
+ * @module
+ */
 
-import { finite, flag, integer, invalidArgument, oneOf, vector } from "../../core/checks.ts";
 import type { Overlay } from "../../core/overlay.ts";
-import { type Pose, readPose } from "../../core/pose.ts";
 import type { Color } from "../../model/model.ts";
 
 /** The range of each component of gravity, in m/s², and of the time step, in seconds. */
-export const MOST_GRAVITY = 20, TIME_STEPS = [0.001, 0.1] as const;
+export const MAX_GRAVITY = 20, TIME_STEPS = [0.001, 0.1] as const;
 
 /** A link or a body. A floor has no meshes. */
 export interface PartMessage {
@@ -15,7 +18,7 @@ export interface PartMessage {
   readonly meshes: readonly { vertices: number[]; triangles: number[]; color: Color }[];
 }
 
-/** What seldom changes. */
+/** The parts and joints. Sent again when a body or an arm is added or removed. */
 export interface SceneMessage {
   readonly type: "scene";
   readonly title: string;
@@ -28,7 +31,7 @@ export interface SceneMessage {
 export interface StateMessage {
   readonly type: "state";
   readonly time: number;
-  /** Whether the controls act. Pausing always does. */
+  /** Whether the controls are enabled. Pause always is. */
   readonly manual: boolean;
   readonly paused: boolean;
   readonly notice: string;
@@ -36,57 +39,24 @@ export interface StateMessage {
   readonly timeStep: number;
   readonly positions: readonly number[];
   readonly targets: readonly number[];
-  /** Position and quaternion. */
+  /** The tool's position and quaternion. */
   readonly tool: readonly number[];
-  /** The same for each part, end to end. */
+  /** The position and quaternion of each part, concatenated. */
   readonly poses: readonly number[];
   /** Pairs of names. */
   readonly collisions: readonly (readonly string[])[];
 }
 
-/** What the page is told. */
-export type Report = SceneMessage | StateMessage | { readonly type: "overlays"; readonly overlays: readonly Overlay[] };
+/** From the server to the page. */
+export type ServerMessage = SceneMessage | StateMessage | {
+  readonly type: "overlays";
+  readonly overlays: readonly Overlay[];
+};
 
-/** What the page asks for. */
-export type Command =
+/** From the page to the server. A drag's value is a position and a quaternion. */
+export type PageMessage =
   | { readonly type: "joint"; readonly index: number; readonly value: number }
-  | { readonly type: "gravity"; readonly value: Float64Array }
+  | { readonly type: "gravity" | "drag"; readonly value: readonly number[] }
   | { readonly type: "timeStep"; readonly value: number }
   | { readonly type: "pause"; readonly value: boolean }
-  | { readonly type: "drag"; readonly value: Pose }
   | { readonly type: "reset" | "done" };
-
-const TYPES = ["joint", "gravity", "timeStep", "pause", "drag", "reset", "done"] as const;
-const LONGEST = 1000, FARTHEST = 1e6;
-
-function within(name: string, value: unknown, least: number, most: number): number {
-  const checked = finite(name, value);
-  if (checked >= least && checked <= most) return checked;
-  throw invalidArgument(name, value, `from ${least} to ${most}`);
-}
-
-/** The command in a message to an arm of `dof` joints. It throws for anything that the page would not send. */
-export function readCommand(data: unknown, dof: number): Command {
-  if (typeof data !== "string" || data.length > LONGEST) throw invalidArgument("A message", data, "a short text");
-  const message = JSON.parse(data), type = oneOf("type", message?.type, TYPES), { value } = message;
-  switch (type) {
-    case "joint":
-      return {
-        type,
-        index: integer("index", message.index, 0, dof - 1),
-        value: within("value", value, -FARTHEST, FARTHEST),
-      };
-    case "gravity":
-      return { type, value: vector("value", value, 3).map((g) => within("value", g, -MOST_GRAVITY, MOST_GRAVITY)) };
-    case "timeStep":
-      return { type, value: within("value", value, ...TIME_STEPS) };
-    case "pause":
-      return { type, value: flag("value", value) };
-    case "drag": {
-      const numbers = vector("value", value, 7).map((x) => within("value", x, -FARTHEST, FARTHEST));
-      return { type, value: readPose({ position: numbers.subarray(0, 3), quaternion: numbers.subarray(3) }) };
-    }
-    default:
-      return { type };
-  }
-}

@@ -3,12 +3,12 @@
 import { timingSafeEqual } from "node:crypto";
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import { type Asset, loadAssets } from "./assets.ts";
-import type { Report } from "./protocol.ts";
+import type { ServerMessage } from "./protocol.ts";
 
 /** What a server tells its owner. Nothing here may throw, except `onMessage` to refuse a message. */
 export interface Listener {
   /** What a page that has just connected must be told first. */
-  greeting(): Report[];
+  greeting(): ServerMessage[];
   onMessage(data: unknown): void;
   /** The last page has gone. */
   onEmpty(): void;
@@ -82,7 +82,7 @@ export class ViewServer {
   }
 
   /** Tells every page. */
-  send(report: Report): void {
+  send(report: ServerMessage): void {
     if (this.pages === 0) return;
     const text = JSON.stringify(report);
     for (const socket of this.#sockets) {

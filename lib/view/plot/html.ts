@@ -1,7 +1,7 @@
 /** Figures as HTML that needs no network: a fragment for a notebook, or a whole page. @module */
 
 import { pack, packedBundle, smallestBundle } from "./bundle.ts";
-import { PAGE_SCRIPT } from "./page_script.ts";
+import { FIGURE_SCRIPT } from "./page.generated.ts";
 import { type FigureSpec, specToJson } from "./spec.ts";
 import { escapeHtml } from "../../core/markup.ts";
 import { FONT_FAMILY, INK } from "./theme.ts";
@@ -32,7 +32,7 @@ async function render(blocks: readonly Block[]): Promise<string> {
     return `<div data-elbow-figure="${id}" style="width:100%;height:${height}px">` +
       "This figure is drawn by a script. In a notebook, run the cell again or trust the notebook.</div>";
   });
-  const script = `(${PAGE_SCRIPT})("${bundle}", "${await packedBundle(bundle)}", ${JSON.stringify(figures)});`;
+  const script = `(${FIGURE_SCRIPT})("${bundle}", "${await packedBundle(bundle)}", ${JSON.stringify(figures)});`;
   return `${markup.join("\n")}\n<script>${script}</script>`;
 }
 

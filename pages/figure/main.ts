@@ -1,0 +1,141 @@
+/**
+ * Draws the figures of a saved page, or of one notebook output. A figure's element has `data-state`: "waiting", "drawn",
+ * "parked" (it has released its WebGL context while out of view) or "failed".
+ *
+ * @module
+ */
+
+import type * as PlotlyModule from "plotly";
+import type { Playback } from "../../lib/view/plot/playback.ts";
+import type { Trace } from "../../lib/view/plot/spec.ts";
+import { addPlayback } from "./playback.ts";
+
+type Plotly = typeof PlotlyModule;
+
+/** A figure as the page carries it. */
+interface FigureJson {
+  data: (Trace & PlotlyModule.Data)[];
+  layout: Partial<PlotlyModule.Layout> & { meta?: { playback?: Playback } };
+}
+
+/** A 3D figure that holds a WebGL context. */
+interface Scene {
+  readonly element: HTMLElement;
+  park(): void;
+}
+
+declare global {
+  /** Shared by every output of a notebook: each Plotly bundle by name, and the figures that hold a WebGL context. */
+  var elbowFigures: { bundles: Partial<Record<string, Promise<Plotly>>>; scenes: Set<Scene> } | undefined;
+}
+
+/** Browsers keep about 16 WebGL contexts, and silently blank the oldest. */
+const MAX_SCENES = 8;
+const CONFIG: Partial<PlotlyModule.Config> = {
+  displaylogo: false,
+  showSendToCloud: false,
+  typesetMath: false,
+  toImageButtonOptions: { filename: "figure", scale: 3 },
+};
+const { bundles, scenes } = globalThis.elbowFigures ??= { bundles: {}, scenes: new Set<Scene>() };
+
+/** Text from gzip in base64. */
+function unpack(base64: string): Promise<string> {
+  const binary = atob(base64), bytes = new Uint8Array(binary.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = binary.charCodeAt(i);
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+/** Loads Plotly as a CommonJS module, so that a page's RequireJS does not capture it. */
+async function loadPlotly(packedBundle: string): Promise<Plotly> {
+  const module = { exports: {} };
+  new Function("module", "exports", "define", await unpack(packedBundle))(module, module.exports);
+  return module.exports as Plotly;
+}
+
+function isInView(element: HTMLElement): boolean {
+  const box = element.getBoundingClientRect();
+  return box.width > 0 && box.bottom >= 0 && box.top <= innerHeight;
+}
+
+/** Parks scenes that are out of view until a context is free, starting with those removed from the page. */
+function freeContext(): void {
+  const unseen = [...scenes].filter(({ element }) => !isInView(element));
+  unseen.sort((a, b) => Number(a.element.isConnected) - Number(b.element.isConnected));
+  for (const scene of unseen) if (scenes.size >= MAX_SCENES) scene.park();
+}
+
+function showFailure(element: HTMLElement, error: unknown): void {
+  element.dataset.state = "failed";
+  element.textContent = `This figure could not be drawn: ${error instanceof Error ? error.message : error}`;
+  console.error(error);
+}
+
+async function mount(plotly: Plotly, element: HTMLElement, { data, layout }: FigureJson): Promise<void> {
+  const isScene = data.some(({ type = "" }) => /3d$|surface|cone|streamtube|volume/.test(type));
+  const scene: Scene = { element, park };
+  let isActive = false, width = 0;
+
+  const playback = layout.meta?.playback;
+  if (playback) {
+    delete layout.meta?.playback;
+    addPlayback(element, data, playback, async (vertices, indices) => {
+      // A parked scene is drawn from `data` when it comes back into view.
+      if (!isActive) return indices.forEach((index, k) => Object.assign(data[index], vertices[k]));
+      const [x, y, z] = (["x", "y", "z"] as const).map((axis) => vertices.map((trace) => trace[axis]));
+      await plotly.restyle(element, { x, y, z }, indices);
+    });
+  }
+
+  // Plotly keeps the camera in the layout, so a parked scene comes back as it was left.
+  function park(): void {
+    const canvases = [...element.querySelectorAll<HTMLCanvasElement>(".gl-container canvas")];
+    plotly.purge(element);
+    for (const canvas of canvases) canvas.getContext("webgl")?.getExtension("WEBGL_lose_context")?.loseContext();
+    scenes.delete(scene);
+    isActive = false;
+    element.dataset.state = "parked";
+  }
+
+  async function draw(): Promise<void> {
+    if (isActive) return;
+    isActive = true;
+    if (isScene) {
+      freeContext();
+      scenes.add(scene);
+    }
+    width = element.clientWidth;
+    element.replaceChildren();
+    await plotly.newPlot(element, data, layout, CONFIG);
+    if (isActive) element.dataset.state = "drawn";
+  }
+
+  new IntersectionObserver((entries) => {
+    if (entries.at(-1)!.isIntersecting) draw().catch((error) => showFailure(element, error));
+  }).observe(element);
+  new ResizeObserver(() => {
+    if (!isActive || element.clientWidth === 0 || element.clientWidth === width) return;
+    width = element.clientWidth;
+    plotly.Plots.resize(element);
+  }).observe(element);
+  if (!isScene || scenes.size < MAX_SCENES) await draw();
+}
+
+/** Draws each figure in the element that has its id. The bundle and the figures are gzip in base64. */
+export async function showFigures(
+  bundleName: string,
+  packedBundle: string,
+  figures: readonly { id: string; packed: string }[],
+): Promise<void> {
+  for (const { id, packed } of figures) {
+    const element = document.querySelector<HTMLElement>(`[data-elbow-figure="${id}"]:not([data-state])`);
+    if (element === null) continue;
+    element.dataset.state = "waiting";
+    try {
+      const plotly = await (bundles.full ?? (bundles[bundleName] ??= loadPlotly(packedBundle)));
+      await mount(plotly, element, JSON.parse(await unpack(packed)));
+    } catch (error) {
+      showFailure(element, error);
+    }
+  }
+}

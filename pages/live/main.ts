@@ -1,0 +1,64 @@
+/** The live page: connects the socket to the 3D view and the panel. The body's `data-state` is "open" or "closed". @module */
+
+import type { PageMessage, ServerMessage, StateMessage } from "../../lib/view/live/protocol.ts";
+import { Panel } from "./panel.ts";
+import { Stage } from "./stage.ts";
+
+const NO_WEBGL = "This browser has no WebGL, so the arm cannot be drawn. The sliders still work.";
+
+const socket = new WebSocket(new URL("socket", location.href).href.replace(/^http/, "ws"));
+
+function send(message: PageMessage): void {
+  if (socket.readyState === WebSocket.OPEN) socket.send(JSON.stringify(message));
+}
+
+function createStage(): Stage | undefined {
+  try {
+    return new Stage(document.getElementById("stage")!, (value) => send({ type: "drag", value }));
+  } catch {
+    return undefined;
+  }
+}
+
+const stage = createStage(), panel = new Panel(send, (mode) => stage?.setHandleMode(mode));
+/** States may arrive faster than they can be drawn, so only the latest is kept. */
+let latest: StateMessage | undefined;
+/** When each frame of the last second was drawn, in milliseconds. */
+let frameTimes: number[] = [];
+
+function show(state: StateMessage): void {
+  panel.setState({ ...state, notice: state.notice || (stage ? "" : NO_WEBGL) }, frameTimes.length);
+  stage?.setState(state);
+  document.body.dataset.state = "open";
+}
+
+socket.onmessage = ({ data }: MessageEvent<string>): void => {
+  const message: ServerMessage = JSON.parse(data);
+  switch (message.type) {
+    case "state":
+      latest = message;
+      stage?.extendTrail(message);
+      break;
+    case "overlays":
+      stage?.setOverlays(message.overlays);
+      break;
+    case "scene":
+      latest = undefined;
+      panel.setScene(message);
+      stage?.setScene(message);
+  }
+};
+
+socket.onclose = (): void => {
+  if (latest) show({ ...latest, manual: false });
+  latest = undefined;
+  panel.close();
+  document.body.dataset.state = "closed";
+};
+
+requestAnimationFrame(function frame(now: number): void {
+  requestAnimationFrame(frame);
+  frameTimes = [...frameTimes.filter((time) => time > now - 1000), now];
+  if (latest) show(latest);
+  stage?.render();
+});
