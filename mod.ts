@@ -13,8 +13,6 @@
  * @module
  */
 
-import "./lib/display/presenters.ts";
-
 export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
 export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/runtime/logger.ts";

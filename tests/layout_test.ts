@@ -25,6 +25,12 @@ const ROWS = [
   ["cli"],
 ];
 
+/**
+ * The one import that goes up. A notebook asks a result itself for its HTML, and the figure of a `Robot` needs code that
+ * needs `Robot`. It is made on demand, so it has no part in the order in which modules load.
+ */
+const NOTEBOOK_HOOK = { file: "runtime/card_presenter.ts", specifier: "../display/cards.ts" };
+
 /** What a module imports or re-exports, statically, on demand or for types only. */
 function specifiersOf(source) {
   const code = source.replace(/^\s*\/\*[\s\S]*?\*\//gm, "").replace(/^\s*\/\/.*$/gm, "");
@@ -38,7 +44,7 @@ const FILES = readdirSync(join(ROOT, "lib"), { recursive: true })
   .concat("../mod.ts");
 const IMPORTS = FILES.flatMap((file) =>
   specifiersOf(Deno.readTextFileSync(join(ROOT, "lib", file))).map((specifier) => ({ file, specifier }))
-);
+).filter(({ file, specifier }) => file !== NOTEBOOK_HOOK.file || specifier !== NOTEBOOK_HOOK.specifier);
 
 const folderOf = (file) => file.startsWith("../") ? file : file.split("/")[0];
 const rowOf = (file) => ROWS.findIndex((row) => row.includes(folderOf(file)));
@@ -95,6 +101,12 @@ Deno.test("a folder imports only from rows above its own", () => {
 Deno.test("no files import each other in a circle, not even for types or on demand", () => {
   const byFile = Map.groupBy(LOCAL, ({ file }) => file);
   assert.deepEqual(circlesOf(new Map([...byFile].map(([file, imports]) => [file, imports.map(targetOf)]))), []);
+});
+
+Deno.test("the notebook hook imports display/ once, and on demand", () => {
+  const { file, specifier } = NOTEBOOK_HOOK, source = Deno.readTextFileSync(join(ROOT, "lib", file));
+  assert.equal(specifiersOf(source).filter((found) => found === specifier).length, 1);
+  assert.ok(source.includes(`await import("${specifier}")`));
 });
 
 Deno.test("no module is imported for a side effect", () => {

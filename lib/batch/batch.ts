@@ -3,6 +3,7 @@
 import { integer, invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
 import { type Logger, type LogLevel, toLogger } from "../runtime/logger.ts";
 import { presentAs } from "../core/presentation.ts";
+import { ROLLOUTS_PRESENTER, ROWS_PRESENTER, SOLUTIONS_PRESENTER } from "./presenters.ts";
 import { withProgress } from "../runtime/progress.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../runtime/task.ts";
 import { type Generated, type Kernels, kernelsOf } from "../mechanics/kernels.ts";
@@ -126,7 +127,11 @@ export class Batch implements Disposable {
    */
   async forwardKinematics(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("forwardKinematics", options, ["link", ...TASK_OPTIONS]);
-    return presentAs("rows", await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link)), POSE);
+    return presentAs(
+      ROWS_PRESENTER,
+      await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link)),
+      POSE,
+    );
   }
 
   /** A link's Jacobian for each row of joint positions: six rows of `dof` numbers each, as `robot.jacobian` has them. */
@@ -136,7 +141,7 @@ export class Batch implements Disposable {
       this.robot.jointNames.map((name) => `${row}/${name}`)
     );
     return presentAs(
-      "rows",
+      ROWS_PRESENTER,
       await this.#mapPositions(flatQ, options, (kernels, link) => kernels.jacobian(link)),
       columns,
     );
@@ -151,7 +156,7 @@ export class Batch implements Disposable {
       options,
       (kernels, link) => manipulabilityKernel(kernels, link, part),
     );
-    return presentAs("rows", measures, ["manipulability"]);
+    return presentAs(ROWS_PRESENTER, measures, ["manipulability"]);
   }
 
   /** The joint torques, in N·m or N, that produce each row of accelerations. Rigid-body terms only. */
@@ -162,7 +167,7 @@ export class Batch implements Disposable {
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
     const work = dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options);
-    return presentAs("rows", (await this.#run(work, options)).outputs[0], this.robot.jointNames);
+    return presentAs(ROWS_PRESENTER, (await this.#run(work, options)).outputs[0], this.robot.jointNames);
   }
 
   /** The joint accelerations, in rad/s² or m/s², that each row of torques produces. Rigid-body terms only. */
@@ -173,7 +178,7 @@ export class Batch implements Disposable {
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
     const work = dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options);
-    return presentAs("rows", (await this.#run(work, options)).outputs[0], this.robot.jointNames);
+    return presentAs(ROWS_PRESENTER, (await this.#run(work, options)).outputs[0], this.robot.jointNames);
   }
 
   /**
@@ -182,7 +187,7 @@ export class Batch implements Disposable {
    */
   async inverseKinematics(flatTargets: FlatRows, options: BatchInverseKinematicsOptions = {}): Promise<BatchSolutions> {
     const work = new DescentWork(this.robot, readSearches(this.robot, flatTargets, options));
-    return presentAs("solutions", (await this.#run(work, options)).result);
+    return presentAs(SOLUTIONS_PRESENTER, (await this.#run(work, options)).result);
   }
 
   /** What `jointTrajectory` gives, for each row of `start` and `end`. */
@@ -195,7 +200,7 @@ export class Batch implements Disposable {
   /** One step of a control law for each row of states. */
   async controlTorques(options: ControlTorquesOptions): Promise<ControlTorques> {
     const [torques, memory] = (await this.#run(controlJob(this.robot, options), options)).outputs;
-    return { torques: presentAs("rows", torques, this.robot.jointNames), memory };
+    return { torques: presentAs(ROWS_PRESENTER, torques, this.robot.jointNames), memory };
   }
 
   /**
@@ -218,7 +223,7 @@ export class Batch implements Disposable {
     const warning = limitWarning(rollouts);
     if (warning !== undefined && warning !== this.#lastWarning) this.#logger.warn(warning);
     this.#lastWarning = warning;
-    return presentAs("rollouts", (await this.#run(work, options)).result);
+    return presentAs(ROLLOUTS_PRESENTER, (await this.#run(work, options)).result);
   }
 
   /** Frees the buffers, shaders and idle workers that it keeps. It stays usable, and makes them again when needed. */

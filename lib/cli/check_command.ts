@@ -1,6 +1,6 @@
 /** The `check` command: say what was loaded, and what is wrong with it. Nothing moves and nothing is written. @module */
 
-import { brief, counted } from "../display/wording.ts";
+import { brief, counted } from "../core/format.ts";
 import { ElbowError, listNames, show } from "../core/errors.ts";
 import { requireInvertibleMass } from "../mechanics/solvability.ts";
 import { loadRobot } from "../robot/load.ts";

@@ -1,6 +1,6 @@
 /** What is wrong with a file's trajectory, gathered into sentences that give the file's rows. @module */
 
-import { brief } from "../display/wording.ts";
+import { brief } from "../core/format.ts";
 import { show } from "../core/errors.ts";
 import { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";

@@ -1,6 +1,6 @@
 /** What was loaded, as lines of text. @module */
 
-import { aligned, brief, counted } from "../display/wording.ts";
+import { aligned, brief, counted } from "../core/format.ts";
 import { coordinateJoints, type Joint, type Shape } from "../model/model.ts";
 import type { Reading } from "../trajectory/read/cells.ts";
 import { DEGREE } from "../trajectory/read/units.ts";

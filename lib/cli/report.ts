@@ -1,8 +1,8 @@
 /** The `run` command's report: one offline page. @module */
 
-import { jointTable } from "../display/arm_presenters.ts";
+import { jointTable } from "../display/cards.ts";
 import { plotRun } from "../display/run_figures.ts";
-import { element, table } from "../display/wording.ts";
+import { element, table } from "../core/markup.ts";
 import type { Figure } from "../view/plot/figure.ts";
 import { pageHtml } from "../view/plot/html.ts";
 import type { Robot } from "../robot/robot.ts";

@@ -1,6 +1,6 @@
 /** The `run` command: load a robot, move it through physics, write the results. @module */
 
-import { aligned, brief, counted } from "../display/wording.ts";
+import { aligned, brief, counted } from "../core/format.ts";
 import { join, resolve } from "node:path";
 import { computedTorque } from "../control/laws/computed_torque.ts";
 import { ElbowError } from "../core/errors.ts";

@@ -2,7 +2,7 @@
 
 import { minus, norm } from "../core/vector.ts";
 import { byUnit, errorsOf, jointsOf, peak } from "../display/joints.ts";
-import { counted, milli } from "../display/wording.ts";
+import { counted, milli } from "../core/format.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run/run.ts";
 

@@ -1,4 +1,7 @@
-/** Keeps names from robot files and other users' text from being read as markup. @module */
+/** Escaping and small pieces of HTML. Names from robot files and other users' text are never read as markup. @module */
+
+/** System fonts only, since figures are read offline. */
+export const FONT_FAMILY = "Helvetica, Arial, sans-serif";
 
 const entity = (character: string): string => `&#${character.charCodeAt(0)};`;
 
@@ -20,4 +23,28 @@ export function unescapeLabel(label: string): string {
 /** A line with its control characters made visible, so that a name in a file cannot steer the terminal. */
 export function printable(line: string): string {
   return line.replace(/(?!\n)\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`);
+}
+
+/** Plain text in an element. */
+export function element(tag: string, text: string, attributes = ""): string {
+  return `<${tag}${attributes}>${escapeHtml(text)}</${tag}>`;
+}
+
+/** A table of plain text, whose rows each begin with their heading. */
+export function table(rows: readonly (readonly string[])[], headings: readonly string[] = []): string {
+  const cell = (tag: string, text: string): string =>
+    element(tag, text, ' style="text-align:left;padding-right:1.2em"');
+  const head = headings.length === 0
+    ? ""
+    : `<thead><tr>${headings.map((text) => cell("th", text)).join("")}</tr></thead>`;
+  const body = rows.map((row) => `<tr>${row.map((text, i) => cell(i === 0 ? "th" : "td", text)).join("")}</tr>`);
+  return `<table style="margin-left:0">${head}<tbody>${body.join("\n")}</tbody></table>`;
+}
+
+/** A notebook's output: a line of plain text over some markup. MathJax is told to leave it alone. */
+export function card(heading: string, ...markup: string[]): string {
+  const style = `font-family:${FONT_FAMILY}`;
+  return `<div class="tex2jax_ignore mathjax_ignore" style="${style}"><p>${element("b", heading)}</p>${
+    markup.join("\n")
+  }</div>`;
 }

@@ -1,10 +1,11 @@
 import { integer, invalidArgument } from "./checks.ts";
 import { presentAs } from "./presentation.ts";
+import { rowsPresenter } from "./rows_presenter.ts";
 
 /** Rows of equal width in one flat array: a vector over time. */
 export class Series implements Iterable<number[]> {
   static {
-    presentAs("series", this.prototype);
+    presentAs(rowsPresenter("Series", (series: Series) => series), this.prototype);
   }
 
   /** Every value, row after row. */

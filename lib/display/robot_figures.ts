@@ -11,7 +11,7 @@ import { meshTrace, viewpoint, widenScene } from "../view/plot/scene.ts";
 import { colorBar, PALETTE } from "../view/plot/theme.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
 import { type FigureOptions, sceneFigure } from "../sim/view/scene_figure.ts";
-import { brief } from "./wording.ts";
+import { brief } from "../core/format.ts";
 
 /** Options of {@link plotManipulability}. */
 export interface EllipsoidFigureOptions extends FigureOptions {

@@ -6,7 +6,7 @@ import { INK, PALETTE } from "../view/plot/theme.ts";
 import type { Run } from "../sim/run/run.ts";
 import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import { axisOf, jointsOfRun, pickJoint } from "./joints.ts";
-import { brief, milli } from "./wording.ts";
+import { brief, milli } from "../core/format.ts";
 
 /** One joint's response to a step, with its settling band and what `stepMetrics` measures. `joint` is a name or an index. */
 export function plotStepResponse(

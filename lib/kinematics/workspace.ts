@@ -3,11 +3,13 @@
 import { integer, knownOptions, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import { withProgress } from "../runtime/progress.ts";
-import { presentAs } from "../core/presentation.ts";
+import { presentAs, type Presenter } from "../core/presentation.ts";
 import { Random } from "../core/random.ts";
 import { Series } from "../core/series.ts";
 import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
 import { clamp } from "../core/vector.ts";
+import { counted } from "../core/format.ts";
+import { cardPresenter } from "../runtime/card_presenter.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { manipulabilityKernel } from "../mechanics/manipulability.ts";
 import { mobilityOf } from "../mechanics/mobility.ts";
@@ -46,6 +48,11 @@ const MAX_SAMPLES = 10_000_000;
 const MAX_REJECTIONS = 10_000;
 /** Milliseconds of work after which timers and signal listeners get a turn. */
 const SLICE_MS = 30;
+
+const WORKSPACE_PRESENTER: Presenter<Workspace> = cardPresenter(
+  "workspace",
+  ({ robot, positions }) => `Workspace of ${JSON.stringify(robot.name)}: ${counted(positions.length, "sample")}`,
+);
 
 /**
  * Draws joint positions uniformly from the limits, and from ±π for a continuous joint, and places the link at each.
@@ -107,5 +114,5 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
     onProgress?.({ done, total });
     if (done < total) await sleep(0);
   }
-  return presentAs("workspace", workspace);
+  return presentAs(WORKSPACE_PRESENTER, workspace);
 }

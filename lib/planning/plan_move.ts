@@ -10,7 +10,7 @@ import { chainOf } from "../mechanics/tree.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robot.ts";
 import type { Logger } from "../runtime/logger.ts";
-import type { Trajectory } from "../trajectory/trajectory.ts";
+import { type Trajectory, TRAJECTORY_PRESENTER } from "../trajectory/trajectory.ts";
 import type { Arm } from "../world/arm.ts";
 import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
@@ -119,5 +119,9 @@ export async function planMove(
   const { trajectory, fingers } = await findMove(arm, logger, goal, options);
   const { width, length } = trajectory.positions, data = trajectory.positions.data.slice();
   for (const { coordinate, target } of fingers) for (let i = 0; i < length; i++) data[i * width + coordinate] = target;
-  return presentAs("trajectory", { ...trajectory, positions: new Series(data, width, length) }, arm.robot.jointNames);
+  return presentAs(
+    TRAJECTORY_PRESENTER,
+    { ...trajectory, positions: new Series(data, width, length) },
+    arm.robot.jointNames,
+  );
 }

@@ -2,6 +2,7 @@
 
 import { invalidArgument, knownOptions } from "../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
+import { catchInterrupts } from "../runtime/notebook.ts";
 import { buildModel } from "../model/build.ts";
 import type { RobotDescription } from "../model/model.ts";
 import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
@@ -53,6 +54,7 @@ export interface ParseOptions extends LoadOptions {
  * ```
  */
 export async function loadRobot(source: string | URL, options: LoadOptions = {}): Promise<Robot> {
+  catchInterrupts();
   knownOptions("loadRobot", options, LOAD_OPTIONS);
   const { packages, args, srdf } = readOptions(options);
   const bundled = typeof source === "string" ? BUNDLED.get(source) : undefined;
@@ -89,6 +91,7 @@ export async function loadRobot(source: string | URL, options: LoadOptions = {})
  * ```
  */
 export async function parseRobot(urdfText: string, options: ParseOptions = {}): Promise<Robot> {
+  catchInterrupts();
   knownOptions("parseRobot", options, [...LOAD_OPTIONS, "base"]);
   if (typeof urdfText !== "string" || !urdfText.includes("<")) {
     throw invalidArgument("The text for parseRobot", urdfText, "the XML of a URDF (loadRobot takes a path or a name)");

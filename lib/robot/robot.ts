@@ -2,8 +2,10 @@ import type { Compiled } from "../codegen/javascript.ts";
 import { invalidArgument, knownOptions, readVector } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
 import { PLACEMENT_OPTIONS, type Pose, poseAt, type PoseInput, readPose } from "../core/pose.ts";
-import { presentAs } from "../core/presentation.ts";
+import { presentAs, type Presenter } from "../core/presentation.ts";
 import { clamp } from "../core/vector.ts";
+import { counted } from "../core/format.ts";
+import { cardPresenter } from "../runtime/card_presenter.ts";
 import { rowsOf } from "../mechanics/algebra.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { requireInvertibleMass, requireMass } from "../mechanics/solvability.ts";
@@ -31,6 +33,13 @@ function checkOutput(out: Float64Array, size: number): Float64Array {
   throw invalidArgument("out", out, `a Float64Array of length ${size}`);
 }
 
+const ROBOT_PRESENTER: Presenter<Robot> = cardPresenter(
+  "robot",
+  ({ name, dof, tool, warnings }) =>
+    `Robot ${JSON.stringify(name)}: ${counted(dof, "joint")}, tool ${JSON.stringify(tool)}` +
+    (warnings.length > 0 ? `, ${counted(warnings.length, "warning")}` : ""),
+);
+
 /**
  * A robot's kinematics and rigid-body dynamics. It never changes, so simulations can share it. Poses and vectors are
  * in the world frame, which is the root link's unless `withBase` has moved it. Joint values are in rad and N·m, or in m
@@ -49,7 +58,7 @@ function checkOutput(out: Float64Array, size: number): Float64Array {
  */
 export class Robot {
   static {
-    presentAs("robot", this.prototype);
+    presentAs(ROBOT_PRESENTER, this.prototype);
   }
 
   /** Links and joints as frozen, cloneable data. */

@@ -13,10 +13,12 @@ function detect(): boolean {
 /** Whether this is a notebook's kernel. */
 export const IN_NOTEBOOK: boolean = detect();
 
-let interrupt = new AbortController();
+let interrupt = new AbortController(), isListening = false;
 
-// Without a listener that stays, an interrupt would kill the kernel and all its variables.
-if (IN_NOTEBOOK) {
+/** From now on, interrupting a cell fires {@link nextInterrupt}. By default it kills the kernel and its variables. */
+export function catchInterrupts(): void {
+  if (!IN_NOTEBOOK || isListening) return;
+  isListening = true;
   Deno.addSignalListener("SIGINT", () => {
     interrupt.abort(new Error("The cell was interrupted."));
     interrupt = new AbortController();
@@ -25,6 +27,7 @@ if (IN_NOTEBOOK) {
 
 /** Fires when a cell is next interrupted. */
 export function nextInterrupt(): AbortSignal {
+  catchInterrupts();
   return interrupt.signal;
 }
 

@@ -3,13 +3,15 @@ import { flag, integer, invalidArgument, knownOptions, positive, readVector, vec
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../runtime/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
-import { presentAs } from "../core/presentation.ts";
+import { presentAs, type Presenter } from "../core/presentation.ts";
 import { withProgress } from "../runtime/progress.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
+import { brief, counted } from "../core/format.ts";
+import { cardPresenter } from "../runtime/card_presenter.ts";
 import { writeCsv } from "../formats/table/csv.ts";
 import type { Mode } from "../mechanics/step/problem.ts";
 import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from "../trajectory/trajectory.ts";
-import { findViolations, type Violation } from "../trajectory/violations.ts";
+import { findViolations, type Violation, VIOLATIONS_PRESENTER } from "../trajectory/violations.ts";
 import type { Figure } from "../view/plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -73,6 +75,13 @@ export function isOpen(sim: Simulation): boolean {
   }
 }
 
+const SIMULATION_PRESENTER: Presenter<Simulation> = cardPresenter(
+  "simulation",
+  (sim) =>
+    `Simulation of ${JSON.stringify(sim.name)}` +
+    (isOpen(sim) ? ` at ${brief(sim.time)} s, with ${counted(sim.world.bodies.length, "body", "bodies")}` : ", closed"),
+);
+
 /**
  * A robot under physics. Joint values are in rad and N·m, or in m and N for a sliding joint. Simulations share no
  * state unless they join one world, and a call that is refused changes none.
@@ -88,7 +97,7 @@ export function isOpen(sim: Simulation): boolean {
  */
 export class Simulation implements Disposable {
   static {
-    presentAs("simulation", this.prototype);
+    presentAs(SIMULATION_PRESENTER, this.prototype);
   }
 
   /** The simulated robot, with the limits and base pose that the options gave it. */
@@ -319,11 +328,11 @@ export class Simulation implements Disposable {
     const resolution = positive("resolution", options.resolution ?? 0.005);
     const violations = findViolations(this.robot, checked, this.timeStep, this.gravity);
     if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
-      return presentAs("violations", violations);
+      return presentAs(VIOLATIONS_PRESENTER, violations);
     }
     warnOfMissingShapes(arm, this.logger);
     return presentAs(
-      "violations",
+      VIOLATIONS_PRESENTER,
       violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step),
     );
   }

@@ -9,6 +9,7 @@ import {
   type PartialTrajectory,
   type Rows,
   type Trajectory,
+  TRAJECTORY_PRESENTER,
   type TrajectoryInput,
 } from "./trajectory.ts";
 
@@ -44,5 +45,5 @@ export function clipTrajectory<T extends TrajectoryInput>(
       if (clipped.accelerations) clipped.accelerations.data[k] = 0;
     }
   });
-  return (isRows(trajectory) ? clipped.positions : presentAs("trajectory", clipped)) as Clipped<T>;
+  return (isRows(trajectory) ? clipped.positions : presentAs(TRAJECTORY_PRESENTER, clipped)) as Clipped<T>;
 }

@@ -1,6 +1,9 @@
 /** Checking a trajectory against a robot's limits. @module */
 
 import type { Series } from "../core/series.ts";
+import { brief, counted } from "../core/format.ts";
+import type { Presenter } from "../core/presentation.ts";
+import { card, table } from "../core/markup.ts";
 import { hasMass } from "../mechanics/solvability.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Collision } from "../world/contact_log.ts";
@@ -58,3 +61,32 @@ export function findViolations(
   }
   return violations;
 }
+
+/** One row for each joint and kind. */
+function violationRows(violations: readonly Violation[]): string[][] {
+  const label = ({ joint, collision }: Violation): string => collision ? `${joint} with ${collision.b}` : joint;
+  return [...Map.groupBy(violations, (one) => `${one.kind} ${label(one)}`).values()].map((group) => {
+    const worst = group.reduce((a, b) => Math.abs(b.value - b.limit) > Math.abs(a.value - a.limit) ? b : a);
+    const rows = `${counted(group.length, "row")} from ${group[0].step}`;
+    return [label(worst), worst.kind, rows, brief(worst.value), brief(worst.limit)];
+  });
+}
+
+const violationCount = ({ length }: readonly Violation[]): string =>
+  length === 0 ? "No violations" : counted(length, "violation");
+
+/** How a list of violations shows itself. */
+export const VIOLATIONS_PRESENTER: Presenter<readonly Violation[]> = {
+  text: (violations) =>
+    [
+      violationCount(violations),
+      ...violationRows(violations).map(([joint, kind, rows, worst, limit]) =>
+        `  ${JSON.stringify(joint)}: ${kind} in ${rows}, at worst ${worst} against ${limit}`
+      ),
+    ].join("\n"),
+  html: (violations) =>
+    card(
+      violationCount(violations),
+      violations.length === 0 ? "" : table(violationRows(violations), ["Joint", "Kind", "Where", "Worst", "Limit"]),
+    ),
+};

@@ -13,7 +13,7 @@ import { requireInvertibleMass, requireMass } from "../../mechanics/solvability.
 import { packLimits } from "../../mechanics/step/kernels.ts";
 import { evenTimes } from "../../trajectory/sampling.ts";
 import { between, profileOf, type Scaling } from "../../trajectory/scaling.ts";
-import type { Trajectory } from "../../trajectory/trajectory.ts";
+import { type Trajectory, TRAJECTORY_PRESENTER } from "../../trajectory/trajectory.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
 import { type Input, RowWork } from "./work.ts";
 import {
@@ -158,7 +158,7 @@ export function movesJob(robot: Robot, options: JointTrajectoriesOptions): [RowW
   const trajectories = Array.from({ length: count }, (_, i) => {
     const [positions, velocities, accelerations] = work.outputs
       .map((flat) => new Series(flat.subarray(i * points * dof, (i + 1) * points * dof), dof, points));
-    return presentAs("trajectory", { time, positions, velocities, accelerations }, robot.jointNames);
+    return presentAs(TRAJECTORY_PRESENTER, { time, positions, velocities, accelerations }, robot.jointNames);
   });
   return [work, trajectories];
 }

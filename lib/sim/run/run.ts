@@ -1,7 +1,9 @@
 import { ElbowError, type ErrorCode } from "../../core/errors.ts";
-import { presentAs } from "../../core/presentation.ts";
+import { presentAs, type Presenter } from "../../core/presentation.ts";
 import type { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
+import { brief, counted } from "../../core/format.ts";
+import { cardPresenter } from "../../runtime/card_presenter.ts";
 import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Collision } from "../../world/contact_log.ts";
@@ -54,10 +56,19 @@ export interface RunData {
   readonly stoppedByCollision?: boolean;
 }
 
+const RUN_PRESENTER: Presenter<Run> = cardPresenter("run", ({ time, maxError, rmsError, limitHits, collisions }) =>
+  [
+    `Run: ${counted(time.length, "step")} up to ${brief(time.at(-1) ?? 0)} s`,
+    `largest error ${brief(maxError)}`,
+    `RMS ${brief(rmsError)}`,
+    ...limitHits.length > 0 ? [`${counted(limitHits.length, "limit")} reached`] : [],
+    ...collisions.length > 0 ? [counted(collisions.length, "collision")] : [],
+  ].join(", "));
+
 /** The record of a simulated motion. */
 export class Run implements RunData {
   static {
-    presentAs("run", this.prototype);
+    presentAs(RUN_PRESENTER, this.prototype);
   }
 
   /** The name of each column of the joint series. */

@@ -8,10 +8,12 @@ import { lawController } from "../../control/law.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { withProgress } from "../../runtime/progress.ts";
-import { presentAs } from "../../core/presentation.ts";
+import { presentAs, type Presenter } from "../../core/presentation.ts";
 import { Random } from "../../core/random.ts";
 import { checkTaskOptions, type Progress, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import { clamp } from "../../core/vector.ts";
+import { brief, counted } from "../../core/format.ts";
+import { cardPresenter } from "../../runtime/card_presenter.ts";
 import { checkTrajectory, type PartialTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
 import { type Run, RunError } from "../../sim/run/run.ts";
 import { Simulation } from "../../sim/simulation.ts";
@@ -158,6 +160,12 @@ class Tuner {
   }
 }
 
+const TUNING_PRESENTER: Presenter<TuningResult> = cardPresenter(
+  "tuning",
+  ({ cost, baseline, rollouts }) =>
+    `Tuned gains: cost ${brief(cost)}, from ${brief(baseline.cost)}, in ${counted(rollouts, "rollout")}`,
+);
+
 /**
  * Searches for the gains with the least cost on a motion, whatever the payload, and confirms them in a `Simulation`.
  * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it beyond friction. If none is, it rejects
@@ -209,7 +217,7 @@ async function search(batch: Batch, options: TuningOptions): Promise<TuningResul
   for (const { point } of best.slice(0, FINALISTS).filter(({ excess }) => excess === 0)) {
     const winner = await tuner.confirm(point);
     if (winner.excess > 0) continue;
-    return presentAs("tuning", {
+    return presentAs(TUNING_PRESENTER, {
       ...tested(winner),
       baseline: tested(await tuner.confirm(undefined)),
       history,

@@ -12,7 +12,7 @@ import { LIMIT_SLACK, LineFollower, type LineTask } from "./follower.ts";
 import { LINE_TIMING_OPTIONS, type LineTiming, PoseLine, scheduleLine } from "./pose_line.ts";
 import type { PoseTarget } from "../../kinematics/pose_solver.ts";
 import { sampleMotion } from "../sampling.ts";
-import type { Trajectory } from "../trajectory.ts";
+import { type Trajectory, TRAJECTORY_PRESENTER } from "../trajectory.ts";
 
 /** Options of {@link cartesianTrajectory}. */
 export interface CartesianTrajectoryOptions extends LineTiming {
@@ -101,7 +101,7 @@ export function cartesianTrajectory(robot: Robot, options: CartesianTrajectoryOp
     });
   });
   return presentAs(
-    "trajectory",
+    TRAJECTORY_PRESENTER,
     { ...trajectory, poses: posesAlong(robot, trajectory.positions, link) },
     robot.jointNames,
   );

@@ -24,7 +24,7 @@ import { validateReading } from "./warnings.ts";
 import { isSubheading, JointHeadings, timeHeading } from "./headings.ts";
 import { checkReadOptions, type ReadTrajectoryOptions } from "./options.ts";
 import { findTimeColumn } from "./time.ts";
-import type { PartialTrajectory } from "../trajectory.ts";
+import { type PartialTrajectory, TRAJECTORY_PRESENTER } from "../trajectory.ts";
 
 export type { ReadTrajectoryOptions };
 
@@ -53,7 +53,7 @@ export async function readTrajectory(
   options: ReadTrajectoryOptions = {},
 ): Promise<PartialTrajectory> {
   return presentAs(
-    "trajectory",
+    TRAJECTORY_PRESENTER,
     (await withProgress("Reading", options, (options) => readTrajectoryFile(source, robot, options))).trajectory,
     robot.jointNames,
   );

@@ -3,8 +3,8 @@
 import { pack, packedBundle, smallestBundle } from "./bundle.ts";
 import { FIGURE_SCRIPT } from "./page.generated.ts";
 import { type FigureSpec, specToJson } from "./spec.ts";
-import { escapeHtml } from "../../core/markup.ts";
-import { FONT_FAMILY, INK } from "./theme.ts";
+import { escapeHtml, FONT_FAMILY } from "../../core/markup.ts";
+import { INK } from "./theme.ts";
 
 /** A piece of a page: markup, whose text is already escaped, or a figure. */
 export type Block = string | FigureSpec;

@@ -2,10 +2,7 @@
 
 import { invalidArgument } from "../../core/checks.ts";
 import type { Layout } from "./spec.ts";
-import { escapeLabel } from "../../core/markup.ts";
-
-/** System fonts only, since figures are read offline. */
-export const FONT_FAMILY = "Helvetica, Arial, sans-serif";
+import { escapeLabel, FONT_FAMILY } from "../../core/markup.ts";
 
 /** The colour of text. */
 export const INK = "#22282f";

@@ -2,8 +2,10 @@
 
 import { flag, integer, knownOptions } from "../../core/checks.ts";
 import type { Pose } from "../../core/pose.ts";
-import { presentAs } from "../../core/presentation.ts";
+import { presentAs, type Presenter } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
+import { brief } from "../../core/format.ts";
+import { cardPresenter } from "../../runtime/card_presenter.ts";
 import type { Body } from "../bodies/body.ts";
 import { frameOfPose, ORIGIN } from "../../collision/frame.ts";
 import type { Intrinsics } from "../../collision/rays/render.ts";
@@ -54,6 +56,11 @@ export interface DepthImage {
 /** The fields of an image that are not derived from others. */
 export type Capture = Pick<DepthImage, "depth" | "segmentation" | "intrinsics" | "pose" | "time">;
 
+const IMAGE_PRESENTER: Presenter<DepthImage> = cardPresenter(
+  "image",
+  ({ width, height, time }) => `Depth image: ${width} × ${height}, at ${brief(time)} s`,
+);
+
 /** The points of the pixels whose id is `kept`. */
 function unproject({ depth, segmentation, intrinsics, pose }: Capture, kept: boolean[]): [Series, Int32Array] {
   const { width, fx, fy, cx, cy } = intrinsics, frame = frameOfPose(pose);
@@ -74,7 +81,7 @@ function unproject({ depth, segmentation, intrinsics, pose }: Capture, kept: boo
 /** The image of a capture of `sceneParts`, by a camera of the arm named `owner` or of the world. */
 export function depthImage(capture: Capture, sceneParts: SceneParts, owner: string | null): DepthImage {
   const { depth, segmentation, intrinsics: { width, height } } = capture, { names, parts } = sceneParts;
-  return presentAs<DepthImage>("image", {
+  return presentAs(IMAGE_PRESENTER, {
     ...capture,
     width,
     height,

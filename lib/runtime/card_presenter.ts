@@ -1,0 +1,34 @@
+/**
+ * The presenter of a result whose notebook output, or card, is drawn by `display/`.
+ *
+ * This file has the library's one upward import. A robot's card needs the figure code, which itself needs `Robot`, and
+ * the kernel asks the robot object for it. So the import is made on demand, when a notebook first asks for HTML.
+ *
+ * @module
+ */
+
+import { card } from "../core/markup.ts";
+import type { Presenter } from "../core/presentation.ts";
+
+/** The cards that `display/cards.ts` draws. */
+export type CardName =
+  | "robot"
+  | "simulation"
+  | "trajectory"
+  | "run"
+  | "workspace"
+  | "image"
+  | "solutions"
+  | "rollouts"
+  | "tuning";
+
+/** Prints `text` in a terminal. In a notebook, that line heads the named card. */
+export function cardPresenter<T>(name: CardName, text: (value: T) => string): Presenter<T> {
+  return {
+    text,
+    async html(value, columns): Promise<string> {
+      const { drawCard } = await import("../display/cards.ts");
+      return card(text(value), ...await drawCard(name, value, columns));
+    },
+  };
+}
