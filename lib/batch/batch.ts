@@ -12,8 +12,8 @@ import { readPart } from "../kinematics/link_jacobian.ts";
 import { MANIPULABILITY_OPTIONS, type ManipulabilityOptions } from "../kinematics/manipulability.ts";
 import type { Trajectory } from "../trajectory/trajectory.ts";
 import { Robot } from "../robot/robot.ts";
-import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE, readSearches } from "./ik/options.ts";
-import { DescentWork } from "./ik/work.ts";
+import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE_COLUMNS, readIkProblems } from "./ik/options.ts";
+import { IkWork } from "./ik/work.ts";
 import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./backends/engine.ts";
 import { limitWarning, readRollouts, type RolloutOptions } from "./rollout/options.ts";
 import type { RolloutResult } from "./rollout/result.ts";
@@ -25,30 +25,32 @@ import {
   type ControlTorquesOptions,
   dynamicsJob,
   type JointTrajectoriesOptions,
-  movesJob,
   readJointRows,
+  trajectoriesJob,
 } from "./rows/jobs.ts";
 import { RowWork } from "./rows/work.ts";
 import type { FlatRows } from "./rows/arguments.ts";
 
 const MEBIBYTE = 2 ** 20;
-const MOST_WORKERS = 256;
+const MAX_WORKERS = 256;
 
 /** Options of {@link Batch.create}. */
 export interface BatchOptions {
-  /** `"auto"`, the default, gives each job to the back end that should be quicker. `"webgpu"` fails without a device. */
+  /**
+   * `"auto"`, the default, gives each job to the back end that should be quicker. `"webgpu"` fails without a device.
+   */
   backend?: BatchBackend | "auto";
-  /** The most workers that the CPU back end starts; with 0 it stays on the calling thread. Default: one a core. */
+  /** The most workers that the CPU back end starts; with 0 it stays on the calling thread. Default: one per core. */
   workers?: number;
   /** The most bytes that GPU buffers hold, 64 KiB or more. Larger jobs are split into chunks. Default 128 MiB. */
   memoryLimit?: number;
-  /** Is warned when `"auto"` turns to the CPU. A level, or an object such as `console`. Default `"warn"`. */
+  /** Gets a warning when `"auto"` falls back to the CPU. A level, or an object such as `console`. Default `"warn"`. */
   logger?: Logger | LogLevel;
 }
 
 /** Options of {@link Batch.forwardKinematics} and {@link Batch.jacobian}. Progress is counted in rows. */
 export interface BatchKinematicsOptions extends TaskOptions {
-  /** The link that is meant. Default: the robot's tool. */
+  /** The link to compute for. Default: the robot's tool. */
   link?: string;
 }
 
@@ -71,7 +73,7 @@ export class Batch implements Disposable {
   readonly robot: Robot;
   readonly #engine: Engine;
   readonly #logger: Logger;
-  /** Kept so that a search over one trajectory warns of it once. */
+  /** Kept so that repeated rollouts of one trajectory log its warning only once. */
   #lastWarning: string | undefined;
 
   private constructor(robot: Robot, engine: Engine, logger: Logger) {
@@ -84,10 +86,10 @@ export class Batch implements Disposable {
   static async create(robot: Robot, options: BatchOptions = {}): Promise<Batch> {
     if (!(robot instanceof Robot)) throw invalidArgument("robot", robot, "a Robot, as loadRobot gives");
     knownOptions("Batch.create", options, ["backend", "workers", "memoryLimit", "logger"]);
-    const cores = Math.min(navigator.hardwareConcurrency, MOST_WORKERS), logger = toLogger(options.logger);
+    const cores = Math.min(navigator.hardwareConcurrency, MAX_WORKERS), logger = toLogger(options.logger);
     const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
-      workers: integer("workers", options.workers ?? cores, 0, MOST_WORKERS),
+      workers: integer("workers", options.workers ?? cores, 0, MAX_WORKERS),
       spawnWorker: () => new Worker(import.meta.resolve("./worker.ts"), { type: "module" }),
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
       logger,
@@ -121,7 +123,7 @@ export class Batch implements Disposable {
   }
 
   /**
-   * A link's pose in the world for each row of joint positions (rad or m, `robot.dof` numbers a row). Each row out is
+   * A link's pose in the world for each row of joint positions (rad or m, `robot.dof` numbers per row). Each row out is
    * `x, y, z` in metres, then the quaternion `x, y, z, w`. On WebGPU, positions of an arm a few metres long are within
    * 1e-5 m of `robot.forwardKinematics`, at angles of many turns too.
    */
@@ -130,11 +132,13 @@ export class Batch implements Disposable {
     return presentAs(
       ROWS_PRESENTER,
       await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link)),
-      POSE,
+      POSE_COLUMNS,
     );
   }
 
-  /** A link's Jacobian for each row of joint positions: six rows of `dof` numbers each, as `robot.jacobian` has them. */
+  /**
+   * A link's Jacobian for each row of joint positions: six rows of `dof` numbers each, as `robot.jacobian` has them.
+   */
   async jacobian(flatQ: FlatRows, options: BatchKinematicsOptions = {}): Promise<Float64Array> {
     knownOptions("jacobian", options, ["link", ...TASK_OPTIONS]);
     const columns = ["vx", "vy", "vz", "wx", "wy", "wz"].flatMap((row) =>
@@ -182,17 +186,17 @@ export class Batch implements Disposable {
   }
 
   /**
-   * Joint positions for each target: seven numbers a row, as `forwardKinematics` gives them, in the world frame. A target
-   * that cannot be met is no error: check `converged`.
+   * Joint positions for each target: seven numbers per row, as `forwardKinematics` gives them, in the world frame. A
+   * target that cannot be reached is not an error: check `converged`.
    */
   async inverseKinematics(flatTargets: FlatRows, options: BatchInverseKinematicsOptions = {}): Promise<BatchSolutions> {
-    const work = new DescentWork(this.robot, readSearches(this.robot, flatTargets, options));
+    const work = new IkWork(this.robot, readIkProblems(this.robot, flatTargets, options));
     return presentAs(SOLUTIONS_PRESENTER, (await this.#run(work, options)).result);
   }
 
   /** What `jointTrajectory` gives, for each row of `start` and `end`. */
   async jointTrajectories(options: JointTrajectoriesOptions): Promise<Trajectory[]> {
-    const [work, trajectories] = movesJob(this.robot, options);
+    const [work, trajectories] = trajectoriesJob(this.robot, options);
     await this.#run(work, options);
     return trajectories;
   }
@@ -205,7 +209,7 @@ export class Batch implements Disposable {
 
   /**
    * Whole closed-loop runs, with the friction, damping and limits of a `Simulation` under its default integrator, and
-   * no contact. One that diverges is flagged, and harms no other.
+   * no contact. One that diverges is flagged, and does not affect the others.
    *
    * ```ts
    * import { Batch, jointTrajectory, loadRobot } from "@elbow/sim";

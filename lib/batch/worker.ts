@@ -7,7 +7,7 @@ import type { Handler, JobKind, WorkerRequest } from "./backends/cpu.ts";
 /** Each handler is loaded on first use, so that a worker starts quickly. */
 const LOADERS: Record<JobKind, () => Promise<Handler<never, unknown>>> = {
   rows: async () => (await import("./rows/cpu.ts")).computeRows,
-  ik: async () => (await import("./ik/cpu.ts")).computeDescents,
+  ik: async () => (await import("./ik/cpu.ts")).computeIk,
   rollouts: async () => (await import("./rollout/cpu.ts")).computeSlice,
 };
 

@@ -127,7 +127,7 @@ export function sqrt(a: Scalar): Scalar {
   return typeof a === "number" ? Math.sqrt(a) : record("sqrt", a);
 }
 
-/** `a < b ? then : otherwise`, the graph's only choice. Both sides are computed. */
+/** `a < b ? then : otherwise`, the graph's only conditional. Both sides are computed. */
 export function ifLess(a: Scalar, b: Scalar, then: Scalar, otherwise: Scalar): Scalar {
   if (typeof a === "number" && typeof b === "number") return a < b ? then : otherwise;
   if (then === otherwise || a === b) return otherwise;
@@ -155,7 +155,7 @@ export function withSign(magnitude: Scalar, a: Scalar): Scalar {
 }
 
 /**
- * Takes whole half turns off an angle, leaving it within ±π/2, where a short polynomial is exact to rounding. Built-in
+ * Reduces an angle by multiples of π to within ±π/2, where a short polynomial is exact to rounding. Built-in
  * sines are slow calls in JavaScript, and WGSL promises them only to 2⁻¹¹.
  */
 function nearZero(operation: "sinNear" | "cosNear", angle: Node): Scalar {

@@ -17,10 +17,10 @@ export const JAVASCRIPT: Dialect = {
 };
 
 /**
- * V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces. It takes seconds over
- * many large ones, so a very long kernel gets small pieces.
+ * V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces. Optimising many
+ * large pieces takes seconds, so a very long kernel gets small pieces.
  */
-const PIECE = 2400, VERY_LONG = 3 * PIECE, SMALL_PIECE = 600;
+const PIECE_SIZE = 2400, LONG_KERNEL_SIZE = 3 * PIECE_SIZE, SMALL_PIECE_SIZE = 600;
 
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
@@ -39,7 +39,7 @@ export function emitJavaScript(kernel: Kernel): string {
       values.map((value, i) => ({ target: `b${firstOutput + k}[${i}]`, value }))
     ),
   ];
-  const pieces: Statement[][] = [], size = statements.length > VERY_LONG ? SMALL_PIECE : PIECE;
+  const pieces: Statement[][] = [], size = statements.length > LONG_KERNEL_SIZE ? SMALL_PIECE_SIZE : PIECE_SIZE;
   for (let start = 0; start === 0 || start < statements.length; start += size) {
     pieces.push(statements.slice(start, start + size));
   }

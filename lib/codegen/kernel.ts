@@ -57,8 +57,8 @@ const FOLDING: Partial<Record<Operation, (...operands: Scalar[]) => Scalar>> = {
 };
 
 /**
- * Records a kernel's operations on other inputs, and returns its outputs. Kernels that are inlined in one trace share
- * what they both compute. At least one input must be a node.
+ * Inlines a kernel: replays its operations on other inputs, and returns its outputs. Kernels that are inlined in one
+ * trace share what they both compute. At least one input must be a node.
  */
 export function inline(kernel: Kernel, ...inputs: readonly (readonly Scalar[])[]): Scalar[][] {
   const { graph } = inputs.flat().find((value) => typeof value !== "number")!;

@@ -1,4 +1,4 @@
-/** The WebAssembly emitter: kernels that compute two rows at once, in f64 SIMD, to the same bits as JavaScript. @module */
+/** The WebAssembly emitter: kernels that compute two rows at once, in f64 SIMD, bit for bit as JavaScript. @module */
 
 import type { Node, Scalar } from "./graph.ts";
 import { JAVASCRIPT } from "./javascript.ts";
@@ -77,7 +77,7 @@ function bodyOf({ inputSizes, nodes, outputs }: Kernel): Code {
   for (const node of nodes) node.operands.forEach((operand) => lastUse.set(operand, node));
   for (const value of outputs.flat()) lastUse.set(value, null);
 
-  // A function has few locals, so each is used again once its value is dead.
+  // The number of locals is limited, so each is reused once its value is dead.
   const parameters = inputSizes.length + outputs.length, locals = new Map<Scalar, number>(), free: number[] = [];
   const read = (value: Scalar): Code =>
     typeof value === "number" ? constant(value) : [GET, ...unsigned(locals.get(value)!)];

@@ -3,11 +3,11 @@
 import type { Kernel } from "./kernel.ts";
 import { type Dialect, printNode, printValue } from "./print.ts";
 
-const LARGEST_F32 = 3.4e38;
+const MAX_F32 = 3.4e38;
 
 const WGSL: Dialect = {
   // WGSL has no infinity, and rejects a literal that f32 cannot hold.
-  literal: (value) => `${Math.fround(Math.max(-LARGEST_F32, Math.min(LARGEST_F32, value))).toExponential(8)}f`,
+  literal: (value) => `${Math.fround(Math.max(-MAX_F32, Math.min(MAX_F32, value))).toExponential(8)}f`,
   choice: (condition, then, otherwise) => `select(${otherwise}, ${then}, (${condition}))`,
   mathPrefix: "",
   exactPiBits: 10,

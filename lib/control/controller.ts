@@ -28,7 +28,7 @@ export interface ControlInput<Vector = number[]> {
   toolWrench: Vector;
 }
 
-/** A controller as a plain function: it returns one torque for each joint. Its input is its own to keep. */
+/** A controller as a plain function: it returns one torque for each joint. It may keep or change its input. */
 export type ControlFunction = (input: ControlInput) => ArrayLike<number>;
 
 /** A controller that starts each run afresh, so that one can serve many runs, even at the same time. */
@@ -44,7 +44,7 @@ export interface Controller {
   start(timeStep: number): (input: ControlInput<Float64Array>) => ArrayLike<number>;
 }
 
-/** A law's gains with none left out, and each that may be a list as a list. The law's factory accepts them. */
+/** All of a law's gains, with scalars expanded to lists where lists are allowed. The law's factory accepts them. */
 export type FullGains<Gains> = {
   [Name in keyof Gains]-?: number[] extends Gains[Name] ? number[] : NonNullable<Gains[Name]>;
 };

@@ -2,13 +2,13 @@
 
 import { flag, type Gain, gain, invalidArgument, isList, knownOptions, nonNegative } from "../core/checks.ts";
 
-/** One number a joint, one a world axis, a single number, or `true` or `false` as 1 or 0. */
+/** One number per joint, one per world axis, a single number, or `true` or `false` as 1 or 0. */
 export type GainKind = "joints" | "axes" | "number" | "flag";
 
 /** A law's gains, in the order of its buffer. */
 export type GainLayout<G extends string> = Readonly<Record<G, GainKind>>;
 
-/** Checked gains by name, each spread to its full size. */
+/** Checked gains by name, each broadcast to its full size. */
 export type Gains<G extends string> = Record<G, Float64Array>;
 
 /** How many numbers a gain of this kind has. */

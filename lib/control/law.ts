@@ -51,7 +51,8 @@ export interface LawDefinition<GainName extends string> {
 /** A control law, written once for every back end. */
 export interface Law<GainName extends string = string> extends LawDefinition<GainName> {
   /**
-   * The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call surveys the robot.
+   * The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call samples the
+   * robot's inertia.
    */
   packGains(given: object, robot: Robot, timeStep: number): Float64Array;
 }
@@ -66,7 +67,7 @@ export function makeLaw<G extends string>(definition: LawDefinition<G>): Law<G> 
   };
 }
 
-/** Laws go by identity, since a user may give two the same name. */
+/** Laws are keyed by identity, since a user may give two the same name. */
 const built = new WeakMap<object, WeakMap<Kernels, Map<string, Generated>>>();
 
 function generate(law: object, kernels: Kernels, key: string, build: (tree: Tree) => Kernel): Generated {
@@ -133,15 +134,15 @@ export function lawController<G extends string, Given extends object>(
     start(timeStep: number): ReturnType<Controller["start"]> {
       const gains = gainsFor(timeStep), step = Float64Array.of(timeStep), limits = packLimits(model);
       const memory = new Float64Array(law.memorySize(dof)), torques = new Float64Array(dof);
-      let free: Compiled | undefined, pushed: Compiled | undefined;
+      let withoutWrench: Compiled | undefined, withWrench: Compiled | undefined;
       onStart?.(memory);
       return (input) => {
         const { positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, toolWrench } = input;
-        let loaded = false;
-        for (let k = 0; k < 6; k++) loaded ||= toolWrench[k] !== 0;
-        const run = loaded
-          ? pushed ??= lawKernel(robot, law, robot.linkIndex()).run
-          : free ??= lawKernel(robot, law, NO_WRENCH).run;
+        let hasWrench = false;
+        for (let k = 0; k < 6; k++) hasWrench ||= toolWrench[k] !== 0;
+        const run = hasWrench
+          ? withWrench ??= lawKernel(robot, law, robot.linkIndex()).run
+          : withoutWrench ??= lawKernel(robot, law, NO_WRENCH).run;
         // deno-fmt-ignore
         run(positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, input.gravity, toolWrench,
           step, limits, gains, memory, torques, memory);

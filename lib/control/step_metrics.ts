@@ -45,7 +45,7 @@ export interface StepRecord {
 }
 
 /** The share of the record, at its end, that shows whether the response has come to rest. */
-const TAIL = 0.1;
+const TAIL_FRACTION = 0.1;
 /** An overshoot this small is rounding. */
 const ROUNDING = 1e-9;
 
@@ -80,12 +80,13 @@ function readJoint(run: StepRecord, joint: unknown): Samples {
 }
 
 /** The instant and height of the top of the parabola through sample `i` and its neighbours. */
-function summit(time: Float64Array, levels: Float64Array, i: number): [number, number] {
+function interpolatePeak(time: Float64Array, levels: Float64Array, i: number): [number, number] {
   if (i === 0 || i === time.length - 1 || levels[i + 1] === levels[i]) return [time[i], levels[i]];
   const early = time[i] - time[i - 1], late = time[i + 1] - time[i];
-  const up = (levels[i] - levels[i - 1]) / early, bend = ((levels[i + 1] - levels[i]) / late - up) / (early + late);
-  const slope = up + bend * early;
-  return [time[i] - slope / (2 * bend), levels[i] - slope * slope / (4 * bend)];
+  const up = (levels[i] - levels[i - 1]) / early,
+    curvature = ((levels[i + 1] - levels[i]) / late - up) / (early + late);
+  const slope = up + curvature * early;
+  return [time[i] - slope / (2 * curvature), levels[i] - slope * slope / (4 * curvature)];
 }
 
 /**
@@ -134,9 +135,9 @@ export function stepMetrics(
     i === 0 ? 0 : time[i] - time[0] - (time[i] - time[i - 1]) * (levels[i] - level) / (levels[i] - levels[i - 1]);
   const [from, to] = [low, high].map((level) => levels.findIndex((reached) => reached >= level));
   const top = levels.indexOf(levels.reduce((a, b) => Math.max(a, b))), passes = levels[top] > 1 + ROUNDING;
-  const [peakTime, peak] = summit(time, levels, top);
+  const [peakTime, peak] = interpolatePeak(time, levels, top);
 
-  const tailStart = (1 - TAIL) * (time[last] - time[0]),
+  const tailStart = (1 - TAIL_FRACTION) * (time[last] - time[0]),
     outside = levels.findLastIndex((level) => Math.abs(level - 1) > band);
   const entry = outside === last ? Infinity : crossing(outside + 1, levels[outside] > 1 ? 1 + band : 1 - band);
   const tail = levels.slice(time.findLastIndex((t) => t - time[0] <= tailStart)).sort();

@@ -12,7 +12,9 @@ export interface UltimatePoint {
   damping?: number;
 }
 
-/** A rule that gives PID gains. `"classic"` is the liveliest, and `"tyreusLuyben"` overshoots least on a joint. */
+/**
+ * A rule that gives PID gains. `"classic"` is the most aggressive, and `"tyreusLuyben"` overshoots least on a joint.
+ */
 export type TuningRule = "classic" | "someOvershoot" | "noOvershoot" | "tyreusLuyben";
 
 /** Gains for `pd`: numbers for one joint, or lists for many. */

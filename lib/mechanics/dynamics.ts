@@ -29,8 +29,8 @@ export interface Load {
 
 /** How a body moves, in its own axes. */
 export interface Motion {
-  readonly spin: Vec3;
-  readonly spinRate: Vec3;
+  readonly angularVelocity: Vec3;
+  readonly angularAcceleration: Vec3;
   /** Of the body's origin, less gravity. */
   readonly acceleration: Vec3;
   /** Maps a point of the body to its acceleration relative to the origin. */
@@ -46,46 +46,67 @@ export interface Wrench {
 const Z: Vec3 = [0, 0, 1];
 
 /** `[α]× + [ω]×²`. */
-function accelerationGradient(spin: Vec3, spinRate: Vec3): Mat3 {
+function accelerationGradient(angularVelocity: Vec3, angularAcceleration: Vec3): Mat3 {
   return triple((i) =>
     triple((j) => {
       const next = (i + 1) % 3, last = (i + 2) % 3;
-      if (i === j) return neg(add(mul(spin[next], spin[next]), mul(spin[last], spin[last])));
-      const outer = mul(spin[i], spin[j]);
-      return j === next ? sub(outer, spinRate[last]) : add(outer, spinRate[next]);
+      if (i === j) {
+        return neg(
+          add(mul(angularVelocity[next], angularVelocity[next]), mul(angularVelocity[last], angularVelocity[last])),
+        );
+      }
+      const outer = mul(angularVelocity[i], angularVelocity[j]);
+      return j === next ? sub(outer, angularAcceleration[last]) : add(outer, angularAcceleration[next]);
     })
   );
 }
 
 /** Each body's motion, from base to tips. Gravity enters as an upward acceleration of the base. */
 export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qdd: Vec, gravity: Vec3): Motion[] {
-  const base: Motion = { spin: ZERO, spinRate: ZERO, acceleration: times(gravity, -1), gradient: [ZERO, ZERO, ZERO] };
+  const base: Motion = {
+    angularVelocity: ZERO,
+    angularAcceleration: ZERO,
+    acceleration: times(gravity, -1),
+    gradient: [ZERO, ZERO, ZERO],
+  };
   const motions: Motion[] = [];
   tree.bodies.forEach(({ parent, isPrismatic, coordinate, multiplier }, i) => {
-    const above = motions[parent] ?? base;
+    const parentMotion = motions[parent] ?? base;
     const placement = placements[i];
-    const rate = times(Z, mul(multiplier, qd[coordinate]));
-    const gain = times(Z, mul(multiplier, qdd[coordinate]));
-    let spin = toChild(placement, above.spin);
-    let spinRate = toChild(placement, above.spinRate);
-    let acceleration = toChild(placement, plus(above.acceleration, apply(above.gradient, placement.translation)));
+    const jointVelocity = times(Z, mul(multiplier, qd[coordinate]));
+    const jointAcceleration = times(Z, mul(multiplier, qdd[coordinate]));
+    let angularVelocity = toChild(placement, parentMotion.angularVelocity);
+    let angularAcceleration = toChild(placement, parentMotion.angularAcceleration);
+    let acceleration = toChild(
+      placement,
+      plus(parentMotion.acceleration, apply(parentMotion.gradient, placement.translation)),
+    );
     if (isPrismatic) {
-      acceleration = plus(acceleration, gain, cross(spin, times(rate, 2)));
+      acceleration = plus(acceleration, jointAcceleration, cross(angularVelocity, times(jointVelocity, 2)));
     } else {
-      spinRate = plus(spinRate, gain, cross(spin, rate));
-      spin = plus(spin, rate);
+      angularAcceleration = plus(angularAcceleration, jointAcceleration, cross(angularVelocity, jointVelocity));
+      angularVelocity = plus(angularVelocity, jointVelocity);
     }
-    motions.push({ spin, spinRate, acceleration, gradient: accelerationGradient(spin, spinRate) });
+    motions.push({
+      angularVelocity,
+      angularAcceleration,
+      acceleration,
+      gradient: accelerationGradient(angularVelocity, angularAcceleration),
+    });
   });
   return motions;
 }
 
 /** Newton's and Euler's equations: the wrench that gives a body its motion. */
 export function netWrench({ mass, moment, tensor }: Inertia, motion: Motion): Wrench {
-  const { spin, spinRate, acceleration, gradient } = motion;
+  const { angularVelocity, angularAcceleration, acceleration, gradient } = motion;
   return {
     force: plus(times(acceleration, mass), apply(gradient, moment)),
-    torque: plus(apply(tensor, spinRate), cross(spin, apply(tensor, spin)), cross(moment, acceleration)),
+    torque: plus(
+      apply(tensor, angularAcceleration),
+      cross(angularVelocity, apply(tensor, angularVelocity)),
+      cross(moment, acceleration),
+    ),
   };
 }
 
@@ -95,7 +116,7 @@ export function wrenchInParent(placement: Placement, wrench: Wrench): Wrench {
   return { force, torque: plus(toParent(placement, wrench.torque), cross(placement.translation, force)) };
 }
 
-/** The part of a wrench on a body that its coordinate bears. */
+/** Projects a wrench on a body onto its joint coordinate. */
 function alongJoint({ isPrismatic, multiplier }: Body, { force, torque }: Wrench): Scalar {
   return mul(multiplier, isPrismatic ? force[2] : torque[2]);
 }

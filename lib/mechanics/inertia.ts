@@ -51,7 +51,7 @@ export function transformInertia(inertia: Inertia, frame: Frame): Inertia {
 }
 
 /**
- * Splits a body into a part that looks the same however it is turned about z, and a remainder with no mass, no
+ * Splits a body into a part that is invariant under rotation about z, and a remainder with no mass, no
  * z moment and no yy inertia (Gautier and Khalil 1990).
  */
 export function splitAboutZ(inertia: Inertia): { invariant: Inertia; remainder: Inertia } {

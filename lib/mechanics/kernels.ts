@@ -14,7 +14,7 @@ export interface Generated {
   readonly run: Compiled;
 }
 
-/** In place of a link index: the kernel ignores its wrench buffer, and is the shorter for it. */
+/** In place of a link index: the kernel ignores its wrench buffer, which makes it shorter. */
 export const NO_WRENCH = -1;
 
 /** The load that a kernel's gravity and wrench buffers stand for. */
@@ -28,7 +28,7 @@ export class Kernels {
 
   constructor(readonly tree: Tree) {}
 
-  /** The kernel filed under `key`, traced by `build` the first time. */
+  /** The kernel cached under `key`, traced by `build` the first time. */
   get(key: string, build: (tree: Tree) => Kernel): Generated {
     let generated = this.#built.get(key);
     if (generated === undefined) {

@@ -22,7 +22,7 @@ import { chainOf, type Tree } from "./tree.ts";
 export interface Placement {
   /** The joint's constant rotation in the parent. */
   readonly fixed: Mat3;
-  /** The joint's own turn about z. */
+  /** The joint's variable rotation about z. */
   readonly turn: Mat3;
   readonly translation: Vec3;
 }

@@ -7,13 +7,14 @@ import type { Mat, Vec } from "./algebra.ts";
 export interface Factors {
   /** The entries of `L` below its diagonal. */
   readonly lower: Mat;
-  /** `1 / D`, and zero for an unknown that is held. */
+  /** `1 / D`, and zero for an unknown that is fixed at zero. */
   readonly inversePivots: Vec;
 }
 
 /**
  * Factorises from the last row to the first, which keeps the zeros that a robot's branches put in its mass matrix
- * (Featherstone 2008, section 6.5). Where `free` is 0 instead of 1 the unknown is held at zero and its equation dropped.
+ * (Featherstone 2008, section 6.5). Where `free` is 0 instead of 1 the unknown is held at zero and its equation
+ * dropped.
  */
 export function factorize(matrix: Mat, free?: Vec): Factors {
   const lower = matrix.map((row, i) => row.slice(0, i + 1));

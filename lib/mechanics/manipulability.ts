@@ -17,11 +17,11 @@ function squaredVolumes(vectors: Mat, count: number): Scalar {
   return sum(
     vectors.slice(0, vectors.length - count + 1).map((first, i) => {
       const square = dot(first, first), inverse = div(1, max(square, TINY));
-      const flattened = vectors.slice(i + 1).map((other) => {
+      const projected = vectors.slice(i + 1).map((other) => {
         const along = mul(dot(other, first), inverse);
         return other.map((entry, k) => sub(entry, mul(along, first[k])));
       });
-      return mul(square, squaredVolumes(flattened, count - 1));
+      return mul(square, squaredVolumes(projected, count - 1));
     }),
   );
 }

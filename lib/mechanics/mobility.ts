@@ -5,10 +5,10 @@ import { decompose } from "../core/singular_values.ts";
 import { bodyFrames, jacobian } from "./kinematics.ts";
 import { chainOf, type Tree } from "./tree.ts";
 
-/** Which part of a link's motion counts: that of its origin, its turning, or both. */
+/** Which part of a link's motion counts: the translation of its origin, its rotation, or both. */
 export type MotionPart = "linear" | "angular" | "full";
 
-/** The freedom of one part of a link's motion. */
+/** The degrees of freedom of one part of a link's motion. */
 export interface Mobility {
   /** The coordinates that affect it, in order. */
   readonly coordinates: readonly number[];
@@ -20,9 +20,9 @@ export interface Mobility {
   readonly units: readonly number[];
 }
 
-/** Right angles written as 1.5708 leave directions this much weaker than the strongest, which no arm can use. */
-const WEAKEST_DIRECTION = 1e-4;
-const SHORTEST_LENGTH = 0.03;
+/** Smaller singular values, relative to the largest, count as zero. Right angles written as 1.5708 cause them. */
+const RANK_TOLERANCE = 1e-4;
+const MIN_LENGTH = 0.03;
 
 /** The entries of a twist, or the rows of a Jacobian, that belong to `part`. */
 export function partOf<T>(rows: readonly T[], part: MotionPart): T[] {
@@ -33,10 +33,13 @@ function measure(tree: Tree, link: number, part: MotionPart): Mobility {
   const mount = tree.mounts[link];
   const chain = chainOf(tree, mount.body).map((i) => tree.bodies[i]);
   const offsets = [mount, ...chain.slice(0, -1).map((body) => body.origin)];
-  const span = offsets.reduce((total, { translation }) => total + Math.hypot(...translation as readonly number[]), 0);
-  const length = Math.max(span / 3, SHORTEST_LENGTH);
+  const chainLength = offsets.reduce(
+    (total, { translation }) => total + Math.hypot(...translation as readonly number[]),
+    0,
+  );
+  const length = Math.max(chainLength / 3, MIN_LENGTH);
 
-  // Singular configurations have measure zero, so a few arbitrary ones show the general case.
+  // Singular configurations have measure zero, so a few random configurations give the generic rank.
   const random = new Random(0);
   const samples = Array.from({ length: 4 }, () => {
     const q = Array.from({ length: tree.dof }, () => random.uniform(-2, 2));
@@ -45,18 +48,18 @@ function measure(tree: Tree, link: number, part: MotionPart): Mobility {
   const coordinates = Array.from({ length: tree.dof }, (_, j) => j)
     .filter((j) => samples.flat().some((row) => Math.abs(row[j]) > 1e-9));
   const ranks = samples.map((rows) =>
-    decompose(rows).values.filter((value, _, [largest]) => value > Math.max(1e-9, WEAKEST_DIRECTION * largest)).length
+    decompose(rows).values.filter((value, _, [largest]) => value > Math.max(1e-9, RANK_TOLERANCE * largest)).length
   );
   const units = coordinates.map((j) => chain.every((body) => body.coordinate !== j || body.isPrismatic) ? length : 1);
   return { coordinates, rank: Math.max(...ranks), length, units };
 }
 
-const known = new WeakMap<Tree, Map<string, Mobility>>();
+const cache = new WeakMap<Tree, Map<string, Mobility>>();
 
 /** The mobility of a link, worked out on first use. */
 export function mobilityOf(tree: Tree, link: number, part: MotionPart): Mobility {
-  if (!known.has(tree)) known.set(tree, new Map());
-  const byLink = known.get(tree)!, key = `${link} ${part}`;
+  if (!cache.has(tree)) cache.set(tree, new Map());
+  const byLink = cache.get(tree)!, key = `${link} ${part}`;
   if (!byLink.has(key)) byLink.set(key, measure(tree, link, part));
   return byLink.get(key)!;
 }

@@ -1,4 +1,4 @@
-/** A load on a link whose mass and place are only known when the generated code runs. @module */
+/** A load on a link whose mass and position are only known when the generated code runs. @module */
 
 import type { Scalar } from "../codegen/graph.ts";
 import { symmetric, type Vec, vec3 } from "./algebra.ts";

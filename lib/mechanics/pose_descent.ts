@@ -1,6 +1,7 @@
 /**
  * One iteration of inverse kinematics, traced: a Levenberg-Marquardt step inside the joint limits, with damping in
- * proportion to the error. The kernel judges its last step and chooses the next, so a driver only has to loop it.
+ * proportion to the error. The kernel accepts or rejects its last step and computes the next, so a driver only has to
+ * loop it.
  *
  * @module
  */
@@ -36,7 +37,7 @@ import type { Tree } from "./tree.ts";
 export type TargetPart = "linear" | "full";
 
 /**
- * Places in a descent's state. The first three describe the best point so far: its cost, its distance from the target
+ * Offsets in a descent's state. The first three describe the best point so far: its cost, its distance from the target
  * in metres, and `2 sin(θ / 2)` of its angle from it. From `BEST` on come its coordinates, then its linear model.
  */
 export const COST = 0, DISTANCE = 1, CHORD = 2, DAMPING = 3, BEST = 4;
@@ -44,8 +45,8 @@ export const COST = 0, DISTANCE = 1, CHORD = 2, DAMPING = 3, BEST = 4;
 /** A descent starts from a state with this cost and damping, and zeros elsewhere. Both fit in f32. */
 export const FIRST_COST = 1e30, FIRST_DAMPING = 0.3;
 
-const EASE = 0.4, STIFFEN = 6;
-const LEAST_DAMPING = 1e-5, MOST_DAMPING = 1e6;
+const DAMPING_DECREASE = 0.4, DAMPING_INCREASE = 6;
+const MIN_DAMPING = 1e-5, MAX_DAMPING = 1e6;
 /** Keeps the normal equations solvable for a redundant arm that is on its target. */
 const RIDGE: Readonly<Record<Precision, number>> = { f64: 1e-13, f32: 1e-5 };
 
@@ -65,28 +66,30 @@ function rotationOf(quaternion: Vec): Mat3 {
 /** The twist that would take `frame` to the target, with distances in units of `length`, and its measures. */
 function errorOf(frame: Frame, target: Vec, part: TargetPart, length: number): { twist: Vec; measures: Vec } {
   const offset = minus(vec3(target), frame.translation), linear = times(offset, 1 / length);
-  const turn = part === "linear"
+  const rotation = part === "linear"
     ? [0, 0, 0, 1]
     : quaternionOf(product(rotationOf(target.slice(3)), transpose(frame.rotation)));
-  const angular = times(vec3(turn), 2), chordSquared = dot(angular, angular);
+  const angular = times(vec3(rotation), 2), chordSquared = dot(angular, angular);
   // 8 (1 - cos(θ / 2)): near θ² for small angles, and with twice `angular` as its gradient up to a half turn.
-  const cost = add(dot(linear, linear), div(mul(2, chordSquared), add(1, turn[3])));
+  const cost = add(dot(linear, linear), div(mul(2, chordSquared), add(1, rotation[3])));
   return { twist: [...linear, ...angular], measures: [cost, sqrt(dot(offset, offset)), sqrt(chordSquared)] };
 }
 
-/** Solves `matrix · step = slope` for a step between `least` and `most`, revising once which joints are held. */
-function boundedStep(matrix: Mat, slope: Vec, least: Vec, most: Vec): Scalar[] {
+/** Solves `matrix · step = gradient` for a step between `lower` and `upper`, with one update of the active set. */
+function boundedStep(matrix: Mat, gradient: Vec, lower: Vec, upper: Vec): Scalar[] {
   // A joint on a limit that the error presses against stays there.
-  const free = slope.map((s, i) => ifLess(0, s, ifLess(0, most[i], 1, 0), ifLess(least[i], 0, 1, 0)));
-  const first = solve(factorize(matrix, free), slope);
+  const free = gradient.map((s, i) => ifLess(0, s, ifLess(0, upper[i], 1, 0), ifLess(lower[i], 0, 1, 0)));
+  const first = solve(factorize(matrix, free), gradient);
 
   // A joint that would pass a limit stops on it, and the others make up for it.
-  const inside = first.map((step, i) => ifLess(step, least[i], 0, ifLess(most[i], step, 0, free[i])));
-  const stopped = first.map((step, i) => mul(sub(1, inside[i]), clamp(step, least[i], most[i])));
-  return addVectors(stopped, solve(factorize(matrix, inside), subtractVectors(slope, multiply(matrix, stopped))));
+  const inside = first.map((step, i) => ifLess(step, lower[i], 0, ifLess(upper[i], step, 0, free[i])));
+  const stopped = first.map((step, i) => mul(sub(1, inside[i]), clamp(step, lower[i], upper[i])));
+  return addVectors(stopped, solve(factorize(matrix, inside), subtractVectors(gradient, multiply(matrix, stopped))));
 }
 
-/** Judges `trial`, and gives the next point to try and the new state. `target` is a position and quaternion. */
+/**
+ * Accepts or rejects `trial`, and gives the next point to try and the new state. `target` is a position and quaternion.
+ */
 export function descend(
   tree: Tree,
   link: number,
@@ -103,11 +106,11 @@ export function descend(
   const columns = coordinates.map((j) => rows.map((row, k) => k < 3 ? div(row[j], length) : row[j]));
   const triangle = columns.flatMap((a, i) => columns.slice(0, i + 1).map((b) => dot(a, b)));
 
-  // A better point is kept and eases the damping. A worse one is dropped and stiffens it.
-  const eased = max(mul(state[DAMPING], EASE), LEAST_DAMPING);
-  const stiffened = min(mul(state[DAMPING], STIFFEN), MOST_DAMPING);
-  const next = [...measures, eased, ...trial, ...multiply(columns, twist), ...triangle]
-    .map((value, i) => ifLess(measures[COST], state[COST], value, i === DAMPING ? stiffened : state[i]));
+  // A better point is accepted, and the damping decreases. A worse one is rejected, and it increases.
+  const decreased = max(mul(state[DAMPING], DAMPING_DECREASE), MIN_DAMPING);
+  const increased = min(mul(state[DAMPING], DAMPING_INCREASE), MAX_DAMPING);
+  const next = [...measures, decreased, ...trial, ...multiply(columns, twist), ...triangle]
+    .map((value, i) => ifLess(measures[COST], state[COST], value, i === DAMPING ? increased : state[i]));
 
   // The damped step from the best point.
   const best = next.slice(BEST, BEST + tree.dof), model = next.slice(BEST + tree.dof), n = coordinates.length;

@@ -15,7 +15,7 @@ function linksCarriedBy(model: RobotModel, tree: Tree, coordinates: number[]): s
 }
 
 /** The coordinates that move no mass at all. */
-function emptyCoordinates(model: RobotModel): number[] {
+function masslessCoordinates(model: RobotModel): number[] {
   const { tree } = kernelsOf(model);
   const loaded = new Set<number>();
   model.links.forEach(({ inertial }, link) => {
@@ -27,14 +27,14 @@ function emptyCoordinates(model: RobotModel): number[] {
 
 /** Whether every joint moves some mass. */
 export function hasMass(model: RobotModel): boolean {
-  return emptyCoordinates(model).length === 0;
+  return masslessCoordinates(model).length === 0;
 }
 
 /** Fails unless every joint moves some mass. Torques computed without it would be a plausible-looking zero. */
 export function requireMass(model: RobotModel): void {
-  const empty = emptyCoordinates(model);
-  if (empty.length === 0) return;
-  const links = linksCarriedBy(model, kernelsOf(model).tree, empty);
+  const massless = masslessCoordinates(model);
+  if (massless.length === 0) return;
+  const links = linksCarriedBy(model, kernelsOf(model).tree, massless);
   throw new ElbowError(
     "missing-inertia",
     `Dynamics needs mass on every joint, but these links of "${model.name}" have none: ${listNames(links)}. ` +

@@ -1,4 +1,4 @@
-/** A robot model recast for computing: fixed joints merged away, and every joint axis turned to z. @module */
+/** A robot model prepared for computation: fixed joints are merged, and every joint axis is aligned with z. @module */
 
 import { identityPose, type Pose } from "../core/pose.ts";
 import { matrixFromQuaternion } from "../core/rotation.ts";
@@ -67,7 +67,9 @@ export function linkInertia({ mass, center, inertia }: Inertial): Inertia {
   return shiftInertia({ mass, moment: ZERO, tensor: inertia }, center);
 }
 
-/** Hands each parent the inertia that its child's turning cannot affect. Joint torques are unchanged, and cheaper. */
+/**
+ * Moves to each parent the inertia that its child's rotation cannot affect. Joint torques are unchanged, and cheaper.
+ */
 function lumpInertias(bodies: readonly Body[]): Body[] {
   const lumped = [...bodies];
   for (let i = lumped.length - 1; i >= 0; i--) {
@@ -76,8 +78,8 @@ function lumpInertias(bodies: readonly Body[]): Body[] {
     const { invariant, remainder } = splitAboutZ(inertia);
     lumped[i] = { ...lumped[i], inertia: remainder };
     if (parent < 0) continue;
-    const grown = addInertias(lumped[parent].inertia, transformInertia(invariant, origin));
-    lumped[parent] = { ...lumped[parent], inertia: grown };
+    const combined = addInertias(lumped[parent].inertia, transformInertia(invariant, origin));
+    lumped[parent] = { ...lumped[parent], inertia: combined };
   }
   return lumped;
 }
@@ -92,10 +94,10 @@ export function buildTree(model: RobotModel): Tree {
   const mounts: Mount[] = [{ ...snap(frameOf(model.base ?? identityPose())), body: -1 }];
 
   model.joints.forEach((joint, i) => {
-    const above = mounts[parents[i + 1]];
-    const frame = snap(compose(above, frameOf(joint.origin)));
+    const parentMount = mounts[parents[i + 1]];
+    const frame = snap(compose(parentMount, frameOf(joint.origin)));
     if (joint.type === "fixed") {
-      mounts.push({ ...frame, body: above.body });
+      mounts.push({ ...frame, body: parentMount.body });
       return;
     }
     const { joint: leader, multiplier, offset } = joint.mimic ?? { joint: joint.name, multiplier: 1, offset: 0 };
@@ -104,7 +106,7 @@ export function buildTree(model: RobotModel): Tree {
     const origin = snap(compose(frame, { rotation: align, translation: ZERO }));
     const isPrismatic = joint.type === "prismatic";
     mounts.push({ rotation: transpose(align), translation: ZERO, body: bodies.length });
-    bodies.push({ parent: above.body, origin, isPrismatic, coordinate, multiplier, offset, inertia: NO_INERTIA });
+    bodies.push({ parent: parentMount.body, origin, isPrismatic, coordinate, multiplier, offset, inertia: NO_INERTIA });
     damping[coordinate] += multiplier ** 2 * joint.damping;
     friction[coordinate] += Math.abs(multiplier) * joint.friction;
     rotor[coordinate] += multiplier ** 2 * (joint.rotorInertia ?? 0);

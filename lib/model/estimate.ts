@@ -6,8 +6,8 @@ import { norm, times } from "../core/vector.ts";
 import { inertialOfShapes, scaleInertial } from "./mass_properties.ts";
 import { type Inertial, type Link, parentIndices, type RobotModel } from "./model.ts";
 
-/** A link with nothing to measure becomes a ball of at least this radius, in metres. */
-const LEAST_RADIUS = 0.02;
+/** A link with no usable shape becomes a sphere of at least this radius, in metres. */
+const MIN_RADIUS = 0.02;
 
 function isSolid(inertial: Inertial | null): boolean {
   return inertial !== null && inertial.mass > 0 && inertial.inertia.every((row, i) => row[i] > 0);
@@ -46,7 +46,7 @@ export function estimateInertia(model: RobotModel, density: number): RobotModel 
   const links = shaped.map((link, i) => {
     if (i === 0 || groups[i] !== i || solidGroups.has(i)) return link;
     const next = model.joints.find((_, j) => parents[j + 1] === i)?.origin.position ?? [0, 0, 0];
-    const geometry = { kind: "sphere", radius: Math.max(LEAST_RADIUS, norm(next) / 4) } as const;
+    const geometry = { kind: "sphere", radius: Math.max(MIN_RADIUS, norm(next) / 4) } as const;
     guessed.push(link.name);
     return fill(
       link,

@@ -5,10 +5,12 @@ import type { Matrix3 } from "../core/rotation.ts";
 import { type Vector3, vector3 } from "../core/vector.ts";
 import type { Link } from "./model.ts";
 
-/** A flat plate lies exactly on the triangle inequality, and its figures are rounded. Relative to the largest moment. */
-const TRIANGLE_SLACK = 1e-4;
+/**
+ * A flat plate lies exactly on the triangle inequality, and files round its moments. Relative to the largest moment.
+ */
+const TRIANGLE_TOLERANCE = 1e-4;
 /** Exporters give a bare frame a token mass, in kg, below this. */
-const TOKEN_MASS = 1e-6;
+const NEGLIGIBLE_MASS = 1e-6;
 
 /** The eigenvalues of a symmetric tensor, smallest first, by Jacobi rotations. */
 export function principalMoments(tensor: Readonly<Matrix3>): Vector3 {
@@ -31,17 +33,17 @@ export function principalMoments(tensor: Readonly<Matrix3>): Vector3 {
 export function inertiaWarnings({ name, inertial }: Link): string[] {
   if (inertial === null) return [];
   const moments = principalMoments(inertial.inertia);
-  const [least, middle, most] = moments;
-  if (least === 0 && most === 0 && inertial.mass < TOKEN_MASS) return [];
-  const fault = least <= 1e-14 * most
+  const [smallest, middle, largest] = moments;
+  if (smallest === 0 && largest === 0 && inertial.mass < NEGLIGIBLE_MASS) return [];
+  const fault = smallest <= 1e-14 * largest
     ? "is not positive definite"
-    : least + middle < most * (1 - TRIANGLE_SLACK)
+    : smallest + middle < largest * (1 - TRIANGLE_TOLERANCE)
     ? "breaks the triangle inequality"
     : null;
   if (fault === null) return [];
-  const figures = moments.map((moment) => Number(moment.toPrecision(4))).join(", ");
+  const rounded = moments.map((moment) => Number(moment.toPrecision(4))).join(", ");
   return [
-    `The inertia of link ${show(name)} ${fault} (principal moments ${figures} kg·m²), so no solid has it. ` +
+    `The inertia of link ${show(name)} ${fault} (principal moments ${rounded} kg·m²), so no solid has it. ` +
     "It is used as written.",
   ];
 }

@@ -6,7 +6,7 @@ import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../
 import type { Geometry, Inertial, MeshPart, Shape } from "./model.ts";
 
 /** A mesh with no volume is taken as a sheet of this thickness, in metres. */
-const SHEET = 1e-3;
+const SHEET_THICKNESS = 1e-3;
 
 function tensor(entry: (i: number, j: number) => number): Matrix3 {
   const row = (i: number): Vector3 => [entry(i, 0), entry(i, 1), entry(i, 2)];
@@ -32,14 +32,14 @@ function ofCapsule(r: number, length: number): Inertial {
   return joinInertials([ofCylinder(r, length), centred(4 / 3 * Math.PI * r ** 3, [across, across, axial])]);
 }
 
-/** The least and greatest coordinates of some points, given as `x, y, z` after one another. */
-export function boundsOf(vertices: ArrayLike<number>): [least: Vector3, most: Vector3] {
-  const least: Vector3 = [Infinity, Infinity, Infinity], most = times(least, -1);
+/** The axis-aligned bounding box of points that are given as flat `x, y, z` triples. */
+export function boundsOf(vertices: ArrayLike<number>): [min: Vector3, max: Vector3] {
+  const min: Vector3 = [Infinity, Infinity, Infinity], max = times(min, -1);
   for (let k = 0; k < vertices.length; k++) {
-    least[k % 3] = Math.min(least[k % 3], vertices[k]);
-    most[k % 3] = Math.max(most[k % 3], vertices[k]);
+    min[k % 3] = Math.min(min[k % 3], vertices[k]);
+    max[k % 3] = Math.max(max[k % 3], vertices[k]);
   }
-  return [least, most];
+  return [min, max];
 }
 
 /**
@@ -47,19 +47,19 @@ export function boundsOf(vertices: ArrayLike<number>): [least: Vector3, most: Ve
  * a closed mesh. One with holes or flipped faces has no inside, so there every tetrahedron counts as solid.
  */
 function ofMesh({ vertices, triangles }: MeshPart): Inertial {
-  const [least, most] = boundsOf(vertices);
-  const middle = times(plus(least, most), 0.5), size = minus(most, least);
+  const [min, max] = boundsOf(vertices);
+  const middle = times(plus(min, max), 0.5), size = minus(max, min);
   const corners = (t: number): Vector3[] =>
     [0, 1, 2].map((k) => minus(vector3(vertices, 3 * triangles[t + k]), middle));
-  let leak: Vector3 = [0, 0, 0], area = 0, signedVolume = 0;
+  let normalSum: Vector3 = [0, 0, 0], area = 0, signedVolume = 0;
   for (let t = 0; t < triangles.length; t += 3) {
     const [a, b, c] = corners(t), normal = cross(minus(b, a), minus(c, a));
-    [leak, area, signedVolume] = [plus(leak, normal), area + norm(normal), signedVolume + dot(a, normal)];
+    [normalSum, area, signedVolume] = [plus(normalSum, normal), area + norm(normal), signedVolume + dot(a, normal)];
   }
-  const closed = norm(leak) < 1e-4 * area;
+  const closed = norm(normalSum) < 1e-4 * area;
 
   let mass = 0, moment: Vector3 = [0, 0, 0];
-  const second = tensor(() => 0);
+  const secondMoment = tensor(() => 0);
   for (let t = 0; t < triangles.length; t += 3) {
     const [a, b, c] = corners(t), all = plus(plus(a, b), c), signed = dot(a, cross(b, c)) / 6;
     const volume = closed ? signed * Math.sign(signedVolume) : Math.abs(signed);
@@ -67,17 +67,17 @@ function ofMesh({ vertices, triangles }: MeshPart): Inertial {
     moment = plus(moment, times(all, volume / 4));
     for (let i = 0; i < 3; i++) {
       for (let j = 0; j < 3; j++) {
-        second[i][j] += volume / 20 * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + all[i] * all[j]);
+        secondMoment[i][j] += volume / 20 * (a[i] * a[j] + b[i] * b[j] + c[i] * c[j] + all[i] * all[j]);
       }
     }
   }
   if (!(mass > 1e-6 * norm(size) ** 3)) {
-    return { ...ofBox(vector3(size.map((extent) => Math.max(extent, SHEET)))), center: middle };
+    return { ...ofBox(vector3(size.map((extent) => Math.max(extent, SHEET_THICKNESS)))), center: middle };
   }
   const center = times(moment, 1 / mass);
-  const spread = tensor((i, j) => second[i][j] - mass * center[i] * center[j]);
-  const total = spread[0][0] + spread[1][1] + spread[2][2];
-  return { mass, center: plus(center, middle), inertia: tensor((i, j) => (i === j ? total : 0) - spread[i][j]) };
+  const covariance = tensor((i, j) => secondMoment[i][j] - mass * center[i] * center[j]);
+  const total = covariance[0][0] + covariance[1][1] + covariance[2][2];
+  return { mass, center: plus(center, middle), inertia: tensor((i, j) => (i === j ? total : 0) - covariance[i][j]) };
 }
 
 function ofGeometry(geometry: Geometry): Inertial {

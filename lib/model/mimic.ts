@@ -4,8 +4,8 @@ import { didYouMean, listNames, show } from "../core/errors.ts";
 import type { Joint } from "./model.ts";
 import { invalidRobot } from "./tree.ts";
 
-/** How far, in rad or m, a follower may pass its limits unremarked: files round their figures. */
-const LIMIT_SLACK = 1e-4;
+/** How far, in rad or m, a follower may exceed its limits without a warning, since files round their values. */
+const LIMIT_TOLERANCE = 1e-4;
 
 function leaderOf(follower: Joint, joints: ReadonlyMap<string, Joint>): Joint {
   const name = follower.mimic!.joint;
@@ -49,10 +49,10 @@ export function mimicWarnings(joints: readonly Joint[]): string[] {
     if (mimic === null) return [];
     const leader = named.get(mimic.joint)!;
     const ends = [leader.lower, leader.upper].map((end) => mimic.offset + (mimic.multiplier && mimic.multiplier * end));
-    const [least, most] = [Math.min(...ends), Math.max(...ends)];
-    if (least >= lower - LIMIT_SLACK && most <= upper + LIMIT_SLACK) return [];
+    const [min, max] = [Math.min(...ends), Math.max(...ends)];
+    if (min >= lower - LIMIT_TOLERANCE && max <= upper + LIMIT_TOLERANCE) return [];
     return [
-      `Joint ${show(name)} follows ${show(leader.name)} through ${range(least, most)}, outside its own limits ` +
+      `Joint ${show(name)} follows ${show(leader.name)} through ${range(min, max)}, outside its own limits ` +
       `${range(lower, upper)}. Its own limits are ignored.`,
     ];
   });

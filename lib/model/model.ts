@@ -52,7 +52,7 @@ export interface Shape {
   readonly color: Color | null;
 }
 
-/** How a link's mass is spread. */
+/** A link's mass properties. */
 export interface Inertial {
   /** In kg. */
   readonly mass: number;
@@ -68,9 +68,9 @@ export interface Link {
   readonly name: string;
   /** `null` when the description gives none. */
   readonly inertial: Inertial | null;
-  /** What it touches with. */
+  /** Its collision geometry. */
   readonly collisions: readonly Shape[];
-  /** What it looks like. */
+  /** Its visual geometry. */
   readonly visuals: readonly Shape[];
 }
 
@@ -84,7 +84,7 @@ export interface Mimic {
   readonly offset: number;
 }
 
-/** What joins two links. Units are rad and N·m for a turning joint, m and N for a sliding one. */
+/** What joins two links. Units are rad and N·m for a revolute joint, m and N for a prismatic one. */
 export interface Joint {
   /** Unique among joints. */
   readonly name: string;
@@ -98,9 +98,9 @@ export interface Joint {
   readonly origin: Pose;
   /** A unit vector in the child's frame. Unused on a fixed joint. */
   readonly axis: Readonly<Vector3>;
-  /** The least position, or `-Infinity`. */
+  /** The lower position limit, or `-Infinity`. */
   readonly lower: number;
-  /** The greatest position, or `Infinity`. */
+  /** The upper position limit, or `Infinity`. */
   readonly upper: number;
   /** The greatest torque or force, or `Infinity`. */
   readonly effort: number;
@@ -112,7 +112,7 @@ export interface Joint {
   readonly damping: number;
   /** Coulomb friction torque, which also holds the joint at rest. */
   readonly friction: number;
-  /** Inertia of the motor and gears as felt at the joint, in kg·m² or kg. Zero when left out. */
+  /** Inertia of the motor and gears reflected to the joint, in kg·m² or kg. Zero when left out. */
   readonly rotorInertia?: number;
   /** The leader that it follows, if any. */
   readonly mimic: Mimic | null;

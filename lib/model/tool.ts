@@ -6,22 +6,22 @@ import type { Joint, Link } from "./model.ts";
 const TOOL_NAMES = [/\btcp\b/, /\btool 0\b/, /\b(ee|eef|end ?effector|tool|tooltip)\b/, /\bflange\b/];
 const SENSOR = /\b(camera|cam|optical|imu|lidar|laser|sensor|accelerometer|range)\b/;
 const FINGER = /finger|knuckle|thumb|(?<!fixed )\b(jaw|claw)s?\b/;
-/** Fingers by their own names, which mean that only where there is a thumb too. */
+/** Names of single fingers. They count only on a robot that also has a thumb. */
 const DIGIT = /\b(index|middle|ring|little|pinky|mrl)\b/;
 /** A joint that is called the gripper and nothing else, unlike a wrist's `gripper_roll`. */
 const GRIPPER = /\bgripper( joint)?$/;
 
-interface Place {
+interface LinkInfo {
   link: Link;
   /** How many of the arm's own coordinates move it. */
-  reach: number;
+  armJoints: number;
   /** How many joints of any kind lie between it and the root. */
   depth: number;
   /** The last link on the way to it that one of the arm's coordinates carries. */
   wrist: Link;
   onFinger: boolean;
-  /** The place of its parent link. */
-  parent?: Place;
+  /** The entry of its parent link. */
+  parent?: LinkInfo;
 }
 
 function wordsOf(name: string): string {
@@ -43,34 +43,34 @@ function fingerJoints(joints: readonly Joint[]): Set<Joint> {
   return fingers;
 }
 
-function placeLinks(links: readonly Link[], joints: readonly Joint[]): Place[] {
+function describeLinks(links: readonly Link[], joints: readonly Joint[]): LinkInfo[] {
   const fingers = fingerJoints(joints);
   const root = links[0];
-  const places = new Map<string, Place>([[root.name, {
+  const infos = new Map<string, LinkInfo>([[root.name, {
     link: root,
-    reach: 0,
+    armJoints: 0,
     depth: 0,
     wrist: root,
     onFinger: false,
   }]]);
   joints.forEach((joint, i) => {
-    const [parent, link] = [places.get(joint.parent)!, links[i + 1]];
+    const [parent, link] = [infos.get(joint.parent)!, links[i + 1]];
     const drivesArm = joint.type !== "fixed" && joint.mimic === null && !fingers.has(joint);
-    places.set(link.name, {
+    infos.set(link.name, {
       link,
-      reach: parent.reach + Number(drivesArm),
+      armJoints: parent.armJoints + Number(drivesArm),
       depth: parent.depth + 1,
       wrist: drivesArm ? link : parent.wrist,
       onFinger: !drivesArm && (parent.onFinger || fingers.has(joint)),
       parent,
     });
   });
-  return [...places.values()];
+  return [...infos.values()];
 }
 
-/** The place that the most coordinates move, then the deepest, then the first. */
-function farthest(places: readonly Place[]): Place | undefined {
-  return places.toSorted((a, b) => b.reach - a.reach || b.depth - a.depth)[0];
+/** The link that the most arm joints move, then the deepest, then the first. */
+function farthest(infos: readonly LinkInfo[]): LinkInfo | undefined {
+  return infos.toSorted((a, b) => b.armJoints - a.armJoints || b.depth - a.depth)[0];
 }
 
 /**
@@ -79,22 +79,22 @@ function farthest(places: readonly Place[]): Place | undefined {
  * no frame, it is the link that the gripper is mounted on.
  */
 export function defaultTool(links: readonly Link[], joints: readonly Joint[]): string {
-  const places = placeLinks(links, joints);
-  const { reach, wrist } = farthest(places)!;
-  const candidates = places.filter((place) => !place.onFinger && !SENSOR.test(wordsOf(place.link.name)));
-  const atEnd = candidates.filter((place) => place.reach === reach);
+  const infos = describeLinks(links, joints);
+  const { armJoints, wrist } = farthest(infos)!;
+  const candidates = infos.filter((info) => !info.onFinger && !SENSOR.test(wordsOf(info.link.name)));
+  const atEnd = candidates.filter((info) => info.armJoints === armJoints);
 
   // A named frame may sit one joint short of the end, beside a gripper joint that nothing marks as one.
-  const nearEnd = candidates.filter((place) => place.reach >= Math.min(reach, Math.max(1, reach - 1)));
+  const nearEnd = candidates.filter((info) => info.armJoints >= Math.min(armJoints, Math.max(1, armJoints - 1)));
   for (const pattern of TOOL_NAMES) {
     const named = farthest(nearEnd.filter(({ link }) => pattern.test(wordsOf(link.name))));
     if (named !== undefined) return named.link.name;
   }
 
   const frame = farthest(atEnd.filter(({ link }) => link.visuals.length + link.collisions.length === 0));
-  if (frame !== undefined && frame.link !== frame.wrist && reach > 0) return frame.link.name;
-  const palm = places.find((place) => place.onFinger && place.wrist === wrist)?.parent;
+  if (frame !== undefined && frame.link !== frame.wrist && armJoints > 0) return frame.link.name;
+  const palm = infos.find((info) => info.onFinger && info.wrist === wrist)?.parent;
   if (palm === undefined) return (farthest(atEnd)?.link ?? wrist).name;
-  const mount = palm.link === wrist || reach === 0 ? undefined : palm.parent;
+  const mount = palm.link === wrist || armJoints === 0 ? undefined : palm.parent;
   return (mount !== undefined && atEnd.includes(mount) ? mount.link : wrist).name;
 }

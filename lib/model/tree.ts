@@ -17,9 +17,9 @@ function byName<T extends { name: string }>(kind: string, items: readonly T[]): 
   return map;
 }
 
-/** The joint that carries each link but the root. */
-function findCarriers(joints: readonly Joint[], links: ReadonlyMap<string, Link>): Map<string, Joint> {
-  const carriers = new Map<string, Joint>();
+/** The parent joint of each link but the root. */
+function findParentJoints(joints: readonly Joint[], links: ReadonlyMap<string, Link>): Map<string, Joint> {
+  const parentJoints = new Map<string, Joint>();
   for (const joint of joints) {
     for (const role of ["parent", "child"] as const) {
       if (links.has(joint[role])) continue;
@@ -28,25 +28,25 @@ function findCarriers(joints: readonly Joint[], links: ReadonlyMap<string, Link>
         `joint ${show(joint.name)} names the ${role} link ${show(joint[role])}, which does not exist.${advice}`,
       );
     }
-    const other = carriers.get(joint.child);
+    const other = parentJoints.get(joint.child);
     if (other !== undefined) {
       throw invalidRobot(
         `link ${show(joint.child)} is the child of both joint ${show(other.name)} and joint ${show(joint.name)}, ` +
           "which closes a cycle; expected a tree. Remove one of them.",
       );
     }
-    carriers.set(joint.child, joint);
+    parentJoints.set(joint.child, joint);
   }
-  return carriers;
+  return parentJoints;
 }
 
 /** The error for the cycle above `start`, a link that no root leads to. */
-function cycleError(start: string, carriers: ReadonlyMap<string, Joint>): ElbowError {
-  const climbed = new Set<string>();
+function cycleError(start: string, parentJoints: ReadonlyMap<string, Joint>): ElbowError {
+  const visited = new Set<string>();
   let link = start;
-  for (; !climbed.has(link); link = carriers.get(link)!.parent) climbed.add(link);
-  const cycle = [...climbed].slice([...climbed].indexOf(link)).reverse();
-  const joints = cycle.map((name) => carriers.get(name)!.name);
+  for (; !visited.has(link); link = parentJoints.get(link)!.parent) visited.add(link);
+  const cycle = [...visited].slice([...visited].indexOf(link)).reverse();
+  const joints = cycle.map((name) => parentJoints.get(name)!.name);
   return invalidRobot(
     `the joints ${listNames(joints)} form a cycle through the links ${listNames(cycle)}; expected a tree. ` +
       "Remove one of those joints.",
@@ -58,9 +58,9 @@ export function orderTree(description: RobotDescription): { links: Link[]; joint
   if (description.links.length === 0) throw invalidRobot("the robot has no links; expected at least one <link>.");
   const links = byName("link", description.links);
   byName("joint", description.joints);
-  const carriers = findCarriers(description.joints, links);
+  const parentJoints = findParentJoints(description.joints, links);
 
-  const roots = [...links.keys()].filter((name) => !carriers.has(name));
+  const roots = [...links.keys()].filter((name) => !parentJoints.has(name));
   if (roots.length > 1) {
     throw invalidRobot(
       `the links ${listNames(roots)} are all roots, as no joint has them as its child; expected one root. ` +
@@ -68,16 +68,19 @@ export function orderTree(description: RobotDescription): { links: Link[]; joint
     );
   }
 
-  const below = Map.groupBy(description.joints, (joint) => joint.parent);
+  const childJoints = Map.groupBy(description.joints, (joint) => joint.parent);
   const reached = new Set<string>();
   for (const pending = [...roots]; pending.length > 0;) {
     const name = pending.pop()!;
     reached.add(name);
-    for (const joint of below.get(name)?.toReversed() ?? []) pending.push(joint.child);
+    for (const joint of childJoints.get(name)?.toReversed() ?? []) pending.push(joint.child);
   }
-  const stranded = description.links.find((link) => !reached.has(link.name));
-  if (stranded !== undefined) throw cycleError(stranded.name, carriers);
+  const unreachable = description.links.find((link) => !reached.has(link.name));
+  if (unreachable !== undefined) throw cycleError(unreachable.name, parentJoints);
 
   const order = [...reached];
-  return { links: order.map((name) => links.get(name)!), joints: order.slice(1).map((name) => carriers.get(name)!) };
+  return {
+    links: order.map((name) => links.get(name)!),
+    joints: order.slice(1).map((name) => parentJoints.get(name)!),
+  };
 }

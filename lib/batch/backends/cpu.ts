@@ -8,8 +8,8 @@ import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
 export type JobKind = "rows" | "ik" | "rollouts";
 
 /**
- * Computes the result of a request. Both are plain data. `functions` are the job's kernels, compiled, in the same order.
- * A worker gets their source once, so it traces nothing.
+ * Computes the result of a request. Both are plain data. `functions` are the job's kernels, compiled, in the same
+ * order. A worker gets their source once, so it traces nothing.
  */
 export type Handler<Request, Result> = (request: Request, functions: readonly Compiled[]) => Parcel<Result>;
 
@@ -26,15 +26,15 @@ export interface CpuWork<Request = unknown, Result = unknown> {
   readonly kind: JobKind;
   /** The {@link Handler} on the calling thread. A worker loads the same function by `kind`. */
   handler(request: Request, functions: readonly Compiled[]): Parcel<Result>;
-  /** The handler gets these, compiled. */
+  /** The kernels that the handler calls. */
   readonly kernels: readonly Generated[];
-  /** The request for rows `start` to `end`. If it is `remote` it is cloned, so it should hold slices, not views. */
+  /** The request for rows `start` to `end`. A `remote` one is sent to a worker, so it should hold copies, not views. */
   request(start: number, end: number, remote: boolean): Parcel<Request>;
-  /** Stores the result for those rows. A long range returns `true` to be asked for its next request. */
+  /** Stores the result for those rows. Returns `true` if the range needs another request. */
   accept(result: Result, start: number, end: number): boolean | void;
 }
 
-/** Whether workers can load their code with no prompt. One that fails for another reason is found out by trying. */
+/** Whether workers can load their code without a permission prompt. Other failures show only when one starts. */
 function mayStartWorkers(): boolean {
   if (typeof Worker === "undefined") return false;
   const folder = new URL("../../", import.meta.url);
@@ -42,7 +42,7 @@ function mayStartWorkers(): boolean {
   return globalThis.Deno?.permissions.querySync({ name: "read", path: folder }).state === "granted";
 }
 
-/** Answers the requests of one batch. */
+/** Runs the CPU requests of one batch. */
 export class Cpu {
   readonly #pool: WorkerPool<WorkerRequest, unknown>;
   readonly #sent = new WeakMap<Worker, Generated[]>();
@@ -83,11 +83,11 @@ export class Cpu {
   }
 
   /** Uses no workers from now on. */
-  giveUpWorkers(): void {
+  disableWorkers(): void {
     this.#usable = false;
   }
 
-  /** Ends the workers that have nothing to do. */
+  /** Ends the idle workers. */
   release(): void {
     this.#pool.retire();
   }

@@ -1,4 +1,4 @@
-/** A WebGPU device that runs one piece of work at a time and never lets a failure pass unseen. @module */
+/** A WebGPU device that runs one task at a time, and turns every GPU error into an exception. @module */
 
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import { sleep } from "../../runtime/task.ts";
@@ -47,19 +47,19 @@ export class Device {
   /**
    * Runs `work` once all earlier work has ended, so that it may use shared buffers. Calls `onFailure` and rejects with
    * `gpu-failed` if the device reports any error meanwhile: WebGPU itself would skip the failed command and leave the
-   * old bytes in place. An `ElbowError` of the work's own passes through.
+   * old bytes in place. An `ElbowError` that `work` throws is passed on unchanged.
    */
   use<T>(work: (device: GPUDevice) => Promise<T>, onFailure?: () => void): Promise<T> {
-    return this.whenIdle(() => this.#watch(work, onFailure));
+    return this.whenIdle(() => this.#withErrorScopes(work, onFailure));
   }
 
-  /** Runs `action` between two pieces of work. */
+  /** Runs `action` once all earlier tasks have ended. */
   whenIdle<T>(action: () => T | Promise<T>): Promise<T> {
     this.#waiting++;
     const result = this.#queue.then(action).finally(() => {
       if (--this.#waiting === 0 && this.#closed) this.#device.destroy();
     });
-    this.#queue = result.catch(() => {}); // the caller of each piece of work sees its failure
+    this.#queue = result.catch(() => {}); // each task's failure goes to its own caller
     return result;
   }
 
@@ -69,7 +69,7 @@ export class Device {
     this.#closed = true;
   }
 
-  async #watch<T>(work: (device: GPUDevice) => Promise<T>, onFailure?: () => void): Promise<T> {
+  async #withErrorScopes<T>(work: (device: GPUDevice) => Promise<T>, onFailure?: () => void): Promise<T> {
     const device = this.#device;
     if (this.#closed) throw this.#failure("the device is closed");
     if (this.#loss !== null) throw this.#failure(this.#loss);
@@ -81,7 +81,7 @@ export class Device {
     if (!report && outcome.status === "rejected" && outcome.reason instanceof ElbowError) throw outcome.reason;
     onFailure?.();
 
-    // News of a loss arrives after the failure that it causes.
+    // `device.lost` resolves later than the errors that the loss causes.
     await sleep(LOSS_NOTICE_MS);
     const cause = report ?? (outcome.status === "rejected" ? outcome.reason : undefined);
     throw this.#failure(report?.message ?? messageOf(cause), cause);

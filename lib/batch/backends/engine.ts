@@ -1,14 +1,16 @@
 /**
- * Runs a batch's jobs: choosing a back end, chunks, progress, cancelling, and falling back when a device or a worker
- * fails. A new kind of job is a {@link Work}, given to {@link Engine.run}. `row_work.ts` is a short example.
+ * Runs a batch's jobs. It chooses a back end, splits the rows into chunks, reports progress, handles cancellation, and
+ * falls back when a device or a worker fails.
  *
- * - `cost` says what a row costs, from which `choice.ts` picks the calling thread, the workers or WebGPU.
- * - `gpu` computes one chunk inside `Gpu.run` of `gpu.ts`, which says how many rows fit. Its session writes buffers,
- *   dispatches any number of times over them, and reads back once. Pipelines are found by the shader's text.
- * - `cpu` names a handler in `handlers.ts`, and makes its request for a range of rows. The handler gets
- *   the compiled `kernels`, so code that exists only as a closure, such as a user's law, reaches workers too.
+ * To add a kind of job, implement {@link Work} and pass it to {@link Engine.run}. `../rows/work.ts` is an example.
  *
- * Rows that a failed device did not finish are asked for again on the CPU, so both halves fill the same results.
+ * - `cost` is the cost of a row, from which `route_selector.ts` picks the calling thread, the workers or WebGPU.
+ * - `gpu` computes one chunk inside `Gpu.run`, which says how many rows fit. It writes buffers, dispatches any number
+ *   of times, and reads back once. Pipelines are cached by shader source.
+ * - `cpu` builds the request for a range of rows, and has the handler that computes it. List that handler in
+ *   `../worker.ts` too. Workers get the `kernels` as generated source, so a user's law also runs on them.
+ *
+ * If the device fails, the CPU computes the remaining rows, so `gpu` and `cpu` must write to the same result arrays.
  *
  * @module
  */
@@ -16,7 +18,7 @@
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
-import { Chooser, type Cost, type Resources, type Route, scriptTime } from "./route_selector.ts";
+import { type Cost, cpuTime, type Resources, type Route, RouteSelector } from "./route_selector.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";
@@ -54,8 +56,8 @@ export interface Work {
   readonly cost: Cost;
   readonly cpu: CpuWork;
   /**
-   * Computes some rows from `start` on, at least one, and resolves to the first that is not done. A long chunk calls
-   * `report` now and then with the rows' worth done in all, which throws if the job has been stopped.
+   * Computes one chunk of at least one row, from `start` on, and resolves to the index of the next row. A long chunk
+   * calls `report` periodically with the job's progress in rows. That call throws if the job has been stopped.
    */
   gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number>;
 }
@@ -70,16 +72,16 @@ export interface EngineSettings {
   readonly logger: Logger;
 }
 
-/** Modelled milliseconds in a range of rows. Timers and signal listeners get a turn after each. */
-const THREAD_RANGE = 20, WORKER_RANGE = 10;
+/** The estimated duration of one range of rows. The event loop runs between ranges. */
+const THREAD_RANGE_MS = 20, WORKER_RANGE_MS = 10;
 /** Each worker gets at least this many ranges, so that all end at about the same time. */
 const RANGES_PER_WORKER = 4;
 
 /** A job under way. */
-interface Running {
+interface RunningJob {
   readonly work: Work;
   readonly signal?: AbortSignal;
-  /** Tells of progress, and throws if the job is to stop. */
+  /** Reports progress, and throws if the job is to stop. */
   report(done: number): void;
 }
 
@@ -91,7 +93,7 @@ export class Engine {
   lastJob: BatchJob | null = null;
   readonly #settings: EngineSettings;
   readonly #cpu: Cpu;
-  readonly #chooser = new Chooser();
+  readonly #selector = new RouteSelector();
   #gpu: Gpu | null = null;
   #closed = false;
   #running = 0;
@@ -134,13 +136,13 @@ export class Engine {
       onProgress?.({ done, total: rows });
       if (done < rows) this.#throwIfStopped(signal);
     };
-    const job: Running = { work, signal, report }, began = performance.now();
-    const resources = this.#resources(this.#gpu !== null), first = this.#chooser.choose(cost, rows, resources);
-    const turn = ++this.#started, wasAlone = this.#running++ === 0;
+    const job: RunningJob = { work, signal, report }, began = performance.now();
+    const resources = this.#resources(this.#gpu !== null), first = this.#selector.choose(cost, rows, resources);
+    const jobNumber = ++this.#started, wasAlone = this.#running++ === 0;
     let route = first;
     try {
       const done = route === "webgpu" ? await this.#runOnGpu(job) : 0;
-      if (route === "webgpu" && done < rows) route = this.#chooser.choose(cost, rows - done, this.#resources(false));
+      if (route === "webgpu" && done < rows) route = this.#selector.choose(cost, rows - done, this.#resources(false));
       if (rows === 0) report(0);
       else if (route !== "webgpu") await this.#runOnCpu(job, done, route === "workers");
     } catch (error) {
@@ -149,8 +151,9 @@ export class Engine {
     } finally {
       this.#running--;
     }
-    const elapsed = performance.now() - began, isFair = wasAlone && turn === this.#started && route === first;
-    if (isFair && rows > 0) this.#chooser.record(route, cost, rows, resources, elapsed);
+    const elapsed = performance.now() - began,
+      isCleanTiming = wasAlone && jobNumber === this.#started && route === first;
+    if (isCleanTiming && rows > 0) this.#selector.record(route, cost, rows, resources, elapsed);
     const workers = route === "workers" ? Math.min(this.#cpu.workers, rows) : 0;
     return this.lastJob = { backend: route === "webgpu" ? route : "cpu", workers, rows, seconds: elapsed / 1000 };
   }
@@ -159,7 +162,7 @@ export class Engine {
   async release(): Promise<void> {
     if (this.#closed) return;
     this.#cpu.release();
-    this.#chooser.reset();
+    this.#selector.reset();
     await this.#gpu?.release();
   }
 
@@ -178,9 +181,9 @@ export class Engine {
     return { routes, workers, alive };
   }
 
-  /** Resolves to the rows done, which are fewer than all if the rest are left to the CPU. */
-  async #runOnGpu({ work, signal, report }: Running): Promise<number> {
-    // What the user's callback throws inside a chunk is no failure of the device.
+  /** Resolves to the number of rows done. If the device fails, the rest are left to the CPU. */
+  async #runOnGpu({ work, signal, report }: RunningJob): Promise<number> {
+    // An error from the user's callback must not be mistaken for a device failure.
     const interruptions: unknown[] = [];
     const reportInside = (done: number): void => {
       try {
@@ -206,15 +209,15 @@ export class Engine {
     return done;
   }
 
-  async #runOnCpu({ work, signal, report }: Running, start: number, withWorkers: boolean): Promise<void> {
+  async #runOnCpu({ work, signal, report }: RunningJob, start: number, withWorkers: boolean): Promise<void> {
     const { rows, cost, cpu } = work, workers = withWorkers ? this.#cpu.workers : 0;
     const size = Math.ceil(
       workers === 0
-        ? THREAD_RANGE / scriptTime(cost, 1)
-        : Math.min(WORKER_RANGE / scriptTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER)),
+        ? THREAD_RANGE_MS / cpuTime(cost, 1)
+        : Math.min(WORKER_RANGE_MS / cpuTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER)),
     );
     let next = start, done = start, failed = false, requests = 0;
-    const lane = async (): Promise<void> => {
+    const processRanges = async (): Promise<void> => {
       while (next < rows && !failed) {
         const from = next, to = next = Math.min(rows, from + size);
         for (let more = true; more && !failed;) {
@@ -228,13 +231,13 @@ export class Engine {
       }
     };
     try {
-      await Promise.all(Array.from({ length: Math.max(1, workers) }, lane));
+      await Promise.all(Array.from({ length: Math.max(1, workers) }, processRanges));
     } finally {
       failed = true;
     }
   }
 
-  /** What `Cpu.runOnWorker` gives, or `null` if no worker answered. After one has failed, the calling thread does it all. */
+  /** The result of `Cpu.runOnWorker`, or `null` if it failed. After one failure, only the calling thread is used. */
   async #tryWorker(work: CpuWork, start: number, end: number, signal?: AbortSignal): Promise<boolean | null> {
     if (this.#cpu.workers === 0) return null;
     try {
@@ -242,7 +245,7 @@ export class Engine {
     } catch (error) {
       if (error instanceof ElbowError && error.code !== "worker-failed") throw error;
       if (this.#cpu.workers > 0) this.#settings.logger.warn(`The batch goes on without workers. ${messageOf(error)}`);
-      this.#cpu.giveUpWorkers();
+      this.#cpu.disableWorkers();
       return null;
     }
   }
@@ -252,7 +255,7 @@ export class Engine {
     throwIfAborted(signal, "The batch");
   }
 
-  /** Turns to the CPU after a failure of WebGPU, or throws if WebGPU was demanded. */
+  /** Falls back to the CPU after a WebGPU failure, or rethrows if the `"webgpu"` back end was requested. */
   #fallBack(error: unknown): void {
     if (!(error instanceof ElbowError) || !error.code.startsWith("gpu-")) throw error;
     if (this.#settings.backend === "webgpu") {

@@ -13,7 +13,7 @@ export const OPERATIONS_PER_DISPATCH = 4e9;
 export const CHUNK_NUMBERS = 2 ** 23;
 
 export const F32_BYTES = 4;
-const KEPT_PIPELINES = 64;
+const MAX_CACHED_PIPELINES = 64;
 
 /** The f32 numbers that a storage buffer holds: `fixed + perRow · rows`. */
 export interface BufferShape {
@@ -23,18 +23,21 @@ export interface BufferShape {
   readonly read?: boolean;
 }
 
-/** The device and some buffers, for the length of one {@link Gpu.run}. Buffers are named by their index. */
+/** The device and some buffers, for the duration of one {@link Gpu.run}. Buffers are identified by index. */
 export interface Session {
-  /** How many rows the buffers hold: as many of those wanted as the device's limits and the memory cap allow. */
+  /** How many rows the buffers hold: the number requested, capped by the device's limits and the memory limit. */
   readonly rows: number;
   /** Uploads `data` at `offset`, counted in numbers. Buffers start with whatever earlier work left in them. */
   write(buffer: number, data: Float32Array | Uint32Array, offset?: number): void;
   /**
-   * Runs a shader's `main` after all earlier writes and dispatches, with at least `invocations` of it. Binding `i` of
-   * group 0 is buffer `i`, at its exact size. The shader must use every binding.
+   * Runs a shader's `main` after all earlier writes and dispatches, in at least `invocations` invocations. Binding `i`
+   * of group 0 is buffer `i`, at its exact size. The shader must use every binding.
    */
   dispatch(shader: string, invocations: number): void;
-  /** Reads back the buffers marked `read`, in order and all at once, in some 12 ms. The arrays last only while `use` runs. */
+  /**
+   * Reads back the buffers marked `read`, in order, in one transfer of about 12 ms. The arrays are valid only while
+   * `use` runs.
+   */
   read(use: (...contents: Float32Array[]) => void): Promise<void>;
 }
 
@@ -43,7 +46,7 @@ const total = (sizes: readonly number[]): number => sizes.reduce((a, b) => a + b
 /** Runs shaders on one device. */
 export class Gpu {
   readonly #pipelines = new Map<string, GPUComputePipeline>();
-  /** The first is for reading back, and the others are storage. */
+  /** The staging buffer for read-backs, then the storage buffers. */
   #buffers: GPUBuffer[] = [];
 
   /** `limit` caps the bytes of all its buffers together. */
@@ -60,8 +63,8 @@ export class Gpu {
   }
 
   /**
-   * Gives `work` buffers for up to `rows` rows, once all earlier work has ended. Rejects with `gpu-failed` if the device
-   * reports an error or is lost meanwhile, and what was read must then not be used.
+   * Gives `work` buffers for up to `rows` rows, once all earlier work has ended. Rejects with `gpu-failed` if the
+   * device reports an error or is lost meanwhile, and what was read must then not be used.
    */
   async run<T>(shapes: readonly BufferShape[], rows: number, work: (session: Session) => Promise<T>): Promise<T> {
     const fitting = this.rowsThatFit(shapes, rows);
@@ -71,7 +74,10 @@ export class Gpu {
     );
   }
 
-  /** One dispatch for `rows` rows, which must fit: `inputs` fill the first buffers, and the one marked `read` is returned. */
+  /**
+   * One dispatch for `rows` rows, which must fit: `inputs` fill the first buffers, and the one marked `read` is
+   * returned.
+   */
   compute(
     shader: string,
     shapes: readonly BufferShape[],
@@ -104,13 +110,13 @@ export class Gpu {
     this.#pipelines.clear();
   }
 
-  /** How many of the rows wanted one {@link Gpu.run} would take. Throws `limit-exceeded` if not even one fits. */
+  /** How many rows, up to `wanted`, fit in one {@link Gpu.run}. Throws `limit-exceeded` if not even one fits. */
   rowsThatFit(shapes: readonly BufferShape[], wanted: number): number {
     const { maxBufferSize, maxStorageBufferBindingSize, maxComputeWorkgroupsPerDimension } = this.device.limits;
     const within = (bytes: number, group: readonly BufferShape[]): number => {
-      const room = bytes / F32_BYTES - total(group.map(({ perRow, fixed = 0 }) => fixed || (perRow ? 0 : 1)));
+      const capacity = bytes / F32_BYTES - total(group.map(({ perRow, fixed = 0 }) => fixed || (perRow ? 0 : 1)));
       const perRow = total(group.map(({ perRow = 0 }) => perRow));
-      return room < 0 ? 0 : perRow === 0 ? Infinity : Math.floor(room / perRow);
+      return capacity < 0 ? 0 : perRow === 0 ? Infinity : Math.floor(capacity / perRow);
     };
     const read = shapes.filter((shape) => shape.read);
     const rows = Math.min(
@@ -128,7 +134,10 @@ export class Gpu {
     );
   }
 
-  /** Makes each buffer at least its size. They grow in powers of two while the cap allows, so they seldom need to. */
+  /**
+   * Makes each buffer at least its size. Sizes are rounded up to powers of two if the cap allows, to avoid
+   * reallocation.
+   */
   #reserve(device: GPUDevice, sizes: readonly number[]): void {
     const held = this.#buffers.map((buffer) => buffer.size);
     const grown = sizes.map((size, i) =>
@@ -152,7 +161,7 @@ export class Gpu {
       });
     this.#pipelines.delete(code);
     this.#pipelines.set(code, pipeline);
-    if (this.#pipelines.size > KEPT_PIPELINES) this.#pipelines.delete(this.#pipelines.keys().next().value!);
+    if (this.#pipelines.size > MAX_CACHED_PIPELINES) this.#pipelines.delete(this.#pipelines.keys().next().value!);
     return pipeline;
   }
 

@@ -19,14 +19,14 @@ export function offsetsOf<Part extends string>(layout: Layout<Part>): Record<Par
   return offsets;
 }
 
-/** The parts of a buffer. */
+/** Splits a buffer into its named parts. */
 export function split<Part extends string>(layout: Layout<Part>, buffer: Vec): Record<Part, Vec> {
   const offsets = offsetsOf(layout), parts = {} as Record<Part, Vec>;
   for (const part in layout) parts[part] = buffer.slice(offsets[part], offsets[part] + layout[part]);
   return parts;
 }
 
-/** The buffer of some parts. */
+/** Concatenates named parts into one buffer. */
 export function join<Part extends string>(layout: Layout<Part>, parts: Record<Part, Vec>): Scalar[] {
   return (Object.keys(layout) as Part[]).flatMap((part) => parts[part]);
 }

@@ -4,7 +4,7 @@ import type { Kernel } from "../../codegen/kernel.ts";
 import { emitWgsl, wgslArray } from "../../codegen/wgsl.ts";
 import { WORKGROUP_SIZE } from "./gpu.ts";
 
-/** The numbers that come before the shared inputs in their buffer: the rows, the samples a row, and the first sample. */
+/** The length of the header before the shared inputs: the row count, the samples per row, and the first sample. */
 const HEADER = 3;
 
 /** Declares storage buffers of f32 as the bindings of group 0, in order, and opens `main`, whose row is `id.x`. */
@@ -30,8 +30,8 @@ function store(name: string, size: number, buffer: string, at: string): string[]
 }
 
 /**
- * A shader for a kernel of `(row, shared, [sample])`, with one invocation for each row out. Its buffers are the rows in,
- * the header and shared inputs, and the outputs: all rows of the first, then all rows of the next.
+ * A shader for a kernel of `(row, shared, [sample])`, with one invocation per output row. Its buffers are the input
+ * rows, the header and shared inputs, and the outputs: all rows of the first, then all rows of the next.
  */
 export function mapShader(kernel: Kernel, hasSamples: boolean): string {
   const [width, shared] = kernel.inputSizes, sizes = kernel.outputs.map((values) => values.length);
@@ -54,8 +54,9 @@ export function mapShader(kernel: Kernel, hasSamples: boolean): string {
 }
 
 /**
- * A shader that repeats a kernel of `(state, shared) → (state)` on each row, until the state's last entry is above zero.
- * Its buffers are the count of rows, the most repeats and the shared input; then the states, which it updates.
+ * A shader that repeats a kernel of `(state, shared) → (state)` on each row, until the state's last entry is above
+ * zero. Buffer 0 has the row count, the iteration limit and the shared input. Buffer 1 has the states, updated in
+ * place.
  */
 export function repeatShader(kernel: Kernel): string {
   const [width, shared] = kernel.inputSizes;

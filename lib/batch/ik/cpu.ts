@@ -1,18 +1,18 @@
-/** Running searches for inverse kinematics to their end, in JavaScript. @module */
+/** The CPU loop of batched inverse kinematics. Workers load it, so it imports little. @module */
 
 import type { Compiled } from "../../codegen/javascript.ts";
 import type { Parcel } from "../../runtime/worker_pool.ts";
 
-/** States of `width` numbers each, end to end. */
-export interface DescentsRequest {
+/** The search states, concatenated, with `width` numbers each. */
+export interface IkRequest {
   readonly width: number;
   readonly states: Float64Array;
   readonly settings: Float64Array;
 }
 
 /** Repeats the kernel on each state until its last entry is above zero. */
-export function computeDescents(
-  { width, states, settings }: DescentsRequest,
+export function computeIk(
+  { width, states, settings }: IkRequest,
   [advance]: readonly Compiled[],
 ): Parcel<Float64Array> {
   const state = new Float64Array(width);

@@ -14,17 +14,17 @@ export interface BatchInverseKinematicsOptions extends TaskOptions {
   initial?: FlatRows;
   /** The link to place. Default: the tool. */
   link?: string;
-  /** Whether each target is three numbers, and the link may be turned any way. Default `false`. */
+  /** Whether each target is three numbers, and the link's orientation is free. Default `false`. */
   positionOnly?: boolean;
   /** The largest error that counts as solved, in metres and in radians. Default 1e-5. */
   tolerance?: number;
   /** How many other starting points may be tried after the guess. Default 100. */
   restarts?: number;
-  /** Chooses the restarts. Default 0. */
+  /** Seeds the restarts' starting points. Default 0. */
   seed?: number;
 }
 
-/** Flat arrays with one row a target. The errors are measured in f64 on every back end. */
+/** Flat arrays with one row per target. The errors are measured in f64 on every back end. */
 export interface BatchSolutions {
   /** `dof` joint positions a target, inside the limits: a solution, or else the best effort. */
   readonly q: Float64Array;
@@ -37,11 +37,11 @@ export interface BatchSolutions {
 }
 
 /** Checked copies of the arguments. */
-export interface Searches {
+export interface IkProblems {
   readonly count: number;
-  /** Seven numbers a target, with unit quaternions. */
+  /** Seven numbers per target, with unit quaternions. */
   readonly poses: Float64Array;
-  /** One row, or one a target. */
+  /** One row, or one per target. */
   readonly guesses: Float64Array;
   readonly link: number;
   readonly part: TargetPart;
@@ -51,12 +51,12 @@ export interface Searches {
 }
 
 const OPTIONS = ["initial", "link", "positionOnly", "tolerance", "restarts", "seed", ...TASK_OPTIONS];
-/** The numbers of a pose in a row. */
-export const POSE: readonly string[] = ["x", "y", "z", "qx", "qy", "qz", "qw"];
-const MOST_RESTARTS = 10_000;
+/** The column names of a pose. */
+export const POSE_COLUMNS: readonly string[] = ["x", "y", "z", "qx", "qy", "qz", "qw"];
+const MAX_RESTARTS = 10_000;
 
 function readPoses(flatTargets: FlatRows, width: number): Float64Array {
-  const given = readRows("flatTargets", flatTargets, POSE.slice(0, width), "coordinate");
+  const given = readRows("flatTargets", flatTargets, POSE_COLUMNS.slice(0, width), "coordinate");
   const poses = allocate("the targets", given.length / width * 7);
   for (let row = 0, from = 0, to = 0; from < given.length; row++, from += width, to += 7) {
     poses[to + 6] = 1;
@@ -76,7 +76,11 @@ function readPoses(flatTargets: FlatRows, width: number): Float64Array {
 }
 
 /** Checks the arguments of `batch.inverseKinematics`. */
-export function readSearches(robot: Robot, flatTargets: FlatRows, options: BatchInverseKinematicsOptions): Searches {
+export function readIkProblems(
+  robot: Robot,
+  flatTargets: FlatRows,
+  options: BatchInverseKinematicsOptions,
+): IkProblems {
   knownOptions("inverseKinematics", options, OPTIONS);
   const { initial = robot.home, link, positionOnly = false, tolerance = 1e-5, restarts = 100, seed = 0 } = options;
   const poses = readPoses(flatTargets, flag("positionOnly", positionOnly) ? 3 : 7);
@@ -89,7 +93,7 @@ export function readSearches(robot: Robot, flatTargets: FlatRows, options: Batch
     link: robot.linkIndex(link),
     part: positionOnly ? "linear" : "full",
     tolerance: positive("tolerance", tolerance),
-    restarts: integer("restarts", restarts, 0, MOST_RESTARTS),
+    restarts: integer("restarts", restarts, 0, MAX_RESTARTS),
     seed,
   };
 }

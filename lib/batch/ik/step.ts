@@ -1,6 +1,6 @@
 /**
- * A whole search for inverse kinematics as one kernel, traced: an iteration of the descent, and the choice to go on,
- * restart or stop. A back end only repeats it until the state's last entry is above zero.
+ * Inverse kinematics with restarts, as one traced kernel: a Levenberg-Marquardt iteration, then the decision to
+ * continue, restart or stop. A back end repeats it until the state's last entry is above zero.
  *
  * @module
  */
@@ -26,7 +26,10 @@ import type { Tree } from "../../mechanics/tree.ts";
 import { FULL_DESCENT, QUICK_DESCENT } from "../../kinematics/pose_solver.ts";
 import { join, type Layout, lengthOf, split } from "../backends/layout.ts";
 
-/** `phase` is the next restart's place in each joint's range. `closest` is the best point of the earlier descents. */
+/**
+ * The parts of a search's state. `phase` is where the next restart begins, as a fraction of each joint's range.
+ * `closest` is the best point so far. When `countdown` ends, the cost is compared with `checkpointCost`.
+ */
 export type SearchPart =
   | "target"
   | "guess"
@@ -34,19 +37,19 @@ export type SearchPart =
   | "descent"
   | "phase"
   | "closest"
-  | "leastCost"
+  | "bestCost"
   | "attempt"
   | "countdown"
-  | "earlier"
+  | "checkpointCost"
   | "outcome";
 
 /** Values of `outcome`, which is 0 while the search goes on. */
-export const SOLVED = 1, MISSED = 2;
+export const SOLVED = 1, FAILED = 2;
 
 /** The layout of one search's state. */
 export function searchLayout(tree: Tree, link: number, part: TargetPart): Layout<SearchPart> {
   const n = tree.dof, descent = descentStateSize(n, mobilityOf(tree, link, part));
-  const counters = { leastCost: 1, attempt: 1, countdown: 1, earlier: 1, outcome: 1 };
+  const counters = { bestCost: 1, attempt: 1, countdown: 1, checkpointCost: 1, outcome: 1 };
   return { target: 7, guess: n, trial: n, descent, phase: n, closest: n, ...counters };
 }
 
@@ -55,7 +58,7 @@ function searchSettings(dof: number): Layout<"lower" | "upper" | "tolerance" | "
   return { lower: dof, upper: dof, tolerance: 1, restarts: 1 };
 }
 
-/** Steps by which each joint's phase turns, so that restarts spread evenly: the roots of the primes, less whole turns. */
+/** The increments of a low-discrepancy (Kronecker) sequence of restarts: the fractional parts of the primes' roots. */
 function strides(count: number): number[] {
   const primes: number[] = [];
   for (let k = 2; primes.length < count; k++) if (primes.every((prime) => k % prime > 0)) primes.push(k);
@@ -68,38 +71,40 @@ function advance(tree: Tree, link: number, part: TargetPart, precision: Precisio
   const [trial, descent] = descend(tree, link, part, { ...state, state: state.descent, lower, upper }, precision);
   const cost = descent[COST], [attempt] = state.attempt;
 
-  // The guess comes first, and the closest miss last. Both get more patience than the restarts between them.
+  // The first attempt starts at the guess, and the last at the best point found. Both have a more lenient stall test
+  // than the restarts between them.
   const byAttempt = (key: "window" | "ratio"): Scalar =>
     ifLess(0, attempt, ifLess(restarts, attempt, FULL_DESCENT[key], QUICK_DESCENT[key]), FULL_DESCENT[key]);
-  const isDue = ifLess(0, state.countdown[0], 0, 1);
-  const stalled = ifLess(cost, mul(byAttempt("ratio"), state.earlier[0]), 0, isDue);
-  const missed = ifLess(restarts, attempt, mul(stalled, MISSED), 0);
-  const outcome = ifLess(tolerance, max(descent[DISTANCE], descent[CHORD]), missed, SOLVED);
+  const atCheckpoint = ifLess(0, state.countdown[0], 0, 1);
+  const stalled = ifLess(cost, mul(byAttempt("ratio"), state.checkpointCost[0]), 0, atCheckpoint);
+  const failed = ifLess(restarts, attempt, mul(stalled, FAILED), 0);
+  const outcome = ifLess(tolerance, max(descent[DISTANCE], descent[CHORD]), failed, SOLVED);
   const restarting = ifLess(0, outcome, 0, stalled);
   const onRestart = (then: Vec, otherwise: Vec): Vec =>
     then.map((value, i) => ifLess(0, restarting, value, otherwise[i]));
 
-  // A restart draws each joint that moves the link from within half a turn of the guess, or from all of a short range.
-  const closest = state.closest.map((old, j) => ifLess(cost, state.leastCost[0], descent[BEST + j], old));
+  // A restart samples each joint that moves the link: over its whole range if that is short, else within ±π of the
+  // guess.
+  const closest = state.closest.map((old, j) => ifLess(cost, state.bestCost[0], descent[BEST + j], old));
   const { coordinates } = mobilityOf(tree, link, part);
-  const drawn = guess.map((centre, j) => {
+  const sampled = guess.map((centre, j) => {
     if (!coordinates.includes(j)) return centre;
     const reach = ifLess(sub(upper[j], lower[j]), isPeriodic(tree, j) ? 2 * Math.PI : 1e9, 1e9, Math.PI);
     const from = max(lower[j], sub(centre, reach)), to = min(upper[j], add(centre, reach));
     return ifLess(attempt, restarts, add(from, mul(state.phase[j], sub(to, from))), closest[j]);
   });
-  const turned = strides(tree.dof).map((stride, j) => add(state.phase[j], stride));
+  const nextPhase = strides(tree.dof).map((stride, j) => add(state.phase[j], stride));
   return join(layout, {
     target,
     guess,
-    trial: onRestart(drawn, trial),
+    trial: onRestart(sampled, trial),
     descent: onRestart(descent.with(COST, FIRST_COST).with(DAMPING, FIRST_DAMPING), descent),
-    phase: onRestart(turned.map((phase) => ifLess(phase, 1, phase, sub(phase, 1))), state.phase),
+    phase: onRestart(nextPhase.map((phase) => ifLess(phase, 1, phase, sub(phase, 1))), state.phase),
     closest,
-    leastCost: [min(cost, state.leastCost[0])],
+    bestCost: [min(cost, state.bestCost[0])],
     attempt: [add(attempt, restarting)],
-    countdown: onRestart([0], [sub(ifLess(0, isDue, byAttempt("window"), state.countdown[0]), 1)]),
-    earlier: onRestart([FIRST_COST], [ifLess(0, isDue, cost, state.earlier[0])]),
+    countdown: onRestart([0], [sub(ifLess(0, atCheckpoint, byAttempt("window"), state.countdown[0]), 1)]),
+    checkpointCost: onRestart([FIRST_COST], [ifLess(0, atCheckpoint, cost, state.checkpointCost[0])]),
     outcome: [outcome],
   });
 }

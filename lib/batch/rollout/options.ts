@@ -15,14 +15,14 @@ import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajecto
 import { bodyOf, type Payload } from "../../robot/attach.ts";
 import { ROUNDING, withinLimits } from "../../robot/limits.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { type Loop, loopOf } from "./step.ts";
-import { type BatchLaw, Each, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
+import { type ClosedLoop, closedLoopOf } from "./step.ts";
+import { type BatchLaw, PerRow, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
 
 /** A rigid load on the tool, in the tool's frame. */
 export type ToolPayload = Omit<Payload, "link" | "name">;
 
 /**
- * Options of `batch.rollout`. Whatever takes an array takes one entry a rollout, and all such arrays must be equally
+ * Options of `batch.rollout`. An option that is an array has one entry per rollout, and all such arrays must be equally
  * long. Progress is counted in rollouts.
  */
 export interface RolloutOptions extends RolloutSettings, TaskOptions {
@@ -38,37 +38,37 @@ export interface RolloutOptions extends RolloutSettings, TaskOptions {
   initialPositions?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** In rad/s or m/s. Default: at rest. */
   initialVelocities?: ArrayLike<number> | readonly ArrayLike<number>[];
-  /** Keeps the joints' state after every this many steps. By default no history is kept. */
+  /** The number of steps between samples of the joint state. By default no history is kept. */
   historyEvery?: number;
 }
 
 /** Checked copies of the options. */
 export interface Rollouts {
   readonly robot: Robot;
-  readonly loop: Loop;
+  readonly loop: ClosedLoop;
   readonly count: number;
   readonly timeStep: number;
   /** In the order of `loop.settings`. */
   readonly settings: Float64Array;
-  readonly references: Each<Reference>;
-  readonly gains: Each<ArrayLike<number>>;
-  readonly payloads: Each<ArrayLike<number>>;
-  readonly positions: Each<Float64Array | undefined>;
-  readonly velocities: Each<Float64Array | undefined>;
+  readonly references: PerRow<Reference>;
+  readonly gains: PerRow<ArrayLike<number>>;
+  readonly payloads: PerRow<ArrayLike<number>>;
+  readonly positions: PerRow<Float64Array | undefined>;
+  readonly velocities: PerRow<Float64Array | undefined>;
   /** Zero for no history. */
-  readonly every: number;
+  readonly historyEvery: number;
 }
 
-const OWN = ["law", "gains", "trajectory", "payload", "initialPositions", "initialVelocities", "historyEvery"];
+const OPTIONS = ["law", "gains", "trajectory", "payload", "initialPositions", "initialVelocities", "historyEvery"];
 /** A shader counts steps in f32. */
-const MOST_STEPS = 2 ** 24;
+const MAX_STEPS = 2 ** 24;
 
 function readPayload(payload: ToolPayload): number[] {
   knownOptions("payload", payload, ["mass", ...PLACEMENT_OPTIONS, "size", "inertia"]);
   return packInertia(transformInertia(linkInertia(bodyOf(payload).inertial), frameOf(readPose(payload)))) as number[];
 }
 
-/** Tells several trajectories from the rows of one. */
+/** Whether `given` is a list of trajectories, as opposed to the rows of one. */
 function isTrajectoryList(given: unknown): boolean {
   if (!Array.isArray(given)) return false;
   return given.length === 0 || (typeof given[0] === "object" && typeof given[0]?.[0] !== "number");
@@ -76,50 +76,50 @@ function isTrajectoryList(given: unknown): boolean {
 
 function readReference(trajectory: TrajectoryInput, dof: number, timeStep: number): Reference {
   const reference = new Reference(checkTrajectory(trajectory, dof), timeStep);
-  if (reference.steps <= MOST_STEPS) return reference;
+  if (reference.steps <= MAX_STEPS) return reference;
   throw new ElbowError(
     "limit-exceeded",
-    `The rollout would take ${reference.steps} steps; expected at most ${MOST_STEPS}. Check that the trajectory's ` +
+    `The rollout would take ${reference.steps} steps; expected at most ${MAX_STEPS}. Check that the trajectory's ` +
       "time is in seconds, or use a larger timeStep.",
   );
 }
 
 /** Checks every option, before any rollout runs. */
 export function readRollouts(robot: Robot, options: RolloutOptions): Rollouts {
-  knownOptions("rollout", options, [...OWN, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
+  knownOptions("rollout", options, [...OPTIONS, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
   const { dof, model } = robot, { trajectory, payload, historyEvery } = options;
   const law = (options.law ?? "servo") === "servo" ? null : resolveLaw(options.law, ["servo"]);
   if (law === null && options.gains !== undefined) {
     throw new ElbowError("invalid-argument", 'The servo takes no gains. Name a law, such as law: "computedTorque".');
   }
-  const timeStep = positive("timeStep", options.timeStep ?? 0.01), { gravity, wrench, pushed } = readLoad(options);
+  const timeStep = positive("timeStep", options.timeStep ?? 0.01), { gravity, wrench, hasWrench } = readLoad(options);
   requireInvertibleMass(model);
 
   const vectors = (
     name: "initialPositions" | "initialVelocities",
     read: (q: number[]) => Float64Array,
   ): Rollouts["positions"] =>
-    Each.read(name, options[name], (q?: number[]) => q === undefined ? q : read(q), isList(options[name]?.[0]));
-  const each = {
-    references: Each.read(
+    PerRow.read(name, options[name], (q?: number[]) => q === undefined ? q : read(q), isList(options[name]?.[0]));
+  const perRollout = {
+    references: PerRow.read(
       "trajectory",
       trajectory,
       (one: TrajectoryInput) => readReference(one, dof, timeStep),
       isTrajectoryList(trajectory),
     ),
-    gains: Each.read("gains", options.gains ?? {}, (one: object) => law?.packGains(one, robot, timeStep) ?? []),
-    payloads: Each.read("payload", payload, (one: ToolPayload) => payload === undefined ? [] : readPayload(one)),
+    gains: PerRow.read("gains", options.gains ?? {}, (one: object) => law?.packGains(one, robot, timeStep) ?? []),
+    payloads: PerRow.read("payload", payload, (one: ToolPayload) => payload === undefined ? [] : readPayload(one)),
     positions: vectors("initialPositions", (q) => withinLimits(robot, "initialPositions", q)),
     velocities: vectors("initialVelocities", (qd) => vector("initialVelocities", qd, dof)),
   };
   return {
-    ...each,
+    ...perRollout,
     robot,
-    loop: loopOf(robot, { law, laden: payload !== undefined, pushed }),
-    count: Each.count(Object.values(each)),
+    loop: closedLoopOf(robot, { law, hasPayload: payload !== undefined, hasWrench }),
+    count: PerRow.count(Object.values(perRollout)),
     timeStep,
     settings: Float64Array.of(timeStep, ...gravity, ...wrench, ...packLimits(model)),
-    every: historyEvery === undefined ? 0 : integer("historyEvery", historyEvery, 1, MOST_STEPS),
+    historyEvery: historyEvery === undefined ? 0 : integer("historyEvery", historyEvery, 1, MAX_STEPS),
   };
 }
 

@@ -7,7 +7,7 @@ import type { Rollouts } from "./options.ts";
 import type { StatePart } from "./step.ts";
 import { allocate } from "../rows/arguments.ts";
 
-/** One rollout's joints after every `historyEvery` steps, up to its last sound one. It can be used as a trajectory. */
+/** One rollout's joints after every `historyEvery` steps, until it ends or diverges. It can be used as a trajectory. */
 export interface RolloutHistory {
   /** Seconds since the start. */
   readonly time: Float64Array;
@@ -19,13 +19,13 @@ export interface RolloutHistory {
   readonly torques: Series;
 }
 
-/** Flat arrays with one row a rollout. Joint values are in rad and N·m, or m and N. */
+/** Flat arrays with one row per rollout. Joint values are in rad and N·m, or m and N. */
 export interface RolloutResult {
   /** How many rollouts there are. */
   readonly count: number;
-  /** `dof` numbers a rollout. */
+  /** `dof` numbers per rollout. */
   readonly finalJointPositions: Float64Array;
-  /** `dof` numbers a rollout. */
+  /** `dof` numbers per rollout. */
   readonly finalJointVelocities: Float64Array;
   /** The tool's `x, y, z` at the end, in the world frame, in metres. */
   readonly finalPositions: Float64Array;
@@ -33,22 +33,22 @@ export interface RolloutResult {
   readonly maxError: Float64Array;
   /** The root mean square of the tracking error over all joints and steps; `Infinity` if the rollout diverged. */
   readonly rmsError: Float64Array;
-  /** The root mean square of each joint's torque: `dof` numbers a rollout. */
+  /** The root mean square of each joint's torque: `dof` numbers per rollout. */
   readonly rmsTorques: Float64Array;
   /** The root mean square of the torque that each joint adds in one step and takes back in the next: `dof` numbers. */
   readonly chatter: Float64Array;
   /** The share of steps, from 0 to 1, in which some motor was on its torque limit. */
   readonly saturation: Float64Array;
-  /** 1 where a simulation would have stopped with a `diverged` error. The final state is then the last sound one. */
+  /** 1 where a simulation would have stopped with a `diverged` error. The final state is then the last valid one. */
   readonly diverged: Uint8Array;
-  /** The sound steps that each took. */
+  /** The steps that each completed, before any divergence. */
   readonly steps: Uint32Array;
-  /** One a rollout with `historyEvery`, and otherwise empty. */
+  /** One per rollout with `historyEvery`, and otherwise empty. */
   readonly histories: readonly RolloutHistory[];
 }
 
 /** Fills a result as the rollouts end, in any order. */
-export class Collector {
+export class ResultCollector {
   readonly result: RolloutResult;
   readonly #rollouts: Rollouts;
   readonly #at: Record<StatePart, number>;
@@ -56,13 +56,13 @@ export class Collector {
   readonly #pose = new Float64Array(7);
 
   constructor(rollouts: Rollouts) {
-    const { count, loop: { dof, state }, references, every, timeStep } = this.#rollouts = rollouts;
+    const { count, loop: { dof, state }, references, historyEvery, timeStep } = this.#rollouts = rollouts;
     const flat = (width: number): Float64Array => allocate("the result", count * width);
     this.#at = offsetsOf(state);
-    for (let i = 0; every > 0 && i < count; i++) {
-      const rows = Math.floor(references.at(i).steps / every);
+    for (let i = 0; historyEvery > 0 && i < count; i++) {
+      const rows = Math.floor(references.at(i).steps / historyEvery);
       const series = (): Series => new Series(allocate("the histories", rows * dof), dof, rows);
-      const time = allocate("the histories", rows).map((_, row) => (row + 1) * every * timeStep);
+      const time = allocate("the histories", rows).map((_, row) => (row + 1) * historyEvery * timeStep);
       this.#histories.push({ time, positions: series(), velocities: series(), torques: series() });
     }
     this.result = {
@@ -81,7 +81,7 @@ export class Collector {
     };
   }
 
-  /** Stores the rows `first` to `end` of a rollout's history, which are in `samples` from `at` on. */
+  /** Copies rows `first` to `end` of a rollout's history from `samples`, starting at the offset `at`. */
   sample(rollout: number, first: number, end: number, samples: ArrayLike<number>, at: number): void {
     if (first === end) return;
     const { positions, velocities, torques } = this.#histories[rollout], n = positions.width;
@@ -94,13 +94,13 @@ export class Collector {
 
   /** Stores the outcome of a rollout that ended in `state`. */
   finish(rollout: number, state: Float64Array): void {
-    const { result } = this, at = this.#at, { robot, every } = this.#rollouts, n = robot.dof;
-    const diverged = state[at.trouble] !== 0, steps = Math.max(1, state[at.step]);
+    const { result } = this, at = this.#at, { robot, historyEvery } = this.#rollouts, n = robot.dof;
+    const diverged = state[at.divergence] !== 0, steps = Math.max(1, state[at.step]);
     for (let j = 0, k = rollout * n; j < n; j++, k++) {
       result.finalJointPositions[k] = state[at.q + j];
       result.finalJointVelocities[k] = state[at.qd + j];
       result.rmsTorques[k] = Math.sqrt(state[at.torqueSquares + j] / steps);
-      result.chatter[k] = Math.sqrt(state[at.zigzags + j] / steps);
+      result.chatter[k] = Math.sqrt(state[at.chatterSquares + j] / steps);
     }
     kernelsOf(robot.model).pose(robot.linkIndex()).run(state.subarray(at.q), this.#pose);
     for (let k = 0; k < 3; k++) result.finalPositions[3 * rollout + k] = this.#pose[k];
@@ -109,8 +109,8 @@ export class Collector {
     result.saturation[rollout] = state[at.saturated] / steps;
     result.diverged[rollout] = Number(diverged);
     result.steps[rollout] = state[at.step];
-    if (!diverged || every === 0) return;
-    const rows = Math.floor(state[at.step] / every),
+    if (!diverged || historyEvery === 0) return;
+    const rows = Math.floor(state[at.step] / historyEvery),
       { time, positions, velocities, torques } = this.#histories[rollout];
     const cut = ({ data }: Series): Series => new Series(data.slice(0, rows * n), n, rows);
     this.#histories[rollout] = {

@@ -1,22 +1,22 @@
-/** The compute shader that runs a slice, with one invocation a rollout. @module */
+/** The compute shader that runs a slice, with one invocation per rollout. @module */
 
 import { emitWgsl, wgslArray } from "../../codegen/wgsl.ts";
 import { WORKGROUP_SIZE } from "../backends/gpu.ts";
 import { HEADER, RECORD_STATE, shapeOf, type SliceShape } from "./slice.ts";
-import type { Loop } from "./step.ts";
+import type { ClosedLoop } from "./step.ts";
 
 /** Lavapipe silently leaves every loop once an invocation has made 65,535 iterations of all its loops together. */
-const MOST_ITERATIONS = 65_000;
+const MAX_LOOP_ITERATIONS = 65_000;
 
-/** The steps that one dispatch may take, even if every search is as long as it can be. */
-export function mostShaderSteps({ iterations }: SliceShape): number {
-  return Math.max(1, Math.floor(MOST_ITERATIONS / (iterations + 3)));
+/** The most steps that one dispatch may take, assuming that every active-set search reaches its iteration limit. */
+export function maxShaderSteps({ iterations }: SliceShape): number {
+  return Math.max(1, Math.floor(MAX_LOOP_ITERATIONS / (iterations + 3)));
 }
 
 const lines = (count: number, line: (i: number) => string): string =>
   Array.from({ length: count }, (_, i) => line(i)).join("\n");
 
-/** Reads `size` numbers from the quadruple `start` on, into the constants `name0`, `name1` and so on. */
+/** Reads `size` numbers from the `vec4` at `start` on, into the constants `name0`, `name1` and so on. */
 function load(name: string, start: string, size: number): string {
   return lines(size / 4, (i) => `let ${name}${i} = inputs[${start} + ${i}u];`);
 }
@@ -28,10 +28,10 @@ function gather(name: string, first: number, size: number): string {
 }
 
 /**
- * The shader of a loop. Each `loop` tests at its end, since a software adapter runs a body once more, masked, after a
- * test at the start. `trouble` is tested by its bits, since WGSL may assume that there is no NaN.
+ * The shader of a closed loop. Each `loop` tests at its end, since a software adapter runs a body once more, masked,
+ * after a test at the start. `divergence` is tested by its bits, since WGSL may assume that there is no NaN.
  */
-export function rolloutShader(loop: Loop): string {
+export function rolloutShader(loop: ClosedLoop): string {
   const { begin, iterate, finish } = loop.kernels("f32"), shape = shapeOf(loop);
   const [problem, search, control] = begin.outputs.map((values) => values.length);
   return `
@@ -47,7 +47,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
   if (id.x >= header[0]) { return; }
   ${load("record", `${shape.records / 4}u + id.x * ${shape.record / 4}u`, shape.record)}
   let settings = ${gather("head", HEADER, shape.settings)};
-  let own = ${gather("record", RECORD_STATE + shape.state, shape.own)};
+  let own = ${gather("record", RECORD_STATE + shape.state, shape.parameters)};
   let steps = u32(record0[0]);
   let firstRow = u32(record0[1]) / 4u;
   let output = id.x * (${shape.state}u + header[3] * ${shape.sample}u);
@@ -73,7 +73,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
       }
       var next: ${wgslArray(shape.state)};
       finishStep(state, settings, row, problem, search, control, &next);
-      sound = (bitcast<u32>(next[${shape.trouble}]) & 0x7fffffffu) < 0x3f800000u;
+      sound = (bitcast<u32>(next[${shape.divergence}]) & 0x7fffffffu) < 0x3f800000u;
       ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], sound);`)}
       done++;
       if (!sound || done == until) { break; }
@@ -85,7 +85,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     place += ${shape.sample}u;
     if (!sound || done == steps) { break; }
   }
-  state[${shape.trouble}] = select(1.0, 0.0, sound);
+  state[${shape.divergence}] = select(1.0, 0.0, sound);
   ${lines(shape.state, (i) => `outputs[output + ${i}u] = state[${i}];`)}
 }`;
 }

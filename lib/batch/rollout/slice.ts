@@ -1,27 +1,31 @@
 /**
- * A slice is some rollouts for some steps: what one dispatch, or one task of a worker, computes. It goes in as one
- * buffer and comes back as another, and nothing stays behind, so any back end can take the next.
+ * The buffer layout of a slice: a group of rollouts over a range of time steps, which one dispatch or one worker
+ * request computes. A slice has one input buffer and one output buffer. Back ends keep no state, so any of them can run
+ * the next.
  *
- * In: the header, the settings, a record for each rollout, then the rows of the references. Each begins on a multiple
- * of four numbers, because a shader reads four at a time. A record is the rollout's steps in this slice, the place of
- * its first row, its state and its own values. Out, for each rollout: its state, then its rows of history.
+ * The input has the header, the settings, a record per rollout, then the rows of the reference trajectories. Each is
+ * aligned to four numbers, because the shader reads `vec4`s. A record has the rollout's step count in this slice, the
+ * offset of its first reference row, its state and its parameters.
+ *
+ * The output has, for each rollout, its state and then its history samples.
  *
  * @module
  */
 
 import { iterationLimit } from "../../mechanics/step/active_set.ts";
 import { lengthOf, offsetsOf } from "../backends/layout.ts";
-import type { Loop } from "./step.ts";
+import type { ClosedLoop } from "./step.ts";
 
-/** The header: rollouts, the steps up to the first row of history, the steps between rows, and rows for a rollout. */
+/** The header's length. It has the rollout count, the steps to the first sample, the steps between samples, and the
+ * samples per rollout. */
 export const HEADER = 4;
 /** Where the state begins in a record. */
 export const RECORD_STATE = 2;
 
-/** The sizes and places in a slice, in numbers. It is plain data, which a worker can be sent. */
+/** The sizes and offsets in a slice, counted in numbers. It is plain data, which a worker can be sent. */
 export interface SliceShape {
   readonly state: number;
-  readonly own: number;
+  readonly parameters: number;
   readonly settings: number;
   /** Where the first record begins. */
   readonly records: number;
@@ -30,26 +34,26 @@ export interface SliceShape {
   readonly row: number;
   /** A row of history. */
   readonly sample: number;
-  /** The place of `trouble` in a state. */
-  readonly trouble: number;
+  /** The offset of `divergence` in a state. */
+  readonly divergence: number;
   /** The most iterations that a step's search may take. */
   readonly iterations: number;
 }
 
 const padded = (size: number): number => 4 * Math.ceil(size / 4);
 
-/** The shape of a loop's slices. */
-export function shapeOf(loop: Loop): SliceShape {
-  const [state, own, settings, row] = [loop.state, loop.own, loop.settings, loop.row].map(lengthOf);
+/** The shape of a closed loop's slices. */
+export function shapeOf(loop: ClosedLoop): SliceShape {
+  const [state, parameters, settings, row] = [loop.state, loop.parameters, loop.settings, loop.row].map(lengthOf);
   return {
     state,
-    own,
+    parameters,
     settings,
     records: padded(HEADER + settings),
-    record: padded(RECORD_STATE + state + own),
+    record: padded(RECORD_STATE + state + parameters),
     row: padded(row),
     sample: 3 * loop.dof,
-    trouble: offsetsOf(loop.state).trouble,
+    divergence: offsetsOf(loop.state).divergence,
     iterations: iterationLimit(loop.dof),
   };
 }

@@ -8,38 +8,41 @@ import { type BufferShape, CHUNK_NUMBERS, F32_BYTES, type Gpu, OPERATIONS_PER_DI
 import { offsetsOf } from "../backends/layout.ts";
 import { computeSlice, type SliceRequest } from "./cpu.ts";
 import type { Rollouts } from "./options.ts";
-import { Collector, type RolloutResult } from "./result.ts";
-import { mostShaderSteps, rolloutShader } from "./shader.ts";
+import { ResultCollector, type RolloutResult } from "./result.ts";
+import { maxShaderSteps, rolloutShader } from "./shader.ts";
 import { HEADER, RECORD_STATE, shapeOf, type SliceShape } from "./slice.ts";
-import type { Loop, StatePart } from "./step.ts";
+import type { ClosedLoop, StatePart } from "./step.ts";
 
-/** Rollouts side by side in a dispatch: enough to fill a large GPU. */
-const WIDEST = 16_384;
-/** Steps in one request to the CPU, over all its rollouts: some tens of milliseconds. */
-const CPU_STEPS = 60_000;
+/** Enough parallel rollouts to occupy a large GPU. */
+const MAX_ROLLOUTS_PER_DISPATCH = 16_384;
+/** Summed over the request's rollouts. It takes some tens of milliseconds. */
+const STEPS_PER_CPU_REQUEST = 60_000;
 
-const shaders = new WeakMap<Loop, string>();
+const shaders = new WeakMap<ClosedLoop, string>();
 
 type Numbers = Float32Array | Float64Array;
 
-/** Keeps the states in f64 between slices. A slice's sums start from zero, so that long ones lose nothing to f32. */
-class Span {
+/**
+ * A group of consecutive rollouts, advanced in time slices. Their states are kept in f64 between slices. Each slice
+ * sums its metrics from zero, so long rollouts lose no precision to f32 accumulation.
+ */
+class RolloutGroup {
   /** The steps that every unfinished rollout has taken. */
   step = 0;
   readonly #rollouts: Rollouts;
-  readonly #collector: Collector;
+  readonly #collector: ResultCollector;
   readonly #shape: SliceShape;
   readonly #at: Record<StatePart, number>;
-  #live: { readonly index: number; readonly reference: Reference; readonly state: Float64Array }[];
+  #active: { readonly index: number; readonly reference: Reference; readonly state: Float64Array }[];
   /** The length of the slice that was packed last. */
   #steps = 0;
 
-  constructor(rollouts: Rollouts, collector: Collector, start: number, end: number) {
+  constructor(rollouts: Rollouts, collector: ResultCollector, start: number, end: number) {
     const { loop, references, positions, velocities, robot: { jointLimits } } = this.#rollouts = rollouts;
     const { state: size } = this.#shape = shapeOf(loop), at = this.#at = offsetsOf(loop.state);
     const states = new Float64Array((end - start) * size), first = createSetpoint(loop.dof);
     this.#collector = collector;
-    this.#live = Array.from({ length: end - start }, (_, i) => {
+    this.#active = Array.from({ length: end - start }, (_, i) => {
       const index = start + i, reference = references.at(index), state = states.subarray(i * size, (i + 1) * size);
       const q = positions.at(index), qd = velocities.at(index);
       reference.seek(0);
@@ -53,78 +56,83 @@ class Span {
     });
   }
 
-  /** How many have not ended. */
-  get live(): number {
-    return this.#live.length;
+  /** How many rollouts are still running. */
+  get active(): number {
+    return this.#active.length;
   }
 
-  /** The most steps that any has left. */
-  get left(): number {
-    return this.#live.reduce((most, { reference }) => Math.max(most, reference.steps - this.step), 0);
+  /** The steps left in the longest rollout. */
+  get stepsLeft(): number {
+    return this.#active.reduce((maxSteps, { reference }) => Math.max(maxSteps, reference.steps - this.step), 0);
   }
 
   /** The input of the next slice, of up to `steps` steps. */
   pack<T extends Numbers>(Type: new (size: number) => T, steps: number): T {
-    const { settings, gains, payloads, every, loop } = this.#rollouts,
+    const { settings, gains, payloads, historyEvery, loop } = this.#rollouts,
       shape = this.#shape,
       sums = this.#at.errorSquares;
     const lengthOf = (reference: Reference): number => Math.min(steps, reference.steps - this.step);
-    const places = new Map<Reference, number>();
-    let size = shape.records + this.live * shape.record;
-    for (const { reference } of this.#live) {
-      if (places.has(reference)) continue;
-      places.set(reference, size);
+    const offsets = new Map<Reference, number>();
+    let size = shape.records + this.active * shape.record;
+    for (const { reference } of this.#active) {
+      if (offsets.has(reference)) continue;
+      offsets.set(reference, size);
       size += lengthOf(reference) * shape.row;
     }
 
     const input = new Type(size);
     this.#steps = steps;
-    input.set([this.live, every === 0 ? steps + 1 : every - this.step % every, every, this.#samples]);
+    input.set([
+      this.active,
+      historyEvery === 0 ? steps + 1 : historyEvery - this.step % historyEvery,
+      historyEvery,
+      this.#samples,
+    ]);
     input.set(settings, HEADER);
-    this.#live.forEach(({ index, reference, state }, i) => {
-      const record = shape.records + i * shape.record, own = record + RECORD_STATE + shape.state;
+    this.#active.forEach(({ index, reference, state }, i) => {
+      const record = shape.records + i * shape.record, parameters = record + RECORD_STATE + shape.state;
       input[record] = lengthOf(reference);
-      input[record + 1] = places.get(reference)!;
+      input[record + 1] = offsets.get(reference)!;
       for (let k = 0; k < sums; k++) input[record + RECORD_STATE + k] = state[k];
-      input.set(gains.at(index), own);
-      input.set(payloads.at(index), own + loop.own.gains);
+      input.set(gains.at(index), parameters);
+      input.set(payloads.at(index), parameters + loop.parameters.gains);
     });
-    for (const [reference, place] of places) this.#packRows(reference, lengthOf(reference), input, place);
+    for (const [reference, offset] of offsets) this.#packRows(reference, lengthOf(reference), input, offset);
     return input;
   }
 
-  /** Takes in the output of the slice that was packed last. */
-  absorb(output: Numbers): void {
-    const { every } = this.#rollouts, shape = this.#shape, { errorSquares: sums, step, trouble } = this.#at;
+  /** Reads the output of the slice that was packed last. */
+  unpack(output: Numbers): void {
+    const { historyEvery } = this.#rollouts, shape = this.#shape, { errorSquares: sums, step, divergence } = this.#at;
     const width = shape.state + this.#samples * shape.sample;
-    const rowsAfter = (steps: number): number => every === 0 ? 0 : Math.floor(steps / every);
-    this.#live = this.#live.filter(({ index, reference, state }, i) => {
+    const rowsAfter = (steps: number): number => historyEvery === 0 ? 0 : Math.floor(steps / historyEvery);
+    this.#active = this.#active.filter(({ index, reference, state }, i) => {
       for (let k = 0; k < sums; k++) state[k] = output[i * width + k];
       for (let k = sums; k < shape.state; k++) state[k] += output[i * width + k];
       this.#collector.sample(index, rowsAfter(this.step), rowsAfter(state[step]), output, i * width + shape.state);
-      const goesOn = state[trouble] === 0 && state[step] < reference.steps;
-      if (!goesOn) this.#collector.finish(index, state);
-      return goesOn;
+      const isRunning = state[divergence] === 0 && state[step] < reference.steps;
+      if (!isRunning) this.#collector.finish(index, state);
+      return isRunning;
     });
     this.step += this.#steps;
   }
 
   get #samples(): number {
-    const { every } = this.#rollouts;
-    return every === 0 ? 0 : Math.ceil(this.#steps / every);
+    const { historyEvery } = this.#rollouts;
+    return historyEvery === 0 ? 0 : Math.ceil(this.#steps / historyEvery);
   }
 
-  #packRows(reference: Reference, steps: number, input: Numbers, place: number): void {
+  #packRows(reference: Reference, steps: number, input: Numbers, offset: number): void {
     const { dof, row } = this.#rollouts.loop;
     let now = createSetpoint(dof), next = createSetpoint(dof);
     reference.seek(this.step);
     reference.sample(this.step, now);
-    for (let i = 0; i < steps; i++, place += this.#shape.row) {
+    for (let i = 0; i < steps; i++, offset += this.#shape.row) {
       reference.advance(this.step + i, now, next);
-      for (let j = 0; j < dof; j++) input[place + j] = next.positions[j];
+      for (let j = 0; j < dof; j++) input[offset + j] = next.positions[j];
       for (let j = 0; j < row.qd; j++) {
-        input[place + dof + j] = now.velocities[j];
-        input[place + 2 * dof + j] = now.accelerations[j];
+        input[offset + dof + j] = now.velocities[j];
+        input[offset + 2 * dof + j] = now.accelerations[j];
       }
       const spare = now;
       now = next;
@@ -139,17 +147,18 @@ export class RolloutWork implements Work {
   readonly cost: Work["cost"];
   readonly cpu: CpuWork<SliceRequest, Float64Array>;
   readonly #rollouts: Rollouts;
-  readonly #collector: Collector;
+  readonly #collector: ResultCollector;
   readonly #shape: SliceShape;
-  readonly #longest: number;
+  readonly #maxSteps: number;
 
   constructor(rollouts: Rollouts) {
-    const { loop, count, references, every } = this.#rollouts = rollouts, shape = this.#shape = shapeOf(loop);
+    const { loop, count, references, historyEvery } = this.#rollouts = rollouts, shape = this.#shape = shapeOf(loop);
     this.rows = count;
-    this.#collector = new Collector(rollouts);
-    this.#longest = references.values.reduce((most, { steps }) => Math.max(most, steps), 1);
+    this.#collector = new ResultCollector(rollouts);
+    this.#maxSteps = references.values.reduce((maxSteps, { steps }) => Math.max(maxSteps, steps), 1);
     const steps = references.values.reduce((sum, { steps }) => sum + steps, 0) / references.values.length || 1;
-    const codeSize = loop.operations("f64"), perStep = this.#ownRow + (every && shape.sample / every);
+    const codeSize = loop.operations("f64"),
+      perStep = this.#referenceWidth + (historyEvery && shape.sample / historyEvery);
     this.cost = {
       key: loop,
       codeSize,
@@ -158,21 +167,25 @@ export class RolloutWork implements Work {
       numbers: shape.record + shape.state + steps * perStep,
     };
 
-    const spans = new Map<number, Span>(), scratch = loop.kernels("f64").begin.outputs.map(({ length }) => length);
+    const groups = new Map<number, RolloutGroup>(),
+      scratch = loop.kernels("f64").begin.outputs.map(({ length }) => length);
     this.cpu = {
       kind: "rollouts",
       handler: computeSlice,
       kernels: [],
       request: (start, end) => {
-        const span = spans.getOrInsertComputed(start, () => new Span(rollouts, this.#collector, start, end));
-        const input = span.pack(Float64Array, Math.min(span.left, Math.ceil(CPU_STEPS / span.live)));
+        const group = groups.getOrInsertComputed(start, () => new RolloutGroup(rollouts, this.#collector, start, end));
+        const input = group.pack(
+          Float64Array,
+          Math.min(group.stepsLeft, Math.ceil(STEPS_PER_CPU_REQUEST / group.active)),
+        );
         return [{ shape, code: loop.code, scratch, input }, [input.buffer]];
       },
       accept: (output, start) => {
-        const span = spans.get(start)!;
-        span.absorb(output);
-        if (span.live === 0) spans.delete(start);
-        return span.live > 0;
+        const group = groups.get(start)!;
+        group.unpack(output);
+        if (group.active === 0) groups.delete(start);
+        return group.active > 0;
       },
     };
   }
@@ -184,40 +197,40 @@ export class RolloutWork implements Work {
 
   async gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number> {
     const { loop } = this.#rollouts, shader = shaders.getOrInsertComputed(loop, rolloutShader);
-    const wanted = Math.min(this.rows - start, WIDEST), steps = this.#sliceSteps(gpu, wanted);
+    const wanted = Math.min(this.rows - start, MAX_ROLLOUTS_PER_DISPATCH), steps = this.#sliceSteps(gpu, wanted);
     const shapes = this.#buffers(steps), rows = gpu.rowsThatFit(shapes, wanted);
-    const span = new Span(this.#rollouts, this.#collector, start, start + rows), total = span.left;
-    while (span.live > 0) {
-      if (span.step > 0) report(start + Math.floor(rows * span.step / total));
-      const input = span.pack(Float32Array, Math.min(steps, span.left));
-      span.absorb(await gpu.compute(shader, shapes, span.live, [input]));
+    const group = new RolloutGroup(this.#rollouts, this.#collector, start, start + rows), total = group.stepsLeft;
+    while (group.active > 0) {
+      if (group.step > 0) report(start + Math.floor(rows * group.step / total));
+      const input = group.pack(Float32Array, Math.min(steps, group.stepsLeft));
+      group.unpack(await gpu.compute(shader, shapes, group.active, [input]));
     }
     return start + rows;
   }
 
-  /** The numbers of a reference that each rollout adds for a step: none if they all share one. */
-  get #ownRow(): number {
+  /** The reference numbers that each rollout needs per step: zero if all share one trajectory. */
+  get #referenceWidth(): number {
     return this.#rollouts.references.isList ? this.#shape.row : 0;
   }
 
   #buffers(steps: number): BufferShape[] {
-    const { records, record, row, state, sample } = this.#shape, { every } = this.#rollouts;
+    const { records, record, row, state, sample } = this.#shape, { historyEvery } = this.#rollouts;
     return [
-      { fixed: records + steps * (row - this.#ownRow), perRow: record + steps * this.#ownRow },
-      { perRow: state + (every && Math.ceil(steps / every) * sample), read: true },
+      { fixed: records + steps * (row - this.#referenceWidth), perRow: record + steps * this.#referenceWidth },
+      { perRow: state + (historyEvery && Math.ceil(steps / historyEvery) * sample), read: true },
     ];
   }
 
-  /** The steps in a dispatch of `rows` rollouts, within the watchdog's patience and the memory. */
+  /** The steps in a dispatch of `rows` rollouts, bounded by the GPU's watchdog timeout and the memory limit. */
   #sliceSteps(gpu: Gpu, rows: number): number {
-    const shape = this.#shape, { loop, every } = this.#rollouts;
+    const shape = this.#shape, { loop, historyEvery } = this.#rollouts;
     const numbers = Math.min(CHUNK_NUMBERS, gpu.limit / F32_BYTES / 4);
-    const most = Math.min(
-      mostShaderSteps(shape),
+    const maxSteps = Math.min(
+      maxShaderSteps(shape),
       OPERATIONS_PER_DISPATCH / (rows * loop.operations("f32")),
-      numbers / (shape.row + rows * (this.#ownRow + (every && shape.sample / every))),
+      numbers / (shape.row + rows * (this.#referenceWidth + (historyEvery && shape.sample / historyEvery))),
     );
-    const slices = Math.ceil(this.#longest / clamp(Math.floor(most), 1, this.#longest));
-    return Math.ceil(this.#longest / slices);
+    const slices = Math.ceil(this.#maxSteps / clamp(Math.floor(maxSteps), 1, this.#maxSteps));
+    return Math.ceil(this.#maxSteps / slices);
   }
 }

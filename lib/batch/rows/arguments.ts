@@ -15,20 +15,20 @@ export type BatchLaw = LawName | CustomLaw;
 
 /** What every rollout of a call shares. */
 export interface RolloutSettings extends ExternalLoad {
-  /** Seconds a step. Default 0.01. */
+  /** The time step, in seconds. Default 0.01. */
   timeStep?: number;
 }
 
 /** The keys of {@link RolloutSettings}. */
 export const ROLLOUT_SETTINGS: readonly string[] = ["timeStep", ...EXTERNAL_LOAD_KEYS];
 
-/** Numbers that stay in the cache between being copied and being checked. */
-const BLOCK = 2 ** 13;
+/** Input is copied in blocks of this many numbers, so that each is still in the CPU cache when it is checked. */
+const COPY_BLOCK = 2 ** 13;
 
 /** Copies `from` as long as its numbers are finite. Returns whether all were. */
 function copyFinite(from: Float64Array | Float32Array, to: Float64Array): boolean {
-  for (let start = 0; start < to.length; start += BLOCK) {
-    const end = Math.min(start + BLOCK, to.length);
+  for (let start = 0; start < to.length; start += COPY_BLOCK) {
+    const end = Math.min(start + COPY_BLOCK, to.length);
     to.set(from.subarray(start, end), start);
     for (let i = start; i < end; i++) if (!(Math.abs(to[i]) < Infinity)) return false;
   }
@@ -65,27 +65,27 @@ export function readRows(name: string, rows: FlatRows, columns: readonly string[
   return copy;
 }
 
-/** The one length of several arguments, by name. */
+/** The common length of several named arguments. Throws if they differ. */
 export function countRows(counts: Record<string, number>, unit = "rows"): number {
-  const [[first, count], ...others] = Object.entries(counts), odd = others.find(([, other]) => other !== count);
-  if (odd === undefined) return count;
+  const [[first, count], ...others] = Object.entries(counts), mismatch = others.find(([, other]) => other !== count);
+  if (mismatch === undefined) return count;
   throw new ElbowError(
     "invalid-argument",
-    `${first} has ${count} ${unit} but ${odd[0]} has ${odd[1]}; expected as many.`,
+    `${first} has ${count} ${unit} but ${mismatch[0]} has ${mismatch[1]}; expected as many.`,
   );
 }
 
-/** A checked load, and whether its wrench does anything. */
-export function readLoad(load: ExternalLoad): { gravity: Float64Array; wrench: Float64Array; pushed: boolean } {
+/** A checked load, and whether its wrench is non-zero. */
+export function readLoad(load: ExternalLoad): { gravity: Float64Array; wrench: Float64Array; hasWrench: boolean } {
   const wrench = vector("toolWrench", load.toolWrench ?? new Float64Array(6), 6);
   return {
     gravity: vector("gravity", load.gravity ?? DEFAULT_GRAVITY, 3),
     wrench,
-    pushed: wrench.some((x) => x !== 0),
+    hasWrench: wrench.some((x) => x !== 0),
   };
 }
 
-/** A new array of `size` numbers; `name` says what it is for, should there be no room. */
+/** A new array of `size` numbers; `name` is for the error message if memory runs out. */
 export function allocate(name: string, size: number): Float64Array {
   try {
     return new Float64Array(size);
@@ -95,18 +95,18 @@ export function allocate(name: string, size: number): Float64Array {
   }
 }
 
-/** The checked values of such an option. */
-export class Each<T> {
+/** A checked option that is either one value for all rows, or an array with one value per row. */
+export class PerRow<T> {
   private constructor(readonly name: string, readonly values: readonly T[], readonly isList: boolean) {}
 
-  /** Checks each entry with `check`, which sees an object that is given many times only once. */
+  /** Checks each entry with `check`, once per distinct value. */
   static read<Given, T>(
     name: string,
     given: unknown,
     check: (one: Given) => T,
     isList = Array.isArray(given),
-  ): Each<T> {
-    if (!isList) return new Each(name, [check(given as Given)], false);
+  ): PerRow<T> {
+    if (!isList) return new PerRow(name, [check(given as Given)], false);
     const seen = new Map<Given, T>();
     const values = Array.from(given as Given[], (one, i) => {
       try {
@@ -116,11 +116,11 @@ export class Each<T> {
         throw new ElbowError(error.code, `${name}[${i}]: ${error.message}`, { cause: error.cause });
       }
     });
-    return new Each(name, values, true);
+    return new PerRow(name, values, true);
   }
 
   /** The length of the options that are arrays, which must agree; 1 if none is. */
-  static count(options: readonly Each<unknown>[]): number {
+  static count(options: readonly PerRow<unknown>[]): number {
     const lists = options.filter(({ isList }) => isList).map(({ name, values }) => [name, values.length]);
     return lists.length === 0 ? 1 : countRows(Object.fromEntries(lists), "entries");
   }

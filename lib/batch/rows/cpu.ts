@@ -1,18 +1,18 @@
-/** A kernel mapped over rows in JavaScript. @module */
+/** The CPU loop that maps a kernel over rows. Workers load it, so it imports little. @module */
 
 import type { Compiled } from "../../codegen/javascript.ts";
 import type { Parcel } from "../../runtime/worker_pool.ts";
 
-/** What fills one of a kernel's inputs: a row of its own each time, one row for all, or the number of the sample. */
-export type Feed = "row" | "shared" | "sample";
+/** How a kernel's input varies: by row, not at all, or as the index of the sample. */
+export type InputKind = "row" | "shared" | "sample";
 
 /** Some rows of a job. Each row of the inputs gives `samples` rows of the outputs. */
 export interface RowsRequest {
   readonly count: number;
   readonly samples: number;
-  /** The sample that the first row out is of the first row in. */
+  /** The index of the first output row among the samples of the first input row. */
   readonly firstSample: number;
-  readonly feeds: readonly Feed[];
+  readonly inputKinds: readonly InputKind[];
   readonly inputSizes: readonly number[];
   readonly inputs: readonly Float64Array[];
   readonly outputSizes: readonly number[];
@@ -22,12 +22,12 @@ export interface RowsRequest {
 
 /** Runs a kernel on each row. */
 export function computeRows(request: RowsRequest, [run]: readonly Compiled[]): Parcel<readonly Float64Array[]> {
-  const { count, samples, feeds, inputs, inputSizes, outputSizes } = request;
+  const { count, samples, inputKinds, inputs, inputSizes, outputSizes } = request;
   const outputs = request.outputs ?? outputSizes.map((size) => new Float64Array(count * size));
-  const inputRows = inputSizes.map((size, k) => feeds[k] === "shared" ? inputs[k] : new Float64Array(size));
+  const inputRows = inputSizes.map((size, k) => inputKinds[k] === "shared" ? inputs[k] : new Float64Array(size));
   const outputRows = outputSizes.map((size) => new Float64Array(size)), buffers = [...inputRows, ...outputRows];
-  const varying = feeds.flatMap((feed, k) => feed === "row" ? [k] : []);
-  const counter = inputRows[feeds.indexOf("sample")] ?? new Float64Array(1);
+  const varying = inputKinds.flatMap((kind, k) => kind === "row" ? [k] : []);
+  const counter = inputRows[inputKinds.indexOf("sample")] ?? new Float64Array(1);
   for (let row = 0, source = 0, sample = request.firstSample; row < count; source++, sample = 0) {
     for (let k = 0; k < varying.length; k++) {
       const from = inputs[varying[k]], to = inputRows[varying[k]], size = to.length;

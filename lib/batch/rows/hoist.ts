@@ -1,14 +1,14 @@
 /**
- * Moves the first steps of a kernel from the shader to the host, where they are done in f64: taking whole turns off
- * each angle, a mimic joint's included, and subtracting one input from another, as in a tracking error. Rounding to f32
- * then costs the same at a million radians as at one.
+ * Hoists a kernel's first operations from the shader to the host, which does them in f64: wrapping each angle to ±π,
+ * mimic joints included, and subtracting one input from another, as in a tracking error. The f32 rounding error is then
+ * the same at a million radians as at one.
  *
  * @module
  */
 
 import { add, mul, type Node, type Scalar } from "../../codegen/graph.ts";
 import { type Kernel, trace } from "../../codegen/kernel.ts";
-import type { Feed } from "./cpu.ts";
+import type { InputKind } from "./cpu.ts";
 
 /** A number in a row of one of the job's inputs, and what it is multiplied by. */
 export interface Term {
@@ -17,11 +17,11 @@ export interface Term {
   readonly weight: number;
 }
 
-/** One number that the host works out for each row: a sum of one or two terms and an offset. */
+/** One number that the host computes for each row: a sum of one or two terms and an offset. */
 export interface Column {
   readonly terms: readonly Term[];
   readonly offset: number;
-  /** Whether whole turns are taken off it. */
+  /** Whether it is wrapped to ±π. */
   readonly isAngle: boolean;
 }
 
@@ -38,14 +38,14 @@ function scaled({ terms, offset }: Affine, factor: number): Affine {
 }
 
 /** The nodes that are affine in at most two input numbers. */
-function affineForms({ nodes }: Kernel, feeds: readonly Feed[]): Map<Node, Affine> {
+function affineForms({ nodes }: Kernel, inputKinds: readonly InputKind[]): Map<Node, Affine> {
   const forms = new Map<Node, Affine>();
   for (const node of nodes) {
     const { operation, operands } = node;
     const [a, b] = operands.map((value) => typeof value === "number" ? { terms: [], offset: value } : forms.get(value));
     if (operation === "input") {
       const [input, index] = operands as number[];
-      if (feeds[input] !== "sample") forms.set(node, { terms: [{ input, index, weight: 1 }], offset: 0 });
+      if (inputKinds[input] !== "sample") forms.set(node, { terms: [{ input, index, weight: 1 }], offset: 0 });
     } else if (operation === "neg" && a) forms.set(node, scaled(a, -1));
     else if (operation === "mul" && a?.terms.length === 0 && b) forms.set(node, scaled(b, a.offset));
     else if ((operation === "add" || operation === "sub") && a && b && a.terms.length + b.terms.length <= 2) {
@@ -57,25 +57,27 @@ function affineForms({ nodes }: Kernel, feeds: readonly Feed[]): Map<Node, Affin
 }
 
 /** Splits a kernel into columns for the host and the rest for the shader. */
-export function hoist(kernel: Kernel, feeds: readonly Feed[]): Hoisted {
-  const forms = affineForms(kernel, feeds), isInput = (value: Scalar): boolean => (value as Node).operation === "input";
-  const sharedSizes = kernel.inputSizes.map((size, k) => feeds[k] === "shared" ? size : 0);
+export function hoist(kernel: Kernel, inputKinds: readonly InputKind[]): Hoisted {
+  const forms = affineForms(kernel, inputKinds),
+    isInput = (value: Scalar): boolean => (value as Node).operation === "input";
+  const sharedSizes = kernel.inputSizes.map((size, k) => inputKinds[k] === "shared" ? size : 0);
   const sharedBefore = (input: number): number => sharedSizes.slice(0, input).reduce((a, b) => a + b, 0);
 
-  // What could come from a column. An angle is filed under its count of half turns, which its reduction shares.
+  // The nodes that a column could replace. An angle is keyed by its count of half turns, an operand of its `reduce`
+  // node.
   const candidates = new Map<Node, Column>();
   for (const node of kernel.nodes) {
     const { operation, operands } = node, form = forms.get(operation === "reduce" ? operands[0] as Node : node);
     if (form === undefined) continue;
     if (operation === "reduce") candidates.set(operands[1] as Node, { ...form, isAngle: true });
-    const varies = form.terms.some(({ input }) => feeds[input] === "row");
+    const varies = form.terms.some(({ input }) => inputKinds[input] === "row");
     if (varies && (operation === "input" || (operation === "sub" && operands.every(isInput)))) {
       candidates.set(node, { ...form, isAngle: false });
     }
   }
 
   const rebuild = (sources: readonly Node[]): Kernel =>
-    trace([sources.length, sharedBefore(feeds.length), 1], (row, shared, [sample]) => {
+    trace([sources.length, sharedBefore(inputKinds.length), 1], (row, shared, [sample]) => {
       const { graph } = sample as Node, columns = new Map(sources.map((node, i) => [node, row[i]]));
       const copies = new Map<Scalar, Scalar>(), copy = (value: Scalar): Scalar => copies.get(value) ?? value;
       const copyOf = (node: Node): Scalar => {
@@ -85,7 +87,7 @@ export function hoist(kernel: Kernel, feeds: readonly Feed[]): Hoisted {
           return operation === "floor" ? graph.node("floor", [add(mul(column, 1 / Math.PI), 0.5)]) : column;
         }
         if (operation === "input") {
-          return feeds[a as number] === "sample" ? sample : shared[sharedBefore(a as number) + (b as number)];
+          return inputKinds[a as number] === "sample" ? sample : shared[sharedBefore(a as number) + (b as number)];
         }
         const angle = operation === "reduce" ? columns.get(b as Node) : undefined;
         return graph.node(operation, angle === undefined ? node.operands.map(copy) : [angle, copy(b)]);

@@ -20,8 +20,8 @@ import {
   allocate,
   type BatchLaw,
   countRows,
-  Each,
   type FlatRows,
+  PerRow,
   readLoad,
   readRows,
   ROLLOUT_SETTINGS,
@@ -35,7 +35,7 @@ export interface BatchDynamicsOptions extends ExternalLoad, TaskOptions {}
 export interface ControlTorquesOptions extends RolloutSettings, TaskOptions {
   /** The law to evaluate. */
   law: BatchLaw;
-  /** What the law's factory takes: one for all rows, or an array with one a row. */
+  /** What the law's factory takes: one for all rows, or an array with one per row. */
   gains?: object | readonly object[];
   /** Measured positions. */
   positions: FlatRows;
@@ -53,7 +53,7 @@ export interface ControlTorquesOptions extends RolloutSettings, TaskOptions {
 
 /** What `batch.controlTorques` gives, in flat rows. */
 export interface ControlTorques {
-  /** What the law asks for, before torque limits, in N·m or N. */
+  /** The commanded torques, before torque limits, in N·m or N. */
   readonly torques: Float64Array;
   /** What the law keeps for its next step. */
   readonly memory: Float64Array;
@@ -97,9 +97,9 @@ export function dynamicsJob(
   options: BatchDynamicsOptions,
 ): RowWork {
   knownOptions(kind, options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS]);
-  const { count, inputs } = readJointRows(robot, rows), { gravity, wrench, pushed } = readLoad(options);
+  const { count, inputs } = readJointRows(robot, rows), { gravity, wrench, hasWrench } = readLoad(options);
   (kind === "inverseDynamics" ? requireMass : requireInvertibleMass)(robot.model);
-  const kernel = kernelsOf(robot.model)[kind](pushed ? robot.linkIndex() : NO_WRENCH);
+  const kernel = kernelsOf(robot.model)[kind](hasWrench ? robot.linkIndex() : NO_WRENCH);
   return new RowWork(kernel, count, [...inputs, { shared: gravity }, { shared: wrench }]);
 }
 
@@ -110,15 +110,15 @@ export function controlJob(robot: Robot, options: ControlTorquesOptions): RowWor
   const law = resolveLaw(options.law), timeStep = positive("timeStep", options.timeStep ?? 0.01);
   const given = Object.fromEntries(states.map((name) => [name, options[name]]));
   const { count, inputs } = readJointRows(robot, given, states.filter((name) => !/positions$/i.test(name)));
-  const { gravity, wrench, pushed } = readLoad(options), size = law.memorySize(robot.dof);
+  const { gravity, wrench, hasWrench } = readLoad(options), size = law.memorySize(robot.dof);
   requireMass(robot.model);
 
-  const each = Each.read("gains", options.gains ?? {}, (one: object) => law.packGains(one, robot, timeStep));
-  let gains: Input = { shared: each.values[0] };
-  if (each.isList) {
-    const width = each.values[0]?.length ?? 0;
-    const flat = gains = allocate("the gains", countRows({ positions: count, gains: each.values.length }) * width);
-    each.values.forEach((row, i) => flat.set(row, i * width));
+  const packed = PerRow.read("gains", options.gains ?? {}, (one: object) => law.packGains(one, robot, timeStep));
+  let gains: Input = { shared: packed.values[0] };
+  if (packed.isList) {
+    const width = packed.values[0]?.length ?? 0;
+    const flat = gains = allocate("the gains", countRows({ positions: count, gains: packed.values.length }) * width);
+    packed.values.forEach((row, i) => flat.set(row, i * width));
   }
   let memory: Input = { shared: new Float64Array(size) };
   if (options.memory !== undefined && size > 0) {
@@ -126,12 +126,12 @@ export function controlJob(robot: Robot, options: ControlTorquesOptions): RowWor
     countRows({ positions: count, memory: memory.length / size });
   }
   const shared = [gravity, wrench, Float64Array.of(timeStep), packLimits(robot.model)].map((shared) => ({ shared }));
-  const kernel = lawKernel(robot, law, pushed ? robot.linkIndex() : NO_WRENCH);
+  const kernel = lawKernel(robot, law, hasWrench ? robot.linkIndex() : NO_WRENCH);
   return new RowWork(kernel, count, [...inputs, ...shared, gains, memory]);
 }
 
 /** Straight moves in joint space. The trajectories are views of the job's outputs, and share one `time`. */
-export function movesJob(robot: Robot, options: JointTrajectoriesOptions): [RowWork, Trajectory[]] {
+export function trajectoriesJob(robot: Robot, options: JointTrajectoriesOptions): [RowWork, Trajectory[]] {
   knownOptions("jointTrajectories", options, ["start", "end", "duration", "points", "scaling", ...TASK_OPTIONS]);
   const { start, end, scaling = "quintic" } = options, profile = profileOf<Scalar>(scaling), { dof } = robot;
   const duration = positive("duration", options.duration), time = evenTimes(0, duration, options.points);

@@ -6,11 +6,11 @@ import type { CpuWork } from "../backends/cpu.ts";
 import type { Work } from "../backends/engine.ts";
 import { CHUNK_NUMBERS, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { type Column, hoist } from "./hoist.ts";
-import { computeRows, type Feed, type RowsRequest } from "./cpu.ts";
+import { computeRows, type InputKind, type RowsRequest } from "./cpu.ts";
 import { allocate } from "./arguments.ts";
 import { mapShader } from "../backends/shader.ts";
 
-/** One of a kernel's inputs: rows end to end, one row for all, or the number of the sample. */
+/** One of a kernel's inputs: concatenated rows, one shared row, or the index of the sample. */
 export type Input = Float64Array | { readonly shared: Float64Array } | "sample";
 
 interface Program {
@@ -20,29 +20,29 @@ interface Program {
 
 const TURN = 2 * Math.PI;
 /** The numbers in a page of memory. */
-const PAGE = 512;
+const PAGE_NUMBERS = 512;
 /** Rows are packed this many numbers at a time, so that they are still in the cache when they are uploaded. */
 const PACKED_NUMBERS = 2 ** 16;
 
 const programs = new WeakMap<Kernel, Map<string, Program>>();
 
-function programOf(kernel: Kernel, feeds: readonly Feed[]): Program {
-  return programs.getOrInsertComputed(kernel, () => new Map()).getOrInsertComputed(feeds.join(), () => {
-    const { kernel: rest, columns } = hoist(kernel, feeds);
-    return { shader: mapShader(rest, feeds.includes("sample")), columns };
+function programOf(kernel: Kernel, inputKinds: readonly InputKind[]): Program {
+  return programs.getOrInsertComputed(kernel, () => new Map()).getOrInsertComputed(inputKinds.join(), () => {
+    const { kernel: rest, columns } = hoist(kernel, inputKinds);
+    return { shader: mapShader(rest, inputKinds.includes("sample")), columns };
   });
 }
 
-/** A kernel, its checked inputs and the arrays for its results. Each row in gives `samples` rows out. */
+/** A kernel, its checked inputs and the arrays for its results. Each input row gives `samples` output rows. */
 export class RowWork implements Work {
-  /** Rows out. */
+  /** The number of output rows. */
   readonly rows: number;
   readonly cost: Work["cost"];
   readonly cpu: CpuWork<RowsRequest, readonly Float64Array[]>;
   /** One flat array for each of the kernel's outputs. */
   readonly outputs: readonly Float64Array[];
   readonly #kernel: Kernel;
-  readonly #feeds: readonly Feed[];
+  readonly #inputKinds: readonly InputKind[];
   readonly #inputs: readonly Float64Array[];
   readonly #samples: number;
   readonly #outputSizes: readonly number[];
@@ -51,13 +51,13 @@ export class RowWork implements Work {
     const kernel = this.#kernel = generated.kernel;
     this.rows = rowsIn * samples;
     this.#samples = samples;
-    this.#feeds = inputs.map((input) => input === "sample" ? input : "shared" in input ? "shared" : "row");
+    this.#inputKinds = inputs.map((input) => input === "sample" ? input : "shared" in input ? "shared" : "row");
     this.#inputs = inputs.map((input) =>
       input === "sample" ? new Float64Array(0) : "shared" in input ? input.shared : input
     );
     const sizes = this.#outputSizes = kernel.outputs.map((values) => values.length);
     this.outputs = sizes.map((size) => allocate("the result", this.rows * size));
-    const numbersIn = kernel.inputSizes.reduce((sum, size, k) => this.#feeds[k] === "row" ? sum + size : sum, 0);
+    const numbersIn = kernel.inputSizes.reduce((sum, size, k) => this.#inputKinds[k] === "row" ? sum + size : sum, 0);
     const numbers = sizes.reduce((sum, size) => sum + size, numbersIn / samples);
     this.cost = { key: kernel, operations: kernel.nodes.length + 1, numbers };
     this.cpu = {
@@ -76,8 +76,8 @@ export class RowWork implements Work {
   }
 
   gpu(gpu: Gpu, start: number): Promise<number> {
-    const { shader, columns } = programOf(this.#kernel, this.#feeds), samples = this.#samples;
-    const shared = this.#inputs.flatMap((input, k) => this.#feeds[k] === "shared" ? [...input] : []);
+    const { shader, columns } = programOf(this.#kernel, this.#inputKinds), samples = this.#samples;
+    const shared = this.#inputs.flatMap((input, k) => this.#inputKinds[k] === "shared" ? [...input] : []);
     const constants = Float32Array.from([0, samples, start % samples, ...shared]);
     const width = columns.length, sizes = this.#outputSizes;
     const shapes = [
@@ -85,8 +85,8 @@ export class RowWork implements Work {
       { fixed: constants.length },
       { perRow: sizes.reduce((a, b) => a + b), read: true },
     ];
-    const most = Math.min(OPERATIONS_PER_DISPATCH / this.cost.operations, CHUNK_NUMBERS / this.cost.numbers);
-    const wanted = Math.min(this.rows - start, Math.ceil(most));
+    const maxRows = Math.min(OPERATIONS_PER_DISPATCH / this.cost.operations, CHUNK_NUMBERS / this.cost.numbers);
+    const wanted = Math.min(this.rows - start, Math.ceil(maxRows));
     return gpu.run(shapes, wanted, async ({ rows, write, dispatch, read }) => {
       const first = Math.floor(start / samples), count = Math.ceil((start + rows) / samples) - first;
       const block = Math.min(count, Math.ceil(PACKED_NUMBERS / width)), packed = new Float32Array(block * width);
@@ -103,19 +103,21 @@ export class RowWork implements Work {
         sizes.forEach((size, k) => this.outputs[k].set(results.subarray(at, at += rows * size), start * size));
       });
 
-      // The system gives a new array its memory page by page, on first use. That may as well happen during the wait.
+      // Touch each page of the outputs now, so that the page faults overlap with the wait for the GPU.
       sizes.forEach((size, k) => {
-        for (let at = start * size; at < (start + rows) * size; at += PAGE) this.outputs[k][at] = 0;
+        for (let at = start * size; at < (start + rows) * size; at += PAGE_NUMBERS) this.outputs[k][at] = 0;
       });
       await reading;
       return start + rows;
     });
   }
 
-  /** Works out one column from row `first` on, into every `width`th number of `to` from `place`. */
+  /** Computes one column from row `first` on, and writes it to `to` at the offset `place` with the stride `width`. */
   #pack({ terms, offset, isAngle }: Column, first: number, to: Float32Array, place: number, width: number): void {
     const [a, b = { ...a, weight: 0 }] = terms, { weight: weightA } = a, { weight: weightB } = b;
-    const [stepA, stepB] = [a, b].map(({ input }) => this.#feeds[input] === "row" ? this.#kernel.inputSizes[input] : 0);
+    const [stepA, stepB] = [a, b].map(({ input }) =>
+      this.#inputKinds[input] === "row" ? this.#kernel.inputSizes[input] : 0
+    );
     const fromA = this.#inputs[a.input], fromB = this.#inputs[b.input];
     const largest = isAngle ? Math.PI : Infinity;
     let atA = first * stepA + a.index, atB = first * stepB + b.index;
@@ -126,10 +128,13 @@ export class RowWork implements Work {
   }
 
   #request(start: number, end: number, remote: boolean): RowsRequest {
-    const samples = this.#samples, feeds = this.#feeds, outputSizes = this.#outputSizes, { inputSizes } = this.#kernel;
+    const samples = this.#samples,
+      inputKinds = this.#inputKinds,
+      outputSizes = this.#outputSizes,
+      { inputSizes } = this.#kernel;
     const first = Math.floor(start / samples), last = Math.ceil(end / samples);
     const inputs = this.#inputs.map((input, k) => {
-      const part = feeds[k] === "row" ? input.subarray(first * inputSizes[k], last * inputSizes[k]) : input;
+      const part = inputKinds[k] === "row" ? input.subarray(first * inputSizes[k], last * inputSizes[k]) : input;
       return remote ? part.slice() : part;
     });
     const outputs = remote ? undefined : this.outputs.map((output, k) => output.subarray(start * outputSizes[k]));
@@ -137,7 +142,7 @@ export class RowWork implements Work {
       count: end - start,
       samples,
       firstSample: start % samples,
-      feeds,
+      inputKinds,
       inputSizes,
       inputs,
       outputSizes,

@@ -11,11 +11,11 @@ import { ProcessModel } from "./process_model.ts";
  * scale with `positionNoise`, so that the filter follows errors of its model at `ω = min(0.3 / timeStep, 100)` rad/s.
  */
 export interface KalmanSettings {
-  /** Of a position reading, in rad or m. Default 1e-4. */
+  /** The noise of a position reading, in rad or m. Default 1e-4. */
   positionNoise?: Gain;
-  /** Of the model's acceleration, afresh in each step, in rad/s². Default `positionNoise · ω²`. */
+  /** White noise on the model's acceleration, per step, in rad/s². Default `positionNoise · ω²`. */
   accelerationNoise?: Gain;
-  /** Of the drift in one second of a lasting error in it, in rad/s². Default `positionNoise · ω³ · √timeStep`. */
+  /** The disturbance's random walk over one second, in rad/s². Default `positionNoise · ω³ · √timeStep`. */
   disturbanceNoise?: Gain;
   /** How the model is advanced. Default `"implicit"`, as in a simulation; `"rk4"` is nearer to a real arm. */
   integrator?: Integrator;
@@ -35,10 +35,10 @@ export const KALMAN_SETTINGS: readonly string[] = [
   "integrator",
 ];
 
-/** In rad/s: how little is known of the velocity of an arm that has been seen only once. */
-const UNKNOWN_SPEED = 10;
-/** A reading within this many deviations of a stop agrees with resting on it. */
-const ON_STOP = 4;
+/** The standard deviation of the velocity after a single position reading, in rad/s. */
+const INITIAL_SPEED_DEVIATION = 10;
+/** A reading within this many standard deviations of a joint limit is consistent with resting on it. */
+const AT_LIMIT_DEVIATIONS = 4;
 const STANDARD_GRAVITY = Float64Array.from(DEFAULT_GRAVITY), NO_LOAD = new Float64Array(6);
 
 /** `out = a · bᵀ`, for square matrices of one `size`. */
@@ -114,7 +114,9 @@ export class KalmanFilter {
     [this.#measured, this.#torques] = [new Float64Array(n), new Float64Array(n)];
   }
 
-  /** Starts afresh from a reading. Velocities count as good as a difference of two readings; without them, as unknown. */
+  /**
+   * Restarts from a reading. Given velocities get the variance of a finite difference; missing ones a large variance.
+   */
   reset(positions: ArrayLike<number>, velocities?: ArrayLike<number>): void {
     const n = this.#robot.dof, size = 3 * n;
     const q = vector("positions", positions, n),
@@ -123,7 +125,7 @@ export class KalmanFilter {
     this.velocities.set(qd);
     this.covariance.fill(0);
     this.#positionNoise.forEach((deviation, j) => {
-      const speed = velocities === undefined ? UNKNOWN_SPEED : Math.SQRT2 * deviation / this.#timeStep;
+      const speed = velocities === undefined ? INITIAL_SPEED_DEVIATION : Math.SQRT2 * deviation / this.#timeStep;
       this.covariance[j * (size + 1)] = deviation ** 2;
       this.covariance[(n + j) * (size + 1)] = speed ** 2;
     });
@@ -133,7 +135,7 @@ export class KalmanFilter {
 
   /**
    * Moves on by one time step. `torques` are the motors' during that step, and are cut to the robot's limits.
-   * `positions` are the reading at its end, or `null` if it was lost: the model then carries on alone.
+   * `positions` are the reading at its end, or `null` if it was lost: the filter then only predicts.
    */
   update(positions: ArrayLike<number> | null, torques: ArrayLike<number>, load?: ExternalLoad): void {
     if (load !== undefined) knownOptions("update", load, EXTERNAL_LOAD_KEYS);
@@ -178,7 +180,9 @@ export class KalmanFilter {
     for (let j = 0; j < dof; j++) {
       // On a stop, noise could only ever wind up the disturbance.
       const side = state[j] <= jointLimits[j][0] ? 1 : state[j] >= jointLimits[j][1] ? -1 : 0;
-      if (side !== 0 && side * (measured[j] - state[j]) < ON_STOP * this.#positionNoise[j]) measured[j] = state[j];
+      if (side !== 0 && side * (measured[j] - state[j]) < AT_LIMIT_DEVIATIONS * this.#positionNoise[j]) {
+        measured[j] = state[j];
+      }
     }
     for (let j = 0; j < dof; j++) {
       for (let k = 0; k < size; k++) row[k] = covariance[j * size + k];

@@ -12,7 +12,7 @@ import type { Tree } from "../../mechanics/tree.ts";
 import type { Robot } from "../../robot/robot.ts";
 
 /** The step of the forward differences of inverse dynamics, in rad or rad/s. */
-const NUDGE = 1e-7;
+const DIFFERENCE_STEP = 1e-7;
 
 /** `(mass, [timeStep]) → (M/h + D, its inverse)`: the torque that a change of velocity within one step takes. */
 function traceImpedance({ dof, damping }: Tree): Kernel {
@@ -27,7 +27,7 @@ function traceImpedance({ dof, damping }: Tree): Kernel {
 
 /** Advances a state `[q, q̇, d]`, where `d` are torques that the model does not explain. It allocates nothing. */
 export class ProcessModel {
-  /** The next state's derivative in the present one, row after row. */
+  /** The derivative of the next state with respect to the current one, row-major. */
   readonly jacobian: Float64Array;
   /** `M/h + D` in the last step, row after row. */
   readonly impedance: Float64Array;
@@ -40,7 +40,7 @@ export class ProcessModel {
   readonly #q: Float64Array;
   readonly #qd: Float64Array;
   readonly #base: Float64Array;
-  readonly #push: Float64Array;
+  readonly #torqueChange: Float64Array;
 
   constructor(robot: Robot, timeStep: number, integrator: Integrator) {
     const n = robot.dof, buffer = (size: number): Float64Array => new Float64Array(size);
@@ -53,50 +53,54 @@ export class ProcessModel {
     this.#robot = robot;
     this.#invert = stepper.kernels.get("impedance", traceImpedance).run;
     [this.jacobian, this.impedance, this.#admittance] = [buffer(9 * n * n), buffer(n * n), buffer(n * n)];
-    [this.#before, this.#base, this.#push] = [buffer(2 * n), buffer(n), buffer(n)];
+    [this.#before, this.#base, this.#torqueChange] = [buffer(2 * n), buffer(n), buffer(n)];
     [this.#q, this.#qd] = [this.#before.subarray(0, n), this.#before.subarray(n)];
     for (let i = 2 * n; i < 3 * n; i++) this.jacobian[i * 3 * n + i] = 1;
   }
 
-  /** Moves `state` on by a step under `torques`, cut to the robot's limits. If that diverges, it throws and leaves it. */
+  /**
+   * Advances `state` one step under `torques`, clamped to the limits. If that diverges, it throws and `state` is kept.
+   */
   advance(state: Float64Array, torques: Float64Array, gravity: Float64Array, wrench: Float64Array): void {
     const stepper = this.#stepper, { dof: n, torqueLimits } = this.#robot;
-    let loaded = false;
-    for (let k = 0; k < 6; k++) loaded ||= wrench[k] !== 0;
+    let hasWrench = false;
+    for (let k = 0; k < 6; k++) hasWrench ||= wrench[k] !== 0;
     stepper.gravity.set(gravity);
     stepper.wrench.set(wrench);
-    stepper.wrenchLink = loaded ? this.#robot.linkIndex() : NO_WRENCH;
+    stepper.wrenchLink = hasWrench ? this.#robot.linkIndex() : NO_WRENCH;
     for (let i = 0; i < 2 * n; i++) stepper.state[i] = this.#before[i] = state[i];
     for (let j = 0; j < n; j++) {
       stepper.command[j] = clamp(torques[j], torqueLimits[j][0], torqueLimits[j][1]) + state[2 * n + j];
     }
     stepper.step();
     for (let i = 0; i < 2 * n; i++) state[i] = stepper.state[i];
-    this.#linearize(this.#inverseDynamics[+loaded] ??= stepper.kernels.inverseDynamics(stepper.wrenchLink).run);
+    this.#linearize(this.#inverseDynamics[+hasWrench] ??= stepper.kernels.inverseDynamics(stepper.wrenchLink).run);
   }
 
   /**
-   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + friction = τ + d` for the next velocity `v`. A joint that sticks or rests
-   * on a stop is taken as free: its true derivative is zero, which would leave the filter deaf once it moves.
+   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + friction = τ + d` for the next velocity `v`. A joint that sticks or
+   * rests on a stop is taken as free: its true derivative is zero, which would make the filter ignore readings once it
+   * moves.
    */
   #linearize(inverseDynamics: Compiled): void {
     const { mass, timeStep, accelerations, gravity, wrench } = this.#stepper, n = accelerations.length, h = timeStep[0];
-    const before = this.#before, base = this.#base, push = this.#push, admittance = this.#admittance;
+    const before = this.#before, base = this.#base, torqueChange = this.#torqueChange, admittance = this.#admittance;
     this.#invert(mass, timeStep, this.impedance, admittance);
     inverseDynamics(this.#q, this.#qd, accelerations, gravity, wrench, base);
     for (let column = 0; column < 3 * n; column++) {
       if (column < 2 * n) {
         const value = before[column];
-        before[column] += NUDGE;
-        inverseDynamics(this.#q, this.#qd, accelerations, gravity, wrench, push);
+        before[column] += DIFFERENCE_STEP;
+        inverseDynamics(this.#q, this.#qd, accelerations, gravity, wrench, torqueChange);
         before[column] = value;
         for (let k = 0; k < n; k++) {
-          push[k] = (base[k] - push[k]) / NUDGE + (column < n ? 0 : mass[k * n + column - n] / h);
+          torqueChange[k] = (base[k] - torqueChange[k]) / DIFFERENCE_STEP +
+            (column < n ? 0 : mass[k * n + column - n] / h);
         }
-      } else push.fill(0)[column - 2 * n] = 1;
+      } else torqueChange.fill(0)[column - 2 * n] = 1;
       for (let i = 0; i < n; i++) {
         let change = 0;
-        for (let k = 0; k < n; k++) change += admittance[i * n + k] * push[k];
+        for (let k = 0; k < n; k++) change += admittance[i * n + k] * torqueChange[k];
         this.jacobian[(n + i) * 3 * n + column] = change;
         this.jacobian[i * 3 * n + column] = h * change + (i === column ? 1 : 0);
       }

@@ -20,7 +20,15 @@ import type { Robot } from "../../robot/robot.ts";
 import { accelerationGains } from "./computed_torque.ts";
 import type { LawController } from "../controller.ts";
 import { type Law, lawController, type LawInput, makeLaw } from "../law.ts";
-import { bandwidth, CREEP_SPEED, feedback, jointLosses, limited, linearizingTorques, reachable } from "./terms.ts";
+import {
+  bandwidth,
+  clampAccelerations,
+  clampTorques,
+  CREEP_SPEED,
+  feedback,
+  jointLosses,
+  linearizingTorques,
+} from "./terms.ts";
 
 /** Gains of {@link adaptive}. */
 export interface AdaptiveGains {
@@ -50,30 +58,30 @@ export interface AdaptiveController extends LawController<AdaptiveGains> {
 
 /** The unknowns are the mass and its first moment about the tool's origin. */
 const UNKNOWNS = 4;
-/** Added to the information on each unknown, so that one which the motion hides stays as it is. */
+/** Added to the information on each unknown, so that one which the motion does not excite stays unchanged. */
 const PRIOR = [1e-3, 3, 3, 3];
 /** A payload much lighter than this, in kg, is taken to sit at the tool's origin. */
-const LIGHT = 0.02;
+const MASS_REGULARIZER = 0.02;
 /** The time constant that smooths differenced velocities, in seconds. */
-const SMOOTHING = 0.05;
+const FILTER_TIME_CONSTANT = 0.05;
 /** The part of a smoothed equation that may come from steps whose friction is unknown. */
-const DOUBT = 0.01;
-/** The inertia that a unit of friction counts as when joints are weighed, in s². */
-const RUBBING = 0.1;
+const MAX_UNCERTAIN_FRACTION = 0.01;
+/** Converts friction to an equivalent inertia in the joints' weights, in s². */
+const FRICTION_WEIGHT = 0.1;
 /**
- * Each joint is weighed as if it had this much more of the arm's inertia, so that noise on the lightest never rules.
+ * Added to each joint's share of the arm's inertia in its weight, so that noise on the lightest joint cannot dominate.
  */
-const LIGHTEST = 0.02;
+const MIN_INERTIA_FRACTION = 0.02;
 
 /** The lengths of the memory's parts, in order. A joint's equation is its row of the regressor, then its torque. */
 function memoryParts(dof: number): number[] {
   const [estimate, started, information, equations] = [UNKNOWNS, 1, UNKNOWNS ** 2, (UNKNOWNS + 1) * dof];
-  return [estimate, started, information, equations, dof, dof, dof]; // then doubts, last velocities, last torques
+  return [estimate, started, information, equations, dof, dof, dof]; // then uncertainty, last velocities, last torques
 }
 
 function centerOf(estimate: Vec): Vec3 {
   const mass = max(estimate[0], 0);
-  return times(vec3(estimate, 1), div(mass, add(mul(mass, mass), LIGHT ** 2)));
+  return times(vec3(estimate, 1), div(mass, add(mul(mass, mass), MASS_REGULARIZER ** 2)));
 }
 
 function pointMass(estimate: Vec): Inertia {
@@ -81,7 +89,7 @@ function pointMass(estimate: Vec): Inertia {
 }
 
 /** How the inertia of a point mass at `center` changes with each unknown. It is their sum, weighted by the unknowns. */
-function inertiaSlopes(center: Vec3): Inertia[] {
+function inertiaDerivatives(center: Vec3): Inertia[] {
   const { tensor } = shiftInertia({ ...NO_INERTIA, mass: -1 }, center);
   const byMoment = IDENTITY.rotation.map((axis, k) => ({
     mass: 0,
@@ -93,20 +101,20 @@ function inertiaSlopes(center: Vec3): Inertia[] {
   return [{ ...NO_INERTIA, mass: 1, tensor }, ...byMoment];
 }
 
-/** Each joint's equation `regressor · unknowns = torque` for the step just taken, or zeros where it tells nothing. */
-function lastStep(input: LawInput<never>, estimate: Vec, qdBefore: Vec, applied: Vec): Vec[] {
+/** Each joint's equation `regressor · unknowns = torque` for the step just taken, or zeros for a joint at a limit. */
+function regressorRows(input: LawInput<never>, estimate: Vec, qdBefore: Vec, applied: Vec): Vec[] {
   const { tree, tool, limits, load, timeStep, q, qd } = input;
   const qBefore = q.map((position, i) => sub(position, mul(timeStep, qd[i])));
   const qdd = qd.map((velocity, i) => div(sub(velocity, qdBefore[i]), timeStep));
 
   // Torques are linear in inertia, so each column is the dynamics of one unknown's share, on a massless arm.
   const massless = { ...tree, rotor: q.map(() => 0), bodies: tree.bodies.map((b) => ({ ...b, inertia: NO_INERTIA })) };
-  const columns = inertiaSlopes(centerOf(estimate)).map((share) =>
+  const columns = inertiaDerivatives(centerOf(estimate)).map((share) =>
     inverseDynamics(carrying(massless, tool, share), qBefore, qdBefore, qdd, { gravity: load.gravity })
   );
   const explained = addVectors(inverseDynamics(tree, qBefore, qdBefore, qdd, load), jointLosses(input, qd));
 
-  // A joint on a stop bears a torque that nobody knows.
+  // A joint at a position limit has an unknown constraint torque.
   return q.map((position, i) => {
     const free = ifLess(limits.lower[i], position, ifLess(position, limits.upper[i], 1, 0), 0);
     return [...columns.map((column) => column[i]), sub(applied[i], explained[i])].map((entry) => mul(free, entry));
@@ -114,24 +122,29 @@ function lastStep(input: LawInput<never>, estimate: Vec, qdBefore: Vec, applied:
 }
 
 /**
- * How much each joint's equation counts: more on a light joint, which a wrong torque throws further, unless it rubs.
+ * The weight of each joint's equation. It is larger for low inertia and friction, where a torque error matters more.
  */
 function jointWeights({ tree, q }: LawInput<never>): Scalar[] {
-  const inertias = massMatrix(tree, q).map((row, i) => add(row[i], RUBBING * tree.friction[i]));
-  return inertias.map((inertia) => div(1, sqrt(add(div(inertia, sum(inertias)), LIGHTEST))));
+  const inertias = massMatrix(tree, q).map((row, i) => add(row[i], FRICTION_WEIGHT * tree.friction[i]));
+  return inertias.map((inertia) => div(1, sqrt(add(div(inertia, sum(inertias)), MIN_INERTIA_FRACTION))));
 }
 
 /** One step of recursive least squares, in which the new equations have the weight `weight` and the old the rest. */
-function refine(estimate: Vec, information: Vec, equations: Vec[], weight: Scalar): [estimate: Vec, information: Vec] {
+function updateEstimate(
+  estimate: Vec,
+  information: Vec,
+  equations: Vec[],
+  weight: Scalar,
+): [estimate: Vec, information: Vec] {
   const columns = PRIOR.map((_, k) => equations.map((row) => row[k]));
-  const misfit = equations.map((row) => sub(row[UNKNOWNS], dot(estimate, row)));
-  const grown = rowsOf(information, UNKNOWNS).map((row, i) =>
+  const residuals = equations.map((row) => sub(row[UNKNOWNS], dot(estimate, row)));
+  const nextInformation = rowsOf(information, UNKNOWNS).map((row, i) =>
     row.map((old, j) => j > i ? 0 : add(old, mul(weight, sub(dot(columns[i], columns[j]), old))))
   );
-  const factors = factorize(grown.map((row, i) => row.with(i, sum([row[i], mul(1e-5, row[i]), PRIOR[i]]))));
+  const factors = factorize(nextInformation.map((row, i) => row.with(i, sum([row[i], mul(1e-5, row[i]), PRIOR[i]]))));
   return [
-    addVectors(estimate, solve(factors, columns.map((column) => mul(weight, dot(column, misfit))))),
-    grown.flat(),
+    addVectors(estimate, solve(factors, columns.map((column) => mul(weight, dot(column, residuals))))),
+    nextInformation.flat(),
   ];
 }
 
@@ -148,30 +161,42 @@ export const ADAPTIVE: Law<keyof AdaptiveGains> = makeLaw<keyof AdaptiveGains>({
   compute(input) {
     const { tree, tool, timeStep, qd, gains: { kp, kd, rate: [rate], initialMass: [initialMass] } } = input;
     const unread = [...input.memory];
-    const [saved, [started], information, smoothed, doubted, qdBefore, applied] = memoryParts(tree.dof)
+    const [saved, [started], information, smoothed, lastUncertainty, qdBefore, applied] = memoryParts(tree.dof)
       .map((size) => unread.splice(0, size));
     const before = saved.with(0, ifLess(0, started, saved[0], initialMass));
 
     // Both sides of each equation pass through one filter, so it still holds. The first step has none to add.
-    const blend = mul(started, div(timeStep, add(timeStep, SMOOTHING)));
+    const blend = mul(started, div(timeStep, add(timeStep, FILTER_TIME_CONSTANT)));
     const smooth = (old: Vec, now: Vec): Vec => now.map((entry, k) => add(old[k], mul(blend, sub(entry, old[k]))));
-    const equations = smooth(smoothed, lastStep(input, before, qdBefore, applied).flat());
+    const equations = smooth(smoothed, regressorRows(input, before, qdBefore, applied).flat());
 
-    // Friction is known only while a joint slides one way, so its equation is left out until other steps have faded.
-    const doubts = smooth(
-      doubted,
+    // Friction is known only while a joint slides one way, so its equation is dropped until other steps have left the
+    // filter.
+    const uncertainty = smooth(
+      lastUncertainty,
       qd.map((velocity, i) => {
         const steady = ifLess(mul(velocity, qdBefore[i]), 0, 0, abs(velocity));
         return tree.friction[i] > 0 ? ifLess(CREEP_SPEED, steady, 0, 1) : 0;
       }),
     );
-    const weights = jointWeights(input).map((weight, i) => ifLess(doubts[i], DOUBT, weight, 0));
-    const trusted = rowsOf(equations, UNKNOWNS + 1).map((row, i) => row.map((entry) => mul(weights[i], entry)));
-    const [estimate, grown] = refine(before, information, trusted, min(mul(rate, timeStep), 1));
+    const weights = jointWeights(input).map((weight, i) => ifLess(uncertainty[i], MAX_UNCERTAIN_FRACTION, weight, 0));
+    const weighted = rowsOf(equations, UNKNOWNS + 1).map((row, i) => row.map((entry) => mul(weights[i], entry)));
+    const [estimate, nextInformation] = updateEstimate(before, information, weighted, min(mul(rate, timeStep), 1));
 
-    const laden = { ...input, tree: carrying(tree, tool, pointMass(estimate)) };
-    const torques = linearizingTorques(laden, kp, kd, reachable(laden, feedback(input, kp, kd)));
-    return { torques, memory: [...estimate, 1, ...grown, ...equations, ...doubts, ...qd, ...limited(input, torques)] };
+    const withPayload = { ...input, tree: carrying(tree, tool, pointMass(estimate)) };
+    const torques = linearizingTorques(withPayload, kp, kd, clampAccelerations(withPayload, feedback(input, kp, kd)));
+    return {
+      torques,
+      memory: [
+        ...estimate,
+        1,
+        ...nextInformation,
+        ...equations,
+        ...uncertainty,
+        ...qd,
+        ...clampTorques(input, torques),
+      ],
+    };
   },
 });
 

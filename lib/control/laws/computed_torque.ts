@@ -31,8 +31,8 @@ export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = makeLaw<keyof Com
   memorySize: (dof) => dof,
   compute(input) {
     const { gains: { kp, ki, kd }, memory: integrals } = input;
-    const pull = feedback(input, kp, kd).map((term, i) => add(term, mul(ki[i], integrals[i])));
-    const torques = linearizingTorques(input, kp, kd, pull);
+    const correction = feedback(input, kp, kd).map((term, i) => add(term, mul(ki[i], integrals[i])));
+    const torques = linearizingTorques(input, kp, kd, correction);
     return { torques, memory: integrateErrors(input, integrals, torques) };
   },
 });

@@ -19,15 +19,15 @@ import { jointLosses } from "./terms.ts";
 export interface LawModel {
   /** The number of joints. */
   readonly dof: number;
-  /** The least torque of each motor. */
+  /** The lower torque limit of each motor. */
   readonly leastTorques: Expression[];
-  /** The greatest torque of each motor. */
+  /** The upper torque limit of each motor. */
   readonly mostTorques: Expression[];
   /** The torques that hold the arm still at `q`, under the run's gravity. */
   gravityTorques(q: Terms): Expression[];
   /** The torques that produce `qdd` under the run's gravity and tool wrench, without damping and friction. */
   inverseDynamics(q: Terms, qd: Terms, qdd: Terms): Expression[];
-  /** The torques that damping and friction take at `qd`. Give it desired velocities: a stuck joint's own is zero. */
+  /** The torques that damping and friction take at `qd`. Give it desired velocities: a stuck joint measures zero. */
   frictionTorques(qd: Terms): Expression[];
   /** The mass matrix, as rows. */
   massMatrix(q: Terms): Expression[][];
@@ -57,7 +57,7 @@ export interface CustomLawInput<GainName extends string> {
   readonly gravity: Expression[];
   /** What the surroundings apply to the tool, in world axes, in N and N·m. */
   readonly toolWrench: Expression[];
-  /** Each gain as a list: one entry a joint, three for the kind `"axes"`, and one for `"number"`. */
+  /** Each gain as a list: one entry per joint, three for the kind `"axes"`, and one for `"number"`. */
   readonly gains: Readonly<Record<GainName, Expression[]>>;
   /** What the previous step returned; zeros at first. */
   readonly memory: Expression[];
@@ -65,7 +65,7 @@ export interface CustomLawInput<GainName extends string> {
   readonly model: LawModel;
 }
 
-/** A gain's default, if the gain has one entry a joint; otherwise its kind too. No gain is negative. */
+/** A gain's default, if the gain has one entry per joint; otherwise its kind too. No gain is negative. */
 export type GainDefinition = Gain | { kind: "joints" | "axes" | "number"; default: Gain };
 
 /** The argument of {@link defineLaw}. */
@@ -86,7 +86,7 @@ export type CustomLaw<GainName extends string = string> = (
   gains?: Partial<Record<GainName, Gain>>,
 ) => LawController<Partial<Record<GainName, Gain>>>;
 
-const MOST_MEMORY = 10_000;
+const MAX_MEMORY = 10_000;
 const traced = new WeakMap<object, Law>();
 
 const wrapAll = (values: Vec): Expression[] => values.map(wrap);
@@ -115,7 +115,7 @@ function modelOf(input: LawInput<string>): LawModel {
   };
 }
 
-/** Calls a user's `compute`. The first entry of the memory is not theirs: it counts the steps. */
+/** Calls a user's `compute`. The memory's first entry is a step counter, which is hidden from the user. */
 function computeCustom(
   name: string,
   compute: CustomLawDefinition<string>["compute"],
@@ -204,7 +204,7 @@ export function defineLaw<GainName extends string = never>(
   const { name, memory = 0, compute } = definition as CustomLawDefinition<string>;
   if (typeof name !== "string" || name === "") throw invalidArgument("name", name, "a name for the law");
   if (typeof compute !== "function") throw invalidArgument("compute", compute, "a function that returns the torques");
-  if (typeof memory !== "function") integer("memory", memory, 0, MOST_MEMORY);
+  if (typeof memory !== "function") integer("memory", memory, 0, MAX_MEMORY);
   const [kinds, defaults] = readGainDefinitions(definition.gains ?? {});
   const law = makeLaw<string>({
     name,
@@ -213,7 +213,7 @@ export function defineLaw<GainName extends string = never>(
       const missing = Object.entries(defaults).filter(([gain]) => !Object.hasOwn(given, gain));
       return { ...readGains(name, kinds, Object.fromEntries(missing), dof), ...given } as Gains<string>;
     },
-    memorySize: (dof) => 1 + integer("memory", typeof memory === "function" ? memory(dof) : memory, 0, MOST_MEMORY),
+    memorySize: (dof) => 1 + integer("memory", typeof memory === "function" ? memory(dof) : memory, 0, MAX_MEMORY),
     compute: (input) => tracing(input.timeStep, () => computeCustom(name, compute, input)),
   });
   const factory: CustomLaw<GainName> = (robot, gains = {}) => {

@@ -1,4 +1,4 @@
-/** The public face of the expression graph: values that refuse JavaScript's operators, and functions on them. @module */
+/** The public API of the expression graph: symbolic values, and the functions that combine them. @module */
 
 import * as graph from "../../codegen/graph.ts";
 import { invalidArgument, isList } from "../../core/checks.ts";
@@ -15,7 +15,7 @@ export class Expression {
   /** Keeps other objects from passing as expressions. */
   declare private readonly opaque: never;
 
-  /** Throws: `+`, `*`, `<` and `Math` would otherwise give a text, a NaN or `false` without a word. */
+  /** Throws: `+`, `*`, `<` and `Math` would otherwise silently give a string, a NaN or `false`. */
   [Symbol.toPrimitive](): never {
     throw new ElbowError(
       "invalid-argument",
@@ -105,7 +105,7 @@ function matrixOf(name: string, rows: unknown): graph.Scalar[][] {
   return Array.from(rows, (row, i) => unwrapAll(`${label}[${i}]`, row, width));
 }
 
-/** The functions of {@link expr}. Those that give an {@link Entrywise} take lists too, and spread a lone term over them. */
+/** The functions of {@link expr}. Those that give an {@link Entrywise} take lists too, and broadcast a single term. */
 export interface ExpressionBuilder {
   /** The sum of two or more terms. */
   add<A extends (Term | Terms)[]>(...terms: A): Entrywise<A>;

@@ -16,8 +16,8 @@ export interface FeedForwardGains {
   kd?: Gain;
 }
 
-/** The natural frequency at which the ideal arm follows the trajectory, in radians a step. */
-const FOLLOWING = 0.05;
+/** The natural frequency at which the reference model follows the trajectory, in radians per step. */
+const REFERENCE_MODEL_FREQUENCY = 0.05;
 
 export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwardGains>({
   name: "feedForward",
@@ -25,19 +25,20 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwa
   complete: ({ kp, kd }, { dof }) => ({ kp: kp ?? filled(dof, 0), kd: kd ?? filled(dof, 0) }),
   memorySize: (dof) => 2 * dof + 1,
   compute(input) {
-    // The trajectory's own torques, held for a step, would be slightly wrong, and in open loop that grows. So an ideal
-    // arm in memory follows the trajectory in the simulation's steps, and the torques are those that move it.
+    // The trajectory's own torques, held for a step, would be slightly wrong, and in open loop that grows. So a
+    // reference model in memory follows the trajectory in discrete steps, and the torques are those that move the
+    // model.
     const { tree, load, timeStep, desired, gains: { kp, kd }, memory } = input, started = memory[2 * tree.dof];
     const q = desired.q.map((first, i) => ifLess(0, started, memory[i], first));
     const qd = desired.qd.map((first, i) => ifLess(0, started, memory[tree.dof + i], first));
-    const rate = mul(started, div(FOLLOWING, timeStep));
+    const rate = mul(started, div(REFERENCE_MODEL_FREQUENCY, timeStep));
     const qdd = desiredVelocities(input, -0.5).map((velocity, i) =>
       add(desired.qdd[i], mul(rate, add(mul(rate, sub(desired.q[i], q[i])), mul(2, sub(velocity, qd[i])))))
     );
     const nextQd = qd.map((velocity, i) => add(velocity, mul(timeStep, qdd[i])));
     const nextQ = q.map((position, i) => add(position, mul(timeStep, nextQd[i])));
-    const heading = nextQd.map((velocity) => mul(velocity, 1e5)); // all of the friction, however slow the motion
-    const needed = addVectors(inverseDynamics(tree, q, qd, qdd, load), jointLosses(input, nextQd, heading));
+    const slipVelocity = nextQd.map((velocity) => mul(velocity, 1e5)); // all of the friction, however slow the motion
+    const needed = addVectors(inverseDynamics(tree, q, qd, qdd, load), jointLosses(input, nextQd, slipVelocity));
     return { torques: addVectors(needed, feedback(input, kp, kd)), memory: [...nextQ, ...nextQd, 1] };
   },
 });
@@ -46,8 +47,8 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwa
  * Feed-forward control, by the trajectory's own torques: `τ = M(qd) q̈d + bias(qd, q̇d) + friction + kp e + kd ė`.
  *
  * Without gains it is open loop. It then tracks only on an exact model, from the trajectory's own start, and not for
- * long where the arm is balanced against gravity: nothing corrects an error, and there the least one grows. The gains
- * are stable as far as those of `pd` are without `stabilize`.
+ * long where the arm is balanced against gravity: nothing corrects an error, and there even the smallest one grows. The
+ * gains are stable as far as those of `pd` are without `stabilize`.
  */
 export function feedForward(robot: Robot, gains: FeedForwardGains = {}): LawController<FeedForwardGains> {
   return lawController(robot, FEED_FORWARD, gains);

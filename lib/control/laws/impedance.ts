@@ -24,7 +24,15 @@ import type { LawController } from "../controller.ts";
 import { filled } from "../gains.ts";
 import { type Law, lawController, makeLaw } from "../law.ts";
 import { scalesOf } from "./scales.ts";
-import { bandwidth, catchUp, desiredVelocities, feedback, jointLosses, limited, stabilize } from "./terms.ts";
+import {
+  bandwidth,
+  clampTorques,
+  desiredVelocities,
+  feedback,
+  jointLosses,
+  stabilize,
+  updateBaseline,
+} from "./terms.ts";
 
 /** Gains of {@link impedance}. Each of the first four is one number, or three for the world's x, y and z. */
 export interface ImpedanceGains {
@@ -47,14 +55,17 @@ export interface ImpedanceGains {
 }
 
 /**
- * How many times heavier than the arm the tool is made, along and about its axes, to keep the posture from moving it.
+ * The tool's virtual mass and inertia in the null-space projection, as multiples of the arm's.
  */
-const ANCHOR = [2000, 200];
+const TASK_WEIGHTS = [2000, 200];
 
-/** The move and the turn from one frame to another, in world axes. The turn is its axis times `2 sin(angle / 2)`. */
-function displacement(from: Frame, to: Frame): Scalar[] {
-  const turn = quaternionOf(product(to.rotation, transpose(from.rotation)));
-  return [...minus(to.translation, from.translation), ...times(vec3(turn), 2)];
+/**
+ * The translation and rotation from one frame to another, in world axes. The rotation is its axis times
+ * `2 sin(angle / 2)`.
+ */
+function poseError(from: Frame, to: Frame): Scalar[] {
+  const rotation = quaternionOf(product(to.rotation, transpose(from.rotation)));
+  return [...minus(to.translation, from.translation), ...times(vec3(rotation), 2)];
 }
 
 /** `Jᵀ diag(weights) J`. */
@@ -70,12 +81,12 @@ function inJointSpace(rows: Mat, weights: Vec): Mat {
  */
 function postureTorques(mass: Mat, rows: Mat, qdd: Vec): Scalar[] {
   const total = sum(mass.map((row, i) => row[i]));
-  const weights = ANCHOR.flatMap((factor, block) => {
+  const weights = TASK_WEIGHTS.flatMap((factor, block) => {
     const entries = rows.slice(3 * block, 3 * block + 3).flat();
     return Array<Scalar>(3).fill(div(mul(factor, total), add(dot(entries, entries), 1e-3)));
   });
-  const anchored = inJointSpace(rows, weights).map((row, i) => addVectors(row, mass[i]));
-  return multiply(mass, solve(factorize(anchored), multiply(mass, qdd)));
+  const augmented = inJointSpace(rows, weights).map((row, i) => addVectors(row, mass[i]));
+  return multiply(mass, solve(factorize(augmented), multiply(mass, qdd)));
 }
 
 export const IMPEDANCE: Law<keyof ImpedanceGains> = makeLaw<keyof ImpedanceGains>({
@@ -101,35 +112,42 @@ export const IMPEDANCE: Law<keyof ImpedanceGains> = makeLaw<keyof ImpedanceGains
   },
   memorySize: (dof) => dof,
   compute(input) {
-    const { tree, tool, load, timeStep, q, qd, desired, gains, memory: held } = input;
+    const { tree, tool, load, timeStep, q, qd, desired, gains, memory: baseline } = input;
     const frames = bodyFrames(tree, q), goal = bodyFrames(tree, desired.q);
     const rows = jacobian(tree, frames, tool), mass = massMatrix(tree, q);
 
-    // A spring and a damper join the tool to where the trajectory has it. The spring is taken a step from now.
+    // A spring and a damper join the tool to where the trajectory has it. The spring is implicit: taken at the step's
+    // end.
     const stiffness = [...gains.stiffness, ...gains.rotationalStiffness];
-    const slope = [...gains.damping, ...gains.rotationalDamping].map((c, k) => add(c, mul(timeStep, stiffness[k])));
-    const error = displacement(linkFrame(tree, frames, tool), linkFrame(tree, goal, tool));
+    const effectiveDamping = [...gains.damping, ...gains.rotationalDamping].map((c, k) =>
+      add(c, mul(timeStep, stiffness[k]))
+    );
+    const error = poseError(linkFrame(tree, frames, tool), linkFrame(tree, goal, tool));
     const rate = subtractVectors(multiply(jacobian(tree, goal, tool), desired.qd), multiply(rows, qd));
     const spring = error.map((entry, k) => mul(stiffness[k], entry));
-    const wanted = multiplyTransposed(rows, spring.map((force, k) => add(force, mul(slope[k], rate[k]))));
-    const jointSlope = inJointSpace(rows, slope), task = stabilize(input, wanted, jointSlope, held);
+    const requested = multiplyTransposed(rows, spring.map((force, k) => add(force, mul(effectiveDamping[k], rate[k]))));
+    const jointDamping = inJointSpace(rows, effectiveDamping),
+      task = stabilize(input, requested, jointDamping, baseline);
     const posture = postureTorques(mass, rows, feedback(input, gains.postureKp, gains.postureKd));
 
-    // Friction is cancelled the way that each joint is being pushed, so it neither stops the tool short nor stiffens
-    // it.
+    // Friction is compensated in the direction in which each joint is pushed, so it causes no steady error and adds no
+    // stiffness.
     const push = addVectors(
       multiplyTransposed(rows, addVectors(spring, load.wrench?.value ?? spring.map(() => 0))),
       posture,
     );
     const velocities = desiredVelocities(input, 0.5);
-    const heading = velocities.map((velocity, i) =>
-      add(velocity, div(push[i], sum([jointSlope[i][i], tree.damping[i], div(mass[i][i], timeStep)])))
+    const slipVelocity = velocities.map((velocity, i) =>
+      add(velocity, div(push[i], sum([jointDamping[i][i], tree.damping[i], div(mass[i][i], timeStep)])))
     );
 
     const rigid = inverseDynamics(tree, q, qd, desired.qdd, { gravity: load.gravity });
-    const rest = jointLosses(input, velocities, heading).map((loss, i) => sum([rigid[i], posture[i], loss]));
+    const rest = jointLosses(input, velocities, slipVelocity).map((loss, i) => sum([rigid[i], posture[i], loss]));
     const torques = addVectors(rest, task);
-    return { torques, memory: catchUp(input, held, subtractVectors(limited(input, torques), limited(input, rest))) };
+    return {
+      torques,
+      memory: updateBaseline(input, baseline, subtractVectors(clampTorques(input, torques), clampTorques(input, rest))),
+    };
   },
 });
 

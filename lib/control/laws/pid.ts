@@ -10,7 +10,16 @@ import type { LawController } from "../controller.ts";
 import type { Gains } from "../gains.ts";
 import { type Law, lawController, type LawInput, type LawOutput, makeLaw } from "../law.ts";
 import { scalesOf } from "./scales.ts";
-import { approaching, catchUp, diagonal, efforts, feedback, integrateErrors, limited, stabilize } from "./terms.ts";
+import {
+  clampTorques,
+  compressErrors,
+  diagonal,
+  efforts,
+  feedback,
+  integrateErrors,
+  stabilize,
+  updateBaseline,
+} from "./terms.ts";
 
 /** Gains of {@link pd} and {@link gravityCompensatedPd}. For a sliding joint, read N for N·m and m for rad. */
 export interface PdGains {
@@ -36,16 +45,18 @@ export interface PidGains extends PdGains {
 }
 
 /** The steady error that default gains allow, in rad or m. */
-const SAG = 0.005;
+const MAX_STEADY_ERROR = 0.005;
 /** Default gains allow for a load of at least this part of the torque limit, as on a bare flange. */
-const SPARE = 0.02;
+const MIN_LOAD_FRACTION = 0.02;
 
 const PD_GAINS = { kp: "joints", kd: "joints", stabilize: "flag" } as const;
 
 function completePd(given: Partial<Gains<keyof PdGains>>, robot: Robot, timeStep: number): Gains<keyof PdGains> {
   const { inertia, load, effort } = scalesOf(robot), omega = Math.min(0.5 / timeStep, 100);
   const {
-    kp = inertia.map((mass, j) => Math.max(mass * omega ** 2, Math.max(load[j], SPARE * effort[j]) / SAG)),
+    kp = inertia.map((mass, j) =>
+      Math.max(mass * omega ** 2, Math.max(load[j], MIN_LOAD_FRACTION * effort[j]) / MAX_STEADY_ERROR)
+    ),
     kd = kp.map((k, j) => Math.max(2 * Math.sqrt(k * inertia[j]), 2 * timeStep * k)),
     stabilize = Float64Array.of(given.kp && given.kd ? 0 : 1),
   } = given;
@@ -58,19 +69,25 @@ function linearRange(input: LawInput<keyof PdGains>): Vec {
   return efforts(input).map((effort, i) => ifLess(0, on, div(effort, max(kp[i], 1e-6)), UNBOUNDED));
 }
 
-/** `kp e + kd ė + integral + ahead`, where `ahead` bypasses the stabiliser. The memory is the stabiliser's. */
+/**
+ * `kp e + kd ė + integral + feedForward`, where `feedForward` bypasses the stabiliser. The memory is the stabiliser's.
+ */
 function springAndDamper(
   input: LawInput<keyof PdGains>,
-  held: Vec,
+  baseline: Vec,
   integral: Vec,
-  ahead: Vec,
-): LawOutput & { wanted: Vec } {
+  feedForward: Vec,
+): LawOutput & { requested: Vec } {
   const { gains: { kp, kd, stabilize: [on] }, timeStep } = input;
-  const slope = kd.map((damping, i) => add(damping, mul(on, mul(timeStep, kp[i])))); // the spring, a step from now
-  const wanted = addVectors(feedback(approaching(input, linearRange(input)), kp, slope), integral);
-  const torques = stabilize(input, wanted, diagonal(slope), held)
-    .map((torque, i) => add(ifLess(0, on, torque, wanted[i]), ahead[i]));
-  return { wanted, torques, memory: catchUp(input, held, subtractVectors(limited(input, torques), ahead)) };
+  const effectiveKd = kd.map((damping, i) => add(damping, mul(on, mul(timeStep, kp[i])))); // an implicit spring
+  const requested = addVectors(feedback(compressErrors(input, linearRange(input)), kp, effectiveKd), integral);
+  const torques = stabilize(input, requested, diagonal(effectiveKd), baseline)
+    .map((torque, i) => add(ifLess(0, on, torque, requested[i]), feedForward[i]));
+  return {
+    requested,
+    torques,
+    memory: updateBaseline(input, baseline, subtractVectors(clampTorques(input, torques), feedForward)),
+  };
 }
 
 export const PD: Law<keyof PdGains> = makeLaw<keyof PdGains>({
@@ -104,18 +121,19 @@ export const PID: Law<keyof PidGains> = makeLaw<keyof PidGains>({
   memorySize: (dof) => 2 * dof,
   compute(input) {
     const { q, gains: { ki } } = input,
-      held = input.memory.slice(0, q.length),
+      baseline = input.memory.slice(0, q.length),
       integrals = input.memory.slice(q.length);
-    const pull = integrals.map((integral, i) => mul(ki[i], integral));
-    const { wanted, torques, memory } = springAndDamper(input, held, pull, q.map(() => 0));
+    const integralTorques = integrals.map((integral, i) => mul(ki[i], integral));
+    const { requested, torques, memory } = springAndDamper(input, baseline, integralTorques, q.map(() => 0));
 
-    // The integral gives up what the stabiliser holds back, or the two would lag in turn and hunt against friction.
+    // Back-calculation: the integral unwinds by what the stabiliser withholds. Otherwise the loop hunts against
+    // friction.
     const range = linearRange(input);
-    const grown = integrateErrors(input, integrals, torques).map((next, i) => {
-      const unwound = sub(next, div(mul(input.timeStep, sub(wanted[i], torques[i])), max(input.gains.kp[i], 1e-6)));
+    const nextIntegrals = integrateErrors(input, integrals, torques).map((next, i) => {
+      const unwound = sub(next, div(mul(input.timeStep, sub(requested[i], torques[i])), max(input.gains.kp[i], 1e-6)));
       return ifLess(range[i], abs(sub(input.desired.q[i], q[i])), integrals[i], unwound);
     });
-    return { torques, memory: [...memory, ...grown] };
+    return { torques, memory: [...memory, ...nextIntegrals] };
   },
 });
 

@@ -1,10 +1,10 @@
-/** How heavy a robot is, as its joints and its tool feel it. Default gains are derived from this. @module */
+/** A robot's effective inertias and loads, at its joints and its tool. Default gains are derived from them. @module */
 
 import { Random } from "../../core/random.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import type { Robot } from "../../robot/robot.ts";
 
-/** What a survey of a robot's poses finds. */
+/** Statistics over random poses of a robot. */
 export interface Scales {
   /** The greatest inertia that each joint moves, in kg·m² or kg. */
   readonly inertia: Float64Array;
@@ -12,28 +12,28 @@ export interface Scales {
   readonly load: Float64Array;
   /** Each joint's torque limit, or zero if it has none. */
   readonly effort: readonly number[];
-  /** The mass that a push on the tool typically moves, in kg. */
+  /** The typical effective mass at the tool, in kg. */
   readonly toolMass: number;
-  /** The inertia that a twist of the tool typically moves, in kg·m². */
+  /** The typical effective rotational inertia at the tool, in kg·m². */
   readonly toolInertia: number;
 }
 
-const POSES = 64;
+const SAMPLE_COUNT = 64;
 /** The tool's radius of gyration, as a part of the joints' longest lever on it. */
 const GYRATION = 0.3;
 
-const known = new WeakMap<Robot, Scales>();
+const cache = new WeakMap<Robot, Scales>();
 
-function survey(robot: Robot): Scales {
-  const random = new Random(1), still = new Float64Array(robot.dof), { friction } = kernelsOf(robot.model).tree;
-  const inertia = still.slice(), load = still.slice();
-  const effort = robot.torqueLimits.map(([, most]) => most < Infinity ? most : 0);
+function sampleScales(robot: Robot): Scales {
+  const random = new Random(1), zeros = new Float64Array(robot.dof), { friction } = kernelsOf(robot.model).tree;
+  const inertia = zeros.slice(), load = zeros.slice();
+  const effort = robot.torqueLimits.map(([, limit]) => limit < Infinity ? limit : 0);
   let moved = 0, levers = 0, axes = 0, longest = 0;
-  for (let pose = 0; pose < POSES; pose++) {
+  for (let pose = 0; pose < SAMPLE_COUNT; pose++) {
     const q = robot.jointLimits.map(([lower, upper], j) =>
       random.uniform(Math.max(lower, robot.home[j] - Math.PI), Math.min(upper, robot.home[j] + Math.PI))
     );
-    const mass = robot.massMatrix(q), weight = robot.inverseDynamics(q, still, still), rows = robot.jacobian(q);
+    const mass = robot.massMatrix(q), weight = robot.inverseDynamics(q, zeros, zeros), rows = robot.jacobian(q);
     const squared = (j: number, from: number): number => rows.slice(from, from + 3).reduce((s, r) => s + r[j] ** 2, 0);
     q.forEach((_, j) => {
       inertia[j] = Math.max(inertia[j], mass[j][j]);
@@ -42,7 +42,7 @@ function survey(robot: Robot): Scales {
       levers += squared(j, 0);
       axes += squared(j, 3);
     });
-    longest += Math.max(...q.map((_, j) => squared(j, 0))) / POSES;
+    longest += Math.max(...q.map((_, j) => squared(j, 0))) / SAMPLE_COUNT;
   }
 
   // A tool that only turns has no mass to speak of, and one that never moves has no inertia either.
@@ -52,6 +52,6 @@ function survey(robot: Robot): Scales {
 
 /** A robot's scales, found once from seeded poses within its limits. */
 export function scalesOf(robot: Robot): Scales {
-  if (!known.has(robot)) known.set(robot, survey(robot));
-  return known.get(robot)!;
+  if (!cache.has(robot)) cache.set(robot, sampleScales(robot));
+  return cache.get(robot)!;
 }

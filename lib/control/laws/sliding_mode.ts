@@ -7,16 +7,16 @@ import { filled } from "../gains.ts";
 import { type Law, lawController, makeLaw } from "../law.ts";
 import { scalesOf } from "./scales.ts";
 import {
-  approaching,
   bandwidth,
-  catchUp,
+  clampAccelerations,
+  clampTorques,
+  compressErrors,
   diagonal,
   feedback,
-  limited,
   linearizingTorques,
-  mostAccelerations,
-  reachable,
+  maxAccelerations,
   stabilize,
+  updateBaseline,
 } from "./terms.ts";
 
 /** Gains of {@link slidingMode}. For a sliding joint, read N for N·m and m for rad. */
@@ -32,8 +32,8 @@ export interface SlidingModeGains {
   boundary?: Gain;
 }
 
-/** A large error is closed at a speed that half this part of the motor's acceleration can brake from. */
-const BRAKING = 0.1;
+/** A large error is closed slowly enough to stop with half this fraction of the motor's maximum acceleration. */
+const BRAKING_FRACTION = 0.1;
 
 export const SLIDING_MODE: Law<keyof SlidingModeGains> = makeLaw<keyof SlidingModeGains>({
   name: "slidingMode",
@@ -50,22 +50,22 @@ export const SLIDING_MODE: Law<keyof SlidingModeGains> = makeLaw<keyof SlidingMo
   },
   memorySize: (dof) => dof,
   compute(input) {
-    const { gains: { lambda, bound, boundary }, memory: held } = input;
+    const { gains: { lambda, bound, boundary }, memory: baseline } = input;
     const kp = lambda.map((rate) => mul(rate, rate)), kd = lambda.map((rate) => mul(2, rate));
-    const range = mostAccelerations(input).map((most, i) =>
-      div(max(mul(BRAKING, most), mul(lambda[i], boundary[i])), max(kp[i], 1e-6))
+    const range = maxAccelerations(input).map((limit, i) =>
+      div(max(mul(BRAKING_FRACTION, limit), mul(lambda[i], boundary[i])), max(kp[i], 1e-6))
     );
-    const near = approaching(input, range);
-    const nominal = linearizingTorques(near, kp, kd, reachable(input, feedback(near, kp, kd)));
+    const compressed = compressErrors(input, range);
+    const nominal = linearizingTorques(compressed, kp, kd, clampAccelerations(input, feedback(compressed, kp, kd)));
 
     // The switching term aims to halve s in a step, as the nominal term takes some of it too.
     const slope = bound.map((torque, i) => div(torque, boundary[i]));
-    const wanted = feedback(near, slope.map((k, i) => mul(k, lambda[i])), slope);
-    const switching = stabilize(input, wanted, diagonal(slope.map((k) => mul(2, k))), held)
+    const requested = feedback(compressed, slope.map((k, i) => mul(k, lambda[i])), slope);
+    const switching = stabilize(input, requested, diagonal(slope.map((k) => mul(2, k))), baseline)
       .map((torque, i) => clamp(torque, neg(bound[i]), bound[i]));
     const torques = addVectors(nominal, switching);
-    const applied = subtractVectors(limited(input, torques), limited(input, nominal));
-    return { torques, memory: catchUp(input, held, applied) };
+    const applied = subtractVectors(clampTorques(input, torques), clampTorques(input, nominal));
+    return { torques, memory: updateBaseline(input, baseline, applied) };
   },
 });
 

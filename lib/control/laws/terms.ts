@@ -22,8 +22,8 @@ import type { LawInput } from "../law.ts";
 
 /** Below this speed, in rad/s, friction compensation fades out instead of flipping sign. */
 export const CREEP_SPEED = 1e-4;
-/** A stabiliser's held torque moves toward the applied one at this rate, in 1/s, and by at most this part in a step. */
-const CATCH_UP_RATE = 5, CATCH_UP_PART = 0.05;
+/** The stabiliser's baseline follows the applied torque at this rate, in 1/s, and by at most this fraction per step. */
+const BASELINE_RATE = 5, MAX_BASELINE_STEP = 0.05;
 
 /** The default natural frequency of a law that acts on acceleration, in rad/s. */
 export function bandwidth(timeStep: number): number {
@@ -35,10 +35,13 @@ export function desiredVelocities({ desired, timeStep }: LawInput<never>, steps:
   return desired.qd.map((velocity, i) => add(velocity, mul(mul(steps, timeStep), desired.qdd[i])));
 }
 
-/** Each joint's damping torque at the velocities `qd`, and its friction when it slides the way of `heading`. */
-export function jointLosses({ tree }: LawInput<never>, qd: Vec, heading: Vec = qd): Scalar[] {
+/**
+ * Each joint's damping torque at the velocities `qd`, and its friction when it slides in the direction of
+ * `slipVelocity`.
+ */
+export function jointLosses({ tree }: LawInput<never>, qd: Vec, slipVelocity: Vec = qd): Scalar[] {
   return qd.map((velocity, i) =>
-    add(mul(tree.damping[i], velocity), mul(tree.friction[i], clamp(div(heading[i], CREEP_SPEED), -1, 1)))
+    add(mul(tree.damping[i], velocity), mul(tree.friction[i], clamp(div(slipVelocity[i], CREEP_SPEED), -1, 1)))
   );
 }
 
@@ -62,28 +65,28 @@ export function feedback({ q, qd, desired }: LawInput<never>, kp: Vec, kd: Vec):
 
 /** The greatest torque of each motor, either way. */
 export function efforts({ limits }: LawInput<never>): Scalar[] {
-  return limits.upperTorque.map((most, i) => max(most, neg(limits.lowerTorque[i])));
+  return limits.upperTorque.map((limit, i) => max(limit, neg(limits.lowerTorque[i])));
 }
 
 /** The acceleration that each motor can give its joint while the others are still. */
-export function mostAccelerations(input: LawInput<never>): Scalar[] {
+export function maxAccelerations(input: LawInput<never>): Scalar[] {
   const mass = massMatrix(input.tree, input.q);
   return efforts(input).map((effort, i) => div(effort, mass[i][i]));
 }
 
 /**
- * Accelerations cut to what each joint's own motor could give it. Otherwise a large error has the other joints brace
- * for an acceleration that never comes, which throws a light wrist about.
+ * Accelerations clamped to what each joint's own motor can produce. Otherwise, at a large error, the other joints
+ * compensate for an acceleration that never happens, which disturbs a light wrist.
  */
-export function reachable(input: LawInput<never>, qdd: Vec): Scalar[] {
-  return mostAccelerations(input).map((most, i) => clamp(qdd[i], neg(most), most));
+export function clampAccelerations(input: LawInput<never>, qdd: Vec): Scalar[] {
+  return maxAccelerations(input).map((limit, i) => clamp(qdd[i], neg(limit), limit));
 }
 
 /**
- * The same input with each error beyond `range` cut to `√(range · error)`. A spring and a damper then close a large
- * error at a speed that falls with its root, as under even braking, and not at one from which no motor could stop.
+ * The same input with each error beyond `range` compressed to `√(range · error)`. A PD law then closes a large error
+ * with a constant-deceleration profile, instead of at a speed from which the motor could not stop.
  */
-export function approaching<G extends string>(input: LawInput<G>, range: Vec): LawInput<G> {
+export function compressErrors<G extends string>(input: LawInput<G>, range: Vec): LawInput<G> {
   const q = input.desired.q.map((target, i) => {
     const error = sub(target, input.q[i]), near = add(input.q[i], withSign(sqrt(mul(range[i], abs(error))), error));
     return ifLess(range[i], abs(error), near, target);
@@ -91,20 +94,21 @@ export function approaching<G extends string>(input: LawInput<G>, range: Vec): L
   return { ...input, desired: { ...input.desired, q } };
 }
 
-/** The torques that give the model the accelerations `q̈d + pull`, through its damping and friction. */
-export function linearizingTorques(input: LawInput<never>, kp: Vec, kd: Vec, pull: Vec): Scalar[] {
-  const { tree, load, q, qd, desired } = input, qdd = addVectors(desired.qdd, pull);
+/** The torques that give the model the accelerations `q̈d + correction`, with damping and friction compensated. */
+export function linearizingTorques(input: LawInput<never>, kp: Vec, kd: Vec, correction: Vec): Scalar[] {
+  const { tree, load, q, qd, desired } = input, qdd = addVectors(desired.qdd, correction);
   return addVectors(inverseDynamics(tree, q, qd, qdd, load), frictionCompensation(input, kp, kd));
 }
 
-/** Torques cut to the model's limits. */
-export function limited({ limits }: LawInput<never>, torques: Vec): Scalar[] {
+/** Torques clamped to the model's limits. */
+export function clampTorques({ limits }: LawInput<never>, torques: Vec): Scalar[] {
   return torques.map((torque, i) => clamp(torque, limits.lowerTorque[i], limits.upperTorque[i]));
 }
 
-/** Each error's integral after this step. It stands still where growing would push a torque further past its limit. */
+/** Each error's integral after this step. For anti-windup, it is frozen where it would deepen saturation. */
 export function integrateErrors(input: LawInput<never>, integrals: Vec, torques: Vec): Scalar[] {
-  const errors = subtractVectors(input.desired.q, input.q), excess = subtractVectors(torques, limited(input, torques));
+  const errors = subtractVectors(input.desired.q, input.q),
+    excess = subtractVectors(torques, clampTorques(input, torques));
   return integrals.map((integral, i) =>
     ifLess(0, mul(excess[i], errors[i]), integral, add(integral, mul(input.timeStep, errors[i])))
   );
@@ -116,20 +120,20 @@ export function diagonal(entries: Vec): Mat {
 }
 
 /**
- * Feedback torques that no gain makes unstable. A torque that is held for a step `h` overshoots wherever the inertia
- * `M` is small beside `h · slope`, with `slope` the fall of `wanted` for each unit of velocity. So only the part
- * `M (M + h · slope)⁻¹` of a change acts at once, which is what an implicit step would apply. The rest follows as
- * `held` catches up (see {@link catchUp}), so that at rest the result is exactly `wanted`.
+ * Feedback torques that are stable at any gain. A torque that is held for a step `h` overshoots wherever the inertia
+ * `M` is small compared with `h · slope`, where `slope` is `-∂requested/∂q̇`. So only the part `M (M + h · slope)⁻¹` of
+ * the difference from `baseline` acts at once, as in an implicit step. The baseline is the low-pass filtered applied
+ * torque (see {@link updateBaseline}), so at rest the result is exactly `requested`.
  */
-export function stabilize({ tree, q, timeStep }: LawInput<never>, wanted: Vec, slope: Mat, held: Vec): Scalar[] {
+export function stabilize({ tree, q, timeStep }: LawInput<never>, requested: Vec, slope: Mat, baseline: Vec): Scalar[] {
   const plusStep = (a: Mat, b: Mat): Mat => a.map((row, i) => row.map((x, j) => add(x, mul(timeStep, b[i][j]))));
   const mass = plusStep(massMatrix(tree, q), diagonal(tree.damping));
-  const qdd = solve(factorize(plusStep(mass, slope)), subtractVectors(wanted, held));
-  return addVectors(held, multiply(mass, qdd));
+  const qdd = solve(factorize(plusStep(mass, slope)), subtractVectors(requested, baseline));
+  return addVectors(baseline, multiply(mass, qdd));
 }
 
-/** The `held` torques of {@link stabilize} for the next step, given those that were applied in this one. */
-export function catchUp({ timeStep }: LawInput<never>, held: Vec, applied: Vec): Scalar[] {
-  const part = min(mul(CATCH_UP_RATE, timeStep), CATCH_UP_PART);
-  return held.map((torque, i) => add(torque, mul(part, sub(applied[i], torque))));
+/** The `baseline` torques of {@link stabilize} for the next step, given those that were applied in this one. */
+export function updateBaseline({ timeStep }: LawInput<never>, baseline: Vec, applied: Vec): Scalar[] {
+  const part = min(mul(BASELINE_RATE, timeStep), MAX_BASELINE_STEP);
+  return baseline.map((torque, i) => add(torque, mul(part, sub(applied[i], torque))));
 }

@@ -1,9 +1,10 @@
 /**
  * Solving a step problem by a primal active-set method (Nocedal and Wright 2006, section 16.5), traced.
  *
- * Each joint is either pinned on a jump of its resisting force, or free on the stretch between two jumps, where that
- * force is constant. An iteration solves for the free joints and moves until one meets the end of its stretch. Every
- * move lowers a convex energy, so the search ends, at the exact answer. It mostly takes one iteration, or none.
+ * A joint's resisting force is a piecewise-constant function of its velocity. Each joint is either constrained to a
+ * breakpoint, where that force jumps, or free in the interval between two breakpoints. An iteration solves for the free
+ * joints, and steps until one reaches the end of its interval. Every step lowers a convex energy, so the search ends at
+ * the exact solution. It usually takes one iteration, or none.
  *
  * @module
  */
@@ -13,15 +14,15 @@ import type { Precision } from "../../codegen/kernel.ts";
 import type { Vec } from "../algebra.ts";
 import { type JointProblem, type StepProblem, UNBOUNDED } from "./problem.ts";
 
-/** Where the search has one joint. It is pinned when `from` equals `to`. */
+/** One joint's state in the search. The joint is constrained when `from` equals `to`. */
 export interface JointSearch {
   readonly velocity: Scalar;
   /** The force left for friction, servo and stops to balance. */
   readonly residual: Scalar;
-  /** The stretch of velocities that the joint is free on. */
+  /** The velocity interval in which the joint is free. */
   readonly from: Scalar;
   readonly to: Scalar;
-  /** The resisting force on that stretch. */
+  /** The resisting force in that interval. */
   readonly force: Scalar;
 }
 
@@ -31,15 +32,15 @@ export interface Search {
   readonly unfinished: Scalar;
 }
 
-/** The stretches just below and just above a velocity, which are one stretch unless it is on a jump. */
-interface Surroundings {
+/** The intervals just below and just above a velocity. They are the same unless it is at a breakpoint. */
+interface AdjacentIntervals {
   readonly below: Scalar;
   readonly above: Scalar;
   readonly forceBelow: Scalar;
   readonly forceAbove: Scalar;
 }
 
-/** A pinned joint is let go only when pulled harder than this, so that rounding cannot make the search cycle. */
+/** A constrained joint is released only by a larger force than this, so that rounding cannot make the search cycle. */
 const RELEASE_FORCE: Readonly<Record<Precision, number>> = { f64: 1e-11, f32: 1e-6 };
 
 /** A bound on iterations that only rounding could reach. Every iterate respects the limits. */
@@ -47,14 +48,14 @@ export function iterationLimit(dof: number): number {
   return 20 + 8 * dof;
 }
 
-function surroundings(joint: JointProblem, v: Scalar): Surroundings {
+function adjacentIntervals(joint: JointProblem, v: Scalar): AdjacentIntervals {
   let below = joint.lowerVelocity, above = joint.upperVelocity;
   let forceBelow: Scalar = 0, forceAbove: Scalar = 0;
-  const jumps = [
+  const breakpoints = [
     { at: 0, before: neg(joint.friction), after: joint.friction },
     { at: joint.servoVelocity, before: neg(joint.servoUpper), after: neg(joint.servoLower) },
   ];
-  for (const { at, before, after } of jumps) {
+  for (const { at, before, after } of breakpoints) {
     if (after === 0) continue;
     below = ifLess(at, v, max(below, at), below);
     above = ifLess(v, at, min(above, at), above);
@@ -70,10 +71,10 @@ function surroundings(joint: JointProblem, v: Scalar): Surroundings {
   };
 }
 
-/** Pins a joint that is on a jump, unless the residual pulls it off by more than `slack`. */
-function classify(joint: JointProblem, velocity: Scalar, residual: Scalar, slack: Scalar): JointSearch {
-  const { below, above, forceBelow, forceAbove } = surroundings(joint, velocity);
-  const upward = add(forceAbove, slack), downward = sub(forceBelow, slack);
+/** Constrains a joint that is at a breakpoint, unless the residual exceeds the holding force by `tolerance`. */
+function classify(joint: JointProblem, velocity: Scalar, residual: Scalar, tolerance: Scalar): JointSearch {
+  const { below, above, forceBelow, forceAbove } = adjacentIntervals(joint, velocity);
+  const upward = add(forceAbove, tolerance), downward = sub(forceBelow, tolerance);
   return {
     velocity,
     residual,
@@ -83,7 +84,7 @@ function classify(joint: JointProblem, velocity: Scalar, residual: Scalar, slack
   };
 }
 
-/** 1 for a free joint, 0 for a pinned one. */
+/** 1 for a free joint, 0 for a constrained one. */
 export function isFree({ from, to }: JointSearch): Scalar {
   return ifLess(from, to, 1, 0);
 }
@@ -92,7 +93,7 @@ function residuals(problem: StepProblem, velocities: Vec): Scalar[] {
   return problem.matrix.times(velocities).map((force, i) => sub(problem.joints[i].drive, force));
 }
 
-/** Starts from the velocities that the servos want or, without servos, from the present ones. */
+/** Starts from the servos' target velocities or, without servos, from the current velocities. */
 export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision): Search {
   const velocities = problem.joints.map((joint, i) =>
     joint.servoUpper === 0 ? clamp(qd[i], joint.lowerVelocity, joint.upperVelocity) : joint.servoVelocity
@@ -104,34 +105,34 @@ export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision)
 
 /** One iteration. */
 export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
-  // Head for the velocities at which the free joints balance, as far as every stretch allows.
+  // Step toward the velocities at which the free joints balance, as far as every interval allows.
   const free = joints.map(isFree);
   const direction = problem.matrix.solve(free, joints.map(({ residual, force }) => sub(residual, force)));
   const ends = joints.map(({ from, to }, i) => ifLess(direction[i], 0, from, to));
-  const reach = joints.map(({ velocity }, i) => {
+  const stepLimits = joints.map(({ velocity }, i) => {
     const room = abs(sub(ends[i], velocity)), wanted = abs(direction[i]);
     return ifLess(room, wanted, div(room, max(wanted, 1e-30)), 2);
   });
-  const fraction = reach.reduce(min, 1);
+  const fraction = stepLimits.reduce(min, 1);
   const velocities = joints.map(({ velocity, from, to }, i) =>
-    ifLess(fraction, reach[i], clamp(add(velocity, mul(fraction, direction[i])), from, to), ends[i])
+    ifLess(fraction, stepLimits[i], clamp(add(velocity, mul(fraction, direction[i])), from, to), ends[i])
   );
 
-  // A move cut short pins the joint that cut it. A full move lets go of those that are pulled off their jumps.
+  // A partial step constrains the blocking joint. A full step releases joints that are pulled off their breakpoints.
   const released: Scalar[] = [];
   const next = residuals(problem, velocities).map((residual, i): JointSearch => {
     const velocity = velocities[i], old = joints[i];
     const fresh = classify(problem.joints[i], velocity, residual, RELEASE_FORCE[precision]);
-    const keepsStretch = ifLess(fraction, 1, 1, free[i]);
+    const keepsInterval = ifLess(fraction, 1, 1, free[i]);
     const end = (key: "from" | "to"): Scalar =>
-      ifLess(0, keepsStretch, ifLess(fraction, reach[i], old[key], velocity), fresh[key]);
+      ifLess(0, keepsInterval, ifLess(fraction, stepLimits[i], old[key], velocity), fresh[key]);
     released.push(ifLess(0, free[i], 0, isFree(fresh)));
     return {
       velocity,
       residual,
       from: end("from"),
       to: end("to"),
-      force: ifLess(0, keepsStretch, old.force, fresh.force),
+      force: ifLess(0, keepsInterval, old.force, fresh.force),
     };
   });
   return { joints: next, unfinished: ifLess(fraction, 1, 1, sum(released)) };

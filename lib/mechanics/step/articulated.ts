@@ -1,6 +1,6 @@
 /**
- * A step's matrix without its entries, traced: products and solutions that take time in proportion to the number of
- * joints, by the articulated-body algorithm (Featherstone 2008, chapter 7). The tree must have no mimic joints.
+ * A matrix-free form of a step's matrix, traced. Products and solves take time linear in the number of joints,
+ * by the articulated-body algorithm (Featherstone 2008, chapter 7). The tree must have no mimic joints.
  *
  * Motions and wrenches are six numbers in a body's own frame, linear part first.
  *
@@ -59,33 +59,33 @@ function inertiaInParent(placement: Placement, inertia: Mat): Mat {
 /** The `x` with `(M + diag(extra)) x = right`, where a joint whose `free` is 0 is locked. */
 function solveArticulated(tree: Tree, q: Vec, extra: Vec, free: Vec, right: Vec): Scalar[] {
   const { bodies } = tree, placements = placeBodies(tree, q);
-  const inertias = bodies.map(({ inertia }) => spatialInertia(inertia)), loads = bodies.map(() => NONE);
+  const inertias = bodies.map(({ inertia }) => spatialInertia(inertia)), biasWrenches = bodies.map(() => NONE);
 
-  // From tips to base, each body hands its parent what its joint does not give way to.
-  const gives: Vec[] = [], alone: Scalar[] = [];
+  // From tips to base, each body passes its articulated inertia and bias wrench to its parent.
+  const gains: Vec[] = [], localAccelerations: Scalar[] = [];
   for (let i = bodies.length - 1; i >= 0; i--) {
     const { parent, coordinate: j } = bodies[i], axis = axisOf(bodies[i]), column = inertias[i][axis];
     const compliance = div(free[j], add(column[axis], add(tree.rotor[j], extra[j])));
-    gives[i] = column.map((entry) => mul(entry, compliance));
-    alone[i] = mul(compliance, sub(right[j], loads[i][axis]));
+    gains[i] = column.map((entry) => mul(entry, compliance));
+    localAccelerations[i] = mul(compliance, sub(right[j], biasWrenches[i][axis]));
     if (parent < 0) continue;
-    const handed = inertiaInParent(
+    const transmitted = inertiaInParent(
       placements[i],
-      mirrored((a, b) => sub(inertias[i][a][b], mul(gives[i][a], column[b]))),
+      mirrored((a, b) => sub(inertias[i][a][b], mul(gains[i][a], column[b]))),
     );
-    inertias[parent] = inertias[parent].map((row, k) => addVectors(row, handed[k]));
-    loads[parent] = addVectors(
-      loads[parent],
-      inParent(placements[i], loads[i].map((load, k) => add(load, mul(column[k], alone[i])))),
+    inertias[parent] = inertias[parent].map((row, k) => addVectors(row, transmitted[k]));
+    biasWrenches[parent] = addVectors(
+      biasWrenches[parent],
+      inParent(placements[i], biasWrenches[i].map((bias, k) => add(bias, mul(column[k], localAccelerations[i])))),
     );
   }
 
-  // From base to tips, each joint moves as it would alone, less what its parent's motion takes back.
+  // From base to tips, each joint's acceleration is its value with a fixed parent, corrected for the parent's motion.
   const x = Array<Scalar>(tree.dof), motions: Vec[] = [];
   bodies.forEach((body, i) => {
-    const carried = inChild(placements[i], motions[body.parent] ?? NONE), axis = axisOf(body);
-    x[body.coordinate] = sub(alone[i], dot(gives[i], carried));
-    motions[i] = carried.with(axis, add(carried[axis], x[body.coordinate]));
+    const inherited = inChild(placements[i], motions[body.parent] ?? NONE), axis = axisOf(body);
+    x[body.coordinate] = sub(localAccelerations[i], dot(gains[i], inherited));
+    motions[i] = inherited.with(axis, add(inherited[axis], x[body.coordinate]));
   });
   return x;
 }

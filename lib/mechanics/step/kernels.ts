@@ -58,7 +58,7 @@ function unpack<K extends string>(fields: readonly K[], buffer: Vec, n: number):
   );
 }
 
-/** Reads the lower triangle, and restores the zeros that a buffer cannot mark. */
+/** Reads the lower triangle, and makes the structural zeros constants, so that they fold away. */
 function unpackMatrix(tree: Tree, buffer: Vec): Mat {
   return couplingOf(tree).map((row, i) =>
     row.map((coupled, j) => coupled ? buffer[Math.max(i, j) * tree.dof + Math.min(i, j)] : 0)
@@ -194,7 +194,7 @@ export function traceFinish(tree: Tree, mode: Mode): Kernel {
 
 /**
  * `(problem, search, mass, bias, qd, qd at the step's start, [timeStep]) → (qdd)`: the smooth motion within a solved
- * step. Pinned joints gain their velocity evenly, and free ones move under damping and their constant forces.
+ * step. Constrained joints accelerate uniformly, and free ones move under damping and their constant forces.
  */
 export function traceAcceleration(tree: Tree, mode: Mode): Kernel {
   const n = tree.dof, sizes = stepSizes(n);

@@ -2,9 +2,10 @@
  * One time step of the joints, posed as a problem in the next velocity `v`, traced.
  *
  * Newton's law over a step `h`, with damping `D` taken at its end, is `(M/h + D) v = M qd/h + τ - bias - g(v)`. Here
- * `g` gathers three forces that each jump at one velocity: Coulomb friction at zero, the servo at the velocity that
- * it wants, and the stops at the velocities that would reach them. On a jump the force is whatever holds the joint
- * there. So friction sticks, a servo within its torque limit is exact, and no time step makes any of them unstable.
+ * `g` gathers three forces that each jump at one velocity: Coulomb friction at zero, the servo at its target
+ * velocity, and the stops at the velocities that would reach them. At such a breakpoint the force is whatever holds the
+ * joint there. So friction sticks, a servo within its torque limit is exact, and no time step makes any of them
+ * unstable.
  *
  * @module
  */
@@ -35,9 +36,9 @@ export type Mode = "torque" | "velocity" | "position";
 export const UNBOUNDED = 1e15;
 
 /** Time constant in which the position servo removes a small error, in seconds. */
-const SERVO_LAG = 0.02;
+const SERVO_TIME_CONSTANT = 0.02;
 
-/** An error this small is rounding. Chasing it would only flip the sign of friction. */
+/** An error this small is rounding. Correcting it would only flip the sign of friction. */
 function deadBand(precision: Precision, position: Scalar): Scalar {
   return precision === "f64" ? 1e-11 : mul(2e-6, max(abs(position), 0.01));
 }
@@ -106,13 +107,13 @@ function approachVelocity(input: StepInput, i: number): Scalar {
   // Braking counts on half of the torque that the load leaves spare; the rest covers the other joints' pull.
   const effort = ifLess(error, 0, limits.upperTorque[i], neg(limits.lowerTorque[i]));
   const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.upperTorque[i], limits.lowerTorque[i])));
-  const stoppable = sqrt(mul(div(spare, inertias[i]), distance));
-  const closing = min(mul(distance, div(1, add(timeStep, SERVO_LAG))), stoppable);
+  const brakingSpeed = sqrt(mul(div(spare, inertias[i]), distance));
+  const closing = min(mul(distance, div(1, add(timeStep, SERVO_TIME_CONSTANT))), brakingSpeed);
   const following = mul(sub(within(command[i]), from), div(1, timeStep));
   return add(following, ifLess(distance, deadBand(precision, q[i]), 0, withSign(closing, error)));
 }
 
-/** Poses each joint's part of one step. */
+/** Builds each joint's part of one step. */
 export function jointProblems(tree: Tree, input: StepInput): JointProblem[] {
   const { q, momentumRate, bias, mode, command, limits, timeStep } = input;
   const rate = div(1, timeStep);

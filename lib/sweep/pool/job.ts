@@ -30,19 +30,19 @@ export type JobBody =
   | { shape: "cylinder" | "capsule" } & CylinderOptions
   | { shape: "mesh" } & MeshOptions;
 
-/** How a motion is followed. What a job gives holds for each phase that does not give its own. */
+/** How a motion is followed. A job's values are the defaults for its phases. */
 export interface JobControl {
   /** A built-in control law, by the name of its factory. Default `"servo"`, the position servo. */
   law?: "servo" | LawName;
   /** What the law's factory takes. A phase that names a law does not inherit the job's gains. */
   gains?: object;
-  /** What the surroundings apply to the tool, in world axes, in N and N·m. A law is told of it. */
+  /** What the surroundings apply to the tool, in world axes, in N and N·m. The law gets it as an input. */
   toolWrench?: ArrayLike<number>;
   /** As in a run. `"stop"` ends the whole job, without an error. Default `"ignore"`. */
   collisions?: "ignore" | "record" | "stop";
 }
 
-/** One part of a job. It does what it has of `maxTorques`, `jointPositions`, a motion and `settle`, in that order. */
+/** One part of a job. Its actions run in this order: `maxTorques`, `jointPositions`, a motion, `settle`. */
 export interface JobPhase extends JobControl {
   /** Caps motors from here on, as `setMaxTorques` does, in N·m or N. That sets a gripper's force. */
   maxTorques?: JointValues;
@@ -50,7 +50,7 @@ export interface JobPhase extends JobControl {
   jointPositions?: JointValues;
   /** A motion to follow. */
   trajectory?: TrajectoryInput;
-  /** A goal to plan for and move to, as `sim.moveTo` does. What the fingers hold comes along. */
+  /** A goal to plan for and move to, as `sim.moveTo` does. A grasped body moves with the arm. */
   moveTo?: MoveGoal;
   /** For `moveTo`: a fraction of the fastest pace. Default 0.5. */
   speed?: number;
@@ -64,9 +64,12 @@ export interface JobPhase extends JobControl {
 export interface SimulationJob extends JobControl {
   /** A bundled name, a path or a URL. Default: the pool's robot. */
   robot?: string;
-  /** Decides the encoders' noise and the paths of `moveTo`. Default 0. See `seedFor`. */
+  /** Seeds the encoders' noise and the paths of `moveTo`. Default 0. See `seedFor`. */
   seed?: number;
-  /** Options of `Simulation.create`. Without `initialPositions`, an arm that starts on a trajectory starts at its first row. */
+  /**
+   * Options of `Simulation.create`. Without `initialPositions`, an arm that starts on a trajectory starts at its first
+   * row.
+   */
   simulation?: Omit<SimulationOptions, "robot" | "world" | "realTimeFactor" | "logger">;
   /** A rigid load on the arm. A law's model does not have it. */
   payload?: Payload;
@@ -74,7 +77,7 @@ export interface SimulationJob extends JobControl {
   snapshot?: Snapshot;
   /** Bodies to add, after the snapshot's. */
   bodies?: readonly JobBody[];
-  /** A law sees the joints through these. */
+  /** The encoders that the law reads. */
   encoders?: Omit<EncoderOptions, "seed">;
   /** The one motion to follow. Give this or `phases`. */
   trajectory?: TrajectoryInput;
@@ -88,14 +91,14 @@ export interface CheckedJob extends Omit<SimulationJob, "trajectory" | keyof Job
   readonly phases: readonly JobPhase[];
 }
 
-const CONTROL = ["law", "gains", "toolWrench", "collisions"];
-const JOB = ["robot", "seed", "simulation", "payload", "snapshot", "bodies", "encoders", "trajectory", "phases"];
+const CONTROL_KEYS = ["law", "gains", "toolWrench", "collisions"];
+const JOB_KEYS = ["robot", "seed", "simulation", "payload", "snapshot", "bodies", "encoders", "trajectory", "phases"];
 const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "settle"] as const;
-const SIMULATION = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
-/** What a snapshot sets, so that a job's own value would be lost. */
-const RESTORED = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
-/** No job is nested deeper than this, unless it holds itself. */
-const DEEPEST = 16;
+const SIMULATION_KEYS = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
+/** The options that a snapshot would override. */
+const SNAPSHOT_KEYS = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
+/** A job that is nested deeper than this must have a circular reference. */
+const MAX_DEPTH = 16;
 
 function withoutNegativeZero(values: Float64Array): Float64Array {
   const copy = values.slice();
@@ -104,29 +107,31 @@ function withoutNegativeZero(values: Float64Array): Float64Array {
 }
 
 /** A copy that a worker can be sent, and that is the same whether or not `value` has been through JSON. */
-function plain(name: string, value: unknown, depth = 0): unknown {
+function toPlainData(name: string, value: unknown, depth = 0): unknown {
   if (typeof value === "number") return value + 0; // JSON has no -0
   if (Object(value) !== value && typeof value !== "symbol") return value;
   if (value instanceof URL) return value.href;
-  if (depth > DEEPEST) throw invalidArgument(name, value, "data that does not hold itself");
+  if (depth > MAX_DEPTH) throw invalidArgument(name, value, "data that does not hold itself");
   if (value instanceof Run) value = { time: value.time, positions: value.positions, velocities: value.velocities };
   // Long lists stay flat, which is far quicker to send.
-  if (value instanceof Series) return new Series(plain(name, value.data) as Float64Array, value.width, value.length);
+  if (value instanceof Series) {
+    return new Series(toPlainData(name, value.data) as Float64Array, value.width, value.length);
+  }
   if (value instanceof Float64Array) return withoutNegativeZero(value);
   if (Symbol.iterator in Object(value) && !(value instanceof Map)) {
-    return [...value as Iterable<unknown>].map((entry) => plain(name, entry, depth + 1));
+    return [...value as Iterable<unknown>].map((entry) => toPlainData(name, entry, depth + 1));
   }
   if (typeof value !== "object" || ![Object.prototype, null].includes(Object.getPrototypeOf(value))) {
     throw invalidArgument(name, value, "plain data: numbers, text, lists and objects. Give a robot or a law by name");
   }
   const entries = Object.entries(value!).filter(([, entry]) => entry !== undefined)
-    .map(([key, entry]) => [key, plain(`${name}.${key}`, entry, depth + 1)] as const);
+    .map(([key, entry]) => [key, toPlainData(`${name}.${key}`, entry, depth + 1)] as const);
   // JSON writes a typed array as an object with the keys 0, 1, 2 and so on.
   const wasTyped = entries.length > 0 && entries.every(([key], i) => key === String(i));
   return wasTyped ? entries.map(([, entry]) => entry) : Object.fromEntries(entries);
 }
 
-/** A job that came in a message, with its series as `Series` again. */
+/** Restores the `Series` instances in a job that was sent to a worker. */
 export function revive<T>(value: T): T {
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value)) return value;
   const { data, width, length } = value as Partial<Series>;
@@ -135,23 +140,29 @@ export function revive<T>(value: T): T {
   return value;
 }
 
-function refuse(message: string): never {
+function throwInvalid(message: string): never {
   throw new ElbowError("invalid-argument", message);
 }
 
 function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, collisions }: JobControl): JobPhase {
-  knownOptions(name, own, [...ACTIONS, "speed", "clearance", ...CONTROL]);
+  knownOptions(name, own, [...ACTIONS, "speed", "clearance", ...CONTROL_KEYS]);
   const phase = { law: law ?? "servo", gains: "law" in own ? undefined : gains, toolWrench, collisions, ...own };
   const laws = ["servo", ...Object.keys(LAWS)];
   if (!laws.includes(phase.law)) throw unknownName("control law", phase.law, laws);
-  if (phase.law === "servo" && phase.gains !== undefined) refuse(`${name} has gains but no law. The servo takes none.`);
-  if (!ACTIONS.some((action) => action in own)) refuse(`${name} does nothing. Give it any of ${ACTIONS.join(", ")}.`);
-  if ("trajectory" in own && "moveTo" in own) refuse(`${name} has both trajectory and moveTo. Make two phases of it.`);
+  if (phase.law === "servo" && phase.gains !== undefined) {
+    throwInvalid(`${name} has gains but no law. The servo takes none.`);
+  }
+  if (!ACTIONS.some((action) => action in own)) {
+    throwInvalid(`${name} does nothing. Give it any of ${ACTIONS.join(", ")}.`);
+  }
+  if ("trajectory" in own && "moveTo" in own) {
+    throwInvalid(`${name} has both trajectory and moveTo. Make two phases of it.`);
+  }
   if ("jointPositions" in own && ("trajectory" in own || !("settle" in own || "moveTo" in own))) {
-    refuse(`${name} gives its jointPositions no time to act. Give it settle, in seconds, and no trajectory.`);
+    throwInvalid(`${name} gives its jointPositions no time to act. Give it settle, in seconds, and no trajectory.`);
   }
   if (("speed" in own || "clearance" in own) && !("moveTo" in own)) {
-    refuse(`${name} has speed or clearance, which are for moveTo. Leave them out.`);
+    throwInvalid(`${name} has speed or clearance, which are for moveTo. Leave them out.`);
   }
   if ("settle" in own) positive(`${name}.settle`, own.settle);
   return phase;
@@ -159,27 +170,29 @@ function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, colli
 
 /** Checks a job's form. Its values are checked by the simulation that they are given to. */
 export function checkJob(given: SimulationJob): CheckedJob {
-  knownOptions("A job", given, [...JOB, ...CONTROL]);
-  const { trajectory, law, gains, toolWrench, collisions, ...job } = plain("job", given) as SimulationJob;
+  knownOptions("A job", given, [...JOB_KEYS, ...CONTROL_KEYS]);
+  const { trajectory, law, gains, toolWrench, collisions, ...job } = toPlainData("job", given) as SimulationJob;
   const { robot, seed = 0, simulation = {}, bodies = [], encoders, phases = [{ trajectory }] } = job;
   if (robot !== undefined && typeof robot !== "string") throw invalidArgument("job.robot", robot, "a name or a path");
   integer("job.seed", seed, -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
-  knownOptions("job.simulation", simulation, SIMULATION);
-  const lost = job.snapshot && RESTORED.find((key) => key in simulation);
-  if (lost) refuse(`job.simulation has ${show(lost)}, which the job's snapshot sets too. Leave one of them out.`);
+  knownOptions("job.simulation", simulation, SIMULATION_KEYS);
+  const conflict = job.snapshot && SNAPSHOT_KEYS.find((key) => key in simulation);
+  if (conflict) {
+    throwInvalid(`job.simulation has ${show(conflict)}, which the job's snapshot sets too. Leave one of them out.`);
+  }
   if (!Array.isArray(bodies)) throw invalidArgument("job.bodies", bodies, "a list of bodies");
   if (encoders !== undefined) knownOptions("job.encoders", encoders, ["noise", "bias", "resolution"]);
   if ((trajectory === undefined) === (job.phases === undefined)) {
-    refuse("A job needs either a trajectory or phases, and not both.");
+    throwInvalid("A job needs either a trajectory or phases, and not both.");
   }
   if (!Array.isArray(phases)) throw invalidArgument("job.phases", phases, "a list of phases");
   const control = { law, gains, toolWrench, collisions };
   const checked = phases.map((phase, i) => checkPhase(job.phases ? `job.phases[${i}]` : "The job", phase, control));
   if (!checked.some((phase) => "trajectory" in phase || "moveTo" in phase || "settle" in phase)) {
-    refuse("The job takes no step. Give a phase a trajectory, moveTo or settle.");
+    throwInvalid("The job takes no step. Give a phase a trajectory, moveTo or settle.");
   }
   if (encoders !== undefined && checked.every(({ law }) => law === "servo")) {
-    refuse('The job has encoders but no law to read them. Give it one, such as law: "computedTorque".');
+    throwInvalid('The job has encoders but no law to read them. Give it one, such as law: "computedTorque".');
   }
   return { ...job, seed, phases: checked };
 }

@@ -1,4 +1,4 @@
-/** What comes of a job, and carrying that between threads. @module */
+/** A job's result, and its serialisation between threads. @module */
 
 import { ElbowError, type ErrorCode, messageOf } from "../../core/errors.ts";
 import type { Pose } from "../../core/pose.ts";
@@ -36,7 +36,7 @@ export interface PhaseResult {
 
 /** A job that ran to its end, or to a collision that it was to stop at. */
 export interface JobSuccess<Kept extends RunMetrics = Run> {
-  /** Tells it from a failure. */
+  /** Marks a success. */
   ok: true;
   /** Every step of every phase, settling included. */
   run: Kept;
@@ -48,7 +48,7 @@ export interface JobSuccess<Kept extends RunMetrics = Run> {
   finalJointPositions: number[];
   /** Each body at the end, by its name. */
   bodies: Record<string, BodyState>;
-  /** What pushed on what in the last step. */
+  /** The contacts of the last step. */
   contacts: Contact[];
   /** What the simulation warned of. Nothing is printed. */
   warnings: string[];
@@ -56,11 +56,11 @@ export interface JobSuccess<Kept extends RunMetrics = Run> {
 
 /** A job that was refused, failed or did not get to finish. */
 export interface JobFailure<Kept extends RunMetrics = Run> {
-  /** Tells it from a success. */
+  /** Marks a failure. */
   ok: false;
   /** Why. `JSON.stringify` writes its code and message. */
   error: ElbowError;
-  /** The steps before the failure, if any were taken and their worker lived to tell. */
+  /** The steps before the failure, if any were taken and the worker survived. */
   run?: Kept;
   /** The phases that finished before it. */
   phases: PhaseResult[];
@@ -77,8 +77,8 @@ interface PlainError {
   message: string;
 }
 
-/** A result in which no class matters, since a message between threads keeps none. */
-export type SentResult = JobSuccess<RunMetrics> | Omit<JobFailure<RunMetrics>, "error"> & { error: PlainError };
+/** A result as plain data, since a message between threads loses prototypes. */
+export type SerializedResult = JobSuccess<RunMetrics> | Omit<JobFailure<RunMetrics>, "error"> & { error: PlainError };
 
 /** What is kept of a run under `keep: "metrics"`. */
 export function metricsOf(run: Run): RunMetrics {
@@ -91,19 +91,19 @@ export function plainError(error: unknown): PlainError {
   return { code: error instanceof ElbowError ? error.code : "worker-failed", message: messageOf(error) };
 }
 
-/** The result of a job of which nothing is known but what stopped it. */
+/** A failed result that has only its error. */
 export function failure(error: unknown): JobResult<never> {
-  return receive({ ok: false, error: plainError(error), phases: [], warnings: [] }) as JobFailure<never>;
+  return deserializeResult({ ok: false, error: plainError(error), phases: [], warnings: [] }) as JobFailure<never>;
 }
 
-/** The buffers of a result, which can be handed to another thread. */
-export function buffersOf({ run }: SentResult): ArrayBuffer[] {
+/** The buffers of a result, which can be transferred to another thread. */
+export function buffersOf({ run }: SerializedResult): ArrayBuffer[] {
   if (!(run instanceof Run)) return [];
   return [run.time, ...SERIES.map((name) => run[name].data)].map(({ buffer }) => buffer as ArrayBuffer);
 }
 
-/** A result with its classes back. A run from another thread is drawn with `robot` alone. */
-export function receive(sent: SentResult, robot?: Robot): JobResult<RunMetrics> {
+/** Restores a result's `Run` and `ElbowError`. A run from another thread is drawn with `robot` alone. */
+export function deserializeResult(sent: SerializedResult, robot?: Robot): JobResult<RunMetrics> {
   if (sent.run !== undefined && "time" in sent.run) {
     const data = sent.run as Run;
     const series = eachSeries((name) => new Series(data[name].data, data[name].width, data[name].length));

@@ -1,4 +1,4 @@
-/** Carrying out one job. Workers and the calling thread run this same code. @module */
+/** Running one job. Workers and the calling thread run this same code. @module */
 
 import { lawNamed } from "../../control/laws/catalogue.ts";
 import { lawController } from "../../control/law.ts";
@@ -19,21 +19,24 @@ import type { Encoders } from "../../world/sensors/encoders.ts";
 import type { World } from "../../world/world.ts";
 import { type CheckedJob, checkJob, type JobBody, type JobPhase, type SimulationJob } from "./job.ts";
 import {
+  deserializeResult,
   failure,
   type JobResult,
   metricsOf,
   type PhaseResult,
   plainError,
-  receive,
   type RunMetrics,
-  type SentResult,
+  type SerializedResult,
 } from "./job_result.ts";
 
 /** How jobs are run, wherever that is. */
 export interface JobOptions {
   /** `"metrics"` leaves the rows out of each result's `run`, to save memory. Default `"run"`. */
   keep?: "run" | "metrics";
-  /** Seconds on the wall clock that a job's phases may take, after which it fails with `limit-exceeded`. Default: no limit. */
+  /**
+   * Seconds on the wall clock that a job's phases may take, after which it fails with `limit-exceeded`. Default: no
+   * limit.
+   */
   timeLimit?: number;
 }
 
@@ -49,9 +52,9 @@ export interface RunJobOptions extends JobOptions {
 export const JOB_OPTIONS: readonly string[] = ["keep", "timeLimit"];
 
 /** The longest time limit, in seconds: a timer cannot wait for more than 24 days. */
-const LONGEST = 1e6;
+const MAX_TIME_LIMIT = 1e6;
 
-const ADDERS = {
+const ADD_METHODS = {
   floor: "addFloor",
   box: "addBox",
   sphere: "addSphere",
@@ -64,12 +67,12 @@ const ADDERS = {
 export function readJobOptions({ keep = "run", timeLimit }: JobOptions): JobOptions {
   return {
     keep: oneOf<"run" | "metrics">("keep", keep, ["run", "metrics"]),
-    timeLimit: timeLimit === undefined ? undefined : Math.min(positive("timeLimit", timeLimit), LONGEST),
+    timeLimit: timeLimit === undefined ? undefined : Math.min(positive("timeLimit", timeLimit), MAX_TIME_LIMIT),
   };
 }
 
 /** The error for a job that took too long. */
-export function overtime(timeLimit: number): ElbowError {
+export function timeLimitError(timeLimit: number): ElbowError {
   const message = `The job took more than its timeLimit of ${timeLimit} s. Raise the limit, or shorten the job.`;
   return new ElbowError("limit-exceeded", message);
 }
@@ -82,8 +85,9 @@ export async function toRobot(source: string | URL | Robot | undefined): Promise
 
 async function addBody(world: World, body: JobBody, index: number): Promise<void> {
   const { shape, ...options } = { ...body };
-  const adder = ADDERS[oneOf(`job.bodies[${index}].shape`, shape, Object.keys(ADDERS) as JobBody["shape"][])];
-  await world[adder](options as BoxOptions & CylinderOptions);
+  const method =
+    ADD_METHODS[oneOf(`job.bodies[${index}].shape`, shape, Object.keys(ADD_METHODS) as JobBody["shape"][])];
+  await world[method](options as BoxOptions & CylinderOptions);
 }
 
 async function setScene(sim: Simulation, { snapshot, bodies = [], simulation, phases }: CheckedJob): Promise<void> {
@@ -97,17 +101,17 @@ async function setScene(sim: Simulation, { snapshot, bodies = [], simulation, ph
 }
 
 /** What the phases of one job share. */
-interface Stage {
+interface JobContext {
   readonly sim: Simulation;
-  /** The robot as a law knows it. */
+  /** The controller's model: the robot without the job's payload. */
   readonly model: Robot;
   readonly encoders: Encoders | undefined;
   readonly seed: number;
   readonly signal: AbortSignal;
 }
 
-/** Carries out a phase, and yields its motion's run and its settling's. */
-async function* perform({ sim, model, encoders, seed, signal }: Stage, phase: JobPhase): AsyncGenerator<Run> {
+/** Runs a phase. Yields one run for its motion, and one for its settling time. */
+async function* runPhase({ sim, model, encoders, seed, signal }: JobContext, phase: JobPhase): AsyncGenerator<Run> {
   const { law = "servo", gains = {}, trajectory, moveTo, speed, clearance, settle, toolWrench, collisions } = phase;
   const options = { toolWrench, collisions, signal };
   const controller = law === "servo" ? undefined : lawController(model, lawNamed(law), gains);
@@ -131,30 +135,30 @@ export async function executeJob(
   robot: Robot,
   { keep, timeLimit }: JobOptions,
   cancel?: AbortSignal,
-): Promise<SentResult> {
-  const runs: Run[] = [], phases: PhaseResult[] = [], warnings: string[] = [], late = new AbortController();
+): Promise<SerializedResult> {
+  const runs: Run[] = [], phases: PhaseResult[] = [], warnings: string[] = [], timeout = new AbortController();
   const kept = (): RunMetrics => keep === "metrics" ? metricsOf(joinRuns(runs)) : joinRuns(runs);
   const logger = createLogger({ write: (level, message) => level === "warn" && warnings.push(message) });
-  const signal = cancel === undefined ? late.signal : AbortSignal.any([late.signal, cancel]);
-  let timer: ReturnType<typeof setTimeout> | undefined, place = "";
+  const signal = cancel === undefined ? timeout.signal : AbortSignal.any([timeout.signal, cancel]);
+  let timer: ReturnType<typeof setTimeout> | undefined, errorPrefix = "";
   try {
     const { seed, payload, simulation } = job;
     const loaded = payload === undefined ? robot : robot.withPayload(payload);
     using sim = await Simulation.create({ ...simulation, robot: loaded, logger });
     const model = payload === undefined ? sim.robot : (await readSettings({ ...simulation, robot })).robot;
     await setScene(sim, job);
-    const stage = { sim, model, seed, signal, encoders: job.encoders && sim.addEncoders({ ...job.encoders, seed }) };
+    const context = { sim, model, seed, signal, encoders: job.encoders && sim.addEncoders({ ...job.encoders, seed }) };
 
-    // Timers get a turn only within long runs, so the clock is also read between phases.
+    // Timers fire only during long runs, so the clock is also read between phases.
     const deadline = performance.now() + 1000 * (timeLimit ?? Infinity);
-    if (timeLimit !== undefined) timer = setTimeout(() => late.abort(), 1000 * timeLimit);
+    if (timeLimit !== undefined) timer = setTimeout(() => timeout.abort(), 1000 * timeLimit);
     let step = 0;
     for (const [index, phase] of job.phases.entries()) {
-      if (job.phases.length > 1) place = `job.phases[${index}]: `;
-      if (performance.now() > deadline) late.abort();
+      if (job.phases.length > 1) errorPrefix = `job.phases[${index}]: `;
+      if (performance.now() > deadline) timeout.abort();
       throwIfAborted(signal, "The job");
       const own = { step, count: 0, maxError: 0 };
-      for await (const run of perform(stage, phase)) {
+      for await (const run of runPhase(context, phase)) {
         runs.push(run);
         own.count += run.time.length;
         own.maxError = Math.max(own.maxError, run.maxError);
@@ -175,9 +179,9 @@ export async function executeJob(
     return { ok: true, run: kept(), phases, ...end, bodies, warnings };
   } catch (thrown) {
     if (thrown instanceof RunError) runs.push(thrown.run);
-    const timedOut = late.signal.aborted && plainError(thrown).code === "aborted";
-    const { code, message } = plainError(timedOut ? overtime(timeLimit!) : thrown);
-    const error = { code, message: place + message.replace("this error's `run`", "the result's `run`") };
+    const timedOut = timeout.signal.aborted && plainError(thrown).code === "aborted";
+    const { code, message } = plainError(timedOut ? timeLimitError(timeLimit!) : thrown);
+    const error = { code, message: errorPrefix + message.replace("this error's `run`", "the result's `run`") };
     return { ok: false, error, ...runs.length > 0 && { run: kept() }, phases, warnings };
   } finally {
     clearTimeout(timer);
@@ -185,8 +189,8 @@ export async function executeJob(
 }
 
 /**
- * Runs one job on the calling thread, with the very numbers that a `SimulationPool` gives for it. It rejects only for
- * bad options: a job's own failure is in its result.
+ * Runs one job on the calling thread, with exactly the results that a `SimulationPool` gives for it. It rejects only
+ * for bad options: a job's own failure is in its result.
  *
  * ```ts
  * import { runJob } from "@elbow/sim";
@@ -208,7 +212,9 @@ export async function runJob(job: SimulationJob, options: RunJobOptions = {}): P
   const settings = readJobOptions(options);
   try {
     const checked = checkJob(job);
-    return receive(await executeJob(checked, await toRobot(checked.robot ?? options.robot), settings, options.signal));
+    return deserializeResult(
+      await executeJob(checked, await toRobot(checked.robot ?? options.robot), settings, options.signal),
+    );
   } catch (error) {
     return failure(error);
   }

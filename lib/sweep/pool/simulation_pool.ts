@@ -9,8 +9,8 @@ import { isRows } from "../../trajectory/trajectory.ts";
 import { Robot } from "../../robot/robot.ts";
 import type { Run } from "../../sim/run/run.ts";
 import { checkJob, type SimulationJob } from "./job.ts";
-import { failure, type JobResult, receive, type RunMetrics, type SentResult } from "./job_result.ts";
-import { JOB_OPTIONS, type JobOptions, overtime, readJobOptions, toRobot } from "./job_run.ts";
+import { deserializeResult, failure, type JobResult, type RunMetrics, type SerializedResult } from "./job_result.ts";
+import { JOB_OPTIONS, type JobOptions, readJobOptions, timeLimitError, toRobot } from "./job_run.ts";
 import type { JobRequest } from "./worker.ts";
 import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
 
@@ -43,11 +43,11 @@ export class PoolError extends ElbowError {
   }
 }
 
-const MOST_WORKERS = 256;
-/** A job stops itself at its time limit. A worker that is silent this many seconds later is given up for lost. */
-const GRACE = 10;
-/** Idle workers are kept this many seconds, since new ones are slow until their code is optimised. */
-const PATIENCE = 10;
+const MAX_WORKERS = 256;
+/** A job stops itself at its time limit. A worker that has not replied this long after that is terminated. */
+const GRACE_SECONDS = 10;
+/** How long idle workers are kept, since new ones are slow until their code is optimised. */
+const IDLE_SECONDS = 10;
 
 function spawn(): Worker {
   return new Worker(import.meta.resolve("./worker.ts"), { type: "module" });
@@ -69,7 +69,7 @@ function spawn(): Worker {
 export class SimulationPool implements Disposable {
   /** How many jobs run at once. */
   readonly workers: number;
-  readonly #pool: WorkerPool<JobRequest | null, SentResult | null>;
+  readonly #pool: WorkerPool<JobRequest | null, SerializedResult | null>;
   readonly #logger: Logger;
   /** The robots that jobs have named, and under `undefined` the pool's own. */
   readonly #robots = new Map<string | undefined, Promise<Robot>>();
@@ -83,14 +83,14 @@ export class SimulationPool implements Disposable {
     if (logger === undefined) throw new ElbowError("invalid-argument", "Use await SimulationPool.create(…), not new.");
     this.workers = workers;
     this.#logger = logger;
-    this.#pool = new WorkerPool(spawn, workers, 1000 * PATIENCE);
+    this.#pool = new WorkerPool(spawn, workers, 1000 * IDLE_SECONDS);
   }
 
   /** Loads the robot and starts the workers. */
   static async create(options: SimulationPoolOptions = {}): Promise<SimulationPool> {
     knownOptions("SimulationPool.create", options, ["robot", "workers", "logger"]);
-    const { robot, workers = Math.min(navigator.hardwareConcurrency, MOST_WORKERS) } = options;
-    const pool = new SimulationPool(integer("workers", workers, 1, MOST_WORKERS), toLogger(options.logger));
+    const { robot, workers = Math.min(navigator.hardwareConcurrency, MAX_WORKERS) } = options;
+    const pool = new SimulationPool(integer("workers", workers, 1, MAX_WORKERS), toLogger(options.logger));
     try {
       if (robot !== undefined) {
         const loading = pool.#load(robot);
@@ -129,7 +129,7 @@ export class SimulationPool implements Disposable {
     const call = new AbortController(), stopped = call.signal;
     const cancel = (): void => call.abort(new ElbowError("aborted", "It was cancelled.", { cause: signal?.reason }));
     let next = 0, done = 0;
-    const lane = async (): Promise<void> => {
+    const processJobs = async (): Promise<void> => {
       while (next < total && !stopped.aborted) {
         const index = next++, result = await this.#runOne(list[index], settings, stopped);
         if (stopped.aborted && !result.ok) return;
@@ -147,8 +147,8 @@ export class SimulationPool implements Disposable {
     if (signal?.aborted) cancel();
     signal?.addEventListener("abort", cancel);
     this.#calls.add(call);
-    // Twice as many lanes as workers, so that a checked job is waiting when a worker comes free.
-    await Promise.all(Array.from({ length: 2 * this.workers }, lane));
+    // Twice as many jobs in flight as workers, so that a checked job is waiting when a worker comes free.
+    await Promise.all(Array.from({ length: 2 * this.workers }, processJobs));
     this.#calls.delete(call);
     signal?.removeEventListener("abort", cancel);
     if (!stopped.aborted) return results;
@@ -189,28 +189,28 @@ export class SimulationPool implements Disposable {
 
   /** It never rejects. */
   async #runOne(given: SimulationJob, options: JobOptions, stopped: AbortSignal): Promise<JobResult<RunMetrics>> {
-    const { timeLimit } = options, lost = new AbortController();
+    const { timeLimit } = options, request = new AbortController();
     let timer: ReturnType<typeof setTimeout> | undefined;
-    const drop = (): void => lost.abort();
-    stopped.addEventListener("abort", drop);
+    const abortRequest = (): void => request.abort();
+    stopped.addEventListener("abort", abortRequest);
     try {
       const job = checkJob(given), robot = await this.#robotNamed(job.robot);
       const pack = (worker: Worker): Parcel<JobRequest> => {
-        if (timeLimit !== undefined) timer = setTimeout(drop, 1000 * (timeLimit + GRACE));
-        const sent = this.#sent.get(worker) ?? [], place = sent.indexOf(robot);
-        if (place >= 0) return [{ job, options, robot: place }];
+        if (timeLimit !== undefined) timer = setTimeout(abortRequest, 1000 * (timeLimit + GRACE_SECONDS));
+        const sent = this.#sent.get(worker) ?? [], robotIndex = sent.indexOf(robot);
+        if (robotIndex >= 0) return [{ job, options, robot: robotIndex }];
         this.#sent.set(worker, [...sent, robot]);
         return [{ job, options, robot: sent.length, model: robot.model }];
       };
-      return receive(
-        (await this.#pool.run(pack, lost.signal))!,
+      return deserializeResult(
+        (await this.#pool.run(pack, request.signal))!,
         job.simulation?.base ? robot.withBase(job.simulation.base) : robot,
       );
     } catch (error) {
-      return failure(lost.signal.aborted && !stopped.aborted ? overtime(timeLimit!) : error);
+      return failure(request.signal.aborted && !stopped.aborted ? timeLimitError(timeLimit!) : error);
     } finally {
       clearTimeout(timer);
-      stopped.removeEventListener("abort", drop);
+      stopped.removeEventListener("abort", abortRequest);
     }
   }
 }

@@ -4,7 +4,7 @@ import type { RobotModel } from "../../model/model.ts";
 import { Robot } from "../../robot/robot.ts";
 import { loadRapier } from "../../world/engines/rapier/library.ts";
 import { type CheckedJob, revive } from "./job.ts";
-import { buffersOf, type SentResult } from "./job_result.ts";
+import { buffersOf, type SerializedResult } from "./job_result.ts";
 import { executeJob, type JobOptions } from "./job_run.ts";
 import { serve } from "../../runtime/worker_pool.ts";
 
@@ -18,8 +18,8 @@ export interface JobRequest {
 
 const robots = new Map<number, Robot>();
 
-// A request of `null` only has the worker get ready.
-serve<JobRequest | null, SentResult | null>(async (request) => {
+// A request of `null` only warms up the worker.
+serve<JobRequest | null, SerializedResult | null>(async (request) => {
   if (request?.model !== undefined) robots.set(request.robot, new Robot(request.model));
   await loadRapier();
   if (request === null) return [null];

@@ -1,4 +1,4 @@
-/** Judging one motion under one set of gains, the same way for a rollout as for a run. @module */
+/** Scoring one motion under one set of gains, the same way for a rollout as for a run. @module */
 
 import type { RolloutResult } from "../../batch/rollout/result.ts";
 import { invalidArgument, oneOf } from "../../core/checks.ts";
@@ -23,20 +23,22 @@ export interface MotionMetrics {
 /** What tuning minimises. */
 export type TuningCost = "rmsError" | "maxError" | ((metrics: MotionMetrics) => number);
 
-/** How gains did. They are acceptable if `excess` is zero; otherwise less of it is better. */
-export interface Verdict {
+/**
+ * A gain set's cost, and how far it violates the limits on saturation and chatter. It is feasible at zero violation.
+ */
+export interface Score {
   readonly cost: number;
-  readonly excess: number;
+  readonly violation: number;
 }
 
-/** The verdict on gains that diverged. */
-export const DIVERGED: Verdict = { cost: Infinity, excess: Infinity };
+/** The score of gains that diverged. */
+export const DIVERGED: Score = { cost: Infinity, violation: Infinity };
 
 /**
- * A joint may chatter by this share of its torque limit or, if it has none, of its torque. Twice its friction comes on
- * top, since a law that cancels friction flips that much whenever the joint turns round.
+ * A joint may chatter by this share of its torque limit or, if it has none, of its torque. Twice its friction is
+ * allowed on top, since friction compensation jumps by that much whenever the joint reverses.
  */
-const CHATTER = 0.01;
+const MAX_CHATTER = 0.01;
 
 /** One rollout's metrics. */
 export function rolloutMetrics(result: RolloutResult, i: number, dof: number): MotionMetrics {
@@ -55,25 +57,25 @@ export function rolloutMetrics(result: RolloutResult, i: number, dof: number): M
 export function runMetrics({ rmsError, maxError, torques }: Run, { torqueLimits }: Robot): MotionMetrics {
   const rms = (values: Float64Array): number => Math.sqrt(values.reduce((sum, x) => sum + x * x, 0) / values.length);
   const columns = torqueLimits.map((_, j) => torques.column(j));
-  const zigzags = (tau: Float64Array): Float64Array =>
+  const chatterOf = (tau: Float64Array): Float64Array =>
     tau.map((_, i) => {
       const change = tau[i] - tau[i - 1], before = tau[i - 1] - tau[i - 2];
       return change * before < 0 ? Math.min(Math.abs(change), Math.abs(before)) : 0;
     });
   const saturated = [...torques].filter((row) =>
-    torqueLimits.some(([least, most], j) => row[j] <= least || row[j] >= most)
+    torqueLimits.some(([lower, upper], j) => row[j] <= lower || row[j] >= upper)
   );
   return {
     rmsError,
     maxError,
     rmsTorques: columns.map(rms),
-    chatter: columns.map((tau) => rms(zigzags(tau))),
+    chatter: columns.map((tau) => rms(chatterOf(tau))),
     saturation: saturated.length / torques.length,
   };
 }
 
-/** Makes the function that judges a motion. `allowed` is the share of steps that may saturate. */
-export function judgeBy(robot: Robot, cost: TuningCost, allowed: number): (metrics: MotionMetrics) => Verdict {
+/** Makes the function that scores a motion. `allowed` is the share of steps that may saturate. */
+export function createScorer(robot: Robot, cost: TuningCost, allowed: number): (metrics: MotionMetrics) => Score {
   if (typeof cost !== "function") oneOf("cost, unless it is a function,", cost, ["rmsError", "maxError"]);
   const { friction } = kernelsOf(robot.model).tree;
   return (metrics) => {
@@ -81,20 +83,23 @@ export function judgeBy(robot: Robot, cost: TuningCost, allowed: number): (metri
     if (typeof value !== "number" || Number.isNaN(value)) {
       throw invalidArgument("The result of cost", value, "a number");
     }
-    const shaking = robot.torqueLimits.map(([least, most], j) => {
-      const scale = most - least < Infinity ? (most - least) / 2 : metrics.rmsTorques[j];
-      return Math.max(0, ((metrics.chatter[j] - 2 * friction[j]) / scale || 0) - CHATTER);
+    const chatterViolations = robot.torqueLimits.map(([lower, upper], j) => {
+      const scale = upper - lower < Infinity ? (upper - lower) / 2 : metrics.rmsTorques[j];
+      return Math.max(0, ((metrics.chatter[j] - 2 * friction[j]) / scale || 0) - MAX_CHATTER);
     });
-    return { cost: value, excess: shaking.reduce((a, b) => a + b, Math.max(0, metrics.saturation - allowed)) };
+    return {
+      cost: value,
+      violation: chatterViolations.reduce((a, b) => a + b, Math.max(0, metrics.saturation - allowed)),
+    };
   };
 }
 
-/** The worst of several verdicts. */
-export function worstOf(verdicts: readonly Verdict[]): Verdict {
-  return verdicts.reduce((a, b) => ({ cost: Math.max(a.cost, b.cost), excess: Math.max(a.excess, b.excess) }));
+/** The worst of several scores. */
+export function worstOf(scores: readonly Score[]): Score {
+  return scores.reduce((a, b) => ({ cost: Math.max(a.cost, b.cost), violation: Math.max(a.violation, b.violation) }));
 }
 
 /** Sorts the best first. */
-export function byMerit(a: Verdict, b: Verdict): number {
-  return a.excess - b.excess || a.cost - b.cost || 0;
+export function compareScores(a: Score, b: Score): number {
+  return a.violation - b.violation || a.cost - b.cost || 0;
 }

@@ -19,13 +19,13 @@ import { type Run, RunError } from "../../sim/run/run.ts";
 import { Simulation } from "../../sim/simulation.ts";
 import { type GainRanges, GainSpace } from "./gain_space.ts";
 import {
-  byMerit,
+  compareScores,
+  createScorer,
   DIVERGED,
-  judgeBy,
   rolloutMetrics,
   runMetrics,
+  type Score,
   type TuningCost,
-  type Verdict,
   worstOf,
 } from "./cost.ts";
 
@@ -47,9 +47,9 @@ export interface TuningOptions extends RolloutSettings, TaskOptions {
   saturation?: number;
   /** Gain sets in each round. Default 500. */
   candidates?: number;
-  /** Each round draws from around the best of the earlier ones. Default 8. */
+  /** Iterations of the search. Each samples around the best candidates so far. Default 8. */
   rounds?: number;
-  /** Chooses the draws. Default 0. */
+  /** Seeds the sampling. Default 0. */
   seed?: number;
 }
 
@@ -73,7 +73,7 @@ export interface TuningResult extends TestedGains {
   readonly rollouts: number;
 }
 
-interface Candidate extends Verdict {
+interface Candidate extends Score {
   /** `undefined` for the starting gains. */
   readonly point: number[] | undefined;
 }
@@ -90,10 +90,10 @@ const OPTIONS = [
   "rounds",
   "seed",
 ];
-/** The share of a round that the next is drawn from. */
-const ELITE = 0.1;
-/** So many of the best are tried in a simulation before the search is called a failure. */
-const FINALISTS = 20;
+/** The best share of the candidates, to which the next round's distribution is fitted. */
+const ELITE_FRACTION = 0.1;
+/** How many of the best candidates are tried in a simulation before the search fails. */
+const MAX_CONFIRMATIONS = 20;
 
 /** One search's checked options. */
 class Tuner {
@@ -102,7 +102,7 @@ class Tuner {
   readonly #batch: Batch;
   readonly #options: TuningOptions;
   readonly #trajectory: PartialTrajectory;
-  readonly #judge: ReturnType<typeof judgeBy>;
+  readonly #score: ReturnType<typeof createScorer>;
 
   constructor(batch: Batch, options: TuningOptions) {
     const { robot } = this.#batch = batch, law = resolveLaw(options.law);
@@ -113,7 +113,7 @@ class Tuner {
     this.#options = { ...options };
     this.payloads = structuredClone(payloads);
     this.#trajectory = checkTrajectory(options.trajectory, robot.dof);
-    this.#judge = judgeBy(robot, cost, nonNegative("saturation", saturation));
+    this.#score = createScorer(robot, cost, nonNegative("saturation", saturation));
     this.space = new GainSpace(
       law,
       robot.dof,
@@ -123,40 +123,43 @@ class Tuner {
   }
 
   /** Rolls out each point with each payload. */
-  async rate(points: readonly Candidate["point"][], onProgress: (progress: Progress) => void): Promise<Candidate[]> {
+  async evaluate(
+    points: readonly Candidate["point"][],
+    onProgress: (progress: Progress) => void,
+  ): Promise<Candidate[]> {
     const { payloads } = this, { law, timeStep, gravity, toolWrench, signal } = this.#options;
     const gains = points.flatMap((point) => Array(payloads.length).fill(this.space.gainsAt(point)));
     const settings = { law, timeStep, gravity, toolWrench, signal, onProgress, trajectory: this.#trajectory };
     const result = await this.#batch.rollout({ ...settings, gains, payload: points.flatMap(() => payloads) });
-    const verdictOn = (i: number): Verdict =>
-      result.diverged[i] ? DIVERGED : this.#judge(rolloutMetrics(result, i, this.#batch.robot.dof));
+    const scoreOf = (i: number): Score =>
+      result.diverged[i] ? DIVERGED : this.#score(rolloutMetrics(result, i, this.#batch.robot.dof));
     return points.map((point, i) => ({
       point,
-      ...worstOf(payloads.map((_, k) => verdictOn(i * payloads.length + k))),
+      ...worstOf(payloads.map((_, k) => scoreOf(i * payloads.length + k))),
     }));
   }
 
   /** Runs a point with each payload in a simulation. */
-  async confirm(point: Candidate["point"]): Promise<TestedGains & Verdict> {
+  async confirm(point: Candidate["point"]): Promise<TestedGains & Score> {
     const { robot } = this.#batch, { law, timeStep, gravity, toolWrench, signal } = this.#options;
     const gains = this.space.gainsAt(point), controller = lawController(robot, resolveLaw(law), gains);
     const initialPositions = this.#trajectory.positions.at(0).map((q, j) => clamp(q, ...robot.jointLimits[j]));
-    const runs: Run[] = [], verdicts: Verdict[] = [];
+    const runs: Run[] = [], scores: Score[] = [];
     let name = "payload";
     while (robot.linkNames.includes(name)) name += "_";
     for (const payload of this.payloads) {
-      const laden = robot.withPayload({ ...payload, name });
-      using sim = await Simulation.create({ robot: laden, timeStep, gravity, initialPositions, logger: "silent" });
+      const loaded = robot.withPayload({ ...payload, name });
+      using sim = await Simulation.create({ robot: loaded, timeStep, gravity, initialPositions, logger: "silent" });
       try {
         runs.push(await sim.runController(controller, this.#trajectory, { toolWrench, signal }));
-        verdicts.push(this.#judge(runMetrics(runs.at(-1)!, robot)));
+        scores.push(this.#score(runMetrics(runs.at(-1)!, robot)));
       } catch (error) {
         if (!(error instanceof RunError && error.code === "diverged")) throw error;
         runs.push(error.run);
-        verdicts.push(DIVERGED);
+        scores.push(DIVERGED);
       }
     }
-    return { gains, runs, ...worstOf(verdicts) };
+    return { gains, runs, ...worstOf(scores) };
   }
 }
 
@@ -168,8 +171,8 @@ const TUNING_PRESENTER: Presenter<TuningResult> = cardPresenter(
 
 /**
  * Searches for the gains with the least cost on a motion, whatever the payload, and confirms them in a `Simulation`.
- * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it beyond friction. If none is, it rejects
- * with `limit-exceeded`. The sensors are taken to be perfect, so cap `ranges` at what yours allow.
+ * Gains are acceptable if no motor reaches its torque limit, or chatters by more than 1% of it beyond friction. If none
+ * is, it rejects with `limit-exceeded`. The sensors are taken to be perfect, so cap `ranges` at what yours allow.
  *
  * ```ts
  * import { Batch, jointTrajectory, loadRobot, tuneGains } from "@elbow/sim";
@@ -193,30 +196,33 @@ async function search(batch: Batch, options: TuningOptions): Promise<TuningResul
   const tuner = new Tuner(batch, options), { space } = tuner, random = new Random(options.seed ?? 0);
   const candidates = integer("candidates", options.candidates ?? 500, 10, 1e6);
   const rounds = integer("rounds", options.rounds ?? 8, 1, 1e4), perRound = candidates * tuner.payloads.length;
-  const history: number[] = [], total = rounds * perRound, eliteSize = Math.max(4, Math.round(ELITE * candidates));
+  const history: number[] = [],
+    total = rounds * perRound,
+    eliteSize = Math.max(4, Math.round(ELITE_FRACTION * candidates));
 
   let best: Candidate[] = [];
   for (let round = 0; round < rounds; round++) {
-    const elite = best.filter(({ excess }) => excess < Infinity).flatMap(({ point }) => point ? [point] : []).slice(
-      0,
-      eliteSize,
-    );
+    const elite = best.filter(({ violation }) => violation < Infinity).flatMap(({ point }) => point ? [point] : [])
+      .slice(
+        0,
+        eliteSize,
+      );
     const points = Array.from({ length: candidates }, (_, i) => {
-      if (round === 0 && i === 0 && space.holdsStart) return undefined;
-      return elite.length < 2 ? space.draw(random) : space.drawLike(elite, random);
+      if (round === 0 && i === 0 && space.containsStart) return undefined;
+      return elite.length < 2 ? space.sampleUniform(random) : space.sampleGaussian(elite, random);
     });
-    const rated = await tuner.rate(
+    const evaluated = await tuner.evaluate(
       points,
       ({ done }) => options.onProgress?.({ done: round * perRound + done, total }),
     );
-    best = [...best, ...rated].sort(byMerit).slice(0, Math.max(eliteSize, FINALISTS));
-    history.push(best[0].excess === 0 ? best[0].cost : Infinity);
+    best = [...best, ...evaluated].sort(compareScores).slice(0, Math.max(eliteSize, MAX_CONFIRMATIONS));
+    history.push(best[0].violation === 0 ? best[0].cost : Infinity);
   }
 
   const tested = ({ gains, cost, runs }: TestedGains): TestedGains => ({ gains, cost, runs });
-  for (const { point } of best.slice(0, FINALISTS).filter(({ excess }) => excess === 0)) {
+  for (const { point } of best.slice(0, MAX_CONFIRMATIONS).filter(({ violation }) => violation === 0)) {
     const winner = await tuner.confirm(point);
-    if (winner.excess > 0) continue;
+    if (winner.violation > 0) continue;
     return presentAs(TUNING_PRESENTER, {
       ...tested(winner),
       baseline: tested(await tuner.confirm(undefined)),

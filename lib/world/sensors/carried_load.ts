@@ -45,7 +45,12 @@ export function compileLoad(model: RobotModel, links: ReadonlySet<number>): Comp
   return compile(trace([n, n, n, 3], (q, qd, qdd, gravityInput) => {
     const gravity = vec3(gravityInput), frames = bodyFrames(tree, q);
     const motions = propagateMotion(tree, placeBodies(tree, q), qd, qdd, gravity);
-    const base: Motion = { spin: ZERO, spinRate: ZERO, acceleration: times(gravity, -1), gradient: [ZERO, ZERO, ZERO] };
+    const base: Motion = {
+      angularVelocity: ZERO,
+      angularAcceleration: ZERO,
+      acceleration: times(gravity, -1),
+      gradient: [ZERO, ZERO, ZERO],
+    };
     let force = ZERO, moment = ZERO;
     for (const link of links) {
       const { inertial } = model.links[link], mount = tree.mounts[link];
