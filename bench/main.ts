@@ -1,50 +1,62 @@
-/** `deno task bench [SUITE...]`. Exits with 1 if answers disagree; a missed target is only reported. @module */
+/**
+ * `deno task bench [--against REVISION [--rounds N]] [SUITE...]`. Exits with 1 if a result is wrong or answers
+ * disagree, and with 2 for a bad argument. A slow result is only reported.
+ *
+ * @module
+ */
 
 import { cpus } from "node:os";
+import { parseArgs } from "node:util";
 import { unknownName } from "../lib/core/errors.ts";
-import { measure, type Suite } from "./harness/comparison.ts";
+import { runComparison } from "./harness/comparison.ts";
+import { extractCommit, findCommit, LIBRARY_ROOT } from "./harness/library.ts";
+import { runMeasurement } from "./harness/measurement.ts";
+import { compareRevisions } from "./harness/revisions.ts";
+import { SUITES } from "./suites/catalogue.ts";
 
-/** A suite is loaded only when it runs. */
-const SUITES: Record<string, () => Promise<Suite>> = {
-  dynamics: async () => (await import("./suites/dynamics.ts")).dynamicsSuite,
-  step: async () => (await import("./suites/step.ts")).stepSuite,
-  runs: async () => (await import("./suites/runs.ts")).runsSuite,
-  chains: async () => (await import("./suites/chains.ts")).chainsSuite,
-  contact: async () => (await import("./suites/contact.ts")).contactSuite,
-  camera: async () => (await import("./suites/camera.ts")).cameraSuite,
-  batch: async () => (await import("./suites/batch.ts")).batchSuite,
-  rollout: async () => (await import("./suites/rollout.ts")).rolloutSuite,
-  pool: async () => (await import("./suites/pool.ts")).poolSuite,
-};
+const ROUNDS = 3;
 
-/** These have no peer, and print their own figures. Each resolves to whether it was right. */
-const SCRIPTS: Record<string, () => Promise<boolean>> = {
-  csv: async () => await (await import("./suites/csv.ts")).measureReading(),
-  planning: async () => await (await import("./suites/planning.ts")).measurePlanning(),
-  pile: async () => await (await import("./suites/pile.ts")).measurePile(),
-  view: async () => await (await import("./suites/view.ts")).measureView(),
-  launch: async () => await (await import("./suites/launch.ts")).measureLaunch(),
-  ik: async () => await (await import("./suites/inverse_kinematics.ts")).measureInverseKinematics(),
-};
-
-const names = [...Object.keys(SUITES), ...Object.keys(SCRIPTS)];
-const unknown = Deno.args.find((name) => !names.includes(name));
-if (unknown !== undefined) {
-  console.error(unknownName("suite", unknown, names).message);
+function refuse(message: string): never {
+  console.error(`${message}\nUsage: deno task bench [--against REVISION [--rounds N]] [SUITE...]`);
   Deno.exit(2);
 }
 
+async function readArguments(): Promise<{ suites: string[]; commit?: string; rounds: number }> {
+  const options = { against: { type: "string" }, rounds: { type: "string" } } as const, names = Object.keys(SUITES);
+  let parsed;
+  try {
+    parsed = parseArgs({ args: Deno.args, options, allowPositionals: true });
+  } catch (error) {
+    refuse((error as Error).message);
+  }
+  const { positionals, values: { against, rounds: roundsText } } = parsed, rounds = Number(roundsText ?? ROUNDS);
+  const unknown = positionals.find((name) => !names.includes(name));
+  if (unknown !== undefined) refuse(unknownName("suite", unknown, names).message);
+  if (!Number.isInteger(rounds) || rounds < 1) refuse(`--rounds must be a whole number from 1, not "${roundsText}".`);
+  if (roundsText !== undefined && against === undefined) refuse("--rounds needs --against.");
+  const commit = against === undefined ? undefined : await findCommit(against);
+  if (commit === null) refuse(`git finds no commit "${against}" in ${LIBRARY_ROOT}.`);
+  return { suites: positionals.length > 0 ? positionals : names, commit, rounds };
+}
+
+async function runBesidePeers(suites: readonly string[]): Promise<void> {
+  console.log("A ratio is the peer's time over Elbow's. Figures are medians, with the quartiles in brackets.");
+  for (const name of suites) {
+    for await (const benchmark of (await SUITES[name]())({ withPeers: true })) {
+      if (!await ("sample" in benchmark ? runMeasurement(benchmark) : runComparison(benchmark))) Deno.exitCode = 1;
+    }
+  }
+}
+
+async function runAgainst(commit: string, suites: readonly string[], rounds: number): Promise<void> {
+  console.log(`The working tree against ${commit}. A ratio above 1 means that the working tree costs less.`);
+  await using extracted = await extractCommit(commit);
+  const revisions = [{ name: "the working tree", root: LIBRARY_ROOT }, { name: commit, root: extracted.root }] as const;
+  for (const name of suites) if (!await compareRevisions(name, revisions, rounds)) Deno.exitCode = 1;
+}
+
+const { suites, commit, rounds } = await readArguments();
 console.log(
   `Deno ${Deno.version.deno}, ${cpus()[0]?.model ?? Deno.build.arch}, ${navigator.hardwareConcurrency} cores`,
 );
-console.log("A ratio is the peer's time over Elbow's: the median of interleaved repeats, then the quartiles.");
-for (const name of Deno.args.length > 0 ? Deno.args : names) {
-  if (name in SCRIPTS) {
-    if (!await SCRIPTS[name]()) Deno.exitCode = 1;
-    continue;
-  }
-  const suite = await SUITES[name]();
-  for await (const comparison of suite()) {
-    if (!await measure(comparison)) Deno.exitCode = 1;
-  }
-}
+await (commit === undefined ? runBesidePeers(suites) : runAgainst(commit, suites, rounds));

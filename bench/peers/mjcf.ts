@@ -11,7 +11,7 @@ export interface ArmOptions {
   constraints: boolean;
   /** Gives each joint a torque-limited position actuator with these gains, in N·m/rad and N·m·s/rad. */
   servo?: { kp: number; kv: number };
-  /** MJCF for what stands around the arm. The links then touch that, though not each other. */
+  /** MJCF for the bodies around the arm. The links then collide with those, but not with each other. */
   surroundings?: string;
 }
 
@@ -35,17 +35,17 @@ function inertialXml({ mass, center, inertia: i }: Inertial): string {
 function jointXml({ name, type, axis, lower, upper, damping, friction }: Joint): string {
   if (type === "fixed") return "";
   const range = Number.isFinite(upper - lower) ? `range="${lower} ${upper}"` : "";
-  // MuJoCo's friction creeps by default. This is about as firm as it gets, and so nearest to friction that sticks.
+  // MuJoCo's friction creeps by default. These stiff settings come closest to static friction.
   return `<joint name="${name}" type="${type === "prismatic" ? "slide" : "hinge"}" axis="${axis.join(" ")}" ${range}
     damping="${damping}" frictionloss="${friction}" solimpfriction="0.9999 0.9999 0.001" solreffriction="0.002 1"/>`;
 }
 
-function bodiesXml(model: RobotModel, parent: string, solid: boolean): string {
+function bodiesXml(model: RobotModel, parent: string, collides: boolean): string {
   return model.joints.map((joint, i) => {
     if (joint.parent !== parent) return "";
     const { inertial, collisions } = model.links[i + 1];
     return `<body ${poseXml(joint.origin)}>${inertial?.mass ? inertialXml(inertial) : ""}${jointXml(joint)}
-      ${solid ? collisions.map(shapeXml).join("") : ""}${bodiesXml(model, joint.child, solid)}</body>`;
+      ${collides ? collisions.map(shapeXml).join("") : ""}${bodiesXml(model, joint.child, collides)}</body>`;
   }).join("");
 }
 
@@ -57,17 +57,17 @@ function mimicXml({ name, mimic }: Joint): string {
 
 /** The robot for MuJoCo. There a mimic joint has a position of its own, tied by a constraint. */
 export function mjcfOf(robot: RobotModel, { timeStep, constraints, servo, surroundings }: ArmOptions): string {
-  const solid = surroundings !== undefined;
+  const collides = surroundings !== undefined;
   const actuators = robot.joints.filter(({ type, mimic }) => servo && type !== "fixed" && !mimic).map((
     { name, effort },
   ) => `<position joint="${name}" kp="${servo!.kp}" kv="${servo!.kv}" forcerange="${-effort} ${effort}"/>`);
-  // Euler is MuJoCo's fastest integrator, but a stiff servo needs its damping taken implicitly.
+  // Euler is MuJoCo's fastest integrator, but a stiff servo needs its damping integrated implicitly.
   return `<mujoco>
       <compiler angle="radian" fusestatic="true"/>
       <option timestep="${timeStep}" integrator="${servo ? "implicitfast" : "Euler"}">
-        <flag contact="${solid ? "enable" : "disable"}" constraint="${constraints ? "enable" : "disable"}"/>
+        <flag contact="${collides ? "enable" : "disable"}" constraint="${constraints ? "enable" : "disable"}"/>
       </option>
-      <worldbody>${bodiesXml(robot, robot.links[0].name, solid)}${surroundings ?? ""}</worldbody>
+      <worldbody>${bodiesXml(robot, robot.links[0].name, collides)}${surroundings ?? ""}</worldbody>
       <equality>${robot.joints.map(mimicXml).join("")}</equality>
       <actuator>${actuators.join("")}</actuator>
     </mujoco>`;

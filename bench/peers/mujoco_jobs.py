@@ -18,13 +18,18 @@ def load(mjcf, start):
     return model, data, reset
 
 
-def rollout(mjcf, start, targets, count):
-    """Position actuators close the loop, since `rollout` has no place for a control law."""
-    model, data, reset = load(mjcf, start)
-    reset()
+def state_of(model, data):
     kind = mujoco.mjtState.mjSTATE_FULLPHYSICS
     state = np.empty(mujoco.mj_stateSize(model, kind))
     mujoco.mj_getState(model, data, state, kind)
+    return state
+
+
+def rollout(mjcf, start, targets, count):
+    """Position actuators close the loop, since `rollout` cannot run a control law."""
+    model, data, reset = load(mjcf, start)
+    reset()
+    state = state_of(model, data)
     threads = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     workspaces, pool = [mujoco.MjData(model) for _ in range(threads)], rollouts.Rollout(nthread=threads)
     starts, controls = np.tile(state, (count, 1)), np.tile(targets, (count, 1, 1))
@@ -56,14 +61,30 @@ def computed_torque(mjcf, positions, velocities, accelerations, kp, kd):
 
 
 def pick_and_place(mjcf, start, targets, grip):
+    """One call to `rollout` takes every step, so no Python runs between steps."""
     model, data, reset = load(mjcf, start)
     model.actuator_forcerange[-1] = -grip, grip
-    targets = list(np.array(targets))
+    reset()
+    state, controls, pool = state_of(model, data)[None], np.array([targets]), rollouts.Rollout(nthread=0)
+    states = np.zeros((1, len(targets), state.size))
 
     def run():
-        for target in targets:
-            data.ctrl = target
-            mujoco.mj_step(model, data)
-        return data.qpos[-7:-4]
+        pool.rollout(model, [data], state, controls, state=states)
+        return states[0, -1, 1 : 1 + model.nq][-7:-4]
 
     return reset, run
+
+
+def cast_rays(mjcf, eye, directions):
+    """`directions` names a file of f64 unit vectors. MuJoCo reads the array in place, with no conversion."""
+    model, data, _ = load(mjcf, [])
+    mujoco.mj_forward(model, data)
+    eye, directions = np.array(eye, dtype=float), np.fromfile(directions)
+    count = len(directions) // 3
+    geoms, distances = np.empty(count, dtype=np.int32), np.empty(count)
+
+    def run():
+        mujoco.mj_multiRay(model, data, eye, directions, None, True, -1, geoms, distances, None, count, 1e3)
+        return distances
+
+    return lambda: None, run

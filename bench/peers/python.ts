@@ -2,7 +2,11 @@
 
 import { homedir } from "node:os";
 import { join } from "node:path";
+import type { Clock } from "../harness/clock.ts";
 import type { Contender } from "../harness/comparison.ts";
+
+/** Sends a request to `serve.py`, and resolves to its reply. */
+type Ask = (request: object) => Promise<number>;
 
 const PEERS = import.meta.dirname!;
 let interpreter: Promise<string> | undefined;
@@ -42,11 +46,23 @@ export class PythonPeers implements AsyncDisposable {
     return path;
   }
 
-  /** Starts the job `"MODULE.FUNCTION"` of `peers/MODULE_jobs.py`. */
-  async start(name: string, job: string, jobArguments: object, target?: number): Promise<Contender> {
+  /** The job `"MODULE.FUNCTION"` of `MODULE_jobs.py`. Its process starts when it is first run. */
+  contender(name: string, job: string, jobArguments: object): Required<Omit<Contender, "prepare">> {
+    const path = join(this.#folder, "answer.f64");
+    let started: Promise<Ask> | undefined;
+    const ask: Ask = async (request) => (await (started ??= this.#start(name, job, jobArguments)))(request);
+    return {
+      name,
+      run: (clock: Clock) => ask({ do: "run", clock }),
+      answer: async () => (await ask({ do: "answer", path }), new Float64Array((await Deno.readFile(path)).buffer)),
+    };
+  }
+
+  async #start(name: string, job: string, jobArguments: object): Promise<Ask> {
     const child = new Deno.Command(await (interpreter ??= setUp()), {
       args: ["-B", join(PEERS, "serve.py")],
       cwd: this.#folder,
+      env: { OPENBLAS_NUM_THREADS: "1" }, // idle BLAS threads spin, which would count as CPU time
       stdin: "piped",
       stdout: "piped",
       stderr: "piped",
@@ -60,13 +76,7 @@ export class PythonPeers implements AsyncDisposable {
       return JSON.parse(new TextDecoder().decode(value));
     };
     await ask({ do: "open", job, arguments: jobArguments });
-    const path = join(this.#folder, "answer.f64");
-    return {
-      name,
-      target,
-      run: () => ask({ do: "run" }),
-      answer: async () => (await ask({ do: "answer", path }), new Float64Array((await Deno.readFile(path)).buffer)),
-    };
+    return ask;
   }
 
   async [Symbol.asyncDispose](): Promise<void> {

@@ -1,4 +1,4 @@
-"""Runs the peers' jobs for python.ts: one JSON request a line in, one reply a line out.
+"""Runs the peers' jobs for python.ts: each line of input is a JSON request, and gets one line in reply.
 
 A job is a function of a `*_jobs.py` module. It sets up, then returns `(prepare, run)`. Only `run` is timed, and what
 it returns is the answer.
@@ -23,9 +23,10 @@ for line in sys.stdin:
         prepare, run = getattr(importlib.import_module(f"{module}_jobs"), name)(**request["arguments"])
     elif request["do"] == "run":
         prepare()
-        start = time.perf_counter()
+        now = time.process_time if request["clock"] == "cpu" else time.perf_counter
+        start = now()
         answer = run()
-        reply = 1000 * (time.perf_counter() - start)
+        reply = 1000 * (now() - start)
     else:
         np.asarray(answer, dtype=float).tofile(request["path"])
     print(json.dumps(reply), file=replies, flush=True)

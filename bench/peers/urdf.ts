@@ -20,12 +20,12 @@ function collisionXml({ geometry, origin }: Shape): string {
   return `<collision>${originXml(origin)}<geometry><${geometry.kind} ${size}/></geometry></collision>`;
 }
 
-function linkXml({ name, inertial, collisions }: Link, solid: boolean): string {
+function linkXml({ name, inertial, collisions }: Link, withShapes: boolean): string {
   const tensor = ["xx", "xy", "xz", "yy", "yz", "zz"]
     .map((axes) => `i${axes}="${inertial?.inertia["xyz".indexOf(axes[0])]["xyz".indexOf(axes[1])] ?? 0}"`);
   return `<link name="${name}"><inertial><origin xyz="${(inertial?.center ?? [0, 0, 0]).join(" ")}"/>
     <mass value="${inertial?.mass ?? 0}"/><inertia ${tensor.join(" ")}/></inertial>
-    ${solid ? collisions.map(collisionXml).join("") : ""}</link>`;
+    ${withShapes ? collisions.map(collisionXml).join("") : ""}</link>`;
 }
 
 function jointXml({ name, type, parent, child, origin, axis, lower, upper, effort, velocity }: Joint): string {
@@ -35,9 +35,9 @@ function jointXml({ name, type, parent, child, origin, axis, lower, upper, effor
     ${originXml(origin)}${type === "fixed" ? "" : motion}</joint>`;
 }
 
-/** The robot with no damping, friction or mimic, which only spares a peer work. It has shapes if it is `solid`. */
-export function urdfOf({ links, joints }: RobotModel, solid = false): string {
-  return `<robot name="arm">${links.map((link) => linkXml(link, solid)).join("")}${
+/** The robot without damping, friction or mimic joints, which saves the peer work. Collision shapes are optional. */
+export function urdfOf({ links, joints }: RobotModel, withShapes = false): string {
+  return `<robot name="arm">${links.map((link) => linkXml(link, withShapes)).join("")}${
     joints.map(jointXml).join("")
   }</robot>`;
 }

@@ -1,6 +1,6 @@
 /** The arms and the motion that the suites share. @module */
 
-import { jointTrajectory, loadRobot, type Robot, type Trajectory } from "../../mod.ts";
+import { jointTrajectory, loadRobot, type Robot, type Simulation, type Trajectory } from "@elbow/sim";
 
 /** A bundled arm, and the ends of a move that turns each of its joints. */
 export interface Arm {
@@ -30,7 +30,15 @@ export function moveOf({ start, end }: Arm, timeStep: number, steps: number): Tr
   return jointTrajectory({ start, end, duration: timeStep * steps, points: steps + 1 });
 }
 
-/** Coordinates as the values of every moving joint, for a peer in which a mimic joint is one like any other. */
+/** Takes one step for each of the servo's targets. */
+export function followTargets(sim: Simulation, targets: readonly Float64Array[]): void {
+  for (let i = 0; i < targets.length; i++) {
+    sim.setJointPositions(targets[i]);
+    sim.step();
+  }
+}
+
+/** Expands `q` to a value for every moving joint, for peers that treat a mimic joint as an ordinary one. */
 export function everyJoint({ model, jointNames }: Robot, q: ArrayLike<number>): number[] {
   return model.joints.filter(({ type }) => type !== "fixed")
     .map(({ name, mimic }) => (mimic?.multiplier ?? 1) * q[jointNames.indexOf(mimic?.joint ?? name)]);

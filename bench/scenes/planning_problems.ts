@@ -1,20 +1,19 @@
 /** Seeded reaching problems for a Panda, among a cluttered table, a shelf or a cage. @module */
 
 import { type Pose, transformPoint } from "../../lib/core/pose.ts";
-import { Random } from "../../lib/core/random.ts";
 import { multiplyQuaternions } from "../../lib/core/rotation.ts";
-import { inverseKinematics, quaternionFromRpy, type Simulation } from "../../mod.ts";
+import { inverseKinematics, quaternionFromRpy, Random, type Simulation } from "@elbow/sim";
 
-/** Adds a box by its size and centre in the furniture's frame, whose x axis points away from the arm. */
+/** Adds a box by its size and centre in the scene's frame, whose x axis points away from the arm. */
 type AddBox = (size: number[], centre: number[]) => void;
-/** Builds a scene, and returns what draws a place for the tool in it: a position, and a pitch from pointing up. */
-type Furnish = (box: AddBox, random: Random) => (end: "start" | "goal") => [number[], number] | null;
+/** Builds a scene. Returns a sampler of tool poses: a position and a pitch from vertical, or `null` for `READY`. */
+type BuildScene = (box: AddBox, random: Random) => (end: "start" | "goal") => [number[], number] | null;
 
 const READY = [0, -0.785, 0, -2.356, 0, 1.571, 0.785, 0.04];
 const BOARD = 0.02, DOWN = Math.PI, AHEAD = Math.PI / 2;
 
-/** From low on one side of a row of tall things to low on the other. */
-const table: Furnish = (box, random) => {
+/** From low on one side of a row of tall boxes to low on the other. */
+const table: BuildScene = (box, random) => {
   const top = random.uniform(0.1, 0.25);
   box([0.6, 1.2, 0.04], [0.6, 0, top - 0.02]);
   for (const x of [0.33, 0.87]) for (const y of [-0.57, 0.57]) box([0.04, 0.04, top], [x, y, top / 2 - 0.02]);
@@ -29,7 +28,7 @@ const table: Furnish = (box, random) => {
 };
 
 /** From one of three compartments, 0.26 m high, to another. The tool is 0.1 to 0.2 m inside, among cans. */
-const shelf: Furnish = (box, random) => {
+const shelf: BuildScene = (box, random) => {
   const front = random.uniform(0.5, 0.6), low = random.uniform(0.1, 0.2), pitch = 0.28, depth = 0.3;
   const x = front + depth / 2, height = low + 3 * pitch, first = Math.floor(random.uniform(0, 3));
   for (let level = 0; level <= 3; level++) box([depth, 0.8, BOARD], [x, 0, low + level * pitch]);
@@ -49,7 +48,7 @@ const shelf: Furnish = (box, random) => {
 };
 
 /** From the ready pose to 0.2 to 0.3 m inside a closed box, through one of two slots, 0.24 m high, between bars. */
-const cage: Furnish = (box, random) => {
+const cage: BuildScene = (box, random) => {
   const front = random.uniform(0.42, 0.5), low = random.uniform(0.15, 0.3), side = 0.56;
   const x = front + side / 2, z = low + side / 2;
   for (const sign of [-1, 1]) {
@@ -76,18 +75,19 @@ export interface Problem {
 
 /**
  * Replaces the bodies of a Panda's world with those of problem `seed`. Its ends are the first solutions of inverse
- * kinematics that are 5 mm clear. No planner has a say, so a problem is never dropped for being hard.
+ * kinematics that are 5 mm clear. No planner is involved, so hard problems are not filtered out.
  */
 export function poseProblem(sim: Simulation, seed: number): Problem {
-  const { world, robot } = sim, random = new Random(seed), [scene, furnish] = SCENES[seed % SCENES.length];
+  const { world, robot } = sim, random = new Random(seed), [scene, buildScene] = SCENES[seed % SCENES.length];
   const frame: Pose = { position: [0, 0, 0], quaternion: quaternionFromRpy([0, 0, random.uniform(-1, 1)]) };
   for (const body of [...world.bodies]) body.remove();
   world.addFloor();
   const box: AddBox = (size, at) => world.addBox({ ...frame, size, position: transformPoint(frame, at) });
-  const draw = furnish(box, random);
+  const sampleToolPose = buildScene(box, random);
   const solve = (end: "start" | "goal"): number[] => {
     for (let left = 5000; left > 0; left--) {
-      const place = draw(end), initial = READY.map((q, j) => j < 7 ? random.uniform(...robot.jointLimits[j]) : q);
+      const place = sampleToolPose(end),
+        initial = READY.map((q, j) => j < 7 ? random.uniform(...robot.jointLimits[j]) : q);
       const pose = place && {
         position: transformPoint(frame, place[0]),
         quaternion: multiplyQuaternions(frame.quaternion, quaternionFromRpy([0, place[1], 0])),
@@ -100,7 +100,7 @@ export function poseProblem(sim: Simulation, seed: number): Problem {
   return { scene, start: solve("start"), goal: solve("goal") };
 }
 
-/** Whether a path is free at poses between which no joint moves more than 5 mrad. It shares no proof with a planner. */
+/** Whether a path is collision-free when sampled every 5 mrad. This is independent of the planner's own checks. */
 export function isFreeThroughout(sim: Simulation, path: readonly number[][]): boolean {
   return path.slice(1).every((to, i) => {
     const from = path[i], parts = Math.max(1, Math.ceil(Math.max(...to.map((q, j) => Math.abs(q - from[j]))) / 0.005));

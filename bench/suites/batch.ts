@@ -1,6 +1,6 @@
 /** Batch kinematics beside Pinocchio, `"auto"` beside the back ends that it chooses from, and how a batch scales. @module */
 
-import { Batch, Random } from "../../mod.ts";
+import { Batch, Random } from "@elbow/sim";
 import { ARMS, moveOf } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { PythonPeers } from "../peers/python.ts";
@@ -40,38 +40,39 @@ export async function* batchSuite(): AsyncIterable<Comparison> {
       count: ROWS,
       tolerance: 1e-5,
       repeats: 5,
-      elbow: [{ ...kinematics('backend "webgpu"', gpu, ROWS), target: 10 }, kinematics('backend "cpu"', cpu, ROWS)],
-      peers: [await python.start("Pinocchio", "pinocchio.forward_kinematics", { ...files, link: robot.tool })],
+      clock: "wall",
+      elbow: [kinematics('backend "webgpu"', gpu, ROWS), kinematics('backend "cpu"', cpu, ROWS)],
+      peers: [python.contender("Pinocchio", "pinocchio.forward_kinematics", { ...files, link: robot.tool })],
     };
   }
 
-  const kinds = [["rows of forward kinematics", kinematics, ROWS], [
-    "rollouts of 500 steps",
-    rollouts,
-    10_000,
-  ]] as const;
-  for (const [kind, make, most] of kinds) {
-    const repeats = make === rollouts ? 5 : 11, shared = { unit: "row", tolerance: 1e-5, repeats };
-    for (let count = 1; count <= most; count *= 10) {
+  const kinds = [
+    ["rows of forward kinematics", kinematics, ROWS],
+    ["rollouts of 500 steps", rollouts, 10_000],
+  ] as const;
+  for (const [kind, make, largest] of kinds) {
+    const repeats = make === rollouts ? 5 : 11,
+      shared = { unit: "row", tolerance: 1e-5, clock: "wall", repeats } as const;
+    for (let count = 1; count <= largest; count *= 10) {
       yield {
         ...shared,
         title: `"auto" on ${count} ${kind}`,
         count,
-        warmUp: 2500, // "auto" compiles a shader only once that has had time to pay
+        warmUp: 2500, // "auto" compiles a shader only after enough work to repay the compilation
         elbow: make("auto", auto, count),
-        peers: [make("webgpu", gpu, count), make("cpu", cpu, count)].map((peer) => ({ ...peer, target: 0.77 })),
+        baselines: [make("webgpu", gpu, count), make("cpu", cpu, count)],
       };
     }
-    const { answer: _, ...tenth } = make(`${most / 10}, ten times`, gpu, most / 10);
+    const { answer: _, ...tenth } = make(`${largest / 10}, ten times`, gpu, largest / 10);
     const tenTimes = async (): Promise<void> => {
-      for (let i = 0; i < 10; i++) await tenth.run();
+      for (let i = 0; i < 10; i++) await tenth.run("wall");
     };
     yield {
       ...shared,
       title: `Ten times the ${kind} on WebGPU`,
-      count: most,
-      elbow: make(`${most}`, gpu, most),
-      peers: [{ name: tenth.name, run: tenTimes, target: 0.84 }],
+      count: largest,
+      elbow: make(`${largest}`, gpu, largest),
+      baselines: [{ name: tenth.name, run: tenTimes }],
     };
   }
   const [used, cap] = [gpu.memory.gpuBytes, gpu.memory.gpuLimit].map((bytes) => (bytes / 2 ** 20).toFixed(0));

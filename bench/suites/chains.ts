@@ -1,11 +1,11 @@
 /** How the cost of a step grows with the number of joints. @module */
 
-import { parseRobot, type Robot, Simulation } from "../../mod.ts";
+import { parseRobot, type Robot, Simulation } from "@elbow/sim";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 
 const STEPS = 100, SIZES = [6, 20, 60];
 
-/** A snake 1 m long, whose joints turn about z, y and x in turn, with damping, friction and limits. */
+/** A serial chain 1 m long, whose joints turn about z, y and x in turn, with damping, friction and limits. */
 function chainOf(joints: number): Promise<Robot> {
   const length = 1 / joints, mass = 6 / joints, moment = mass * (length ** 2 / 12 + 0.001);
   const parts = Array.from(
@@ -21,19 +21,19 @@ function chainOf(joints: number): Promise<Robot> {
 }
 
 function contender(sim: Simulation, servo: boolean): Contender {
-  const { dof } = sim.robot, start = Array.from({ length: dof }, () => 1 / dof), still = Array(dof).fill(0);
+  const { dof } = sim.robot, start = Array.from({ length: dof }, () => 1 / dof), zeros = Array(dof).fill(0);
   return {
     name: `${dof} joints`,
     prepare(): void {
       sim.resetJointState(start, start);
       if (servo) sim.setJointVelocities(start);
-      else sim.setJointTorques(sim.robot.inverseDynamics(start, still, still).map((torque) => torque + 0.05));
+      else sim.setJointTorques(sim.robot.inverseDynamics(start, zeros, zeros).map((torque) => torque + 0.05));
     },
     run: () => sim.step(STEPS),
   };
 }
 
-/** A ratio here is a long chain's time over that of six joints. The aim for 60 is at most 20. */
+/** A ratio here is a long chain's time over that of six joints. */
 export async function* chainsSuite(): AsyncIterable<Comparison> {
   using open = new DisposableStack();
   const sims: Simulation[] = [];
@@ -41,10 +41,8 @@ export async function* chainsSuite(): AsyncIterable<Comparison> {
     sims.push(open.use(await Simulation.create({ robot: await chainOf(size), timeStep: 0.001 })));
   }
   for (const servo of [true, false]) {
-    const [elbow, ...peers] = sims.map((sim) => contender(sim, servo));
-    const title = `A step of a chain under ${
-      servo ? "the servo" : "constant torques"
-    } (aim: 60 joints within 20 times 6)`;
-    yield { title, unit: "step", count: STEPS, tolerance: 0, warmUp: 6000, elbow, peers };
+    const [elbow, ...baselines] = sims.map((sim) => contender(sim, servo));
+    const title = `A step of a chain under ${servo ? "the servo" : "constant torques"}`;
+    yield { title, unit: "step", count: STEPS, tolerance: 0, warmUp: 6000, elbow, baselines };
   }
 }

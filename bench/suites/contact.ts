@@ -1,118 +1,76 @@
-/** Stepping with things to touch: pick-and-place beside the peers, and what obstacles cost that are never hit. @module */
+/** Stepping with contact: pick-and-place beside the peers, and the cost of obstacles that are never hit. @module */
 
-import { jointTrajectory, loadRobot, Simulation, waypointTrajectory } from "../../mod.ts";
-import { everyJoint } from "../scenes/arms.ts";
+import { jointTrajectory, loadRobot, type Robot, Simulation } from "@elbow/sim";
 import type { Comparison, Contender } from "../harness/comparison.ts";
-import { mjcfOf } from "../peers/mjcf.ts";
-import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
-import { PythonPeers } from "../peers/python.ts";
-import { urdfOf } from "../peers/urdf.ts";
+import { printRow } from "../harness/measurement.ts";
+import { rounded } from "../harness/statistics.ts";
+import type { SuiteOptions } from "../harness/suite.ts";
+import { followTargets } from "../scenes/arms.ts";
+import {
+  distanceFromGoal,
+  DURATION,
+  type Engine,
+  GOAL_TOLERANCE,
+  inElbow,
+  inMujocoWasm,
+  inNativeMujoco,
+  inPyBullet,
+  type Task,
+} from "../scenes/pick_and_place.ts";
 
-/** A pick-and-place with nothing in the way: the arm's turn, its pose and its fingers at each of `TIMES`. */
-const ABOVE = [0.1072, 0, -2.3918, 0, 2.499, 0.7854], DOWN = [0.4875, 0, -2.3576, 0, 2.8451, 0.7854];
-const TURN = 0.9273, OPEN = 0.04, GRIP = 40;
-const WAYPOINTS = [
-  [0, ...ABOVE, OPEN],
-  [0, ...DOWN, OPEN],
-  [0, ...DOWN, 0],
-  [0, ...ABOVE, 0],
-  [TURN, ...ABOVE, 0],
-  [TURN, ...DOWN, 0],
-  [TURN, ...DOWN, OPEN],
-  [TURN, ...ABOVE, OPEN],
-];
-const TIMES = [0, 1, 1.5, 2.5, 4, 5, 5.5, 6.5], DURATION = TIMES.at(-1)!;
-const CUBE = { size: [0.04, 0.04, 0.04], position: [0.5, 0, 0.02], mass: 0.2 };
-const GOAL = [0.3, 0.4, 0.02];
-const MUJOCO_TIME_STEP = 0.002, PYBULLET_TIME_STEP = 1 / 240;
+/** The time steps to try, in milliseconds. Each divides the time between any two waypoints. */
+const TIME_STEPS_MS = [2, 2.5, 4, 5, 6.25, 10, 12.5, 20, 25, 31.25, 50, 62.5, 100, 125, 250, 500];
+const OPEN = 0.04;
 
-/** The servo's target for each step. */
-function targetsAt(timeStep: number): Float64Array[] {
-  const points = Math.round(DURATION / timeStep) + 1;
-  const { positions } = waypointTrajectory({ waypoints: WAYPOINTS, times: TIMES, points });
-  return [...positions].slice(1).map((row) => Float64Array.from(row));
-}
-
-function follow(sim: Simulation, targets: readonly Float64Array[]): void {
-  for (let i = 0; i < targets.length; i++) {
-    sim.setJointPositions(targets[i]);
-    sim.step();
+/** Tries longer and longer steps, and returns the last one before the cube first misses its goal, in milliseconds. */
+async function longestPassingStep(robot: Robot, engine: Engine): Promise<number> {
+  const notes: string[] = [];
+  let name = "", longest: number | undefined;
+  for (const milliseconds of TIME_STEPS_MS) {
+    await using resources = new AsyncDisposableStack();
+    const task = await engine(robot, milliseconds / 1000, resources);
+    task.prepare?.();
+    await task.run("cpu");
+    const distance = await distanceFromGoal(task);
+    name = task.name;
+    notes.push(`${milliseconds} ms: ${rounded(1000 * distance)}`);
+    if (!(distance <= GOAL_TOLERANCE)) break;
+    longest = milliseconds;
   }
+  printRow(name, ...notes);
+  if (longest === undefined) throw new Error(`${name} does not deliver the cube even at the shortest step.`);
+  return longest;
 }
 
-/** Fails unless the cube was delivered, since a run that drops it could be a cheaper case. */
-function delivered(position: ArrayLike<number>): ArrayLike<number> {
-  if (GOAL.every((goal, k) => Math.abs(position[k] - goal) < 0.005)) return position;
-  throw new Error(`The cube ended at ${Array.from(position)}, and not at ${GOAL}.`);
-}
-
-async function* pickAndPlace(): AsyncIterable<Comparison> {
-  const robot = await loadRobot("panda"), [start] = WAYPOINTS;
-  using sim = await Simulation.create({ robot, initialPositions: start });
-  sim.world.addFloor();
-  const cube = sim.world.addBox(CUBE), targets = targetsAt(sim.timeStep);
-
-  const options = {
-    timeStep: MUJOCO_TIME_STEP,
-    constraints: true,
-    servo: { kp: 4500, kv: 100 },
-    surroundings: `<geom type="plane" size="0 0 1"/>
-      <body pos="${CUBE.position.join(" ")}">
-        <freejoint/><geom type="box" size="${CUBE.size.map((side) => side / 2).join(" ")}" mass="${CUBE.mass}"/>
-      </body>`,
-  };
-  using arm = new MujocoArm(robot.model, options);
-  const { model, data } = arm, peerTargets = targetsAt(MUJOCO_TIME_STEP);
-  model.actuator_forcerange.set([-GRIP, GRIP], 2 * (robot.dof - 1));
-
-  await using python = new PythonPeers();
-  const native = await python.start("native MuJoCo", "mujoco.pick_and_place", {
-    mjcf: mjcfOf(robot.model, options),
-    start: everyJoint(robot, start),
-    targets: peerTargets.map((q) => [...q]),
-    grip: GRIP,
-  });
-  const pybullet = await python.start("PyBullet", "pybullet.pick_and_place", {
-    urdf: python.file("arm.urdf", urdfOf(robot.model, true)),
-    time_step: PYBULLET_TIME_STEP,
-    start: everyJoint(robot, start),
-    targets: targetsAt(PYBULLET_TIME_STEP).map((q) => everyJoint(robot, q)),
-    forces: robot.model.joints.filter(({ type }) => type !== "fixed")
-      .map(({ type, effort }) => type === "prismatic" ? GRIP / 2 : effort),
-    cube: CUBE,
-  });
-
+/** Times the engines, of which the first is Elbow, each at its step in milliseconds. */
+async function* pickAndPlace(
+  robot: Robot,
+  title: string,
+  engines: readonly Engine[],
+  steps: readonly number[],
+): AsyncIterable<Comparison> {
+  await using resources = new AsyncDisposableStack();
+  const contenders: Task[] = [];
+  for (const [i, engine] of engines.entries()) {
+    const task = await engine(robot, steps[i] / 1000, resources), name = `${task.name} at ${steps[i]} ms`;
+    // A run that drops the cube could be a cheaper case.
+    const answer = async (): Promise<ArrayLike<number>> => {
+      const distance = await distanceFromGoal(task);
+      if (!(distance <= GOAL_TOLERANCE)) throw new Error(`${name} left the cube ${distance} m from its goal.`);
+      return task.answer();
+    };
+    contenders.push({ ...task, name, answer });
+  }
+  const [elbow, ...peers] = contenders;
   yield {
-    title: "Pick-and-place, Panda, each engine at its default time step (target: 10 times real time)",
+    title: `Pick-and-place, Panda, ${title}`,
     unit: "simulated ms",
     count: 1000 * DURATION,
     simulates: DURATION,
     tolerance: 5e-3,
-    elbow: {
-      name: "sim.step",
-      prepare(): void {
-        sim.reset();
-        sim.setMaxTorques({ panda_finger_joint1: GRIP });
-      },
-      run: () => follow(sim, targets),
-      answer: () => delivered(cube.position),
-    },
-    peers: [
-      {
-        name: "MuJoCo WASM",
-        prepare: () => arm.reset([...start, OPEN]),
-        run(): void {
-          const controls: Float64Array = data.ctrl;
-          for (let i = 0; i < peerTargets.length; i++) {
-            controls.set(peerTargets[i]);
-            mujoco.mj_step(model, data);
-          }
-        },
-        answer: () => delivered(data.qpos.slice(-7, -4)),
-      },
-      native,
-      pybullet,
-    ],
+    warmUp: 1500,
+    elbow,
+    peers,
   };
 }
 
@@ -143,7 +101,7 @@ async function* clearOfObstacles(name: string, start: number[], end: number[]): 
 
   const contender = (name: string, sim: Simulation): Contender => ({
     name,
-    run: () => follow(sim, targets),
+    run: () => followTargets(sim, targets),
     answer: () => sim.getJointPositions(),
   });
   yield {
@@ -153,13 +111,23 @@ async function* clearOfObstacles(name: string, start: number[], end: number[]): 
     tolerance: 0,
     countsBytes: true,
     elbow: contender("among obstacles", among),
-    peers: [{ ...contender("in an empty world", alone), target: 0.334 }],
+    baselines: [contender("in an empty world", alone)],
   };
 }
 
-/** Everything is at the default time step and settings. */
-export async function* contactSuite(): AsyncIterable<Comparison> {
-  yield* pickAndPlace();
+export async function* contactSuite({ withPeers }: SuiteOptions): AsyncIterable<Comparison> {
+  const panda = await loadRobot("panda");
+  const engines = withPeers ? [inElbow, inMujocoWasm, inNativeMujoco, inPyBullet] : [inElbow];
+  yield* pickAndPlace(panda, "at equal steps", engines, engines.map(() => 2));
+  yield* pickAndPlace(panda, "at Elbow's default step", [inElbow], [10]);
+  if (withPeers) {
+    console.log(
+      `\nThe cube's final distance from its goal in mm, by time step. Up to ${1000 * GOAL_TOLERANCE} passes.`,
+    );
+    const steps: number[] = [];
+    for (const engine of engines) steps.push(await longestPassingStep(panda, engine));
+    yield* pickAndPlace(panda, "each engine at its longest step that passes", engines, steps);
+  }
   yield* clearOfObstacles("xarm6", [-1.2, 0, -0.8, 0, 0.8, 0], [1.2, 0.2, -1.2, 0, 1, 1]);
   yield* clearOfObstacles("panda", [-1.2, 0, 0, -2.4, 0, 2.4, 0, OPEN], [1.2, -0.1, 0, -2.2, 0, 2.1, 1, OPEN]);
 }

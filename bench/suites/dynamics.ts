@@ -1,6 +1,6 @@
 /** Inverse dynamics, beside MuJoCo and Pinocchio. @module */
 
-import { Random } from "../../lib/core/random.ts";
+import { Random } from "@elbow/sim";
 import { type Arm, ARMS, everyJoint } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
@@ -26,31 +26,38 @@ async function* inverseDynamics({ name, robot }: Arm): AsyncIterable<Comparison>
     );
   };
 
-  // Elbow's call gives rigid-body terms, so MuJoCo is spared damping, friction and limits too.
+  // Elbow's call gives rigid-body terms, so MuJoCo has no damping, friction or limits either.
   using arm = new MujocoArm(robot.model, { timeStep: 1e-3, constraints: false });
   const { model, data } = arm;
   model.dof_damping.fill(0);
   const { qpos, qvel, qacc, qfrc_inverse: torques } = data;
-  const wasm: Contender = {
-    name: "MuJoCo WASM",
-    target: 5,
+  // `mj_inverse` also builds the mass matrix. The stages of Newton-Euler alone avoid that, but take four calls into WASM.
+  const inverse = (): void => mujoco.mj_inverse(model, data);
+  const newtonEuler = (): void => {
+    mujoco.mj_kinematics(model, data);
+    mujoco.mj_comPos(model, data);
+    mujoco.mj_comVel(model, data);
+    mujoco.mj_rne(model, data, 1, torques);
+  };
+  const wasm = (name: string, computeTorques: () => void): Contender => ({
+    name: `MuJoCo WASM, ${name}`,
     run(): void {
       for (let i = 0; i < STATES; i++) {
         qpos.set(peerQ[i]);
         qvel.set(peerQd[i]);
         qacc.set(peerQdd[i]);
-        mujoco.mj_inverse(model, data);
+        computeTorques();
         theirs[i].set(torques);
       }
     },
     answer: () => onCoordinates(theirs.flatMap((row) => [...row])),
-  };
+  });
 
   await using python = new PythonPeers();
-  const pinocchio = await python.start("Pinocchio", "pinocchio.inverse_dynamics", {
+  const pinocchio = python.contender("Pinocchio", "pinocchio.inverse_dynamics", {
     urdf: python.file("arm.urdf", urdfOf(robot.model)),
     rows: python.file("rows.f64", Float64Array.from(peerQ.flatMap((row, i) => [...row, ...peerQd[i], ...peerQdd[i]]))),
-  }, 2);
+  });
 
   yield {
     title: `Inverse dynamics, ${name}`,
@@ -65,7 +72,10 @@ async function* inverseDynamics({ name, robot }: Arm): AsyncIterable<Comparison>
       },
       answer: () => ours.flatMap((row) => [...row]),
     },
-    peers: [wasm, { ...pinocchio, answer: async () => onCoordinates(await pinocchio.answer!()) }],
+    peers: [wasm("mj_inverse", inverse), wasm("mj_rne", newtonEuler), {
+      ...pinocchio,
+      answer: async () => onCoordinates(await pinocchio.answer()),
+    }],
   };
 }
 

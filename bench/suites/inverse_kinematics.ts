@@ -1,38 +1,43 @@
 /** Inverse kinematics of random reachable poses, on real arms. @module */
 
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { inverseKinematics, loadRobot } from "../../mod.ts";
+import { inverseKinematics, loadRobot } from "@elbow/sim";
 import { midRange, reachablePoses, REAL_ARMS } from "../../tests/support/reachable_poses.ts";
+import { now } from "../harness/clock.ts";
+import type { Measurement, Sample } from "../harness/measurement.ts";
+import { findRealRobot } from "../scenes/real_robots.ts";
 
-const CORPUS = Deno.env.get("ELBOW_ROBOTS") ?? join(import.meta.dirname!, "../../../shared/robots");
-const POSES = 10_000;
+const REPEATS = 10, POSES_PER_REPEAT = 1000, POSES = REPEATS * POSES_PER_REPEAT;
 const TOLERANCE = 1e-5;
-const TARGET_MICROSECONDS = 100;
 
-/** Measures and prints. The mean includes tracing and warming up. Resolves to whether 99.9% were solved. */
-export async function measureInverseKinematics(): Promise<boolean> {
-  console.log(`\nInverse kinematics of ${POSES} reachable poses to ${TOLERANCE}, from the middle of each range`);
-  let enough = true;
+/** There is no warm-up, so the mean includes tracing and compiling. More than 1 failure in 1,000 poses is a fault. */
+export async function* inverseKinematicsSuite(): AsyncIterable<Measurement> {
   for (const [name, file] of Object.entries(REAL_ARMS)) {
-    if (!existsSync(join(CORPUS, file))) {
-      console.log(`  ${name.padEnd(8)}skipped: set ELBOW_ROBOTS to a folder that holds ${file}`);
-      continue;
-    }
-    const robot = await loadRobot(join(CORPUS, file)), options = { initial: midRange(robot), tolerance: TOLERANCE };
-    let solved = 0;
-    const times = reachablePoses(robot, POSES, 1).map((pose) => {
-      const start = performance.now();
-      if (inverseKinematics(robot, pose, options).converged) solved++;
-      return 1000 * (performance.now() - start);
-    }).sort((a, b) => a - b);
-    const mean = times.reduce((total, time) => total + time) / POSES;
-    console.log(
-      `  ${name.padEnd(8)}${solved} solved   mean ${mean.toFixed(1)} µs, median ${times[POSES / 2].toFixed(1)} µs, ` +
-        `99th percentile ${times[0.99 * POSES].toFixed(0)} µs; ` +
-        `target ${TARGET_MICROSECONDS} µs ${mean <= TARGET_MICROSECONDS ? "met" : "MISSED"}`,
-    );
-    enough &&= solved >= 0.999 * POSES;
+    const path = findRealRobot(file);
+    if (path === null) continue;
+    const robot = await loadRobot(path), options = { initial: midRange(robot), tolerance: TOLERANCE };
+    const poses = reachablePoses(robot, POSES, 1);
+    let failures = 0;
+    yield {
+      title: `Inverse kinematics of ${POSES} reachable poses to ${TOLERANCE}, from the middle of each range, ${name}`,
+      repeats: REPEATS,
+      tolerance: 2 * TOLERANCE,
+      sample(repeat): Sample {
+        const batch = poses.slice(repeat * POSES_PER_REPEAT, (repeat + 1) * POSES_PER_REPEAT);
+        const times: number[] = [], began = now("cpu");
+        const results = batch.map((pose) => {
+          const start = now("wall"); // a solve is too short for the CPU clock, which takes microseconds to read
+          const result = inverseKinematics(robot, pose, options);
+          times.push(1000 * (now("wall") - start));
+          return result;
+        });
+        const costs = { "µs per pose": times, "CPU ms per 1,000 poses": now("cpu") - began };
+        const solved = results.map(({ converged }) => converged);
+        // A pose has many solutions, so revisions are compared on where the tool is.
+        const answer = results.flatMap(({ q }, i) => (solved[i] ? robot.forwardKinematics(q) : batch[i]).position);
+        failures += solved.filter((converged) => !converged).length;
+        const fault = failures > POSES / 1000 ? "fewer than 99.9% were solved" : undefined;
+        return { costs, counts: { solved }, answer, fault };
+      },
+    };
   }
-  return enough;
 }

@@ -1,61 +1,45 @@
 /** What a new process costs: the time to its first step, and the demo's peak memory. @module */
 
 import { join } from "node:path";
-import { quantile } from "../harness/comparison.ts";
+import { now } from "../harness/clock.ts";
+import { denoRun, LIBRARY_ROOT } from "../harness/library.ts";
+import type { Measurement, Sample } from "../harness/measurement.ts";
 
-const ROOT = join(import.meta.dirname!, "../.."), REPEATS = 21;
-const PEAK = `console.log((await import("node:process")).resourceUsage().maxRSS * 1024 / 1e6);`;
-
-/** The seconds until a script prints its first line, and the last line that it prints. */
-async function launch(path: string): Promise<{ seconds: number; last: string }> {
-  const began = performance.now();
-  const child = new Deno.Command(Deno.execPath(), {
-    args: ["run", "--allow-all", "--config", "deno.json", path],
-    cwd: ROOT,
-    stdout: "piped",
-    stderr: "null",
-  }).spawn();
+/** The seconds until a script prints its first line, and its last line, as JSON. */
+async function launch<Printed>(path: string): Promise<{ seconds: number; printed: Printed }> {
+  const began = now("wall");
+  const child = denoRun(LIBRARY_ROOT, [path], { stdout: "piped", stderr: "piped" }).spawn(), log = child.stderr.text();
   let seconds: number | undefined, output = "";
   for await (const text of child.stdout.pipeThrough(new TextDecoderStream())) {
-    seconds ??= (performance.now() - began) / 1000;
+    seconds ??= (now("wall") - began) / 1000;
     output += text;
   }
-  if (!(await child.status).success) throw new Error(`This failed: ${await Deno.readTextFile(path)}`);
-  return { seconds: seconds!, last: output.trim().split("\n").at(-1)! };
+  if (!(await child.status).success) throw new Error(`${path} failed:\n${await log}`);
+  return { seconds: seconds!, printed: JSON.parse(output.trim().split("\n").at(-1)!) };
 }
 
-/** Measures and prints, with Deno's caches warm. */
-export async function measureLaunch(): Promise<boolean> {
-  const out = await Deno.makeTempDir({ prefix: "elbow-" }), times: number[] = [], peaks: number[] = [];
-  const [step, demo] = ["step.ts", "demo.ts"].map((name) => join(out, name));
+/** The warm-up fills Deno's caches. */
+export async function* launchSuite(): AsyncIterable<Measurement> {
+  await using cleanUp = new AsyncDisposableStack();
+  const folder = await Deno.makeTempDir({ prefix: "elbow-" });
+  cleanUp.defer(() => Deno.remove(folder, { recursive: true }));
+  const [step, demo] = ["step.ts", "demo.ts"].map((name) => join(folder, name));
   await Deno.writeTextFile(
     step,
     `import { Simulation } from "@elbow/sim";
-    (await Simulation.create({ robot: "xarm6" })).step();
-    console.log("stepped");`,
+    const sim = await Simulation.create({ robot: "xarm6" });
+    sim.step();
+    console.log(JSON.stringify([...sim.getJointPositions()]));`,
   );
   await Deno.writeTextFile(
     demo,
     `import { main } from "@elbow/sim/cli";
-    await main(["run", "xarm6", "--out", ${JSON.stringify(out)}]);
-    ${PEAK}`,
+    await main(["run", "xarm6", "--out", ${JSON.stringify(folder)}]);
+    console.log(String((await import("node:process")).resourceUsage().maxRSS * 1024 / 1e6));`,
   );
-  try {
-    for (let i = 0; i < REPEATS; i++) {
-      times.push((await launch(step)).seconds);
-      peaks.push(Number((await launch(demo)).last));
-    }
-  } finally {
-    await Deno.remove(out, { recursive: true });
-  }
-  const print = (label: string, values: number[], digits: number, unit: string, aim: number): void => {
-    const [low, median, high] = [0.25, 0.5, 0.75].map((fraction) => quantile(values, fraction).toFixed(digits));
-    console.log(
-      `  ${label.padEnd(28)}${median} ${unit} (${low} to ${high}); aim ${aim} ${+median < aim ? "met" : "MISSED"}`,
-    );
+  const sample = async (): Promise<Sample> => {
+    const { seconds, printed: answer } = await launch<number[]>(step), { printed: peak } = await launch<number>(demo);
+    return { costs: { "launch to first step, s": seconds, "peak memory of the demo, MB": peak }, answer };
   };
-  console.log("\nA new process");
-  print("launch to first step", times, 2, "s", 0.5);
-  print("peak memory of the demo", peaks, 0, "MB", 200);
-  return true;
+  yield { title: "A new process", repeats: 21, tolerance: 1e-9, warmUp: sample, sample };
 }

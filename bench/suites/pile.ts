@@ -1,16 +1,17 @@
 /** The contact solver's hard case: many bodies that wedge against each other in a narrow bin. @module */
 
-import { Random } from "../../lib/core/random.ts";
-import { quaternionFromRpy } from "../../lib/core/rotation.ts";
-import { type Body, World } from "../../mod.ts";
+import { type Body, quaternionFromRpy, Random, World } from "@elbow/sim";
+import { now } from "../harness/clock.ts";
+import type { Measurement, Sample } from "../harness/measurement.ts";
+import { mean } from "../harness/statistics.ts";
 
 const BODIES = 30;
 /** The bin's inner width and its height, in metres. The bodies are 0.04 to 0.07 m across. */
 const WIDTH = 0.16, HEIGHT = 1, WALL = 0.02;
 const SECONDS = 3;
-const SEEDS = [1, 2, 3, 4, 5];
+const SEEDS = 5;
 
-/** Adds the bin, and above its floor boxes, spheres, cylinders and capsules, two to a layer and turned at random. */
+/** Adds the bin, and stacks boxes, spheres, cylinders and capsules in it: two to a layer, at random orientations. */
 function fillBin(world: World, seed: number): Body[] {
   world.addFloor();
   for (const side of [-(WIDTH + WALL) / 2, (WIDTH + WALL) / 2]) {
@@ -33,24 +34,27 @@ function fillBin(world: World, seed: number): Body[] {
   });
 }
 
-/** Measures and prints. Resolves to whether every body stayed in the bin. */
-export async function measurePile(): Promise<boolean> {
-  console.log(`\n${BODIES} mixed bodies dropped in a bin ${WIDTH} m wide: times real time in each second`);
-  let kept = true;
-  for (const seed of SEEDS) {
-    using world = await World.create();
-    const bodies = fillBin(world, seed);
-    const speeds = Array.from({ length: SECONDS }, () => {
-      const start = performance.now();
-      world.step(Math.round(1 / world.timeStep));
-      return (1000 / (performance.now() - start)).toFixed(2).padStart(9);
-    });
-    const depth = Math.max(...world.getContacts().map(({ depth }) => depth));
-    const speed = Math.max(...bodies.map(({ velocity }) => Math.hypot(...velocity)));
-    const inside = bodies.every(({ position: [x, y, z] }) => Math.max(Math.abs(x), Math.abs(y)) < WIDTH / 2 && z > 0);
-    const end = `deepest overlap ${(1000 * depth).toFixed(3)} mm, fastest body ${(1000 * speed).toFixed(2)} mm/s`;
-    console.log(`  seed ${seed}${speeds.join("")}   then ${end}${inside ? "" : "; a body ESCAPED"}`);
-    kept &&= inside;
+async function dropPile(seed: number): Promise<Sample> {
+  using world = await World.create();
+  const bodies = fillBin(world, seed), costs: Record<string, number> = {};
+  for (let second = 1; second <= SECONDS; second++) {
+    const start = now("cpu");
+    world.step(Math.round(1 / world.timeStep));
+    costs[`s to simulate second ${second}`] = (now("cpu") - start) / 1000;
   }
-  return kept;
+  costs["deepest overlap at the end, mm"] = 1000 * Math.max(...world.getContacts().map(({ depth }) => depth));
+  costs["fastest body at the end, mm/s"] = 1000 * Math.max(...bodies.map(({ velocity }) => Math.hypot(...velocity)));
+  const inside = bodies.every(({ position: [x, y, z] }) => Math.max(Math.abs(x), Math.abs(y)) < WIDTH / 2 && z > 0);
+  // The motion is chaotic, so revisions are compared on the bodies' mean height.
+  const answer = [mean(bodies.map(({ position }) => position[2]))];
+  return { costs, answer, fault: inside ? undefined : `a body left the bin with seed ${seed}` };
+}
+
+export async function* pileSuite(): AsyncIterable<Measurement> {
+  yield {
+    title: `${BODIES} mixed bodies dropped in a bin ${WIDTH} m wide`,
+    repeats: SEEDS,
+    tolerance: 0.03,
+    sample: (repeat) => dropPile(repeat + 1),
+  };
 }

@@ -1,6 +1,6 @@
 /** Whole simulations with contact, on two workers and on one. @module */
 
-import { type SimulationJob, SimulationPool } from "../../mod.ts";
+import { type SimulationJob, SimulationPool } from "@elbow/sim";
 import { ARMS, moveOf } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 
@@ -37,17 +37,17 @@ function tumble(seed: number): SimulationJob {
   };
 }
 
-async function* onPools(title: string, jobs: readonly SimulationJob[], target?: number): AsyncIterable<Comparison> {
+async function* onPools(title: string, jobs: readonly SimulationJob[]): AsyncIterable<Comparison> {
   using two = await SimulationPool.create({ workers: 2, logger: "error" });
   using one = await SimulationPool.create({ workers: 1, logger: "error" });
   const contender = (name: string, pool: SimulationPool): Contender => {
-    let places: number[];
+    let positions: number[];
     return {
       name,
       async run(): Promise<void> {
-        places = (await pool.run(jobs)).flatMap((result) => result.ok ? result.bodies.box.position : NaN);
+        positions = (await pool.run(jobs)).flatMap((result) => result.ok ? result.bodies.box.position : NaN);
       },
-      answer: () => places,
+      answer: () => positions,
     };
   };
   yield {
@@ -57,12 +57,13 @@ async function* onPools(title: string, jobs: readonly SimulationJob[], target?: 
     tolerance: 0,
     warmUp: 6000,
     repeats: 11,
+    clock: "wall",
     elbow: contender("two workers", two),
-    peers: [{ ...contender("one worker", one), target }],
+    baselines: [contender("one worker", one)],
   };
 }
 
 export async function* poolSuite(): AsyncIterable<Comparison> {
-  yield* onPools("planned picks and places, Panda", Array.from({ length: 32 }, (_, i) => pickAndPlace(i)), 1.7);
+  yield* onPools("planned picks and places, Panda", Array.from({ length: 32 }, (_, i) => pickAndPlace(i)));
   yield* onPools("very short jobs: a box tumbles beside an xArm6", Array.from({ length: 40 }, (_, i) => tumble(i)));
 }

@@ -1,6 +1,6 @@
 /** Closed-loop rollouts on both back ends, beside native MuJoCo's threaded `rollout`. @module */
 
-import { Batch, type RolloutResult } from "../../mod.ts";
+import { Batch, type RolloutResult } from "@elbow/sim";
 import { ARMS, everyJoint, moveOf } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { mjcfOf } from "../peers/mjcf.ts";
@@ -8,25 +8,27 @@ import { PythonPeers } from "../peers/python.ts";
 
 const ROLLOUTS = 10_000, STEPS = 500, TIME_STEP = 0.002;
 
-/** Elbow runs computed torque with gains of each rollout's own. MuJoCo has only its actuators' PD law to compute. */
+/**
+ * Elbow runs computed torque with different gains in each rollout, in f32 on WebGPU and f64 on the CPU, and returns
+ * metrics and final states. MuJoCo runs its actuators' PD law in f64, and returns every state.
+ */
 export async function* rolloutSuite(): AsyncIterable<Comparison> {
   for (const arm of ARMS) {
     const { robot } = arm, trajectory = moveOf(arm, TIME_STEP, STEPS);
     const gains = Array.from({ length: ROLLOUTS }, (_, i) => ({ kp: 400 + i / 10 }));
     using gpu = await Batch.create(robot, { backend: "webgpu" });
     using cpu = await Batch.create(robot, { backend: "cpu" });
-    const contender = (batch: Batch, target: number): Contender => {
+    const contender = (batch: Batch): Contender => {
       let result: RolloutResult;
       return {
         name: `backend "${batch.backend}"`,
-        target,
         run: async () =>
           void (result = await batch.rollout({ law: "computedTorque", gains, trajectory, timeStep: TIME_STEP })),
         answer: () => result.finalJointPositions,
       };
     };
     await using python = new PythonPeers();
-    const peer = await python.start("native MuJoCo rollout", "mujoco.rollout", {
+    const peer = python.contender("native MuJoCo rollout", "mujoco.rollout", {
       mjcf: mjcfOf(robot.model, { timeStep: TIME_STEP, constraints: true, servo: { kp: 2e4, kv: 100 } }),
       start: everyJoint(robot, arm.start),
       targets: [...trajectory.positions].slice(1),
@@ -38,7 +40,8 @@ export async function* rolloutSuite(): AsyncIterable<Comparison> {
       count: ROLLOUTS * STEPS,
       tolerance: 5e-3,
       repeats: 3,
-      elbow: [contender(gpu, 10), contender(cpu, 2)],
+      clock: "wall",
+      elbow: [contender(gpu), contender(cpu)],
       peers: [peer],
     };
   }

@@ -1,6 +1,6 @@
 /** Whole recorded runs, beside the simulators that are driven from Python. @module */
 
-import { computedTorque, type Run, type Series, Simulation } from "../../mod.ts";
+import { computedTorque, type Run, type Series, Simulation } from "@elbow/sim";
 import { type Arm, ARMS, everyJoint, moveOf } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { mjcfOf } from "../peers/mjcf.ts";
@@ -10,11 +10,11 @@ import { urdfOf } from "../peers/urdf.ts";
 const STEPS = 1000;
 const GAINS = { kp: 400, kd: 40 };
 
-function contender(name: string, sim: Simulation, { start, robot }: Arm, go: () => Promise<Run>): Contender {
+function contender(name: string, sim: Simulation, { start, robot }: Arm, startRun: () => Promise<Run>): Contender {
   return {
     name,
     prepare: () => sim.resetJointState(start),
-    run: async () => void await go(),
+    run: async () => void await startRun(),
     answer: () => everyJoint(robot, sim.getJointPositions()),
   };
 }
@@ -37,13 +37,13 @@ async function* trajectoryRun(arm: Arm, timeStep: number): AsyncIterable<Compari
     repeats: 5,
     elbow: contender("sim.runTrajectory", sim, arm, () => sim.runTrajectory(rows)),
     peers: [
-      await python.start("ManipulaPy", "manipulapy.run_trajectory", { ...job, draws: true }, 50),
-      await python.start("ManipulaPy, not drawing", "manipulapy.run_trajectory", { ...job, draws: false }),
+      python.contender("ManipulaPy", "manipulapy.run_trajectory", { ...job, draws: true }),
+      python.contender("ManipulaPy, not drawing", "manipulapy.run_trajectory", { ...job, draws: false }),
     ],
   };
 }
 
-/** Every side records positions, velocities, torques and the tool. The peers are spared damping and friction. */
+/** Every side records positions, velocities, torques and the tool. The peers have no damping or friction. */
 async function* controllerRun(arm: Arm, timeStep: number): AsyncIterable<Comparison> {
   const { robot } = arm, move = moveOf(arm, timeStep, STEPS), controller = computedTorque(robot, GAINS);
   using sim = await Simulation.create({ robot, timeStep });
@@ -52,8 +52,8 @@ async function* controllerRun(arm: Arm, timeStep: number): AsyncIterable<Compari
     .map((rows: Series) => [...rows].map((row) => everyJoint(robot, row)));
   const shared = { positions, velocities, accelerations, ...GAINS };
   const urdf = python.file("arm.urdf", urdfOf(robot.model));
-  const bare = { ...robot.model, joints: robot.model.joints.map((joint) => ({ ...joint, damping: 0 })) };
-  const mjcf = mjcfOf(bare, { timeStep, constraints: false });
+  const undamped = { ...robot.model, joints: robot.model.joints.map((joint) => ({ ...joint, damping: 0 })) };
+  const mjcf = mjcfOf(undamped, { timeStep, constraints: false });
   yield {
     title: `A recorded run under computed torque at ${timeStep} s, ${arm.name}`,
     unit: "step",
@@ -61,8 +61,8 @@ async function* controllerRun(arm: Arm, timeStep: number): AsyncIterable<Compari
     tolerance: 1e-3,
     elbow: contender("sim.runController", sim, arm, () => sim.runController(controller, move)),
     peers: [
-      await python.start("PyBullet", "pybullet.computed_torque", { urdf, time_step: timeStep, ...shared }, 10),
-      await python.start("native MuJoCo", "mujoco.computed_torque", { mjcf, ...shared }, 3),
+      python.contender("PyBullet", "pybullet.computed_torque", { urdf, time_step: timeStep, ...shared }),
+      python.contender("native MuJoCo", "mujoco.computed_torque", { mjcf, ...shared }),
     ],
   };
 }

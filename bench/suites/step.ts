@@ -1,6 +1,6 @@
 /** Stepping in free motion, beside MuJoCo. @module */
 
-import { Simulation } from "../../mod.ts";
+import { Simulation } from "@elbow/sim";
 import { type Arm, ARMS, everyJoint } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
@@ -8,8 +8,8 @@ import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
 const TIME_STEP = 1e-3;
 const STEPS = 400;
 
-/** N·m or N on top of the torques that hold the start: enough to break every joint's friction. */
-const PUSH: Record<string, number[]> = {
+/** Added to the gravity torques at the start, in N·m or N. It overcomes every joint's static friction. */
+const EXTRA_TORQUES: Record<string, number[]> = {
   xArm6: [4, -4, -3, 2, -2, 2],
   Panda: [1, 1, -1, 0.5, -0.1, 0.1, 0.05, 0.02],
 };
@@ -21,15 +21,20 @@ function moved({ start, end }: Arm, q: ArrayLike<number>): ArrayLike<number> {
 }
 
 /** MuJoCo with and without its constraint solver, which handles friction, limits and mimic joints. */
-function peers({ robot, start }: Arm, full: MujocoArm, bare: MujocoArm, drive: (arm: MujocoArm) => void): Contender[] {
+function peers(
+  { robot, start }: Arm,
+  constrained: MujocoArm,
+  unconstrained: MujocoArm,
+  drive: (arm: MujocoArm) => void,
+): Contender[] {
   const contender = (name: string, arm: MujocoArm): Contender => ({
     name,
     prepare: () => arm.reset(everyJoint(robot, start)),
     run: () => drive(arm),
   });
   return [
-    { ...contender("mj_step", full), target: 3, answer: () => full.data.qpos },
-    contender("mj_step, constraints off", bare),
+    { ...contender("mj_step", constrained), answer: () => constrained.data.qpos },
+    contender("mj_step, constraints off", unconstrained),
   ];
 }
 
@@ -46,9 +51,9 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
 
   {
     const rest = start.map(() => 0), holding = robot.inverseDynamics(start, rest, rest);
-    const torques = Float64Array.from(PUSH[name], (push, j) => holding[j] + push);
-    using full = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true });
-    using bare = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false });
+    const torques = Float64Array.from(EXTRA_TORQUES[name], (extra, j) => holding[j] + extra);
+    using constrained = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true });
+    using unconstrained = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false });
     yield {
       ...shared,
       title: `A step under constant torques, ${name}`,
@@ -59,7 +64,7 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
           for (let i = 0; i < STEPS; i++) sim.step();
         },
       },
-      peers: peers(arm, full, bare, ({ model, data }) => {
+      peers: peers(arm, constrained, unconstrained, ({ model, data }) => {
         data.qfrc_applied.set(torques);
         for (let i = 0; i < STEPS; i++) mujoco.mj_step(model, data);
       }),
@@ -71,8 +76,8 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
     return Float64Array.from(start, (from, j) => from + fraction * (end[j] - from));
   });
   const servo = { kp: 2e4, kv: 100 };
-  using full = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true, servo });
-  using bare = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false, servo });
+  using constrained = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: true, servo });
+  using unconstrained = new MujocoArm(robot.model, { timeStep: TIME_STEP, constraints: false, servo });
   yield {
     ...shared,
     title: `A new target and a step under the position servo, ${name}`,
@@ -85,7 +90,7 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
         }
       },
     },
-    peers: peers(arm, full, bare, ({ model, data }) => {
+    peers: peers(arm, constrained, unconstrained, ({ model, data }) => {
       const controls: Float64Array = data.ctrl;
       for (let i = 0; i < STEPS; i++) {
         controls.set(targets[i]);

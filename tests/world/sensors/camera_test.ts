@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { cameraScene, MujocoCamera } from "../../../bench/suites/camera.ts";
+import { MujocoCamera } from "../../../bench/peers/mujoco_camera.ts";
+import { cameraScene } from "../../../bench/scenes/camera_scene.ts";
 import { rotate } from "../../../lib/core/rotation.ts";
 import { dot, minus } from "../../../lib/core/vector.ts";
 import { loadRobot, World } from "../../../mod.ts";

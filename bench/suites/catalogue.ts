@@ -1,0 +1,22 @@
+/** Every suite, by its name on the command line. A suite is loaded only when it runs. @module */
+
+import type { Suite } from "../harness/suite.ts";
+
+export const SUITES: Readonly<Record<string, () => Promise<Suite>>> = {
+  dynamics: async () => (await import("./dynamics.ts")).dynamicsSuite,
+  step: async () => (await import("./step.ts")).stepSuite,
+  runs: async () => (await import("./runs.ts")).runsSuite,
+  chains: async () => (await import("./chains.ts")).chainsSuite,
+  contact: async () => (await import("./contact.ts")).contactSuite,
+  camera: async () => (await import("./camera.ts")).cameraSuite,
+  batch: async () => (await import("./batch.ts")).batchSuite,
+  rollout: async () => (await import("./rollout.ts")).rolloutSuite,
+  pool: async () => (await import("./pool.ts")).poolSuite,
+  csv: async () => (await import("./csv.ts")).csvSuite,
+  planning: async () => (await import("./planning.ts")).planningSuite,
+  pile: async () => (await import("./pile.ts")).pileSuite,
+  view: async () => (await import("./view.ts")).viewSuite,
+  launch: async () => (await import("./launch.ts")).launchSuite,
+  ik: async () => (await import("./inverse_kinematics.ts")).inverseKinematicsSuite,
+  rapier: async () => (await import("./rapier.ts")).rapierSuite,
+};
