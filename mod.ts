@@ -15,6 +15,7 @@
 
 export type { Gain } from "./lib/core/checks.ts";
 export { ElbowError, type ErrorCode } from "./lib/core/errors.ts";
+export type { LibraryOnlyPart, Message, MessagePart, OptionPart, OptionValue } from "./lib/core/message.ts";
 export { createLogger, type Logger, type LoggerOptions, type LogLevel } from "./lib/runtime/logger.ts";
 export type { Drawing, FrameOptions, Overlay, OverlayOptions } from "./lib/core/overlay.ts";
 export type { Pose, PoseInput } from "./lib/core/pose.ts";

@@ -2,8 +2,9 @@
 
 import { brief, counted } from "../core/format.ts";
 import { ElbowError, listNames, show } from "../core/errors.ts";
+import type { Message } from "../core/message.ts";
 import { requireInvertibleMass } from "../mechanics/solvability.ts";
-import { loadRobot } from "../robot/load.ts";
+import { loadRobotWithWarnings } from "../robot/load.ts";
 import type { Robot } from "../robot/robot.ts";
 import { loadVisuals } from "../robot/visuals.ts";
 import { Simulation } from "../sim/simulation.ts";
@@ -14,12 +15,12 @@ import { describeReading, describeRobot } from "./overview.ts";
 import { SelfCollisions } from "./self_collisions.ts";
 
 /** The message of the `ElbowError` that `work` throws, in a list that is empty if it throws none. */
-async function failureOf(work: () => void | Promise<void>): Promise<string[]> {
+async function failureOf(work: () => void | Promise<void>): Promise<Message[]> {
   try {
     await work();
     return [];
   } catch (error) {
-    if (error instanceof ElbowError) return [error.message];
+    if (error instanceof ElbowError) return [error.parts];
     throw error;
   }
 }
@@ -37,10 +38,10 @@ function blindSpots({ model: { links } }: Robot): string[] {
 
 /** Loads the robot, with its visual meshes, and the trajectory if there is one. */
 export async function checkCommand(request: Request): Promise<Outcome> {
-  const robot = await loadRobot(request.robot, request.load);
+  const { robot, warnings: loadWarnings } = await loadRobotWithWarnings(request.robot, request.load);
   const lines = describeRobot(robot);
-  const warnings = [...robot.warnings, ...(await loadVisuals(robot.model)).warnings];
-  const faults: string[] = [];
+  const warnings = [...loadWarnings, ...(await loadVisuals(robot.model)).warnings];
+  const motionFaults: string[] = [];
 
   // From here on a failure is one more fault, and what was loaded is still worth showing.
   const failure = await failureOf(async () => {
@@ -63,14 +64,14 @@ export async function checkCommand(request: Request): Promise<Outcome> {
     const reading = await readMotion(request.file, robot, request);
     const { contacts, spacing } = collisions.sweep(reading.trajectory.positions);
     lines.push("", ...describeReading(reading, request.timeStep));
-    faults.push(...limitFaults(sim, reading), ...collisionFaults(contacts, reading));
-    warnings.push(...pacingNote(reading, faults, request.timeStep));
+    motionFaults.push(...limitFaults(sim, reading), ...collisionFaults(contacts, reading));
+    warnings.push(...pacingNote(reading, motionFaults, request.timeStep));
     if (spacing > 0.05) {
       warnings.push(`The motion is so long that collisions were checked only every ${brief(spacing)} rad.`);
     }
   });
-  faults.push(...failure);
 
+  const faults = [...motionFaults, ...failure];
   const tally = (count: number, noun: string): string => count === 0 ? `no ${noun}s` : counted(count, noun);
   const failed = faults.length > 0 || (request.strict && warnings.length > 0);
   const verdict = `${failed ? "Failed" : "Passed"}: ${tally(faults.length, "fault")}, ${

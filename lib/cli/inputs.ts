@@ -1,6 +1,7 @@
 /** What both commands start from: the robot, and the trajectory in a file. @module */
 
 import { ElbowError } from "../core/errors.ts";
+import type { Message } from "../core/message.ts";
 import { readTrajectoryFile } from "../trajectory/read/read_trajectory.ts";
 import type { Reading } from "../trajectory/read/cells.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -11,9 +12,9 @@ export interface Outcome {
   /** The results. */
   readonly lines: readonly string[];
   /** What may spoil them. */
-  readonly warnings: readonly string[];
+  readonly warnings: readonly Message[];
   /** What a check found wrong. */
-  readonly faults?: readonly string[];
+  readonly faults?: readonly Message[];
   /** The last line, after all the rest. */
   readonly verdict: string;
   /** Whether the exit status is 1. */

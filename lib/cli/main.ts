@@ -6,6 +6,7 @@
 
 import { ElbowError } from "../core/errors.ts";
 import { printable } from "../core/markup.ts";
+import type { Message } from "../core/message.ts";
 import { parseCommandLine } from "./arguments.ts";
 import { HELP } from "./help.ts";
 import { withFlags } from "./wording.ts";
@@ -23,7 +24,8 @@ export interface Terminal {
  * 2 for wrong arguments.
  */
 export async function main(args: string[], terminal: Terminal = console): Promise<number> {
-  const complain = (kind: string, message: string): void => terminal.error(printable(`${kind}: ${withFlags(message)}`));
+  const complain = (kind: string, message: Message): void =>
+    terminal.error(printable(`${kind}: ${withFlags(message)}`));
   let understood = false;
   try {
     const request = parseCommandLine(args);
@@ -45,7 +47,7 @@ export async function main(args: string[], terminal: Terminal = console): Promis
     return failed ? 1 : 0;
   } catch (error) {
     if (!(error instanceof ElbowError)) throw error; // a fault in Elbow itself, so its stack is worth having
-    complain("error", `${error.message}${understood ? "" : "\nSee --help for the options."}`);
+    complain("error", [error.parts, understood ? "" : "\nSee --help for the options."]);
     return understood ? 1 : 2;
   }
 }

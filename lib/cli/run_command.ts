@@ -8,7 +8,7 @@ import { toPath, writeAtomically } from "../runtime/files.ts";
 import { clamp } from "../core/vector.ts";
 import { requireInvertibleMass } from "../mechanics/solvability.ts";
 import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
-import { loadRobot } from "../robot/load.ts";
+import { loadRobotWithWarnings } from "../robot/load.ts";
 import type { Run } from "../sim/run/run.ts";
 import { sceneFigure } from "../sim/view/scene_figure.ts";
 import { Simulation } from "../sim/simulation.ts";
@@ -76,7 +76,7 @@ async function protectInput(file: string, output: string): Promise<void> {
 export async function runCommand(request: Request): Promise<Outcome> {
   const { file, timeStep } = request;
   const [csvPath, reportPath] = ["run.csv", "report.html"].map((name) => join(request.out, name));
-  const robot = await loadRobot(request.robot, request.load);
+  const { robot, warnings: loadWarnings } = await loadRobotWithWarnings(request.robot, request.load);
   requireMovingJoint(robot, request);
   requireInvertibleMass(robot.model);
 
@@ -90,7 +90,7 @@ export async function runCommand(request: Request): Promise<Outcome> {
   scene.layout.title = undefined;
   const cause = file === undefined ? ", where the arm strays from its planned motion" : "";
   const warnings = [
-    ...robot.warnings,
+    ...loadWarnings,
     ...scene.warnings,
     ...collisions.warnings(),
     ...motion.warnings,

@@ -1,6 +1,7 @@
 /** The `view` command: a robot in the live view, under manual control. @module */
 
-import { loadRobot } from "../robot/load.ts";
+import type { Message } from "../core/message.ts";
+import { loadRobotWithWarnings } from "../robot/load.ts";
 import type { Robot } from "../robot/robot.ts";
 import { Simulation } from "../sim/simulation.ts";
 import type { Request } from "./arguments.ts";
@@ -14,10 +15,10 @@ async function startOf(robot: Robot): Promise<readonly number[]> {
 }
 
 /** Ends at the page's Done, or at Ctrl+C. `warn` gets the robot's warnings before the page opens. */
-export async function viewCommand(request: Request, warn: (message: string) => void): Promise<Outcome> {
-  const robot = await loadRobot(request.robot, request.load), quiet = (): void => {};
+export async function viewCommand(request: Request, warn: (message: Message) => void): Promise<Outcome> {
+  const { robot, warnings } = await loadRobotWithWarnings(request.robot, request.load), quiet = (): void => {};
   requireMovingJoint(robot, request);
-  robot.warnings.forEach((warning) => warn(warning));
+  warnings.forEach((warning) => warn(warning));
   const logger = { debug: quiet, info: quiet, warn, error: warn };
   using sim = await Simulation.create({
     robot,

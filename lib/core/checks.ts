@@ -1,13 +1,14 @@
 /** Argument checks. Each returns the checked value or throws an `invalid-argument` error that names it. @module */
 
 import { didYouMean, ElbowError, listNames, show } from "./errors.ts";
+import type { Message } from "./message.ts";
 
 /** One number for every joint, or one number per joint. */
 export type Gain = number | ArrayLike<number>;
 
 /** The error for an argument that is not what `expected` describes. */
-export function invalidArgument(name: string, value: unknown, expected: string): ElbowError {
-  return new ElbowError("invalid-argument", `${name} is ${show(value)}; expected ${expected}.`);
+export function invalidArgument(name: Message, value: unknown, expected: string): ElbowError {
+  return new ElbowError("invalid-argument", [name, ` is ${show(value)}; expected ${expected}.`]);
 }
 
 /** Any finite number. */

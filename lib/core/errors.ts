@@ -1,3 +1,5 @@
+import { type Message, type MessagePart, partsOf, quote, textOf } from "./message.ts";
+
 /** The kind of a failure. Codes are stable, so programs may branch on them; messages are for people. */
 export type ErrorCode =
   | "invalid-argument"
@@ -31,11 +33,18 @@ export class ElbowError extends Error {
   override readonly name: string = "ElbowError";
   /** The kind of failure. */
   readonly code: ErrorCode;
+  /** The message in pieces: plain text, and each option that it mentions as `{ option, value }`. */
+  readonly parts: readonly MessagePart[];
 
   /** Makes an error of one kind; `options.cause` keeps the underlying failure. */
-  constructor(code: ErrorCode, message: string, options?: ErrorOptions) {
-    super(message, options);
+  constructor(code: ErrorCode, message: string, options?: ErrorOptions);
+  /** Makes an error whose message has parts. To wrap another error, include its `parts`. */
+  constructor(code: ErrorCode, message: Message, options?: ErrorOptions);
+  constructor(code: ErrorCode, message: Message, options?: ErrorOptions) {
+    super(textOf(message), options);
     this.code = code;
+    this.parts = partsOf(message);
+    Object.defineProperty(this, "parts", { enumerable: false }); // a printed error shows its message once
   }
 }
 
@@ -49,9 +58,15 @@ export function sentenceOf(error: unknown): string {
   return messageOf(error).trimEnd().replace(/(?<![.!?])$/, ".");
 }
 
+/** {@link sentenceOf}, keeping the parts of an `ElbowError`. */
+export function sentencePartsOf(error: unknown): Message {
+  if (!(error instanceof ElbowError) || error.parts.every((part) => typeof part === "string")) return sentenceOf(error);
+  return [error.parts, /[.!?]\s*$/.test(error.message) ? "" : "."];
+}
+
 /** A short, safe rendering of any value for an error message. */
 export function show(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.length > 200 ? `${value.slice(0, 200)}…` : value);
+  if (typeof value === "string") return quote(value);
   if (typeof value === "function") return "a function";
   if (typeof value !== "object" || value === null) return String(value);
   if (value instanceof Promise) return "a promise (is an await missing?)";

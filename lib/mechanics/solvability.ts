@@ -1,6 +1,7 @@
 /** Whether a model has the mass that dynamics needs. @module */
 
 import { ElbowError, listNames } from "../core/errors.ts";
+import { option } from "../core/message.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { massMatrix } from "./dynamics.ts";
 import { kernelsOf } from "./kernels.ts";
@@ -37,8 +38,12 @@ export function requireMass(model: RobotModel): void {
   const links = linksCarriedBy(model, kernelsOf(model).tree, massless);
   throw new ElbowError(
     "missing-inertia",
-    `Dynamics needs mass on every joint, but these links of "${model.name}" have none: ${listNames(links)}. ` +
-      "Give them <inertial> elements, or load the robot with { estimateInertia: true } to estimate it from their shapes.",
+    [
+      `Dynamics needs mass on every joint, but these links of "${model.name}" have none: ${listNames(links)}. ` +
+      "Give them <inertial> elements, or load the robot with ",
+      option("estimateInertia", true),
+      " to estimate it from their shapes.",
+    ],
   );
 }
 
@@ -54,8 +59,11 @@ export function requireInvertibleMass(model: RobotModel): void {
   const links = linksCarriedBy(model, tree, [singular]);
   throw new ElbowError(
     "missing-inertia",
-    `Joint "${coordinateJoints(model)[singular].name}" has no positive inertia of its own to move, so its ` +
-      `acceleration is undefined. Check the <inertial> elements of ${listNames(links)}, or load the robot with ` +
-      "{ estimateInertia: true } to estimate what is missing from their shapes.",
+    [
+      `Joint "${coordinateJoints(model)[singular].name}" has no positive inertia of its own to move, so its ` +
+      `acceleration is undefined. Check the <inertial> elements of ${listNames(links)}, or load the robot with `,
+      option("estimateInertia", true),
+      " to estimate what is missing from their shapes.",
+    ],
   );
 }

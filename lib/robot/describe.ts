@@ -2,6 +2,7 @@
 
 import { invalidArgument } from "../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
+import type { Message } from "../core/message.ts";
 import { readUrdf } from "../formats/urdf/urdf.ts";
 import { expandXacro } from "../formats/xacro/xacro.ts";
 import type { XmlElement } from "../formats/xml/xml.ts";
@@ -12,6 +13,8 @@ import type { Sources } from "./sources.ts";
 export interface Described {
   /** The links and joints. */
   readonly description: RobotDescription;
+  /** What was wrong with its meshes and its SRDF. These warnings may mention options. */
+  readonly fileWarnings: readonly Message[];
   /** Every argument's value, given or declared. */
   readonly args: ReadonlyMap<string, string>;
   /** The arguments that the files declare or read. */
@@ -67,5 +70,10 @@ export async function describe(
   const guesses = [...hasForeignNames(read) ? sources.guessed : []].map((name) =>
     `${name} is not UTF-8 and declares no other encoding; its names were read as Windows-1252. Save it as UTF-8.`
   );
-  return { description: { ...read, warnings: [...guesses, ...warnings, ...read.warnings] }, args, usedArgs };
+  return {
+    description: { ...read, warnings: [...guesses, ...warnings, ...read.warnings] },
+    fileWarnings: [],
+    args,
+    usedArgs,
+  };
 }

@@ -3,6 +3,7 @@
 import { invalidArgument, knownOptions } from "../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
 import { catchInterrupts } from "../runtime/notebook.ts";
+import { type Message, option, textOf } from "../core/message.ts";
 import { buildModel } from "../model/build.ts";
 import type { RobotDescription } from "../model/model.ts";
 import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
@@ -55,11 +56,22 @@ export interface ParseOptions extends LoadOptions {
  */
 export async function loadRobot(source: string | URL, options: LoadOptions = {}): Promise<Robot> {
   catchInterrupts();
+  return (await loadRobotWithWarnings(source, options)).robot;
+}
+
+/** A robot, and its `warnings` with the options that they mention still as data. */
+export interface LoadedRobot {
+  readonly robot: Robot;
+  readonly warnings: readonly Message[];
+}
+
+/** {@link loadRobot}, for a front end that spells options its own way. */
+export async function loadRobotWithWarnings(source: string | URL, options: LoadOptions): Promise<LoadedRobot> {
   knownOptions("loadRobot", options, LOAD_OPTIONS);
   const { packages, args, srdf } = readOptions(options);
   const bundled = typeof source === "string" ? BUNDLED.get(source) : undefined;
   if (bundled !== undefined) {
-    const described = { description: bundled(), args, usedArgs: new Set<string>() };
+    const described = { description: bundled(), fileWarnings: [], args, usedArgs: new Set<string>() };
     const semantics = srdf ? await readSemantics(srdf, described, packages) : described;
     return assemble(semantics, String(source), args, options);
   }
@@ -100,7 +112,8 @@ export async function parseRobot(urdfText: string, options: ParseOptions = {}): 
   const location = within(baseFolder(options.base ?? "."), TEXT_NAME);
   const sources = await Sources.around(location, packages);
   const described = await withMeshes(await describe(sources.add(location, urdfText), sources, args), sources);
-  return assemble(srdf ? await readSemantics(srdf, described, packages) : described, TEXT_NAME, args, options);
+  const semantics = srdf ? await readSemantics(srdf, described, packages) : described;
+  return (await assemble(semantics, TEXT_NAME, args, options)).robot;
 }
 
 interface Settings {
@@ -113,12 +126,13 @@ function readOptions({ packages, xacroArgs, srdf }: LoadOptions): Settings {
   return {
     packages: packageLocations(packages),
     args: readArguments(xacroArgs),
-    srdf: srdf === undefined || srdf === false ? srdf : toLocation("srdf", srdf),
+    srdf: srdf === undefined || srdf === false ? srdf : toLocation(option("srdf"), srdf),
   };
 }
 
 async function withMeshes(described: Described, sources: Sources): Promise<Described> {
-  return { ...described, description: await attachMeshes(described.description, sources.resolver) };
+  const { description, warnings } = await attachMeshes(described.description, sources.resolver);
+  return { ...described, description, fileWarnings: [...described.fileWarnings, ...warnings] };
 }
 
 async function assemble(
@@ -126,14 +140,21 @@ async function assemble(
   name: string,
   args: Settings["args"],
   options: LoadOptions,
-): Promise<Robot> {
-  const warnings = [...unusedArguments(name, args, described.usedArgs), ...described.description.warnings];
+): Promise<LoadedRobot> {
+  const { usedArgs, fileWarnings } = described;
+  const warnings = [
+    ...unusedArguments(name, args, usedArgs),
+    ...described.description.warnings,
+    ...fileWarnings.map(textOf),
+  ];
   const description: RobotDescription = { ...described.description, warnings };
   try {
-    return new Robot(await adjustModel(buildModel(description, options), options));
+    const robot = new Robot(await adjustModel(buildModel(description, options), options));
+    const byText = new Map(fileWarnings.map((warning) => [textOf(warning), warning]));
+    return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text) };
   } catch (error) {
     if (!(error instanceof ElbowError) || error.code !== "invalid-robot") throw error;
-    throw new ElbowError(error.code, `${name}: ${error.message}`);
+    throw new ElbowError(error.code, [`${name}: `, error.parts]);
   }
 }
 
@@ -149,7 +170,7 @@ function withBundledNames(error: unknown, source: string | URL): unknown {
   if (!(error instanceof ElbowError) || typeof source !== "string" || /[./\\]/.test(source)) return error;
   const names = [...BUNDLED.keys()];
   const message = `${show(source)} is not a bundled robot (those are ${listNames(names)}).${didYouMean(source, names)}`;
-  return new ElbowError(error.code, `${message} ${error.message}`, { cause: error });
+  return new ElbowError(error.code, [message, " ", error.parts], { cause: error });
 }
 
 function baseFolder(base: unknown): string {

@@ -4,6 +4,7 @@ import { basename, dirname, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, messageOf } from "../core/errors.ts";
+import type { Message } from "../core/message.ts";
 import { fileError } from "../runtime/files.ts";
 import { MAX_MESH_BYTES } from "../formats/mesh/mesh.ts";
 import { thousands } from "../formats/text.ts";
@@ -16,7 +17,7 @@ export function isRemote(location: string): boolean {
 }
 
 /** The location that a user's path or URL stands for; `name` is the argument's name in errors. */
-export function toLocation(name: string, value: unknown): string {
+export function toLocation(name: Message, value: unknown): string {
   const text = value instanceof URL ? value.href : value;
   const refusal = invalidArgument(name, text, "a path, or a file:, http: or https: URL");
   if (typeof text !== "string" || text === "") throw refusal;

@@ -2,6 +2,7 @@
 
 import { basename } from "node:path";
 import { ElbowError, listNames } from "../core/errors.ts";
+import { type Message, message, textOf, withoutPrefix } from "../core/message.ts";
 import { decodeMesh, scalePart } from "../formats/mesh/mesh.ts";
 import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
@@ -14,7 +15,7 @@ const PART_TRIANGLES = 20;
 /** Failures gathered by their cause, so that a missing folder is one warning and not one for every file. */
 export class MeshFailures {
   readonly #role: "collision" | "visual";
-  readonly #byCause = new Map<string, { files: Set<string>; links: Set<string> }>();
+  readonly #byCause = new Map<string, { cause: Message; files: Set<string>; links: Set<string> }>();
 
   /** Gathers the failures of one kind of mesh. */
   constructor(role: "collision" | "visual") {
@@ -24,24 +25,24 @@ export class MeshFailures {
   /** Notes that a link's mesh failed. Anything but an `ElbowError` is a bug, and is thrown again. */
   add(link: Link, mesh: MeshGeometry, error: unknown): void {
     if (!(error instanceof ElbowError)) throw error;
-    const cause = error.message.replace(/^Cannot (fetch|read) .*?: /, ""); // the warning names the files itself
-    const group = this.#byCause.get(cause) ?? { files: new Set(), links: new Set() };
+    const cause = withoutPrefix(error.parts, /^Cannot (fetch|read) .*?: /); // the warning names the files itself
+    const group = this.#byCause.get(textOf(cause)) ?? { cause, files: new Set(), links: new Set() };
     group.files.add(mesh.filename);
     group.links.add(link.name);
-    this.#byCause.set(cause, group);
+    this.#byCause.set(textOf(cause), group);
   }
 
   /** One warning for each cause. A cause that `earlier` has too is not spelt out again. */
-  warnings(earlier?: MeshFailures): string[] {
-    return [...this.#byCause].map(([cause, { files, links }]) => {
+  warnings(earlier?: MeshFailures): Message[] {
+    return [...this.#byCause].map(([key, { cause, files, links }]) => {
       const meshes = `${this.#role} ${files.size === 1 ? "mesh" : "meshes"}`;
       if (this.#role === "collision") {
         const owners = `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}`;
-        return `Cannot use the ${meshes} ${listNames([...files], 2)} of ${owners}: ${cause}`;
+        return message`Cannot use the ${meshes} ${listNames([...files], 2)} of ${owners}: ${cause}`;
       }
       const start = `Cannot use the ${meshes} ${listNames([...files].map((file) => basename(tidyName(file))), 1)}`;
-      if (earlier !== undefined && earlier.#byCause.has(cause)) return `${start} either.`;
-      return `${start}, so collision shapes are drawn: ${cause}`;
+      if (earlier !== undefined && earlier.#byCause.has(key)) return `${start} either.`;
+      return message`${start}, so collision shapes are drawn: ${cause}`;
     });
   }
 }
@@ -71,8 +72,11 @@ export async function mapMeshes(
   return changed;
 }
 
-/** The description with every mesh located, and its collision meshes read. */
-export async function attachMeshes(description: RobotDescription, resolver: Resolver): Promise<RobotDescription> {
+/** The description with every mesh located, and its collision meshes read; and a warning for what failed. */
+export async function attachMeshes(
+  description: RobotDescription,
+  resolver: Resolver,
+): Promise<{ description: RobotDescription; warnings: Message[] }> {
   const failures = { collision: new MeshFailures("collision"), visual: new MeshFailures("visual") };
   const decoded = new Map<string, Promise<MeshPart[]>>();
   const scaler = new MeshScaler();
@@ -103,5 +107,5 @@ export async function attachMeshes(description: RobotDescription, resolver: Reso
 
   const { collision, visual } = failures;
   const warnings = [...resolver.warnings, ...collision.warnings(), ...visual.warnings(collision)];
-  return { ...description, links, warnings: [...description.warnings, ...warnings] };
+  return { description: { ...description, links }, warnings };
 }

@@ -2,6 +2,7 @@
 
 import { basename, dirname, join, relative, sep } from "node:path";
 import { ElbowError, show } from "../core/errors.ts";
+import { type Message, message, option } from "../core/message.ts";
 import { Pending, settle } from "../formats/pending.ts";
 import { entriesOf, isRemote, kindAt, mayRead, readBytes, toLocation, within } from "./locations.ts";
 import { mayReadVariable, PackageFinder } from "./packages.ts";
@@ -38,9 +39,9 @@ function findFile(path: string): string | null {
 /** Gives the path to use for a candidate on disk, or `null` if there is nothing there. */
 type Picker = (path: string) => string | null;
 
-function notFound(problem: string, paths: readonly string[]): ElbowError {
+function notFound(problem: Message, paths: readonly string[]): ElbowError {
   const barred = paths.some((path) => !isRemote(path) && !mayRead(path));
-  return new ElbowError("file-not-found", barred ? `${problem} Reading there needs --allow-read.` : problem);
+  return new ElbowError("file-not-found", barred ? message`${problem} Reading there needs --allow-read.` : problem);
 }
 
 /** Finds the files of one description. A miss is an error whose message is the same for files that share its cause. */
@@ -142,9 +143,12 @@ export class Resolver {
       ? ""
       : " Searching ROS_PACKAGE_PATH needs --allow-env=ROS_PACKAGE_PATH.";
     throw notFound(
-      `the package ${show(name)} was not found. Tried ${[...tried].join(", ")}. ` +
-        `Give its folder, as in { packages: { ${show(name)}: "path/to/it" } }, ` +
-        `or on the command line as --package ${name}=DIR.${environment}`,
+      [
+        `the package ${show(name)} was not found. Tried ${[...tried].join(", ")}. Give its folder, as in `,
+        option("packages", { [name]: "path/to/it" }),
+        { libraryOnly: `, or on the command line as --package ${name}=DIR` },
+        `.${environment}`,
+      ],
       [...tried],
     );
   }

@@ -1,6 +1,7 @@
 /** Finds a description's SRDF, and adds its disabled pairs and named poses. @module */
 
 import { ElbowError, listNames } from "../core/errors.ts";
+import { type Message, message } from "../core/message.ts";
 import { readSrdf } from "../formats/urdf/srdf.ts";
 import { decodeText } from "../formats/text.ts";
 import { expandXacro } from "../formats/xacro/xacro.ts";
@@ -21,9 +22,8 @@ const SRDF = /\.srdf(\.xacro|\.xml)?$/i;
 
 const stemOf = (location: string): string => nameOf(location).replace(/(\.(urdf|srdf|xacro|xml))+$/i, "");
 
-function withWarnings(described: Described, warnings: readonly string[]): Described {
-  const { description } = described;
-  return { ...described, description: { ...description, warnings: [...description.warnings, ...warnings] } };
+function withWarnings(described: Described, warnings: readonly Message[]): Described {
+  return { ...described, fileWarnings: [...described.fileWarnings, ...warnings] };
 }
 
 async function apply(
@@ -38,12 +38,12 @@ async function apply(
   const { disabledPairs, namedPoses, warnings } = readSrdf(expansion.root, description);
   const kept = (description.namedPoses ?? []).filter((old) => namedPoses.every((pose) => pose.name !== old.name));
   return withWarnings({
+    ...described,
     description: {
       ...description,
       disabledPairs: [...description.disabledPairs ?? [], ...disabledPairs],
       namedPoses: [...kept, ...namedPoses],
     },
-    args,
     usedArgs: usedArgs.union(expansion.usedArgs),
   }, [...expansion.warnings, ...warnings]);
 }
@@ -125,6 +125,6 @@ export async function findSemantics(location: string, described: Described, pack
     return withWarnings(described, [`The SRDFs ${names} all name this robot, so none is used. ${advice}`]);
   } catch (error) {
     if (!(error instanceof ElbowError)) throw error;
-    return withWarnings(described, [`The SRDF found near the robot is not used: ${error.message} ${advice}`]);
+    return withWarnings(described, [message`The SRDF found near the robot is not used: ${error.parts} ${advice}`]);
   }
 }

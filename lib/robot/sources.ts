@@ -128,7 +128,7 @@ export class Sources implements XacroHost {
       if (isRelative && site.author !== site.file && !isRemote(site.file)) {
         return this.locate(filename, { ...site, file: site.author });
       }
-      throw new ElbowError(error.code, error.message + this.#neighbours(filename, site));
+      throw new ElbowError(error.code, [error.parts, this.#neighbours(filename, site)]);
     }
   }
 

@@ -1,5 +1,6 @@
 /** What to draw for each link. Visual meshes are read here, on first use, and not when the robot loads. @module */
 
+import { textOf } from "../core/message.ts";
 import { decodeMesh } from "../formats/mesh/mesh.ts";
 import { deepFreeze, type MeshPart, type RobotModel, type Shape } from "../model/model.ts";
 import { folderOf, isRemote, kindAt, readBytes, within } from "./locations.ts";
@@ -58,5 +59,5 @@ async function readVisuals(model: RobotModel): Promise<Visuals> {
     const complete = visuals.length > 0 && drawable.length === visuals.length;
     shapes.push(complete || standIns.length === 0 ? drawable : standIns);
   }
-  return { shapes: deepFreeze(shapes), warnings: failures.warnings() };
+  return { shapes: deepFreeze(shapes), warnings: failures.warnings().map(textOf) };
 }

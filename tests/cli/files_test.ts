@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { withFlags } from "../../lib/cli/wording.ts";
+import { option, textOf } from "../../lib/core/message.ts";
 import { ROOT, scratchFolder } from "../support/needs.ts";
 import { boxShape, inertial, joint } from "../support/rigs.ts";
 import { elbow, INERTIAL, pendulum } from "./fixtures.ts";
@@ -136,14 +137,41 @@ Deno.test("control characters in a name are not sent to the terminal", async () 
 
 Deno.test("options in messages become flags that a shell accepts", () => {
   for (
-    const [option, flag] of [
-      ['{ packages: { "my_arm": "path/to/it" } }', "--package my_arm=path/to/it"],
-      ['{ xacroArgs: { "size": "…" } }', "size:=…"],
-      ['{ hold: { "a b": 0, "c": -0.5 } }', "--hold 'a b=0' --hold c=-0.5"],
-      ["{ columns: [2, 3] }", "--columns 2,3"],
-      ["{ timeColumn: false }", "--time-column none"],
-      ['{ decimal: "," }', "--decimal comma"],
-      ["{ constructor: 1 }", "{ constructor: 1 }"],
+    const [text, flag, part] of [
+      [
+        '{ packages: { "my_arm": "path/to/it" } }',
+        "--package my_arm=path/to/it",
+        option("packages", { my_arm: "path/to/it" }),
+      ],
+      ['{ xacroArgs: { "size": "…" } }', "size:=…", option("xacroArgs", { size: "…" })],
+      ['{ hold: { "a b": 0, "c": -0.5 } }', "--hold 'a b=0' --hold c=-0.5", option("hold", { "a b": 0, c: -0.5 })],
+      ["{ columns: [2, 3] }", "--columns 2,3", option("columns", [2, 3])],
+      ["{ timeColumn: false }", "--time-column none", option("timeColumn", false)],
+      ['{ decimal: "," }', "--decimal comma", option("decimal", ",")],
+      ["{ constructor: 1 }", "{ constructor: 1 }", option("constructor", 1)],
     ]
-  ) assert.equal(withFlags(`Give ${option}.`), `Give ${flag}.`);
+  ) {
+    assert.equal(textOf(["Give ", part, "."]), `Give ${text}.`);
+    assert.equal(withFlags(["Give ", part, "."]), `Give ${flag}.`);
+  }
+});
+
+Deno.test("a file name or a cell that looks like an option is printed as it is", async () => {
+  using folder = scratchFolder();
+  const robot = folder.write("a.urdf", pendulum()), name = "my timeStep { tool: x }.csv";
+  const { err } = await elbow("check", robot, folder.write(name, "time,rod\n0,0\n1,{ hold: 1 }\n"));
+  assert.ok(err.includes(`${name}: row 3, column 2 ("rod") is "{ hold: 1 }"`), err);
+});
+
+Deno.test("an option becomes a flag through every error and warning that wraps it", async () => {
+  using folder = scratchFolder();
+  const xacro = (body) => `<robot name="a" xmlns:xacro="http://www.ros.org/wiki/xacro">${body}</robot>`;
+  const mesh = `<collision><geometry><mesh filename="package://lost/a.stl"/></geometry></collision>`;
+  for (
+    const [text, flag] of [
+      [xacro('<xacro:property name="p" value="1"/><link name="${1 + $(arg size)}"/>'), /as in size:=…, or/],
+      [xacro('<xacro:include filename="$(find lost)/b.xacro"/>'), /as in --package lost=path\/to\/it\./],
+      [pendulum({ shapes: mesh }), /^warning: .*as in --package lost=path\/to\/it\./m],
+    ]
+  ) assert.match((await elbow("check", folder.write("a.xacro", text))).err, flag);
 });

@@ -1,6 +1,7 @@
 /** Finds a table among titles and comments, from the start of its file: separator, header and first row. @module */
 
 import { ElbowError, show } from "../../core/errors.ts";
+import { type Message, message, option } from "../../core/message.ts";
 import type { QuotedSplitter } from "./csv.ts";
 import { TABLE_LIMITS, tooLarge } from "./file.ts";
 import { roughNumber } from "./numbers.ts";
@@ -53,11 +54,11 @@ export function tableError(
   { name, headings }: Pick<Layout, "name" | "headings">,
   row: number,
   column: number | undefined,
-  problem: string,
+  problem: Message,
 ): ElbowError {
   const heading = column !== undefined && headings[column] ? ` (${show(headings[column])})` : "";
   const place = column === undefined ? `row ${row}` : `row ${row}, column ${column + 1}${heading}`;
-  return new ElbowError("invalid-file", `${name}: ${place} ${problem}`);
+  return new ElbowError("invalid-file", [`${name}: ${place} `, problem]);
 }
 
 const valuesIn = ({ cells }: Row): number => cells.filter(isValue).length;
@@ -130,7 +131,7 @@ function isNumbering(row: Row, next: Row | undefined): boolean {
 /** Finds the layout from the start of a file's text. `whole` says that this is all of it. */
 export function findLayout(text: string, whole: boolean, splitQuoted: QuotedSplitter, hints: LayoutHints): Layout {
   const { name, headerRow, separator = findSeparator(text, splitQuoted) } = hints;
-  const fail = (row: Row, problem: string): ElbowError =>
+  const fail = (row: Row, problem: Message): ElbowError =>
     tableError({ name, headings: [] }, row.number, undefined, problem);
   const rows = [...new RowReader(separator, splitQuoted).rows(text, whole).take(SAMPLE_ROWS)];
   if (rows.some(({ cells }) => cells.length > TABLE_LIMITS.columns)) {
@@ -166,14 +167,22 @@ export function findLayout(text: string, whole: boolean, splitQuoted: QuotedSpli
   if (headerRow === undefined && header !== undefined) {
     const stray = rows.find((row) => row.number < header!.number && opensWithNumber(row) && valuesIn(row) >= values);
     if (stray !== undefined) {
-      const fix = `Move the header up, or give { headerRow: ${header.number} } to pass over what is above it.`;
-      throw fail(stray, `looks like data, but the header is below it. ${fix}`);
+      const fix = message`Move the header up, or give ${
+        option("headerRow", header.number)
+      } to pass over what is above it.`;
+      throw fail(stray, message`looks like data, but the header is below it. ${fix}`);
     }
   } else if (headerRow === undefined) {
     const first = rows[firstData];
     if (isNumbering(first, rows[firstData + 1])) {
-      const fix = `Give { headerRow: ${first.number} } if they are, or { headerRow: false } if they are data.`;
-      if (first.cells[0] !== "") throw fail(first, `has 0, 1, 2 and so on, which may be column numbers. ${fix}`);
+      const fix = [
+        "Give ",
+        option("headerRow", first.number),
+        " if they are, or ",
+        option("headerRow", false),
+        " if they are data.",
+      ];
+      if (first.cells[0] !== "") throw fail(first, message`has 0, 1, 2 and so on, which may be column numbers. ${fix}`);
       header = first;
     }
     const looksLikeHeader = (row: Row): boolean =>

@@ -1,6 +1,7 @@
 /** What stops an expansion: a fault in the file, or more work than any real robot takes. @module */
 
 import type { ErrorCode } from "../../core/errors.ts";
+import { type Message, textOf } from "../../core/message.ts";
 import { thousands } from "../text.ts";
 
 /** The most steps in one expansion. A step is about one operator, list item or 16 characters. */
@@ -11,9 +12,15 @@ export class Fault extends Error {
   /** Whether the message already quotes the expression that failed. */
   quoted = false;
 
-  /** `message` is a sentence that starts in lower case. */
-  constructor(message: string, readonly code: ErrorCode = "invalid-robot") {
-    super(message);
+  /** `parts` is a sentence that starts in lower case. */
+  constructor(public parts: Message, readonly code: ErrorCode = "invalid-robot") {
+    super(textOf(parts));
+  }
+
+  /** Puts `context` in front of the message. */
+  prepend(context: string): void {
+    this.parts = [context, this.parts];
+    this.message = context + this.message;
   }
 }
 

@@ -1,6 +1,7 @@
 /** The state of one expansion: where it is, its arguments, and its way to files. @module */
 
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
+import { message, option, withoutPrefix } from "../../core/message.ts";
 import { Pending } from "../pending.ts";
 import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend } from "./budget.ts";
@@ -62,8 +63,9 @@ export class Context {
   arg(name: string): string {
     const value = this.args.get(name);
     if (value === undefined) {
-      const fix = `Give it, as in { xacroArgs: { ${show(name)}: "…" } }, or on the command line as ${name}:=VALUE.`;
-      throw new Fault(`the argument ${show(name)} has no value.${didYouMean(name, [...this.args.keys()])} ${fix}`);
+      const example = option("xacroArgs", { [name]: "…" });
+      const fix = message`Give it, as in ${example}, or on the command line as ${name}:=VALUE.`;
+      throw new Fault([`the argument ${show(name)} has no value.${didYouMean(name, [...this.args.keys()])} `, fix]);
     }
     this.usedArgs.add(name);
     return value;
@@ -77,7 +79,7 @@ export class Context {
       value = this.host.variable(name, this.site);
     } catch (error) {
       if (!(error instanceof ElbowError)) throw error;
-      if (fallback === undefined) throw new Fault(error.message, error.code);
+      if (fallback === undefined) throw new Fault(error.parts, error.code);
       this.warn(`the default ${show(fallback)} is used, because ${error.message}`);
     }
     value ??= fallback;
@@ -92,7 +94,7 @@ export class Context {
       return request(this.host, this.site);
     } catch (error) {
       if (!(error instanceof ElbowError) || error.code === "invalid-file") throw error;
-      throw new Fault(`cannot read ${show(filename)}: ${error.message.replace(/^Cannot \w+ .*?: /, "")}`, error.code);
+      throw new Fault([`cannot read ${show(filename)}: `, withoutPrefix(error.parts, /^Cannot \w+ .*?: /)], error.code);
     }
   }
 
@@ -119,13 +121,13 @@ export class Context {
     const steps = this.trail.slice(-3).reverse().map((element) => `<${element.name}> at ${placeOf(element)}`);
     const trail = steps.length === 0 ? "" : ` Reached through ${steps.join(", from ")}.`;
     const args = fault.code === "file-not-found" ? this.#describeArgs(fault.message) : "";
-    return new ElbowError(fault.code, `${placeOf(this.at)}: ${fault.message}${trail}${args}`);
+    return new ElbowError(fault.code, message`${placeOf(this.at)}: ${fault.parts}${trail}${args}`);
   }
 
   /** Arguments often choose files, so those whose values are part of a lost file's name are pointed out. */
-  #describeArgs(message: string): string {
+  #describeArgs(problem: string): string {
     if (this.args.size === 0) return "";
-    const filename = /cannot read "(.*?)":/.exec(message)?.[1] ?? "";
+    const filename = /cannot read "(.*?)":/.exec(problem)?.[1] ?? "";
     const suspects = [...this.args].filter(([, value]) => /^\w[\w-]+$/.test(value) && filename.includes(value))
       .filter(([, value]) => new RegExp(`[/_]${value}[/_.]`).test(filename.replace(/^package:\/\/[^/]*/, "")))
       .slice(0, 3).map(([name, value]) => ` The argument ${name} is ${show(value)}.`);

@@ -82,7 +82,7 @@ export class Substituter {
     } catch (fault) {
       if (!(fault instanceof Fault)) throw fault;
       if (this.lenient && fault.code !== "limit-exceeded") return spend(500), written;
-      if (!fault.quoted) fault.message = `cannot evaluate ${show(written)}: ${fault.message}`;
+      if (!fault.quoted) fault.prepend(`cannot evaluate ${show(written)}: `);
       fault.quoted = true;
       throw fault;
     } finally {

@@ -135,7 +135,7 @@ export function parseYaml(yaml: YamlLibrary, document: string, source: string): 
     try {
       return builder.value(contents, 0);
     } catch (fault) {
-      if (fault instanceof Fault) fault.message = `${place(builder.offset)}: ${fault.message}`;
+      if (fault instanceof Fault) fault.prepend(`${place(builder.offset)}: `);
       throw fault;
     }
   };

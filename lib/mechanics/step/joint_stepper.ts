@@ -2,6 +2,7 @@
 
 import type { Compiled } from "../../codegen/javascript.ts";
 import { ElbowError } from "../../core/errors.ts";
+import { option } from "../../core/message.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../kernels.ts";
 import { RungeKutta } from "./runge_kutta.ts";
@@ -231,8 +232,12 @@ export class JointStepper {
     const speed = this.next[this.positions.length + joint].toPrecision(3);
     return new ElbowError(
       "diverged",
-      `The motion diverged: joint "${name}" reached a speed of ${speed}. Lower the gains or torques, set ` +
-        "torqueLimits, or use a smaller timeStep.",
+      [
+        `The motion diverged: joint "${name}" reached a speed of ${speed}. Lower the gains or torques, set ` +
+        "torqueLimits, or use a smaller ",
+        option("timeStep"),
+        ".",
+      ],
     );
   }
 }

@@ -3,6 +3,7 @@
 import { type ControlFunction, type ControlInput, type Controller, toController } from "../../control/controller.ts";
 import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
+import { option } from "../../core/message.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
 import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
@@ -70,8 +71,12 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
         if (!Number.isFinite(output[j])) {
           throw new ElbowError(
             "diverged",
-            `The controller returned ${show(output[j])} for joint "${jointNames[j]}"; expected a finite torque. ` +
-              "Check it for a division by zero or a missing entry, lower its gains, or use a smaller timeStep.",
+            [
+              `The controller returned ${show(output[j])} for joint "${jointNames[j]}"; expected a finite torque. ` +
+              "Check it for a division by zero or a missing entry, lower its gains, or use a smaller ",
+              option("timeStep"),
+              ".",
+            ],
           );
         }
         torques[j] = output[j];

@@ -2,6 +2,7 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Series } from "../../core/series.ts";
+import { option } from "../../core/message.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 
@@ -53,8 +54,14 @@ export class InstabilityMonitor {
       if (this.#swings[j] < SWINGS) continue;
       throw new ElbowError(
         "diverged",
-        `The control loop is unstable: joint "${this.#arm.robot.jointNames[j]}" swings between extremes, and is now ` +
-          `asked for a torque of ${torques[j].toPrecision(3)}. Lower its gains, or use a smaller timeStep.`,
+        [
+          `The control loop is unstable: joint "${
+            this.#arm.robot.jointNames[j]
+          }" swings between extremes, and is now ` +
+          `asked for a torque of ${torques[j].toPrecision(3)}. Lower its gains, or use a smaller `,
+          option("timeStep"),
+          ".",
+        ],
       );
     }
   }

@@ -3,6 +3,7 @@
 import { ElbowError } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
+import { option } from "../../core/message.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
 import { sceneRecords, trackSurroundings } from "./scene_record.ts";
@@ -38,8 +39,12 @@ export class Recorder {
     if (steps * (4 * n + 4) > MAX_VALUES) {
       throw new ElbowError(
         "limit-exceeded",
-        `The run would take ${steps} steps, and at most ${Math.floor(MAX_VALUES / (4 * n + 4))} can be recorded. ` +
-          "Check that the trajectory's time is in seconds, use a larger timeStep, or run it in parts.",
+        [
+          `The run would take ${steps} steps, and at most ${Math.floor(MAX_VALUES / (4 * n + 4))} can be recorded. ` +
+          "Check that the trajectory's time is in seconds, use a larger ",
+          option("timeStep"),
+          ", or run it in parts.",
+        ],
       );
     }
     this.#arm = arm;

@@ -4,6 +4,7 @@ import type { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import { brief, counted } from "../../core/format.ts";
 import { cardPresenter } from "../../runtime/card_presenter.ts";
+import type { Message } from "../../core/message.ts";
 import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Collision } from "../../world/contact_log.ts";
@@ -147,7 +148,10 @@ export class RunError extends ElbowError {
   readonly run: Run;
 
   /** Makes the error for a stopped run. */
-  constructor(code: ErrorCode, message: string, run: Run, options?: ErrorOptions) {
+  constructor(code: ErrorCode, message: string, run: Run, options?: ErrorOptions);
+  /** The same, with a message that has parts. */
+  constructor(code: ErrorCode, message: Message, run: Run, options?: ErrorOptions);
+  constructor(code: ErrorCode, message: Message, run: Run, options?: ErrorOptions) {
     super(code, message, options);
     this.run = run;
     Object.defineProperty(this, "run", { enumerable: false }); // keeps the data out of a printed stack trace

@@ -1,7 +1,8 @@
 /** The state of one run: an arm following a trajectory, one step at a time. @module */
 
 import { knownOptions, oneOf, positive, vector } from "../../core/checks.ts";
-import { ElbowError, sentenceOf } from "../../core/errors.ts";
+import { ElbowError, sentencePartsOf } from "../../core/errors.ts";
+import { textOf } from "../../core/message.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
 import { NO_WRENCH } from "../../mechanics/kernels.ts";
@@ -140,11 +141,14 @@ export class Runner {
   fail(cause: unknown): RunError {
     const { arm, logger } = this.#context, run = this.#end(arm.joints.positions);
     const known = cause instanceof ElbowError;
-    const message = `The run stopped at step ${this.#recorder.count} of ${this.#reference.steps} ` +
-      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}${sentenceOf(cause)} ` +
-      "The data so far is in this error's `run`.";
+    const message = [
+      `The run stopped at step ${this.#recorder.count} of ${this.#reference.steps} ` +
+      `(t = ${+arm.scene.time.toFixed(6)} s). ${known ? "" : "A callback threw: "}`,
+      sentencePartsOf(cause),
+      { libraryOnly: " The data so far is in this error's `run`." },
+    ];
     const code = known ? cause.code : "callback-failed";
-    logger[code === "aborted" ? "info" : "error"](message);
+    logger[code === "aborted" ? "info" : "error"](textOf(message));
     return new RunError(code, message, run, known ? undefined : { cause });
   }
 

@@ -2,6 +2,7 @@
 
 import { ElbowError, show } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
+import { message, option } from "../../core/message.ts";
 import { tooLarge } from "../../formats/table/file.ts";
 import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
 import { NumberReader, splitUnit } from "../../formats/table/numbers.ts";
@@ -72,11 +73,13 @@ function unitInFile(
   const unit = entry.unit ?? takeJointUnit(wordsOf(suffix)).unit;
   const row = (entry.unit || entry.strangeUnit ? layout.header! : layout.sample[0]).number;
   const [motion, expected, example] = kind === "angle"
-    ? ["turns", "rad or deg", '{ angles: "deg" }']
-    : ["slides", "m, cm, mm or in", '{ lengths: "mm" }'];
+    ? ["turns", "rad or deg", option("angles", "deg")]
+    : ["slides", "m, cm, mm or in", option("lengths", "mm")];
   if (unit === undefined && entry.strangeUnit !== undefined && !hasOption) {
-    const problem = `has the unit ${show(entry.strangeUnit)}; expected ${expected}. Convert the column, or say which ` +
-      `of those it is, as in ${example}.`;
+    const problem = [
+      `has the unit ${show(entry.strangeUnit)}; expected ${expected}. `,
+      message`Convert the column, or say which of those it is, as in ${example}.`,
+    ];
     throw tableError(layout, row, entry.column, problem);
   }
   if (unit === undefined || (unit.kind === kind && unit.order <= entry.order)) return unit;
@@ -193,10 +196,10 @@ export class Collector {
     const doubt = this.#numbers.doubt();
     if (doubt !== undefined) {
       const [mark, other] = doubt.text.includes(",") ? [",", "."] : [".", ","];
-      const problem = `is ${show(doubt.text)}, which may be ${doubt.text.replace(mark, ".")} or ` +
-        `${
-          doubt.text.replace(mark, "")
-        }. Give { decimal: "${mark}" } for the first, or { decimal: "${other}" } for the second.`;
+      const problem = [
+        `is ${show(doubt.text)}, which may be ${doubt.text.replace(mark, ".")} or ${doubt.text.replace(mark, "")}. `,
+        message`Give ${option("decimal", mark)} for the first, or ${option("decimal", other)} for the second.`,
+      ];
       throw tableError(this.#plan.layout, doubt.row, doubt.column, problem);
     }
     const count = this.#count, { dof, jointNames } = this.#robot;

@@ -1,6 +1,7 @@
 /** Decides which column of a table holds each joint's positions and rates. @module */
 
 import { listNames, show } from "../../core/errors.ts";
+import { type Message, message, option } from "../../core/message.ts";
 import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type JointHeading, type JointHeadings, timeHeading } from "./headings.ts";
@@ -57,7 +58,7 @@ export function valueColumns({ sample }: Layout): number[] {
   return Array.from({ length: last + 1 - first }, (_, k) => first + k);
 }
 
-function exampleColumns(columns: readonly number[], count: number): string {
+function exampleColumns(columns: readonly number[], count: number): Message {
   const first = columns[columns.length > count ? 1 : 0] ?? 0;
   return columnsOption(Array.from({ length: count }, (_, i) => first + i));
 }
@@ -81,12 +82,14 @@ function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): 
   }
   const names = free.map((j) => robot.jointNames[j]);
   const fix = columns.length > free.length
-    ? `say which are the joints, as in ${exampleColumns(columns, free.length)}`
-    : `hold the joints that it lacks, as in { hold: { ${show(names.at(-1))}: ${robot.home[free.at(-1)!]} } }`;
+    ? message`say which are the joints, as in ${exampleColumns(columns, free.length)}`
+    : ["hold the joints that it lacks, as in ", holdOption(robot, free.slice(-1))];
   const found = `${columns.length} ${columns.length === 1 ? "column" : "columns"} of numbers`;
   const [beside, orTime] = time < 0 ? ["", ", or one more for time"] : [" beside time", ""];
-  const problem = `has ${found}${beside} and no header; expected ${free.length}, for ${listNames(names)}${orTime}. ` +
-    `Add a header, or ${fix}.`;
+  const problem = [
+    `has ${found}${beside} and no header; expected ${free.length}, for ${listNames(names)}${orTime}. `,
+    message`Add a header, or ${fix}.`,
+  ];
   throw tableError(layout, layout.sample[0].number, undefined, problem);
 }
 
@@ -168,8 +171,13 @@ function likelyColumns(layout: Layout, found: readonly JointColumn[], names: rea
   return spare === undefined ? [] : named.map((column) => column ?? spare.shift()!);
 }
 
-function columnsOption(columns: readonly number[]): string {
-  return `{ columns: [${columns.map((column) => column + 1).join(", ") || "…"}] }`;
+/** The option that holds these joints at their home positions. */
+function holdOption({ jointNames, home }: Robot, joints: readonly number[]): Message {
+  return option("hold", Object.fromEntries(joints.map((j) => [jointNames[j], home[j]])));
+}
+
+function columnsOption(columns: readonly number[]): Message {
+  return option("columns", columns.length === 0 ? ["…"] : columns.map((column) => column + 1));
 }
 
 /** Refuses a shifted series unless counting is the only way to read it: by name, some joint would have no column. */
@@ -197,8 +205,10 @@ function requireOneNumbering(
   const [counting, naming] = [byCount, byName].map((list) =>
     columnsOption(list.every((column) => column !== undefined) ? list : [])
   );
-  const problem = `is no joint's name, so the numbering is ambiguous. Give ${counting} if the headings count the ` +
-    `joints from ${members[0].number}, or ${naming} if they are the joints' names.`;
+  const problem = [
+    message`is no joint's name, so the numbering is ambiguous. Give ${counting} if the headings count the `,
+    message`joints from ${members[0].number}, or ${naming} if they are the joints' names.`,
+  ];
   throw tableError(layout, layout.header!.number, series.stray.column, problem);
 }
 
@@ -209,14 +219,16 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
   if (listedNames(layout, 0).listed.size === 0) requireOneNumbering(layout, names, reader, shifted);
   const found = headedColumns(layout, reader, shifted);
   const { columns, nameColumns } = resolveNumbers(layout, found, names, reader);
-  const example = (): string => columnsOption(likelyColumns(layout, columns, names));
+  const example = (): Message => columnsOption(likelyColumns(layout, columns, names));
   const byJoint = Map.groupBy(columns, ({ joint }) => joint);
 
   const best = (joint: string, suits: (entry: JointColumn) => boolean): JointColumn | undefined => {
     const [first, second] = (byJoint.get(joint) ?? []).filter(suits).sort((a, b) => a.rank - b.rank);
     if (second === undefined || second.rank > first.rank) return first;
-    const problem = `is for joint ${show(joint)}, as column ${first.column + 1} is. Remove one, or list the position ` +
-      `columns, as in ${example()}.`;
+    const problem = [
+      `is for joint ${show(joint)}, as column ${first.column + 1} is. `,
+      message`Remove one, or list the position columns, as in ${example()}.`,
+    ];
     throw tableError(layout, row, second.column, problem);
   };
   const positions = new Map<number, JointColumn>();
@@ -237,18 +249,18 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
       : missing.length < free.length
       ? missing
       : free.slice(numbers || free.length);
-    const holds = lacking.slice(0, 20).map((j) => `${show(robot.jointNames[j])}: ${robot.home[j]}`).join(", ");
     const numeric = valueColumns(layout);
-    const hold = holds === "" ? "" : ` To keep joints still instead, give { hold: { ${holds} } }.`;
+    const hold = lacking.length === 0
+      ? ""
+      : message` To keep joints still instead, give ${holdOption(robot, lacking.slice(0, 20))}.`;
     const isShort = numeric.length < free.length;
     const fix = isShort
-      ? `Add a column for each joint.${hold}`
-      : "Name the columns after the joints, or list them in the joints' order, as in " +
-        `${example()}.${hold}`;
+      ? message`Add a column for each joint.${hold}`
+      : message`Name the columns after the joints, or list them in the joints' order, as in ${example()}.${hold}`;
     const absent = isShort && lacking.length > 0 ? lacking : missing;
     const problem = `has no position column for ${listNames(absent.map((j) => robot.jointNames[j]))}; its headings ` +
-      `are ${listNames(headings)}. ${fix}`;
-    throw tableError(layout, row, undefined, problem);
+      `are ${listNames(headings)}. `;
+    throw tableError(layout, row, undefined, [problem, fix]);
   }
 
   const rates = [1, 2].map((order) => {

@@ -2,6 +2,7 @@
 
 import { finite, integer, invalidArgument, knownOptions, oneOf } from "../../core/checks.ts";
 import { listNames, unknownName } from "../../core/errors.ts";
+import { option } from "../../core/message.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import { SEPARATORS } from "../../formats/table/rows.ts";
 import type { Robot } from "../../robot/robot.ts";
@@ -89,7 +90,7 @@ export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): 
   }
   if (columns === undefined) return;
   if (!Array.isArray(columns) || columns.length !== names.length) {
-    throw invalidArgument("columns", columns, `a list of ${names.length}, for ${listNames(names)}`);
+    throw invalidArgument(option("columns"), columns, `a list of ${names.length}, for ${listNames(names)}`);
   }
   for (const [i, column] of columns.entries()) checkColumn(`columns[${i}]`, column);
 }

@@ -1,6 +1,7 @@
 /** The time column of a trajectory file: finding it, and turning its cells into seconds. @module */
 
 import { show } from "../../core/errors.ts";
+import { type Message, message, option } from "../../core/message.ts";
 import { type Layout, tableError } from "../../formats/table/layout.ts";
 import { type NumberReader, roughNumber, splitUnit } from "../../formats/table/numbers.ts";
 import type { Row } from "../../formats/table/rows.ts";
@@ -45,8 +46,10 @@ function requireNoClock(layout: Layout, joints: JointColumns): void {
     if (!isStamp && !isNamedSo && !(rises && !counts && (column < firstUsed || (isEven && /[^ -~]/.test(heading))))) {
       continue;
     }
-    const problem = `may be time, but no heading says so. Give { timeColumn: ${column + 1} } if it is the time of ` +
-      "each row, or { timeColumn: false } to read the rows untimed.";
+    const problem = [
+      message`may be time, but no heading says so. Give ${option("timeColumn", column + 1)} if it is the time of `,
+      message`each row, or ${option("timeColumn", false)} to read the rows untimed.`,
+    ];
     throw tableError(layout, sample[0].number, column, problem);
   }
 }
@@ -66,9 +69,8 @@ function byHeading(layout: Layout, joints: JointColumns): TimeColumn | undefined
       /^\d+$/.test(cells[seconds.column]) && /^\d{1,9}$/.test(cells[nanoseconds.column])
     );
   if (isSplit) return { ...seconds, nanoseconds: nanoseconds.column };
-  const problem = `is time, as column ${best[0].column + 1} is. Choose one, as in { timeColumn: ${
-    best[0].column + 1
-  } }.`;
+  const first = best[0].column + 1;
+  const problem = message`is time, as column ${first} is. Choose one, as in ${option("timeColumn", first)}.`;
   throw tableError(layout, layout.header!.number, best[1].column, problem);
 }
 
@@ -98,8 +100,10 @@ export function findTimeColumn(
   const perSecond = (heading ? heading.perSecond : PER_SECOND.get(wordsOf(text).slice(1).at(-1) ?? "")) ??
     PER_SECOND.get(isStamp ? "" : wordsOf(splitUnit(first)[1]).join()) ?? PER_SECOND.get(options.timeUnit ?? "");
   if (perSecond === undefined && heading?.strangeUnit !== undefined && !isStamp) {
-    const problem = `has the unit ${show(heading.strangeUnit)}; expected s, ms, us, ns, min, h or d. Change it, or ` +
-      'say which it is, as in { timeUnit: "ms" }.';
+    const problem = [
+      `has the unit ${show(heading.strangeUnit)}; expected s, ms, us, ns, min, h or d. `,
+      message`Change it, or say which it is, as in ${option("timeUnit", "ms")}.`,
+    ];
     throw tableError(layout, layout.header!.number, column, problem);
   }
   return { column, nanoseconds, perSecond };
@@ -150,12 +154,13 @@ export class Clock {
   #readStamp(row: Row, stopwatch: Stopwatch): number {
     const { column, perSecond } = this.#time;
     const text = row.cells[column] ?? "", stamp = parseStamp(text);
-    const refuse = (problem: string): never => {
-      throw tableError(this.#layout, row.number, column, `is ${text === "" ? "empty" : show(text)}${problem}`);
+    const refuse = (problem: Message): never => {
+      throw tableError(this.#layout, row.number, column, ["is ", text === "" ? "empty" : show(text), problem]);
     };
     if (stamp === null) return refuse("; expected a date or clock time, as in the first row.");
     if (stamp.doubtful && perSecond === undefined) {
-      refuse('. Give { timeUnit: "s" } if that is minutes and seconds, or { timeUnit: "min" } if hours and minutes.');
+      const [seconds, minutes] = [option("timeUnit", "s"), option("timeUnit", "min")];
+      refuse(message`. Give ${seconds} if that is minutes and seconds, or ${minutes} if hours and minutes.`);
     }
     const elapsed = stopwatch.elapsed(stamp) ??
       refuse(", which cannot be compared with the first row for certain. Write all stamps as 2025-01-31 23:59:59.");

@@ -1,5 +1,6 @@
 /** What a file's velocities, and the robot's velocity limits, show about the unit of its time column. @module */
 
+import { message, option } from "../../core/message.ts";
 import { tableError } from "../../formats/table/layout.ts";
 import { roughNumber } from "../../formats/table/numbers.ts";
 import type { Reading, Source } from "./cells.ts";
@@ -89,9 +90,11 @@ function excursion({ trajectory: { positions: { data, width } } }: Reading): num
 
 function unitError({ layout, rows, time: clock, trajectory }: Reading, likely: string, units: string[]): Error {
   const time = trajectory.time!, step = Number(((time.at(-1)! - time[0]) / (time.length - 1)).toPrecision(6));
-  const choices = [...units, "s"].map((unit) => `{ timeUnit: "${unit}" }`).join(" or ");
-  const problem = `has no unit, and as seconds its rows would be ${step} s apart, so it may be in ${likely}. ` +
-    `Give ${choices}, or put the unit in the heading.`;
+  const choices = [...units, "s"].map((unit, i) => [i > 0 ? " or " : "", option("timeUnit", unit)]);
+  const problem = [
+    `has no unit, and as seconds its rows would be ${step} s apart, so it may be in ${likely}. `,
+    message`Give ${choices}, or put the unit in the heading.`,
+  ];
   return tableError(layout, rows[1], clock!.column, problem);
 }
 

@@ -1,6 +1,7 @@
 /** Refuses a trajectory whose numbers suggest that its file meant something else. @module */
 
 import { show } from "../../core/errors.ts";
+import { type Message, message, option } from "../../core/message.ts";
 import { tableError } from "../../formats/table/layout.ts";
 import type { Reading, Source } from "./cells.ts";
 import { resolveTimeUnit, velocityMismatch } from "./time_unit.ts";
@@ -11,6 +12,8 @@ import type { PartialTrajectory } from "../trajectory.ts";
 const SAYS_DEGREES = /(?<!\d[\s-]?)(?:\b(?:deg|degrees)\b|°(?![CF]))/i;
 /** A move of this many radians from one row to the next is one between waypoints, not between samples. */
 const LEAP = 0.1;
+
+const UNTIMED = option("timeColumn", false);
 
 const short = (value: number): number => Number(value.toPrecision(6));
 const rises = (values: Float64Array): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
@@ -46,8 +49,8 @@ function doubtFirstColumn(
       return values.every((value) => value >= lower - 0.01 && value <= upper + 0.01);
     });
   const { time } = trajectory, first = clock?.column ?? sources[0].column;
-  const refuse = (problem: string): never => {
-    throw tableError(layout, rows[0], first, `${problem} A header would settle it too.`);
+  const refuse = (problem: Message): never => {
+    throw tableError(layout, rows[0], first, message`${problem} A header would settle it too.`);
   };
 
   if (time === undefined) {
@@ -59,27 +62,25 @@ function doubtFirstColumn(
       (length > cells.length || (rows.length >= 10 && others.some(isCurved)));
     if (!ticks && (fit(joints) || !fit(others))) return;
     const last = sources.at(-1)!.coordinate;
-    return refuse(
-      `may be time, with a joint left out. If so, hold that joint, as in { hold: { ${show(robot.jointNames[last])}: ` +
-        `${robot.home[last]} } }. If it is joint ${
-          show(robot.jointNames[sources[0].coordinate])
-        }, give { timeColumn: false }.`,
-    );
+    const hold = option("hold", { [robot.jointNames[last]]: robot.home[last] });
+    return refuse([
+      message`may be time, with a joint left out. If so, hold that joint, as in ${hold}. `,
+      message`If it is joint ${show(robot.jointNames[sources[0].coordinate])}, give ${UNTIMED}.`,
+    ]);
   }
   const counts = time[0] <= 1 && Number.isInteger(time[0]) && time.every((value, i) => value === time[0] + i);
   if (counts && rows.length > 2 && fastest(trajectory) < LEAP) {
     refuse(
-      'may be time or a row number. Give { timeUnit: "s" } or another unit if it is time, else { timeColumn: false }.',
+      [
+        "may be time or a row number. ",
+        message`Give ${option("timeUnit", "s")} or another unit if it is time, else ${UNTIMED}.`,
+      ],
     );
   }
   const isJoint = time[0] < 0 || (!fit(joints) && fit([time, ...joints.slice(0, -1)]) && !isEven(time));
   if (isJoint || (!isEven(time) && isEven(joints.at(-1)!) && joints.at(-1)![0] === 0)) {
-    const columns = sources.map(({ column }) => column).join(", ");
-    refuse(
-      `may be time or the first joint. Give { timeColumn: ${
-        first + 1
-      } } if it is time, else { columns: [${columns}] }.`,
-    );
+    const asTime = option("timeColumn", first + 1), asJoint = option("columns", sources.map(({ column }) => column));
+    refuse(message`may be time or the first joint. Give ${asTime} if it is time, else ${asJoint}.`);
   }
 }
 
@@ -91,8 +92,8 @@ function requireRisingTime({ layout, joints, trajectory: { time }, rows, time: c
     : `goes back in time, from ${short(time![i - 1])} s in row ${rows[i - 1]} to ${short(time![i])} s`;
   const other = joints.basis === "counted" ? " If this column is not time, add a header." : "";
   const fix =
-    "Sort or remove rows, save the stamps with more digits, or give { timeColumn: false } to read the rows untimed.";
-  throw tableError(layout, rows[i], clock!.column, `${change}; expected time to increase. ${fix}${other}`);
+    message`Sort or remove rows, save the stamps with more digits, or give ${UNTIMED} to read the rows untimed.`;
+  throw tableError(layout, rows[i], clock!.column, message`${change}; expected time to increase. ${fix}${other}`);
 }
 
 function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, rows }: Reading): void {
@@ -101,11 +102,16 @@ function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, ro
   for (const { column, coordinate, order, kind, statedBy } of sources) {
     if (order > 0 || statedBy !== "nothing") continue;
     const fix = kind === "angle"
-      ? 'Give { angles: "deg" } or { angles: "rad" }, or put the unit in the heading.'
-      : 'Give { lengths: "mm" } or { lengths: "m" }, or put the unit in the heading.';
+      ? message`Give ${option("angles", "deg")} or ${option("angles", "rad")}, or put the unit in the heading.`
+      : message`Give ${option("lengths", "mm")} or ${option("lengths", "m")}, or put the unit in the heading.`;
     const other = stated.find((source) => source.kind === kind && source.order === 0 && source.size !== 1);
     if (other !== undefined) {
-      throw tableError(layout, rows[0], column, `has no unit, though column ${other.column + 1} has one. ${fix}`);
+      throw tableError(
+        layout,
+        rows[0],
+        column,
+        message`has no unit, though column ${other.column + 1} has one. ${fix}`,
+      );
     }
 
     // Past the limits by a little is a violation, for a check to report. Only far past them is it another unit.
@@ -121,10 +127,10 @@ function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, ro
         ? ""
         : `: the joint's limits are ${short(lower)} to ${short(upper)} ${kind === "angle" ? "rad" : "m"}`;
       const unit = kind === "angle" ? "degrees" : "millimetres";
-      throw tableError(layout, rows[i], column, `is ${short(values[i])}, which looks like ${unit}${limits}. ${fix}`);
+      throw tableError(layout, rows[i], column, [`is ${short(values[i])}, which looks like ${unit}${limits}. `, fix]);
     }
     if (kind === "angle" && note !== undefined && !stated.some(({ size }) => size === DEGREE)) {
-      throw tableError(layout, rows[0], column, `has no unit, and row ${note.number} speaks of degrees. ${fix}`);
+      throw tableError(layout, rows[0], column, message`has no unit, and row ${note.number} speaks of degrees. ${fix}`);
     }
   }
 }

@@ -13,6 +13,7 @@ import {
   rotateTensor,
 } from "../../core/rotation.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { option } from "../../core/message.ts";
 import { inertialOfShapes, scaleInertial } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial } from "../../model/model.ts";
 import { type BodyDescription, geometryOf } from "./description.ts";
@@ -200,8 +201,8 @@ export class RigidBody implements Mover {
     for (let k = 0; k < 4; k++) next[TURN + k] = quaternion[k];
     for (let k = 0; k < 3; k++) next[SPIN + k] = spin[k];
     if (!(norm(spin) + norm(vector3(next, VELOCITY)) < RUNAWAY_SPEED)) {
-      const cure = "Check its mass, size and velocity, or use a smaller timeStep.";
-      throw new ElbowError("diverged", `The motion of body ${show(this.part.name)} diverged. ${cure}`);
+      const cure = ["Check its mass, size and velocity, or use a smaller ", option("timeStep"), "."];
+      throw new ElbowError("diverged", [`The motion of body ${show(this.part.name)} diverged. `, cure]);
     }
     this.#writeFrame(next, quaternion, this.#aimed);
     this.object.compound.sweepTo(this.#aimed, 0);
