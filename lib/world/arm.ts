@@ -10,7 +10,7 @@ import { FRAME, ORIGIN } from "../collision/frame.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { Probe } from "./probe.ts";
 import type { Scene } from "./scene.ts";
-import { acceptJoints, describeJoints } from "./engines/exact/joint_rows.ts";
+import { acceptJoints, describeJoints } from "./engines/exact/arm_mover.ts";
 import type { CollisionObject, Mover } from "./engines/exact/mover.ts";
 import type { System } from "./engines/exact/system.ts";
 

@@ -9,7 +9,7 @@ import type { Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
 import { type Candidate, type Pair, pairUp } from "../collision/pairs.ts";
 import { pairKey } from "../collision/rules/rules.ts";
-import { TOUCHING } from "../collision/rules/survey.ts";
+import { TOUCHING } from "../collision/rules/permanent_pairs.ts";
 
 /** Where two things are nearest to each other. */
 export interface Separation {

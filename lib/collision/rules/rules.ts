@@ -3,7 +3,7 @@
 import type { Arm } from "../../world/arm.ts";
 import type { Part } from "../shapes/collider.ts";
 import { neighbourTest } from "./neighbours.ts";
-import { grazingLinks, overlappingLinks } from "./survey.ts";
+import { grazingLinks, overlappingLinks } from "./permanent_pairs.ts";
 
 /**
  * Why a pair is left out: they are joined by one joint or are parts of one gripper; the SRDF says so; they overlap in

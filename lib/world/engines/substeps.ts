@@ -1,7 +1,7 @@
 /** Cutting a step into shorter ones where things touch at speed. @module */
 
 import type { JointStepper } from "../../mechanics/step/joint_stepper.ts";
-import type { Patch } from "./exact/patch.ts";
+import type { Patch } from "./exact/contact_constraint.ts";
 
 /** Things in contact move against each other by at most this much in a substep, in metres and radians. */
 const LONGEST_SHIFT = 0.003, LONGEST_TURN = 0.05;

@@ -14,7 +14,7 @@ import type { Engine, Scene } from "../../scene.ts";
 import { rouse, settle } from "./sleep.ts";
 import { findIslands, type Island } from "./islands.ts";
 import { ContactSolver } from "./newton.ts";
-import { Patch } from "./patch.ts";
+import { Patch } from "./contact_constraint.ts";
 import { SplitStep, substepsFor } from "../substeps.ts";
 
 const NONE: readonly never[] = [];

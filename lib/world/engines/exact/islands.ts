@@ -1,7 +1,7 @@
 /** Groups of movers that contacts tie together. Each is solved by itself. @module */
 
 import type { Mover } from "./mover.ts";
-import type { Patch } from "./patch.ts";
+import type { Patch } from "./contact_constraint.ts";
 
 /** Movers and all the patches that act on them. */
 export interface Island {

@@ -1,6 +1,6 @@
 /** How far to go along a Newton direction. The energy is convex, so its slope only rises along the way. @module */
 
-import type { Point } from "./point.ts";
+import type { Point } from "./constraint.ts";
 import { rampForce, type System } from "./system.ts";
 
 /** A step is good enough when the slope has fallen to this share of the first. */

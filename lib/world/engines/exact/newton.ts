@@ -9,8 +9,8 @@
 
 import type { Island } from "./islands.ts";
 import { lineSearch } from "./line_search.ts";
-import type { Patch } from "./patch.ts";
-import type { Point } from "./point.ts";
+import type { Patch } from "./contact_constraint.ts";
+import type { Point } from "./constraint.ts";
 import { rampForce, System } from "./system.ts";
 
 /** A force is in balance when it would change its own velocity by less than this in the step, or is below the next. */

@@ -5,7 +5,7 @@ import { RigidBody } from "../../bodies/rigid_body.ts";
 import type { Scene } from "../../scene.ts";
 import type { Island } from "./islands.ts";
 import type { Mover } from "./mover.ts";
-import type { Patch } from "./patch.ts";
+import type { Patch } from "./contact_constraint.ts";
 
 /** A body sleeps once no point of it, or of anything that it touches, has moved faster than this for this long. */
 const STILL = 2e-5, PATIENCE = 0.2;

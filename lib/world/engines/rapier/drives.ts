@@ -4,7 +4,7 @@ import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
 import { LIMIT_FIELDS } from "../../../mechanics/step/kernels.ts";
 import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
 import { iterationLimit } from "../../../mechanics/step/active_set.ts";
-import { spareTorque } from "../exact/joint_rows.ts";
+import { spareTorque } from "../exact/arm_mover.ts";
 
 const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
 

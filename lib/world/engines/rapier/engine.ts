@@ -4,11 +4,11 @@ import { invertPose } from "../../../core/pose.ts";
 import type { Part } from "../../../collision/shapes/collider.ts";
 import type { Engine, Scene } from "../../scene.ts";
 import { SplitStep } from "../substeps.ts";
-import { Forces } from "./forces.ts";
+import { Forces } from "./contact_forces.ts";
 import { FreeBody } from "./free_body.ts";
 import { Linkage } from "./linkage.ts";
-import { countSubsteps } from "./pace.ts";
-import { Stage } from "./stage.ts";
+import { countSubsteps } from "./step_size.ts";
+import { Stage } from "./rapier_scene.ts";
 
 /** Whether two parts can collide. It holds until the scene's layout changes. */
 function pairTest({ arms, rules }: Scene): (a: Part, b: Part) => boolean {

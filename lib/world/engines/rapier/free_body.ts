@@ -7,8 +7,8 @@ import { cross, minus, norm, plus, times, type Vector3, vector3 } from "../../..
 import { fromVector, toRotation, toVector } from "./library.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import { angularMomentum, type MassFrame, massFrameOf } from "./mass_frame.ts";
-import { CURE, isTooFast, type Pace } from "./pace.ts";
-import { type Bearer, type RapierBody, rotationOf, type Stage } from "./stage.ts";
+import { CURE, isTooFast, type Pace } from "./step_size.ts";
+import { type Bearer, type RapierBody, rotationOf, type Stage } from "./rapier_scene.ts";
 
 /** Rapier holds its state from step to step, and the scene gets a copy. */
 export class FreeBody implements Bearer {

@@ -8,8 +8,8 @@ import type { Body } from "../../../mechanics/tree.ts";
 import type { Inertial } from "../../../model/model.ts";
 import { fromVector, toRotation, toVector } from "./library.ts";
 import { angularMomentum, falseGyration, type MassFrame, massFrameOf } from "./mass_frame.ts";
-import { isTooFast } from "./pace.ts";
-import { type RapierBody, rotationOf, type Stage } from "./stage.ts";
+import { isTooFast } from "./step_size.ts";
+import { type RapierBody, rotationOf, type Stage } from "./rapier_scene.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Rapier takes no mass for an infinite one. Links lighter than the first get the second, in kg, but not its weight. */

@@ -17,8 +17,8 @@ import type { Arm } from "../../arm.ts";
 import { Drives } from "./drives.ts";
 import { LinkBody, type Load } from "./link_body.ts";
 import { inertialOfBody } from "./mass_frame.ts";
-import { CURE, type Pace } from "./pace.ts";
-import type { Bearer, Stage } from "./stage.ts";
+import { CURE, type Pace } from "./step_size.ts";
+import type { Bearer, Stage } from "./rapier_scene.ts";
 
 /** The length of a position and a quaternion. */
 const POSE = 7;

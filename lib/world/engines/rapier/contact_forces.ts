@@ -11,7 +11,7 @@ import { clamp, cross, minus, norm, perpendicular, plus, times, unit, type Vecto
 import type { ContactLog, PairContact } from "../../contact_log.ts";
 import { fromVector, type Rapier } from "./library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
-import type { Bearer, Stage, Surface } from "./stage.ts";
+import type { Bearer, Stage, Surface } from "./rapier_scene.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */

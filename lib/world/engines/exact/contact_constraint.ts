@@ -5,7 +5,7 @@ import type { ContactLog } from "../../contact_log.ts";
 import { pointIn, pointOut } from "../../../collision/frame.ts";
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
 import type { CollisionObject, Mover } from "./mover.ts";
-import { Point } from "./point.ts";
+import { Point } from "./constraint.ts";
 import type { System } from "./system.ts";
 
 /** In N·s/m, for each kilogram of the lighter side, and at least one. A point that bears 20 N sinks 4 µm. */
