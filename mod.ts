@@ -99,7 +99,8 @@ export type {
   SphereOptions,
   SurfaceOptions,
 } from "./lib/world/bodies/options.ts";
-export type { Collision, Contact } from "./lib/world/contact_log.ts";
+export type { Contact } from "./lib/world/contact_log.ts";
+export type { Collision } from "./lib/collision/collision_object.ts";
 export type { IgnoredPair } from "./lib/world/pair_queries.ts";
 export type { Physics, PhysicsOptions } from "./lib/world/physics.ts";
 export type { Separation } from "./lib/world/probe.ts";

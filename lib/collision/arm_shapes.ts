@@ -5,10 +5,10 @@ import { composePoses, poseAt } from "../core/pose.ts";
 import { kernelsOf } from "../mechanics/kernels.ts";
 import { poseOf } from "../mechanics/kinematics.ts";
 import type { RobotModel } from "../model/model.ts";
-import type { HullBuilder } from "../world/engines/rapier/colliders.ts";
+import type { Robot } from "../robot/robot.ts";
 import { FRAME } from "./frame.ts";
 import { Compound, type Part } from "./shapes/collider.ts";
-import { type Solid, solidsOf } from "./shapes/solids.ts";
+import { type HullSource, type Solid, solidsOf } from "./shapes/solids.ts";
 
 /** A robot's convex solids, each in the frame of its body in the tree. */
 export interface ArmSolids {
@@ -19,11 +19,11 @@ export interface ArmSolids {
 }
 
 /** The solids of a model. `parts` has one entry for each link. */
-export function armSolids(colliders: HullBuilder, model: RobotModel, parts: readonly Part[]): ArmSolids {
+export function armSolids(hulls: HullSource, model: RobotModel, parts: readonly Part[]): ArmSolids {
   const { bodies, mounts } = kernelsOf(model).tree;
   const byBody = Array.from({ length: bodies.length + 1 }, (): [Solid, Part][] => []), missingShapes: string[] = [];
   model.links.forEach(({ name, collisions }, link) => {
-    const solids = collisions.map((shape) => solidsOf(colliders, shape));
+    const solids = collisions.map((shape) => solidsOf(hulls, shape));
     if (solids.some((pieces) => pieces.length === 0)) missingShapes.push(name);
     const mount = poseAt(poseOf(mounts[link]) as number[]);
     for (const { convex, origin } of solids.flat()) {
@@ -33,9 +33,18 @@ export function armSolids(colliders: HullBuilder, model: RobotModel, parts: read
   return { byBody, missingShapes };
 }
 
+/** A robot whose links are parts of a world. */
+export interface ShapedArm {
+  readonly robot: Robot;
+  /** One for each link. */
+  readonly parts: readonly Part[];
+  /** Shapes that can be placed anywhere without moving the arm. */
+  copyShapes(): ArmShapes;
+}
+
 /** One placed copy of a robot's solids. The moving arm has one, and each kind of query has its own. */
 export class ArmShapes {
-  /** The base's cluster, which never moves, then one for each body of the tree. Some may be empty. */
+  /** The base's compound, which never moves, then one for each body of the tree. Some may be empty. */
   readonly compounds: readonly Compound[];
   readonly #frames: Float64Array;
   readonly #findFrames: Compiled;
@@ -46,13 +55,13 @@ export class ArmShapes {
     this.#findFrames = kernelsOf(model).bodyFrames().run;
   }
 
-  /** Sets each cluster's travel for a move to the joint positions at the start of `q`. */
+  /** Sets each compound's travel for a move to the joint positions at the start of `q`. */
   sweepTo(q: Float64Array): void {
     this.#findFrames(q, this.#frames);
     for (let i = 1; i < this.compounds.length; i++) this.compounds[i].sweepTo(this.#frames, FRAME * (i - 1));
   }
 
-  /** Makes the move that was last aimed at. */
+  /** Makes the move that was last swept. */
   commitMove(): void {
     for (let i = 1; i < this.compounds.length; i++) this.compounds[i].commitMove(this.#frames, FRAME * (i - 1));
   }

@@ -7,7 +7,7 @@ import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
 import type { Violation } from "../trajectory/violations.ts";
 import type { Arm } from "../world/arm.ts";
 import type { Body } from "../world/bodies/body.ts";
-import type { Collision } from "../world/contact_log.ts";
+import type { Collision } from "../collision/collision_object.ts";
 import { contactsOf, resolvePart } from "../world/pair_queries.ts";
 import type { Scope, Separation } from "../world/probe.ts";
 
@@ -56,7 +56,7 @@ export function minimumDistance(
  * Each pair is reported once for each row, at its deepest on the way there from the row before.
  */
 export function sweepCollisions(arm: Arm, trajectory: PartialTrajectory, resolution: number): Violation[] {
-  const { robot, probe, scene: { timeStep: [timeStep] } } = arm, time = timesOf(trajectory, timeStep);
+  const { robot, probe, scene: { timeStep } } = arm, time = timesOf(trajectory, timeStep);
   const weights = jointWeights(robot);
   const ends = new Reference(trajectory, timeStep), curve = new Reference(trajectory, timeStep);
   const violations: Violation[] = [], point = createSetpoint(robot.dof);

@@ -19,7 +19,7 @@ export async function worldFor({ world }: SimulationOptions): Promise<World> {
 
 /** The first arm may set a world's options. A later one may only agree with them. */
 function applyOptions(scene: Scene, options: WorldOptions): void {
-  const timeStep = positive("timeStep", options.timeStep ?? scene.timeStep[0]);
+  const timeStep = positive("timeStep", options.timeStep ?? scene.timeStep);
   const gravity = vector("gravity", options.gravity ?? scene.defaultGravity, 3);
   const physics = readPhysics(options.physics ?? {}, scene.physics);
   if (scene.arms.length === 0) {
@@ -28,7 +28,7 @@ function applyOptions(scene: Scene, options: WorldOptions): void {
     return scene.setPhysics(physics);
   }
   const pairs = {
-    timeStep: [timeStep, scene.timeStep[0]],
+    timeStep: [timeStep, scene.timeStep],
     gravity: [[...gravity], [...scene.defaultGravity]],
     physics: [physics, scene.physics],
   };

@@ -81,8 +81,8 @@ function noOscillation({ jointNames }: Robot, joint: number, reason: string): El
   );
 }
 
-function planRelay({ robot, joints }: Arm, joint: number, options: RelayOptions): Relay {
-  const { dof } = robot, { tree } = joints.kernels, timeStep = joints.timeStep[0];
+function planRelay({ robot, joints, scene }: Arm, joint: number, options: RelayOptions): Relay {
+  const { dof } = robot, { tree } = joints.kernels, timeStep = scene.timeStep;
   const center = joints.positions.slice(), zero = new Float64Array(dof);
   const inertia = robot.massMatrix(center)[joint][joint];
   const holding = robot.inverseDynamics(center, zero, zero, { gravity: joints.gravity })[joint];

@@ -18,7 +18,8 @@ import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
 import type { Body } from "../world/bodies/body.ts";
 import { checkFriction } from "../world/bodies/description.ts";
-import type { Collision, Contact } from "../world/contact_log.ts";
+import type { Contact } from "../world/contact_log.ts";
+import type { Collision } from "../collision/collision_object.ts";
 import { contactForce, contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
 import type { Physics, PhysicsOptions } from "../world/physics.ts";
 import type { Separation } from "../world/probe.ts";
@@ -142,7 +143,7 @@ export class Simulation implements Disposable {
 
   /** Seconds a step. It is the world's, and can be changed between steps. */
   get timeStep(): number {
-    return this.#arm.joints.timeStep[0];
+    return this.#arm.scene.timeStep;
   }
 
   set timeStep(timeStep: number) {

@@ -64,7 +64,7 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
   const { gravity, toolWrench } = readLoad(options);
 
   const [joints, probe] = [0, 1].map(() => {
-    const stepper = new JointStepper(model, gravity, Float64Array.of(PROBE_STEP));
+    const stepper = new JointStepper(model, gravity);
     stepper.setCommand("torque", stepper.torques);
     if (toolWrench === undefined) return stepper;
     stepper.wrench.set(toolWrench);
@@ -78,13 +78,12 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
   let row = 0;
   return sampleMotion(time, dof, (t, out) => {
     const span = row === 0 ? 0 : t - time[row - 1], steps = row === 0 ? 0 : Math.ceil(span / LONGEST_STEP * (1 - 1e-9));
-    joints.timeStep[0] = span / steps;
     for (let step = 0; step < steps; step++) {
       const share = held ? 0 : (step + 0.5) / steps;
       for (let j = 0, k = row * dof; j < dof; j++, k++) {
         joints.command[j] = data[k - dof] + share * (data[k] - data[k - dof]);
       }
-      joints.step();
+      joints.step(span / steps);
     }
 
     // A joint that has just met a stop is at rest; its impact is no acceleration to report.
@@ -95,7 +94,7 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
     });
     out.positions.set(probe.positions);
     out.velocities.set(probe.velocities);
-    probe.step();
+    probe.step(PROBE_STEP);
     out.accelerations.set(probe.accelerations);
     row++;
   });

@@ -6,7 +6,7 @@ import type { Presenter } from "../core/presentation.ts";
 import { card, table } from "../core/markup.ts";
 import { hasMass } from "../mechanics/solvability.ts";
 import type { Robot } from "../robot/robot.ts";
-import type { Collision } from "../world/contact_log.ts";
+import type { Collision } from "../collision/collision_object.ts";
 import { motorTorques, velocitiesOf } from "./torques.ts";
 import type { PartialTrajectory } from "./trajectory.ts";
 

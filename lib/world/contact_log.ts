@@ -1,22 +1,9 @@
 /** The forces that acted between parts in the last step. @module */
 
 import { cross, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
+import type { Collision } from "../collision/collision_object.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { pairKey } from "../collision/rules/rules.ts";
-
-/** Two things that overlap or touch. */
-export interface Collision {
-  /** The name of one link or body. A link of another arm is named `arm/link`. */
-  a: string;
-  /** The name of the other. */
-  b: string;
-  /** Where they meet, in the world frame, in metres. */
-  point: Vector3;
-  /** The unit direction from `a` to `b`, in world axes. */
-  normal: Vector3;
-  /** How far they overlap along the normal, in metres. */
-  depth: number;
-}
 
 /** Two things that pushed on each other. Forces are means over the last step, and `point` is the centre of pressure. */
 export interface Contact extends Collision {
@@ -41,23 +28,23 @@ export interface PairContact {
   depth: number;
 }
 
-/** A touch as seen from `a`, or from `b` if `flip`. */
-export function contactOf(touch: PairContact, label: (part: Part) => string, flip: boolean): Contact {
-  const { force, normalForce, depth } = touch, point = times(touch.point, 1 / normalForce);
+/** A contact as seen from `a`, or from `b` if `flip`. */
+export function contactOf(contact: PairContact, label: (part: Part) => string, flip: boolean): Contact {
+  const { force, normalForce, depth } = contact, point = times(contact.point, 1 / normalForce);
   const seen = (v: Vector3): Vector3 => flip ? minus([0, 0, 0], v) : [...v];
   return {
-    a: label(flip ? touch.b : touch.a),
-    b: label(flip ? touch.a : touch.b),
+    a: label(flip ? contact.b : contact.a),
+    b: label(flip ? contact.a : contact.b),
     point,
-    normal: seen(times(touch.normal, 1 / (norm(touch.normal) || 1))),
+    normal: seen(times(contact.normal, 1 / (norm(contact.normal) || 1))),
     depth,
     force: seen(force),
-    torque: seen(minus(touch.moment, cross(point, force))),
+    torque: seen(minus(contact.moment, cross(point, force))),
     normalForce,
   };
 }
 
-/** The touches of one world. */
+/** The contacts of one world. */
 export class ContactLog {
   /** Those of sleeping bodies, which stay as they were when the bodies fell asleep. */
   resting: PairContact[] = [];
@@ -73,39 +60,39 @@ export class ContactLog {
     if (this.active.size > 0) this.active.clear();
   }
 
-  /** Adds what acted between two pieces, already scaled by its share of the step. */
-  add(touch: PairContact): void {
-    const key = pairKey(touch.a, touch.b), sum = this.active.get(key);
-    if (sum === undefined) return void this.active.set(key, touch);
-    const join = sum.a === touch.a ? plus : minus;
-    sum.force = join(sum.force, touch.force);
-    sum.moment = join(sum.moment, touch.moment);
-    sum.normal = join(sum.normal, touch.normal);
-    sum.point = plus(sum.point, touch.point);
-    sum.normalForce += touch.normalForce;
-    sum.depth = Math.max(sum.depth, touch.depth);
+  /** Adds what acted between two colliders, already scaled by its share of the step. */
+  add(contact: PairContact): void {
+    const key = pairKey(contact.a, contact.b), sum = this.active.get(key);
+    if (sum === undefined) return void this.active.set(key, contact);
+    const join = sum.a === contact.a ? plus : minus;
+    sum.force = join(sum.force, contact.force);
+    sum.moment = join(sum.moment, contact.moment);
+    sum.normal = join(sum.normal, contact.normal);
+    sum.point = plus(sum.point, contact.point);
+    sum.normalForce += contact.normalForce;
+    sum.depth = Math.max(sum.depth, contact.depth);
   }
 
-  /** Moves the touches of a part to the resting ones. */
+  /** Moves the contacts of a part to the resting ones. */
   rest(part: Part): void {
-    for (const [key, touch] of this.active) {
-      if (touch.a !== part && touch.b !== part) continue;
-      this.resting.push(touch);
+    for (const [key, contact] of this.active) {
+      if (contact.a !== part && contact.b !== part) continue;
+      this.resting.push(contact);
       this.active.delete(key);
     }
   }
 
-  /** Moves the resting touches of a part back to the active ones. */
+  /** Moves the resting contacts of a part back to the active ones. */
   wake(part: Part): void {
     const involved = ({ a, b }: PairContact): boolean => a === part || b === part;
-    for (const touch of this.resting.filter(involved)) this.active.set(pairKey(touch.a, touch.b), touch);
-    this.resting = this.resting.filter((touch) => !involved(touch));
+    for (const contact of this.resting.filter(involved)) this.active.set(pairKey(contact.a, contact.b), contact);
+    this.resting = this.resting.filter((contact) => !involved(contact));
   }
 
-  /** Drops the resting touches of some parts and, unless `onlyResting`, the active ones too. */
+  /** Drops the resting contacts of some parts and, unless `onlyResting`, the active ones too. */
   forget(parts: readonly Part[], onlyResting = false): void {
     const involved = ({ a, b }: PairContact): boolean => parts.includes(a) || parts.includes(b);
-    this.resting = this.resting.filter((touch) => !involved(touch));
-    for (const [key, touch] of onlyResting ? [] : this.active) if (involved(touch)) this.active.delete(key);
+    this.resting = this.resting.filter((contact) => !involved(contact));
+    for (const [key, contact] of onlyResting ? [] : this.active) if (involved(contact)) this.active.delete(key);
   }
 }

@@ -1,24 +1,24 @@
 /** How links and bodies are named to users. A link of another arm than the `viewer` is `arm/link`. @module */
 
 import { unknownName } from "../core/errors.ts";
-import type { Arm } from "./arm.ts";
+import type { Articulation } from "./articulation.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import type { Scene } from "./scene.ts";
 
 /** The function that names parts for an arm's simulation or, without one, for the world. */
-export function labeller(scene: Scene, viewer: Arm | null): (part: Part) => string {
+export function labeller(scene: Scene, viewer: Articulation | null): (part: Part) => string {
   const own = viewer?.name ?? (scene.arms.length === 1 ? scene.arms[0].name : null);
   return ({ arm, name }) => arm === null || arm === own ? name : `${arm}/${name}`;
 }
 
 /** Every link and body, the viewer's own links first. */
-export function partsOf(scene: Scene, viewer: Arm | null): Part[] {
+export function partsOf(scene: Scene, viewer: Articulation | null): Part[] {
   const others = scene.arms.filter((arm) => arm !== viewer);
   return [...viewer?.parts ?? [], ...scene.bodies.map(({ part }) => part), ...others.flatMap(({ parts }) => parts)];
 }
 
 /** The link or body of some name. */
-export function findPart(scene: Scene, viewer: Arm | null, name: string): Part {
+export function findPart(scene: Scene, viewer: Articulation | null, name: string): Part {
   const label = labeller(scene, viewer), parts = partsOf(scene, viewer);
   const found = parts.find((part) => label(part) === name) ??
     parts.find((part) => part.arm !== null && `${part.arm}/${part.name}` === name);

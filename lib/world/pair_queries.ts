@@ -3,7 +3,7 @@
 import { ElbowError, show } from "../core/errors.ts";
 import { plus, times, type Vector3 } from "../core/vector.ts";
 import type { Arm } from "./arm.ts";
-import { Body, bodyOf } from "./bodies/body.ts";
+import { Body, stateOf } from "./bodies/body.ts";
 import { type Contact, contactOf } from "./contact_log.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { findPart, labeller, partsOf } from "./names.ts";
@@ -23,8 +23,8 @@ export interface IgnoredPair {
 /** The part that a body or a name stands for. */
 export function resolvePart(scene: Scene, viewer: Arm | null, thing: Body | string): Part {
   if (!(thing instanceof Body)) return findPart(scene, viewer, thing);
-  const body = bodyOf(thing);
-  if (body.scene === scene) return body.part;
+  const state = stateOf(thing);
+  if (state.scene === scene) return state.body.part;
   throw new ElbowError("invalid-argument", `The body ${show(thing.name)} belongs to another world.`);
 }
 
@@ -33,8 +33,8 @@ export function contactsOf(scene: Scene, viewer: Arm | null, of?: Body | string)
   const label = labeller(scene, viewer), subject = of === undefined ? null : resolvePart(scene, viewer, of);
   const wanted = (part: Part): boolean =>
     subject === null ? viewer === null || part.arm === viewer.name : part === subject;
-  return scene.contacts.all.flatMap((touch) =>
-    wanted(touch.a) || wanted(touch.b) ? [contactOf(touch, label, !wanted(touch.a))] : []
+  return scene.contacts.all.flatMap((contact) =>
+    wanted(contact.a) || wanted(contact.b) ? [contactOf(contact, label, !wanted(contact.a))] : []
   );
 }
 

@@ -1,9 +1,10 @@
 /** Asking what an arm would touch at any joint positions, without moving it. @module */
 
 import { plus, times, type Vector3 } from "../core/vector.ts";
-import type { Arm } from "./arm.ts";
+import type { Articulation } from "./articulation.ts";
+import type { Scene } from "./scene.ts";
 import type { ArmShapes } from "../collision/arm_shapes.ts";
-import type { Collision } from "./contact_log.ts";
+import type { Collision } from "../collision/collision_object.ts";
 import { type Nearest, nearest, sphereGap } from "../collision/narrow_phase/distance.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
@@ -40,24 +41,26 @@ export function collisionAt(a: string, b: string, { pointA, pointB, normal, dist
 /** A copy of an arm's shapes among the rest of its world, as that is now. */
 export class Probe {
   readonly shapes: ArmShapes;
-  readonly #arm: Arm;
+  readonly #scene: Scene;
+  readonly #arm: Articulation;
   readonly #near: Candidate[] = [];
   #layout = -1;
   #pairs: Record<Scope, Pair[]> = { self: [], world: [], all: [] };
 
-  constructor(arm: Arm) {
+  constructor(scene: Scene, arm: Articulation) {
+    this.#scene = scene;
     this.#arm = arm;
     this.shapes = arm.copyShapes();
   }
 
   /** Places the copy, and returns the pairs that count. The first of each is the copy's. */
   place(q: Float64Array, scope: Scope): readonly Pair[] {
-    const arm = this.#arm, { arms, bodies, rules, layout } = arm.scene;
+    const arm = this.#arm, { arms, bodies, rules, layout } = this.#scene;
     if (this.#layout !== layout) {
-      const own = arm.collisionObjects(this.shapes), counts = rules.test(arm);
+      const own = arm.collisionObjects(this.shapes), canCollide = rules.test(arm);
       const others = arms.flatMap((other) => other === arm ? [] : other.collisionObjects());
-      const self = pairUp(own, null, counts),
-        world = pairUp(own, [...bodies.map(({ object }) => object), ...others], counts);
+      const self = pairUp(own, null, canCollide),
+        world = pairUp(own, [...bodies.map(({ object }) => object), ...others], canCollide);
       this.#pairs = { self, world, all: [...world, ...self] };
       this.#layout = layout;
     }
@@ -71,7 +74,7 @@ export class Probe {
     const near: Candidate[] = [];
     for (const pair of this.place(q, scope)) pair.collect(NO_MARGIN, near);
     if (near.length === 0) return [];
-    const label = labeller(this.#arm.scene, this.#arm), deepest = new Map<number, Collision>();
+    const label = labeller(this.#scene, this.#arm), deepest = new Map<number, Collision>();
     for (const { a, b } of near) {
       const found = nearest(a, b, 0), key = pairKey(a.part, b.part);
       if (found === null || -found.distance <= (deepest.get(key)?.depth ?? TOUCHING)) continue;
@@ -95,7 +98,7 @@ export class Probe {
 
   /** The nearest of the pairs that `wanted` accepts at `q`, or `null` if there is none. */
   nearest(q: Float64Array, scope: Scope, wanted: (a: Part, b: Part) => boolean): Separation | null {
-    const label = labeller(this.#arm.scene, this.#arm);
+    const label = labeller(this.#scene, this.#arm);
     let best: [Nearest, Part, Part] | undefined;
     for (const { first, colliders } of this.place(q, scope)) {
       for (const [b, others] of colliders) {

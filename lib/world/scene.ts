@@ -2,34 +2,30 @@
 
 import { ElbowError } from "../core/errors.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
-import type { Arm } from "./arm.ts";
+import type { Articulation, Environment } from "./articulation.ts";
+import { type Engine, stepWorld, wakeBodies, type WorldState } from "./engines/engine.ts";
 import { ContactLog } from "./contact_log.ts";
 import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
-import { JointSpaceEngine } from "./engines/exact/engine.ts";
+import { ExactEngine } from "./engines/exact/engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
 import type { Rapier } from "./engines/rapier/library.ts";
 import { RapierEngine } from "./engines/rapier/engine.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
 import { Rules } from "../collision/rules/rules.ts";
 
-/** A way to advance a scene. It reads and writes the state of the arms and bodies, and fills the contact log. */
-export interface Engine {
-  step(): void;
-  close(): void;
-}
-
 /** The state behind a `World`. It trusts its caller. */
-export class Scene {
+export class Scene implements Environment, WorldState {
   readonly hulls: HullBuilder;
-  readonly rules: Rules = new Rules();
+  readonly rules: Rules = new Rules(() =>
+    this.bodies.filter(({ inertial }) => inertial === null).map(({ object }) => object.compound)
+  );
   readonly contacts: ContactLog = new ContactLog();
-  /** The gravity that acts now, and the time step. The arms' steppers read these very buffers. */
+  /** The gravity that acts now. */
   readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
-  readonly timeStep: Float64Array = Float64Array.of(0.01);
   /** The gravity that comes back after a run that has its own. */
   readonly defaultGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
-  arms: readonly Arm[] = [];
+  arms: readonly Articulation[] = [];
   bodies: readonly RigidBody[] = [];
   physics: Physics = DEFAULT_PHYSICS;
   /** The time at which the time step was set, and the steps since. Time is derived, so rounding never adds up. */
@@ -47,16 +43,24 @@ export class Scene {
   /** Whether it closes when its last arm leaves, because no user made it. */
   implicit = false;
   closed = false;
+  /** It has no initial value, because V8 would then store it unboxed, and allocate to pass it on in every step. */
+  #timeStep: number;
   #parts = 0;
   #engine: Engine;
 
   constructor(rapier: Rapier) {
     this.hulls = new HullBuilder(rapier);
-    this.#engine = new JointSpaceEngine(this);
+    this.#engine = new ExactEngine();
+    this.#timeStep = 0.01;
+  }
+
+  /** Seconds a step. */
+  get timeStep(): number {
+    return this.#timeStep;
   }
 
   get time(): number {
-    return this.epoch + this.steps * this.timeStep[0];
+    return this.epoch + this.steps * this.#timeStep;
   }
 
   /** Itself, or an error if it is closed. */
@@ -72,7 +76,7 @@ export class Scene {
   }
 
   step(): void {
-    this.#engine.step();
+    stepWorld(this.#engine, this, this.#timeStep);
     this.steps++;
   }
 
@@ -81,9 +85,9 @@ export class Scene {
   }
 
   setTimeStep(timeStep: number): void {
-    if (timeStep === this.timeStep[0]) return;
+    if (timeStep === this.#timeStep) return;
     [this.epoch, this.steps] = [this.time, 0];
-    this.timeStep[0] = timeStep;
+    this.#timeStep = timeStep;
     this.edits++;
   }
 
@@ -98,7 +102,7 @@ export class Scene {
   setPhysics(physics: Physics): void {
     if (physics.solver !== this.physics.solver) {
       this.#engine.close();
-      this.#engine = physics.solver === "rapier" ? new RapierEngine(this) : new JointSpaceEngine(this);
+      this.#engine = physics.solver === "rapier" ? new RapierEngine(this.hulls.rapier) : new ExactEngine();
     }
     this.physics = physics;
     for (const arm of this.arms) arm.joints.integrator = physics.integrator;
@@ -108,12 +112,7 @@ export class Scene {
   /** Notes a change that no step made, which may set any body in motion. */
   wakeAll(): void {
     this.edits++;
-    for (const body of this.bodies) {
-      if (body.inertial === null) continue;
-      if (!body.awake) this.contacts.wake(body.part);
-      body.awake = true;
-      body.rested = 0;
-    }
+    wakeBodies(this);
   }
 
   /** Notes a change to what can touch what. */
@@ -122,12 +121,12 @@ export class Scene {
     this.wakeAll();
   }
 
-  addArm(arm: Arm): void {
+  addArm(arm: Articulation): void {
     this.arms = [...this.arms, arm];
     this.setPhysics(this.physics);
   }
 
-  removeArm(arm: Arm): void {
+  removeArm(arm: Articulation): void {
     if (this.closed) return;
     this.arms = this.arms.filter((other) => other !== arm);
     this.#forget(arm.parts);

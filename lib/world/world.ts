@@ -82,7 +82,7 @@ export class World implements Disposable {
 
   /** Seconds a step. It can be changed between steps, but not during a run. */
   get timeStep(): number {
-    return sceneOf(this).timeStep[0];
+    return sceneOf(this).timeStep;
   }
 
   set timeStep(timeStep: number) {
@@ -109,7 +109,8 @@ export class World implements Disposable {
 
   /** The bodies, in the order in which they were added. */
   get bodies(): Body[] {
-    return sceneOf(this).bodies.map(handleOf);
+    const scene = sceneOf(this);
+    return scene.bodies.map((body) => handleOf(scene, body));
   }
 
   /** The body of some name. */
@@ -209,6 +210,6 @@ export class World implements Disposable {
   #add(kind: BodyShape["kind"], options: BodyOptions, mesh?: object): Body {
     const scene = sceneOf(this), body = createBody(scene, kind, options, mesh);
     scene.addBody(body);
-    return handleOf(body);
+    return handleOf(scene, body);
   }
 }

@@ -12,7 +12,7 @@ import { ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
 import { Gjk } from "./gjk.ts";
 import type { Collider, Compound } from "../shapes/collider.ts";
 
-/** Where two pieces are nearest, or deepest in each other, in the world frame. */
+/** Where two colliders are nearest, or deepest in each other, in the world frame. */
 export interface Nearest {
   /** Negative when they overlap. */
   readonly distance: number;
@@ -26,15 +26,15 @@ export interface Nearest {
 const INSETS = [2e-5, 2e-4, 2e-3];
 /** How far apart overlapping cores are set to find their nearest features. */
 const CLEARANCE = 1e-4;
-const MOST_SLIDES = 24;
+const MAX_SLIDES = 24;
 
 const gjk = new Gjk();
 const point = new Float64Array(3), local = new Float64Array(3);
 
-/** The distance from `point` to the box that holds a piece's core. Leaves the offset from the box in `local`. */
-function offsetFrom(piece: Collider): number {
-  const { kind, half } = piece.convex;
-  pointIn(piece.frame, point, local);
+/** The distance from `point` to the box that holds a collider's core. Leaves the offset from the box in `local`. */
+function offsetFrom(collider: Collider): number {
+  const { kind, half } = collider.convex;
+  pointIn(collider.frame, point, local);
   if (kind === "plane") {
     local[0] = local[1] = 0;
     return local[2] = Math.max(0, local[2]);
@@ -47,7 +47,7 @@ function offsetFrom(piece: Collider): number {
   return Math.sqrt(square);
 }
 
-/** The distance from the smaller piece's sphere to the larger's box. Aims the search from `large` to `small`. */
+/** The distance from the smaller collider's sphere to the larger's box. Aims the search from `large` to `small`. */
 function aim(large: Collider, small: Collider): number {
   const { frame } = small;
   for (let k = 0; k < 3; k++) point[k] = frame[ORIGIN + k];
@@ -57,7 +57,7 @@ function aim(large: Collider, small: Collider): number {
   return length - small.convex.radius - large.convex.rounding;
 }
 
-/** A lower bound on the distance between two pieces. One that is positive, and at most both limits, is exact. */
+/** A lower bound on the distance between two colliders. One that is positive, and at most both limits, is exact. */
 export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
@@ -70,13 +70,13 @@ export function colliderGap(a: Collider, b: Collider, enough: number, roughPast 
   return gjk.gap - rounding;
 }
 
-/** A lower bound on the distance between a cluster and a piece of another, from the cluster's sphere. */
-export function sphereGap(cluster: Compound, piece: Collider): number {
-  pointOut(cluster.frame, cluster.center, point);
-  return offsetFrom(piece) - cluster.radius - piece.convex.rounding;
+/** A lower bound on the distance between a compound and a collider of another, from the compound's sphere. */
+export function sphereGap(compound: Compound, collider: Collider): number {
+  pointOut(compound.frame, compound.center, point);
+  return offsetFrom(collider) - compound.radius - collider.convex.rounding;
 }
 
-/** A lower bound on the distance between two clusters, from their spheres. */
+/** A lower bound on the distance between two compounds, from their spheres. */
 export function spheresGap(a: Compound, b: Compound): number {
   pointOut(a.frame, a.center, point);
   pointOut(b.frame, b.center, local);
@@ -100,7 +100,7 @@ function slide(a: Collider, b: Collider, first: ArrayLike<number>): Approach {
   gjk.axis.set(first);
   gjk.measure(a, b);
   let best: Approach = { gap: gjk.gap, axis: vector3(first), point: vector3(gjk.tipA) };
-  for (let left = MOST_SLIDES, gain = 1; left > 0 && gain > 1e-9; left--) {
+  for (let left = MAX_SLIDES, gain = 1; left > 0 && gain > 1e-9; left--) {
     gjk.shift.set(times(best.axis, CLEARANCE - best.gap));
     gjk.separate(a, b);
     gjk.witness(point);
@@ -119,7 +119,7 @@ function penetration(a: Collider, b: Collider): Approach {
     .reduce((best, next) => next.gap > best.gap ? next : best);
 }
 
-/** Where two pieces are nearest, or `null` if they are more than `within` apart. They are not both planes. */
+/** Where two colliders are nearest, or `null` if they are more than `within` apart. They are not both planes. */
 export function nearest(a: Collider, b: Collider, within: number): Nearest | null {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rounding = a.convex.rounding + b.convex.rounding;

@@ -1,4 +1,4 @@
-/** The distance between the cores of two pieces, by Gilbert, Johnson and Keerthi (1988), in f64. @module */
+/** The distance between the cores of two colliders, by Gilbert, Johnson and Keerthi (1988), in f64. @module */
 
 import { ORIGIN } from "../frame.ts";
 import type { Collider } from "../shapes/collider.ts";
@@ -10,13 +10,13 @@ const TOUCHING = 1e-8;
 const PRECISION = 1e-9;
 /** The relative error of a rough query. */
 const ROUGH = 0.3;
-const MOST_ITERATIONS = 64;
+const MAX_ITERATIONS = 64;
 
 /** One query at a time. Its arguments and results are fields, so that nothing allocates. */
 export class Gjk {
-  /** Before a query, a unit guess at the way from the first piece to the second. After it, the best way found. */
+  /** Before a query, a unit guess at the way from the first collider to the second. After it, the best way found. */
   readonly axis: Float64Array = new Float64Array(3);
-  /** The second piece is taken as moved by this much. */
+  /** The second collider is taken as moved by this much. */
   readonly shift: Float64Array = new Float64Array(3);
   /** Both cores are taken as smaller by about this much on every side, in metres. */
   inset = 0.5;
@@ -24,7 +24,7 @@ export class Gjk {
   enough = 0.5;
   /** A query also ends once it has found most of the way from this to the distance. */
   roughPast = 0.5;
-  /** The gap between the pieces' shadows on `axis`. It is never more than their distance, and ends equal to it. */
+  /** The gap between the colliders' shadows on `axis`. It is never more than their distance, and ends equal to it. */
   gap = 0.5;
   /** The points of the two cores that stick out farthest towards each other along the axis last measured. */
   readonly tipA: Float64Array = new Float64Array(3);
@@ -56,7 +56,7 @@ export class Gjk {
     simplex.size = 0;
     this.measure(a, b);
     let distance = Infinity;
-    for (let left = MOST_ITERATIONS; left > 0 && !(this.gap > this.enough); left--) {
+    for (let left = MAX_ITERATIONS; left > 0 && !(this.gap > this.enough); left--) {
       simplex.add(this.tipA, this.tipB);
       simplex.reduce();
       const reached = Math.sqrt(nearest[0] * nearest[0] + nearest[1] * nearest[1] + nearest[2] * nearest[2]);
@@ -80,7 +80,7 @@ export class Gjk {
     this.#simplex.witness(out);
   }
 
-  /** Writes the point of a piece's core that lies farthest along `side · axis`. */
+  /** Writes the point of a collider's core that lies farthest along `side · axis`. */
   extreme({ frame: f, convex }: Collider, axis: Float64Array, side: number, out: Float64Array): void {
     const local = this.#local, x = side * axis[0], y = side * axis[1], z = side * axis[2];
     for (let k = 0; k < 3; k++) local[k] = f[k] * x + f[3 + k] * y + f[6 + k] * z;

@@ -1,5 +1,5 @@
 /**
- * The patch on which two pieces touch. A face that rests on another needs more than its nearest point, so the two
+ * The patch on which two colliders touch. A face that rests on another needs more than its nearest point, so the two
  * features that look along the normal are clipped against each other.
  *
  * @module
@@ -11,7 +11,7 @@ import { ORIGIN, turnIn } from "../frame.ts";
 import type { Nearest } from "./distance.ts";
 import type { Collider } from "../shapes/collider.ts";
 
-/** A place where two pieces touch or may soon, in the world frame. */
+/** A place where two colliders touch or may soon, in the world frame. */
 export interface ContactPoint {
   /** On the surface of one of them. */
   readonly position: Vector3;
@@ -19,7 +19,7 @@ export interface ContactPoint {
   readonly gap: number;
 }
 
-/** The points of one pair of pieces, which share a normal from `a` to `b`. */
+/** The points of one pair of colliders, which share a normal from `a` to `b`. */
 export interface Manifold {
   readonly a: Collider;
   readonly b: Collider;
@@ -38,7 +38,7 @@ const MISSED = 2e-5;
 
 const scratch = new Float64Array(3);
 
-/** The feature of a piece that looks along `side · normal`, in the world frame. */
+/** The feature of a collider that looks along `side · normal`, in the world frame. */
 function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number): Feature {
   for (let k = 0; k < 3; k++) scratch[k] = side * normal[k];
   turnIn(f, scratch, scratch);
@@ -86,13 +86,13 @@ function overlap(reference: Feature, incident: Feature, up: Vector3): ContactPoi
     : corners.map((position) => ({ position, gap: dot(plane, minus(position, rim[0])) / slope }));
 }
 
-/** The points of two pieces that are less than `within` metres apart, given where they are nearest. */
+/** The points of two colliders that are less than `within` metres apart, given where they are nearest. */
 export function manifoldOf(a: Collider, b: Collider, nearest: Nearest, within: number): Manifold {
   let { normal } = nearest;
   let ofA = featureOf(a, normal, 1), ofB = featureOf(b, normal, -1);
   const facingA = ofA.normal ? dot(ofA.normal, normal) : 0, facingB = ofB.normal ? -dot(ofB.normal, normal) : 0;
 
-  // Of two faces that both fit, the larger piece's is the steadier.
+  // Of two faces that both fit, the larger collider's is the steadier.
   const onA = Math.abs(facingA - facingB) < 1e-6 ? a.convex.radius >= b.convex.radius : facingA > facingB;
   if (Math.max(facingA, facingB) > ALONG_FACE) {
     normal = onA ? ofA.normal! : times(ofB.normal!, -1);

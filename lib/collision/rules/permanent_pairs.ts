@@ -1,9 +1,10 @@
 /** Finding the pairs that no motion of an arm can part, by trying poses. @module */
 
 import { Random } from "../../core/random.ts";
-import type { Arm } from "../../world/arm.ts";
+import { kernelsOf } from "../../mechanics/kernels.ts";
+import type { ShapedArm } from "../arm_shapes.ts";
 import { nearest } from "../narrow_phase/distance.ts";
-import type { Collider, Part } from "../shapes/collider.ts";
+import type { Collider, Compound, Part } from "../shapes/collider.ts";
 
 const POSES = 200;
 /** Shapes that overlap by less than this, in metres, only touch. */
@@ -20,8 +21,8 @@ function distanceOf([, , first, second]: Candidate): number {
 }
 
 /** The pairs whose distance passes a test at the home pose, and in each of 200 random ones. */
-function survey(
-  arm: Arm,
+function pairsInEveryPose(
+  arm: ShapedArm,
   candidates: (links: [Part, Collider[]][]) => Candidate[],
   test: (distance: number) => boolean,
 ): [Part, Part][] {
@@ -38,29 +39,27 @@ function survey(
   return pairs.map(([a, b]) => [a, b]);
 }
 
-/** The pairs of an arm's links that count, and overlap in every pose. */
-export function overlappingLinks(arm: Arm, counts: (a: Part, b: Part) => boolean): [Part, Part][] {
-  return survey(
+/** The pairs of an arm's links that can collide, and overlap in every pose. */
+export function overlappingLinks(arm: ShapedArm, canCollide: (a: Part, b: Part) => boolean): [Part, Part][] {
+  return pairsInEveryPose(
     arm,
     (links) =>
       links.flatMap(([a, first], i) =>
-        links.slice(i + 1).filter(([b]) => counts(a, b)).map(([b, second]): Candidate => [a, b, first, second])
+        links.slice(i + 1).filter(([b]) => canCollide(a, b)).map(([b, second]): Candidate => [a, b, first, second])
       ),
     (distance) => distance < -TOUCHING,
   );
 }
 
 /** The pairs of a moving link and a fixed body that just touch in every pose. */
-export function grazingLinks(arm: Arm): [Part, Part][] {
-  const fixed = arm.scene.bodies.filter(({ inertial }) => inertial === null), { mounts } = arm.joints.kernels.tree;
+export function grazingLinks(arm: ShapedArm, fixed: readonly Compound[]): [Part, Part][] {
+  const { mounts } = kernelsOf(arm.robot.model).tree;
   if (fixed.length === 0) return [];
-  return survey(
+  return pairsInEveryPose(
     arm,
     (links) =>
       links.filter(([{ link }]) => mounts[link].body >= 0)
-        .flatMap(([a, first]) =>
-          fixed.map(({ part, object }): Candidate => [a, part, first, object.compound.colliders])
-        ),
+        .flatMap(([a, first]) => fixed.map(({ colliders }): Candidate => [a, colliders[0].part, first, colliders])),
     (distance) => distance > GRAZING[0] && distance < GRAZING[1],
   );
 }

@@ -1,7 +1,7 @@
 /** Which pairs of links and bodies can collide. @module */
 
-import type { Arm } from "../../world/arm.ts";
-import type { Part } from "../shapes/collider.ts";
+import type { ShapedArm } from "../arm_shapes.ts";
+import type { Compound, Part } from "../shapes/collider.ts";
 import { neighbourTest } from "./neighbours.ts";
 import { grazingLinks, overlappingLinks } from "./permanent_pairs.ts";
 
@@ -23,9 +23,9 @@ export interface Override {
   readonly enabled: boolean;
 }
 
-const ownRules = new WeakMap<Arm, Map<number, IgnoreReason>>();
+const ownRules = new WeakMap<ShapedArm, Map<number, IgnoreReason>>();
 
-function rulesWithin(arm: Arm): Map<number, IgnoreReason> {
+function rulesWithin(arm: ShapedArm): Map<number, IgnoreReason> {
   let rules = ownRules.get(arm);
   if (rules !== undefined) return rules;
   const { robot, parts } = arm, areNeighbours = neighbourTest(robot.model);
@@ -46,6 +46,12 @@ function rulesWithin(arm: Arm): Map<number, IgnoreReason> {
 /** The pairs that are left out of a world's collisions. */
 export class Rules {
   readonly overrides: Map<number, Override> = new Map();
+  readonly #fixed: () => readonly Compound[];
+
+  /** `fixed` lists the world's fixed bodies as they are when it is called. */
+  constructor(fixed: () => readonly Compound[]) {
+    this.#fixed = fixed;
+  }
 
   /** Makes a pair count, or not, whatever else says. */
   override(a: Part, b: Part, enabled: boolean): void {
@@ -60,8 +66,8 @@ export class Rules {
   }
 
   /** Why a pair is left out, or `null`, for pairs with a link of `arm`. It holds until the world's layout changes. */
-  reasons(arm: Arm | null): (a: Part, b: Part) => IgnoreReason | null {
-    const grazing = new Set(arm === null ? [] : grazingLinks(arm).map(([a, b]) => pairKey(a, b)));
+  reasons(arm: ShapedArm | null): (a: Part, b: Part) => IgnoreReason | null {
+    const grazing = new Set(arm === null ? [] : grazingLinks(arm, this.#fixed()).map(([a, b]) => pairKey(a, b)));
     return (a, b) => {
       const key = pairKey(a, b), override = this.overrides.get(key);
       if (override !== undefined) return override.enabled ? null : "disabled";
@@ -71,7 +77,7 @@ export class Rules {
   }
 
   /** Whether a pair can collide, likewise. */
-  test(arm: Arm | null): (a: Part, b: Part) => boolean {
+  test(arm: ShapedArm | null): (a: Part, b: Part) => boolean {
     const reason = this.reasons(arm);
     return (a, b) => reason(a, b) === null;
   }

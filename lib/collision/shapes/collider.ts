@@ -24,7 +24,7 @@ export class Collider {
   readonly convex: Convex;
   readonly part: Part;
   readonly compound: Compound;
-  /** The solid's frame in its cluster's. */
+  /** The solid's frame in its compound's. */
   readonly local: Float64Array;
   readonly #frame = new Float64Array(FRAME);
   #version = -1;
@@ -48,7 +48,7 @@ export class Collider {
 /** A turning point's arc is longer than its chord by less than this, up to 1.5 rad in a step. */
 const ARC = 1.1;
 
-/** Pieces that move as one: a body, or the links between two joints. */
+/** Colliders that move as one: a body, or the links between two joints. */
 export class Compound {
   readonly colliders: readonly Collider[];
   /** Its frame in the world. Change it through {@link moveTo}. */
@@ -63,7 +63,7 @@ export class Compound {
   /** No point of it goes farther than this in the step that is proposed, in metres. */
   travel = 0;
 
-  /** The solids' origins are in the cluster's frame. */
+  /** The solids' origins are in the compound's frame. */
   constructor(solids: readonly (readonly [Solid, Part])[]) {
     this.colliders = solids.map(([solid, part]) => new Collider(solid, part, this));
     const centres = solids.map(([{ origin }]) => origin.position);
@@ -91,7 +91,7 @@ export class Compound {
     this.travel = ARC * (Math.sqrt(shift) + (turn > 0 ? Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0));
   }
 
-  /** Makes the move that was last aimed at. */
+  /** Makes the move that was last swept. */
   commitMove(frames: Float64Array, offset: number): void {
     for (let k = 0; k < FRAME; k++) this.frame[k] = frames[offset + k];
     this.odometer += this.travel;

@@ -13,7 +13,7 @@ export interface Face {
 /** Triangles within this distance of one plane, in metres, make one face: CAD exports are no flatter. */
 const FLAT = 2e-6;
 /** More corners than this add cost to a contact, and nothing to its stability. */
-const MOST_CORNERS = 12;
+const MAX_CORNERS = 12;
 /** Up to this many vertices, looking at all of them is faster than walking along the edges. */
 const FEW_VERTICES = 24;
 
@@ -31,7 +31,7 @@ function outline(points: Vector3[], normal: Vector3): Vector3[] {
   };
   const sorted = points.toSorted((a, b) => dot(u, a) - dot(u, b) || dot(v, a) - dot(v, b));
   const corners = [...half(sorted), ...half(sorted.toReversed())];
-  while (corners.length > MOST_CORNERS) {
+  while (corners.length > MAX_CORNERS) {
     const areas = corners.map((corner, i) => turn(corners.at(i - 1)!, corner, corners[(i + 1) % corners.length]));
     corners.splice(areas.indexOf(Math.min(...areas)), 1);
   }

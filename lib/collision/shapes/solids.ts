@@ -1,10 +1,9 @@
-/** Shapes of the model as convex solids. Rapier builds the hulls of meshes, and splits concave ones. @module */
+/** Shapes of the model as convex solids. @module */
 
 import { composePoses, type Pose } from "../../core/pose.ts";
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { boundsOf, inertialOfShapes } from "../../model/mass_properties.ts";
 import type { MeshPart, Shape } from "../../model/model.ts";
-import type { HullBuilder } from "../../world/engines/rapier/colliders.ts";
 import { Convex } from "./convex.ts";
 import { Hull } from "./hull.ts";
 
@@ -15,8 +14,16 @@ export interface Solid {
   readonly origin: Pose;
 }
 
+/** What builds the hulls of meshes, and splits concave ones. */
+export interface HullSource {
+  /** The vertices and triangles of the hull of some points, or `null` if they have none. */
+  hull(points: Float32Array): [Float32Array, Uint32Array] | null;
+  /** The points of convex pieces that together come close to a mesh. */
+  decompose(part: MeshPart): Float32Array[];
+}
+
 /** A flat mesh is made this thick, in metres. */
-const THINNEST = 2e-5;
+const MIN_THICKNESS = 2e-5;
 /** A mesh that fills less than this share of its hull is hollow enough to be split. */
 const NEARLY_CONVEX = 0.9;
 
@@ -26,23 +33,23 @@ const hulls = new WeakMap<MeshPart, Solid[]>(), decompositions = new WeakMap<Mes
 function thickened(points: Vector3[]): Vector3[] {
   const offsets = points.map((point) => minus(point, points[0]));
   const longest = (vectors: Vector3[]): Vector3 => vectors.reduce((a, b) => norm(b) > norm(a) ? b : a);
-  const span = longest(offsets), along = norm(span) > THINNEST ? unit(span) : [1, 0, 0];
+  const span = longest(offsets), along = norm(span) > MIN_THICKNESS ? unit(span) : [1, 0, 0];
   const spread = longest(offsets.map((offset) => cross(along, offset)));
-  const normal = norm(spread) > THINNEST ? unit(spread) : perpendicular(along);
-  if (offsets.some((offset) => Math.abs(dot(offset, normal)) > THINNEST)) return points;
+  const normal = norm(spread) > MIN_THICKNESS ? unit(spread) : perpendicular(along);
+  if (offsets.some((offset) => Math.abs(dot(offset, normal)) > MIN_THICKNESS)) return points;
   return [normal, cross(normal, along), along].reduce(
     (all: Vector3[], axis) =>
-      all.flatMap((point) => [-0.5, 0.5].map((side) => plus(point, times(axis, side * THINNEST)))),
+      all.flatMap((point) => [-0.5, 0.5].map((side) => plus(point, times(axis, side * MIN_THICKNESS)))),
     points,
   );
 }
 
 /** The hull of some points, about the middle of their bounds, where f32 is most precise. */
-function hullOf(colliders: HullBuilder, vertices: ArrayLike<number>): Solid[] {
+function hullOf(source: HullSource, vertices: ArrayLike<number>): Solid[] {
   if (vertices.length === 0) return [];
   const middle = times(plus(...boundsOf(vertices)), 0.5);
   const points = Array.from({ length: vertices.length / 3 }, (_, i) => minus(vector3(vertices, 3 * i), middle));
-  const surface = colliders.hull(Float32Array.from(thickened(points).flat()));
+  const surface = source.hull(Float32Array.from(thickened(points).flat()));
   if (surface === null) return [];
   return [{ convex: Convex.ofHull(new Hull(...surface)), origin: { position: middle, quaternion: [0, 0, 0, 1] } }];
 }
@@ -53,15 +60,15 @@ function volumeOf(part: MeshPart): number {
   return inertialOfShapes([{ origin, geometry }]).mass;
 }
 
-function solidsOfPart(colliders: HullBuilder, part: MeshPart, split: boolean): Solid[] {
+function solidsOfPart(source: HullSource, part: MeshPart, split: boolean): Solid[] {
   const cache = split ? decompositions : hulls;
   let solids = cache.get(part);
   if (solids !== undefined) return solids;
-  solids = split ? solidsOfPart(colliders, part, false) : hullOf(colliders, part.vertices);
+  solids = split ? solidsOfPart(source, part, false) : hullOf(source, part.vertices);
   if (split && solids.length > 0) {
     const { vertices, triangles } = solids[0].convex.hull!;
     if (volumeOf(part) < NEARLY_CONVEX * volumeOf({ vertices, triangles, color: null })) {
-      const pieces = colliders.decompose(part).flatMap((points) => hullOf(colliders, points));
+      const pieces = source.decompose(part).flatMap((points) => hullOf(source, points));
       if (pieces.length > 0) solids = pieces;
     }
   }
@@ -70,7 +77,7 @@ function solidsOfPart(colliders: HullBuilder, part: MeshPart, split: boolean): S
 }
 
 /** The convex pieces of a shape. A mesh gives the hull of each part or, with `split`, several for a hollow part. */
-export function solidsOf(colliders: HullBuilder, { geometry, origin }: Shape, split = false): Solid[] {
+export function solidsOf(source: HullSource, { geometry, origin }: Shape, split = false): Solid[] {
   switch (geometry.kind) {
     case "box":
       return [{ convex: new Convex("box", times(geometry.size, 0.5)), origin }];
@@ -81,7 +88,7 @@ export function solidsOf(colliders: HullBuilder, { geometry, origin }: Shape, sp
     case "cylinder":
       return [{ convex: new Convex("cylinder", [geometry.radius, geometry.radius, geometry.length / 2]), origin }];
     case "mesh":
-      return (geometry.parts ?? []).flatMap((part) => solidsOfPart(colliders, part, split))
+      return (geometry.parts ?? []).flatMap((part) => solidsOfPart(source, part, split))
         .map((solid) => ({ convex: solid.convex, origin: composePoses(origin, solid.origin) }));
   }
 }

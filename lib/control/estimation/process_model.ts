@@ -32,6 +32,7 @@ export class ProcessModel {
   /** `M/h + D` in the last step, row after row. */
   readonly impedance: Float64Array;
   readonly #robot: Robot;
+  readonly #timeStep: number;
   readonly #stepper: JointStepper;
   readonly #invert: Compiled;
   readonly #inverseDynamics: Compiled[] = [];
@@ -46,11 +47,12 @@ export class ProcessModel {
     const n = robot.dof, buffer = (size: number): Float64Array => new Float64Array(size);
     // The motors' limits are applied here, as they do not bound `d`.
     const { model } = robot.withLimits({ torqueLimits: robot.home.map(() => Infinity) });
-    const stepper = this.#stepper = new JointStepper(model, buffer(3), Float64Array.of(timeStep));
+    const stepper = this.#stepper = new JointStepper(model, buffer(3));
     stepper.requireDynamics();
     stepper.integrator = integrator;
     stepper.setCommand("torque", stepper.torques);
     this.#robot = robot;
+    this.#timeStep = timeStep;
     this.#invert = stepper.kernels.get("impedance", traceImpedance).run;
     [this.jacobian, this.impedance, this.#admittance] = [buffer(9 * n * n), buffer(n * n), buffer(n * n)];
     [this.#before, this.#base, this.#torqueChange] = [buffer(2 * n), buffer(n), buffer(n)];
@@ -72,7 +74,7 @@ export class ProcessModel {
     for (let j = 0; j < n; j++) {
       stepper.command[j] = clamp(torques[j], torqueLimits[j][0], torqueLimits[j][1]) + state[2 * n + j];
     }
-    stepper.step();
+    stepper.step(this.#timeStep);
     for (let i = 0; i < 2 * n; i++) state[i] = stepper.state[i];
     this.#linearize(this.#inverseDynamics[+hasWrench] ??= stepper.kernels.inverseDynamics(stepper.wrenchLink).run);
   }
@@ -83,9 +85,9 @@ export class ProcessModel {
    * moves.
    */
   #linearize(inverseDynamics: Compiled): void {
-    const { mass, timeStep, accelerations, gravity, wrench } = this.#stepper, n = accelerations.length, h = timeStep[0];
+    const { mass, duration, accelerations, gravity, wrench } = this.#stepper, n = accelerations.length, h = duration[0];
     const before = this.#before, base = this.#base, torqueChange = this.#torqueChange, admittance = this.#admittance;
-    this.#invert(mass, timeStep, this.impedance, admittance);
+    this.#invert(mass, duration, this.impedance, admittance);
     inverseDynamics(this.#q, this.#qd, accelerations, gravity, wrench, base);
     for (let column = 0; column < 3 * n; column++) {
       if (column < 2 * n) {

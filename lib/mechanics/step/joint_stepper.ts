@@ -25,7 +25,7 @@ import { chainOf } from "../tree.ts";
 export type Integrator = "implicit" | "rk4";
 
 /** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
-const RUNAWAY_SPEED = 1e6;
+const DIVERGED_SPEED = 1e6;
 
 /** From this many joints in a chain on, a step is quicker without the mass matrix. */
 const LONG_CHAIN = 24;
@@ -56,7 +56,8 @@ export class JointStepper {
   readonly wrench: Float64Array = new Float64Array(6);
   integrator: Integrator = "implicit";
 
-  // The step in progress.
+  // The step in progress. Its duration, in seconds, is in a buffer because kernels take nothing else.
+  readonly duration: Float64Array = new Float64Array(1);
   readonly mass: Float64Array;
   readonly bias: Float64Array;
   readonly problem: Float64Array;
@@ -72,12 +73,8 @@ export class JointStepper {
   #longCode: Omit<StepCode, "equations"> | undefined;
   #hasDynamics = false;
 
-  /** `gravity` is in world axes, and `timeStep` has one entry, in seconds. Arms in one world share both. */
-  constructor(
-    readonly model: RobotModel,
-    readonly gravity: Float64Array = new Float64Array(3),
-    readonly timeStep: Float64Array = new Float64Array(1),
-  ) {
+  /** `gravity` is in world axes, and is read in each step. */
+  constructor(readonly model: RobotModel, readonly gravity: Float64Array = new Float64Array(3)) {
     this.kernels = kernelsOf(model);
     const n = this.kernels.tree.dof, sizes = stepSizes(n);
     this.state = new Float64Array(3 * n);
@@ -146,36 +143,48 @@ export class JointStepper {
     return code;
   }
 
-  /** Advances one time step. If the motion diverges, it throws and the state stays as it was. */
-  step(): void {
-    this.propose();
+  /** Advances `timeStep` seconds. If the motion diverges, it throws and the state stays as it was. */
+  step(timeStep: number): void {
+    this.propose(timeStep);
     this.commit();
   }
 
   /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
-  propose(): void {
+  propose(timeStep: number): void {
+    this.duration[0] = timeStep;
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
-    const { equations, begin, iterate, finish } = this.code;
-    const { positions, velocities, mass, bias, limits, timeStep, problem, search } = this;
-    equations(positions, velocities, this.gravity, this.wrench, mass, bias);
-    begin(positions, velocities, mass, bias, this.command, this.commandRate, limits, timeStep, problem, search);
-    const unfinished = search.length - 1;
-    for (let left = iterationLimit(positions.length); left > 0 && search[unfinished] > 0; left--) {
-      iterate(problem, search, search);
-    }
-    finish(problem, search, positions, limits, timeStep, this.next);
+    const { code, positions, bias, limits } = this;
+    code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
+    this.#solve(bias, limits);
+    code.finish(this.problem, this.search, positions, limits, this.duration, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
     this.#check();
   }
 
+  /** As {@link propose}, for an engine that brings its own bias torques and limits, and has filled `mass`. */
+  proposeWith(timeStep: number, bias: Float64Array, limits: Float64Array): void {
+    this.duration[0] = timeStep;
+    this.#solve(bias, limits);
+    this.revise();
+  }
+
+  #solve(bias: Float64Array, limits: Float64Array): void {
+    const { code: { begin, iterate }, positions, velocities, mass, duration, problem, search } = this;
+    begin(positions, velocities, mass, bias, this.command, this.commandRate, limits, duration, problem, search);
+    const unfinished = search.length - 1;
+    for (let left = iterationLimit(positions.length); left > 0 && search[unfinished] > 0; left--) {
+      iterate(problem, search, search);
+    }
+  }
+
   #proposeLong(): void {
     const { begin, iterate, finish } = this.#longCode ??= this.#buildLong();
-    const { positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, problem, search } = this;
-    begin(positions, velocities, gravity, wrench, command, commandRate, limits, timeStep, this.bias, problem, search);
+    const { positions, velocities, gravity, wrench, command, commandRate, limits, duration, problem, search } = this;
+    begin(positions, velocities, gravity, wrench, command, commandRate, limits, duration, this.bias, problem, search);
     for (let left = iterationLimit(positions.length); left > 0 && search[search.length - 1] > 0; left--) {
-      iterate(problem, search, positions, timeStep, search);
+      iterate(problem, search, positions, duration, search);
     }
-    finish(problem, search, positions, limits, timeStep, this.next);
+    finish(problem, search, positions, limits, duration, this.next);
     this.#check();
   }
 
@@ -194,7 +203,7 @@ export class JointStepper {
     if (!this.#isLong) return;
     const { kernels, mass, problem, positions } = this, n = positions.length, start = PROBLEM_FIELDS.length * n;
     kernels.massMatrix().run(positions, mass);
-    for (let k = 0; k < mass.length; k++) problem[start + k] = mass[k] / this.timeStep[0];
+    for (let k = 0; k < mass.length; k++) problem[start + k] = mass[k] / this.duration[0];
     for (let j = 0; j < n; j++) problem[start + j * n + j] += kernels.tree.damping[j];
   }
 
@@ -205,7 +214,7 @@ export class JointStepper {
       this.search,
       this.positions,
       this.limits,
-      this.timeStep,
+      this.duration,
       this.next,
     );
     this.#check();
@@ -214,7 +223,7 @@ export class JointStepper {
   /** Makes `next` the state. */
   commit(): void {
     const { next, state, accelerations } = this;
-    const n = accelerations.length, rate = 1 / this.timeStep[0];
+    const n = accelerations.length, rate = 1 / this.duration[0];
     for (let i = 0; i < n; i++) accelerations[i] = (next[n + i] - state[n + i]) * rate;
     for (let i = 0; i < next.length; i++) state[i] = next[i];
   }
@@ -223,7 +232,7 @@ export class JointStepper {
     const { next } = this;
     const n = this.positions.length;
     for (let i = 0; i < n; i++) {
-      if (!(Math.abs(next[n + i]) < RUNAWAY_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
+      if (!(Math.abs(next[n + i]) < DIVERGED_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
     }
   }
 

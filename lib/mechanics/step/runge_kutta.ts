@@ -2,15 +2,34 @@
 
 import type { Compiled } from "../../codegen/javascript.ts";
 import { clamp } from "../../core/vector.ts";
-import type { JointStepper } from "./joint_stepper.ts";
+import type { Kernels } from "../kernels.ts";
 import { SEARCH_FIELDS, traceAcceleration, traceDecayRate } from "./kernels.ts";
 import type { Mode } from "./problem.ts";
 
 /** Damping that would need more substeps than this is so stiff that the implicit step is as good, and stands. */
-const MOST_SUBSTEPS = 4096;
+const MAX_SUBSTEPS = 4096;
 const FROM = SEARCH_FIELDS.indexOf("from"), TO = SEARCH_FIELDS.indexOf("to");
 /** The classical tableau: each stage's weight, and how far along the step the next stage looks. */
 const WEIGHTS = Float64Array.of(1 / 6, 1 / 3, 1 / 3, 1 / 6), AHEAD = Float64Array.of(0.5, 0.5, 1, 0);
+
+/** What it reads of a `JointStepper` that has just solved an implicit step. */
+interface SolvedStep extends Readonly<Record<Buffer, Float64Array>> {
+  readonly kernels: Kernels;
+  readonly mode: Mode;
+  readonly code: { readonly equations: Compiled };
+}
+type Buffer =
+  | "positions"
+  | "velocities"
+  | "gravity"
+  | "wrench"
+  | "limits"
+  | "duration"
+  | "mass"
+  | "bias"
+  | "problem"
+  | "search"
+  | "next";
 
 /**
  * Integrates a solved implicit step again by classical Runge-Kutta. The implicit step has settled which joints stick,
@@ -28,7 +47,7 @@ export class RungeKutta {
   readonly #decayRate: Compiled;
   readonly #accelerations: Partial<Record<Mode, Compiled>> = {};
 
-  constructor(readonly stepper: JointStepper) {
+  constructor(readonly stepper: SolvedStep) {
     const buffer = (): Float64Array => new Float64Array(stepper.positions.length);
     [this.#q, this.#qd, this.#stageQ, this.#stageQd] = [buffer(), buffer(), buffer(), buffer()];
     [this.#startQ, this.#startQd, this.#qdd] = [buffer(), buffer(), buffer()];
@@ -37,7 +56,7 @@ export class RungeKutta {
 
   /** Replaces the free joints' entries in the stepper's `next` state. */
   refine(): void {
-    const { positions, velocities, search, limits, next, mass, timeStep } = this.stepper;
+    const { positions, velocities, search, limits, next, mass, duration } = this.stepper;
     const n = positions.length;
     let free = 0;
     for (let i = 0; i < n; i++) if (search[FROM * n + i] < search[TO * n + i]) free++;
@@ -45,8 +64,8 @@ export class RungeKutta {
 
     // An explicit method must resolve the fastest decay that damping causes.
     this.#decayRate(search, mass, this.#rate);
-    const substeps = Math.max(1, Math.ceil(this.#rate[0] * timeStep[0]));
-    if (!(substeps <= MOST_SUBSTEPS)) return;
+    const substeps = Math.max(1, Math.ceil(this.#rate[0] * duration[0]));
+    if (!(substeps <= MAX_SUBSTEPS)) return;
     this.#q.set(positions);
     this.#qd.set(velocities);
     for (let k = 0; k < substeps; k++) this.#substep(substeps);
@@ -64,17 +83,17 @@ export class RungeKutta {
   }
 
   #substep(substeps: number): void {
-    const { code, mode, gravity, wrench, mass, bias, problem, search, velocities, timeStep } = this.stepper;
+    const { code, mode, gravity, wrench, mass, bias, problem, search, velocities, duration } = this.stepper;
     const acceleration = this.#accelerations[mode] ??= this.#acceleration(mode);
     const q = this.#q, qd = this.#qd, stageQ = this.#stageQ, stageQd = this.#stageQd, qdd = this.#qdd;
-    const h = timeStep[0] / substeps;
+    const h = duration[0] / substeps;
     for (let i = 0; i < q.length; i++) {
       stageQ[i] = this.#startQ[i] = q[i];
       stageQd[i] = this.#startQd[i] = qd[i];
     }
     for (let stage = 0; stage < 4; stage++) {
       code.equations(stageQ, stageQd, gravity, wrench, mass, bias);
-      acceleration(problem, search, mass, bias, stageQd, velocities, timeStep, qdd);
+      acceleration(problem, search, mass, bias, stageQd, velocities, duration, qdd);
       for (let i = 0; i < q.length; i++) {
         q[i] += h * WEIGHTS[stage] * stageQd[i];
         qd[i] += h * WEIGHTS[stage] * qdd[i];

@@ -11,7 +11,7 @@ import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../..
 import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import type { Grip } from "../../world/grip.ts";
 import { type Pair, pairUp } from "../../collision/pairs.ts";
-import type { CollisionObject } from "../../world/engines/exact/mover.ts";
+import type { CollisionObject } from "../../collision/collision_object.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import type { DistanceGradient } from "../space.ts";
 

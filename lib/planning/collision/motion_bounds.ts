@@ -2,7 +2,7 @@
 
 import { norm } from "../../core/vector.ts";
 import { chainOf, type Tree } from "../../mechanics/tree.ts";
-import type { CollisionObject } from "../../world/engines/exact/mover.ts";
+import type { CollisionObject } from "../../collision/collision_object.ts";
 import type { Ranges } from "../space.ts";
 
 /** Adds the bounds of the joints that carry an object, from its own towards the base, up to the first `shared` one. */

@@ -43,7 +43,7 @@ function isFree(validator: Validator, trajectory: Trajectory, timeStep: number):
 
 /** A collision-free trajectory along a free path. If every blend collides, it stops at each corner. */
 export function timeMove(scene: PlanningScene, path: number[][], options: TimeOptimalOptions): Trajectory {
-  const { arm, movesTool, weights } = scene, robot = withHeldBodies(scene), [timeStep] = arm.joints.timeStep;
+  const { arm, movesTool, weights } = scene, robot = withHeldBodies(scene), timeStep = arm.scene.timeStep;
   const torqueLimits = robot.torqueLimits.map((own, j) => movesTool[j] ? torqueRange(arm, j) : own);
   const time = (blend: number): Trajectory =>
     timeOptimalTrajectory(robot, path, {

@@ -4,7 +4,7 @@ import { isList } from "../../core/checks.ts";
 import type { JointValues } from "../../robot/joint_values.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import type { Body } from "../../world/bodies/body.ts";
-import type { Collision } from "../../world/contact_log.ts";
+import type { Collision } from "../../collision/collision_object.ts";
 
 /** Options of every search for a path. */
 export interface PathOptions extends TaskOptions {

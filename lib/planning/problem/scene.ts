@@ -6,14 +6,14 @@ import { chainOf } from "../../mechanics/tree.ts";
 import { jointWeights, type Ranges, type SearchSpace } from "../space.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
-import type { Collision } from "../../world/contact_log.ts";
+import type { Collision } from "../../collision/collision_object.ts";
 import { CollisionValidator } from "../collision/validator.ts";
 import { findGrips, type Grip, gripOn } from "../../world/grip.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
 import { closestPoints, CollisionModel } from "../collision/model.ts";
-import { TOUCHING } from "../../collision/rules/survey.ts";
+import { TOUCHING } from "../../collision/rules/permanent_pairs.ts";
 
 /** Shapes in contact overlap slightly, so a link may start this deep in another, in metres. */
 const MAX_START_PENETRATION = 1e-4;

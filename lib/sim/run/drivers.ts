@@ -21,13 +21,13 @@ export interface Driver {
 }
 
 /** Follows with the torque-limited position servo. */
-export function servoDriver({ joints }: Arm): Driver {
+export function servoDriver({ joints, scene }: Arm): Driver {
   return {
     name: "the position servo",
     command(_step, now, next): void {
       joints.setCommand("position", next.positions);
       for (let j = 0; j < joints.commandRate.length; j++) {
-        joints.commandRate[j] = (next.positions[j] - now.positions[j]) / joints.timeStep[0];
+        joints.commandRate[j] = (next.positions[j] - now.positions[j]) / scene.timeStep;
       }
     },
   };
@@ -38,7 +38,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const { joints, robot: { dof, jointNames } } = arm;
   const controller = toController(given, dof);
   const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
-  const timeStep = joints.timeStep[0];
+  const timeStep = arm.scene.timeStep;
   const control = controller.start(timeStep);
   const monitor = new InstabilityMonitor(arm);
   const torques = new Float64Array(dof);

@@ -7,7 +7,7 @@ import { cardPresenter } from "../../runtime/card_presenter.ts";
 import type { Message } from "../../core/message.ts";
 import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
-import type { Collision } from "../../world/contact_log.ts";
+import type { Collision } from "../../collision/collision_object.ts";
 
 /** One limit of one joint that a run reached. */
 export interface LimitHit {

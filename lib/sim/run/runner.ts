@@ -72,7 +72,7 @@ export class Runner {
     if (realTimeFactor !== undefined) this.realTimeFactor = positive("realTimeFactor", realTimeFactor);
     if (options.gravity !== undefined) this.gravity = vector("gravity", options.gravity, 3);
     if (options.toolWrench !== undefined) this.#wrench = vector("toolWrench", options.toolWrench, 6);
-    this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.joints.timeStep[0]);
+    this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.scene.timeStep);
     arm.joints.requireDynamics();
     this.#recorder = new Recorder(arm, this.#reference.steps);
     this.#collisionMonitor = collisions === "ignore" ? undefined : new CollisionMonitor(arm);

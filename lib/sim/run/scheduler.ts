@@ -53,7 +53,7 @@ class Scheduler {
       const entries = this.#entries, runners = entries.map(({ runner }) => runner);
       const { viewers, paused } = this.#scene, defaultFactor = viewers > 0 ? 1 : Infinity;
       const factor = Math.min(...runners.map(({ realTimeFactor }) => realTimeFactor ?? defaultFactor));
-      const pacer = new Pacer(this.#scene.timeStep[0], factor < Infinity ? factor : undefined);
+      const pacer = new Pacer(this.#scene.timeStep, factor < Infinity ? factor : undefined);
       const signals = runners.flatMap(({ signal }) => signal ?? []);
       const signal = signals.length > 1 ? AbortSignal.any(signals) : signals[0];
       for (

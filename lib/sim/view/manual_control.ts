@@ -54,7 +54,7 @@ export class Pilot {
 
   /** Takes the steps that are due at `now`, in milliseconds. A run of another arm steps the world by itself. */
   advance(now: number): void {
-    const { scene } = this.#arm, clock = this.#speed * now / 1000, [timeStep] = scene.timeStep;
+    const { scene } = this.#arm, clock = this.#speed * now / 1000, timeStep = scene.timeStep;
     if (this.#goal !== undefined) this.#reach(this.#goal);
     this.#goal = undefined;
     const isHeld = scene.paused || scene.runs > 0 || this.#weightless !== "";

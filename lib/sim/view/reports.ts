@@ -63,7 +63,7 @@ export class Reporter {
       paused: scene.paused,
       notice,
       gravity: [...scene.gravity],
-      timeStep: scene.timeStep[0],
+      timeStep: scene.timeStep,
       positions: rounded(joints.positions),
       targets: rounded(joints.mode === "position" ? joints.command : joints.positions),
       tool: rounded(arm.toolPose()),

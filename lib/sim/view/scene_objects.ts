@@ -4,6 +4,7 @@ import { identityPose, type Pose } from "../../core/pose.ts";
 import type { Color, Geometry, RobotModel, Shape } from "../../model/model.ts";
 import { linkSurfaces, type Surface, surfacesOf } from "../../view/plot/link_surfaces.ts";
 import type { Arm } from "../../world/arm.ts";
+import type { Articulation } from "../../world/articulation.ts";
 import type { RigidBody } from "../../world/bodies/rigid_body.ts";
 
 /** A body, or an arm. It keeps no simulation alive. */
@@ -22,7 +23,7 @@ export interface Role {
 const FIXED: Color = [0.86, 0.78, 0.64, 1], FREE: Color = [0.9, 0.55, 0.05, 1], FLOOR: Color = [0.88, 0.9, 0.92, 1];
 
 /** An arm, with `prefix` before its links' names. */
-export function armRole({ robot, joints }: Arm, prefix = ""): Role {
+export function armRole({ robot, joints }: Articulation, prefix = ""): Role {
   const actor = { kind: "arm", names: robot.linkNames.map((link) => prefix + link), model: robot.model } as const;
   return { actor, moves: true, poses: () => robot.linkPoses(joints.positions) };
 }

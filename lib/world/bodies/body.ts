@@ -5,28 +5,34 @@ import type { Quaternion } from "../../core/rotation.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import type { Color } from "../../model/model.ts";
 import { type BodyShape, checkFriction, checkRestitution } from "./description.ts";
+import type { Scene } from "../scene.ts";
 import type { RigidBody } from "./rigid_body.ts";
 
-const handles = new WeakMap<RigidBody, Body>(), insides = new WeakMap<Body, RigidBody>();
+const handles = new WeakMap<RigidBody, Body>(), states = new WeakMap<Body, { body: RigidBody; scene: Scene }>();
 
 /** The one handle of a body. */
-export function handleOf(body: RigidBody): Body {
+export function handleOf(scene: Scene, body: RigidBody): Body {
   let handle = handles.get(body);
   if (handle === undefined) {
     const { name, shape, mass, color } = body.description;
     handles.set(body, handle = new Body(name, shape, mass, color));
-    insides.set(handle, body);
+    states.set(handle, { body, scene });
   }
   return handle;
 }
 
-/** The state behind a handle, or an error if the body has left its world. */
-export function bodyOf(handle: Body): RigidBody {
-  const body = insides.get(handle);
-  if (body === undefined) throw new ElbowError("invalid-argument", "Make bodies with world.addBox and its like.");
-  body.scene.open();
-  if (body.present) return body;
+/** A handle's body and the scene that it is in, or an error if it has left. */
+export function stateOf(handle: Body): { body: RigidBody; scene: Scene } {
+  const state = states.get(handle);
+  if (state === undefined) throw new ElbowError("invalid-argument", "Make bodies with world.addBox and its like.");
+  state.scene.open();
+  if (state.body.present) return state;
   throw new ElbowError("removed", `The body ${show(handle.name)} has been removed from its world. Add another.`);
+}
+
+/** The state behind a handle, likewise. */
+export function bodyOf(handle: Body): RigidBody {
+  return stateOf(handle).body;
 }
 
 /**
@@ -86,7 +92,7 @@ export class Body {
   }
 
   set velocity(velocity: ArrayLike<number>) {
-    this.#launch("velocity", velocity, 0);
+    this.#setVelocity("velocity", velocity, 0);
   }
 
   /** In rad/s. */
@@ -95,7 +101,7 @@ export class Body {
   }
 
   set angularVelocity(angularVelocity: ArrayLike<number>) {
-    this.#launch("angularVelocity", angularVelocity, 3);
+    this.#setVelocity("angularVelocity", angularVelocity, 3);
   }
 
   /** Its coefficient of friction. A contact has the lesser of the two sides'. */
@@ -105,7 +111,7 @@ export class Body {
 
   set friction(friction: number) {
     bodyOf(this).part.friction = checkFriction(friction);
-    bodyOf(this).scene.wakeAll();
+    stateOf(this).scene.wakeAll();
   }
 
   /** The share of an impact's speed that it bounces back with. A contact has the greater of the two sides'. */
@@ -115,33 +121,33 @@ export class Body {
 
   set restitution(restitution: number) {
     bodyOf(this).part.restitution = checkRestitution(restitution);
-    bodyOf(this).scene.wakeAll();
+    stateOf(this).scene.wakeAll();
   }
 
   /** Whether it has left its world. Restoring a snapshot that has it brings it back. */
   get removed(): boolean {
-    return !insides.get(this)?.present;
+    return !states.get(this)?.body.present;
   }
 
   /** Takes it out of its world. After that, reading its state is an error. */
   remove(): void {
-    const body = bodyOf(this);
-    body.scene.removeBody(body);
+    const { body, scene } = stateOf(this);
+    scene.removeBody(body);
   }
 
   #teleport(pose: Pose): void {
-    const body = bodyOf(this), { scene } = body;
+    const { body, scene } = stateOf(this);
     body.pose = pose;
     scene.contacts.forget([body.part]);
     if (body.inertial === null) scene.invalidatePairs();
     else scene.wakeAll();
   }
 
-  #launch(name: string, value: ArrayLike<number>, offset: number): void {
-    const body = bodyOf(this), checked = vector(name, value, 3);
+  #setVelocity(name: string, value: ArrayLike<number>, offset: number): void {
+    const { body, scene } = stateOf(this), checked = vector(name, value, 3);
     if (body.inertial === null) throw fixedError(this.name, name);
     body.velocities.set(checked, offset);
-    body.scene.wakeAll();
+    scene.wakeAll();
   }
 }
 

@@ -39,16 +39,16 @@ export interface BodyDescription {
 }
 
 /** Sizes and masses past these, in metres and kilograms, are a slip of units, and beyond what the solver resolves. */
-const SMALLEST = 1e-5, LARGEST = 1e5, LIGHTEST = 1e-9, HEAVIEST = 1e9;
+const MIN_SIZE = 1e-5, MAX_SIZE = 1e5, MIN_MASS = 1e-9, MAX_MASS = 1e9;
 
-function within(name: string, value: unknown, least: number, most: number, unit: string): number {
+function within(name: string, value: unknown, min: number, max: number, unit: string): number {
   const checked = positive(name, value);
-  if (checked >= least && checked <= most) return checked;
-  throw invalidArgument(name, value, `from ${least} to ${most} ${unit}`);
+  if (checked >= min && checked <= max) return checked;
+  throw invalidArgument(name, value, `from ${min} to ${max} ${unit}`);
 }
 
 function extent(name: string, value: unknown): number {
-  return within(name, value, SMALLEST, LARGEST, "m");
+  return within(name, value, MIN_SIZE, MAX_SIZE, "m");
 }
 
 function checkMesh(part: MeshData): MeshData {
@@ -60,8 +60,8 @@ function checkMesh(part: MeshData): MeshData {
     throw invalidArgument("triangles", triangles, "a flat list with three vertex indices for each triangle");
   }
   const points = [...vector("vertices", vertices, vertices.length)];
-  const far = points.find((value) => Math.abs(value) > LARGEST);
-  if (far !== undefined) throw invalidArgument("A vertex coordinate", far, `within ±${LARGEST} m`);
+  const far = points.find((value) => Math.abs(value) > MAX_SIZE);
+  if (far !== undefined) throw invalidArgument("A vertex coordinate", far, `within ±${MAX_SIZE} m`);
   return {
     vertices: points,
     triangles: Array.from(
@@ -92,7 +92,7 @@ export function checkShape(shape: BodyShape): BodyShape {
 
 /** A checked mass. None, or zero, means fixed. */
 export function checkMass(mass: unknown): number | null {
-  return mass === undefined || mass === null || mass === 0 ? null : within("mass", mass, LIGHTEST, HEAVIEST, "kg");
+  return mass === undefined || mass === null || mass === 0 ? null : within("mass", mass, MIN_MASS, MAX_MASS, "kg");
 }
 
 /** A checked colour, from three or four numbers. */

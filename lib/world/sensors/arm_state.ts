@@ -2,10 +2,12 @@
 
 import { ElbowError, show } from "../../core/errors.ts";
 import type { Arm } from "../arm.ts";
+import type { Articulation } from "../articulation.ts";
+import type { Scene } from "../scene.ts";
 
 /** The arm, or an error if it has left its world. */
-export function openArm(arm: Arm): Arm {
-  if (arm.scene.open().arms.includes(arm)) return arm;
+export function openArm<A extends Articulation>(scene: Scene, arm: A): A {
+  if (scene.open().arms.includes(arm)) return arm;
   throw new ElbowError(
     "closed",
     `The sensor's simulation, ${show(arm.name)}, is closed. Add one to an open simulation.`,
@@ -22,8 +24,8 @@ export function usedRungeKutta({ joints, scene, name }: Arm): boolean {
  * everything needed. A semi-implicit step moves at its final velocity, and an RK4 step along a parabola.
  */
 export function earlierPositions(arm: Arm, fraction: number, out: Float64Array): Float64Array {
-  const { positions, velocities, accelerations, timeStep } = arm.joints;
-  const ago = fraction * timeStep[0], lag = usedRungeKutta(arm) ? ago / 2 : 0;
+  const { positions, velocities, accelerations } = arm.joints, { timeStep } = arm.scene;
+  const ago = fraction * timeStep, lag = usedRungeKutta(arm) ? ago / 2 : 0;
   for (let j = 0; j < out.length; j++) out[j] = positions[j] - ago * (velocities[j] - lag * accelerations[j]);
   return out;
 }

@@ -4,6 +4,7 @@ import { invalidArgument, knownOptions, nonNegative } from "../../core/checks.ts
 import { composePoses, identityPose, type Pose } from "../../core/pose.ts";
 import { clamp } from "../../core/vector.ts";
 import type { Arm } from "../arm.ts";
+import type { Articulation } from "../articulation.ts";
 import type { Body } from "../bodies/body.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import { findPart } from "../names.ts";
@@ -56,7 +57,7 @@ export class SceneCamera implements Camera {
   readonly intrinsics: Intrinsics;
   readonly #scene: Scene;
   readonly #viewer: Arm | null;
-  readonly #parent: { arm: Arm; link: string } | undefined;
+  readonly #parent: { arm: Articulation; link: string } | undefined;
   readonly #mount: Pose;
   readonly #ignored: ReadonlySet<Part>;
   readonly #deviation: number;
@@ -81,9 +82,9 @@ export class SceneCamera implements Camera {
 
   get pose(): Pose {
     this.#scene.open();
-    if (this.#viewer !== null) openArm(this.#viewer);
+    if (this.#viewer !== null) openArm(this.#scene, this.#viewer);
     if (this.#parent === undefined) return composePoses(identityPose(), this.#mount);
-    const { robot, joints } = openArm(this.#parent.arm);
+    const { robot, joints } = openArm(this.#scene, this.#parent.arm);
     return composePoses(robot.forwardKinematics(joints.positions, this.#parent.link), this.#mount);
   }
 

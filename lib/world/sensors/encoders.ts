@@ -77,7 +77,7 @@ export class ArmEncoders implements Encoders {
   }
 
   read(): EncoderReading {
-    openArm(this.#arm);
+    openArm(this.#arm.scene, this.#arm);
     const { positions, velocities } = this.#measure();
     return { positions: [...positions], velocities: [...velocities] };
   }
@@ -87,7 +87,7 @@ export class ArmEncoders implements Encoders {
     positions.set(joints.positions);
     this.#applyErrors(positions, 0);
     const before = this.#applyErrors(earlierPositions(this.#arm, 1, velocities), 1);
-    for (let j = 0; j < positions.length; j++) velocities[j] = (positions[j] - before[j]) / joints.timeStep[0];
+    for (let j = 0; j < positions.length; j++) velocities[j] = (positions[j] - before[j]) / this.#arm.scene.timeStep;
     return this.#reading;
   }
 

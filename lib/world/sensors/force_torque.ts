@@ -109,11 +109,13 @@ export class JointSensor implements ForceTorqueSensor {
 
   /** The true wrench in the sensor's frame, and that frame's orientation. */
   #measure(): [ForceTorqueReading, Quaternion] {
-    const arm = openArm(this.#arm), { joints, robot, scene } = arm, { accelerations, wrench, wrenchLink } = joints;
+    const arm = openArm(this.#arm.scene, this.#arm),
+      { joints, robot, scene } = arm,
+      { accelerations, wrench, wrenchLink } = joints;
 
     // Forces balance the step's accelerations at its start or, for an RK4 step, in its middle.
     const fraction = usedRungeKutta(arm) ? 0.5 : 1, q = earlierPositions(arm, fraction, new Float64Array(robot.dof));
-    const qd = joints.velocities.map((rate, j) => rate - fraction * scene.timeStep[0] * accelerations[j]);
+    const qd = joints.velocities.map((rate, j) => rate - fraction * scene.timeStep * accelerations[j]);
     const weight = [new Float64Array(3), new Float64Array(3)];
     this.#load(q, qd, accelerations, scene.gravity, ...weight);
     let [force, moment] = weight.map((values) => vector3(values));

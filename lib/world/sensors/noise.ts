@@ -19,7 +19,7 @@ export class Noise {
   /** The numbers of the present instant, or of one some steps ago. */
   draw(stepsAgo = 0): Random {
     const { epoch, steps, timeStep } = this.#scene;
-    const nanoseconds = Math.round(1e9 * (epoch + (steps - stepsAgo) * timeStep[0]));
+    const nanoseconds = Math.round(1e9 * (epoch + (steps - stepsAgo) * timeStep));
     return new Random(mix(mix(this.#key, nanoseconds), Math.floor(nanoseconds / 2 ** 32)));
   }
 }

@@ -17,7 +17,7 @@ export class SceneParts {
   constructor(scene: Scene, viewer: Arm | null) {
     this.parts = partsOf(scene, viewer);
     this.names = Object.freeze(this.parts.map(labeller(scene, viewer)));
-    this.#bodies = new Map(scene.bodies.map((body) => [handleOf(body), body.part]));
+    this.#bodies = new Map(scene.bodies.map((body) => [handleOf(scene, body), body.part]));
   }
 
   /** The parts that an `ignore` option stands for: bodies, and names of bodies, links and whole arms. */

@@ -7,7 +7,7 @@ import { nameOf, readBytes, toLocation } from "../../robot/locations.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { checkSnapshot } from "./check.ts";
 
-const LARGEST_FILE = 256 * 2 ** 20;
+const MAX_FILE_BYTES = 256 * 2 ** 20;
 
 /** `JSON.stringify` writes a negative zero as zero, and a replay must start from the same bits. */
 function keepSignOfZero(_key: string, value: unknown): unknown {
@@ -22,7 +22,7 @@ export async function saveSnapshot(path: string | URL, snapshot: Snapshot): Prom
 /** Reads a snapshot that {@link saveSnapshot} wrote, from a path or URL. Give it to `restore`. */
 export async function loadSnapshot(path: string | URL): Promise<Snapshot> {
   const location = toLocation("The path", path), name = nameOf(location);
-  const text = decodeText(await readBytes(location, LARGEST_FILE), name);
+  const text = decodeText(await readBytes(location, MAX_FILE_BYTES), name);
   try {
     return checkSnapshot(JSON.parse(text));
   } catch (cause) {

@@ -4,7 +4,7 @@ import { ElbowError, listNames } from "../../core/errors.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
 import type { Mode } from "../../mechanics/step/problem.ts";
-import type { Arm } from "../arm.ts";
+import type { Articulation } from "../articulation.ts";
 import type { BodyDescription } from "../bodies/description.ts";
 import type { PairContact } from "../contact_log.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
@@ -88,10 +88,10 @@ export interface Snapshot {
   }[];
 }
 
-const LEAST_TORQUE = LIMIT_FIELDS.indexOf("lowerTorque");
+const LOWER_TORQUE = LIMIT_FIELDS.indexOf("lowerTorque");
 
 /** Bodies by their descriptions, so that a snapshot brings back the very body that was removed. */
-const owners = new WeakMap<BodyDescription, RigidBody>();
+const owners = new WeakMap<BodyDescription, { body: RigidBody; scene: Scene }>();
 
 /** Whether a description is one that a snapshot of this process was given, and so needs no check. */
 export function isOwnDescription(description: BodyDescription): boolean {
@@ -102,7 +102,7 @@ function allParts({ arms, bodies }: Scene): Part[] {
   return [...arms.flatMap(({ parts }) => parts), ...bodies.map(({ part }) => part)];
 }
 
-function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision }: Arm): ArmSnapshot {
+function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision }: Articulation): ArmSnapshot {
   return {
     jointNames,
     positions: [...joints.positions],
@@ -112,7 +112,7 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
     mode: joints.mode,
     command: [...joints.command],
     commandRate: [...joints.commandRate],
-    torqueLimits: [...joints.limits.subarray(LEAST_TORQUE * dof, (LEAST_TORQUE + 2) * dof)],
+    torqueLimits: [...joints.limits.subarray(LOWER_TORQUE * dof, (LOWER_TORQUE + 2) * dof)],
     selfCollision,
     friction: parts.map(({ friction }) => friction),
   };
@@ -128,23 +128,30 @@ export function takeSnapshot(scene: Scene): Snapshot {
     version: 1,
     epoch,
     steps,
-    timeStep: scene.timeStep[0],
+    timeStep: scene.timeStep,
     gravity: [...scene.defaultGravity],
     physics,
     arms: scene.arms.map(armSnapshot),
     bodies: scene.bodies.map((body) => {
       const { description, state, awake, rested, part: { friction, restitution } } = body;
-      owners.set(description, body);
+      owners.set(description, { body, scene });
       return { description, state: [...state], awake, rested, friction, restitution };
     }),
     overrides: [...scene.rules.overrides.values()].map((override) => ({
       pair: pairOf(override),
       enabled: override.enabled,
     })),
-    contacts: contacts.all.map((touch, i) => ({
-      pair: pairOf(touch),
+    contacts: contacts.all.map((contact, i) => ({
+      pair: pairOf(contact),
       resting: i >= contacts.active.size,
-      sums: [...touch.force, ...touch.moment, ...touch.point, ...touch.normal, touch.normalForce, touch.depth],
+      sums: [
+        ...contact.force,
+        ...contact.moment,
+        ...contact.point,
+        ...contact.normal,
+        contact.normalForce,
+        contact.depth,
+      ],
     })),
   };
 }
@@ -174,19 +181,19 @@ function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {
 /** The body that a description stands for: the one it was taken from, a like one of the same name, or a new one. */
 function bodyFor(scene: Scene, description: BodyDescription): RigidBody {
   const owner = owners.get(description);
-  if (owner?.scene === scene) return owner;
+  if (owner?.scene === scene) return owner.body;
   const like = scene.bodies.find(({ part }) => part.name === description.name);
-  const essence = ({ shape, mass }: BodyDescription): string => JSON.stringify([shape, mass]);
-  return like && essence(like.description) === essence(description) ? like : new RigidBody(scene, description);
+  const identity = ({ shape, mass }: BodyDescription): string => JSON.stringify([shape, mass]);
+  return like && identity(like.description) === identity(description) ? like : new RigidBody(scene, description);
 }
 
-function restoreArm(arm: Arm, saved: ArmSnapshot): void {
+function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
   const { joints } = arm;
   joints.state.set([...saved.positions, ...saved.velocities, ...saved.torques]);
   joints.accelerations.set(saved.accelerations);
   joints.setCommand(saved.mode satisfies Mode, Float64Array.from(saved.command));
   joints.commandRate.set(saved.commandRate);
-  joints.limits.set(saved.torqueLimits, LEAST_TORQUE * arm.robot.dof);
+  joints.limits.set(saved.torqueLimits, LOWER_TORQUE * arm.robot.dof);
   arm.parts.forEach((part, link) => part.friction = saved.friction[link]);
   arm.selfCollision = saved.selfCollision;
   arm.stale = true;
@@ -218,8 +225,8 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   for (const { pair, resting, sums } of snapshot.contacts) {
     const [force, moment, point, normal] = [0, 3, 6, 9].map((start): Vector3 => vector3(sums, start));
     const [a, b] = pair.map((place) => parts[place]);
-    const touch: PairContact = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
-    if (resting) contacts.resting.push(touch);
-    else contacts.active.set(pairKey(a, b), touch);
+    const contact: PairContact = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
+    if (resting) contacts.resting.push(contact);
+    else contacts.active.set(pairKey(a, b), contact);
   }
 }

@@ -1,73 +1,97 @@
-/** An arm's proposed step as part of a contact system: the same problem as in free motion, with ramps for jumps. @module */
+/** An arm in the exact solver, in its own joint coordinates. @module */
 
-import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
-import { PROBLEM_FIELDS, SEARCH_FIELDS } from "../../../mechanics/step/kernels.ts";
-import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
-import { rampForce, type System } from "./system.ts";
+import type { ArmShapes } from "../../../collision/arm_shapes.ts";
+import type { CollisionObject } from "../../../collision/collision_object.ts";
+import { FRAME, ORIGIN } from "../../../collision/frame.ts";
+import type { Vector3 } from "../../../core/vector.ts";
+import { PROBLEM_FIELDS } from "../../../mechanics/step/kernels.ts";
+import type { Articulation } from "../../articulation.ts";
+import type { Constraint } from "./constraint.ts";
+import { JointConstraint } from "./joint_constraint.ts";
+import type { Mover } from "./mover.ts";
+import type { System } from "./system.ts";
 
-const [DRIVE, LEAST, MOST, FRICTION, SERVO, SERVO_LEAST, SERVO_MOST] = (
-  ["drive", "lowerVelocity", "upperVelocity", "friction", "servoVelocity", "servoLower", "servoUpper"] as const
-).map((field) => PROBLEM_FIELDS.indexOf(field));
-const MATRIX = PROBLEM_FIELDS.length;
-const VELOCITY = SEARCH_FIELDS.indexOf("velocity"), RESIDUAL = SEARCH_FIELDS.indexOf("residual");
+const DRIVE = PROBLEM_FIELDS.indexOf("drive"), MATRIX = PROBLEM_FIELDS.length;
 
-/** In N·m·s/rad, for each kg·m² of the joint's inertia, and at least one. */
-const SLOPE = 1e8;
+/** Steps an arm that has something to touch. */
+export class ArmMover implements Mover {
+  readonly velocities: Float64Array;
+  readonly proposed: Float64Array;
+  readonly awake = true;
+  /** Its links that have shapes. */
+  readonly objects: readonly CollisionObject<Mover>[];
+  offset = 0;
 
-/**
- * A servo with no torque limit would push through anything. In contact it gets what its free motion takes, and this
- * much more: enough for 200 rad/s² on a joint of this inertia, and at least 100 N·m.
- */
-export function spareTorque(inertia: number): number {
-  return Math.max(200 * inertia, 100);
-}
+  readonly #arm: Articulation;
+  readonly #shapes: ArmShapes;
+  readonly #extrapolatedPositions: Float64Array;
+  readonly #extrapolatedFrames: Float64Array;
+  #isExtrapolated = false;
+  #constraint: JointConstraint | undefined;
 
-/** Writes the joints' part of a system, from `offset`. */
-export function describeJoints(joints: JointStepper, system: System, offset: number): void {
-  const { problem, search, velocities, torques, timeStep } = joints, { size, inertia, ramps } = system;
-  const n = velocities.length;
-  joints.requireMatrix();
-  for (let i = 0; i < n; i++) {
-    const index = offset + i, row = MATRIX * n + i * n;
-    for (let j = 0; j <= i; j++) inertia[index * size + offset + j] = problem[row + j];
-    system.drive[index] = problem[DRIVE * n + i];
-    system.velocity[index] = velocities[i];
-
-    const mass = problem[row + i] * timeStep[0], slope = SLOPE * Math.max(1, mass);
-    const friction = problem[FRICTION * n + i];
-    ramps.push({ index, at: problem[LEAST * n + i], slope, least: -Infinity, most: 0 });
-    ramps.push({ index, at: problem[MOST * n + i], slope, least: 0, most: Infinity });
-    if (friction > 0) ramps.push({ index, at: 0, slope, least: -friction, most: friction });
-    if (joints.mode === "torque") continue;
-
-    const cap = Math.abs(search[RESIDUAL * n + i]) + friction + spareTorque(mass);
-    if (problem[SERVO_LEAST * n + i] <= -UNBOUNDED) problem[SERVO_LEAST * n + i] = -cap;
-    if (problem[SERVO_MOST * n + i] >= UNBOUNDED) problem[SERVO_MOST * n + i] = cap;
-    const least = problem[SERVO_LEAST * n + i], most = problem[SERVO_MOST * n + i], at = problem[SERVO * n + i];
-    ramps.push({ index, at, slope, least: -most, most: -least });
-    if (torques[i] > least && torques[i] < most) system.velocity[index] = at;
+  constructor(arm: Articulation) {
+    const { joints, robot: { dof } } = this.#arm = arm;
+    this.velocities = joints.velocities;
+    this.proposed = joints.next.subarray(dof, 2 * dof);
+    this.objects = arm.collisionObjects().map((object) => ({ ...object, mover: object.mover && this }));
+    this.#shapes = arm.shapes;
+    this.#extrapolatedPositions = new Float64Array(dof);
+    this.#extrapolatedFrames = new Float64Array(FRAME * joints.kernels.tree.bodies.length);
   }
-}
 
-/** Revises the joints' proposed step. A joint on a ramp is put exactly on its jump, as in free motion. */
-export function acceptJoints(joints: JointStepper, system: System, offset: number): void {
-  const { problem, search } = joints, n = joints.velocities.length;
-  for (let i = 0; i < n; i++) {
-    search[VELOCITY * n + i] = system.velocity[offset + i];
-    search[RESIDUAL * n + i] = 0;
+  propose(timeStep: number): void {
+    const { shapes, joints } = this.#arm;
+    joints.propose(timeStep);
+    shapes.sweepTo(joints.next);
+    this.#isExtrapolated = false;
   }
-  for (const ramp of system.ramps) {
-    const i = ramp.index - offset;
-    if (i < 0 || i >= n) continue;
-    const force = rampForce(ramp, system.velocity[ramp.index]);
-    search[RESIDUAL * n + i] += force;
-    if (force > ramp.least && force < ramp.most) search[VELOCITY * n + i] = ramp.at;
+
+  commit(): void {
+    this.#arm.joints.commit();
+    this.#shapes.commitMove();
   }
-  for (let i = 0; i < n; i++) {
-    search[VELOCITY * n + i] = Math.min(
-      Math.max(search[VELOCITY * n + i], problem[LEAST * n + i]),
-      problem[MOST * n + i],
-    );
+
+  addJacobian({ body }: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
+    const { bodies } = this.#arm.joints.kernels.tree, { compounds } = this.#shapes;
+    for (let i = body; i >= 0; i = bodies[i].parent) {
+      const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = compounds[i + 1];
+      const scale = sign * multiplier, column = start + 6 * coordinate;
+      for (let k = 0; k < 3; k++) {
+        out[column + (isPrismatic ? k : 3 + k)] += scale * frame[3 * k + 2];
+        if (isPrismatic) continue;
+        const u = (k + 1) % 3, v = (k + 2) % 3;
+        out[column + k] += scale *
+          (frame[3 * u + 2] * (point[v] - frame[ORIGIN + v]) - frame[3 * v + 2] * (point[u] - frame[ORIGIN + u]));
+      }
+    }
   }
-  joints.revise();
+
+  extrapolate({ body }: CollisionObject, timeStep: number): Float64Array {
+    if (!this.#isExtrapolated) {
+      const { positions, velocities, kernels } = this.#arm.joints, q = this.#extrapolatedPositions;
+      for (let j = 0; j < q.length; j++) q[j] = positions[j] + timeStep * velocities[j];
+      kernels.bodyFrames().run(q, this.#extrapolatedFrames);
+      this.#isExtrapolated = true;
+    }
+    return this.#extrapolatedFrames.subarray(FRAME * body, FRAME * (body + 1));
+  }
+
+  assemble(system: System, constraints: Constraint[]): void {
+    const { joints } = this.#arm, { problem } = joints, { size, inertia } = system, { offset, velocities } = this;
+    const n = velocities.length;
+    joints.requireMatrix();
+    for (let i = 0; i < n; i++) {
+      for (let j = 0; j <= i; j++) inertia[(offset + i) * size + offset + j] = problem[(MATRIX + i) * n + j];
+      system.drive[offset + i] = problem[DRIVE * n + i];
+      system.velocity[offset + i] = velocities[i];
+    }
+    constraints.push(this.#constraint = new JointConstraint(joints, system, offset));
+  }
+
+  accept(system: System): void {
+    const { joints } = this.#arm;
+    this.#constraint!.accept(system);
+    joints.revise();
+    this.#shapes.sweepTo(joints.next);
+  }
 }

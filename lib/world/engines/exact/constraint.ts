@@ -1,108 +1,136 @@
 /**
- * The force at one point of contact, as a function of the velocity there at the end of the step.
+ * The one form that every constraint takes in the exact solver: a Jacobian, and rows. A row is a stiff damper towards a
+ * target velocity, whose force stays within bounds. Its force is the slope of a convex energy, and it keeps no state.
  *
- * Along the normal it is a stiff, one-sided damper towards the velocity that just closes the gap, or that undoes an
- * overlap. Across it, it is a stiffer damper whose force stays within the friction limit: Coulomb's law, with a creep
- * of micrometres a second in place of sticking. Both are slopes of a convex energy, and neither keeps any state.
+ * | Constraint             | Target velocity               | Bounds of the force             |
+ * | ---------------------- | ----------------------------- | ------------------------------- |
+ * | A contact's normal     | What just closes the gap      | Zero, and none                  |
+ * | A joint's stop         | What just reaches it          | Zero, and none                  |
+ * | Joint friction         | Zero                          | ± the friction                  |
+ * | A servo                | What the command asks for     | The torque limits               |
+ * | A weld, a loop closure | What removes the error        | None, or ± the breaking force   |
+ *
+ * A contact's friction is the same damper in two directions at once, bounded by a disc.
  *
  * @module
  */
 
-/** Friction is this much stiffer than the normal force. */
-const GRIP = 10;
-/** A point that slid more slowly than this in the last step, in m/s, is first taken to stick. */
-const LIKELY_STUCK = 0.02;
+import type { System } from "./system.ts";
 
-/** A point in the axes of its patch: x and y across the normal, and n along it. Forces act on the second piece. */
-export class Point {
-  /** The normal velocity below which the point pushes, in m/s. */
+/** What Newton's method needs of a row. */
+export interface Row {
+  /** Sets the force, and its slope, from the velocity. */
+  evaluate(): void;
+  /** The power of the force along the search direction, `step` of the way along it. */
+  power(step: number): number;
+  /** Adds the steps along the search direction at which the force turns sharply. */
+  addKinks(steps: number[]): void;
+}
+
+/** A force along one direction. Units are those of the velocity that it acts on. */
+export class ConstraintRow implements Row {
+  /** The velocity at which the force is zero. */
   target = 0;
-  /** Sliding that the velocities do not show, because a link moves on an arc within the step, in m/s. */
-  driftX = 0;
-  driftY = 0;
+  /** The force for each unit of velocity short of the target. */
+  stiffness = 0;
+  /** The bounds of the force. */
+  lower = 0;
+  upper = 0;
+  /** The row's velocity, and how the search direction changes it. */
+  velocity = 0;
+  direction = 0;
+  /** The force, and its slope against the velocity, negated. */
+  force = 0;
+  slope = 0;
+
+  set(target: number, stiffness: number, lower: number, upper: number): this {
+    this.target = target;
+    this.stiffness = stiffness;
+    this.lower = lower;
+    this.upper = upper;
+    return this;
+  }
+
+  /** Whether the force is strictly within its bounds, so that the row holds its target. */
+  get holds(): boolean {
+    return this.force > this.lower && this.force < this.upper;
+  }
+
+  evaluate(): void {
+    const wanted = this.stiffness * (this.target - this.velocity);
+    this.force = Math.min(Math.max(wanted, this.lower), this.upper);
+    this.slope = this.force === wanted ? this.stiffness : 0;
+  }
+
+  power(step: number): number {
+    const wanted = this.stiffness * (this.target - this.velocity - step * this.direction);
+    return Math.min(Math.max(wanted, this.lower), this.upper) * this.direction;
+  }
+
+  addKinks(steps: number[]): void {
+    const { stiffness, lower, upper, direction } = this, gap = this.target - this.velocity;
+    if (lower > -Infinity) steps.push((gap - lower / stiffness) / direction);
+    if (upper < Infinity) steps.push((gap - upper / stiffness) / direction);
+  }
+}
+
+/** Friction is this much stiffer than the normal row that bounds it. */
+const STICKING_STIFFNESS = 10;
+
+/** Coulomb friction in the plane across a normal row, with a creep of micrometres a second in place of sticking. */
+export class FrictionRow implements Row {
   /** The greatest friction force, in N. */
   limit = 0;
-  // The relative velocity, and how the search direction changes it.
+  // The sliding velocity, and how the search direction changes it.
   vx = 0;
   vy = 0;
-  vn = 0;
   dx = 0;
   dy = 0;
-  dn = 0;
   // The force, and its slopes against the velocity, negated.
   fx = 0;
   fy = 0;
-  fn = 0;
   kxx = 0;
   kxy = 0;
   kyy = 0;
-  knn = 0;
   // A second estimate of the direction of slip. With it Newton's method finds sticking in a few iterations, where
   // it would otherwise overshoot (Chan, Golub and Mulet 1999).
   #slipX = 0;
   #slipY = 0;
 
-  /** Lengths are in metres, and `stiffness` in N·s/m. */
-  constructor(
-    readonly x: number,
-    readonly y: number,
-    readonly n: number,
-    readonly gap: number,
-    public stiffness: number,
-  ) {}
+  constructor(readonly normal: ConstraintRow, readonly coefficient: number) {}
 
-  /** Sets the velocity from the patch's twist. */
-  move(twist: Float64Array): void {
-    this.vx = twist[0] + twist[4] * this.n - twist[5] * this.y + this.driftX;
-    this.vy = twist[1] + twist[5] * this.x - twist[3] * this.n + this.driftY;
-    this.vn = twist[2] + twist[3] * this.y - twist[4] * this.x;
+  /** Sets the force and its slopes on the guess that it sticks, or else slides on under the normal force `load`. */
+  predict(sticks: boolean, load: number): void {
+    const { vx, vy, normal, coefficient } = this, speed = Math.sqrt(vx * vx + vy * vy);
+    this.kxx = this.kyy = sticks && coefficient > 0 ? STICKING_STIFFNESS * normal.slope : 0;
+    this.#slipX = sticks ? 0 : vx / speed;
+    this.#slipY = sticks ? 0 : vy / speed;
+    this.limit = coefficient * load;
   }
 
-  /** Sets the search direction from the patch's. */
-  aim(twist: Float64Array): void {
-    this.dx = twist[0] + twist[4] * this.n - twist[5] * this.y;
-    this.dy = twist[1] + twist[5] * this.x - twist[3] * this.n;
-    this.dn = twist[2] + twist[3] * this.y - twist[4] * this.x;
-  }
-
-  /** Chooses the slopes, from the last step's velocity, on the guess that the point goes on as it did. */
-  guessSlopes(friction: number): void {
-    const touches = this.vn < this.target || (this.gap < 1e-6 && this.vn < LIKELY_STUCK);
-    const speed = Math.sqrt(this.vx * this.vx + this.vy * this.vy), sticks = speed < LIKELY_STUCK;
-    this.knn = touches ? this.stiffness : 0;
-    this.kxx = this.kyy = touches && sticks && friction > 0 ? GRIP * this.stiffness : 0;
-    this.#slipX = sticks ? 0 : this.vx / speed;
-    this.#slipY = sticks ? 0 : this.vy / speed;
-    this.limit = touches && this.gap < 0 ? friction * this.stiffness * Math.min(this.target, LIKELY_STUCK) : 0;
-  }
-
-  /** Sets the force that the guessed slopes give, which may pull. */
-  guessForce(): void {
-    this.fn = this.knn * (this.target - this.vn);
+  /** Sets the force that the predicted slopes give. */
+  evaluatePrediction(): void {
     this.fx = -this.kxx * this.vx - this.limit * this.#slipX;
     this.fy = -this.kyy * this.vy - this.limit * this.#slipY;
   }
 
-  /** Sets the force and its slopes. */
   evaluate(): void {
-    const { vx, vy, limit, stiffness } = this;
-    this.knn = this.vn < this.target ? stiffness : 0;
-    this.fn = this.knn * (this.target - this.vn);
-    const speed = Math.sqrt(vx * vx + vy * vy), slides = GRIP * stiffness * speed >= limit;
-    const scale = limit === 0 ? 0 : slides ? limit / speed : GRIP * stiffness;
-    const give = slides && limit > 0 ? scale / speed : 0;
+    const { vx, vy, limit } = this, stiffness = STICKING_STIFFNESS * this.normal.stiffness;
+    const speed = Math.sqrt(vx * vx + vy * vy), slides = stiffness * speed >= limit;
+    const scale = limit === 0 ? 0 : slides ? limit / speed : stiffness;
+    const softening = slides && limit > 0 ? scale / speed : 0;
     this.fx = -scale * vx;
     this.fy = -scale * vy;
-    this.kxx = scale - give * this.#slipX * vx;
-    this.kyy = scale - give * this.#slipY * vy;
-    this.kxy = -0.5 * give * (this.#slipX * vy + this.#slipY * vx);
+    this.kxx = scale - softening * this.#slipX * vx;
+    this.kyy = scale - softening * this.#slipY * vy;
+    this.kxy = -0.5 * softening * (this.#slipX * vy + this.#slipY * vx);
   }
 
   /** Updates the second estimate of the slip with the search direction, before the velocity moves. */
-  followSlip(): void {
+  updateSlip(): void {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
-    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (GRIP * this.stiffness);
+    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (STICKING_STIFFNESS * this.normal.stiffness);
     const gain = speed < creep ? 0 : (vx * dx + vy * dy) / speed;
     const x = vx + dx - gain * this.#slipX, y = vy + dy - gain * this.#slipY;
     const length = Math.max(speed, creep, Math.sqrt(x * x + y * y));
@@ -110,34 +138,47 @@ export class Point {
     this.#slipY = y / length;
   }
 
-  /** The power of the force along the search direction, `step` of the way along it. */
   power(step: number): number {
+    if (this.limit === 0) return 0;
     const x = this.vx + step * this.dx, y = this.vy + step * this.dy;
-    const push = this.stiffness * Math.max(0, this.target - this.vn - step * this.dn);
-    if (this.limit === 0) return push * this.dn;
-    const scale = Math.min(GRIP * this.stiffness, this.limit / Math.sqrt(x * x + y * y));
-    return push * this.dn - scale * (x * this.dx + y * this.dy);
+    const scale = Math.min(STICKING_STIFFNESS * this.normal.stiffness, this.limit / Math.sqrt(x * x + y * y));
+    return -scale * (x * this.dx + y * this.dy);
   }
 
-  /** Adds the steps along the search direction at which the force turns sharply. */
   addKinks(steps: number[]): void {
-    steps.push((this.target - this.vn) / this.dn);
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
-    const square = dx * dx + dy * dy, slowest = -(vx * dx + vy * dy) / square;
-    const reach = Math.max(limit / (GRIP * this.stiffness), Math.abs(vx * dy - vy * dx) / Math.sqrt(square));
-    steps.push(slowest - reach / Math.sqrt(square), slowest + reach / Math.sqrt(square));
+    const square = dx * dx + dy * dy, slowest = -(vx * dx + vy * dy) / square, length = Math.sqrt(square);
+    const reach = Math.max(limit / (STICKING_STIFFNESS * this.normal.stiffness), Math.abs(vx * dy - vy * dx) / length);
+    steps.push(slowest - reach / length, slowest + reach / length);
   }
 
   /**
-   * Moves the friction limit by `share` of the way to what the normal force allows. Returns how much that changes the
-   * friction force, in N.
+   * Moves the limit by `share` of the way to what the normal force allows. Returns how much that changes the friction
+   * force, in N.
    */
-  relimit(friction: number, share: number): number {
-    const allowed = friction * this.stiffness * Math.max(0, this.target - this.vn);
-    const wanted = GRIP * this.stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
+  updateLimit(share: number): number {
+    const { stiffness, target, velocity } = this.normal;
+    const allowed = this.coefficient * stiffness * Math.max(0, target - velocity);
+    const wanted = STICKING_STIFFNESS * stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
     const change = Math.abs(Math.min(wanted, allowed) - Math.min(wanted, this.limit));
     this.limit += share * (allowed - this.limit);
     return change;
   }
+}
+
+/** Rows, and the Jacobian that ties them to the velocities of a system. */
+export interface Constraint {
+  readonly rows: readonly ConstraintRow[];
+  readonly frictionRows: readonly FrictionRow[];
+  /** Enters a system whose movers have their offsets, and sets the rows' forces and slopes to a first guess. */
+  join(system: System): void;
+  /** Gives the rows their velocities. */
+  setVelocities(system: System): void;
+  /** Gives the rows their search directions. */
+  setDirections(system: System): void;
+  /** Adds the rows' forces to the residual. */
+  addForces(system: System): void;
+  /** Adds the rows' slopes to the Hessian. */
+  addSlopes(system: System): void;
 }

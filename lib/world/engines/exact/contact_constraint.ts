@@ -1,23 +1,26 @@
-/** The points at which two pieces touch, tied to the velocities of what moves them. @module */
+/** The points at which two colliders touch, tied to the velocities of what moves them. @module */
 
 import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
 import type { ContactLog } from "../../contact_log.ts";
 import { pointIn, pointOut } from "../../../collision/frame.ts";
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
-import type { CollisionObject, Mover } from "./mover.ts";
-import { Point } from "./constraint.ts";
+import type { CollisionObject } from "../../../collision/collision_object.ts";
+import type { Mover } from "./mover.ts";
+import { type Constraint, ConstraintRow, FrictionRow } from "./constraint.ts";
 import type { System } from "./system.ts";
 
 /** In N·s/m, for each kilogram of the lighter side, and at least one. A point that bears 20 N sinks 4 µm. */
 const STIFFNESS = 1e5;
 /** An overlap is undone with this time constant, in seconds, and at no more than this speed, in m/s. */
-const RECOVERY = 0.02, FASTEST_RECOVERY = 0.1;
+const RECOVERY_TIME = 0.02, MAX_RECOVERY_SPEED = 0.1;
 /** An impact slower than this, in m/s, does not bounce. */
-const SLOWEST_BOUNCE = 0.1;
-/** A point that bounces is this much stiffer, or its give would take a share of the speed. */
+const MIN_BOUNCE_SPEED = 0.1;
+/** A point that bounces is this much stiffer, or its compliance would take a share of the speed. */
 const BOUNCE_STIFFENING = 100;
 /** A path curves towards a surface by less than this share of its length in a step. */
-const CURVE = 0.1;
+const CURVATURE = 0.1;
+/** A point that moved more slowly than this in the last step, in m/s, is first taken to stick. */
+const LIKELY_STUCK = 0.02;
 
 const twist = new Float64Array(6), wrench = new Float64Array(6), slopes = new Float64Array(36);
 const rowX = Float64Array.of(1, 0, 0, 0, 0, 0), rowY = Float64Array.of(0, 1, 0, 0, 0, 0);
@@ -39,67 +42,108 @@ function addToTwist(a: readonly number[], i: number, scale: number): void {
   twist[5] += a[i + 5] * scale;
 }
 
-/** A manifold for one step. Its twist is the second piece's less the first's, at its first point, in its `axes`. */
-export class Patch {
+/** A point in the axes of its contact, in metres: x and y across the normal, and n along it. */
+class ContactPoint {
+  /** Its forces act on the second collider. */
+  readonly normal = new ConstraintRow();
+  readonly friction: FrictionRow;
+  /** Sliding that the velocities do not show, because a link moves on an arc within the step, in m/s. */
+  driftX = 0;
+  driftY = 0;
+
+  constructor(readonly x: number, readonly y: number, readonly n: number, readonly gap: number, coefficient: number) {
+    this.friction = new FrictionRow(this.normal, coefficient);
+  }
+
+  /** Gives the rows their velocities, from `twist`. */
+  setVelocities(): void {
+    this.friction.vx = twist[0] + twist[4] * this.n - twist[5] * this.y + this.driftX;
+    this.friction.vy = twist[1] + twist[5] * this.x - twist[3] * this.n + this.driftY;
+    this.normal.velocity = twist[2] + twist[3] * this.y - twist[4] * this.x;
+  }
+
+  /** Gives the rows their search directions, from `twist`. */
+  setDirections(): void {
+    this.friction.dx = twist[0] + twist[4] * this.n - twist[5] * this.y;
+    this.friction.dy = twist[1] + twist[5] * this.x - twist[3] * this.n;
+    this.normal.direction = twist[2] + twist[3] * this.y - twist[4] * this.x;
+  }
+
+  /** Chooses the slopes, from the last step's velocity, on the guess that the point goes on as it did. */
+  predict(): void {
+    const { normal, friction, gap } = this, { velocity, target, stiffness } = normal, { vx, vy } = friction;
+    const touches = velocity < target || (gap < 1e-6 && velocity < LIKELY_STUCK);
+    normal.slope = touches ? stiffness : 0;
+    const load = touches && gap < 0 ? stiffness * Math.min(target, LIKELY_STUCK) : 0;
+    friction.predict(Math.sqrt(vx * vx + vy * vy) < LIKELY_STUCK, load);
+  }
+}
+
+/** A manifold for one step. Its twist is the second collider's less the first's, at its first point, in its `axes`. */
+export class ContactConstraint implements Constraint {
   /** The movers that are awake: one or two. */
   readonly movers: Mover[] = [];
   /** Two directions across the normal, then the normal. */
   readonly axes: readonly Vector3[];
-  readonly points: readonly Point[];
-  readonly friction: number;
+  readonly points: readonly ContactPoint[];
+  readonly rows: readonly ConstraintRow[];
+  readonly frictionRows: readonly FrictionRow[];
   /** Whether the proposed step would close a gap. */
   closes = false;
   /** How fast the two move against each other now: the fastest point in m/s, and the turn in rad/s. */
   speed = 0;
-  spin = 0;
+  angularSpeed = 0;
   /** Six numbers for each velocity of the movers, and where those velocities are in the system. */
   readonly #jacobian: number[] = [];
   readonly #columns: number[] = [];
 
   constructor(
     readonly manifold: Manifold,
-    readonly first: CollisionObject,
-    readonly second: CollisionObject,
+    readonly first: CollisionObject<Mover>,
+    readonly second: CollisionObject<Mover>,
     timeStep: number,
   ) {
     const { a, b, normal, points } = manifold, origin = points[0].position, across = perpendicular(normal);
     const axes = this.axes = [across, cross(normal, across), normal];
-    const stiffness = STIFFNESS * Math.max(1, Math.min(first.mass, second.mass));
-    this.friction = Math.min(a.part.friction, b.part.friction);
+    const friction = Math.min(a.part.friction, b.part.friction);
     this.points = points.map(({ position, gap }) => {
       const offset = minus(position, origin);
-      return new Point(dot(axes[0], offset), dot(axes[1], offset), dot(normal, offset), gap, stiffness);
+      return new ContactPoint(dot(axes[0], offset), dot(axes[1], offset), dot(normal, offset), gap, friction);
     });
-    this.#addMember(first, -1);
-    this.#addMember(second, 1);
-    this.#turnJacobian();
+    const stiffness = STIFFNESS * Math.max(1, Math.min(first.mass, second.mass));
+    this.rows = this.points.map(({ normal }) => normal.set(0, stiffness, 0, Infinity));
+    this.frictionRows = this.points.map(({ friction }) => friction);
+    this.#addObject(first, -1);
+    this.#addObject(second, 1);
+    this.#rotateJacobian();
     this.#setTargets(timeStep, Math.max(a.part.restitution, b.part.restitution));
   }
 
-  /** Enters a system whose movers have their offsets, and guesses how each point will act. */
-  join({ rowStart }: System, timeStep: number): void {
+  join(system: System): void {
     for (const { offset, velocities } of this.movers) {
       for (let j = 0; j < velocities.length; j++) this.#columns.push(offset + j);
     }
-    const least = Math.min(this.movers[0].offset, this.movers[this.movers.length - 1].offset);
-    for (const column of this.#columns) rowStart[column] = Math.min(rowStart[column], least);
-    for (const point of this.points) point.guessSlopes(this.friction);
-    if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(timeStep);
+    const { rowStart } = system, first = Math.min(this.movers[0].offset, this.movers[this.movers.length - 1].offset);
+    for (const column of this.#columns) rowStart[column] = Math.min(rowStart[column], first);
+    for (const point of this.points) point.predict();
+    if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(system.timeStep);
+    this.setVelocities(system);
+    for (const { normal, friction } of this.points) {
+      normal.force = normal.slope * (normal.target - normal.velocity); // it may pull
+      friction.evaluatePrediction();
+    }
   }
 
-  /** Gives the points their velocities. */
-  move({ velocity }: System): void {
+  setVelocities({ velocity }: System): void {
     this.#project(velocity);
-    for (const point of this.points) point.move(twist);
+    for (const point of this.points) point.setVelocities();
   }
 
-  /** Gives the points their search directions. */
-  aim({ direction }: System): void {
+  setDirections({ direction }: System): void {
     this.#project(direction);
-    for (const point of this.points) point.aim(twist);
+    for (const point of this.points) point.setDirections();
   }
 
-  /** Adds the points' forces to the residual. */
   addForces({ residual }: System): void {
     this.#gatherWrench();
     const jacobian = this.#jacobian, columns = this.#columns;
@@ -108,7 +152,6 @@ export class Patch {
     }
   }
 
-  /** Adds the points' slopes to the Hessian. */
   addSlopes({ hessian, size }: System): void {
     if (!this.#gatherSlopes()) return;
     const jacobian = this.#jacobian, columns = this.#columns;
@@ -135,9 +178,9 @@ export class Patch {
     ];
     let x = 0, y = 0, n = 0, depth = 0;
     for (const point of this.points) {
-      x += point.fn * point.x;
-      y += point.fn * point.y;
-      n += point.fn * point.n;
+      x += point.normal.force * point.x;
+      y += point.normal.force * point.y;
+      n += point.normal.force * point.n;
       depth = Math.max(depth, -point.gap);
     }
     const force = inWorld(wrench[0], wrench[1], load, -share), normalForce = share * load;
@@ -155,7 +198,7 @@ export class Patch {
 
   #gatherWrench(): void {
     wrench.fill(0);
-    for (const { x, y, n, fx, fy, fn } of this.points) {
+    for (const { x, y, n, friction: { fx, fy }, normal: { force: fn } } of this.points) {
       wrench[0] += fx;
       wrench[1] += fy;
       wrench[2] += fn;
@@ -168,7 +211,7 @@ export class Patch {
   /** Sums the points' slopes against the twist. Returns whether there are any. */
   #gatherSlopes(): boolean {
     let any = false;
-    for (const { x, y, n, kxx, kxy, kyy, knn } of this.points) {
+    for (const { x, y, n, friction: { kxx, kxy, kyy }, normal: { slope: knn } } of this.points) {
       if (knn === 0 && kxx === 0 && kyy === 0) continue;
       if (!any) slopes.fill(0);
       any = true;
@@ -183,18 +226,18 @@ export class Patch {
     return any;
   }
 
-  #addMember(member: CollisionObject, sign: number): void {
-    const { mover } = member, jacobian = this.#jacobian;
+  #addObject(object: CollisionObject<Mover>, sign: number): void {
+    const { mover } = object, jacobian = this.#jacobian;
     if (mover === null || !mover.awake) return;
     if (this.movers[0] !== mover) {
       this.movers.push(mover);
       for (let k = 6 * mover.velocities.length; k > 0; k--) jacobian.push(0);
     }
     const start = jacobian.length - 6 * mover.velocities.length;
-    mover.addJacobian(member, this.manifold.points[0].position, sign, jacobian, start);
+    mover.addJacobian(object, this.manifold.points[0].position, sign, jacobian, start);
   }
 
-  #turnJacobian(): void {
+  #rotateJacobian(): void {
     const jacobian = this.#jacobian, { axes } = this;
     for (let i = 0; i < jacobian.length; i += 3) {
       const x = jacobian[i], y = jacobian[i + 1], z = jacobian[i + 2];
@@ -210,37 +253,38 @@ export class Patch {
   }
 
   /** Gives the points the velocities that the movers have now, or have proposed. */
-  #follow(proposed: boolean): void {
+  #readVelocities(proposed: boolean): void {
     let next = 0;
     twist.fill(0);
     for (const mover of this.movers) {
       const values = proposed ? mover.proposed : mover.velocities;
       for (let j = 0; j < values.length; j++) addToTwist(this.#jacobian, 6 * next++, values[j]);
     }
-    for (const point of this.points) point.move(twist);
+    for (const point of this.points) point.setVelocities();
   }
 
   #setTargets(timeStep: number, restitution: number): void {
-    this.#follow(true);
-    for (const point of this.points) {
-      const { gap, vx, vy, vn } = point;
-      point.target = gap > 0 ? -gap / timeStep : Math.min(-gap / Math.max(RECOVERY, 2 * timeStep), FASTEST_RECOVERY);
-      this.closes ||= vn - CURVE * Math.sqrt(vx * vx + vy * vy) < point.target;
+    this.#readVelocities(true);
+    for (const { gap, normal, friction: { vx, vy } } of this.points) {
+      normal.target = gap > 0
+        ? -gap / timeStep
+        : Math.min(-gap / Math.max(RECOVERY_TIME, 2 * timeStep), MAX_RECOVERY_SPEED);
+      this.closes ||= normal.velocity - CURVATURE * Math.sqrt(vx * vx + vy * vy) < normal.target;
     }
-    const free = this.points.map(({ vn }) => vn);
-    this.#follow(false);
-    this.spin = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
-    this.points.forEach((point, i) => {
-      const { vx, vy, vn, gap, target } = point;
+    const free = this.rows.map(({ velocity }) => velocity);
+    this.#readVelocities(false);
+    this.angularSpeed = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
+    this.points.forEach(({ gap, normal, friction: { vx, vy } }, i) => {
+      const { velocity: vn, target } = normal;
       this.speed = Math.max(this.speed, Math.sqrt(vx * vx + vy * vy + vn * vn));
-      if (restitution === 0 || vn >= target || vn > -SLOWEST_BOUNCE) return;
+      if (restitution === 0 || vn >= target || vn > -MIN_BOUNCE_SPEED) return;
 
       // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
       const gain = Math.max(0, vn - free[i]), kept = restitution * restitution;
       const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
       if (square > gain * gain) {
-        point.target = Math.max(target, Math.sqrt(square) - gain);
-        point.stiffness *= BOUNCE_STIFFENING;
+        normal.target = Math.max(target, Math.sqrt(square) - gain);
+        normal.stiffness *= BOUNCE_STIFFENING;
       }
       this.closes = true;
     });
@@ -250,16 +294,16 @@ export class Patch {
   #setDrift(timeStep: number): void {
     const { axes, manifold } = this;
     for (const point of this.points) {
-      point.driftX = -point.vx;
-      point.driftY = -point.vy;
+      point.driftX = -point.friction.vx;
+      point.driftY = -point.friction.vy;
     }
-    for (const member of [this.first, this.second]) {
-      if (member.mover === null || !member.mover.awake) continue;
-      const ahead = member.mover.ahead(member), rate = (member === this.first ? -1 : 1) / timeStep;
+    for (const object of [this.first, this.second]) {
+      if (object.mover === null || !object.mover.awake) continue;
+      const ahead = object.mover.extrapolate(object, timeStep), rate = (object === this.first ? -1 : 1) / timeStep;
       this.points.forEach((point, i) => {
         const { position } = manifold.points[i];
         for (let k = 0; k < 3; k++) moved[k] = position[k];
-        pointIn(member.compound.frame, moved, moved);
+        pointIn(object.compound.frame, moved, moved);
         pointOut(ahead, moved, moved);
         for (let k = 0; k < 3; k++) {
           point.driftX += rate * axes[0][k] * (moved[k] - position[k]);

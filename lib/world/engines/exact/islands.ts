@@ -1,22 +1,22 @@
 /** Groups of movers that contacts tie together. Each is solved by itself. @module */
 
 import type { Mover } from "./mover.ts";
-import type { Patch } from "./contact_constraint.ts";
+import type { ContactConstraint } from "./contact_constraint.ts";
 
-/** Movers and all the patches that act on them. */
+/** Movers and all the contacts that act on them. */
 export interface Island {
   readonly movers: Mover[];
-  readonly patches: Patch[];
+  readonly contacts: ContactConstraint[];
 }
 
-/** The islands of some patches. Movers that touch come near each other in the order, which keeps the matrix narrow. */
-export function findIslands(patches: readonly Patch[]): Island[] {
-  const touching = new Map<Mover, Patch[]>();
-  for (const patch of patches) {
-    for (const mover of patch.movers) {
+/** The islands of some contacts. Movers that touch come near each other in the order, which keeps the matrix narrow. */
+export function findIslands(contacts: readonly ContactConstraint[]): Island[] {
+  const touching = new Map<Mover, ContactConstraint[]>();
+  for (const contact of contacts) {
+    for (const mover of contact.movers) {
       const list = touching.get(mover);
-      if (list === undefined) touching.set(mover, [patch]);
-      else list.push(patch);
+      if (list === undefined) touching.set(mover, [contact]);
+      else list.push(contact);
     }
   }
 
@@ -25,11 +25,11 @@ export function findIslands(patches: readonly Patch[]): Island[] {
   for (const start of touching.keys()) {
     if (seen.has(start)) continue;
     seen.add(start);
-    const island: Island = { movers: [start], patches: [] };
+    const island: Island = { movers: [start], contacts: [] };
     for (const mover of island.movers) {
-      for (const patch of touching.get(mover)!) {
-        if (patch.movers[0] === mover) island.patches.push(patch);
-        for (const other of patch.movers) {
+      for (const contact of touching.get(mover)!) {
+        if (contact.movers[0] === mover) island.contacts.push(contact);
+        for (const other of contact.movers) {
           if (!seen.has(other)) island.movers.push(other);
           seen.add(other);
         }

@@ -7,84 +7,80 @@
  * @module
  */
 
-import type { Island } from "./islands.ts";
+import type { Constraint, FrictionRow, Row } from "./constraint.ts";
 import { lineSearch } from "./line_search.ts";
-import type { Patch } from "./contact_constraint.ts";
-import type { Point } from "./constraint.ts";
-import { rampForce, System } from "./system.ts";
+import type { Mover } from "./mover.ts";
+import { System } from "./system.ts";
 
 /** A force is in balance when it would change its own velocity by less than this in the step, or is below the next. */
 const SPEED_TOLERANCE = 1e-6, FORCE_TOLERANCE = 1e-7;
 /** The rounds end when friction changes by less than this share of the normal forces. */
 const FRICTION_TOLERANCE = 1e-4;
 /** After this many rounds the limits move by halves, which ends most oscillation. */
-const BOLD_ROUNDS = 4;
-const MOST_ITERATIONS = 60;
+const UNDAMPED_ROUNDS = 4;
+const MAX_ITERATIONS = 60;
 
 /** Solves one island at a time, in buffers that it keeps. */
-export class ContactSolver {
+export class ConstraintSolver {
   readonly #system = new System();
-  #patches: readonly Patch[] = [];
-  #points: Point[] = [];
+  #constraints: Constraint[] = [];
+  #rows: Row[] = [];
+  #frictionRows: FrictionRow[] = [];
 
-  /** Revises the movers' proposed steps, and leaves the forces in the patches' points. */
-  solve({ movers, patches }: Island, timeStep: number, rounds: number): void {
-    const system = this.#system;
-    system.reset(movers.reduce((offset, mover) => (mover.offset = offset) + mover.velocities.length, 0));
+  /** Revises the movers' proposed steps, and leaves the forces in the rows of the constraints `between` them. */
+  solve(movers: readonly Mover[], between: readonly Constraint[], timeStep: number, rounds: number): void {
+    const system = this.#system, constraints: Constraint[] = this.#constraints = [];
+    system.reset(movers.reduce((offset, mover) => (mover.offset = offset) + mover.velocities.length, 0), timeStep);
     for (const mover of movers) {
       const { offset, velocities } = mover;
       for (let i = offset; i < offset + velocities.length; i++) system.blockStart[i] = system.rowStart[i] = offset;
-      mover.describe(system);
+      mover.assemble(system, constraints);
     }
-    this.#patches = patches;
-    this.#points = [];
-    for (const patch of patches) {
-      patch.join(system, timeStep);
-      for (const point of patch.points) this.#points.push(point);
+    for (const constraint of between) constraints.push(constraint);
+    this.#rows = [];
+    this.#frictionRows = [];
+    for (const constraint of constraints) {
+      constraint.join(system);
+      for (const row of constraint.rows) this.#rows.push(row);
+      for (const row of constraint.frictionRows) this.#frictionRows.push(row);
     }
+    for (const row of this.#frictionRows) this.#rows.push(row);
 
-    this.#guess();
-    this.#relimit(1);
+    // Jump to the answer that holds if every contact and joint goes on as it did. Mostly they do.
+    this.#findResidual();
+    this.#findDirection();
+    this.#advance(1);
+
+    this.#updateFrictionLimits(1);
     for (let round = 1; round <= rounds; round++) {
       this.#minimise();
-      if (round === rounds || this.#relimit(round < BOLD_ROUNDS ? 1 : 0.5)) break;
+      if (round === rounds || this.#updateFrictionLimits(round < UNDAMPED_ROUNDS ? 1 : 0.5)) break;
     }
     for (const mover of movers) mover.accept(system);
   }
 
-  /** Jumps to the answer that holds if every contact and joint goes on as it did. Mostly they do. */
-  #guess(): void {
-    for (const patch of this.#patches) patch.move(this.#system);
-    for (const point of this.#points) point.guessForce();
-    this.#findResidual();
-    this.#findDirection();
-    this.#advance(1);
-  }
-
   #minimise(): void {
     const system = this.#system;
-    for (let left = MOST_ITERATIONS, step = 1;; left--) {
-      for (const point of this.#points) point.evaluate();
+    for (let left = MAX_ITERATIONS, step = 1;; left--) {
+      for (const row of this.#rows) row.evaluate();
       this.#findResidual();
       if (left === 0 || !(step > 0) || this.#isBalanced()) return;
       this.#findDirection();
-      for (const patch of this.#patches) patch.aim(system);
-      step = lineSearch(system, this.#points);
-      for (const point of this.#points) point.followSlip();
+      for (const constraint of this.#constraints) constraint.setDirections(system);
+      step = lineSearch(system, this.#rows);
+      for (const row of this.#frictionRows) row.updateSlip();
       if (!(step > 0) || !this.#advance(step)) step = 0;
     }
   }
 
   #findResidual(): void {
-    const system = this.#system;
-    system.startResidual();
-    for (const ramp of system.ramps) system.residual[ramp.index] -= rampForce(ramp, system.velocity[ramp.index]);
-    for (const patch of this.#patches) patch.addForces(system);
+    this.#system.startResidual();
+    for (const constraint of this.#constraints) constraint.addForces(this.#system);
   }
 
   #findDirection(): void {
     this.#system.startHessian();
-    for (const patch of this.#patches) patch.addSlopes(this.#system);
+    for (const constraint of this.#constraints) constraint.addSlopes(this.#system);
     this.#system.solve();
   }
 
@@ -96,7 +92,7 @@ export class ContactSolver {
       velocity[i] += step * direction[i];
       matters ||= Math.abs(direction[i]) > 1e-13 * (1 + Math.abs(velocity[i]));
     }
-    for (const patch of this.#patches) patch.move(this.#system);
+    for (const constraint of this.#constraints) constraint.setVelocities(this.#system);
     return matters;
   }
 
@@ -109,13 +105,11 @@ export class ContactSolver {
   }
 
   /** Sets the friction limits from the normal forces. Returns whether they already agreed. */
-  #relimit(share: number): boolean {
+  #updateFrictionLimits(share: number): boolean {
     let change = 0, load = 0;
-    for (const { points, friction } of this.#patches) {
-      for (const point of points) {
-        change += point.relimit(friction, share);
-        load += point.fn;
-      }
+    for (const row of this.#frictionRows) {
+      change += row.updateLimit(share);
+      load += row.normal.force;
     }
     return change <= FRICTION_TOLERANCE * load + FORCE_TOLERANCE;
   }

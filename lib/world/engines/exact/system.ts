@@ -1,29 +1,16 @@
 /** The equations of things that move together in one step, and solving them. @module */
 
-/** A force on one velocity that jumps from `least` to `most` at `at`, over a very short, straight ramp. */
-export interface Ramp {
-  readonly index: number;
-  readonly at: number;
-  readonly slope: number;
-  readonly least: number;
-  readonly most: number;
-}
-
-/** What a ramp resists with at a velocity. */
-export function rampForce({ at, slope, least, most }: Ramp, velocity: number): number {
-  return Math.min(Math.max(slope * (velocity - at), least), most);
-}
-
 /**
- * `inertia · v + ramps(v) = drive + contact forces`, in the velocities `v` at the end of a step. Matrices hold their
+ * `inertia · v = drive + constraint forces(v)`, in the velocities `v` at the end of a step. Matrices hold their
  * lower triangle, and each row only from its first entry that can differ from zero.
  */
 export class System {
   size = 0;
-  ramps: Ramp[] = [];
+  /** In seconds. */
+  timeStep = 0.01;
   /** Mass over the time step, plus damping. It has one block for each mover. */
   inertia: Float64Array = new Float64Array(0);
-  /** The inertia with the stiffness of ramps and contacts added. {@link solve} overwrites it. */
+  /** The inertia with the stiffness of the constraints added. {@link solve} overwrites it. */
   hessian: Float64Array = new Float64Array(0);
   drive: Float64Array = new Float64Array(0);
   velocity: Float64Array = new Float64Array(0);
@@ -36,9 +23,9 @@ export class System {
   rowStart: Int32Array = new Int32Array(0);
 
   /** Starts anew, with room for `size` velocities. */
-  reset(size: number): void {
+  reset(size: number, timeStep: number): void {
     this.size = size;
-    this.ramps = [];
+    this.timeStep = timeStep;
     if (size <= this.drive.length) return;
     [this.inertia, this.hessian] = [new Float64Array(size * size), new Float64Array(size * size)];
     [this.drive, this.velocity] = [new Float64Array(size), new Float64Array(size)];
@@ -46,7 +33,7 @@ export class System {
     [this.blockStart, this.rowStart] = [new Int32Array(size), new Int32Array(size)];
   }
 
-  /** Sets `residual` to what it would be without ramps and contacts. */
+  /** Sets `residual` to what it would be without constraints. */
   startResidual(): void {
     const { size, inertia, velocity, residual, blockStart } = this;
     for (let i = 0; i < size; i++) {
@@ -58,15 +45,11 @@ export class System {
     }
   }
 
-  /** Sets `hessian` to what it would be without contacts. */
+  /** Sets `hessian` to what it would be without constraints. */
   startHessian(): void {
     const { size, inertia, hessian, blockStart, rowStart } = this;
     for (let i = 0; i < size; i++) {
       for (let j = rowStart[i]; j <= i; j++) hessian[i * size + j] = j < blockStart[i] ? 0 : inertia[i * size + j];
-    }
-    for (const { index, at, slope, least, most } of this.ramps) {
-      const force = slope * (this.velocity[index] - at);
-      if (force >= least && force <= most) hessian[index * size + index] += slope;
     }
   }
 

@@ -2,6 +2,7 @@
 
 import type { MeshPart } from "../../../model/model.ts";
 import type { ColliderDesc, Rapier, RapierCollider, RapierWorld } from "./library.ts";
+import type { HullSource } from "../../../collision/shapes/solids.ts";
 import type { Convex } from "../../../collision/shapes/convex.ts";
 
 /** Whether Rapier's form of a solid lies along y, where ours lies along z. */
@@ -27,7 +28,7 @@ export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }:
 }
 
 /** Rapier's work on the shapes of one world: hulls, and splitting hollow meshes. */
-export class HullBuilder {
+export class HullBuilder implements HullSource {
   readonly rapier: Rapier;
   #world: RapierWorld | undefined;
   #removed = 0;
@@ -36,7 +37,6 @@ export class HullBuilder {
     this.rapier = rapier;
   }
 
-  /** The vertices and triangles of the hull of some points, or `null` if they have none. */
   hull(points: Float32Array): [Float32Array, Uint32Array] | null {
     let collider: RapierCollider;
     try {
@@ -49,7 +49,7 @@ export class HullBuilder {
     return surface;
   }
 
-  /** The points of convex pieces that together come close to a mesh, by V-HACD. */
+  /** By V-HACD. */
   decompose({ vertices, triangles }: MeshPart): Float32Array[] {
     const shape = this.rapier.ColliderDesc.convexDecomposition(Float32Array.from(vertices), triangles)?.shape;
     return (shape instanceof this.rapier.Compound ? shape.shapes : [])

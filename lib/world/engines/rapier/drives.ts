@@ -3,10 +3,9 @@
 import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
 import { LIMIT_FIELDS } from "../../../mechanics/step/kernels.ts";
 import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
-import { iterationLimit } from "../../../mechanics/step/active_set.ts";
-import { spareTorque } from "../exact/arm_mover.ts";
+import { spareTorque } from "../../articulation.ts";
 
-const LEAST = LIMIT_FIELDS.indexOf("lowerTorque"), MOST = LIMIT_FIELDS.indexOf("upperTorque");
+const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 
 /** Solves the joints' own step under loads that come from Rapier. */
 export class Drives {
@@ -27,19 +26,14 @@ export class Drives {
     for (let j = 0; touching && this.joints.mode !== "torque" && j < n; j++) {
       const usual = Math.abs(bias[j] + tree.damping[j] * velocities[j]) + tree.friction[j];
       const cap = usual + spareTorque(mass[j * n + j]);
-      if (limits[LEAST * n + j] <= -UNBOUNDED) limits[LEAST * n + j] = -cap;
-      if (limits[MOST * n + j] >= UNBOUNDED) limits[MOST * n + j] = cap;
+      if (limits[LOWER * n + j] <= -UNBOUNDED) limits[LOWER * n + j] = -cap;
+      if (limits[UPPER * n + j] >= UNBOUNDED) limits[UPPER * n + j] = cap;
     }
   }
 
   /** Fills `joints.next` with the state after a substep under these torques. It throws if the motion diverges. */
-  solve(loads: Float64Array): void {
-    const { code, positions, velocities, mass, command, commandRate, timeStep, problem, search } = this.joints;
+  solve(loads: Float64Array, substep: number): void {
     for (let j = 0; j < loads.length; j++) this.#bias[j] = -loads[j];
-    code.begin(positions, velocities, mass, this.#bias, command, commandRate, this.#limits, timeStep, problem, search);
-    for (let left = iterationLimit(loads.length); left > 0 && search[search.length - 1] > 0; left--) {
-      code.iterate(problem, search, search);
-    }
-    this.joints.revise();
+    this.joints.proposeWith(substep, this.#bias, this.#limits);
   }
 }

@@ -13,20 +13,22 @@ import { identityPose, poseAt } from "../../../core/pose.ts";
 import { cross, minus, norm, plus, type Vector3, vector3 } from "../../../core/vector.ts";
 import { NO_WRENCH } from "../../../mechanics/kernels.ts";
 import { bodyFrames, poseOf } from "../../../mechanics/kinematics.ts";
-import type { Arm } from "../../arm.ts";
+import type { Articulation } from "../../articulation.ts";
 import { Drives } from "./drives.ts";
 import { LinkBody, type Load } from "./link_body.ts";
 import { inertialOfBody } from "./mass_frame.ts";
-import { CURE, type Pace } from "./step_size.ts";
-import type { Bearer, Stage } from "./rapier_scene.ts";
+import { type SpeedBound, TOO_FAST_REMEDY } from "./step_size.ts";
+import type { MomentumBalance, RapierScene } from "./rapier_scene.ts";
 
 /** The length of a position and a quaternion. */
 const POSE = 7;
 
 /** The bodies of one arm. It steps the arm's own joint state. */
-export class Linkage implements Bearer {
-  readonly borne: Float64Array;
-  readonly #arm: Arm;
+export class Linkage implements MomentumBalance {
+  readonly contactForces: Float64Array;
+  readonly #arm: Articulation;
+  /** The joint velocities after the step or substep that was last worked out. */
+  readonly #proposed: Float64Array;
   readonly #links: LinkBody[] = [];
   /** How far each body's shapes reach from its centre of mass, in metres. */
   readonly #reaches: number[] = [];
@@ -38,75 +40,80 @@ export class Linkage implements Bearer {
   readonly #middle: Float64Array;
 
   /** The links get their shapes only if `solid`. */
-  constructor(stage: Stage, arm: Arm, solid: boolean) {
+  constructor(scene: RapierScene, arm: Articulation, solid: boolean) {
     const { kernels } = arm.joints, { bodies, dof } = kernels.tree;
     this.#arm = arm;
+    this.#proposed = arm.joints.next.subarray(dof, 2 * dof);
     this.#drives = new Drives(arm.joints);
     this.#findPoses =
       kernels.get("bodyPoses", (tree) => trace([dof], (q) => [bodyFrames(tree, q).flatMap(poseOf)])).run;
     this.#poses = new Float64Array(POSE * bodies.length);
-    [this.borne, this.#loads, this.#middle] = [0, 1, 2].map(() => new Float64Array(dof));
+    [this.contactForces, this.#loads, this.#middle] = [0, 1, 2].map(() => new Float64Array(dof));
 
     bodies.forEach((joint, i) => {
-      const link = new LinkBody(stage, joint, this.#links[joint.parent] ?? null, inertialOfBody(arm, i));
-      const cluster = solid ? arm.shapes.compounds[i + 1] : null;
+      const link = new LinkBody(scene, joint, this.#links[joint.parent] ?? null, inertialOfBody(arm, i));
+      const compound = solid ? arm.shapes.compounds[i + 1] : null;
       this.#links.push(link);
-      this.#reaches.push(cluster === null ? 0 : cluster.radius + norm(minus(cluster.center, link.frame.pose.position)));
-      if (cluster !== null) stage.addShapes(link.body, link.frame.pose, cluster, this, i);
+      this.#reaches.push(
+        compound === null ? 0 : compound.radius + norm(minus(compound.center, link.frame.pose.position)),
+      );
+      if (compound !== null) scene.addShapes(link.body, link.frame.pose, compound, this, i);
     });
-    if (solid) stage.addShapes(stage.ground, identityPose(), arm.shapes.compounds[0], null);
+    if (solid) scene.addShapes(scene.ground, identityPose(), arm.shapes.compounds[0], null);
   }
 
   /** Starts a step, and returns how fast it may move in it. It throws if free motion would diverge. */
-  begin(): Pace {
-    const { joints, proposed } = this.#arm;
-    let speed = 0, spin = 0;
-    joints.propose();
+  begin(timeStep: number): SpeedBound {
+    const { joints } = this.#arm, proposed = this.#proposed;
+    let speed = 0, angularSpeed = 0;
+    joints.propose(timeStep);
     this.#locate(joints.positions);
     for (const velocities of [joints.velocities, proposed]) {
       this.#links.forEach((link, i) => {
-        link.follow(velocities);
-        spin = Math.max(spin, norm(link.spin));
-        speed = Math.max(speed, norm(link.velocity) + norm(link.spin) * this.#reaches[i]);
+        link.setVelocities(velocities);
+        angularSpeed = Math.max(angularSpeed, norm(link.angularVelocity));
+        speed = Math.max(speed, norm(link.velocity) + norm(link.angularVelocity) * this.#reaches[i]);
       });
     }
-    this.borne.fill(0);
+    this.contactForces.fill(0);
     this.#middle.fill(0);
-    return { speed, spin };
+    return { speed, angularSpeed };
   }
 
   /** Hands Rapier the state for a substep. */
-  send(): void {
-    const { positions, velocities, timeStep, wrenchLink, kernels } = this.#arm.joints;
+  send(substep: number): void {
+    const { positions, velocities, wrenchLink, kernels } = this.#arm.joints;
     const loaded = wrenchLink === NO_WRENCH ? -1 : kernels.tree.mounts[wrenchLink].body;
     this.#locate(positions);
     this.#links.forEach((link, i) => {
-      link.follow(velocities);
-      link.send(timeStep[0], i === loaded ? this.#toolLoad(link) : null);
+      link.setVelocities(velocities);
+      link.send(substep, i === loaded ? this.#toolLoad(link) : null);
     });
   }
 
   /** Ends a substep that Rapier has taken, which is `share` of the step. It throws if the motion diverged. */
-  receive(share: number, touching: boolean): void {
-    const { joints, proposed } = this.#arm, { next, positions, bias, timeStep: [substep] } = joints;
+  receive(substep: number, share: number, touching: boolean): void {
+    const { joints } = this.#arm, proposed = this.#proposed, { next, positions, bias } = joints;
     const loads = this.#loads.fill(0), links = this.#links;
-    for (const link of links) link.bear(link.pose.position, ...link.receive(substep) ?? this.#diverge(link), loads);
+    for (const link of links) {
+      link.addJointTorques(link.pose.position, ...link.receive(substep) ?? this.#diverge(link), loads);
+    }
     this.#drives.begin(touching);
-    this.#drives.solve(loads);
+    this.#drives.solve(loads, substep);
     for (let j = 0; j < loads.length; j++) {
-      if (touching) this.borne[j] += share * (loads[j] + bias[j]);
+      if (touching) this.contactForces[j] += share * (loads[j] + bias[j]);
       this.#middle[j] += share * positions[j];
     }
     for (const link of links) {
-      link.follow(proposed);
-      link.settle(substep);
+      link.setVelocities(proposed);
+      link.updateSupport(substep);
     }
 
     // Undoing an overlap changes the positions alone.
     if (touching) {
       const rest = next.slice(loads.length);
-      for (const link of links) link.bear(link.pose.position, ...link.nudge(substep), loads);
-      this.#drives.solve(loads);
+      for (const link of links) link.addJointTorques(link.pose.position, ...link.penetrationLoad(substep), loads);
+      this.#drives.solve(loads, substep);
       next.set(rest, loads.length);
     }
     joints.commit();
@@ -118,15 +125,15 @@ export class Linkage implements Bearer {
     this.#arm.stale = true;
   }
 
-  feel(body: number, point: Vector3, force: Vector3, torque: Vector3): number[] {
-    const torques = Array<number>(this.borne.length).fill(0);
-    this.#links[body].bear(point, force, torque, torques);
+  generalizedForces(body: number, point: Vector3, force: Vector3, torque: Vector3): number[] {
+    const torques = Array<number>(this.contactForces.length).fill(0);
+    this.#links[body].addJointTorques(point, force, torque, torques);
     return torques;
   }
 
   #locate(q: Float64Array): void {
     this.#findPoses(q, this.#poses);
-    this.#links.forEach((link, i) => link.locate(poseAt(this.#poses, POSE * i)));
+    this.#links.forEach((link, i) => link.setPose(poseAt(this.#poses, POSE * i)));
   }
 
   #toolLoad(link: LinkBody): Load {
@@ -137,6 +144,6 @@ export class Linkage implements Bearer {
 
   #diverge({ joint }: LinkBody): never {
     const name = this.#arm.robot.jointNames[joint.coordinate];
-    throw new ElbowError("diverged", `The motion diverged at joint ${show(name)}. ${CURE}`);
+    throw new ElbowError("diverged", `The motion diverged at joint ${show(name)}. ${TOO_FAST_REMEDY}`);
   }
 }

@@ -13,10 +13,10 @@ import { cross, minus, norm, plus, times, type Vector3 } from "../../../core/vec
 import { poseOf } from "../../../mechanics/kinematics.ts";
 import { joinInertials, moveInertial } from "../../../model/mass_properties.ts";
 import type { Inertial } from "../../../model/model.ts";
-import type { Arm } from "../../arm.ts";
+import type { Articulation } from "../../articulation.ts";
 
 /** Rapier takes no inertia for an infinite one. A body thinner than the first radius gets the second, in metres. */
-const THINNEST = 1e-4, TOKEN_RADIUS = 3e-3;
+const MIN_RADIUS = 1e-4, TOKEN_RADIUS = 3e-3;
 
 /** How a body's mass is spread. */
 export interface MassFrame {
@@ -29,7 +29,7 @@ export interface MassFrame {
 }
 
 /** The links of one body of an arm's tree, joined, in that body's frame. The tree's own inertias are lumped. */
-export function inertialOfBody({ robot, joints }: Arm, body: number): Inertial {
+export function inertialOfBody({ robot, joints }: Articulation, body: number): Inertial {
   const { mounts } = joints.kernels.tree;
   return joinInertials(
     robot.model.links.flatMap(({ inertial }, k) =>
@@ -50,24 +50,26 @@ export function massFrameOf({ mass, center, inertia }: Inertial): MassFrame {
     quaternion = multiplyQuaternions(quaternion, quaternionFromAxisAngle([0, 0, 0].with(k, 1), angle));
     tensor = rotateTensor(conjugate(quaternion), inertia);
   }
-  const moments = tensor.map((row, k) => row[k] > mass * THINNEST ** 2 ? row[k] : mass * TOKEN_RADIUS ** 2) as Vector3;
+  const moments = tensor.map((row, k) =>
+    row[k] > mass * MIN_RADIUS ** 2 ? row[k] : mass * TOKEN_RADIUS ** 2
+  ) as Vector3;
   return { pose: { position: [...center], quaternion }, mass, moments };
 }
 
 /** The angular momentum of a body whose principal axes are turned by `quaternion`. Vectors are in world axes. */
-export function angularMomentum({ moments }: MassFrame, quaternion: Quaternion, spin: Vector3): Vector3 {
-  const [x, y, z] = rotate(conjugate(quaternion), spin);
+export function angularMomentum({ moments }: MassFrame, quaternion: Quaternion, angularVelocity: Vector3): Vector3 {
+  const [x, y, z] = rotate(conjugate(quaternion), angularVelocity);
   return rotate(quaternion, [moments[0] * x, moments[1] * y, moments[2] * z]);
 }
 
 /**
- * Rapier finds the gyroscopic torque from the spin that a body has after a substep's torques, before its joints and
+ * Rapier finds the gyroscopic torque from the angular velocity that a body has after a substep's torques, before its joints and
  * contacts take them up. This is what a `torque` that they do take up thus adds by mistake, in world axes.
  */
-export function falseGyration(
+export function spuriousGyroscopicTorque(
   { moments }: MassFrame,
   quaternion: Quaternion,
-  spin: Vector3,
+  angularVelocity: Vector3,
   torque: Vector3,
   substep: number,
 ): Vector3 {
@@ -76,7 +78,7 @@ export function falseGyration(
     const turned = minus(momentum, times(cross(rate, momentum), substep));
     return minus(times(turned, norm(momentum) / (norm(turned) || 1)), momentum);
   };
-  const back = conjugate(quaternion), [x, y, z] = rotate(back, spin);
+  const back = conjugate(quaternion), [x, y, z] = rotate(back, angularVelocity);
   const own: Vector3 = [moments[0] * x, moments[1] * y, moments[2] * z];
   return rotate(
     quaternion,

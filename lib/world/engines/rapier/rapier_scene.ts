@@ -7,37 +7,37 @@ import { describeCollider, liesAlongY } from "./colliders.ts";
 import { poseOfFrame } from "../../../collision/frame.ts";
 import type { Compound, Part } from "../../../collision/shapes/collider.ts";
 import { type Rapier, type RapierCollider, type RapierWorld, toRotation, toVector } from "./library.ts";
-import type { Scene } from "../../scene.ts";
+import type { WorldState } from "../engine.ts";
 import type { MassFrame } from "./mass_frame.ts";
 
 export type RapierBody = ReturnType<RapierWorld["createRigidBody"]>;
 
 /** An arm or a free body, as the source of what is known about the contact forces on it. */
-export interface Bearer {
+export interface MomentumBalance {
   /** What contacts did to it over the last step: a mean force for each of its velocities, scaled to newtons. */
-  readonly borne: Float64Array;
+  readonly contactForces: Float64Array;
   /** The same numbers for a force at a point and a torque on one of its bodies, halfway through that step. */
-  feel(body: number, point: Vector3, force: Vector3, torque: Vector3): number[];
+  generalizedForces(body: number, point: Vector3, force: Vector3, torque: Vector3): number[];
 }
 
 /** A collider, with what it belongs to. */
-export interface Surface {
+export interface SceneCollider {
   readonly collider: RapierCollider;
   readonly part: Part;
   /** `null` for what is fixed. */
-  readonly bearer: Bearer | null;
+  readonly balance: MomentumBalance | null;
   readonly body: number;
 }
 
 /** Contacts are springs that turn through this many radians in a substep, which is as stiff as stays calm. */
 const CONTACT_PHASE = 1.3;
 /** Contacts are looked for at least this far off, in metres, or a resting one would come and go. */
-const LEAST_MARGIN = 5e-4;
+const MIN_MARGIN = 5e-4;
 /**
  * Rapier undoes an overlap at 3 length units a second, and caps speeds at 400. A small unit, in metres, keeps the first
  * gentle. It grows to what the fastest point covers in this time, in seconds, to keep the second out of reach.
  */
-const LEAST_UNIT = 0.05, UNIT_TIME = 0.02;
+const MIN_UNIT = 0.05, UNIT_TIME = 0.02;
 /** Rapier has this many collision groups. Arms take one each, and the last is for everything else. */
 const GROUPS = 16;
 const Y_TO_Z: Pose = { position: [0, 0, 0], quaternion: [Math.SQRT1_2, 0, 0, Math.SQRT1_2] };
@@ -48,21 +48,21 @@ export function rotationOf(body: RapierBody): Quaternion {
 }
 
 /** Holds WASM memory until it is closed. */
-export class Stage {
+export class RapierScene {
   readonly rapier: Rapier;
   readonly world: RapierWorld;
   /** Carries all that is fixed. It is kinematic, because the binding cannot stiffen contacts with a fixed body. */
   readonly ground: RapierBody;
   /** The pairs that count and whose bounds met in the last substep. */
-  readonly candidates: [Surface, Surface][] = [];
-  readonly #surfaces = new Map<number, Surface>();
+  readonly candidates: [SceneCollider, SceneCollider][] = [];
+  readonly #surfaces = new Map<number, SceneCollider>();
   /** The collision groups of arms that pass through themselves, which spare the hook their own pairs. */
   readonly #groups: Map<string | null, number>;
   /** Rapier calls hooks only in a step that has an event queue. */
   readonly #events: InstanceType<Rapier["EventQueue"]>;
   readonly #hooks: Parameters<RapierWorld["step"]>[1];
 
-  constructor({ hulls: { rapier }, arms, gravity, physics }: Scene, counts: (a: Part, b: Part) => boolean) {
+  constructor(rapier: Rapier, { arms, gravity, physics }: WorldState, canCollide: (a: Part, b: Part) => boolean) {
     this.rapier = rapier;
     this.world = new rapier.World(toVector(gravity));
     this.world.numSolverIterations = 1;
@@ -75,7 +75,7 @@ export class Stage {
     this.#hooks = {
       filterContactPair: (first, second) => {
         const a = this.#surfaces.get(first)!, b = this.#surfaces.get(second)!;
-        if (!counts(a.part, b.part)) return null;
+        if (!canCollide(a.part, b.part)) return null;
         this.candidates.push([a, b]);
         return rapier.SolverFlags.COMPUTE_IMPULSE;
       },
@@ -92,10 +92,10 @@ export class Stage {
     );
   }
 
-  /** Gives a body the pieces of a cluster. `frame` is the body's frame in the cluster's. */
-  addShapes(to: RapierBody, frame: Pose, cluster: Compound, bearer: Bearer | null, body = -1): void {
+  /** Gives a body the colliders of a compound. `frame` is the body's frame in the compound's. */
+  addShapes(to: RapierBody, frame: Pose, compound: Compound, balance: MomentumBalance | null, body = -1): void {
     const { ActiveHooks, CoefficientCombineRule } = this.rapier;
-    for (const { convex, local, part } of cluster.colliders) {
+    for (const { convex, local, part } of compound.colliders) {
       const own = composePoses(invertPose(frame), poseOfFrame(local));
       const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
       const description = describeCollider(this.rapier, convex)
@@ -105,16 +105,16 @@ export class Stage {
         .setCollisionGroups(this.#groups.get(part.arm) ?? 2 ** (2 * GROUPS - 1) + 2 ** GROUPS - 1)
         .setActiveHooks(ActiveHooks.FILTER_CONTACT_PAIRS);
       const collider = this.world.createCollider(description, to);
-      this.#surfaces.set(collider.handle, { collider, part, bearer, body });
+      this.#surfaces.set(collider.handle, { collider, part, balance, body });
     }
   }
 
   /** Sets the length of a substep in seconds, for a margin in metres and points that move at up to `speed` m/s. */
-  tune(substep: number, margin: number, speed: number): void {
+  configure(substep: number, margin: number, speed: number): void {
     const { integrationParameters: parameters } = this.world;
     parameters.dt = substep;
-    const unit = parameters.lengthUnit = clamp(speed * UNIT_TIME, LEAST_UNIT, 1);
-    parameters.normalizedPredictionDistance = (Math.max(margin, LEAST_MARGIN) + 2 * speed * substep) / unit;
+    const unit = parameters.lengthUnit = clamp(speed * UNIT_TIME, MIN_UNIT, 1);
+    parameters.normalizedPredictionDistance = (Math.max(margin, MIN_MARGIN) + 2 * speed * substep) / unit;
     parameters.contact_natural_frequency = CONTACT_PHASE / (2 * Math.PI * substep);
   }
 

@@ -1,0 +1,146 @@
+/** A free body in the exact solver, and how it flies when nothing touches it. @module */
+
+import type { CollisionObject } from "../../../collision/collision_object.ts";
+import { FRAME } from "../../../collision/frame.ts";
+import { ElbowError, show } from "../../../core/errors.ts";
+import { option } from "../../../core/message.ts";
+import { poseAt } from "../../../core/pose.ts";
+import {
+  conjugate,
+  type Matrix3,
+  multiplyQuaternions,
+  type Quaternion,
+  quaternionFromAxisAngle,
+  rotate,
+  rotateTensor,
+} from "../../../core/rotation.ts";
+import { cross, dot, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import type { Mover } from "./mover.ts";
+import type { System } from "./system.ts";
+
+/** No body flies this fast, in m/s or rad/s; one that does has diverged. */
+const DIVERGED_SPEED = 1e7;
+
+/** The inverse of a symmetric matrix. */
+function invert([a, b, c]: Readonly<Matrix3>): Matrix3 {
+  const scale = 1 / dot(a, cross(b, c));
+  return [times(cross(b, c), scale), times(cross(c, a), scale), times(cross(a, b), scale)];
+}
+
+/** A tensor of a body, whose orientation is `quaternion`, times a vector in world axes. */
+function applyTensor(tensor: Readonly<Matrix3>, quaternion: Quaternion, v: Vector3): Vector3 {
+  const local = rotate(conjugate(quaternion), v);
+  return rotate(quaternion, [dot(tensor[0], local), dot(tensor[1], local), dot(tensor[2], local)]);
+}
+
+/** An orientation after turning at a constant angular velocity for `time`. */
+function integrateRotation(quaternion: Quaternion, angularVelocity: Vector3, time: number): Quaternion {
+  const rate = norm(angularVelocity);
+  if (rate === 0) return quaternion;
+  const q = multiplyQuaternions(quaternionFromAxisAngle(times(angularVelocity, 1 / rate), rate * time), quaternion);
+  const length = Math.sqrt(dot(q, q) + q[3] * q[3]);
+  return [q[0] / length, q[1] / length, q[2] / length, q[3] / length];
+}
+
+/** Steps a body that has a mass. Its velocities are those of the centre of mass, then the angular ones. */
+export class BodyMover implements Mover {
+  readonly body: RigidBody;
+  readonly object: CollisionObject<Mover>;
+  readonly velocities: Float64Array;
+  readonly proposed: Float64Array;
+  offset = 0;
+
+  readonly #gravity: Float64Array;
+  readonly #inertia: Readonly<Matrix3>;
+  readonly #inverseInertia: Matrix3;
+  readonly #next = new Float64Array(BODY_STATE);
+  readonly #nextFrame = new Float64Array(FRAME);
+  readonly #extrapolatedFrame = new Float64Array(FRAME);
+
+  /** `gravity` is in world axes, and is read in each step. */
+  constructor(body: RigidBody, gravity: Float64Array) {
+    this.body = body;
+    this.object = { ...body.object, mover: this };
+    this.velocities = body.velocities;
+    this.proposed = this.#next.subarray(VELOCITY);
+    this.#gravity = gravity;
+    this.#inertia = body.inertial!.inertia;
+    this.#inverseInertia = invert(this.#inertia);
+  }
+
+  get awake(): boolean {
+    return this.body.awake;
+  }
+
+  /** Free flight is an exact parabola, and a midpoint turn that keeps the angular momentum. */
+  propose(h: number): void {
+    const { state } = this.body, next = this.#next, gravity = this.#gravity;
+    for (let k = 0; k < 3; k++) {
+      next[VELOCITY + k] = state[VELOCITY + k] + h * gravity[k];
+      next[k] = state[k] + h * (state[VELOCITY + k] + 0.5 * h * gravity[k]);
+    }
+    const { quaternion } = poseAt(state);
+    let rate = vector3(state, ANGULAR_VELOCITY);
+    const momentum = applyTensor(this.#inertia, quaternion, rate);
+    for (let left = h * norm(rate) > 1e-6 ? 3 : 0; left > 0; left--) {
+      rate = applyTensor(this.#inverseInertia, integrateRotation(quaternion, rate, h / 2), momentum);
+    }
+    this.#completeNext(integrateRotation(quaternion, rate, h), momentum);
+  }
+
+  commit(): void {
+    const { state } = this.body;
+    for (let k = 0; k < BODY_STATE; k++) state[k] = this.#next[k];
+    this.object.compound.commitMove(this.#nextFrame, 0);
+  }
+
+  addJacobian(_object: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
+    const { state } = this.body;
+    for (let k = 0; k < 3; k++) {
+      const u = (k + 1) % 3, v = (k + 2) % 3, angular = start + 6 * (3 + k);
+      out[start + 7 * k] += sign;
+      out[angular + 3 + k] += sign;
+      out[angular + u] -= sign * (point[v] - state[v]);
+      out[angular + v] += sign * (point[u] - state[u]);
+    }
+  }
+
+  extrapolate(_object: CollisionObject, h: number): Float64Array {
+    const { state } = this.body, { position, quaternion } = poseAt(state);
+    const center = plus(position, times(vector3(state, VELOCITY), h));
+    const orientation = integrateRotation(quaternion, vector3(state, ANGULAR_VELOCITY), h);
+    this.body.writeFrame(center, orientation, this.#extrapolatedFrame);
+    return this.#extrapolatedFrame;
+  }
+
+  assemble({ size, inertia, drive, velocity, timeStep: h }: System): void {
+    const { offset, velocities, body: { state }, object: { mass } } = this;
+    const tensor = rotateTensor(poseAt(state).quaternion, this.#inertia), rate = vector3(state, ANGULAR_VELOCITY);
+    for (let i = 0; i < 6; i++) {
+      const row = (offset + i) * size + offset;
+      for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[i - 3][j - 3] : i === j ? mass : 0) / h;
+      drive[offset + i] = i < 3 ? mass * (velocities[i] / h + this.#gravity[i]) : dot(tensor[i - 3], rate) / h;
+      velocity[offset + i] = velocities[i];
+    }
+  }
+
+  accept({ velocity, timeStep: h }: System): void {
+    const { offset, body: { state } } = this, { quaternion } = poseAt(state), rate = vector3(velocity, offset + 3);
+    for (let k = 0; k < 3; k++) this.#next[k] = state[k] + h * (this.#next[VELOCITY + k] = velocity[offset + k]);
+    this.#completeNext(integrateRotation(quaternion, rate, h), applyTensor(this.#inertia, quaternion, rate));
+  }
+
+  /** Completes the next state, whose centre and velocity are set, and sweeps the shapes to it. */
+  #completeNext(quaternion: Quaternion, momentum: Vector3): void {
+    const next = this.#next, rate = applyTensor(this.#inverseInertia, quaternion, momentum);
+    for (let k = 0; k < 4; k++) next[ORIENTATION + k] = quaternion[k];
+    for (let k = 0; k < 3; k++) next[ANGULAR_VELOCITY + k] = rate[k];
+    if (!(norm(rate) + norm(vector3(next, VELOCITY)) < DIVERGED_SPEED)) {
+      const remedy = ["Check its mass, size and velocity, or use a smaller ", option("timeStep"), "."];
+      throw new ElbowError("diverged", [`The motion of body ${show(this.body.part.name)} diverged. `, remedy]);
+    }
+    this.body.writeFrame(next, quaternion, this.#nextFrame);
+    this.object.compound.sweepTo(this.#nextFrame, 0);
+  }
+}

@@ -1,0 +1,98 @@
+/** An arm's stops, joint friction and servos, as constraint rows. @module */
+
+import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
+import { PROBLEM_FIELDS, SEARCH_FIELDS } from "../../../mechanics/step/kernels.ts";
+import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
+import { spareTorque } from "../../articulation.ts";
+import { type Constraint, ConstraintRow } from "./constraint.ts";
+import type { System } from "./system.ts";
+
+const [LOWER, UPPER, FRICTION, SERVO, SERVO_LOWER, SERVO_UPPER] = (
+  ["lowerVelocity", "upperVelocity", "friction", "servoVelocity", "servoLower", "servoUpper"] as const
+).map((field) => PROBLEM_FIELDS.indexOf(field));
+const MATRIX = PROBLEM_FIELDS.length;
+const VELOCITY = SEARCH_FIELDS.indexOf("velocity"), RESIDUAL = SEARCH_FIELDS.indexOf("residual");
+
+/** In N·m·s/rad, for each kg·m² of the joint's inertia, and at least one. */
+const STIFFNESS = 1e8;
+
+/** The same problem as in free motion, where each force jumps at one velocity. Here it follows a very steep ramp. */
+export class JointConstraint implements Constraint {
+  readonly rows: ConstraintRow[] = [];
+  readonly frictionRows: readonly never[] = [];
+  /** The joint of each row. */
+  readonly #coordinates: number[] = [];
+  readonly #joints: JointStepper;
+  readonly #offset: number;
+
+  /** Takes the rows from the step that `joints` has proposed, and starts each servo that held on its target. */
+  constructor(joints: JointStepper, system: System, offset: number) {
+    const { problem, search, torques } = this.#joints = joints, n = torques.length;
+    this.#offset = offset;
+    for (let j = 0; j < n; j++) {
+      const inertia = problem[MATRIX * n + j * n + j] * system.timeStep, friction = problem[FRICTION * n + j];
+      const stiffness = STIFFNESS * Math.max(1, inertia);
+      this.#addRow(j).set(problem[LOWER * n + j], stiffness, 0, Infinity);
+      this.#addRow(j).set(problem[UPPER * n + j], stiffness, -Infinity, 0);
+      if (friction > 0) this.#addRow(j).set(0, stiffness, -friction, friction);
+      if (joints.mode === "torque") continue;
+
+      const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia);
+      if (problem[SERVO_LOWER * n + j] <= -UNBOUNDED) problem[SERVO_LOWER * n + j] = -cap;
+      if (problem[SERVO_UPPER * n + j] >= UNBOUNDED) problem[SERVO_UPPER * n + j] = cap;
+      const lower = problem[SERVO_LOWER * n + j], upper = problem[SERVO_UPPER * n + j], target = problem[SERVO * n + j];
+      this.#addRow(j).set(target, stiffness, lower, upper);
+      if (torques[j] > lower && torques[j] < upper) system.velocity[offset + j] = target;
+    }
+  }
+
+  join(system: System): void {
+    this.setVelocities(system);
+    for (const row of this.rows) row.evaluate();
+  }
+
+  setVelocities({ velocity }: System): void {
+    const { rows } = this;
+    for (let k = 0; k < rows.length; k++) rows[k].velocity = velocity[this.#offset + this.#coordinates[k]];
+  }
+
+  setDirections({ direction }: System): void {
+    const { rows } = this;
+    for (let k = 0; k < rows.length; k++) rows[k].direction = direction[this.#offset + this.#coordinates[k]];
+  }
+
+  addForces({ residual }: System): void {
+    const { rows } = this;
+    for (let k = 0; k < rows.length; k++) residual[this.#offset + this.#coordinates[k]] += rows[k].force;
+  }
+
+  addSlopes({ hessian, size }: System): void {
+    const { rows } = this;
+    for (let k = 0; k < rows.length; k++) hessian[(this.#offset + this.#coordinates[k]) * (size + 1)] += rows[k].slope;
+  }
+
+  /** Hands the joints their solved velocities. One that a row holds is put exactly on its target, as in free motion. */
+  accept({ velocity }: System): void {
+    const { problem, search, torques: { length: n } } = this.#joints, { rows } = this;
+    for (let j = 0; j < n; j++) {
+      search[VELOCITY * n + j] = velocity[this.#offset + j];
+      search[RESIDUAL * n + j] = 0;
+    }
+    for (let k = 0; k < rows.length; k++) {
+      const j = this.#coordinates[k];
+      search[RESIDUAL * n + j] -= rows[k].force;
+      if (rows[k].holds) search[VELOCITY * n + j] = rows[k].target;
+    }
+    for (let j = 0; j < n; j++) {
+      const solved = search[VELOCITY * n + j];
+      search[VELOCITY * n + j] = Math.min(Math.max(solved, problem[LOWER * n + j]), problem[UPPER * n + j]);
+    }
+  }
+
+  #addRow(coordinate: number): ConstraintRow {
+    const row = new ConstraintRow();
+    this.rows.push(row);
+    this.#coordinates.push(coordinate);
+    return row;
+  }
+}
