@@ -11,7 +11,7 @@ import type { ServerMessage } from "../../view/live/protocol.ts";
 import { ViewServer } from "../../view/live/server.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Pilot } from "./manual_control.ts";
-import { Reporter } from "./reports.ts";
+import { Reporter } from "./messages.ts";
 
 /** Options of `openView`. */
 export interface ViewOptions {

@@ -4,7 +4,7 @@ import { escapeLabel } from "../../core/markup.ts";
 import { Figure } from "./figure.ts";
 import type { Trace } from "./spec.ts";
 import { axisLayout, baseLayout, lineColor } from "./theme.ts";
-import { peakRows, pickRows } from "./thin_rows.ts";
+import { peakRows, pickRows } from "./downsample.ts";
 
 /** One line. Those with the same `group` have one colour and one entry in the legend, in every panel. */
 export interface PanelLine {

@@ -7,7 +7,7 @@ import { type Bounds, boundsOf, type Mesh } from "./mesh.ts";
 import type { Layout, Trace } from "./spec.ts";
 import { escapeLabel } from "../../core/markup.ts";
 import { baseLayout } from "./theme.ts";
-import { peakRows, pickRows } from "./thin_rows.ts";
+import { peakRows, pickRows } from "./downsample.ts";
 
 const MOST_PATH_POINTS = 2000;
 /** Tangents of the half angles that the box may fill. Plotly's view is 45° high, and the labels need the rest. */
