@@ -4,10 +4,12 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
 import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
-import { deno } from "../support/process.ts";
+import { deno, startDeno } from "../support/process.ts";
 
 const JOB = Deno.readTextFileSync(join(ROOT, "tests/package/main_job.txt"));
+const PAGES_JOB = Deno.readTextFileSync(join(ROOT, "tests/package/pages_job.txt"));
 
 async function doesTheMainJob(folder, specifier, ...flags) {
   folder.write("job.ts", JOB.replace("@elbow/sim", specifier));
@@ -29,11 +31,48 @@ async function call(program, args, cwd) {
   assert.ok(success, new TextDecoder().decode(stderr));
 }
 
-(await testWith("npm"))("the tarball holds only what users need, and does the main job", async () => {
-  using folder = scratchFolder();
+async function installTarball(folder) {
   await call(Deno.execPath(), ["pack", "--allow-dirty", "--output", join(folder.path, "elbow.tgz")], ROOT);
   folder.write("package.json", '{ "type": "module" }');
   await call("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", "./elbow.tgz"], folder.path);
+}
+
+function serveCheckout() {
+  return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
+    const source = await Deno.readFile(join(ROOT, new URL(request.url).pathname));
+    return new Response(source, { headers: { "content-type": "application/typescript" } });
+  });
+}
+
+/** Runs a program that saves a scene and a notebook's card and then opens the live view, and uses each in a browser. */
+async function showsItsPages(folder, specifier, ...flags) {
+  folder.write("pages.ts", PAGES_JOB.replace("@elbow/sim", specifier));
+  const args = ["run", "--quiet", "--check", "-RW", "--allow-net=127.0.0.1", ...flags, "pages.ts"];
+  await using program = startDeno(args, { cwd: folder.path });
+  const [, url] = await program.printed(/Open (\S+) to drive/);
+  {
+    await using saved = await openPage(join(folder.path, "page.html"));
+    const scene = await drawnFigure(saved.page, 0);
+    assert.ok(await inkedShare(scene) > 0.005);
+    await saved.page.getByRole("slider", { name: "Time" }).fill("0");
+    await saved.page.getByText("0.01 s", { exact: true }).waitFor();
+    await saved.page.getByRole("button", { name: "Play" }).click();
+    await saved.page.getByText("0.50 s", { exact: true }).waitFor();
+    await drawnFigure(saved.page, 1);
+    assert.deepEqual([saved.errors, saved.requests], [[], []]);
+  }
+  await using live = await openPage(new URL(url), { width: 800, height: 600 });
+  await live.page.locator("#stage[data-tool]").waitFor(); // three.js has rendered a frame
+  await live.page.getByRole("slider", { name: "joint1" }).fill("0.8");
+  await live.page.getByText("0.800 rad").waitFor();
+  assert.deepEqual([live.errors, live.requests], [[], []]);
+  await live.page.getByRole("button", { name: "Done" }).click();
+  await program.printed(/reached: 0\.8/);
+}
+
+(await testWith("npm"))("the tarball holds only what users need, and does the main job", async () => {
+  using folder = scratchFolder();
+  await installTarball(folder);
   const files = readdirSync(join(folder.path, "node_modules/@elbow/sim")).sort();
   assert.deepEqual(files, ["LICENSE", "README.md", "lib", "mod.d.ts", "mod.js", "package.json"]);
   await doesTheMainJob(folder, "@elbow/sim");
@@ -53,10 +92,20 @@ async function call(program, args, cwd) {
 
 Deno.test("an import by URL does the main job, with no configuration", async () => {
   using folder = scratchFolder();
-  await using server = Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-    const source = await Deno.readFile(join(ROOT, new URL(request.url).pathname));
-    return new Response(source, { headers: { "content-type": "application/typescript" } });
-  });
+  await using server = serveCheckout();
   const host = `127.0.0.1:${server.addr.port}`;
   await doesTheMainJob(folder, `http://${host}/mod.ts`, `--allow-import=${host}`, `--reload=http://${host}`);
+});
+
+(await testWith("npm", "browser"))("a saved page and the live view work from the tarball", async () => {
+  using folder = scratchFolder();
+  await installTarball(folder);
+  await showsItsPages(folder, "@elbow/sim");
+});
+
+(await testWith("browser"))("a saved page and the live view work from an import by URL", async () => {
+  using folder = scratchFolder();
+  await using server = serveCheckout();
+  const host = `127.0.0.1:${server.addr.port}`;
+  await showsItsPages(folder, `http://${host}/mod.ts`, `--allow-import=${host}`, `--reload=http://${host}`);
 });
