@@ -5,7 +5,7 @@ import { ElbowError } from "./errors.ts";
 import { conjugate, multiplyQuaternions, type Quaternion, rotate } from "./rotation.ts";
 import { plus, times, type Vector3, vector3 } from "./vector.ts";
 
-/** Where a frame is and how it is turned, in an outer frame (the world, unless stated). */
+/** A frame's position and orientation in an outer frame (the world, unless stated). */
 export interface Pose {
   /** The frame's origin, in metres. */
   position: Vector3;
@@ -17,7 +17,7 @@ export interface Pose {
 export interface PoseInput {
   /** `[x, y, z]` in metres. Default: the origin. */
   position?: ArrayLike<number>;
-  /** `[x, y, z, w]`, which is scaled to length 1. Default: no turn. */
+  /** `[x, y, z, w]`, which is scaled to length 1. Default: no rotation. */
   quaternion?: ArrayLike<number>;
 }
 
@@ -26,14 +26,14 @@ export const PLACEMENT_OPTIONS: readonly string[] = ["position", "quaternion"];
 
 /** A checked copy of a pose. */
 export function readPose({ position = [0, 0, 0], quaternion = [0, 0, 0, 1] }: PoseInput): Pose {
-  const turn = vector("quaternion", quaternion, 4), length = Math.hypot(...turn);
+  const rotation = vector("quaternion", quaternion, 4), length = Math.hypot(...rotation);
   if (!(length > 1e-6 && length < Infinity)) {
-    throw new ElbowError("invalid-argument", `quaternion is [${turn}]; expected a rotation, such as [0, 0, 0, 1].`);
+    throw new ElbowError("invalid-argument", `quaternion is [${rotation}]; expected a rotation, such as [0, 0, 0, 1].`);
   }
-  return poseAt([...vector("position", position, 3), ...turn.map((entry) => entry / length)]);
+  return poseAt([...vector("position", position, 3), ...rotation.map((entry) => entry / length)]);
 }
 
-/** The pose that moves nothing. */
+/** The identity transform. */
 export function identityPose(): Pose {
   return { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
 }
@@ -46,12 +46,12 @@ export function poseAt(values: ArrayLike<number>, offset = 0): Pose {
   };
 }
 
-/** A point given in the frame `pose`, in the outer frame. */
+/** Transforms a point from the frame `pose` to the outer frame. */
 export function transformPoint(pose: Pose, point: ArrayLike<number>): Vector3 {
   return plus(pose.position, rotate(pose.quaternion, point));
 }
 
-/** `inner`, which is given in the frame `outer`, in the frame that `outer` is given in. */
+/** `outer · inner`: transforms the pose `inner` from the frame `outer` to the frame that `outer` is given in. */
 export function composePoses(outer: Pose, inner: Pose): Pose {
   return {
     position: transformPoint(outer, inner.position),

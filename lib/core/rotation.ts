@@ -25,7 +25,7 @@ export function conjugate(q: Input): Quaternion {
   return [-q[0], -q[1], -q[2], q[3]];
 }
 
-/** A turn of `angle` radians about the unit vector `axis`. */
+/** A rotation of `angle` radians about the unit vector `axis`. */
 export function quaternionFromAxisAngle(axis: Input, angle: number): Quaternion {
   return [...times(axis, Math.sin(angle / 2)), Math.cos(angle / 2)];
 }
@@ -39,7 +39,7 @@ export function quaternionFromRpy(rpy: ArrayLike<number>): Quaternion {
   return multiplyQuaternions(quaternionFromAxisAngle([0, 0, 1], rpy[2]), tilt);
 }
 
-/** The vector `v` turned by `q`. */
+/** The vector `v` rotated by `q`. */
 export function rotate(q: Input, v: Input): Vector3 {
   const twice = times(cross(q, v), 2);
   return plus(plus(v, times(twice, q[3])), cross(q, twice));
@@ -55,7 +55,7 @@ export function matrixFromQuaternion(q: Input): Matrix3 {
   ];
 }
 
-/** `R · tensor · Rᵀ` with `R` the matrix of `q`: a tensor given in the turned frame, in the outer frame's axes. */
+/** `R · tensor · Rᵀ` with `R` the matrix of `q`: a tensor given in the rotated frame, in the outer frame's axes. */
 export function rotateTensor(q: Input, tensor: readonly Input[]): Matrix3 {
   const rows = tensor.map((row) => rotate(q, row));
   const column = (j: number): Vector3 => rotate(q, [rows[0][j], rows[1][j], rows[2][j]]);

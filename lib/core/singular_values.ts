@@ -10,7 +10,7 @@ export interface Decomposition {
   readonly rows: number[][];
 }
 
-const MOST_SWEEPS = 40;
+const MAX_SWEEPS = 40;
 
 /** The scalar product of two lists of one length. */
 export function inner(a: readonly number[], b: readonly number[]): number {
@@ -19,7 +19,7 @@ export function inner(a: readonly number[], b: readonly number[]): number {
   return total;
 }
 
-function turn(a: number[], b: number[], cosine: number, sine: number): void {
+function rotateRows(a: number[], b: number[], cosine: number, sine: number): void {
   for (let i = 0; i < a.length; i++) {
     const first = a[i];
     a[i] = cosine * first - sine * b[i];
@@ -27,23 +27,23 @@ function turn(a: number[], b: number[], cosine: number, sine: number): void {
   }
 }
 
-/** Turns pairs of rows until all are at right angles (one-sided Jacobi), which keeps small singular values precise. */
+/** Rotates pairs of rows until all are orthogonal (one-sided Jacobi), which keeps small singular values precise. */
 export function decompose(matrix: readonly (readonly number[])[]): Decomposition {
   const rows = matrix.map((row) => [...row]);
   const left = rows.map((_, i) => rows.map((_, j): number => i === j ? 1 : 0));
   const negligible = 1e-32 * rows.reduce((total, row) => total + inner(row, row), 0);
-  for (let sweep = 0, turned = true; turned && sweep < MOST_SWEEPS; sweep++) {
-    turned = false;
+  for (let sweep = 0, rotated = true; rotated && sweep < MAX_SWEEPS; sweep++) {
+    rotated = false;
     for (let i = 0; i < rows.length; i++) {
       for (let j = i + 1; j < rows.length; j++) {
-        const a = inner(rows[i], rows[i]), b = inner(rows[j], rows[j]), shared = inner(rows[i], rows[j]);
-        if (Math.min(a, b) <= negligible || shared * shared <= 1e-30 * a * b) continue;
-        const ratio = (b - a) / (2 * shared);
+        const a = inner(rows[i], rows[i]), b = inner(rows[j], rows[j]), product = inner(rows[i], rows[j]);
+        if (Math.min(a, b) <= negligible || product * product <= 1e-30 * a * b) continue;
+        const ratio = (b - a) / (2 * product);
         const tangent = (ratio < 0 ? -1 : 1) / (Math.abs(ratio) + Math.sqrt(1 + ratio * ratio));
         const cosine = 1 / Math.sqrt(1 + tangent * tangent);
-        turn(rows[i], rows[j], cosine, cosine * tangent);
-        turn(left[i], left[j], cosine, cosine * tangent);
-        turned = true;
+        rotateRows(rows[i], rows[j], cosine, cosine * tangent);
+        rotateRows(left[i], left[j], cosine, cosine * tangent);
+        rotated = true;
       }
     }
   }
@@ -52,12 +52,12 @@ export function decompose(matrix: readonly (readonly number[])[]): Decomposition
   return { values: order.map((k) => values[k]), left: order.map((k) => left[k]), rows: order.map((k) => rows[k]) };
 }
 
-/** The shortest least-squares solution of `matrix · x = right`, with `weight(σ)` in place of each `1 / σ²`. */
+/** The minimum-norm least-squares solution of `matrix · x = right`, with `weight(σ)` in place of each `1 / σ²`. */
 export function solveFiltered(
   { values, left, rows }: Decomposition,
   right: readonly number[],
   weight: (value: number) => number,
 ): number[] {
-  const shares = values.map((value, k) => inner(left[k], right) * weight(value));
-  return rows[0].map((_, j) => shares.reduce((total, share, k) => total + share * rows[k][j], 0));
+  const coefficients = values.map((value, k) => inner(left[k], right) * weight(value));
+  return rows[0].map((_, j) => coefficients.reduce((total, coefficient, k) => total + coefficient * rows[k][j], 0));
 }

@@ -5,13 +5,13 @@ import { baseLayout, colorBar, lineColor } from "../view/plot/theme.ts";
 import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import type { DepthImage } from "../world/sensors/depth_image.ts";
 
-const WIDEST = 480;
+const MAX_PIXELS = 480;
 
-/** A camera's depth beside what each pixel shows. An image over 480 pixels wide or high is thinned. */
+/** A camera's depth beside what each pixel shows. An image over 480 pixels wide or high is downsampled. */
 export function plotImage(image: DepthImage, options: FigureOptions = {}): Figure {
   knownOptions("plotImage", options, ["title"]);
   if (!(image?.depth instanceof Float32Array)) throw invalidArgument("image", image, "what camera.capture() gives");
-  const { width, height, depth, segmentation, names } = image, stride = Math.ceil(Math.max(width, height) / WIDEST);
+  const { width, height, depth, segmentation, names } = image, stride = Math.ceil(Math.max(width, height) / MAX_PIXELS);
   const seen = [...new Set(segmentation)].filter((id) => id >= 0).sort((a, b) => a - b);
   const depths = depth.filter(Number.isFinite).sort();
   const along = (size: number): number[] => Array.from({ length: Math.ceil(size / stride) }, (_, i) => i * stride);

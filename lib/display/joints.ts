@@ -19,11 +19,11 @@ export interface JointInfo {
   readonly unit: "rad" | "m";
   /** Of its torque or force. */
   readonly effortUnit: "N·m" | "N";
-  /** The least and greatest value, where there is a limit. */
+  /** The lower and upper limit of each quantity that has them. */
   readonly limits: Partial<Record<RunQuantity | "acceleration", readonly number[]>>;
 }
 
-/** A robot's joints or, without one, turning joints of these names that have no limits. */
+/** A robot's joints or, without one, revolute joints with these names and no limits. */
 export function jointsOf(robot: Robot | undefined, names: readonly string[] = []): JointInfo[] {
   if (robot === undefined) {
     return names.map((name, index) => ({ name, index, unit: "rad", effortUnit: "N·m", limits: {} }));
@@ -53,7 +53,7 @@ export function pickJoint(joints: readonly JointInfo[], which: string | number):
   return found;
 }
 
-/** The turning joints, then the sliding ones, if there are any. No axis mixes their units. */
+/** The revolute joints, then the prismatic ones, without an empty group. A plot axis never mixes their units. */
 export function byUnit(joints: readonly JointInfo[]): JointInfo[][] {
   return ["rad", "m"].map((unit) => joints.filter((joint) => joint.unit === unit)).filter(({ length }) => length > 0);
 }
@@ -66,7 +66,7 @@ export function errorsOf(run: Run, { index }: JointInfo): Float64Array {
 
 /** The largest magnitude among `values`. */
 export function peak(values: Float64Array): number {
-  return values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  return values.reduce((largest, value) => Math.max(largest, Math.abs(value)), 0);
 }
 
 /** The title of an axis. */

@@ -7,7 +7,7 @@ import { manipulability } from "../kinematics/manipulability.ts";
 import type { Workspace } from "../kinematics/workspace.ts";
 import type { Figure } from "../view/plot/figure.ts";
 import { primitiveMesh } from "../view/plot/primitives.ts";
-import { meshTrace, viewpoint, widenScene } from "../view/plot/scene.ts";
+import { expandScene, meshTrace, viewpoint } from "../view/plot/scene.ts";
 import { colorBar, PALETTE } from "../view/plot/theme.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
 import { type FigureOptions, sceneFigure } from "../sim/view/scene_figure.ts";
@@ -17,7 +17,7 @@ import { brief } from "../core/format.ts";
 export interface EllipsoidFigureOptions extends FigureOptions {
   /** Default: the tool. */
   link?: string;
-  /** Whose velocity is shown: the link's origin's, which is the default, or its turning. */
+  /** Which velocity of the link is shown. Default `"linear"`, that of its origin. */
   part?: "linear" | "angular";
   /** Metres drawn for each m/s or rad/s. Default 0.25. */
   scale?: number;
@@ -29,7 +29,7 @@ export interface WorkspaceFigureOptions extends FigureOptions {
   cutaway?: boolean;
 }
 
-const MOST_POINTS = 12_000;
+const MAX_POINTS = 12_000;
 
 /** The robot at joint positions, in rad or m; by default at home. */
 export function plotRobot(robot: Robot, q?: ArrayLike<number>, options: FigureOptions = {}): Figure {
@@ -46,7 +46,7 @@ export function plotManipulability(robot: Robot, q: ArrayLike<number>, options: 
   const unit = part === "linear" ? "m/s" : "rad/s";
   const { title = `${robot.name}: ${part} velocity of ${link ?? robot.tool}` } = options;
 
-  // An arm with fewer than three directions has a flat ellipsoid. Axes of the other hand would turn it inside out.
+  // Below rank three the ellipsoid is flat. Left-handed axes would turn it inside out.
   const semi = [0, 1, 2].map((k) => times(axes[k] ?? [0, 0, 0], scale * (radii[k] ?? 0)));
   if (dot(semi[0], cross(semi[1], semi[2])) < 0) semi[2] = times(semi[2], -1);
   const { vertices, triangles } = primitiveMesh({ kind: "sphere", radius: 1 });
@@ -59,7 +59,7 @@ export function plotManipulability(robot: Robot, q: ArrayLike<number>, options: 
     const ends = [-1, 1].map((side) => plus(position, times(semi[k], side)));
     figure.addLine(ends, { name: `${brief(radius)} ${unit}`, color: PALETTE[k + 1], size: 5 });
   });
-  widenScene(figure.layout, [vertices]);
+  expandScene(figure.layout, [vertices]);
   return figure;
 }
 
@@ -72,7 +72,7 @@ export function plotWorkspace(workspace: Workspace, options: WorkspaceFigureOpti
   const { robot, positions, configurations, manipulability: { data: measures } } = workspace;
   const { title = `${robot.name}: workspace`, cutaway = true } = options;
 
-  // The cut is the upright plane through the base and the arm's best place, which the camera sees from the side.
+  // The cut is the vertical plane through the base and the most manipulable point, which the camera sees from the side.
   const best = measures.reduce((best, measure, row) => measure > measures[best] ? row : best, 0);
   const base = robot.model.base?.position ?? [0, 0, 0],
     tip = positions.at(best),
@@ -80,7 +80,7 @@ export function plotWorkspace(workspace: Workspace, options: WorkspaceFigureOpti
   const normal = times(across, dot(across, viewpoint(base, tip)));
   const all = Array.from(measures.keys()),
     behind = all.filter((row) => dot(normal, minus(positions.at(row), base)) <= 0);
-  const rows = (flag("cutaway", cutaway) && behind.length > 0.3 * all.length ? behind : all).slice(0, MOST_POINTS);
+  const rows = (flag("cutaway", cutaway) && behind.length > 0.3 * all.length ? behind : all).slice(0, MAX_POINTS);
   const [x, y, z] = [0, 1, 2].map((k) => rows.map((row) => +positions.data[3 * row + k].toFixed(3)));
 
   const figure = plotRobot(robot, configurations.at(best), { title });
@@ -90,6 +90,6 @@ export function plotWorkspace(workspace: Workspace, options: WorkspaceFigureOpti
     marker: { size: 2, color, colorscale: "Viridis", colorbar: { ...colorBar("Manipulability"), len: 0.7, x: 0.9 } },
     hovertemplate: "x %{x} m<br>y %{y} m<br>z %{z} m<br>manipulability %{marker.color}<extra></extra>",
   });
-  widenScene(figure.layout, [positions.data]);
+  expandScene(figure.layout, [positions.data]);
   return figure;
 }

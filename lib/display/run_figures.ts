@@ -29,7 +29,7 @@ export interface RunFigureOptions extends FigureOptions {
 
 /** Options of {@link plotTrajectory}. */
 export interface TrajectoryFigureOptions extends FigureOptions {
-  /** Gives the joints their names, units and limits. Without it they are numbered, and taken to turn. */
+  /** Gives the joints their names, units and limits. Without it they are numbered, and assumed to be revolute. */
   robot?: Robot;
   /** Names or indices. By default all. */
   joints?: readonly (string | number)[];
@@ -133,7 +133,7 @@ export function trajectoryFigure(
   ], title);
 }
 
-/** Runs in one figure, a line each under its key, and each on the time since it began. */
+/** Several runs in one figure. Each has one line, named by its key, against the time since it began. */
 export function plotComparison(runs: Readonly<Record<string, Run>>, options: ComparisonFigureOptions = {}): Figure {
   knownOptions("plotComparison", options, ["quantities", "joint", "title"]);
   if (runs?.constructor !== Object || Object.keys(runs).length === 0) {
@@ -154,7 +154,7 @@ export function plotComparison(runs: Readonly<Record<string, Run>>, options: Com
     const lines = entries.map(({ name, run, time, joints }, group): PanelLine => {
       const own = joints.map((joint) => lineOf(run, quantity, joint));
       if (joint !== undefined) return { ...own[0], name, group, time };
-      const values = time.map((_, row) => own.reduce((most, { values }) => Math.max(most, Math.abs(values[row])), 0));
+      const values = time.map((_, row) => own.reduce((max, { values }) => Math.max(max, Math.abs(values[row])), 0));
       return { name, group, time, values };
     });
     return { axis: joint === undefined ? `Largest ${axis[0].toLowerCase()}${axis.slice(1)}` : axis, lines };

@@ -2,7 +2,7 @@ import { knownOptions } from "../core/checks.ts";
 import { stepMetrics, type StepMetricsOptions } from "../control/step_metrics.ts";
 import type { Figure } from "../view/plot/figure.ts";
 import { panelFigure } from "../view/plot/panels.ts";
-import { INK, PALETTE } from "../view/plot/theme.ts";
+import { PALETTE, TEXT_COLOR } from "../view/plot/theme.ts";
 import type { Run } from "../sim/run/run.ts";
 import type { FigureOptions } from "../sim/view/scene_figure.ts";
 import { axisOf, jointsOfRun, pickJoint } from "./joints.ts";
@@ -43,7 +43,7 @@ export function plotStepResponse(
     showlegend: false,
     shapes: [
       { ...across, type: "rect", y0: target - band, y1: target + band, fillcolor: "#009e7326", line: { width: 0 } },
-      { ...across, type: "line", y0: target, y1: target, line: { color: INK, width: 1, dash: "dot" } },
+      { ...across, type: "line", y0: target, y1: target, line: { color: TEXT_COLOR, width: 1, dash: "dot" } },
       ...settlingTime === null ? [] : [{ ...settled, line: { color: PALETTE[2], width: 1, dash: "dash" } }],
     ],
     annotations: [{

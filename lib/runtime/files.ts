@@ -34,7 +34,7 @@ export function fileError(action: "read" | "write", path: string, cause: unknown
 }
 
 /**
- * Writes a file whole or not at all, making its folder if need be. The content goes to a neighbouring temporary
+ * Writes a file atomically, and creates its folder if needed. The content goes to a neighbouring temporary
  * file, which then takes the target's place. Pass an iterable of pieces to write large text without holding it.
  */
 export async function writeAtomically(target: string | URL, content: string | Iterable<string>): Promise<void> {

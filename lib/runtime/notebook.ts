@@ -1,4 +1,4 @@
-/** What differs under the Deno kernel: outputs that change, and interrupts. @module */
+/** What differs under the Deno kernel: outputs that can be updated, and interrupts. @module */
 
 import type { MimeBundle } from "../core/presentation.ts";
 

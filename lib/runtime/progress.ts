@@ -1,4 +1,4 @@
-/** Progress bars, and looking after a long call for whoever is watching it. @module */
+/** Progress bars and notebook interrupts for long calls. @module */
 
 import { invalidArgument } from "../core/checks.ts";
 import { escapeHtml, printable } from "../core/markup.ts";
@@ -6,9 +6,9 @@ import { cellOutput, IN_NOTEBOOK, nextInterrupt } from "./notebook.ts";
 import { checkTaskOptions, type Progress, sleep, type TaskOptions, throwIfAborted } from "./task.ts";
 
 /** In milliseconds: how long a call lasts before it gets a bar, and the time between two drawings. */
-const PATIENCE = 1000, REDRAW = 100;
-/** A notebook's kernel sees an interrupt only on a timer, so it gets one this often, in milliseconds. */
-const BREATH = 50;
+const BAR_DELAY_MS = 1000, REDRAW_MS = 100;
+/** A notebook's kernel sees an interrupt only while it waits on a timer, so calls yield this often. */
+const YIELD_MS = 50;
 const BAR_WIDTH = 24;
 
 interface Bar {
@@ -25,13 +25,14 @@ function createBar(label: string, delay: number): Bar {
   let due = began + delay, shown = false;
   return {
     draw({ done, total }): void {
-      const now = performance.now(), finished = done >= total, share = finished ? 1 : done / total;
+      const now = performance.now(), finished = done >= total, fraction = finished ? 1 : done / total;
       if (now < due && !(finished && (shown || delay === 0))) return;
-      [due, shown] = [now + REDRAW, true];
-      const seconds = (now - began) / 1000, left = share > 0 ? `, ${Math.ceil(seconds / share - seconds)} s left` : "";
-      const status = `${Math.floor(100 * share)}%${finished ? ` in ${seconds.toFixed(1)} s` : left}`;
-      const line = `${printable(label)} ${"█".repeat(share * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${status}`;
-      const html = `${escapeHtml(label)} <progress value="${share}" style="width:20em"></progress> ${status}`;
+      [due, shown] = [now + REDRAW_MS, true];
+      const seconds = (now - began) / 1000,
+        left = fraction > 0 ? `, ${Math.ceil(seconds / fraction - seconds)} s left` : "";
+      const status = `${Math.floor(100 * fraction)}%${finished ? ` in ${seconds.toFixed(1)} s` : left}`;
+      const line = `${printable(label)} ${"█".repeat(fraction * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${status}`;
+      const html = `${escapeHtml(label)} <progress value="${fraction}" style="width:20em"></progress> ${status}`;
       if (output) output({ "text/html": html, "text/plain": line });
       else if (hasTerminal()) write(`\r${line}\x1b[K${finished && delay === 0 ? "\n" : ""}`);
       else if (finished) write(`${line}\n`);
@@ -59,11 +60,11 @@ export function progressBar(label: string): (progress: Progress) => void {
   return createBar(label, 0).draw;
 }
 
-const IS_WATCHED = IN_NOTEBOOK || hasTerminal();
-let lastBreath = 0;
+const IS_INTERACTIVE = IN_NOTEBOOK || hasTerminal();
+let lastYield = 0;
 
 /**
- * Carries out a long call. In a notebook or a terminal it gets a passing bar, unless it has its own `onProgress`. In a
+ * Runs a long call. In a notebook or a terminal it gets a temporary bar, unless it has its own `onProgress`. In a
  * notebook an interrupt aborts it. `work` starts at once, and checks the options itself.
  */
 export function withProgress<Options extends TaskOptions, Result>(
@@ -72,25 +73,25 @@ export function withProgress<Options extends TaskOptions, Result>(
   work: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   const isPlain = typeof options === "object" && options !== null && !Array.isArray(options);
-  return IS_WATCHED && isPlain ? attendClosely(label, options, work) : work(options);
+  return IS_INTERACTIVE && isPlain ? runInteractively(label, options, work) : work(options);
 }
 
-async function attendClosely<Options extends TaskOptions, Result>(
+async function runInteractively<Options extends TaskOptions, Result>(
   label: string,
   options: Options,
   work: (options: Options) => Promise<Result>,
 ): Promise<Result> {
   checkTaskOptions(options);
-  const bar = createBar(label, PATIENCE), interrupt = IN_NOTEBOOK ? nextInterrupt() : undefined;
+  const bar = createBar(label, BAR_DELAY_MS), interrupt = IN_NOTEBOOK ? nextInterrupt() : undefined;
   const signal = interrupt && options.signal
     ? AbortSignal.any([interrupt, options.signal])
     : options.signal ?? interrupt;
   try {
     const result = await work({ ...options, signal, onProgress: options.onProgress ?? bar.draw });
-    // A loop of short calls would never give way by itself.
-    if (IN_NOTEBOOK && performance.now() > lastBreath + BREATH) {
+    // A loop of short calls would otherwise never yield to the event loop.
+    if (IN_NOTEBOOK && performance.now() > lastYield + YIELD_MS) {
       await sleep(0);
-      lastBreath = performance.now();
+      lastYield = performance.now();
       throwIfAborted(interrupt, "The cell");
     }
     return result;

@@ -5,7 +5,7 @@ import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
 /** What a worker sends back. Errors lose their class on the way, so they travel as text. */
 type Reply<Result> = { readonly result: Result } | { readonly code: ErrorCode; readonly message: string };
 
-/** A value, and the buffers in it that are handed over instead of copied. */
+/** A value, and the buffers in it that are transferred instead of copied. */
 export type Parcel<Value> = readonly [value: Value, transfer?: Transferable[]];
 
 interface Task<Request, Result> extends PromiseWithResolvers<Result> {
@@ -13,7 +13,7 @@ interface Task<Request, Result> extends PromiseWithResolvers<Result> {
 }
 
 /** The error for a worker that died. Deno reads a worker's module under the program's permissions. */
-function deathOf(message: string): ElbowError {
+function workerError(message: string): ElbowError {
   const flag = message.match(/--allow-[a-z]+/)?.[0];
   if (flag === undefined) return new ElbowError("worker-failed", `A worker died: ${message}`);
   return new ElbowError("permission-denied", `Cannot start a worker: run Deno with ${flag}. ${message}`);
@@ -27,8 +27,8 @@ export class WorkerPool<Request, Result> {
   #waiting: Task<Request, Result>[] = [];
   #timer: ReturnType<typeof setTimeout> | undefined;
 
-  /** A worker keeps its process alive, so those that have had no work for `patience` milliseconds are ended. */
-  constructor(spawn: () => Worker, readonly size: number, readonly patience = 2000) {
+  /** A worker keeps its process alive, so those that have had no work for `idleTimeout` milliseconds are ended. */
+  constructor(spawn: () => Worker, readonly size: number, readonly idleTimeout = 2000) {
     this.#spawn = spawn;
   }
 
@@ -80,7 +80,7 @@ export class WorkerPool<Request, Result> {
         task.reject(error);
       }
     }
-    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.retire(), this.patience);
+    if (this.#busy.size === 0 && this.#idle.length > 0) this.#timer = setTimeout(() => this.retire(), this.idleTimeout);
   }
 
   #start(): Worker {
@@ -99,7 +99,7 @@ export class WorkerPool<Request, Result> {
       this.#idle = this.#idle.filter((other) => other !== worker);
       const task = this.#busy.get(worker);
       if (task === undefined) worker.terminate();
-      else this.#drop(task, deathOf(event.message));
+      else this.#drop(task, workerError(event.message));
     };
     return worker;
   }

@@ -3,12 +3,12 @@
 import { type Pose, readPose } from "../../core/pose.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
-import { type Actor, castAround } from "../view/scene_objects.ts";
+import { type Appearance, objectsAround } from "../view/scene_objects.ts";
 import type { Run } from "./run.ts";
 
-/** Where an actor was at some instants, in seconds. */
+/** Where an object was at some instants, in seconds. */
 export interface Track {
-  readonly actor: Actor;
+  readonly appearance: Appearance;
   readonly time: number[];
   readonly poses: Pose[][];
 }
@@ -25,15 +25,15 @@ export const sceneRecords = new WeakMap<Run, SceneRecord>();
 
 /** Starts tracks of an arm's surroundings as they are now. Each call of `sample` adds to those that can move. */
 export function trackSurroundings(arm: Arm): { tracks: Track[]; sample: (() => void) | undefined } {
-  const { scene } = arm, cast = castAround(arm);
-  const tracks = cast.map(({ actor, poses }) => ({ actor, time: [scene.time], poses: [poses()] }));
+  const { scene } = arm, objects = objectsAround(arm);
+  const tracks = objects.map(({ appearance, poses }) => ({ appearance, time: [scene.time], poses: [poses()] }));
   const sample = (): void =>
-    cast.forEach(({ moves, poses }, i) => {
+    objects.forEach(({ moves, poses }, i) => {
       if (!moves) return;
       tracks[i].time.push(scene.time);
       tracks[i].poses.push(poses());
     });
-  return { tracks, sample: cast.some(({ moves }) => moves) ? sample : undefined };
+  return { tracks, sample: objects.some(({ moves }) => moves) ? sample : undefined };
 }
 
 /** The poses of a track at an instant, interpolated between its samples. */
@@ -51,11 +51,11 @@ export function posesAt({ time, poses }: Track, instant: number): Pose[] {
   });
 }
 
-/** The scene record of runs that followed one another. Actors are matched by name. */
+/** The scene record of runs that followed one another. Objects are matched by name. */
 export function joinSceneRecords(parts: readonly SceneRecord[]): SceneRecord {
-  const alike = Map.groupBy(parts.flatMap(({ tracks = [] }) => tracks), ({ actor }) => actor.names[0]);
+  const alike = Map.groupBy(parts.flatMap(({ tracks = [] }) => tracks), ({ appearance }) => appearance.names[0]);
   const tracks = [...alike.values()].map((segments) => ({
-    actor: segments.at(-1)!.actor,
+    appearance: segments.at(-1)!.appearance,
     time: segments.flatMap(({ time }) => time),
     poses: segments.flatMap(({ poses }) => poses),
   }));

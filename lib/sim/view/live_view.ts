@@ -10,8 +10,8 @@ import { readCommand } from "../../view/live/commands.ts";
 import type { ServerMessage } from "../../view/live/protocol.ts";
 import { ViewServer } from "../../view/live/server.ts";
 import type { Arm } from "../../world/arm.ts";
-import { Pilot } from "./manual_control.ts";
-import { Reporter } from "./messages.ts";
+import { ManualController } from "./manual_control.ts";
+import { MessageBuilder } from "./messages.ts";
 
 /** Options of `openView`. */
 export interface ViewOptions {
@@ -38,7 +38,7 @@ export interface LiveView extends Drawing, Disposable {
   close(): void;
 }
 
-const FRAME = 1000 / 60;
+const FRAME_MS = 1000 / 60;
 
 const views = new WeakMap<Arm, Promise<View>>();
 
@@ -46,27 +46,27 @@ const views = new WeakMap<Arm, Promise<View>>();
 class View extends Drawing implements LiveView {
   readonly #arm: Arm;
   readonly #logger: Logger;
-  readonly #reporter: Reporter;
+  readonly #messages: MessageBuilder;
   readonly #closed = new AbortController();
   #server!: ViewServer;
   #overlays: readonly Overlay[] = [];
-  /** What the pages were last told. */
-  #told: { scene?: ServerMessage; overlays?: readonly Overlay[] } = {};
-  #manual: { pilot: Pilot; done: AbortController } | undefined;
+  /** What was last sent to the pages. */
+  #lastSent: { scene?: ServerMessage; overlays?: readonly Overlay[] } = {};
+  #manual: { controller: ManualController; done: AbortController } | undefined;
 
-  private constructor(arm: Arm, logger: Logger, reporter: Reporter) {
+  private constructor(arm: Arm, logger: Logger, messages: MessageBuilder) {
     super();
-    [this.#arm, this.#logger, this.#reporter] = [arm, logger, reporter];
+    [this.#arm, this.#logger, this.#messages] = [arm, logger, messages];
   }
 
   static async open(arm: Arm, logger: Logger, port: number): Promise<View> {
     const { shapes, warnings } = await loadVisuals(arm.robot.model),
-      view = new View(arm, logger, new Reporter(arm, shapes));
+      view = new View(arm, logger, new MessageBuilder(arm, shapes));
     for (const warning of warnings) logger.warn(warning);
     view.#server = await ViewServer.start(port, {
-      greeting: () => view.#greeting(),
+      initialMessages: () => view.#initialMessages(),
       onMessage: (data) => view.#receive(data),
-      onEmpty: () => arm.scene.paused = false, // or nothing could ever resume it
+      onLastDisconnect: () => arm.scene.paused = false, // or nothing could ever resume it
     });
     arm.scene.viewers++;
     view.#loop();
@@ -77,7 +77,7 @@ class View extends Drawing implements LiveView {
     return this.#server.url;
   }
 
-  get #isOrphan(): boolean {
+  get #isArmGone(): boolean {
     const { scene } = this.#arm;
     return scene.closed || !scene.arms.includes(this.#arm);
   }
@@ -104,14 +104,14 @@ class View extends Drawing implements LiveView {
         throw new ElbowError("closed", "The view is closed. Open another with openView.");
       }
       throwIfAborted(signal, "Waiting for a page");
-      await sleep(FRAME, signal);
+      await sleep(FRAME_MS, signal);
     }
   }
 
-  /** Hands the arm to the page, until its Done, `signal` or the view's end. */
-  async fly(speed: number, signal: AbortSignal): Promise<void> {
+  /** Lets the page drive the arm until Done is pressed, `signal` fires or the view closes. */
+  async runManualControl(speed: number, signal: AbortSignal): Promise<void> {
     const done = new AbortController(), end = AbortSignal.any([signal, done.signal, this.#closed.signal]);
-    this.#manual = { pilot: new Pilot(this.#arm, speed), done };
+    this.#manual = { controller: new ManualController(this.#arm, speed), done };
     while (!end.aborted) await sleep(1e6, end);
     this.#manual = undefined;
     this.#arm.scene.paused = false;
@@ -146,9 +146,9 @@ class View extends Drawing implements LiveView {
     return this.bundle()["text/plain"];
   }
 
-  /** What the other pages know. The next frame brings them all up to date. */
-  #greeting(): ServerMessage[] {
-    const { scene, overlays } = this.#told;
+  /** What the other pages already have. The next frame brings them all up to date. */
+  #initialMessages(): ServerMessage[] {
+    const { scene, overlays } = this.#lastSent;
     return scene && overlays ? [scene, { type: "overlays", overlays }] : [];
   }
 
@@ -156,17 +156,17 @@ class View extends Drawing implements LiveView {
     const command = readCommand(data, this.#arm.robot.dof);
     if (command.type === "pause") this.#arm.scene.paused = command.value;
     else if (command.type === "done") this.#manual?.done.abort();
-    else if (!this.#isOrphan) this.#manual?.pilot.obey(command);
+    else if (!this.#isArmGone) this.#manual?.controller.handleCommand(command);
   }
 
   /** Each frame's deadline counts from the first, so late timers do not lower the rate. It never rejects. */
   async #loop(): Promise<void> {
     const { signal } = this.#closed;
     try {
-      for (let due = performance.now(); !signal.aborted && !this.#isOrphan;) {
-        this.#manual?.pilot.advance(performance.now());
-        if (this.#server.pages > 0) this.#report();
-        due = Math.max(due + FRAME, performance.now() - 4 * FRAME);
+      for (let due = performance.now(); !signal.aborted && !this.#isArmGone;) {
+        this.#manual?.controller.advance(performance.now());
+        if (this.#server.pages > 0) this.#broadcast();
+        due = Math.max(due + FRAME_MS, performance.now() - 4 * FRAME_MS);
         await sleep(Math.max(0, due - performance.now()), signal);
       }
     } catch (error) {
@@ -176,12 +176,12 @@ class View extends Drawing implements LiveView {
     }
   }
 
-  #report(): void {
-    const scene = this.#reporter.scene(), overlays = this.#overlays, server = this.#server;
-    if (scene !== this.#told.scene) server.send(scene);
-    if (overlays !== this.#told.overlays) server.send({ type: "overlays", overlays });
-    this.#told = { scene, overlays };
-    server.send(this.#reporter.state(this.#manual !== undefined, this.#manual?.pilot.notice ?? ""));
+  #broadcast(): void {
+    const scene = this.#messages.scene(), overlays = this.#overlays, server = this.#server;
+    if (scene !== this.#lastSent.scene) server.send(scene);
+    if (overlays !== this.#lastSent.overlays) server.send({ type: "overlays", overlays });
+    this.#lastSent = { scene, overlays };
+    server.send(this.#messages.state(this.#manual !== undefined, this.#manual?.controller.notice ?? ""));
   }
 }
 
@@ -202,7 +202,7 @@ export async function openView(arm: Arm, logger: Logger, options: ViewOptions): 
   return await viewOf(arm, logger, options.port);
 }
 
-/** Lets the page drive an arm at the real-time factor `speed`. A view that it had to open, it also closes. */
+/** Lets the page drive an arm at the real-time factor `speed`. If it opens the view, it also closes it. */
 export async function manualControl(
   arm: Arm,
   logger: Logger,
@@ -218,7 +218,7 @@ export async function manualControl(
   try {
     if (IN_NOTEBOOK) await output(view.bundle());
     else console.log(`Open ${view.url} to drive the arm. Press Done there, or Ctrl+C here, to go on.`);
-    await view.fly(speed, signal);
+    await view.runManualControl(speed, signal);
   } finally {
     if (!wasOpen) view.close();
     if (IN_NOTEBOOK) await output({ "text/plain": "Manual control has ended." });

@@ -1,59 +1,59 @@
-/** What the live page is told of an arm and its world. @module */
+/** Builds the live page's messages from an arm and its world. @module */
 
 import { coordinateJoints, type Shape } from "../../model/model.ts";
-import { thinSurfaces } from "../../view/plot/link_surfaces.ts";
+import { decimateSurfaces } from "../../view/plot/link_surfaces.ts";
 import type { PartMessage, SceneMessage, StateMessage } from "../../view/live/protocol.ts";
 import type { Arm } from "../../world/arm.ts";
-import { type Actor, actorSurfaces, armRole, castAround, type Role } from "./scene_objects.ts";
+import { type Appearance, appearanceSurfaces, armObject, objectsAround, type SceneObject } from "./scene_objects.ts";
 import { presentCollisions } from "../collisions.ts";
 
-const TRIANGLES = 120_000;
+const MAX_TRIANGLES = 120_000;
 
 const rounded = (values: ArrayLike<number>): number[] => Array.from(values, (value) => Math.round(1e5 * value) / 1e5);
 
-function partsOf(actor: Actor, visuals?: readonly (readonly Shape[])[]): PartMessage[] {
-  const surfaces = thinSurfaces(actorSurfaces(actor, visuals), TRIANGLES);
-  return actor.names.map((name, link) => ({
+function partsOf(appearance: Appearance, visuals?: readonly (readonly Shape[])[]): PartMessage[] {
+  const surfaces = decimateSurfaces(appearanceSurfaces(appearance, visuals), MAX_TRIANGLES);
+  return appearance.names.map((name, link) => ({
     name,
-    floor: actor.kind === "floor" ? actor.color : undefined,
+    floor: appearance.kind === "floor" ? appearance.color : undefined,
     meshes: surfaces.filter((surface) => surface.link === link)
       .map(({ mesh, color }) => ({ vertices: rounded(mesh.vertices), triangles: [...mesh.triangles], color })),
   }));
 }
 
 /** Describes one arm's world. */
-export class Reporter {
+export class MessageBuilder {
   readonly #arm: Arm;
-  readonly #own: PartMessage[];
-  #cast: Role[] = [];
+  readonly #armParts: PartMessage[];
+  #objects: SceneObject[] = [];
   #message: SceneMessage | undefined;
   #members: readonly unknown[] = [];
 
   constructor(arm: Arm, visuals: readonly (readonly Shape[])[]) {
     this.#arm = arm;
-    this.#own = partsOf(armRole(arm).actor, visuals);
+    this.#armParts = partsOf(armObject(arm).appearance, visuals);
   }
 
-  /** The same object until a body or an arm comes or goes. States follow the order of the latest. */
+  /** Cached until a body or an arm is added or removed. States list their poses in the order of the latest scene. */
   scene(): SceneMessage {
     const arm = this.#arm, { robot, scene: { arms, bodies }, joints: { positions } } = arm;
     if (this.#message !== undefined && this.#members[0] === arms && this.#members[1] === bodies) return this.#message;
-    const around = castAround(arm);
+    const around = objectsAround(arm);
     this.#members = [arms, bodies];
-    this.#cast = [armRole(arm), ...around];
+    this.#objects = [armObject(arm), ...around];
 
-    // A slider needs ends, so a joint with none gets a turn each way.
+    // A slider needs limits, so an unlimited joint gets one revolution each way.
     const joints = coordinateJoints(robot.model).map(({ name, type, lower, upper }, j) => ({
       name,
       unit: type === "prismatic" ? "m" : "rad",
       lower: lower > -Infinity ? lower : Math.min(0, positions[j]) - 2 * Math.PI,
       upper: upper < Infinity ? upper : Math.max(0, positions[j]) + 2 * Math.PI,
     }));
-    const parts = [...this.#own, ...around.flatMap(({ actor }) => partsOf(actor))];
+    const parts = [...this.#armParts, ...around.flatMap(({ appearance }) => partsOf(appearance))];
     return this.#message = { type: "scene", title: arm.name, tool: robot.tool, joints, parts };
   }
 
-  /** The world now. */
+  /** The current state. */
   state(manual: boolean, notice: string): StateMessage {
     const arm = this.#arm, { joints, scene } = arm;
     return {
@@ -68,7 +68,7 @@ export class Reporter {
       targets: rounded(joints.mode === "position" ? joints.command : joints.positions),
       tool: rounded(arm.toolPose()),
       poses: rounded(
-        this.#cast.flatMap((role) => role.poses()).flatMap((pose) => [...pose.position, ...pose.quaternion]),
+        this.#objects.flatMap((object) => object.poses()).flatMap((pose) => [...pose.position, ...pose.quaternion]),
       ),
       collisions: presentCollisions(arm).map(({ a, b }) => [a, b]),
     };

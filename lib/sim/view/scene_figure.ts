@@ -8,14 +8,14 @@ import { Figure } from "../../view/plot/figure.ts";
 import { isInMemory, linkSurfaces } from "../../view/plot/link_surfaces.ts";
 import { boundsOf } from "../../view/plot/mesh.ts";
 import type { Playback } from "../../view/plot/playback.ts";
-import { pathTrace, pointTrace, sceneLayout, viewpoint, widenScene } from "../../view/plot/scene.ts";
+import { expandScene, pathTrace, pointTrace, sceneLayout, viewpoint } from "../../view/plot/scene.ts";
 import { floorTrace, ghostTraces, Solids } from "../../view/plot/solids.ts";
 import type { Trace } from "../../view/plot/spec.ts";
-import { INK, PALETTE } from "../../view/plot/theme.ts";
+import { PALETTE, TEXT_COLOR } from "../../view/plot/theme.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { loadVisuals } from "../../robot/visuals.ts";
 import { posesAt, type Track } from "../run/scene_record.ts";
-import { actorSurfaces } from "./scene_objects.ts";
+import { appearanceSurfaces } from "./scene_objects.ts";
 
 /** Joint positions over time, as a run or a trajectory has them. */
 export interface SceneMotion {
@@ -33,8 +33,8 @@ export interface FigureOptions {
   title?: string;
 }
 
-const ARM_TRIANGLES = 60_000, ACTOR_TRIANGLES = 20_000;
-const FRAMES = 100;
+const ARM_TRIANGLES = 60_000, OBJECT_TRIANGLES = 20_000;
+const MAX_FRAMES = 100;
 
 function checkMotion(robot: Robot, motion: SceneMotion): void {
   const expected = `a Series with at least one row of ${robot.dof} joint positions`;
@@ -62,7 +62,7 @@ function pathTraces(actual: Series, desired: Series | undefined, time: Float64Ar
   if (actual.length === 1) return [];
   return [
     pathTrace(desired ? "Actual path" : "Tool path", actual, { color: PALETTE[1], width: 5 }, time),
-    ...(desired ? [pathTrace("Desired path", desired, { color: INK, width: 3, dash: "dash" }, time)] : []),
+    ...(desired ? [pathTrace("Desired path", desired, { color: TEXT_COLOR, width: 3, dash: "dash" }, time)] : []),
     pointTrace("Start", actual.at(0), { color: PALETTE[2], size: 10 }),
     pointTrace("End", actual.at(-1), { color: PALETTE[0], size: 10, symbol: "diamond" }),
   ];
@@ -80,7 +80,7 @@ export function sceneFigure(
 ): Figure {
   knownOptions("A scene", options, ["title"]);
   checkMotion(robot, motion);
-  const { positions, desiredPositions, time } = motion, count = Math.min(FRAMES, positions.length);
+  const { positions, desiredPositions, time } = motion, count = Math.min(MAX_FRAMES, positions.length);
   const { title = count === 1 ? robot.name : `${robot.name}: path of ${robot.tool}` } = options;
   const rows = Array.from({ length: count }, (_, i) => Math.round(i * (positions.length - 1) / (count - 1) || 0));
   const instants = rows.map((row) => time?.[row] ?? row / 100),
@@ -95,14 +95,14 @@ export function sceneFigure(
       ...ghostTraces(surfaces, frames[0], frames.at(-1)!),
     ];
   };
-  const visuals = robot.model.links.map((link) => link.visuals), draft = drawArm(visuals);
+  const visuals = robot.model.links.map((link) => link.visuals), placeholder = drawArm(visuals);
   const around = tracks.flatMap((track) => {
     const poses = instants.map((instant): Pose[] => posesAt(track, instant));
-    return solids.draw(track.actor.names, actorSurfaces(track.actor), poses, ACTOR_TRIANGLES);
+    return solids.draw(track.appearance.names, appearanceSurfaces(track.appearance), poses, OBJECT_TRIANGLES);
   });
   const bounds = boundsOf([...solids.corners, actual.data, (desired ?? actual).data]);
-  const ground = tracks.flatMap(({ actor, poses }) =>
-    actor.kind === "floor" ? [floorTrace(actor.names[0], poses.at(-1)![0], bounds, actor.color)] : []
+  const ground = tracks.flatMap(({ appearance, poses }) =>
+    appearance.kind === "floor" ? [floorTrace(appearance.names[0], poses.at(-1)![0], bounds, appearance.color)] : []
   );
   const layout = sceneLayout(
     bounds,
@@ -111,14 +111,18 @@ export function sceneFigure(
   );
   if (solids.moves.length > 0) layout.meta = { playback: { time: instants, moves: solids.moves } satisfies Playback };
 
-  // Only the draft's own traces, and axes that nobody has changed, are replaced.
+  // Only the placeholder's own traces, and axes that nobody has changed, are replaced.
   const swapInVisuals = async (figure: Figure): Promise<void> => {
-    const place = figure.data.findIndex((trace) => draft.includes(trace));
+    const place = figure.data.findIndex((trace) => placeholder.includes(trace));
     if (place < 0 || visuals.flat().every(isInMemory)) return;
     const { shapes, warnings } = await loadVisuals(robot.model);
     figure.warnings.push(...warnings);
-    figure.data = figure.data.filter((trace) => !draft.includes(trace)).toSpliced(place, 0, ...drawArm(shapes));
-    widenScene(figure.layout, solids.corners);
+    figure.data = figure.data.filter((trace) => !placeholder.includes(trace)).toSpliced(place, 0, ...drawArm(shapes));
+    expandScene(figure.layout, solids.corners);
   };
-  return new Figure([...draft, ...around, ...ground, ...pathTraces(actual, desired, time)], layout, swapInVisuals);
+  return new Figure(
+    [...placeholder, ...around, ...ground, ...pathTraces(actual, desired, time)],
+    layout,
+    swapInVisuals,
+  );
 }

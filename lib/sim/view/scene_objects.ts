@@ -7,44 +7,54 @@ import type { Arm } from "../../world/arm.ts";
 import type { Articulation } from "../../world/articulation.ts";
 import type { RigidBody } from "../../world/bodies/rigid_body.ts";
 
-/** A body, or an arm. It keeps no simulation alive. */
-export type Actor =
+/** What a body or an arm looks like. It holds no reference to the simulation. */
+export type Appearance =
   | { readonly kind: "arm"; readonly names: readonly string[]; readonly model: RobotModel }
   | { readonly kind: "body"; readonly names: readonly string[]; readonly geometry: Geometry; readonly color: Color }
   | { readonly kind: "floor"; readonly names: readonly string[]; readonly color: Color };
 
-/** An actor, and the way to read the pose of each of its `names` now. */
-export interface Role {
-  readonly actor: Actor;
+/** An appearance, with a function that reads the current pose of each of its `names`. */
+export interface SceneObject {
+  readonly appearance: Appearance;
   readonly moves: boolean;
   poses(): Pose[];
 }
 
-const FIXED: Color = [0.86, 0.78, 0.64, 1], FREE: Color = [0.9, 0.55, 0.05, 1], FLOOR: Color = [0.88, 0.9, 0.92, 1];
+const FIXED_COLOR: Color = [0.86, 0.78, 0.64, 1],
+  FREE_COLOR: Color = [0.9, 0.55, 0.05, 1],
+  FLOOR_COLOR: Color = [0.88, 0.9, 0.92, 1];
 
 /** An arm, with `prefix` before its links' names. */
-export function armRole({ robot, joints }: Articulation, prefix = ""): Role {
-  const actor = { kind: "arm", names: robot.linkNames.map((link) => prefix + link), model: robot.model } as const;
-  return { actor, moves: true, poses: () => robot.linkPoses(joints.positions) };
+export function armObject({ robot, joints }: Articulation, prefix = ""): SceneObject {
+  const appearance = { kind: "arm", names: robot.linkNames.map((link) => prefix + link), model: robot.model } as const;
+  return { appearance, moves: true, poses: () => robot.linkPoses(joints.positions) };
 }
 
-function bodyRole(body: RigidBody): Role {
+function bodyObject(body: RigidBody): SceneObject {
   const { geometry, description: { name, mass, color } } = body, names = [name];
-  const actor: Actor = geometry === null
-    ? { kind: "floor", names, color: color ?? FLOOR }
-    : { kind: "body", names, geometry, color: color ?? (mass === null ? FIXED : FREE) };
-  return { actor, moves: mass !== null, poses: () => [body.pose] };
+  const appearance: Appearance = geometry === null
+    ? { kind: "floor", names, color: color ?? FLOOR_COLOR }
+    : { kind: "body", names, geometry, color: color ?? (mass === null ? FIXED_COLOR : FREE_COLOR) };
+  return { appearance, moves: mass !== null, poses: () => [body.pose] };
 }
 
-/** What shares a world with an arm, under the names that its collisions have. */
-export function castAround(viewer: Arm): Role[] {
+/** The bodies and other arms in an arm's world, named as they are in its collisions. */
+export function objectsAround(viewer: Arm): SceneObject[] {
   const { arms, bodies } = viewer.scene;
-  return [...bodies.map(bodyRole), ...arms.filter((arm) => arm !== viewer).map((arm) => armRole(arm, `${arm.name}/`))];
+  return [
+    ...bodies.map(bodyObject),
+    ...arms.filter((arm) => arm !== viewer).map((arm) => armObject(arm, `${arm.name}/`)),
+  ];
 }
 
-/** An actor's surfaces, each with the place of its name. A floor has none. An arm's `visuals` default to those in memory. */
-export function actorSurfaces(actor: Actor, visuals?: readonly (readonly Shape[])[]): Surface[] {
-  if (actor.kind === "arm") return linkSurfaces(actor.model, visuals ?? actor.model.links.map((link) => link.visuals));
-  if (actor.kind === "floor") return [];
-  return surfacesOf(0, [{ geometry: actor.geometry, origin: identityPose(), color: null }], actor.color);
+/** The surfaces to draw; each `link` is an index into `names`. A floor has none. `visuals` default to those in memory. */
+export function appearanceSurfaces(appearance: Appearance, visuals?: readonly (readonly Shape[])[]): Surface[] {
+  if (appearance.kind === "arm") {
+    return linkSurfaces(
+      appearance.model,
+      visuals ?? appearance.model.links.map((link) => link.visuals),
+    );
+  }
+  if (appearance.kind === "floor") return [];
+  return surfacesOf(0, [{ geometry: appearance.geometry, origin: identityPose(), color: null }], appearance.color);
 }

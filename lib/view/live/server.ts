@@ -5,16 +5,16 @@ import { ElbowError, messageOf } from "../../core/errors.ts";
 import { type Asset, loadAssets } from "./assets.ts";
 import type { ServerMessage } from "./protocol.ts";
 
-/** What a server tells its owner. Nothing here may throw, except `onMessage` to refuse a message. */
-export interface Listener {
-  /** What a page that has just connected must be told first. */
-  greeting(): ServerMessage[];
+/** A server's callbacks. Only `onMessage` may throw, which rejects the message and closes its socket. */
+export interface ServerHandlers {
+  /** The messages to send first to a page that has just connected. */
+  initialMessages(): ServerMessage[];
   onMessage(data: unknown): void;
-  /** The last page has gone. */
-  onEmpty(): void;
+  /** The last page has disconnected. */
+  onLastDisconnect(): void;
 }
 
-/** A forwarded port may have any number, but another name would be a site that points its own at this machine. */
+/** Any port is allowed, since it may be forwarded. Any other host name could be DNS rebinding. */
 const LOOPBACK_HOST = /^(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?$/;
 const HEADERS = {
   "content-security-policy":
@@ -24,12 +24,12 @@ const HEADERS = {
   "cache-control": "no-store",
 };
 /** A page that is this many bytes behind is sent no more states until it catches up. */
-const BACKLOG = 2 ** 18;
-const MOST_PAGES = 16;
+const MAX_BUFFERED_BYTES = 2 ** 18;
+const MAX_PAGES = 16;
 /** The code that closes a socket for a bad message. Those below 3000 cannot be sent from here. */
-const REFUSED = 4400;
+const BAD_MESSAGE_CODE = 4400;
 
-function refusal(status: number, reason: string): Response {
+function errorResponse(status: number, reason: string): Response {
   return new Response(`${reason}\n`, { status, headers: HEADERS });
 }
 
@@ -51,19 +51,19 @@ export class ViewServer {
   readonly url: string;
   readonly #token = crypto.getRandomValues(new Uint8Array(16)).toHex();
   readonly #assets: ReadonlyMap<string, Asset>;
-  readonly #listener: Listener;
+  readonly #handlers: ServerHandlers;
   readonly #server: Deno.HttpServer<Deno.NetAddr>;
   readonly #stop = new AbortController();
   readonly #sockets = new Set<WebSocket>();
 
-  private constructor(port: number, assets: ReadonlyMap<string, Asset>, listener: Listener) {
+  private constructor(port: number, assets: ReadonlyMap<string, Asset>, handlers: ServerHandlers) {
     this.#assets = assets;
-    this.#listener = listener;
+    this.#handlers = handlers;
     try {
       const options = { hostname: "127.0.0.1", port, signal: this.#stop.signal, onListen(): void {} };
       this.#server = Deno.serve(
-        { ...options, onError: () => refusal(400, "Bad request.") },
-        (request) => this.#answer(request),
+        { ...options, onError: () => errorResponse(400, "Bad request.") },
+        (request) => this.#handleRequest(request),
       );
     } catch (error) {
       throw listenError(port, error);
@@ -72,8 +72,8 @@ export class ViewServer {
   }
 
   /** Starts listening. Port 0 stands for any free one. */
-  static async start(port: number, listener: Listener): Promise<ViewServer> {
-    return new ViewServer(port, await loadAssets(), listener);
+  static async start(port: number, handlers: ServerHandlers): Promise<ViewServer> {
+    return new ViewServer(port, await loadAssets(), handlers);
   }
 
   /** How many pages are connected. */
@@ -81,58 +81,64 @@ export class ViewServer {
     return this.#sockets.size;
   }
 
-  /** Tells every page. */
-  send(report: ServerMessage): void {
+  /** Sends a message to every page. */
+  send(message: ServerMessage): void {
     if (this.pages === 0) return;
-    const text = JSON.stringify(report);
+    const text = JSON.stringify(message);
     for (const socket of this.#sockets) {
-      if (socket.readyState === WebSocket.OPEN && (report.type !== "state" || socket.bufferedAmount < BACKLOG)) {
+      if (
+        socket.readyState === WebSocket.OPEN && (message.type !== "state" || socket.bufferedAmount < MAX_BUFFERED_BYTES)
+      ) {
         socket.send(text);
       }
     }
   }
 
-  /** Says goodbye to the pages, and frees the port. */
+  /** Closes every socket, and frees the port. */
   close(): void {
     for (const socket of this.#sockets) socket.close(1000);
     this.#sockets.clear();
     this.#stop.abort();
   }
 
-  #answer(request: Request): Response {
+  #handleRequest(request: Request): Response {
     const host = request.headers.get("host") ?? "", origin = request.headers.get("origin");
-    if (!LOOPBACK_HOST.test(host)) return refusal(403, "The live view answers only to localhost. Forward its port.");
-    if (origin !== null && origin !== `http://${host}`) return refusal(403, "The live view refuses other origins.");
+    if (!LOOPBACK_HOST.test(host)) {
+      return errorResponse(403, "The live view answers only to localhost. Forward its port.");
+    }
+    if (origin !== null && origin !== `http://${host}`) {
+      return errorResponse(403, "The live view refuses other origins.");
+    }
     const [, token, ...rest] = new URL(request.url).pathname.split("/");
     const [given, own] = [token, this.#token].map((text) => new TextEncoder().encode(text));
     if (given.length !== own.length || !timingSafeEqual(given, own)) {
-      return refusal(403, "The token is missing or wrong. Open the whole address that was printed.");
+      return errorResponse(403, "The token is missing or wrong. Open the whole address that was printed.");
     }
-    if (request.method !== "GET") return refusal(405, "Only GET is answered.");
+    if (request.method !== "GET") return errorResponse(405, "Only GET is answered.");
     if (rest.length === 0) return new Response(null, { status: 308, headers: { ...HEADERS, location: `/${token}/` } });
-    if (rest.join("/") === "socket") return this.#accept(request);
+    if (rest.join("/") === "socket") return this.#acceptSocket(request);
     const asset = this.#assets.get(rest.join("/"));
-    if (asset === undefined) return refusal(404, "There is no such file.");
+    if (asset === undefined) return errorResponse(404, "There is no such file.");
     return new Response(asset[1], { headers: { ...HEADERS, "content-type": `${asset[0]}; charset=utf-8` } });
   }
 
-  #accept(request: Request): Response {
-    if (this.pages >= MOST_PAGES) return refusal(503, `${MOST_PAGES} pages are open already.`);
+  #acceptSocket(request: Request): Response {
+    if (this.pages >= MAX_PAGES) return errorResponse(503, `${MAX_PAGES} pages are open already.`);
     const { socket, response } = Deno.upgradeWebSocket(request);
     socket.onopen = (): void => {
       if (this.#stop.signal.aborted) return socket.close(1000);
-      for (const report of this.#listener.greeting()) socket.send(JSON.stringify(report));
+      for (const message of this.#handlers.initialMessages()) socket.send(JSON.stringify(message));
       this.#sockets.add(socket);
     };
     socket.onmessage = ({ data }): void => {
       try {
-        if (socket.readyState === WebSocket.OPEN) this.#listener.onMessage(data);
+        if (socket.readyState === WebSocket.OPEN) this.#handlers.onMessage(data);
       } catch {
-        socket.close(REFUSED, "The message was not understood.");
+        socket.close(BAD_MESSAGE_CODE, "The message was not understood.");
       }
     };
     socket.onclose = (): void => {
-      if (this.#sockets.delete(socket) && this.pages === 0) this.#listener.onEmpty();
+      if (this.#sockets.delete(socket) && this.pages === 0) this.#handlers.onLastDisconnect();
     };
     return response;
   }

@@ -1,16 +1,18 @@
-/**
- * Which rows of a long record to draw, in order: at most `most` of them. The rows are cut into equal stretches, and
- * each keeps the least and the greatest value of every column, so a spike of one sample survives. So do both ends.
- */
-export function peakRows(columns: readonly ArrayLike<number>[], most: number): number[] {
-  const length = columns[0].length;
-  if (length <= most) return Array.from({ length }, (_, row) => row);
+/** Reduces long records to a size that is quick to draw. @module */
 
-  const stretches = Math.floor((most - 2) / (2 * columns.length));
+/**
+ * Min-max downsampling: up to `maxRows` row indices, in order. The rows are cut into equal buckets, and each keeps the
+ * minimum and maximum of every column, so a spike of one sample survives. The first and last rows are always kept.
+ */
+export function peakRows(columns: readonly ArrayLike<number>[], maxRows: number): number[] {
+  const length = columns[0].length;
+  if (length <= maxRows) return Array.from({ length }, (_, row) => row);
+
+  const buckets = Math.floor((maxRows - 2) / (2 * columns.length));
   const kept = new Set([0, length - 1]);
-  for (let stretch = 0; stretch < stretches; stretch++) {
-    const start = Math.floor(stretch * length / stretches);
-    const end = Math.floor((stretch + 1) * length / stretches);
+  for (let bucket = 0; bucket < buckets; bucket++) {
+    const start = Math.floor(bucket * length / buckets);
+    const end = Math.floor((bucket + 1) * length / buckets);
     for (const column of columns) {
       let lowest = start, highest = start;
       for (let row = start + 1; row < end; row++) {

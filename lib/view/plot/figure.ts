@@ -2,14 +2,38 @@ import { invalidArgument } from "../../core/checks.ts";
 import { toPath, writeAtomically } from "../../runtime/files.ts";
 import { Drawing, type Overlay } from "../../core/overlay.ts";
 import { fragmentHtml, pageHtml } from "./html.ts";
-import { overlayTrace, sceneLabel } from "./overlay_trace.ts";
-import { widenScene } from "./scene.ts";
+import { expandScene } from "./scene.ts";
 import type { Layout, Trace } from "./spec.ts";
-import { unescapeLabel } from "../../core/markup.ts";
+import { escapeLabel, unescapeLabel } from "../../core/markup.ts";
 
 /** The part of `layout.scene` that holds its labels. */
 interface Labelled {
   annotations?: object[];
+}
+
+/** A 3D label, as an annotation. Text in a WebGL trace cannot be escaped, and solids would hide it. */
+function sceneLabel({ points: [[x, y, z]], text = "", color, size }: Overlay): object {
+  return {
+    x,
+    y,
+    z,
+    text: escapeLabel(text),
+    showarrow: false,
+    yanchor: "bottom",
+    font: { color, size },
+    bgcolor: "#fffb",
+  };
+}
+
+/** An overlay as a trace with two or three axes. */
+function overlayTrace({ kind, points, text, color, size }: Overlay, dimensions: number): Trace {
+  const axes = ["x", "y", "z"].slice(0, dimensions).map((axis, k) => [axis, points.map((point) => point[k])]);
+  const trace = { type: dimensions === 3 ? "scatter3d" : "scatter", ...Object.fromEntries(axes) };
+  const label = escapeLabel(text ?? ""), named = { name: label, showlegend: text !== undefined };
+  if (kind === "line") return { ...trace, ...named, mode: "lines", line: { color, width: size } };
+  if (kind === "points") return { ...trace, ...named, mode: "markers", marker: { color, size } };
+  const look = { mode: "text", textposition: "top center", textfont: { color, size } };
+  return { ...trace, ...look, text: [label], showlegend: false, hoverinfo: "skip" };
 }
 
 /** Adds to a figure what is too slow to load while making it, such as meshes from files. */
@@ -48,7 +72,7 @@ export class Figure extends Drawing {
     this.#completion = completion;
   }
 
-  /** Loads what was put off, such as a robot's visual meshes. Showing and saving do this themselves. */
+  /** Loads what was deferred, such as a robot's visual meshes. Showing and saving do this themselves. */
   async complete(): Promise<this> {
     await (this.#completed ??= this.#completion?.(this));
     return this;
@@ -74,7 +98,7 @@ export class Figure extends Drawing {
       const added = isSceneLabel ? sceneLabel(overlay) : overlayTrace(overlay, dimensions);
       this.#overlays.add(added);
       (isSceneLabel ? ((this.layout.scene ??= {}) as Labelled).annotations ??= [] : this.data).push(added as Trace);
-      widenScene(this.layout, [Float64Array.from(overlay.points.flat())]);
+      expandScene(this.layout, [Float64Array.from(overlay.points.flat())]);
     }
   }
 
@@ -84,7 +108,7 @@ export class Figure extends Drawing {
     return await pageHtml(this.#title() ?? "Figure", [this]);
   }
 
-  /** Writes {@link Figure.toHtml} to a file ending in `.html`, whole or not at all, making its folder if need be. */
+  /** Writes {@link Figure.toHtml} to a file ending in `.html`, atomically, and creates its folder if needed. */
   async save(path: string | URL): Promise<void> {
     if (!/\.html?$/i.test(toPath(path))) {
       const expected = "a name ending in .html (for a PNG, use the camera button on the figure)";

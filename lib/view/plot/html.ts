@@ -4,7 +4,7 @@ import { pack, packedBundle, smallestBundle } from "./bundle.ts";
 import { FIGURE_SCRIPT } from "./page.generated.ts";
 import { type FigureSpec, specToJson } from "./spec.ts";
 import { escapeHtml, FONT_FAMILY } from "../../core/markup.ts";
-import { INK } from "./theme.ts";
+import { TEXT_COLOR } from "./theme.ts";
 
 /** A piece of a page: markup, whose text is already escaped, or a figure. */
 export type Block = string | FigureSpec;
@@ -12,7 +12,7 @@ export type Block = string | FigureSpec;
 const DEFAULT_HEIGHT = 450;
 
 const STYLE = `
-body { font: 15px/1.5 ${FONT_FAMILY}; color: ${INK}; background: #fff; max-width: 980px; margin: 2rem auto;
+body { font: 15px/1.5 ${FONT_FAMILY}; color: ${TEXT_COLOR}; background: #fff; max-width: 980px; margin: 2rem auto;
   padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.7rem; margin: 0; }
 h2 { font-size: 1.15rem; margin: 2rem 0 0.5rem; }
@@ -36,7 +36,7 @@ async function render(blocks: readonly Block[]): Promise<string> {
   return `${markup.join("\n")}\n<script>${script}</script>`;
 }
 
-/** One figure for a notebook's output. It carries the least of Plotly that draws it, and depends on no other cell. */
+/** One figure for a notebook's output. It carries the smallest Plotly bundle that draws it, and depends on no other cell. */
 export function fragmentHtml(figure: FigureSpec): Promise<string> {
   return render([figure]);
 }

@@ -24,7 +24,10 @@ export interface LinesFigureOptions {
   xAxis?: string;
 }
 
-/** Lines against `time`, in seconds, or whatever else `xAxis` names. A long line is thinned to 4,000 points that keep its peaks. */
+/**
+ * Lines against `time`, which is in seconds unless `xAxis` names another quantity. A long line is downsampled to 4,000
+ * points that keep its peaks.
+ */
 export function plotLines(
   time: ArrayLike<number>,
   lines: readonly TimeLine[],

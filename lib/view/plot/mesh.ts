@@ -1,4 +1,4 @@
-/** Triangle meshes for drawing: placing, joining, thinning and shading them. @module */
+/** Triangle meshes for drawing: transforming, merging, decimating and shading them. @module */
 
 import { type Pose, transformPoint } from "../../core/pose.ts";
 import { cross, dot, minus, norm, times, type Vector3, vector3 } from "../../core/vector.ts";
@@ -11,18 +11,18 @@ export interface Mesh {
   readonly triangles: Uint32Array;
 }
 
-/** A box along the axes, in metres. */
+/** An axis-aligned bounding box, in metres. */
 export interface Bounds {
-  /** The least `x, y, z`. */
+  /** The minimum `x, y, z`. */
   lower: Vector3;
-  /** The greatest `x, y, z`. */
+  /** The maximum `x, y, z`. */
   upper: Vector3;
 }
 
 /** Faces that meet at more than 35° show an edge. */
 const CREASE_COSINE = Math.cos(35 * Math.PI / 180);
 
-/** As fine as leaves a cell's number an exact integer, and odd, so that no cell ends on a plane of symmetry. */
+/** The finest grid whose cell indices are exact in f64. It is odd, so no cell boundary lies on a plane of symmetry. */
 const FINEST_GRID = 2 ** 17 + 1;
 
 /** A mesh from plain lists. */
@@ -42,15 +42,15 @@ export function boundsOf(pointLists: readonly Float64Array[]): Bounds {
   return { lower, upper };
 }
 
-/** `mesh`, which is given in the frame `pose`, in the outer frame. */
-export function placeMesh(mesh: Mesh, pose: Pose): Mesh {
+/** Transforms `mesh` from the frame `pose` to the outer frame. */
+export function transformMesh(mesh: Mesh, pose: Pose): Mesh {
   const vertices = new Float64Array(mesh.vertices.length);
   for (let i = 0; i < vertices.length; i += 3) vertices.set(transformPoint(pose, vector3(mesh.vertices, i)), i);
   return { vertices, triangles: mesh.triangles };
 }
 
 /** Several meshes as one. */
-export function joinMeshes(meshes: readonly Mesh[]): Mesh {
+export function mergeMeshes(meshes: readonly Mesh[]): Mesh {
   const vertices: number[] = [], triangles: number[] = [];
   for (const mesh of meshes) {
     const first = vertices.length / 3;
@@ -90,17 +90,17 @@ function cluster(mesh: Mesh, cellsAcross: number): Mesh {
 }
 
 /**
- * `mesh` with coincident vertices merged and at most `mostTriangles` triangles, by vertex clustering (Rossignac and
+ * `mesh` with coincident vertices merged and at most `maxTriangles` triangles, by vertex clustering (Rossignac and
  * Borrel 1993) on a grid that is made coarser until it fits. Fine detail goes first, and the outline stays.
  */
-export function thinMesh(mesh: Mesh, mostTriangles: number): Mesh {
+export function decimateMesh(mesh: Mesh, maxTriangles: number): Mesh {
   const welded = cluster(mesh, FINEST_GRID);
-  let thinned = welded;
-  for (let cells = 400; thinned.triangles.length > 3 * mostTriangles && cells >= 2;) {
-    thinned = cluster(welded, cells);
-    cells = Math.floor(cells * Math.min(0.85, Math.sqrt(3 * mostTriangles / thinned.triangles.length)));
+  let decimated = welded;
+  for (let cells = 400; decimated.triangles.length > 3 * maxTriangles && cells >= 2;) {
+    decimated = cluster(welded, cells);
+    cells = Math.floor(cells * Math.min(0.85, Math.sqrt(3 * maxTriangles / decimated.triangles.length)));
   }
-  return thinned;
+  return decimated;
 }
 
 /** Gives each side of a sharp edge its own vertices, so that smooth shading rounds curved faces only. */

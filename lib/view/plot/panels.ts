@@ -1,4 +1,4 @@
-/** Panels of lines, one above another, that share an axis of time. @module */
+/** Panels of lines, one above another, that share a time axis. @module */
 
 import { escapeLabel } from "../../core/markup.ts";
 import { Figure } from "./figure.ts";
@@ -26,12 +26,16 @@ export interface Panel {
   readonly lines: readonly PanelLine[];
 }
 
-/** Points in a line of a lone panel. Several panels share them, down to a point or so a pixel. */
-const MOST_POINTS = 4000, FEWEST_POINTS = 1000;
+/** Points per line. The maximum is divided among the panels, down to about one point per pixel. */
+const MAX_POINTS = 4000, MIN_POINTS = 1000;
 const PANEL_HEIGHT = 175, GAP = 24;
 
-function thinned(time: ArrayLike<number>, values: ArrayLike<number>, most: number): { x: number[]; y: number[] } {
-  const rows = peakRows([values], most);
+function downsample(
+  time: ArrayLike<number>,
+  values: ArrayLike<number>,
+  maxPoints: number,
+): { x: number[]; y: number[] } {
+  const rows = peakRows([values], maxPoints);
   return { x: pickRows(time, rows, 1e-7), y: pickRows(values, rows) };
 }
 
@@ -42,22 +46,22 @@ interface Extent {
   readonly limits: readonly number[];
 }
 
-/** The range that shows the curves, and each limit that its own curve comes near. A far one would flatten them all. */
-function clipping(extents: readonly Extent[]): Record<string, number> {
+/** A range that covers the curves and any limit near its own curve. A distant limit would flatten every curve. */
+function autorangeLimits(extents: readonly Extent[]): Record<string, number> {
   const ends = extents.flatMap(({ low, high }) => [low, high]), top = Math.max(...ends);
-  const reach = top - Math.min(...ends) || Math.abs(top) || 1;
+  const span = top - Math.min(...ends) || Math.abs(top) || 1;
   const near = extents.flatMap(({ low, high, limits }) =>
-    limits.filter((limit) => limit > low - 0.6 * reach && limit < high + 0.6 * reach)
+    limits.filter((limit) => limit > low - 0.6 * span && limit < high + 0.6 * span)
   );
-  const [least, most] = [Math.min(...ends, ...near), Math.max(...ends, ...near)],
-    margin = 0.07 * (most - least || reach);
-  return { clipmin: least - margin, clipmax: most + margin };
+  const [lower, upper] = [Math.min(...ends, ...near), Math.max(...ends, ...near)],
+    margin = 0.07 * (upper - lower || span);
+  return { clipmin: lower - margin, clipmax: upper + margin };
 }
 
-/** A long line is thinned without losing its peaks. `title` is plain text. */
+/** A long line is downsampled without losing its peaks. `title` is plain text. */
 export function panelFigure(panels: readonly Panel[], title: string | undefined, xAxis = "Time (s)"): Figure {
-  const count = panels.length, most = Math.max(FEWEST_POINTS, MOST_POINTS / count), listed = new Set<number>();
-  const inner = count === 1 ? 265 : count * (PANEL_HEIGHT + GAP) - GAP, share = (inner + GAP) / count / inner;
+  const count = panels.length, maxPoints = Math.max(MIN_POINTS, MAX_POINTS / count), listed = new Set<number>();
+  const inner = count === 1 ? 265 : count * (PANEL_HEIGHT + GAP) - GAP, fraction = (inner + GAP) / count / inner;
   const traces: Trace[] = [], axes: Record<string, unknown> = {};
   panels.forEach(({ axis, lines }, p) => {
     const suffix = p === 0 ? "" : p + 1, extents: Extent[] = [];
@@ -74,25 +78,21 @@ export function panelFigure(panels: readonly Panel[], title: string | undefined,
         });
         listed.add(group);
       };
-      for (
-        const [rows, label, line] of [[values, "", { width: 1.8 }], [desired, ", desired", {
-          dash: "dot",
-          width: 1.2,
-        }]] as const
-      ) {
-        if (rows === undefined) continue;
-        const points = thinned(time, rows, most);
+      const addCurve = (rows: ArrayLike<number>, label: string, line: object): void => {
+        const points = downsample(time, rows, maxPoints);
         extents.push({ low: Math.min(...points.y), high: Math.max(...points.y), limits });
         add(points, label, line);
-      }
+      };
+      addCurve(values, "", { width: 1.8 });
+      if (desired !== undefined) addCurve(desired, ", desired", { dash: "dot", width: 1.2 });
       for (const limit of time.length > 0 ? limits.filter(Number.isFinite) : []) {
         add({ x: [time[0], time[time.length - 1]], y: [limit, limit] }, ", limit", { dash: "dash", width: 1 });
       }
     }
     axes[`yaxis${suffix}`] = {
       ...axisLayout(axis),
-      domain: [Math.max(0, 1 - (p + 1) * share + GAP / inner), 1 - p * share],
-      ...extents.some(({ limits }) => limits.length > 0) && { autorangeoptions: clipping(extents) },
+      domain: [Math.max(0, 1 - (p + 1) * fraction + GAP / inner), 1 - p * fraction],
+      ...extents.some(({ limits }) => limits.length > 0) && { autorangeoptions: autorangeLimits(extents) },
     };
   });
   const top = title === undefined ? 25 : 50;

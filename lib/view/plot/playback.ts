@@ -3,8 +3,8 @@
 import { composePoses, invertPose, type Pose } from "../../core/pose.ts";
 
 /**
- * What a layout's `meta.playback` holds. A trace whose `meta` is a number moves as that entry of `moves` says: at each
- * instant, seven numbers of a pose that takes it from where it is drawn. Whole vertices for each frame would be far larger.
+ * A layout's `meta.playback`. A moving trace's `meta` is an index into `moves`. That entry has a position and a quaternion
+ * for each instant: the transform from the trace as drawn. Storing the vertices of every frame would be far larger.
  */
 export interface Playback {
   /** In seconds. */

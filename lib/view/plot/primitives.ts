@@ -4,7 +4,7 @@ import type { Vector3 } from "../../core/vector.ts";
 import type { Geometry, MeshGeometry } from "../../model/model.ts";
 import { type Mesh, toMesh } from "./mesh.ts";
 
-/** A point of an outline that is turned about z. */
+/** A point of a profile that is revolved about z. */
 type ProfilePoint = readonly [radius: number, z: number];
 
 const SIDES = 28;

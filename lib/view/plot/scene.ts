@@ -9,7 +9,7 @@ import { escapeLabel } from "../../core/markup.ts";
 import { baseLayout } from "./theme.ts";
 import { peakRows, pickRows } from "./downsample.ts";
 
-const MOST_PATH_POINTS = 2000;
+const MAX_PATH_POINTS = 2000;
 /** Tangents of the half angles that the box may fill. Plotly's view is 45° high, and the labels need the rest. */
 const VIEW_UP = 0.93 * Math.tan(Math.PI / 8), VIEW_ACROSS = 1.15 * Math.tan(Math.PI / 8);
 const COORDINATES = "x %{x:.4f} m<br>y %{y:.4f} m<br>z %{z:.4f} m";
@@ -48,10 +48,10 @@ export function meshTrace(name: string, mesh: Mesh, [red, green, blue, opacity]:
   };
 }
 
-/** A line through `points`, thinned without losing its extremes. `time`, in seconds, is shown on hovering. */
+/** A line through `points`, downsampled without losing its extremes. `time`, in seconds, is shown on hovering. */
 export function pathTrace(name: string, points: Series, line: Record<string, unknown>, time?: Float64Array): Trace {
   const columns = [0, 1, 2].map((axis) => points.column(axis));
-  const rows = peakRows(columns, MOST_PATH_POINTS);
+  const rows = peakRows(columns, MAX_PATH_POINTS);
   const [x, y, z] = columns.map((column) => rows.map((row) => +column[row].toFixed(5) + 0));
   const hover = time === undefined
     ? { hovertemplate: COORDINATES }
@@ -65,7 +65,7 @@ export function pointTrace(name: string, [x, y, z]: readonly number[], marker: R
   return { type: "scatter3d", mode: "markers", name: escapeLabel(name), ...point, marker, hovertemplate: COORDINATES };
 }
 
-/** A legend entry that shows and hides the traces of `legendgroup`, for those too faint to show in their own. */
+/** A legend entry that shows and hides the traces of `legendgroup`, for traces too faint to have their own. */
 export function swatchTrace(legendgroup: string, color: string, [x, y, z]: readonly number[]): Trace {
   const point = { x: [x], y: [y], z: [z] }; // a line through one point draws nothing
   const line = { color, width: 10 };
@@ -78,11 +78,11 @@ export function viewpoint(a: ArrayLike<number>, b: ArrayLike<number>): Vector3 {
     .map((
       degrees,
     ): Vector3 => [2.1 * Math.cos(degrees * Math.PI / 180), 2.1 * Math.sin(degrees * Math.PI / 180), 0.75]);
-  const merit = (eye: Vector3): number => Math.abs(cross(eye, minus(b, a))[2]) + 0.1 * dot(eye, plus(a, b));
-  return eyes.reduce((best, eye) => merit(eye) > merit(best) ? eye : best);
+  const score = (eye: Vector3): number => Math.abs(cross(eye, minus(b, a))[2]) + 0.1 * dot(eye, plus(a, b));
+  return eyes.reduce((best, eye) => score(eye) > score(best) ? eye : best);
 }
 
-/** Plotly's camera, looking along `eye` from as near as keeps a centred box of this size in view. */
+/** The nearest Plotly camera in the direction `eye` that keeps a centred box of this size in view. */
 function fitCamera(size: Vector3, eye: Vector3): Record<string, unknown> {
   const unit = (vector: Vector3): Vector3 => times(vector, 1 / norm(vector));
   const back = unit(eye), right = unit(cross([0, 0, 1], back)), up = cross(back, right);
@@ -139,19 +139,19 @@ function sceneAxes({ lower, upper }: Bounds, eye: Vector3): Record<string, unkno
   };
 }
 
-/** What each `layout.scene` was fitted to, and what it was then. */
-const fits = new WeakMap<object, { bounds: Bounds; eye: Vector3; made: string }>();
+/** What each `layout.scene` was fitted to, and its JSON at that time, which reveals a user's changes. */
+const fits = new WeakMap<object, { bounds: Bounds; eye: Vector3; json: string }>();
 
 function fittedAxes(bounds: Bounds, eye: Vector3): Record<string, unknown> {
   const axes = sceneAxes(bounds, eye);
-  fits.set(axes, { bounds, eye, made: JSON.stringify(axes) });
+  fits.set(axes, { bounds, eye, json: JSON.stringify(axes) });
   return axes;
 }
 
-/** Has a scene hold these lists of `x, y, z` too, unless a user has changed its axes. */
-export function widenScene(layout: Layout, points: readonly Float64Array[]): void {
+/** Expands a scene's axes to include these lists of `x, y, z`, unless a user has changed the axes. */
+export function expandScene(layout: Layout, points: readonly Float64Array[]): void {
   const fit = fits.get(layout.scene as object), { annotations, ...axes } = layout.scene as Layout ?? {};
-  if (fit === undefined || JSON.stringify(axes) !== fit.made) return;
+  if (fit === undefined || JSON.stringify(axes) !== fit.json) return;
   const bounds = boundsOf([Float64Array.of(...fit.bounds.lower, ...fit.bounds.upper), ...points]);
   layout.scene = Object.assign(fittedAxes(bounds, fit.eye), annotations && { annotations });
 }

@@ -31,13 +31,15 @@ function readAxis(label: string, axis: SweepAxis): Required<SweepAxis> {
   if (typeof name !== "string") throw invalidArgument(`${label}.name`, name, "some text");
   if (!isList(values) || values.length === 0) throw invalidArgument(`${label}.values`, values, "a list of numbers");
   if (label !== "z") {
-    const least = vector(`${label}.values`, values, values.length).reduce((a, b) => Math.min(a, b));
-    if (log && least <= 0) throw invalidArgument(`The least of ${label}.values`, least, "more than 0 on a log axis");
+    const minimum = vector(`${label}.values`, values, values.length).reduce((a, b) => Math.min(a, b));
+    if (log && minimum <= 0) {
+      throw invalidArgument(`The least of ${label}.values`, minimum, "more than 0 on a log axis");
+    }
   }
   return { name, values, log: flag(`${label}.log`, log) };
 }
 
-/** Ticks at 1, 2 and 5 times the powers of ten, or only at the powers if there are many, for a bar of logarithms. */
+/** Ticks for a colour bar of log10 values. The more decades it spans, the fewer ticks each gets. */
 function logTicks(levels: readonly number[]): Record<string, unknown> {
   const [low, high] = [Math.min, Math.max].map((pick) => levels.reduce((a, b) => pick(a, b), levels[0] ?? 0));
   const digits = high - low > 3 ? [1] : high - low > 1 ? [1, 2, 5] : [1, 1.5, 2, 3, 4, 5, 6, 8], ticks: number[] = [];

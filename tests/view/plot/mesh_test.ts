@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { cross, dot, norm, vector3 } from "../../../lib/core/vector.ts";
-import { boundsOf, splitCreases, thinMesh, toMesh } from "../../../lib/view/plot/mesh.ts";
+import { boundsOf, decimateMesh, splitCreases, toMesh } from "../../../lib/view/plot/mesh.ts";
 import { primitiveMesh } from "../../../lib/view/plot/primitives.ts";
 import { assertClose } from "../../support/assert.ts";
 
@@ -46,7 +46,7 @@ for (
 }
 
 Deno.test("a heavy mesh is thinned to its budget and keeps its shape", () => {
-  const thinned = thinMesh(denseSphere(150), 3000);
+  const thinned = decimateMesh(denseSphere(150), 3000);
   const count = thinned.triangles.length / 3;
   assert.ok(count <= 3000 && count > 1500, `${count} triangles`);
   assertClose(volume(thinned), 4 * Math.PI / 3, 0.1);
@@ -55,13 +55,13 @@ Deno.test("a heavy mesh is thinned to its budget and keeps its shape", () => {
 
 Deno.test("a light mesh only has its repeated vertices merged", () => {
   const mesh = denseSphere(10);
-  const thinned = thinMesh(mesh, 3000);
+  const thinned = decimateMesh(mesh, 3000);
   assert.equal(thinned.vertices.length / 3, 9 * 20 + 2);
   assertClose(volume(thinned), volume(mesh), 1e-12);
 });
 
 Deno.test("a box's edges are split for shading, and a sphere stays smooth", () => {
   assert.equal(splitCreases(primitiveMesh({ kind: "box", size: [1, 1, 1] })).vertices.length / 3, 24);
-  const sphere = thinMesh(denseSphere(20), Infinity);
+  const sphere = decimateMesh(denseSphere(20), Infinity);
   assert.equal(splitCreases(sphere).vertices.length, sphere.vertices.length);
 });
