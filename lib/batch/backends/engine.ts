@@ -151,8 +151,8 @@ export class Engine {
     } finally {
       this.#running--;
     }
-    const elapsed = performance.now() - began,
-      isCleanTiming = wasAlone && jobNumber === this.#started && route === first;
+    const elapsed = performance.now() - began;
+    const isCleanTiming = wasAlone && jobNumber === this.#started && route === first;
     if (isCleanTiming && rows > 0) this.#selector.record(route, cost, rows, resources, elapsed);
     const workers = route === "workers" ? Math.min(this.#cpu.workers, rows) : 0;
     return this.lastJob = { backend: route === "webgpu" ? route : "cpu", workers, rows, seconds: elapsed / 1000 };
@@ -223,8 +223,8 @@ export class Engine {
         for (let more = true; more && !failed;) {
           this.#throwIfStopped(signal);
           const remote = workers > 0 ? await this.#tryWorker(cpu, from, to, signal) : null;
-          if (remote === null && requests++ > 0) await sleep(0);
-          // Awaited, so that the caller has its promise, and can cancel, before any progress is reported.
+          // Yield before and after computing, so that a caller can still cancel a job that has only one range.
+          if (remote === null) await (requests++ > 0 ? sleep(0) : Promise.resolve());
           more = remote ?? await this.#cpu.runOnThread(cpu, from, to);
         }
         if (!failed) report(done += to - from);

@@ -39,14 +39,8 @@ export function computeSlice({ shape, code, scratch, input }: SliceRequest): Par
   // A buffer is an offset in the heap. The lanes are interleaved: entry `k` is at `offset + 2 k + lane`.
   let end = 0;
   const reserve = (size: number): number => (end += 2 * size) - 2 * size;
-  const [parameters, settings, row, problem, search, control] = [
-    shape.parameters,
-    shape.settings,
-    shape.row,
-    ...scratch,
-  ].map(
-    reserve,
-  );
+  const sizes = [shape.parameters, shape.settings, shape.row, ...scratch];
+  const [parameters, settings, row, problem, search, control] = sizes.map(reserve);
   let state = reserve(shape.state), next = reserve(shape.state);
   memory.grow(Math.max(0, Math.ceil((8 * end - memory.buffer.byteLength) / WASM_PAGE_BYTES)));
   const heap = new Float64Array(memory.buffer, 0, end).fill(0), unfinished = control - 2;
@@ -76,7 +70,7 @@ export function computeSlice({ shape, code, scratch, input }: SliceRequest): Par
   while (lanes[0].remaining + lanes[1].remaining > 0) {
     for (let i = 0; i < 2; i++) if (lanes[i].remaining > 0) load(row + i, lanes[i].row, shape.row);
     begin(8 * state, 8 * parameters, 8 * settings, 8 * row, 8 * problem, 8 * search, 8 * control);
-    for (let remaining = shape.iterations; remaining > 0; remaining--) {
+    for (let iteration = 0; iteration < shape.iterations; iteration++) {
       if (!(lanes[0].remaining > 0 && heap[unfinished] > 0) && !(lanes[1].remaining > 0 && heap[unfinished + 1] > 0)) {
         break;
       }
