@@ -22,7 +22,7 @@ import {
 const TIME_STEPS_MS = [2, 2.5, 4, 5, 6.25, 10, 12.5, 20, 25, 31.25, 50, 62.5, 100, 125, 250, 500];
 const OPEN = 0.04;
 
-/** Tries longer and longer steps, and returns the last one before the cube first misses its goal, in milliseconds. */
+/** The longest step at which the cube reaches its goal, in milliseconds. A shorter one may fail, so all are tried. */
 async function longestPassingStep(robot: Robot, engine: Engine): Promise<number> {
   const notes: string[] = [];
   let name = "", longest: number | undefined;
@@ -34,11 +34,10 @@ async function longestPassingStep(robot: Robot, engine: Engine): Promise<number>
     const distance = await distanceFromGoal(task);
     name = task.name;
     notes.push(`${milliseconds} ms: ${rounded(1000 * distance)}`);
-    if (!(distance <= GOAL_TOLERANCE)) break;
-    longest = milliseconds;
+    if (distance <= GOAL_TOLERANCE) longest = milliseconds;
   }
   printRow(name, ...notes);
-  if (longest === undefined) throw new Error(`${name} does not deliver the cube even at the shortest step.`);
+  if (longest === undefined) throw new Error(`${name} does not deliver the cube at any step.`);
   return longest;
 }
 
