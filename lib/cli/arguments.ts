@@ -6,7 +6,7 @@ import { parseDecimal } from "../formats/text.ts";
 import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../trajectory/read/options.ts";
 import { BUNDLED } from "../robot/bundled/catalog.ts";
 import type { LoadOptions } from "../robot/load.ts";
-import { DECIMAL_NAMES, FILE_FLAGS, type Flags, misuse, readFlags, SEPARATOR_NAMES } from "./flags.ts";
+import { DECIMAL_NAMES, FILE_FLAGS, type Flags, readFlags, SEPARATOR_NAMES, usageError } from "./flags.ts";
 
 const COMMANDS = ["run", "check", "view"] as const;
 const CONTROLLERS = ["computed-torque", "servo"] as const;
@@ -41,8 +41,8 @@ export interface Request {
 /** The built-in motion's usual length, in seconds. */
 export const DEFAULT_DURATION = 6;
 /** The longest run. */
-export const MOST_STEPS = 2_000_000;
-const LEAST_STEPS = 10;
+export const MAX_STEPS = 2_000_000;
+const MIN_STEPS = 10;
 const XACRO_ARGUMENT = /^([\w.-]+):=(.*)$/s;
 
 function seconds(flag: string, text: string): number {
@@ -90,7 +90,7 @@ function heldJoint(text: string): [joint: string, position: number] {
 }
 
 function readOptions(values: Flags): ReadTrajectoryOptions {
-  if (values.degrees && values.radians) throw misuse("--degrees and --radians contradict each other. Give one.");
+  if (values.degrees && values.radians) throw usageError("--degrees and --radians contradict each other. Give one.");
   const given = <T>(text: string | undefined, read: (text: string) => T): T | undefined =>
     text === undefined ? undefined : read(text);
   return {
@@ -116,15 +116,15 @@ function readOptions(values: Flags): ReadTrajectoryOptions {
 /** Refuses a flag that would have no effect. */
 function requireUsed(values: Flags, command: string, hasFile: boolean): void {
   const refuse = (names: readonly string[], reason: string): void => {
-    const idle = names.find((name) => name in values);
-    if (idle !== undefined) throw misuse(`--${idle} ${reason}`);
+    const unused = names.find((name) => name in values);
+    if (unused !== undefined) throw usageError(`--${unused} ${reason}`);
   };
   const own = { run: ["out", "controller", "seed"], check: ["strict"], view: ["port"] };
   for (const other of COMMANDS) {
     if (other !== command) refuse(own[other], `is an option of ${other}, not of ${command}.`);
   }
   if (command === "view") {
-    if (hasFile) throw misuse("view takes a robot and no trajectory file. To simulate one, use run.");
+    if (hasFile) throw usageError("view takes a robot and no trajectory file. To simulate one, use run.");
     refuse([...Object.keys(FILE_FLAGS), "duration"], "is not an option of view.");
   }
   const forFile = [...Object.keys(FILE_FLAGS), ...(command === "check" ? ["duration", "time-step"] : [])];
@@ -138,33 +138,33 @@ export function parseCommandLine(args: string[]): Request | "help" {
   if (values.help || positionals[0] === "help") return "help";
 
   const [word, robot, file, extra] = positionals.filter((word) => !XACRO_ARGUMENT.test(word));
-  if (word === undefined) throw misuse("A command is missing. Try: run xarm6");
+  if (word === undefined) throw usageError("A command is missing. Try: run xarm6");
   const command = COMMANDS.find((name) => name === word);
   if (command === undefined) throw unknownName("command", word, COMMANDS);
   if (robot === undefined || /\.[ct]sv$/i.test(robot)) {
-    throw misuse(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
+    throw usageError(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
   }
   if (file !== undefined && BUNDLED.has(file)) {
-    throw misuse(
+    throw usageError(
       `${command} takes one robot, but got ${show(robot)} and ${show(file)}. Try: deno task elbow ${command} ${file}`,
     );
   }
   const assignment = [file, extra].find((word) => /^\w+=[^./\\]*$/.test(word ?? ""));
   if (assignment !== undefined) {
-    throw misuse(`Write the xacro argument ${assignment} as ${assignment.replace("=", ":=")}.`);
+    throw usageError(`Write the xacro argument ${assignment} as ${assignment.replace("=", ":=")}.`);
   }
   if (extra !== undefined) {
-    throw misuse(`${command} takes one robot and one trajectory file, but ${show(extra)} follows ${show(file)}.`);
+    throw usageError(`${command} takes one robot and one trajectory file, but ${show(extra)} follows ${show(file)}.`);
   }
   requireUsed(values, command, file !== undefined);
 
   const timeStep = seconds("--time-step", values["time-step"] ?? "0.01");
   const duration = values.duration === undefined ? undefined : seconds("--duration", values.duration);
   const steps = Math.round((duration ?? DEFAULT_DURATION) / timeStep);
-  if (command !== "view" && file === undefined && (steps < LEAST_STEPS || steps > MOST_STEPS)) {
-    throw misuse(
+  if (command !== "view" && file === undefined && (steps < MIN_STEPS || steps > MAX_STEPS)) {
+    throw usageError(
       `--duration ${duration ?? DEFAULT_DURATION} at --time-step ${timeStep} makes ${steps} steps; ` +
-        `expected ${LEAST_STEPS} to ${MOST_STEPS}. Change one of them.`,
+        `expected ${MIN_STEPS} to ${MAX_STEPS}. Change one of them.`,
     );
   }
   const { seed = "1", out = "out", controller = "computed-torque", strict = false, port = "0" } = values;

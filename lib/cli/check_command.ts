@@ -9,7 +9,7 @@ import type { Robot } from "../robot/robot.ts";
 import { loadVisuals } from "../robot/visuals.ts";
 import { Simulation } from "../sim/simulation.ts";
 import type { Request } from "./arguments.ts";
-import { collisionFaults, limitFaults, pacingNote } from "./faults.ts";
+import { collisionFaults, limitFaults, untimedWarning } from "./faults.ts";
 import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { describeReading, describeRobot } from "./overview.ts";
 import { SelfCollisions } from "./self_collisions.ts";
@@ -25,15 +25,15 @@ async function failureOf(work: () => void | Promise<void>): Promise<Message[]> {
   }
 }
 
-function blindSpots({ model: { links } }: Robot): string[] {
+function missingShapeWarnings({ model: { links } }: Robot): string[] {
   if (links.every(({ collisions }) => collisions.length === 0)) {
     return ["No link has a collision shape, so self-collision is not checked."];
   }
-  const unseen = links.filter(({ collisions }) =>
+  const withoutMesh = links.filter(({ collisions }) =>
     collisions.some(({ geometry }) => geometry.kind === "mesh" && !geometry.parts)
   );
-  const names = listNames(unseen.map(({ name }) => name));
-  return unseen.length === 0 ? [] : [`The collision check cannot see ${names}: their meshes are missing.`];
+  const names = listNames(withoutMesh.map(({ name }) => name));
+  return withoutMesh.length === 0 ? [] : [`The collision check cannot see ${names}: their meshes are missing.`];
 }
 
 /** Loads the robot, with its visual meshes, and the trajectory if there is one. */
@@ -46,7 +46,7 @@ export async function checkCommand(request: Request): Promise<Outcome> {
   // From here on a failure is one more fault, and what was loaded is still worth showing.
   const failure = await failureOf(async () => {
     requireMovingJoint(robot, request);
-    warnings.push(...await failureOf(() => requireInvertibleMass(robot.model)), ...blindSpots(robot));
+    warnings.push(...await failureOf(() => requireInvertibleMass(robot.model)), ...missingShapeWarnings(robot));
     using sim = await Simulation.create({ robot, timeStep: request.timeStep, logger: "silent" });
     const collisions = new SelfCollisions(sim);
     warnings.push(...collisions.warnings());
@@ -65,7 +65,7 @@ export async function checkCommand(request: Request): Promise<Outcome> {
     const { contacts, spacing } = collisions.sweep(reading.trajectory.positions);
     lines.push("", ...describeReading(reading, request.timeStep));
     motionFaults.push(...limitFaults(sim, reading), ...collisionFaults(contacts, reading));
-    warnings.push(...pacingNote(reading, motionFaults, request.timeStep));
+    warnings.push(...untimedWarning(reading, motionFaults, request.timeStep));
     if (spacing > 0.05) {
       warnings.push(`The motion is so long that collisions were checked only every ${brief(spacing)} rad.`);
     }

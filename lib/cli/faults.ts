@@ -12,14 +12,14 @@ import type { Contact } from "./self_collisions.ts";
 
 type Span = [first: number, last: number];
 
-const ROWS_AT_ONCE = 10_000;
-const MOST_SPANS = 5;
+const CHUNK_ROWS = 10_000;
+const MAX_SPANS = 5;
 
 /** Stretches of a trajectory as rows of its file: "rows 2–5, 9 and 12–20". */
 function describeRows(spans: readonly Span[], rows: Uint32Array): string {
-  const parts = spans.slice(0, MOST_SPANS).map(([a, b]) => a === b ? `${rows[a]}` : `${rows[a]}–${rows[b]}`);
-  if (spans.length > MOST_SPANS) {
-    parts.push(`${spans.length - MOST_SPANS} more ${spans.length > MOST_SPANS + 1 ? "stretches" : "stretch"}`);
+  const parts = spans.slice(0, MAX_SPANS).map(([a, b]) => a === b ? `${rows[a]}` : `${rows[a]}–${rows[b]}`);
+  if (spans.length > MAX_SPANS) {
+    parts.push(`${spans.length - MAX_SPANS} more ${spans.length > MAX_SPANS + 1 ? "stretches" : "stretch"}`);
   }
   const list = parts.length === 1 ? parts[0] : `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}`;
   return `${spans.length === 1 && spans[0][0] === spans[0][1] ? "row" : "rows"} ${list}`;
@@ -39,10 +39,10 @@ function slice(
   };
 }
 
-/** Every violation, found a part at a time so that a long, bad log does not fill memory with them. */
+/** Every violation, found chunk by chunk, so that a long log with many of them does not fill memory. */
 function* violationsOf(sim: Simulation, trajectory: PartialTrajectory): Generator<Violation> {
-  for (let start = 0; start < trajectory.positions.length; start += ROWS_AT_ONCE) {
-    const from = Math.max(0, start - 1), end = start + ROWS_AT_ONCE; // differences need a row on either side
+  for (let start = 0; start < trajectory.positions.length; start += CHUNK_ROWS) {
+    const from = Math.max(0, start - 1), end = start + CHUNK_ROWS; // differences need a row on either side
     for (const violation of sim.validateTrajectory(slice(trajectory, from, end + 1))) {
       const step = from + violation.step;
       if (step >= start && step < end) yield { ...violation, step };
@@ -66,16 +66,17 @@ export function limitFaults(sim: Simulation, { trajectory, rows }: Reading): str
   }
 
   const joints = coordinateJoints(sim.robot.model);
-  const place = ({ kind, joint }: Violation): number =>
+  const sortKey = ({ kind, joint }: Violation): number =>
     ["position", "velocity", "torque"].indexOf(kind) * joints.length + sim.robot.jointNames.indexOf(joint);
-  return [...groups.values()].sort((a, b) => place(a.worst) - place(b.worst)).map(({ worst, spans }) => {
+  return [...groups.values()].sort((a, b) => sortKey(a.worst) - sortKey(b.worst)).map(({ worst, spans }) => {
     const { kind, joint, step, value, limit } = worst;
-    const slides = joints.find(({ name }) => name === joint)!.type === "prismatic", length = slides ? "m" : "rad";
+    const isPrismatic = joints.find(({ name }) => name === joint)!.type === "prismatic",
+      length = isPrismatic ? "m" : "rad";
     const [which, unit] = kind === "position"
       ? [value > limit ? "upper" : "lower", length]
       : kind === "velocity"
       ? ["velocity", `${length}/s`]
-      : slides
+      : isPrismatic
       ? ["force", "N"]
       : ["torque", "N·m"];
     // Enough digits to tell the value from the limit.
@@ -93,8 +94,8 @@ export function collisionFaults(contacts: ReadonlyMap<string, Contact>, { rows }
   );
 }
 
-/** A reminder, for when an untimed file is too fast, of what set its speed. */
-export function pacingNote({ trajectory, layout }: Reading, faults: readonly string[], timeStep: number): string[] {
+/** If an untimed file passes a velocity or torque limit, a warning that the time step set its speed. */
+export function untimedWarning({ trajectory, layout }: Reading, faults: readonly string[], timeStep: number): string[] {
   if (trajectory.time !== undefined || !faults.some((fault) => / its (velocity|torque|force) limit /.test(fault))) {
     return [];
   }

@@ -38,13 +38,13 @@ const FLAGS = {
 /** The flags that were given, as text. */
 export type Flags = ReturnType<typeof parseArgs<{ options: typeof FLAGS }>>["values"];
 
-/** The words for marks that a shell would take for its own. */
+/** Names for the decimal marks, which are awkward to type in a shell. */
 export const DECIMAL_NAMES = { point: ".", comma: "," } as const;
 /** Likewise for separators. */
 export const SEPARATOR_NAMES = { comma: ",", semicolon: ";", tab: "\t", pipe: "|", space: " " } as const;
 
-/** The error for a command line that makes no sense. */
-export function misuse(message: string): ElbowError {
+/** The error for an invalid command line. */
+export function usageError(message: string): ElbowError {
   return new ElbowError("invalid-argument", message);
 }
 
@@ -55,10 +55,10 @@ export function readFlags(args: string[]): { values: Flags; positionals: string[
   for (const token of tokens) {
     if (token.kind !== "option") continue;
     const { name, rawName, value, inlineValue } = token;
-    if (!known.includes(`--${name}`)) throw misuse(`There is no option ${rawName}.${didYouMean(rawName, known)}`);
+    if (!known.includes(`--${name}`)) throw usageError(`There is no option ${rawName}.${didYouMean(rawName, known)}`);
     if (FLAGS[name as keyof typeof FLAGS].type === "boolean") {
-      if (value !== undefined) throw misuse(`${rawName} takes no value. Give it alone, or leave it out.`);
-    } else if (!value || (!inlineValue && value.startsWith("--"))) throw misuse(`${rawName} needs a value.`);
+      if (value !== undefined) throw usageError(`${rawName} takes no value. Give it alone, or leave it out.`);
+    } else if (!value || (!inlineValue && value.startsWith("--"))) throw usageError(`${rawName} needs a value.`);
   }
   return { values: values as Flags, positionals };
 }

@@ -1,4 +1,4 @@
-/** What both commands start from: the robot, and the trajectory in a file. @module */
+/** What the commands share: checking the robot, reading the trajectory file, and the form of their results. @module */
 
 import { ElbowError } from "../core/errors.ts";
 import type { Message } from "../core/message.ts";
@@ -11,7 +11,7 @@ import type { Request } from "./arguments.ts";
 export interface Outcome {
   /** The results. */
   readonly lines: readonly string[];
-  /** What may spoil them. */
+  /** Warnings about the results. */
   readonly warnings: readonly Message[];
   /** What a check found wrong. */
   readonly faults?: readonly Message[];

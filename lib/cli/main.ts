@@ -24,12 +24,12 @@ export interface Terminal {
  * 2 for wrong arguments.
  */
 export async function main(args: string[], terminal: Terminal = console): Promise<number> {
-  const complain = (kind: string, message: Message): void =>
+  const printProblem = (kind: string, message: Message): void =>
     terminal.error(printable(`${kind}: ${withFlags(message)}`));
-  let understood = false;
+  let isParsed = false;
   try {
     const request = parseCommandLine(args);
-    understood = true;
+    isParsed = true;
     if (request === "help") {
       terminal.log(HELP);
       return 0;
@@ -38,17 +38,17 @@ export async function main(args: string[], terminal: Terminal = console): Promis
     const { lines, warnings, faults = [], verdict, failed } = request.command === "run"
       ? await (await import("./run_command.ts")).runCommand(request)
       : request.command === "view"
-      ? await (await import("./view_command.ts")).viewCommand(request, (warning) => complain("warning", warning))
+      ? await (await import("./view_command.ts")).viewCommand(request, (warning) => printProblem("warning", warning))
       : await (await import("./check_command.ts")).checkCommand(request);
     for (const line of [...lines, ""]) terminal.log(printable(line));
-    for (const warning of warnings) complain("warning", warning);
-    for (const fault of faults) complain("fault", fault);
+    for (const warning of warnings) printProblem("warning", warning);
+    for (const fault of faults) printProblem("fault", fault);
     terminal.log(printable(verdict));
     return failed ? 1 : 0;
   } catch (error) {
     if (!(error instanceof ElbowError)) throw error; // a fault in Elbow itself, so its stack is worth having
-    complain("error", [error.parts, understood ? "" : "\nSee --help for the options."]);
-    return understood ? 1 : 2;
+    printProblem("error", [error.parts, isParsed ? "" : "\nSee --help for the options."]);
+    return isParsed ? 1 : 2;
   }
 }
 

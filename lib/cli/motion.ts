@@ -1,4 +1,4 @@
-/** Finds a motion for any robot: out through three poses, inside its limits and clear of itself. @module */
+/** The built-in motion: three joint-space moves for any robot, within its limits and free of self-collision. @module */
 
 import { ElbowError } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
@@ -20,7 +20,7 @@ export interface MotionRequest {
 }
 
 /** The part of a joint's travel that the motion uses, and how far one leg may move it. In rad or m. */
-interface Span {
+interface JointRange {
   readonly lower: number;
   readonly upper: number;
   readonly stride: number;
@@ -31,81 +31,85 @@ const CANDIDATES = 16;
 const ATTEMPTS = 24;
 const START_TRIES = 2000;
 const CHECKS_PER_LEG = 40;
-const MERIT_CHECKS_PER_LEG = 6;
+const SCORE_CHECKS_PER_LEG = 6;
 
-/** How much of a joint's velocity limit a leg may use, and how much of its torque limit holding a pose should. */
-const SPEED_SHARE = 0.7, LOAD_SHARE = 0.7;
+/** How much of a joint's velocity limit a leg may use, and how much of its torque limit a static pose may use. */
+const VELOCITY_FRACTION = 0.7, TORQUE_FRACTION = 0.7;
 
 /** A quintic's peak speed over its mean speed. */
 const PEAK_TO_MEAN = 1.875;
 
-function spans(robot: Robot, legTime: number): Span[] {
+function jointRanges(robot: Robot, legTime: number): JointRange[] {
   return coordinateJoints(robot.model).map(({ type }, j) => {
     const reach = type === "prismatic" ? 0.5 : Math.PI;
     const lower = Math.max(robot.jointLimits[j][0], robot.home[j] - reach);
     const upper = Math.min(robot.jointLimits[j][1], robot.home[j] + reach);
     const margin = 0.1 * (upper - lower);
-    const stride = Math.min(4 * margin, reach / 3, SPEED_SHARE * robot.velocityLimits[j] * legTime / PEAK_TO_MEAN);
+    const stride = Math.min(
+      4 * margin,
+      reach / 3,
+      VELOCITY_FRACTION * robot.velocityLimits[j] * legTime / PEAK_TO_MEAN,
+    );
     return { lower: lower + margin, upper: upper - margin, stride };
   });
 }
 
 /** `count` evenly spaced poses on the way from `from` to `to`, with `to` among them. */
-function line(from: readonly number[], to: readonly number[], count: number): number[][] {
+function interpolate(from: readonly number[], to: readonly number[], count: number): number[][] {
   return Array.from({ length: count }, (_, i) => from.map((value, j) => value + (to[j] - value) * (count - i) / count));
 }
 
-class Search {
+class MotionSearch {
   readonly #robot: Robot;
-  readonly #spans: Span[];
+  readonly #ranges: JointRange[];
   readonly #random: Random;
   readonly #collisions: SelfCollisions;
 
   constructor(robot: Robot, collisions: SelfCollisions, { duration, seed }: MotionRequest) {
     this.#robot = robot;
-    this.#spans = spans(robot, duration / LEGS);
+    this.#ranges = jointRanges(robot, duration / LEGS);
     this.#random = new Random(seed);
     this.#collisions = collisions;
   }
 
-  /** A free pose near home that the motors can hold, or failing that the free pose that loads them least. */
+  /** A collision-free pose near home that the motors can hold, or else the one with the smallest overload. */
   start(): number[] | undefined {
-    let best: number[] | undefined, least = Infinity;
-    for (let i = 0; i < START_TRIES && least > 0; i++) {
-      // Look ever farther from home for a free pose, then step from it towards lighter ones.
+    let best: number[] | undefined, minOverload = Infinity;
+    for (let i = 0; i < START_TRIES && minOverload > 0; i++) {
+      // Sample ever farther from home until a pose is collision-free, then descend towards lower gravity torques.
       const q: number[] = best === undefined
         ? this.#near(this.#robot.home, ({ lower, upper }) => Math.min(1, i / 200) * (upper - lower))
         : this.#near(best, ({ lower, upper }) => (upper - lower) / 8);
       const overload = this.#overload(q);
-      if ((best === undefined || overload < least) && this.#collisions.at(q).length === 0) {
-        [best, least] = [q, overload];
+      if ((best === undefined || overload < minOverload) && this.#collisions.at(q).length === 0) {
+        [best, minOverload] = [q, overload];
       }
     }
     return best;
   }
 
-  /** Poses joined by free straight lines. A `scale` below 1 shortens the legs. */
+  /** Waypoints joined by collision-free straight lines. A `scale` below 1 shortens the legs. */
   waypoints(start: number[], scale: number): number[][] | undefined {
     const waypoints = [start];
     const floor = Math.min(0, this.#lowest(start));
     while (waypoints.length <= LEGS) {
       const from = waypoints.at(-1)!;
       const next = Array.from({ length: CANDIDATES }, () => this.#near(from, ({ stride }) => scale * stride))
-        .map((q) => ({ q, merit: this.#merit(q, waypoints, floor) }))
-        .sort((a, b) => b.merit - a.merit)
-        .find(({ q }) => line(from, q, CHECKS_PER_LEG).every((pose) => this.#collisions.at(pose).length === 0));
+        .map((q) => ({ q, score: this.#score(q, waypoints, floor) }))
+        .sort((a, b) => b.score - a.score)
+        .find(({ q }) => interpolate(from, q, CHECKS_PER_LEG).every((pose) => this.#collisions.at(pose).length === 0));
       if (next === undefined) return undefined;
       waypoints.push(next.q);
     }
     return waypoints;
   }
 
-  #near(centre: readonly number[], radius: (span: Span) => number): number[] {
-    return this.#spans.map((span, j) => {
-      const middle = clamp(centre[j], span.lower, span.upper);
+  #near(centre: readonly number[], radius: (range: JointRange) => number): number[] {
+    return this.#ranges.map((range, j) => {
+      const middle = clamp(centre[j], range.lower, range.upper);
       return this.#random.uniform(
-        Math.max(span.lower, middle - radius(span)),
-        Math.min(span.upper, middle + radius(span)),
+        Math.max(range.lower, middle - radius(range)),
+        Math.min(range.upper, middle + radius(range)),
       );
     });
   }
@@ -114,20 +118,20 @@ class Search {
     return Math.min(...this.#robot.linkPoses(q).map(({ position }) => position[2]));
   }
 
-  /** How far holding `q` against gravity passes `LOAD_SHARE`, as a fraction of the worst joint's torque limit. */
+  /** How far holding `q` against gravity passes `TORQUE_FRACTION`, as a fraction of the worst joint's torque limit. */
   #overload(q: number[]): number {
     const { torqueLimits } = this.#robot;
     const rest = q.map(() => 0);
     const loads = this.#robot.inverseDynamics(q, rest, rest).map((tau, j) =>
       tau / torqueLimits[j][tau < 0 ? 0 : 1] || 0
     );
-    return Math.max(0, Math.max(...loads) - LOAD_SHARE);
+    return Math.max(0, Math.max(...loads) - TORQUE_FRACTION);
   }
 
   /** How far the tool is from where it has been, in metres; negative if the way there is too low or too heavy. */
-  #merit(q: number[], visited: number[][], floor: number): number {
+  #score(q: number[], visited: number[][], floor: number): number {
     const robot = this.#robot;
-    const penalty = line(visited.at(-1)!, q, MERIT_CHECKS_PER_LEG)
+    const penalty = interpolate(visited.at(-1)!, q, SCORE_CHECKS_PER_LEG)
       .reduce((sum, pose) => sum + Math.max(0, floor - this.#lowest(pose) - 1e-9) + this.#overload(pose), 0);
     if (penalty > 0) return -penalty;
     const tool = robot.forwardKinematics(q).position;
@@ -141,7 +145,7 @@ class Search {
  */
 export function findMotion(robot: Robot, collisions: SelfCollisions, request: MotionRequest): Trajectory {
   const { duration, timeStep } = request;
-  const search = new Search(robot, collisions, request);
+  const search = new MotionSearch(robot, collisions, request);
   const start = search.start();
   const times = Array.from({ length: LEGS + 1 }, (_, i) => duration * i / LEGS);
 

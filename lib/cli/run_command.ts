@@ -12,8 +12,8 @@ import { loadRobotWithWarnings } from "../robot/load.ts";
 import type { Run } from "../sim/run/run.ts";
 import { sceneFigure } from "../sim/view/scene_figure.ts";
 import { Simulation } from "../sim/simulation.ts";
-import { DEFAULT_DURATION, MOST_STEPS, type Request } from "./arguments.ts";
-import { limitFaults, pacingNote } from "./faults.ts";
+import { DEFAULT_DURATION, MAX_STEPS, type Request } from "./arguments.ts";
+import { limitFaults, untimedWarning } from "./faults.ts";
 import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { findMotion } from "./motion.ts";
 import { reportHtml } from "./report.ts";
@@ -42,13 +42,16 @@ async function motionInFile(sim: Simulation, file: string, request: Request): Pr
   const reading = await readMotion(file, sim.robot, request);
   const { trajectory, layout: { name }, rows } = reading;
   const time = timesOf(trajectory, request.timeStep), duration = time.at(-1)! - time[0];
-  if (duration / request.timeStep > MOST_STEPS) {
+  if (duration / request.timeStep > MAX_STEPS) {
     const message = `${name} lasts ${brief(duration)} s, which at --time-step ${request.timeStep} is more than ` +
-      `${MOST_STEPS} steps. Use a larger step, or check the unit of its time.`;
+      `${MAX_STEPS} steps. Use a larger step, or check the unit of its time.`;
     throw new ElbowError("limit-exceeded", message);
   }
   const faults = limitFaults(sim, reading);
-  const warnings = [...faults.map((fault) => `${name}: ${fault}`), ...pacingNote(reading, faults, request.timeStep)];
+  const warnings = [
+    ...faults.map((fault) => `${name}: ${fault}`),
+    ...untimedWarning(reading, faults, request.timeStep),
+  ];
   return { trajectory, origin: `from ${counted(rows.length, "row")} of ${name}`, warnings };
 }
 
@@ -60,7 +63,7 @@ function follow(sim: Simulation, trajectory: PartialTrajectory, { controller, ti
   );
   if (controller === "servo") return sim.runTrajectory(trajectory);
 
-  // Critically damped, at a frequency in rad/s that the time step can carry.
+  // Critically damped, at a natural frequency in rad/s that is stable with the time step.
   const frequency = Math.min(20, 0.2 / timeStep);
   return sim.runController(computedTorque(sim.robot, { kp: frequency ** 2, kd: 2 * frequency }), trajectory);
 }

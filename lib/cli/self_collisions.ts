@@ -3,10 +3,10 @@ import type { Series } from "../core/series.ts";
 import { coordinateJoints } from "../model/model.ts";
 import type { Simulation } from "../sim/simulation.ts";
 
-const MOST_CHECKED_ROWS = 2000;
-/** A sweep checks a pose whenever a joint has moved this far, in rad, unless that would take more than so many. */
-const FINEST_SPACING = 0.01, MOST_SWEPT_POSES = 20_000;
-/** A sliding joint's metre counts as this many radians. */
+const MAX_CHECKED_ROWS = 2000;
+/** A sweep checks a pose whenever a joint has moved this far, in rad. A long sweep spaces them wider, to cap their count. */
+const MIN_SPACING = 0.01, MAX_SWEPT_POSES = 20_000;
+/** One metre of a prismatic joint counts as this many radians. */
 const RADIANS_PER_METRE = 5;
 
 /** Where along a motion two links touch. */
@@ -19,16 +19,16 @@ export interface Contact {
 
 const pairOf = ({ a, b }: { a: string; b: string }): string => [a, b].sort().map(show).join(" and ");
 
-/** Which pairs of a robot's links touch, leaving out those that no motion can part. Pairs are named for messages. */
+/** Which pairs of a robot's links touch, leaving out those that collide in every pose. Pairs are named for messages. */
 export class SelfCollisions {
   /** The pairs that overlap in every pose that was tried. */
-  readonly permanent: readonly string[];
+  readonly alwaysColliding: readonly string[];
   readonly #sim: Simulation;
 
   /** `sim` should have a silent logger. */
   constructor(sim: Simulation) {
     this.#sim = sim;
-    this.permanent = sim.ignoredPairs.filter(({ reason }) => reason === "always").map(pairOf);
+    this.alwaysColliding = sim.ignoredPairs.filter(({ reason }) => reason === "always").map(pairOf);
   }
 
   /** The pairs that touch at `q`. */
@@ -39,7 +39,7 @@ export class SelfCollisions {
   /** The first row at which each pair touches. Of more than 2,000 rows, that many are checked, evenly spaced. */
   along(rows: Series): Map<string, number> {
     const first = new Map<string, number>();
-    const count = Math.min(rows.length, MOST_CHECKED_ROWS);
+    const count = Math.min(rows.length, MAX_CHECKED_ROWS);
     for (let i = 0; i < count; i++) {
       const row = Math.round(i * (rows.length - 1) / Math.max(1, count - 1));
       for (const pair of this.at(rows.at(row))) if (!first.has(pair)) first.set(pair, row);
@@ -55,12 +55,12 @@ export class SelfCollisions {
     );
     const gap = (a: number, b: number): number =>
       weights.reduce(
-        (most, weight, j) => Math.max(most, weight * Math.abs(data[a * width + j] - data[b * width + j])),
+        (max, weight, j) => Math.max(max, weight * Math.abs(data[a * width + j] - data[b * width + j])),
         0,
       );
     let travel = 0;
     for (let row = 1; row < length; row++) travel += gap(row - 1, row);
-    const spacing = Math.max(FINEST_SPACING, travel / MOST_SWEPT_POSES);
+    const spacing = Math.max(MIN_SPACING, travel / MAX_SWEPT_POSES);
 
     const contacts = new Map<string, Contact>();
     let touching: string[] = [];
@@ -88,6 +88,6 @@ export class SelfCollisions {
 
   /** A warning for each pair that is left out of the checks. */
   warnings(): string[] {
-    return this.permanent.map((pair) => `${pair} overlap in every pose tried, so that pair is not checked.`);
+    return this.alwaysColliding.map((pair) => `${pair} overlap in every pose tried, so that pair is not checked.`);
   }
 }

@@ -29,10 +29,10 @@ export function nonNegative(name: string, value: unknown): number {
   throw invalidArgument(name, value, "a finite number that is not negative");
 }
 
-/** A whole number within `[least, most]`. */
-export function integer(name: string, value: unknown, least: number, most = Infinity): number {
-  if (typeof value === "number" && Number.isInteger(value) && value >= least && value <= most) return value;
-  const range = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
+/** A whole number within `[min, max]`. */
+export function integer(name: string, value: unknown, min: number, max = Infinity): number {
+  if (typeof value === "number" && Number.isInteger(value) && value >= min && value <= max) return value;
+  const range = max === Infinity ? `of at least ${min}` : `from ${min} to ${max}`;
   throw invalidArgument(name, value, `a whole number ${range}`);
 }
 

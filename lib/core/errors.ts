@@ -74,9 +74,9 @@ export function show(value: unknown): string {
 }
 
 /** Quotes and joins names, cutting a long list short. */
-export function listNames(names: readonly string[], most = 20): string {
-  const shown = names.slice(0, most).map(show).join(", ");
-  return names.length > most ? `${shown} and ${names.length - most} more` : shown;
+export function listNames(names: readonly string[], maxShown = 20): string {
+  const shown = names.slice(0, maxShown).map(show).join(", ");
+  return names.length > maxShown ? `${shown} and ${names.length - maxShown} more` : shown;
 }
 
 function editDistance(a: string, b: string): number {
@@ -95,10 +95,10 @@ function editDistance(a: string, b: string): number {
 export function didYouMean(name: string, valid: readonly string[]): string {
   const fold = (text: string): string => text.slice(0, 64).toLowerCase();
   let best = "";
-  let least = Math.max(1, Math.floor(Math.min(name.length, 64) / 3)) + 1;
+  let bestDistance = Math.max(1, Math.floor(Math.min(name.length, 64) / 3)) + 1;
   for (const candidate of valid) {
     const distance = editDistance(fold(name), fold(candidate));
-    if (distance < least) [best, least] = [candidate, distance];
+    if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best === "" ? "" : ` Did you mean ${show(best)}?`;
 }

@@ -7,7 +7,7 @@ export class Pending {
 }
 
 /** Runs `work` until it no longer throws {@link Pending}. */
-export async function settle<T>(work: () => T): Promise<T> {
+export async function retryWhilePending<T>(work: () => T): Promise<T> {
   while (true) {
     try {
       return work();

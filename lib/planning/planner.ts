@@ -9,7 +9,7 @@ import { descend, fieldOf } from "./search/potential_field.ts";
 import { rrtConnect } from "./search/rrt_connect.ts";
 import { distancesAlong, type Search } from "./space.ts";
 import { shortcut } from "./postprocess/shortcut.ts";
-import { ROUNDING } from "../robot/limits.ts";
+import { LIMIT_TOLERANCE } from "../robot/limits.ts";
 import type { PathFailure, PathOptions, PathResult } from "./problem/query.ts";
 import { describeCollision, type PlanningScene } from "./problem/scene.ts";
 
@@ -42,7 +42,7 @@ export class Planner {
   checkEndpoint(q: Float64Array, end: "start" | "goal"): PathResult | null {
     const { jointLimits, jointNames } = this.#scene.arm.robot;
     for (const [j, [lower, upper]] of jointLimits.entries()) {
-      if (q[j] < lower - ROUNDING || q[j] > upper + ROUNDING) {
+      if (q[j] < lower - LIMIT_TOLERANCE || q[j] > upper + LIMIT_TOLERANCE) {
         const joint = `joint ${show(jointNames[j])} at ${q[j]}`;
         return failure(`${end}-outside-limits`, `The ${end} has ${joint}; expected it from ${lower} to ${upper}.`);
       }
@@ -60,7 +60,7 @@ export class Planner {
   /** If the colliding start is the robot's home, a sentence that suggests a collision-free named pose instead. */
   #suggestNamedPose(start: Float64Array): string {
     const { home, namedPoses } = this.#scene.arm.robot;
-    if (home.some((q, j) => Math.abs(q - start[j]) > ROUNDING)) return "";
+    if (home.some((q, j) => Math.abs(q - start[j]) > LIMIT_TOLERANCE)) return "";
     const free = Object.keys(namedPoses)
       .find((name) => this.#scene.endpointCollision(Float64Array.from(namedPoses[name]), "start") === null);
     return free === undefined ? "" : ` Or start from robot.namedPoses[${show(free)}], by the option initialPositions.`;

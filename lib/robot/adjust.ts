@@ -16,13 +16,13 @@ export interface AdjustOptions {
 /** The keys of {@link AdjustOptions}. */
 export const ADJUST_OPTIONS: readonly string[] = ["estimateInertia", "rotorInertia"];
 
-const WATER = 1000;
+const DEFAULT_DENSITY = 1000;
 
 function densityOf(option: true | { density?: number }): number {
-  if (option === true) return WATER;
+  if (option === true) return DEFAULT_DENSITY;
   if (typeof option !== "object") throw invalidArgument("estimateInertia", option, "true, false or { density }");
   knownOptions("estimateInertia", option, ["density"]);
-  return positive("estimateInertia.density", option.density ?? WATER);
+  return positive("estimateInertia.density", option.density ?? DEFAULT_DENSITY);
 }
 
 function withRotors(model: RobotModel, option: Gain): RobotModel {

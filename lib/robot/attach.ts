@@ -54,14 +54,15 @@ function renamed(model: RobotModel, prefix: string): RobotModel {
 }
 
 function isRigidWithRoot({ joints }: RobotModel, link: string): boolean {
-  const carrier = (child: string): typeof joints[number] | undefined => joints.find((joint) => joint.child === child);
-  for (let above = carrier(link); above !== undefined; above = carrier(above.parent)) {
+  const parentJoint = (child: string): typeof joints[number] | undefined =>
+    joints.find((joint) => joint.child === child);
+  for (let above = parentJoint(link); above !== undefined; above = parentJoint(above.parent)) {
     if (above.type !== "fixed") return false;
   }
   return true;
 }
 
-function join(base: RobotModel, part: RobotModel, options: AttachOptions, cure: string): RobotModel {
+function join(base: RobotModel, part: RobotModel, options: AttachOptions, advice: string): RobotModel {
   const { link = base.tool } = options;
   const linkNames = base.links.map(({ name }) => name);
   if (!linkNames.includes(link)) throw unknownName("link", link, linkNames);
@@ -72,7 +73,7 @@ function join(base: RobotModel, part: RobotModel, options: AttachOptions, cure: 
     ...[mount, ...part.joints].filter(({ name }) => base.joints.some((other) => other.name === name)),
   ].map(({ name }) => name);
   if (taken.length > 0) {
-    throw new ElbowError("invalid-argument", `${show(base.name)} already has ${listNames(taken)}. ${cure}`);
+    throw new ElbowError("invalid-argument", `${show(base.name)} already has ${listNames(taken)}. ${advice}`);
   }
   const poses = [...base.namedPoses ?? [], ...part.namedPoses ?? []];
   const model = buildModel({
@@ -105,10 +106,10 @@ export function bodyOf({ mass, size, inertia }: Payload): { inertial: Inertial; 
     } as const,
   ];
   const solid = inertialOfShapes(shapes);
-  const even = { ...scaleInertial(solid, nonNegative("mass", mass) / (solid.mass || 1)), mass };
-  if (inertia === undefined) return { inertial: even, shapes };
+  const uniform = { ...scaleInertial(solid, nonNegative("mass", mass) / (solid.mass || 1)), mass };
+  if (inertia === undefined) return { inertial: uniform, shapes };
   const [xx, yy, zz] = vector("inertia", inertia, 3).map((moment, k) => nonNegative(`inertia[${k}]`, moment));
-  return { inertial: { ...even, inertia: [[xx, 0, 0], [0, yy, 0], [0, 0, zz]] }, shapes };
+  return { inertial: { ...uniform, inertia: [[xx, 0, 0], [0, yy, 0], [0, 0, zz]] }, shapes };
 }
 
 /** A model of `base` carrying a payload as a link of its own. */

@@ -20,8 +20,8 @@ export interface LimitOptions {
 /** The keys of {@link LimitOptions}. */
 export const LIMIT_OPTIONS: readonly string[] = ["jointLimits", "torqueLimits", "velocityLimits"];
 
-/** A position this little past a limit, as from a rounded π, is taken as on it. */
-export const ROUNDING = 1e-6;
+/** A position that passes a limit by no more than this, as a rounded π may, is clamped to the limit. */
+export const LIMIT_TOLERANCE = 1e-6;
 
 /** A robot's position limits, with the joints' names for messages. */
 interface Ranges {
@@ -33,7 +33,9 @@ interface Ranges {
 export function withinLimits({ jointNames, jointLimits }: Ranges, name: string, q: ArrayLike<number>): Float64Array {
   return vector(name, q, jointNames.length).map((value, j) => {
     const [lower, upper] = jointLimits[j];
-    if (value >= lower - ROUNDING && value <= upper + ROUNDING) return Math.min(Math.max(value, lower), upper);
+    if (value >= lower - LIMIT_TOLERANCE && value <= upper + LIMIT_TOLERANCE) {
+      return Math.min(Math.max(value, lower), upper);
+    }
     throw invalidArgument(`${name}[${j}]`, value, `joint "${jointNames[j]}" within its limits, ${lower} to ${upper}`);
   });
 }
@@ -59,9 +61,9 @@ function readMagnitude(name: string, value: unknown): number {
 
 function readEffort(name: string, value: unknown): Partial<Joint> {
   if (!isList(value)) return { effort: readMagnitude(name, value), reverseEffort: undefined };
-  const [least, most] = readRange(name, value);
-  if (least <= 0 && most >= 0) return { effort: most, reverseEffort: 0 - least };
-  throw new ElbowError("invalid-argument", `${name} is [${least}, ${most}]; expected a range that includes 0.`);
+  const [lower, upper] = readRange(name, value);
+  if (lower <= 0 && upper >= 0) return { effort: upper, reverseEffort: 0 - lower };
+  throw new ElbowError("invalid-argument", `${name} is [${lower}, ${upper}]; expected a range that includes 0.`);
 }
 
 /** A model like `model`, with the limits in `options`. */

@@ -13,7 +13,7 @@ import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } fro
 import { attachMeshes } from "./meshes.ts";
 import { Robot } from "./robot.ts";
 import { findSemantics, readSemantics } from "./semantics.ts";
-import { MOST_BYTES, Sources } from "./sources.ts";
+import { MAX_BYTES, Sources } from "./sources.ts";
 
 const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", ...ADJUST_OPTIONS];
 /** What messages call text that is given to {@link parseRobot}. */
@@ -77,7 +77,7 @@ export async function loadRobotWithWarnings(source: string | URL, options: LoadO
   }
 
   const location = locateSource(source);
-  const bytes = await readBytes(location, MOST_BYTES).catch((error) => {
+  const bytes = await readBytes(location, MAX_BYTES).catch((error) => {
     throw withBundledNames(error, source);
   });
   const sources = await Sources.around(location, packages);

@@ -86,7 +86,7 @@ export async function readBytes(location: string, limit: number = MAX_MESH_BYTES
     const { isFile, isDirectory, size } = await Deno.stat(location);
     checkSize(location, size, limit);
     if (isFile || isDirectory) return await Deno.readFile(location);
-    return await gather((await Deno.open(location)).readable, location, limit); // a pipe has no size to go by
+    return await readStream((await Deno.open(location)).readable, location, limit); // a pipe has no size to go by
   } catch (error) {
     throw fileError("read", location, error);
   }
@@ -102,7 +102,11 @@ export function readLocalBytes(path: string, limit: number): Uint8Array {
   }
 }
 
-async function gather(stream: ReadableStream<Uint8Array> | null, location: string, limit: number): Promise<Uint8Array> {
+async function readStream(
+  stream: ReadableStream<Uint8Array> | null,
+  location: string,
+  limit: number,
+): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of stream ?? []) {
@@ -118,7 +122,7 @@ async function download(url: string, limit: number): Promise<Uint8Array> {
   let response: Response;
   try {
     response = await fetch(url, { signal: AbortSignal.timeout(FETCH_TIMEOUT_MS) });
-    if (response.ok) return await gather(response.body, url, limit);
+    if (response.ok) return await readStream(response.body, url, limit);
     await response.body?.cancel();
   } catch (cause) {
     if (cause instanceof ElbowError) throw cause;

@@ -6,9 +6,9 @@ import { type Message, message, textOf, withoutPrefix } from "../core/message.ts
 import { decodeMesh, scalePart } from "../formats/mesh/mesh.ts";
 import { thousands } from "../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
-import { type Resolver, tidyName } from "./resolver.ts";
+import { normalizeName, type Resolver } from "./resolver.ts";
 
-const MOST_TRIANGLES = 5_000_000;
+const MAX_TRIANGLES = 5_000_000;
 /** What even the smallest part costs to hold, counted in triangles. */
 const PART_TRIANGLES = 20;
 
@@ -40,7 +40,7 @@ export class MeshFailures {
         const owners = `${links.size === 1 ? "link" : "links"} ${listNames([...links], 12)}`;
         return message`Cannot use the ${meshes} ${listNames([...files], 2)} of ${owners}: ${cause}`;
       }
-      const start = `Cannot use the ${meshes} ${listNames([...files].map((file) => basename(tidyName(file))), 1)}`;
+      const start = `Cannot use the ${meshes} ${listNames([...files].map((file) => basename(normalizeName(file))), 1)}`;
       if (earlier !== undefined && earlier.#byCause.has(key)) return `${start} either.`;
       return message`${start}, so collision shapes are drawn: ${cause}`;
     });
@@ -54,8 +54,8 @@ export class MeshScaler {
   /** `parts`, scaled as `mesh` asks. */
   scale(parts: readonly MeshPart[], mesh: MeshGeometry): MeshPart[] {
     this.#triangles += parts.reduce((sum, part) => sum + Math.max(part.triangles.length / 3, PART_TRIANGLES), 0);
-    if (this.#triangles <= MOST_TRIANGLES) return parts.map((part) => scalePart(part, mesh.scale));
-    const problem = `the robot passes the limit of ${thousands(MOST_TRIANGLES)} triangles in all. Use simpler meshes.`;
+    if (this.#triangles <= MAX_TRIANGLES) return parts.map((part) => scalePart(part, mesh.scale));
+    const problem = `the robot passes the limit of ${thousands(MAX_TRIANGLES)} triangles in all. Use simpler meshes.`;
     throw new ElbowError("limit-exceeded", problem);
   }
 }

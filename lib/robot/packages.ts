@@ -7,17 +7,17 @@ import { entriesOf, folderOf, isRemote, kindAt, readLocalBytes, within } from ".
 
 /** Variables that list folders of packages, and where under each entry the packages are. */
 const SEARCH_PATHS = [["ROS_PACKAGE_PATH", "."], ["AMENT_PREFIX_PATH", "share"]] as const;
-/** How far down a workspace, a repository or an entry of a search path packages are looked for. */
+/** The search depth inside a workspace, a repository or an entry of a search path. */
 const WORKSPACE_DEPTH = 3;
 /** How many of a folder's subfolders are opened to read their `package.xml`. */
-const MOST_SUBFOLDERS = 1000;
+const MAX_SUBFOLDERS = 1000;
 /** How many folders are opened in all. */
-const MOST_FOLDERS = 10_000;
-/** How many folders up from the description a package that lost its name is looked for. */
+const MAX_FOLDERS = 10_000;
+/** How many folders above the description are tried as a package whose folder was renamed. */
 const UNNAMED_LEVELS = 3;
-/** How many packages are searched for in vain before no other is. */
-const MOST_SEARCHES = 100;
-const MOST_MANIFEST_BYTES = 1_000_000;
+/** The search stops after this many packages were not found. */
+const MAX_SEARCHES = 100;
+const MAX_MANIFEST_BYTES = 1_000_000;
 
 /** Whether an environment variable can be read without Deno asking the user. */
 export function mayReadVariable(variable: string): boolean {
@@ -47,7 +47,7 @@ function readPackageName(folder: string): string | null {
   const manifest = join(folder, "package.xml");
   try {
     if (kindAt(manifest) !== "file") return null;
-    const text = decodeText(readLocalBytes(manifest, MOST_MANIFEST_BYTES), manifest).replace(/<!--[^]*?(-->|$)/g, "");
+    const text = decodeText(readLocalBytes(manifest, MAX_MANIFEST_BYTES), manifest).replace(/<!--[^]*?(-->|$)/g, "");
     return /<name>\s*([^<\s]+)\s*<\/name>/.exec(text)?.[1] ?? null;
   } catch {
     return null; // somebody else's unreadable manifest is no reason to stop
@@ -72,10 +72,10 @@ export class PackageFinder {
   /** Folders that may be the package, the likeliest first. They need not exist, and are found as they are asked for. */
   *candidates(name: string): Generator<string> {
     if (this.#searched.has(name)) return yield* this.#searched.get(name)!;
-    if (this.#searched.size >= MOST_SEARCHES) {
+    if (this.#searched.size >= MAX_SEARCHES) {
       throw new ElbowError(
         "limit-exceeded",
-        `files are missing from over ${MOST_SEARCHES} packages; the search stops.`,
+        `files are missing from over ${MAX_SEARCHES} packages; the search stops.`,
       );
     }
     const seen = new Set<string>();
@@ -130,9 +130,9 @@ export class PackageFinder {
 
   #subfoldersOf(folder: string): string[] {
     if (!this.#subfolders.has(folder)) {
-      if (this.#names.size > MOST_FOLDERS) return [];
+      if (this.#names.size > MAX_FOLDERS) return [];
       const entries = entriesOf(folder).filter((entry) => !entry.isFile && !entry.name.startsWith("."));
-      this.#subfolders.set(folder, entries.slice(0, MOST_SUBFOLDERS).map((entry) => join(folder, entry.name)));
+      this.#subfolders.set(folder, entries.slice(0, MAX_SUBFOLDERS).map((entry) => join(folder, entry.name)));
     }
     return this.#subfolders.get(folder)!;
   }

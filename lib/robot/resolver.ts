@@ -3,13 +3,13 @@
 import { basename, dirname, join, relative, sep } from "node:path";
 import { ElbowError, show } from "../core/errors.ts";
 import { type Message, message, option } from "../core/message.ts";
-import { Pending, settle } from "../formats/pending.ts";
+import { Pending, retryWhilePending } from "../formats/pending.ts";
 import { entriesOf, isRemote, kindAt, mayRead, readBytes, toLocation, within } from "./locations.ts";
 import { mayReadVariable, PackageFinder } from "./packages.ts";
 
 const PACKAGE_URI = /^(?:(?:package|model):\/\/+([^/]+)|\$\(find\s+([^\s)]+)\s*\))\/+(.*)$/i;
 /** A `file://` that xacro has put in front of what is already an address. */
-const SPARE_SCHEME = /^file:\/*(?=(package|https?):\/\/|\$\(find)/i;
+const REDUNDANT_SCHEME = /^file:\/*(?=(package|https?):\/\/|\$\(find)/i;
 
 /** How hard to look for a file on the web. */
 export interface Search {
@@ -20,8 +20,8 @@ export interface Search {
 }
 
 /** A file name with forward slashes and one scheme at most. */
-export function tidyName(filename: string): string {
-  return filename.replaceAll("\\", "/").replace(SPARE_SCHEME, "");
+export function normalizeName(filename: string): string {
+  return filename.replaceAll("\\", "/").replace(REDUNDANT_SCHEME, "");
 }
 
 function localFileRefused(): ElbowError {
@@ -32,19 +32,19 @@ function localFileRefused(): ElbowError {
 function findFile(path: string): string | null {
   if (kindAt(path) === "file") return path;
   const name = basename(path).toLowerCase();
-  const twins = entriesOf(dirname(path)).filter((entry) => entry.name.toLowerCase() === name);
-  return twins.map((entry) => join(dirname(path), entry.name)).find((twin) => kindAt(twin) === "file") ?? null;
+  const matches = entriesOf(dirname(path)).filter((entry) => entry.name.toLowerCase() === name);
+  return matches.map((entry) => join(dirname(path), entry.name)).find((match) => kindAt(match) === "file") ?? null;
 }
 
 /** Gives the path to use for a candidate on disk, or `null` if there is nothing there. */
 type Picker = (path: string) => string | null;
 
 function notFound(problem: Message, paths: readonly string[]): ElbowError {
-  const barred = paths.some((path) => !isRemote(path) && !mayRead(path));
-  return new ElbowError("file-not-found", barred ? message`${problem} Reading there needs --allow-read.` : problem);
+  const isDenied = paths.some((path) => !isRemote(path) && !mayRead(path));
+  return new ElbowError("file-not-found", isDenied ? message`${problem} Reading there needs --allow-read.` : problem);
 }
 
-/** Finds the files of one description. A miss is an error whose message is the same for files that share its cause. */
+/** Finds the files of one description. Files that are missing for the same reason get the same error message. */
 export class Resolver {
   /** Guesses that the user should know of. */
   readonly warnings: Set<string> = new Set();
@@ -63,7 +63,7 @@ export class Resolver {
 
   /** The content of a location. A URL is fetched once. */
   read(location: string): Promise<Uint8Array> {
-    return isRemote(location) ? settle(() => this.downloaded(location)) : readBytes(location);
+    return isRemote(location) ? retryWhilePending(() => this.downloaded(location)) : readBytes(location);
   }
 
   /** The content of a URL. Throws `Pending` until it has been fetched. */
@@ -77,12 +77,12 @@ export class Resolver {
 
   /** Where a file is. */
   locate(filename: string, search: Search): Promise<string> {
-    return settle(() => this.find(filename, search));
+    return retryWhilePending(() => this.find(filename, search));
   }
 
   /** Like {@link Resolver.locate}, but throws `Pending` where that would wait. */
   find(filename: string, search: Search, pick: Picker = findFile): string {
-    const written = tidyName(filename);
+    const written = normalizeName(filename);
     const uri = PACKAGE_URI.exec(written);
     if (uri !== null) return this.#inPackage(uri[1] ?? uri[2], uri[3], search, pick);
 

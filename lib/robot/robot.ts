@@ -83,7 +83,7 @@ export class Robot {
   readonly namedPoses: Readonly<Record<string, readonly number[]>>;
   /** The link that calls act on when none is named. */
   readonly tool: string;
-  /** What was doubtful or missing in the description. */
+  /** Warnings about what is suspect or missing in the description. */
   readonly warnings: readonly string[];
 
   readonly #kernels: Kernels;

@@ -8,7 +8,7 @@ import { expandXacro } from "../formats/xacro/xacro.ts";
 import type { Described } from "./describe.ts";
 import { entriesOf, folderOf, isRemote, kindAt, nameOf, readBytes, within } from "./locations.ts";
 import { ancestorsOf } from "./packages.ts";
-import { MOST_BYTES, Sources } from "./sources.ts";
+import { MAX_BYTES, Sources } from "./sources.ts";
 
 type Packages = ReadonlyMap<string, string>;
 
@@ -17,7 +17,7 @@ const FOLDERS = [".", "../srdf", "../config"];
 /** How many folders, from the description's upward, may hold a MoveIt package. */
 const MOVEIT_LEVELS = 4;
 /** How many SRDFs are opened to see which robot they name. */
-const MOST_OPENED = 30;
+const MAX_OPENED = 30;
 const SRDF = /\.srdf(\.xacro|\.xml)?$/i;
 
 const stemOf = (location: string): string => nameOf(location).replace(/(\.(urdf|srdf|xacro|xml))+$/i, "");
@@ -50,7 +50,7 @@ async function apply(
 
 /** Adds what the SRDF at `location` says. If it is xacro, it gets the description's arguments. */
 export async function readSemantics(location: string, described: Described, packages: Packages): Promise<Described> {
-  return await apply(location, await readBytes(location, MOST_BYTES), described, packages);
+  return await apply(location, await readBytes(location, MAX_BYTES), described, packages);
 }
 
 /** An SRDF that may be the robot's. */
@@ -69,8 +69,8 @@ function robotNamedIn(bytes: Uint8Array): string | null {
 
 /** Those of the files that can be read. */
 async function open(locations: readonly string[]): Promise<Candidate[]> {
-  const opened = locations.slice(0, MOST_OPENED).map(async (location): Promise<Candidate[]> => {
-    const bytes = await readBytes(location, MOST_BYTES).catch(() => null);
+  const opened = locations.slice(0, MAX_OPENED).map(async (location): Promise<Candidate[]> => {
+    const bytes = await readBytes(location, MAX_BYTES).catch(() => null);
     return bytes === null ? [] : [{ location, bytes, robot: robotNamedIn(bytes) }];
   });
   return (await Promise.all(opened)).flat();

@@ -7,14 +7,14 @@ import type { Site, XacroHost } from "../formats/xacro/host.ts";
 import { type XmlElement, type XmlReader, xmlReader } from "../formats/xml/xml.ts";
 import { checkSize, entriesOf, folderOf, isRemote, kindAt, nameOf, readLocalBytes, within } from "./locations.ts";
 import { mayReadVariable } from "./packages.ts";
-import { Resolver, tidyName } from "./resolver.ts";
+import { normalizeName, Resolver } from "./resolver.ts";
 import { matchWildcards } from "./wildcards.ts";
 
 /** The most bytes in a description: its URDF, or its xacro and YAML files together. */
-export const MOST_BYTES = 4_000_000;
-const MOST_ELEMENTS = 50_000;
-const MOST_FILES = 1000;
-const SEARCH = { fetch: true, limit: MOST_BYTES };
+export const MAX_BYTES = 4_000_000;
+const MAX_ELEMENTS = 50_000;
+const MAX_FILES = 1000;
+const SEARCH = { fetch: true, limit: MAX_BYTES };
 
 const hasScheme = (name: string): boolean => /^[a-z][\w+.-]+:\//i.test(name);
 const isMissing = (error: unknown): error is ElbowError =>
@@ -59,7 +59,7 @@ export class Sources implements XacroHost {
   }
 
   #keep(location: string, content: Uint8Array | string): void {
-    checkSize(location, this.#bytes += content.length, MOST_BYTES);
+    checkSize(location, this.#bytes += content.length, MAX_BYTES);
     const source = this.#locations.has(nameOf(location)) ? location : nameOf(location);
     const text = typeof content === "string" ? content : decodeText(content, source, () => this.guessed.add(source));
     this.#locations.set(source, location);
@@ -68,11 +68,11 @@ export class Sources implements XacroHost {
 
   text(location: string): { text: string; source: string } {
     if (!this.#texts.has(location)) {
-      if (this.#texts.size >= MOST_FILES) throw tooManyFiles();
+      if (this.#texts.size >= MAX_FILES) throw tooManyFiles();
       const isWeb = isRemote(location);
       this.#keep(
         location,
-        isWeb ? this.resolver.downloaded(location, MOST_BYTES) : readLocalBytes(location, MOST_BYTES),
+        isWeb ? this.resolver.downloaded(location, MAX_BYTES) : readLocalBytes(location, MAX_BYTES),
       );
     }
     return this.#texts.get(location)!;
@@ -81,9 +81,9 @@ export class Sources implements XacroHost {
   xml(location: string): XmlElement {
     if (!this.#roots.has(location)) {
       const { text, source } = this.text(location);
-      const root = this.#readXml(text, source, { elements: MOST_ELEMENTS, markup: MOST_BYTES });
-      if ((this.#elements += countElements(root)) > MOST_ELEMENTS) {
-        const problem = `the description's files pass the limit of ${thousands(MOST_ELEMENTS)} elements in all.`;
+      const root = this.#readXml(text, source, { elements: MAX_ELEMENTS, markup: MAX_BYTES });
+      if ((this.#elements += countElements(root)) > MAX_ELEMENTS) {
+        const problem = `the description's files pass the limit of ${thousands(MAX_ELEMENTS)} elements in all.`;
         throw new ElbowError("limit-exceeded", `${problem} Include fewer.`);
       }
       this.#roots.set(location, root);
@@ -105,7 +105,7 @@ export class Sources implements XacroHost {
   }
 
   absolute(filename: string, { file, author }: Site): string {
-    const name = tidyName(filename);
+    const name = normalizeName(filename);
     if (hasScheme(name)) return name;
     return within(folderOf(isRemote(author) && !isRemote(file) ? author : file), name);
   }
@@ -122,7 +122,7 @@ export class Sources implements XacroHost {
     try {
       return this.#find(filename, site);
     } catch (error) {
-      if (!isMissing(error) || this.#asked.size > MOST_FILES) throw error;
+      if (!isMissing(error) || this.#asked.size > MAX_FILES) throw error;
       // ROS starts a relative name from the caller's file, but a macro's author often means their own.
       const isRelative = !hasScheme(filename) && !isAbsolute(filename);
       if (isRelative && site.author !== site.file && !isRemote(site.file)) {
@@ -134,11 +134,11 @@ export class Sources implements XacroHost {
 
   #find(filename: string, site: Site): string {
     const name = this.#qualify(filename, site);
-    if (this.#asked.add(name).size > MOST_FILES) throw tooManyFiles();
+    if (this.#asked.add(name).size > MAX_FILES) throw tooManyFiles();
     const resolver = this.#resolverFor(site);
     const location = resolver.find(name, SEARCH);
     if (isRemote(location) && !this.#texts.has(location)) {
-      this.#keep(location, resolver.downloaded(location, MOST_BYTES));
+      this.#keep(location, resolver.downloaded(location, MAX_BYTES));
     }
     return location;
   }
@@ -159,7 +159,7 @@ export class Sources implements XacroHost {
 
   glob(pattern: string, site: Site): string[] {
     // Only what the file wrote can hold wildcards: the folders above it may have brackets in their names.
-    const [, start, rest] = /^((?:[^*?[]*\/)?)([^]*)$/.exec(tidyName(pattern))!;
+    const [, start, rest] = /^((?:[^*?[]*\/)?)([^]*)$/.exec(normalizeName(pattern))!;
     const folder = this.#resolverFor(site).findFolder(this.#qualify(start || ".", site));
     if (isRemote(folder)) {
       throw new ElbowError("io", "a folder on the web cannot be listed. Download the package, and load it from disk.");
@@ -189,6 +189,6 @@ export class Sources implements XacroHost {
 }
 
 function tooManyFiles(): ElbowError {
-  const problem = `the description passes the limit of ${thousands(MOST_FILES)} files. Include fewer.`;
+  const problem = `the description passes the limit of ${thousands(MAX_FILES)} files. Include fewer.`;
   return new ElbowError("limit-exceeded", problem);
 }

@@ -52,12 +52,12 @@ async function readVisuals(model: RobotModel): Promise<Visuals> {
       }
     });
 
-    // Half a link misleads more than its collision shapes do, so one lost visual is enough to fall back.
+    // A partly drawn link is misleading, so one missing visual is enough to fall back on the collision shapes.
     const drawable = visuals.filter(isDrawable);
     const color = visuals.find((shape) => shape.color !== null)?.color ?? null;
-    const standIns = link.collisions.filter(isDrawable).map((shape) => ({ ...shape, color: shape.color ?? color }));
+    const fallbacks = link.collisions.filter(isDrawable).map((shape) => ({ ...shape, color: shape.color ?? color }));
     const complete = visuals.length > 0 && drawable.length === visuals.length;
-    shapes.push(complete || standIns.length === 0 ? drawable : standIns);
+    shapes.push(complete || fallbacks.length === 0 ? drawable : fallbacks);
   }
   return { shapes: deepFreeze(shapes), warnings: failures.warnings().map(textOf) };
 }

@@ -34,7 +34,7 @@ export function hermiteCubic(start: Vector, end: Vector, slope: Vector, endSlope
   };
 }
 
-/** The least and greatest value of one coordinate of a cubic, at its start and where it turns. */
+/** The minimum and maximum of one coordinate of a cubic, over its start and its turning points. */
 export function turningRange({ length, start, slope, square, cube }: Cubic, j: number): [number, number] {
   const root = Math.sqrt(square[j] ** 2 - 3 * cube[j] * slope[j]);
   const larger = -(square[j] + (square[j] < 0 ? -root : root));

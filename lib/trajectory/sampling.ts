@@ -8,12 +8,12 @@ import { type Trajectory, TRAJECTORY_PRESENTER } from "./trajectory.ts";
 
 const DEFAULT_ROWS_PER_SECOND = 100;
 /** No trajectory is made with more rows than this. */
-export const MOST_ROWS = 20_000_000;
+export const MAX_ROWS = 20_000_000;
 
 /** `points` instants from `start` to `end`, both included; by default one every 10 ms. */
 export function evenTimes(start: number, end: number, points?: number): Float64Array {
   const usual = Math.max(2, Math.ceil((end - start) * DEFAULT_ROWS_PER_SECOND - 1e-9) + 1);
-  const last = integer("points", points ?? Math.min(usual, MOST_ROWS), 2, MOST_ROWS) - 1;
+  const last = integer("points", points ?? Math.min(usual, MAX_ROWS), 2, MAX_ROWS) - 1;
   return new Float64Array(last + 1).map((_, i) => i === last ? end : start + (end - start) * i / last);
 }
 

@@ -22,9 +22,9 @@ export interface TorqueMotionOptions extends TrajectoryTorquesOptions {
 }
 
 /** In seconds: the longest step of the integration, and the one that reads off an instant's acceleration. */
-const LONGEST_STEP = 1e-3, PROBE_STEP = 1e-8;
+const MAX_STEP = 1e-3, PROBE_STEP = 1e-8;
 /** A longer series, in seconds, most likely has its time in another unit. */
-const LONGEST_SERIES = 20_000;
+const MAX_DURATION = 20_000;
 
 /**
  * The motion that motor torques cause, one row for each of theirs: the inverse of `trajectoryTorques`. It is integrated
@@ -57,8 +57,8 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
     timeStep = positive("timeStep", options.timeStep ?? 0.01);
   const time = readTimes("time", options.time ?? Array.from({ length }, (_, i) => i * timeStep), length);
   const duration = time[length - 1] - time[0];
-  if (duration > LONGEST_SERIES) {
-    throw invalidArgument("The torques' duration", duration, `at most ${LONGEST_SERIES} seconds`);
+  if (duration > MAX_DURATION) {
+    throw invalidArgument("The torques' duration", duration, `at most ${MAX_DURATION} seconds`);
   }
   const held = oneOf("interpolation", options.interpolation ?? "linear", ["linear", "hold"]) === "hold";
   const { gravity, toolWrench } = readLoad(options);
@@ -77,11 +77,11 @@ export function trajectoryFromTorques(robot: Robot, torques: Rows, options: Torq
 
   let row = 0;
   return sampleMotion(time, dof, (t, out) => {
-    const span = row === 0 ? 0 : t - time[row - 1], steps = row === 0 ? 0 : Math.ceil(span / LONGEST_STEP * (1 - 1e-9));
+    const span = row === 0 ? 0 : t - time[row - 1], steps = row === 0 ? 0 : Math.ceil(span / MAX_STEP * (1 - 1e-9));
     for (let step = 0; step < steps; step++) {
-      const share = held ? 0 : (step + 0.5) / steps;
+      const fraction = held ? 0 : (step + 0.5) / steps;
       for (let j = 0, k = row * dof; j < dof; j++, k++) {
-        joints.command[j] = data[k - dof] + share * (data[k] - data[k - dof]);
+        joints.command[j] = data[k - dof] + fraction * (data[k] - data[k - dof]);
       }
       joints.step(span / steps);
     }

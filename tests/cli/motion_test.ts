@@ -22,7 +22,7 @@ async function checkedMotion(robot, seed = 1) {
   const touched = new Set(
     [...positions].flatMap((q) => sim.checkCollisions(q).map(({ a, b }) => [a, b].sort().join())),
   );
-  return { travel, touched: [...touched], permanent: collisions.permanent };
+  return { travel, touched: [...touched], permanent: collisions.alwaysColliding };
 }
 
 /** Two turning joints in a row, whose last link has a ball 0.5 m out; `obstacle` is a shape of the base. */

@@ -13,7 +13,7 @@ import { frameOf, linkInertia } from "../../mechanics/tree.ts";
 import { Reference } from "../../trajectory/reference.ts";
 import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
 import { bodyOf, type Payload } from "../../robot/attach.ts";
-import { ROUNDING, withinLimits } from "../../robot/limits.ts";
+import { LIMIT_TOLERANCE, withinLimits } from "../../robot/limits.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type ClosedLoop, closedLoopOf } from "./step.ts";
 import { type BatchLaw, PerRow, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
@@ -126,7 +126,7 @@ export function readRollouts(robot: Robot, options: RolloutOptions): Rollouts {
 /** A warning about the first trajectory that leaves the joint limits, if any does. */
 export function limitWarning({ robot: { jointLimits, jointNames }, references }: Rollouts): string | undefined {
   for (const reference of new Set(references.values)) {
-    const found = reference.findOutside(jointLimits, ROUNDING);
+    const found = reference.findOutside(jointLimits, LIMIT_TOLERANCE);
     if (found === undefined) continue;
     const name = references.isList ? `trajectory[${references.values.indexOf(reference)}]` : "the trajectory";
     const { row, joint, value } = found;

@@ -8,17 +8,17 @@ export type Affine = readonly number[];
 
 type Input = ArrayLike<number>;
 
-/** A move by `[x, y, z]`. */
+/** A translation by `[x, y, z]`. */
 export function translation(by: Input): Affine {
   return [1, 0, 0, by[0], 0, 1, 0, by[1], 0, 0, 1, by[2]];
 }
 
-/** A stretch along x, y and z. */
+/** A scaling along x, y and z. */
 export function scaling(by: Input): Affine {
   return [by[0], 0, 0, 0, 0, by[1], 0, 0, 0, 0, by[2], 0];
 }
 
-/** The turn of a unit quaternion `[x, y, z, w]`. */
+/** The rotation of a unit quaternion `[x, y, z, w]`. */
 export function rotation(quaternion: Input): Affine {
   return matrixFromQuaternion(quaternion).flatMap((row) => [...row, 0]);
 }

@@ -7,7 +7,7 @@ import type { XmlLimits } from "../xml/outline.ts";
 const SIMPLIFY = "Export a simpler mesh.";
 const JOIN = "Join its objects before you export it.";
 
-/** For each quantity: the most allowed, what is counted, and the fix. */
+/** For each quantity: its maximum, what is counted, and the fix. */
 export const MESH_LIMITS = {
   bytes: [128 * 2 ** 20, "bytes", SIMPLIFY],
   text: [64 * 2 ** 20, "bytes of text", "Export a simpler mesh, or a binary STL or GLB."],
@@ -26,8 +26,8 @@ export const DAE_XML_LIMITS: XmlLimits = { elements: 200_000, markup: 16_000_000
 
 /** Refuses the file `source` if it has `count` of something, and that is too many. */
 export function checkMeshLimit(source: string, quantity: keyof typeof MESH_LIMITS, count: number): void {
-  const [most, what, fix] = MESH_LIMITS[quantity];
-  if (count <= most) return;
-  const [found, limit] = [count, most].map(thousands);
+  const [max, what, fix] = MESH_LIMITS[quantity];
+  if (count <= max) return;
+  const [found, limit] = [count, max].map(thousands);
   throw new ElbowError("limit-exceeded", `${source} has at least ${found} ${what}; the limit is ${limit}. ${fix}`);
 }

@@ -7,7 +7,7 @@ import { checkMeshLimit } from "./limits.ts";
 
 /** Triangles of one material, which are counted before they are read. */
 export interface Patch {
-  /** No fewer than `read` gives. */
+  /** An upper bound on the number of triangles that `read` gives. */
   readonly triangleCount: number;
   /** The triangles, in the frame of their node. It is called once, however many nodes show them. */
   readonly read: () => MeshPart;

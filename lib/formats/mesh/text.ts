@@ -3,8 +3,8 @@
 import { checkMeshLimit } from "./limits.ts";
 import { decodeText } from "../text.ts";
 
-/** Line ends are mended this many characters at a time: all at once takes twenty times the file's size in memory. */
-const PIECE = 2 ** 16;
+/** Line ends are normalised this many characters at a time: all at once takes twenty times the file's size in memory. */
+const CHUNK_LENGTH = 2 ** 16;
 
 /** The text of a mesh file, with every line ended by a line feed alone. `source` names the file in errors. */
 export function meshText(bytes: Uint8Array, source: string): string {
@@ -13,7 +13,7 @@ export function meshText(bytes: Uint8Array, source: string): string {
   if (!text.includes("\r")) return text;
   const pieces: string[] = [];
   for (let start = 0, end = 0; start < text.length; start = end) {
-    end = start + PIECE + (text.startsWith("\r\n", start + PIECE - 1) ? 1 : 0);
+    end = start + CHUNK_LENGTH + (text.startsWith("\r\n", start + CHUNK_LENGTH - 1) ? 1 : 0);
     pieces.push(text.slice(start, end).split("\r\n").join("\n").split("\r").join("\n"));
   }
   return pieces.join("");
@@ -29,10 +29,10 @@ export function* numberedLines(text: string, source: string): Generator<[content
   }
 }
 
-/** How many times a global `pattern` matches, counted no further than `most + 1`. */
-export function countMatches(text: string, pattern: RegExp, most: number): number {
+/** How many times a global `pattern` matches, counted no further than `max + 1`. */
+export function countMatches(text: string, pattern: RegExp, max: number): number {
   const search = new RegExp(pattern);
   let count = 0;
-  while (count <= most && search.test(text)) count++;
+  while (count <= max && search.test(text)) count++;
   return count;
 }

@@ -22,7 +22,7 @@ export type QuotedSplitter = (record: string, separator: string) => string[] | n
 const FORMULA_START = /(^|[,;\t\r\n])(?=[ "\u00a0\u3000]*[=+\-@＝＋－＠])|^(?=\s)/g;
 /** Endings that promise another format, so that no program would open the file. */
 const OTHER_FORMAT = /\.(html?|xlsx?|ods|json|xml|ya?ml|urdf|xacro|png|svg|pdf|parquet|np[yz]|mat|h5|tsv|gz|zip)$/i;
-const ROWS_PER_PIECE = 2000;
+const CHUNK_ROWS = 2000;
 
 async function loadPapa(): Promise<Papa> {
   return (await import("npm:papaparse@5.7.2")).default;
@@ -58,13 +58,13 @@ export async function writeCsv(
     throw invalidArgument("The path", toPath(path), expected);
   }
   const header = (await loadPapa()).unparse([headings.map((heading) => heading.replace(FORMULA_START, "$1'"))]);
-  function* pieces(): Generator<string> {
+  function* chunks(): Generator<string> {
     yield `${header}\n`;
-    for (let start = 0; start < rowCount; start += ROWS_PER_PIECE) {
+    for (let start = 0; start < rowCount; start += CHUNK_ROWS) {
       let text = "";
-      for (let i = start; i < Math.min(start + ROWS_PER_PIECE, rowCount); i++) text += `${line(row(i))}\n`;
+      for (let i = start; i < Math.min(start + CHUNK_ROWS, rowCount); i++) text += `${line(row(i))}\n`;
       yield text;
     }
   }
-  await writeAtomically(path, pieces());
+  await writeAtomically(path, chunks());
 }

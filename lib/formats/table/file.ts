@@ -1,19 +1,19 @@
-/** The bytes of a table file, taken in pieces so that a long log is never held whole, and its size limits. @module */
+/** The bytes of a table file, read in chunks so that a long log is never held whole, and its size limits. @module */
 
 import { ElbowError } from "../../core/errors.ts";
 import { fileError } from "../../runtime/files.ts";
 import { thousands } from "../text.ts";
 
-/** The most that a table may hold. `heldBytes` is for what cannot be read twice: a download or a pipe. */
+/** Size limits of a table. `memoryBytes` is for what cannot be read twice: a download or a pipe. */
 export const TABLE_LIMITS = {
   bytes: 2 ** 30,
-  heldBytes: 192 * 2 ** 20,
+  memoryBytes: 192 * 2 ** 20,
   lines: 5_000_000,
   lineBytes: 250_000,
   columns: 10_000,
 } as const;
 
-const PIECE_BYTES = 2 ** 20;
+const CHUNK_BYTES = 2 ** 20;
 const LINE_FEED = 10, RETURN = 13;
 
 /** Code pages that spreadsheets save in, the commonest first. UTF-8 is among them for files with a stray byte. */
@@ -28,12 +28,12 @@ export interface TableFile {
   readonly name: string;
   /** Its length in bytes. */
   readonly size: number;
-  /** Its content. A piece is valid until the next is asked for. */
-  pieces(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+  /** Its content. A chunk is valid until the next is asked for. */
+  chunks(): AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 }
 
 /** What one quick pass over a file finds. */
-export interface Survey {
+export interface TableScan {
   /** The first megabyte. */
   readonly head: Uint8Array;
   /** How many lines it has, empty ones included. */
@@ -46,11 +46,11 @@ export function tooLarge(name: string, excess: string, fix = "Split it, or thin 
 }
 
 /** A table that is already in memory. */
-export function heldTable(name: string, bytes: Uint8Array): TableFile {
-  function* pieces(): Generator<Uint8Array> {
-    for (let start = 0; start < bytes.length; start += PIECE_BYTES) yield bytes.subarray(start, start + PIECE_BYTES);
+export function memoryTable(name: string, bytes: Uint8Array): TableFile {
+  function* chunks(): Generator<Uint8Array> {
+    for (let start = 0; start < bytes.length; start += CHUNK_BYTES) yield bytes.subarray(start, start + CHUNK_BYTES);
   }
-  return { name, size: bytes.length, pieces };
+  return { name, size: bytes.length, chunks };
 }
 
 /** A regular file of `size` bytes. What a logger adds to it meanwhile is not read. */
@@ -58,10 +58,10 @@ export function diskTable(name: string, path: string, size: number): TableFile {
   if (size > TABLE_LIMITS.bytes) {
     throw tooLarge(name, `${thousands(size)} bytes, more than ${TABLE_LIMITS.bytes / 2 ** 30} GiB`);
   }
-  async function* pieces(): AsyncGenerator<Uint8Array> {
+  async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
       using file = await Deno.open(path);
-      const buffer = new Uint8Array(Math.min(size, PIECE_BYTES));
+      const buffer = new Uint8Array(Math.min(size, CHUNK_BYTES));
       for (let left = size; left > 0;) {
         const count = await file.read(buffer.subarray(0, left));
         if (count === null) return;
@@ -72,7 +72,7 @@ export function diskTable(name: string, path: string, size: number): TableFile {
       throw fileError("read", path, error);
     }
   }
-  return { name, size, pieces };
+  return { name, size, chunks };
 }
 
 function wideEncoding([first, second]: Uint8Array): string | undefined {
@@ -108,8 +108,8 @@ function nextLineEnd(view: DataView, start: number): number {
 }
 
 /** Counts a file's lines without decoding it, so that one past a limit is refused before any work is done. */
-export async function surveyTable(file: TableFile): Promise<Survey> {
-  const { lines: mostLines, lineBytes } = TABLE_LIMITS;
+export async function scanTable(file: TableFile): Promise<TableScan> {
+  const { lines: maxLines, lineBytes } = TABLE_LIMITS;
   let head: Uint8Array | undefined;
   let lines = 0, offset = 0, lastEnd = -1, lastReturn = -Infinity, step = 1;
   const checkLength = (end: number): void => {
@@ -121,22 +121,22 @@ export async function surveyTable(file: TableFile): Promise<Survey> {
     );
   };
   const countLine = (): void => {
-    if (++lines > mostLines) throw tooLarge(file.name, `more than ${thousands(mostLines)} rows`);
+    if (++lines > maxLines) throw tooLarge(file.name, `more than ${thousands(maxLines)} rows`);
   };
-  for await (const piece of file.pieces()) {
+  for await (const chunk of file.chunks()) {
     if (head === undefined) {
-      requireText(file.name, head = piece.slice());
+      requireText(file.name, head = chunk.slice());
       step = wideEncoding(head) === undefined ? 1 : 2;
     }
-    const view = new DataView(piece.buffer, piece.byteOffset, piece.length);
+    const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
     for (let at = nextLineEnd(view, 0); at >= 0; at = nextLineEnd(view, at + 1)) {
       const end = offset + at;
       checkLength(end);
-      if (piece[at] === RETURN || end !== lastReturn + step) countLine();
-      if (piece[at] === RETURN) lastReturn = end;
+      if (chunk[at] === RETURN || end !== lastReturn + step) countLine();
+      if (chunk[at] === RETURN) lastReturn = end;
       lastEnd = end;
     }
-    checkLength(offset += piece.length);
+    checkLength(offset += chunk.length);
   }
   if (offset - lastEnd > step) countLine();
   return { head: head ?? new Uint8Array(), lines };

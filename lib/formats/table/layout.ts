@@ -6,7 +6,7 @@ import type { QuotedSplitter } from "./csv.ts";
 import { TABLE_LIMITS, tooLarge } from "./file.ts";
 import { roughNumber } from "./numbers.ts";
 import { type Row, RowReader, type Separator, SEPARATORS } from "./rows.ts";
-import { parseStamp } from "./timestamps.ts";
+import { parseTimestamp } from "./timestamps.ts";
 import { normalizeLines, thousands } from "../text.ts";
 
 /** What the caller knows of a table. */
@@ -46,7 +46,7 @@ const NOT_A_CAPTION = /^(nan|inf|infinity|n\/?a|null|none|err.*|error.*)$/i;
 
 /** Whether a cell holds a number or a time. */
 export function isValue(cell: string): boolean {
-  return roughNumber(cell) !== null || parseStamp(cell) !== null;
+  return roughNumber(cell) !== null || parseTimestamp(cell) !== null;
 }
 
 /** The error for a fault in a file, at a row (from 1) and perhaps a column (from 0). `problem` follows the place. */
@@ -64,7 +64,7 @@ export function tableError(
 const valuesIn = ({ cells }: Row): number => cells.filter(isValue).length;
 const filled = ({ cells }: Row): string[] => cells.filter((cell) => cell !== "");
 
-/** The separator that a `sep=` line names, else the one that yields the most numbers and then the least else. */
+/** The separator that a `sep=` line names, else the one that yields the most numbers; of equals, the fewest other cells. */
 function findSeparator(text: string, splitQuoted: QuotedSplitter): Separator {
   const lines = normalizeLines(text).split("\n", SAMPLE_ROWS);
   const declared = SEPARATORS.find((mark) => mark === /^"?sep=(.)/i.exec(lines[0])?.[1]);
@@ -85,12 +85,12 @@ function findSeparator(text: string, splitQuoted: QuotedSplitter): Separator {
 /** A row with the usual number of values. Long rows weigh more, so that a list of settings does not outvote them. */
 function typicalRow(rows: readonly Row[]): Row | undefined {
   const weights = new Map<number, number>();
-  let typical: Row | undefined, most = 0;
+  let typical: Row | undefined, bestScore = 0;
   for (const row of rows) {
     const values = row.comment ? 0 : valuesIn(row);
     const weight = (weights.get(values) ?? 0) + values * values;
     weights.set(values, weight);
-    if (weight > 0 && weight >= most) [typical, most] = [row, weight];
+    if (weight > 0 && weight >= bestScore) [typical, bestScore] = [row, weight];
   }
   return typical;
 }
@@ -111,12 +111,12 @@ function asHeader(row: Row, separator: Separator, splitQuoted: QuotedSplitter): 
 /** The row with the most known headings over values; of equals, the last before any data. */
 function knownHeader(candidates: readonly Row[], typical: Row, { isHeading }: LayoutHints): Row | undefined {
   const overValue = typical.cells.map(isValue), values = valuesIn(typical);
-  let best: Row | undefined, most = 0, dataSince = false;
+  let best: Row | undefined, bestScore = 0, dataSince = false;
   for (const row of candidates) {
     const score = row.cells.filter((cell, k) => overValue[k] && !isValue(cell) && isHeading(cell)).length;
-    const isWide = filled(row).length > values / 2 && !(score === 1 && values > 1 && row.cells.some(parseStamp));
-    if (isWide && (score > most || (score === most && score > 0 && !dataSince))) {
-      [best, most, dataSince] = [row, score, false];
+    const isWide = filled(row).length > values / 2 && !(score === 1 && values > 1 && row.cells.some(parseTimestamp));
+    if (isWide && (score > bestScore || (score === bestScore && score > 0 && !dataSince))) {
+      [best, bestScore, dataSince] = [row, score, false];
     } else dataSince ||= !row.comment && valuesIn(row) > 0;
   }
   return best;

@@ -1,4 +1,4 @@
-/** From a table's text, which may come in pieces, to rows of trimmed cells. @module */
+/** From a table's text, which may come in chunks, to rows of trimmed cells. @module */
 
 import type { QuotedSplitter } from "./csv.ts";
 import { TABLE_LIMITS } from "./file.ts";
@@ -26,11 +26,11 @@ export interface Row {
 const COMMENT = /^(?:%|\/\/|```|#(?!N\/A|NV\b|[A-Z¡¿/0]+[!?]|#{3,}$))/;
 /** A quoted cell, a date with its time, or a word with the bracketed unit that may follow it. */
 const SPACED_CELL = /"[^"]*"|\d{4}-\d\d-\d\d \d\d:\S+|[([#%]\S*|\S+(?: [([][^\s)\]]{1,20}[)\]])?/g;
-const MOST_LINES_IN_ROW = 200;
+const MAX_LINES_IN_ROW = 200;
 
 const count = (text: string, character: string): number => text.split(character).length - 1;
 
-/** Cuts text into rows. It remembers an unfinished row from one piece to the next. */
+/** Cuts text into rows. It remembers an unfinished row from one chunk to the next. */
 export class RowReader {
   readonly #separator: Separator;
   readonly #splitQuoted: QuotedSplitter;
@@ -45,10 +45,10 @@ export class RowReader {
     this.#paddedQuote = new RegExp(`(^|[${separator}]) +(?=")`, "g");
   }
 
-  /** The rows that `piece` completes. `last` says that the text ends with it. */
-  *rows(piece: string, last: boolean): Generator<Row> {
-    const text = this.#unfinished + piece;
-    const halfEnded = !last && text.endsWith("\r"); // its line feed may be in the next piece
+  /** The rows that `chunk` completes. `last` says that the text ends with it. */
+  *rows(chunk: string, last: boolean): Generator<Row> {
+    const text = this.#unfinished + chunk;
+    const halfEnded = !last && text.endsWith("\r"); // its line feed may be in the next chunk
     const lines = normalizeLines(halfEnded ? text.slice(0, -1) : text).split("\n");
     const complete = last ? lines.length : lines.length - 1;
     let i = 0, closing = 0;
@@ -90,7 +90,7 @@ export class RowReader {
 
   /** Whether the lines from `first` to `last` may be one row. Those from `end` on are not yet known. */
   #mayBeOneRow(lines: readonly string[], first: number, last: number, end: number): boolean {
-    if (last - first > MOST_LINES_IN_ROW) return false;
+    if (last - first > MAX_LINES_IN_ROW) return false;
     const separators = Math.max(1, count(lines[first], this.#separator));
     let length = lines[first].length;
     for (let i = first + 1; i <= last && i < end; i++) {

@@ -1,7 +1,7 @@
 /** Dates and clock times in cells. @module */
 
 /** A moment, as written. */
-export interface Stamp {
+export interface Timestamp {
   /** Days since 1970 under each reading of the date: two for `01/02/2024`, and none if there is no date. */
   readonly days: readonly number[];
   /** Whole seconds since midnight, in UTC if the stamp has a zone. */
@@ -11,7 +11,7 @@ export interface Stamp {
   /** How many numbers its clock has: `12:30.5` has two. */
   readonly fields: 2 | 3;
   /** Whether it is like `12:30`, and so may be hours and minutes. `seconds` takes it for minutes and seconds. */
-  readonly doubtful: boolean;
+  readonly isAmbiguous: boolean;
 }
 
 const DATE = String.raw`(?:(\d{1,4})[-/.](\d\d?)[-/.](\d{1,4})(?:[T_]|,? +)|(\d{1,5}) days?,? )?`;
@@ -37,7 +37,7 @@ function withMonthNumber(text: string): string {
 }
 
 /** The ISO 8601 or local date and time, or the clock time, that a cell holds; otherwise `null`. */
-export function parseStamp(text: string): Stamp | null {
+export function parseTimestamp(text: string): Timestamp | null {
   const match = text.length > 64 ? null : STAMP.exec(withMonthNumber(text));
   if (match === null) return null;
   const [, a, b, c, elapsedDays, first, second, third, decimals, half, sign, zoneHours, zoneMinutes = "0"] = match;
@@ -56,18 +56,18 @@ export function parseStamp(text: string): Stamp | null {
     seconds: (hasHours ? 3600 * hours + 60 * +second + +(third ?? 0) : 60 * +first + +second) - zone,
     fraction: Number(`0.${decimals ?? 0}`),
     fields: hasHours ? 3 : 2,
-    doubtful: !hasHours && decimals === undefined,
+    isAmbiguous: !hasHours && decimals === undefined,
   };
 }
 
 /** Turns a column of stamps into seconds since its first. */
-export class Stopwatch {
-  #first: Stamp | undefined;
+export class TimestampReader {
+  #first: Timestamp | undefined;
   #previous = 0;
   #wrapped = 0;
 
   /** Seconds since the first stamp, or `null` if that depends on the order of day and month, or forms are mixed. */
-  elapsed(stamp: Stamp): number | null {
+  elapsed(stamp: Timestamp): number | null {
     const first = this.#first ??= stamp;
     if (stamp.days.length !== first.days.length || stamp.fields !== first.fields) return null;
     const clock = stamp.seconds - first.seconds + (stamp.fraction - first.fraction);

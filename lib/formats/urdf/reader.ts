@@ -15,9 +15,9 @@ function adviceFor(text: string): string {
   return text.includes("\u2212") ? " Write the minus sign as a plain hyphen." : "";
 }
 
-/** One element, and whose it is. */
+/** Reads one element, and knows the link or joint that it belongs to. */
 export class UrdfReader {
-  /** Reads `element`, which belongs to `owner` (such as `link "base"`), and adds doubts to `warnings`. */
+  /** Reads `element`, which belongs to `owner` (such as `link "base"`), and adds its warnings to `warnings`. */
   constructor(readonly element: XmlElement, readonly owner: string, readonly warnings: string[]) {}
 
   #locate(problem: string): string {
@@ -29,7 +29,7 @@ export class UrdfReader {
     return new ElbowError("invalid-robot", this.#locate(problem));
   }
 
-  /** Records a doubt about this element. */
+  /** Records a warning about this element. */
   warn(problem: string): void {
     this.warnings.push(this.#locate(problem));
   }

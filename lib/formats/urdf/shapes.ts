@@ -11,7 +11,7 @@ export type Materials = ReadonlyMap<string, Color>;
 
 const KINDS = ["box", "sphere", "cylinder", "capsule", "mesh"];
 
-/** A colour cannot spoil a simulation, so a bad one is a warning. */
+/** A colour does not affect the physics, so a bad one is a warning. */
 function readColor(material: UrdfReader): Color | null {
   const color = material.optional("color");
   if (color === undefined) return null;

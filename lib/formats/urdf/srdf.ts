@@ -6,7 +6,7 @@ import { limitError, thousands, words } from "../text.ts";
 import { UrdfReader } from "./reader.ts";
 import type { XmlElement } from "../xml/xml.ts";
 
-const MOST_PAIRS = 200_000;
+const MAX_PAIRS = 200_000;
 const TAGS = ["disable_collisions", "disable_default_collisions", "enable_collisions", "group_state"];
 
 /** What an SRDF adds to a description. */
@@ -19,7 +19,7 @@ export interface Semantics {
   warnings: string[];
 }
 
-/** A robot's link or joint names, and those that the SRDF used in vain. */
+/** A robot's link or joint names, and the names in the SRDF that match none of them. */
 class Names {
   readonly #unknown = new Set<string>();
   readonly #known: ReadonlySet<string>;
@@ -59,10 +59,10 @@ function readPairs(srdf: UrdfReader, robot: RobotDescription, links: Names): [st
     });
 
   const defaults = new Set(srdf.all("disable_default_collisions").map((element) => links.match(element.text("link"))));
-  if (defaults.size * robot.links.length > MOST_PAIRS) {
+  if (defaults.size * robot.links.length > MAX_PAIRS) {
     throw limitError(
       srdf.element.source,
-      `it passes the limit of ${thousands(MOST_PAIRS)} disabled pairs. List fewer.`,
+      `it passes the limit of ${thousands(MAX_PAIRS)} disabled pairs. List fewer.`,
     );
   }
   for (const link of defaults) {

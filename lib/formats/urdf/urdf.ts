@@ -9,10 +9,10 @@ import { UrdfReader } from "./reader.ts";
 import { type Materials, readMaterials, readShapes } from "./shapes.ts";
 import { childrenNamed, type XmlElement } from "../xml/xml.ts";
 
-const MOST_JOINTS = 2000;
-const MOST_MOVING_JOINTS = 200;
-const MOST_SHAPES = 10_000;
-const MOST_WARNINGS = 100;
+const MAX_JOINTS = 2000;
+const MAX_MOVING_JOINTS = 200;
+const MAX_SHAPES = 10_000;
+const MAX_WARNINGS = 100;
 const JOINT_TYPES: readonly Joint["type"][] = ["revolute", "continuous", "prismatic", "fixed"];
 const JOINT_TAGS = ["origin", "parent", "child", "axis", "limit", "dynamics", "mimic"];
 const MOMENTS = ["ixx", "ixy", "ixz", "iyy", "iyz", "izz"];
@@ -43,14 +43,17 @@ export function readUrdf(root: XmlElement): RobotDescription {
   }
   const given = (limit: number): number => limit > 0 ? limit : Infinity;
   const joints = read.map((joint) => ({ ...joint, effort: given(joint.effort), velocity: given(joint.velocity) }));
-  return { name: robot.raw("name") || "robot", links, joints, warnings: abridge([...new Set(warnings)], root.source) };
+  return {
+    name: robot.raw("name") || "robot",
+    links,
+    joints,
+    warnings: truncateWarnings([...new Set(warnings)], root.source),
+  };
 }
 
-function abridge(warnings: string[], source: string): string[] {
-  const rest = warnings.length - MOST_WARNINGS;
-  return rest <= 1
-    ? warnings
-    : [...warnings.slice(0, MOST_WARNINGS), `${source} has ${thousands(rest)} more warnings.`];
+function truncateWarnings(warnings: string[], source: string): string[] {
+  const rest = warnings.length - MAX_WARNINGS;
+  return rest <= 1 ? warnings : [...warnings.slice(0, MAX_WARNINGS), `${source} has ${thousands(rest)} more warnings.`];
 }
 
 function checkFormat({ name, source, line, children }: XmlElement): void {
@@ -72,14 +75,14 @@ function checkSize(root: XmlElement): void {
   const moving = joints.filter((joint) => joint.attributes.get("type")?.trim().toLowerCase() !== "fixed");
   const shapes = links.flatMap((link) => link.children).filter(({ name }) => name === "visual" || name === "collision");
   const counts: [things: string, count: number, most: number][] = [
-    ["joints", joints.length, MOST_JOINTS],
-    ["links", links.length, MOST_JOINTS + 1],
-    ["moving joints", moving.length, MOST_MOVING_JOINTS],
-    ["shapes", shapes.length, MOST_SHAPES],
+    ["joints", joints.length, MAX_JOINTS],
+    ["links", links.length, MAX_JOINTS + 1],
+    ["moving joints", moving.length, MAX_MOVING_JOINTS],
+    ["shapes", shapes.length, MAX_SHAPES],
   ];
-  for (const [things, count, most] of counts) {
-    if (count <= most) continue;
-    const problem = `the robot has ${thousands(count)} ${things}, past the limit of ${thousands(most)}.`;
+  for (const [things, count, max] of counts) {
+    if (count <= max) continue;
+    const problem = `the robot has ${thousands(count)} ${things}, past the limit of ${thousands(max)}.`;
     throw limitError(root.source, `${problem} Load a part of it.`);
   }
 }

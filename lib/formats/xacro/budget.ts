@@ -5,7 +5,7 @@ import { type Message, textOf } from "../../core/message.ts";
 import { thousands } from "../text.ts";
 
 /** The most steps in one expansion. A step is about one operator, list item or 16 characters. */
-export const MOST_STEPS = 2_000_000;
+export const MAX_STEPS = 2_000_000;
 
 /** A failure that does not know its place yet. The expander adds the file and line, and makes it an `ElbowError`. */
 export class Fault extends Error {
@@ -28,7 +28,7 @@ export class Fault extends Error {
 export class Undefined extends Fault {}
 
 /** The fault for passing a limit, described as in "100 includes". */
-export function tooMuch(limit: string): Fault {
+export function limitFault(limit: string): Fault {
   const advice = "Look for a macro, include or expression that repeats without end.";
   return new Fault(`the expansion passes the limit of ${limit}. ${advice}`, "limit-exceeded");
 }
@@ -53,13 +53,13 @@ export function metered<T>(budget: Budget, work: () => T): T {
   }
 }
 
-/** Pays for work. Call it before allocating. */
+/** Charges steps to the budget. Call it before allocating. */
 export function spend(steps: number): void {
   current.steps -= steps;
-  if (!(current.steps >= 0)) throw tooMuch(`${thousands(MOST_STEPS)} steps`);
+  if (!(current.steps >= 0)) throw limitFault(`${thousands(MAX_STEPS)} steps`);
 }
 
-/** Pays for making or scanning this many characters. */
+/** Charges for making or scanning this many characters. */
 export function spendText(length: number): void {
   spend(1 + length / 16);
 }

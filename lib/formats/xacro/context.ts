@@ -1,4 +1,4 @@
-/** The state of one expansion: where it is, its arguments, and its way to files. @module */
+/** The state of one expansion: the current element, the arguments, and access to files. @module */
 
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
 import { message, option, withoutPrefix } from "../../core/message.ts";
@@ -9,7 +9,7 @@ import type { Site, XacroHost } from "./host.ts";
 import type { Value } from "./python/values.ts";
 import { parseYaml, type YamlLibrary } from "./yaml.ts";
 
-const MOST_WARNINGS = 50;
+const MAX_WARNINGS = 50;
 /** What a look at the file system costs, in steps. */
 const LOOKUP_STEPS = 500;
 
@@ -27,12 +27,12 @@ export class Context {
   /** The locations of the files being expanded, the innermost last. */
   readonly files: string[];
   /** The macro calls and includes that led here, the innermost last. */
-  readonly trail: XmlElement[] = [];
+  readonly callStack: XmlElement[] = [];
   /** The value of each argument, given or declared. */
   readonly args: Map<string, string>;
   /** The arguments that the file declares or reads. */
   readonly usedArgs: Set<string> = new Set();
-  /** Doubts, with their places. */
+  /** Warnings, each with its file and line. */
   readonly warnings: Set<string> = new Set();
   readonly #parsed: Map<string, () => Value>;
 
@@ -54,9 +54,9 @@ export class Context {
     return { file: this.files.at(-1)!, author: this.host.locationOf(this.at) };
   }
 
-  /** Records a doubt about the present element. */
+  /** Records a warning about the current element. */
   warn(problem: string): void {
-    if (this.warnings.size < MOST_WARNINGS) this.warnings.add(`${placeOf(this.at)}: ${problem.slice(0, 500)}`);
+    if (this.warnings.size < MAX_WARNINGS) this.warnings.add(`${placeOf(this.at)}: ${problem.slice(0, 500)}`);
   }
 
   /** The value of `$(arg name)`. */
@@ -71,7 +71,7 @@ export class Context {
     return value;
   }
 
-  /** An environment variable. With a `fallback`, one that is unset or may not be read is no failure. */
+  /** An environment variable. With a `fallback`, one that is unset or may not be read is not an error. */
   variable(name: string, fallback?: string): string {
     let value: string | undefined;
     spend(20);
@@ -118,10 +118,10 @@ export class Context {
 
   /** The error that tells a user of a fault: its place, its cause, and what led there. */
   explain(fault: Fault): ElbowError {
-    const steps = this.trail.slice(-3).reverse().map((element) => `<${element.name}> at ${placeOf(element)}`);
-    const trail = steps.length === 0 ? "" : ` Reached through ${steps.join(", from ")}.`;
+    const steps = this.callStack.slice(-3).reverse().map((element) => `<${element.name}> at ${placeOf(element)}`);
+    const callStack = steps.length === 0 ? "" : ` Reached through ${steps.join(", from ")}.`;
     const args = fault.code === "file-not-found" ? this.#describeArgs(fault.message) : "";
-    return new ElbowError(fault.code, message`${placeOf(this.at)}: ${fault.parts}${trail}${args}`);
+    return new ElbowError(fault.code, message`${placeOf(this.at)}: ${fault.parts}${callStack}${args}`);
   }
 
   /** Arguments often choose files, so those whose values are part of a lost file's name are pointed out. */

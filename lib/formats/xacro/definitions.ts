@@ -60,7 +60,7 @@ export class Definitions {
     const written = attributes.get("value") ?? attributes.get("default");
     if (written === undefined) return void target.blocks.set(name, contentOf(element));
 
-    // A value sent to another scope may use names that will be gone from there, so it cannot wait.
+    // A value sent to another scope may use names that will be gone from there, so it is evaluated now.
     const isLazy = !attributes.has("scope") && this.flag(element, "lazy_eval", scope, true);
     const value = literal(isLazy ? written : this.substituter.value(written, scope));
     const waits = isLazy && typeof value === "string";

@@ -3,7 +3,7 @@
 import { didYouMean, ElbowError, show } from "../../core/errors.ts";
 import { thousands } from "../text.ts";
 import type { XmlElement } from "../xml/xml.ts";
-import { spend, spendText, tooMuch, Undefined } from "./budget.ts";
+import { limitFault, spend, spendText, Undefined } from "./budget.ts";
 import type { Context } from "./context.ts";
 import { Definitions, required } from "./definitions.ts";
 import { directiveOf, isBareCall, isForeign, PREFIX } from "./dialect.ts";
@@ -11,9 +11,9 @@ import { type Macro, readMacro } from "./macro.ts";
 import { type Content, contentOf, Scope } from "./scope.ts";
 import { Substituter } from "./substitute.ts";
 
-const MOST_ELEMENTS = 50_000;
-const MOST_DEPTH = 1000;
-const MOST_INCLUDE_DEPTH = 50;
+const MAX_ELEMENTS = 50_000;
+const MAX_DEPTH = 1000;
+const MAX_INCLUDE_DEPTH = 50;
 const DIRECTIVES = [
   "property",
   "arg",
@@ -78,7 +78,7 @@ export class Expander {
 
   /** Appends what `content` stands for to `output`, and leaves the context at `owner`. */
   #expand(owner: XmlElement, content: Content, scope: Scope, output: Output): void {
-    if (++this.#depth > MOST_DEPTH) throw tooMuch(`${thousands(MOST_DEPTH)} macros and elements inside one another`);
+    if (++this.#depth > MAX_DEPTH) throw limitFault(`${thousands(MAX_DEPTH)} macros and elements inside one another`);
     for (const item of content) {
       spend(3);
       this.#context.at = typeof item === "string" ? owner : item;
@@ -159,7 +159,7 @@ export class Expander {
   }
 
   #finish({ source, line }: XmlElement, name: string, { attributes, content }: Output): XmlElement {
-    if (++this.#elements > MOST_ELEMENTS) throw tooMuch(`${thousands(MOST_ELEMENTS)} elements`);
+    if (++this.#elements > MAX_ELEMENTS) throw limitFault(`${thousands(MAX_ELEMENTS)} elements`);
     const children = content.filter((item) => typeof item !== "string");
     if (children.length === content.length) return { name, attributes, children, text: "", source, line };
     const text = content.filter((item) => typeof item === "string").join("").trim();
@@ -188,11 +188,11 @@ export class Expander {
     this.#expand(call, contentOf(call), caller, blocks);
     this.#definitions.bindBlocks(macro, blocks.content, inner);
 
-    this.#context.trail.push(call);
+    this.#context.callStack.push(call);
     this.#active.push(macro);
     this.#expand(macro.element, contentOf(macro.element), inner, output);
     this.#active.pop();
-    this.#context.trail.pop();
+    this.#context.callStack.pop();
   }
 
   #include(element: XmlElement, scope: Scope, output: Output): void {
@@ -217,12 +217,14 @@ export class Expander {
     });
     if (locations.length === 0 && !optional) context.warn(`no file matches ${show(filename)}, so none is included.`);
     for (const location of locations) {
-      if (context.files.length > MOST_INCLUDE_DEPTH) throw tooMuch(`${MOST_INCLUDE_DEPTH} includes inside one another`);
+      if (context.files.length > MAX_INCLUDE_DEPTH) {
+        throw limitFault(`${MAX_INCLUDE_DEPTH} includes inside one another`);
+      }
       const root = context.ask(filename, (host) => host.xml(location));
       context.files.push(location);
-      context.trail.push(element);
+      context.callStack.push(element);
       visit(root);
-      context.trail.pop();
+      context.callStack.pop();
       context.files.pop();
       context.at = element;
     }

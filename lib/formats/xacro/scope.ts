@@ -24,7 +24,7 @@ export function literal(value: Value): Value {
   return value.includes("_") ? value : readInteger(value) ?? readFloat(value) ?? value;
 }
 
-/** A property that is worked out when first read. */
+/** A property that is evaluated when first read. */
 export class Lazy {
   #value: Value | undefined;
   #busy = false;

@@ -1,7 +1,7 @@
 /** Replaces `${expression}` and `$(command)` in an attribute or a run of text. @module */
 
 import { didYouMean, show } from "../../core/errors.ts";
-import { Fault, spend, spendText, tooMuch, Undefined } from "./budget.ts";
+import { Fault, limitFault, spend, spendText, Undefined } from "./budget.ts";
 import { BUILTINS } from "./python/builtins.ts";
 import type { Context } from "./context.ts";
 import { evaluate } from "./python/evaluate.ts";
@@ -10,7 +10,7 @@ import { commandFunction, runCommand, xacroNames } from "./python/functions.ts";
 import { literal, type Scope } from "./scope.ts";
 import { Namespace, type Value } from "./python/values.ts";
 
-const MOST_DEPTH = 200;
+const MAX_DEPTH = 200;
 const TRUTHS = new Map([["true", true], ["false", false]]);
 
 /** The offset of the bracket that closes the one at `start`. Failing a balanced one, as in ROS, the first. */
@@ -74,7 +74,7 @@ export class Substituter {
     const depth = this.#depth;
     try {
       if (!isClosed) throw new Fault(`its bracket is never closed. To keep it as text, start it with $$.`);
-      if (++this.#depth > MOST_DEPTH) throw tooMuch(`${MOST_DEPTH} properties or substitutions inside one another`);
+      if (++this.#depth > MAX_DEPTH) throw limitFault(`${MAX_DEPTH} properties or substitutions inside one another`);
       const inside = this.text(written.slice(2, -1), scope);
       if (written[1] === "{") return evaluate(inside, (name) => this.#lookup(name, scope));
       if (!/^\s*eval\s/.test(inside)) return runCommand(this.#context, inside);

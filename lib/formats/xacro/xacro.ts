@@ -1,19 +1,19 @@
 /** xacro to plain XML, with no ROS and no Python. @module */
 
 import { ElbowError } from "../../core/errors.ts";
-import { Pending, settle } from "../pending.ts";
+import { Pending, retryWhilePending } from "../pending.ts";
 import type { XmlElement } from "../xml/xml.ts";
-import { type Budget, Fault, metered, MOST_STEPS, tooMuch, Undefined } from "./budget.ts";
+import { type Budget, Fault, limitFault, MAX_STEPS, metered, Undefined } from "./budget.ts";
 import { Context } from "./context.ts";
 import { dialectOf } from "./dialect.ts";
 import { Expander } from "./expander.ts";
 import type { XacroHost } from "./host.ts";
 import type { Value } from "./python/values.ts";
 
-/** How many times over the budget may go to attempts that stop to wait for a download. */
-const MOST_REPEATS = 10;
+/** Attempts that restart after a download are refunded their steps, up to this many budgets in all. */
+const MAX_REPEATS = 10;
 
-/** A document with its xacro worked out. */
+/** A document with its xacro expanded. */
 export interface Expansion {
   /** The plain document. Each element keeps the file and line where it was written. */
   readonly root: XmlElement;
@@ -38,9 +38,9 @@ export async function expandXacro(
 ): Promise<Expansion> {
   const dialect = dialectOf(root);
   if (dialect === "plain") return { root, args, usedArgs: new Set(), macros: [], warnings: [] };
-  const budget: Budget = { steps: MOST_STEPS };
+  const budget: Budget = { steps: MAX_STEPS };
   const yamlFiles = new Map<string, () => Value>();
-  let refundable = MOST_REPEATS * MOST_STEPS;
+  let refundable = MAX_REPEATS * MAX_STEPS;
   let early: ElbowError | undefined;
 
   const attempt = (hoisted: boolean): Expansion => {
@@ -54,7 +54,7 @@ export async function expandXacro(
     } catch (thrown) {
       if (thrown instanceof Pending && (refundable -= before - budget.steps) > 0) budget.steps = before;
       // A list that holds itself, or a function that calls itself, ends by filling the stack.
-      const fault = thrown instanceof RangeError ? tooMuch("nesting in a value or call") : thrown;
+      const fault = thrown instanceof RangeError ? limitFault("nesting in a value or call") : thrown;
       if (!(fault instanceof Fault)) throw fault;
       const error = context.explain(fault);
       if (fault instanceof Undefined) early ??= error;
@@ -63,11 +63,11 @@ export async function expandXacro(
   };
 
   try {
-    return await settle(() => attempt(false));
+    return await retryWhilePending(() => attempt(false));
   } catch (error) {
     if (error !== early) throw error;
     // Old files may use a name above its definition. If reading them that way fails too, the first error stands.
-    const expansion = await settle(() => attempt(true)).catch((second) => {
+    const expansion = await retryWhilePending(() => attempt(true)).catch((second) => {
       throw second instanceof ElbowError ? error : second;
     });
     const place = /^.*?:\d+/.exec(early!.message)![0];

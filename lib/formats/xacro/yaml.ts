@@ -8,7 +8,7 @@
 import type { Pair, ParsedNode } from "npm:yaml@2.9.1";
 import { show } from "../../core/errors.ts";
 import { normalizeLines, thousands } from "../text.ts";
-import { Fault, spend, tooMuch } from "./budget.ts";
+import { Fault, limitFault, spend } from "./budget.ts";
 import { BUILTINS } from "./python/builtins.ts";
 import { evaluate } from "./python/evaluate.ts";
 import { readFloat } from "./python/numbers.ts";
@@ -17,8 +17,8 @@ import { asFloat, bounded, Dict, invoke, Tuple, type Value } from "./python/valu
 /** The npm package, which is loaded on first use. */
 export type YamlLibrary = typeof import("npm:yaml@2.9.1");
 
-const MOST_DEPTH = 100;
-const MOST_CHARACTERS = 100_000;
+const MAX_DEPTH = 100;
+const MAX_CHARACTERS = 100_000;
 /** The library takes about as long over a character as an expression does over this many steps. */
 const STEPS_PER_CHARACTER = 10;
 const STANDARD_TAG = "tag:yaml.org,2002:";
@@ -74,7 +74,7 @@ class Builder {
   value(node: ParsedNode | Pair | null, depth: number): Value {
     const { isAlias, isMap, isPair, isScalar } = this.yaml;
     if (node === null) return null;
-    if (depth > MOST_DEPTH) throw tooMuch(`${MOST_DEPTH} levels of YAML nesting`);
+    if (depth > MAX_DEPTH) throw limitFault(`${MAX_DEPTH} levels of YAML nesting`);
     if (isPair(node)) return this.#mapping([node], depth);
     spend(3);
     this.offset = node.range[0];
@@ -111,8 +111,8 @@ class Builder {
 
 /** Parses a file, and returns a function that makes a fresh copy of its value. `source` names the file in errors. */
 export function parseYaml(yaml: YamlLibrary, document: string, source: string): () => Value {
-  if (document.length > MOST_CHARACTERS) {
-    const problem = `${source} passes the limit of ${thousands(MOST_CHARACTERS)} characters in a YAML file.`;
+  if (document.length > MAX_CHARACTERS) {
+    const problem = `${source} passes the limit of ${thousands(MAX_CHARACTERS)} characters in a YAML file.`;
     throw new Fault(`${problem} Keep only what the description reads.`, "limit-exceeded");
   }
   spend(STEPS_PER_CHARACTER * document.length);
@@ -126,7 +126,7 @@ export function parseYaml(yaml: YamlLibrary, document: string, source: string): 
     resolveKnownTags: false,
   };
   const { contents, errors: [error] } = yaml.parseDocument(text, options);
-  if (error?.code === "RESOURCE_EXHAUSTION") throw tooMuch(`${MOST_DEPTH} levels of YAML nesting`);
+  if (error?.code === "RESOURCE_EXHAUSTION") throw limitFault(`${MAX_DEPTH} levels of YAML nesting`);
   if (error) {
     throw new Fault(`${place(error.pos[0])} is not valid YAML: ${error.message.slice(0, 200)}.`, "invalid-file");
   }

@@ -2,8 +2,8 @@
 
 import { limitError, thousands } from "../text.ts";
 
-const MOST_CHARACTERS = 1_000_000;
-const MOST_NESTING = 20;
+const MAX_CHARACTERS = 1_000_000;
+const MAX_NESTING = 20;
 const PREDEFINED = new Map([["lt", "<"], ["gt", ">"], ["amp", "&"], ["quot", '"'], ["apos", "'"], ["nbsp", "\u00a0"]]);
 const REFERENCE = /&(#?[\w.:-]{1,64});/g;
 const DECLARATION = /^<!ENTITY\s+([\w.:-]+)\s+(?:"([^"]*)"|'([^']*)')/;
@@ -41,10 +41,10 @@ export class Entities {
       const value = this.#values.get(name);
       if (value === undefined) return character(name) ?? written;
       this.#produced += value.length + 1;
-      if (this.#produced <= MOST_CHARACTERS && depth < MOST_NESTING) return this.decode(value, depth + 1);
+      if (this.#produced <= MAX_CHARACTERS && depth < MAX_NESTING) return this.decode(value, depth + 1);
       throw limitError(
         this.#source,
-        `the XML entity &${name}; passes the limit of ${thousands(MOST_CHARACTERS)} characters or ${MOST_NESTING} ` +
+        `the XML entity &${name}; passes the limit of ${thousands(MAX_CHARACTERS)} characters or ${MAX_NESTING} ` +
           "levels of entity expansion. Write its value out.",
       );
     });

@@ -9,8 +9,8 @@ import type { ElbowError } from "../../core/errors.ts";
 import { limitError, syntaxError, thousands } from "../text.ts";
 import { Entities } from "./entities.ts";
 
-const MOST_DEPTH = 256;
-const MOST_TAG_CHARACTERS = 1_000_000;
+const MAX_DEPTH = 256;
+const MAX_TAG_CHARACTERS = 1_000_000;
 
 /** How much a document may hold. */
 export interface XmlLimits {
@@ -55,8 +55,8 @@ function endOfTag(text: string, start: number, stops: string): number {
   return -1;
 }
 
-/** The error for a document that stops too soon. */
-export function cutShort(text: string, source: string): ElbowError {
+/** The error for a truncated document. */
+export function truncatedError(text: string, source: string): ElbowError {
   const line = lineCounter(text)(text.trimEnd().length);
   return syntaxError(source, line, "the XML ends before its elements are closed. Was the file cut short?");
 }
@@ -99,7 +99,7 @@ export function outlineXml(text: string, source: string, limits: XmlLimits): Out
       if (end < 0) {
         throw syntaxError(source, lineAt(at), "a tag or its quotes are never closed. Was the file cut short?");
       }
-      if (end - at > MOST_TAG_CHARACTERS) throw refuse(`${thousands(MOST_TAG_CHARACTERS)} characters in one tag`);
+      if (end - at > MAX_TAG_CHARACTERS) throw refuse(`${thousands(MAX_TAG_CHARACTERS)} characters in one tag`);
       const tag = text.slice(at, end);
       markup += tag.length;
       inDoctype = declares && (inDoctype || tag.endsWith("["));
@@ -112,7 +112,7 @@ export function outlineXml(text: string, source: string, limits: XmlLimits): Out
         if (tag[1] === "/") depth--;
         else {
           if (startLines.push(lineAt(at)) > limits.elements) throw refuse(`${thousands(limits.elements)} elements`);
-          if (!tag.endsWith("/>") && ++depth > MOST_DEPTH) throw refuse(`${MOST_DEPTH} levels of nesting`);
+          if (!tag.endsWith("/>") && ++depth > MAX_DEPTH) throw refuse(`${MAX_DEPTH} levels of nesting`);
         }
       }
       at = end;

@@ -2,7 +2,7 @@
 
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import { normalizeLines, syntaxError } from "../text.ts";
-import { cutShort, type Outline, outlineXml, type XmlLimits } from "./outline.ts";
+import { type Outline, outlineXml, truncatedError, type XmlLimits } from "./outline.ts";
 
 /** One element, with comments and processing instructions left out. */
 export interface XmlElement {
@@ -43,7 +43,7 @@ export async function xmlReader(): Promise<XmlReader> {
     const verdict = XMLValidator.validate(outline.skeleton);
     if (verdict !== true) {
       const { msg, line } = verdict.err;
-      if (/^(Invalid '\[|Unclosed tag)/.test(msg)) throw cutShort(text, source);
+      if (/^(Invalid '\[|Unclosed tag)/.test(msg)) throw truncatedError(text, source);
       const original = (row: number): number => outline.lines[row - 1] ?? 1;
       const problem = msg.slice(0, 300).replace(/line (\d+), col \d+/, (_, row) => `line ${original(Number(row))}`);
       throw syntaxError(source, original(line), `this is not well-formed XML. ${problem}`);

@@ -31,11 +31,11 @@ export function bar(from: Vector3, to: Vector3, width: number, thickness: number
   };
 }
 
-/** A box along the link's axes, between two opposite corners: the least `[x, y, z]` and the greatest. */
-export function box(least: Vector3, most: Vector3, color: Color): Shape {
+/** A box along the link's axes, between two opposite corners: the minimum `[x, y, z]` and the maximum. */
+export function box(min: Vector3, max: Vector3, color: Color): Shape {
   return {
-    origin: { position: times(plus(least, most), 0.5), quaternion: [0, 0, 0, 1] },
-    geometry: { kind: "box", size: minus(most, least) },
+    origin: { position: times(plus(min, max), 0.5), quaternion: [0, 0, 0, 1] },
+    geometry: { kind: "box", size: minus(max, min) },
     color,
   };
 }
@@ -45,7 +45,7 @@ export function inertial(mass: number, center: Vector3, [xx, yy, zz]: Vector3, [
   return { mass, center, inertia: [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]] };
 }
 
-/** A link, which by default looks like what it touches with. With only a name it is a bare frame. */
+/** A link, whose visuals are by default its collision shapes. With only a name it is a bare frame. */
 export function link(
   name: string,
   inertial: Inertial | null = null,
@@ -55,7 +55,7 @@ export function link(
   return { name, inertial, collisions, visuals };
 }
 
-/** A link that looks like what it touches with, plus `trim` that is only drawn. */
+/** A link whose visuals are its collision shapes, plus `trim` that is only drawn. */
 export function trimmedLink(name: string, inertial: Inertial, shapes: readonly Shape[], trim: readonly Shape[]): Link {
   return link(name, inertial, shapes, [...shapes, ...trim]);
 }
@@ -66,17 +66,17 @@ export function namedPose(name: string, joints: readonly Joint[], positions: rea
   return { name, positions: moving.map((joint, i) => [joint.name, positions[i]]) };
 }
 
-/** What sets a joint apart: where it is in its parent, as in URDF, and any field of {@link Joint}. */
-export interface JointFigures extends Partial<Omit<Joint, "name" | "parent" | "child" | "origin">> {
+/** A joint's parameters: where it is in its parent, as in URDF, and any field of {@link Joint}. */
+export interface JointParameters extends Partial<Omit<Joint, "name" | "parent" | "child" | "origin">> {
   /** The child's origin in the parent's frame. */
   xyz?: Vector3;
   /** The child's roll, pitch and yaw in the parent's frame. */
   rpy?: Vector3;
 }
 
-/** A joint. Unless `figures` says otherwise it turns about z, with no limits and no losses. */
-export function joint(name: string, parent: string, child: string, figures: JointFigures): Joint {
-  const { xyz = [0, 0, 0], rpy = [0, 0, 0], ...rest } = figures;
+/** A joint. By default it rotates about z, with no limits, damping or friction. */
+export function joint(name: string, parent: string, child: string, parameters: JointParameters): Joint {
+  const { xyz = [0, 0, 0], rpy = [0, 0, 0], ...rest } = parameters;
   return {
     name,
     type: "revolute",

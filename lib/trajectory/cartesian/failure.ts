@@ -4,7 +4,7 @@ import { ElbowError, show } from "../../core/errors.ts";
 import type { Pose } from "../../core/pose.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
-import { type LineFollower, type LineTask, STRAY } from "./follower.ts";
+import { type LineFollower, type LineTask, PATH_TOLERANCE } from "./follower.ts";
 import { boundsOf, EXHAUSTIVE_DESCENT, PoseSolver } from "../../kinematics/pose_solver.ts";
 
 /**
@@ -40,18 +40,18 @@ export class CartesianError extends ElbowError {
 /** How far past a stop to look for its cause, in the follower's units: under 1 cm for most arms. */
 const LOOK_AHEAD = 0.02;
 
-/** All three causes make the joints race. What differs is how the line just ahead can be reached. */
+/** All three causes make the joint speeds blow up. They differ in how the next point of the line can be reached. */
 function diagnose(task: LineTask, follower: LineFollower, solver: PoseSolver): CartesianFailure {
   const { robot, link, part, line } = task, { fraction, extent, q } = follower;
-  const ahead = line.at(Math.min(1, fraction + LOOK_AHEAD / extent)), tolerance = STRAY / 2;
+  const ahead = line.at(Math.min(1, fraction + LOOK_AHEAD / extent)), tolerance = PATH_TOLERANCE / 2;
   solver.aim(ahead);
   if (solver.descend(q, boundsOf(robot, () => true), tolerance, EXHAUSTIVE_DESCENT)) return "singularity";
   const isReached = (pose: Pose): boolean =>
     inverseKinematics(robot, part === "full" ? pose : { position: pose.position }, { initial: q, link, tolerance })
       .converged;
-  // Another branch is no way on if the line's end is beyond that too.
+  // Another IK branch does not help if the end of the line is unreachable too.
   if (!isReached(ahead) || !isReached(line.at(1))) return "unreachable";
-  // From a stretched start no descent finds the way in, since the elbow could bend to either side.
+  // From a fully stretched start, IK descent fails because the elbow could bend to either side.
   return fraction * extent < LOOK_AHEAD ? "singularity" : "branch-jump";
 }
 

@@ -25,16 +25,16 @@ export interface LineTask {
 }
 
 /** How far the link may stray from the line, in m and rad. */
-export const STRAY = 1e-4;
+export const PATH_TOLERANCE = 1e-4;
 /** How far rounding may take a joint past a limit. */
 export const LIMIT_SLACK = 1e-6;
 
-/** In radians: the longest and shortest step, the most that a step may bend, and the step for differencing. */
-const LONGEST_STEP = 0.02, SHORTEST_STEP = 1e-6, MOST_BEND = 2e-4, PROBE = 1e-5;
-/** Directions weaker than this fade out, so that a line which does not need them can pass through a singularity. */
-const LOST = 1e-3;
-/** Spare joints turn away from a limit within this share of their range, at up to this multiple of the link's speed. */
-const LIMIT_MARGIN = 0.1, LIMIT_PUSH = 8;
+/** In radians: the largest and smallest step, the largest deviation within a step, and the finite-difference step. */
+const MAX_STEP = 0.02, MIN_STEP = 1e-6, MAX_BEND = 2e-4, DIFFERENCE_STEP = 1e-5;
+/** Singular values below this are filtered out, so a line that does not need their directions can cross a singularity. */
+const SINGULAR_VALUE_CUTOFF = 1e-3;
+/** Null-space limit avoidance acts within this fraction of a joint's range, at up to this multiple of the link's speed. */
+const LIMIT_MARGIN = 0.1, LIMIT_AVOIDANCE_GAIN = 8;
 
 function moved(q: readonly number[], direction: readonly number[], amount: number): number[] {
   return q.map((value, j) => value + amount * direction[j]);
@@ -67,19 +67,19 @@ export class LineFollower {
 
   /** Moves on to `fraction`, or returns false and stays at the last point that can be reached. */
   advance(fraction: number): boolean {
-    let allowance = LONGEST_STEP;
+    let stepSize = MAX_STEP;
     while (this.fraction < fraction) {
-      const speed = Math.max(this.#size(this.slope), this.extent);
-      const next = Math.min(fraction, this.fraction + allowance / speed);
-      if (this.#tryStep(next)) allowance = Math.min(2 * allowance, LONGEST_STEP);
-      else if ((allowance /= 2) < SHORTEST_STEP) return false;
+      const speed = Math.max(this.#maxNorm(this.slope), this.extent);
+      const next = Math.min(fraction, this.fraction + stepSize / speed);
+      if (this.#tryStep(next)) stepSize = Math.min(2 * stepSize, MAX_STEP);
+      else if ((stepSize /= 2) < MIN_STEP) return false;
     }
     return true;
   }
 
   /** The second derivative of `q` by `fraction`. */
   curvature(): number[] {
-    const step = PROBE / Math.max(this.#size(this.slope), PROBE);
+    const step = DIFFERENCE_STEP / Math.max(this.#maxNorm(this.slope), DIFFERENCE_STEP);
     const ahead = this.#slopeAt(moved(this.q, this.slope, step));
     const behind = this.#slopeAt(moved(this.q, this.slope, -step));
     return ahead.map((value, j) => (value - behind[j]) / (2 * step));
@@ -94,43 +94,48 @@ export class LineFollower {
     const q = moved(this.q, first.map((value, j) => value + 2 * (second[j] + third[j]) + fourth[j]), step / 6);
     const slope = this.#slopeAt(q);
 
-    const bend = Math.max(...[second, fourth].map((other) => step * this.#size(moved(other, first, -1))));
+    const bend = Math.max(...[second, fourth].map((other) => step * this.#maxNorm(moved(other, first, -1))));
     this.limited = -1;
-    if (bend > MOST_BEND || this.#size(slope) > maxAmplification * this.extent) return false;
-    if (this.#strays(q, fraction)) return false;
+    if (bend > MAX_BEND || this.#maxNorm(slope) > maxAmplification * this.extent) return false;
+    if (this.#leavesLine(q, fraction)) return false;
     this.limited = robot.jointLimits.findIndex(([min, max], j) => q[j] < min - LIMIT_SLACK || q[j] > max + LIMIT_SLACK);
     if (this.limited >= 0) return false;
     [this.fraction, this.q, this.slope] = [fraction, q, slope];
     return true;
   }
 
-  #strays(q: readonly number[], fraction: number): boolean {
+  #leavesLine(q: readonly number[], fraction: number): boolean {
     const { robot, link, part, line } = this.#task;
     const actual = robot.forwardKinematics(q, link), wanted = line.at(fraction);
     const chord = 2 * norm(multiplyQuaternions(actual.quaternion, conjugate(wanted.quaternion)));
-    return norm(minus(actual.position, wanted.position)) > STRAY || (part === "full" && chord > STRAY);
+    return norm(minus(actual.position, wanted.position)) > PATH_TOLERANCE ||
+      (part === "full" && chord > PATH_TOLERANCE);
   }
 
   /** The largest entry of a change of the joints. */
-  #size(change: readonly number[]): number {
+  #maxNorm(change: readonly number[]): number {
     const { coordinates, units } = this.#jacobian.mobility;
     return coordinates.reduce((largest, j, i) => Math.max(largest, Math.abs(change[j]) / units[i]), 0);
   }
 
-  /** The joint motion that follows the line and is nearest to a push away from the limits. */
+  /** The joint velocity that follows the line, with limit avoidance projected into the null space. */
   #slopeAt(q: readonly number[]): number[] {
     const { coordinates, rank, length, units } = this.#jacobian.mobility;
     const rows = this.#jacobian.at(q).map((row, k) => row.map((entry, i) => entry * units[i] / (k < 3 ? length : 1)));
-    const push = coordinates.map((j) => coordinates.length > rank ? this.#pushFromLimits(q[j], j) : 0);
+    const push = coordinates.map((j) => coordinates.length > rank ? this.#limitAvoidance(q[j], j) : 0);
     const rest = this.#twist.map((entry, k) => entry - inner(rows[k], push));
-    const motion = solveFiltered(decompose(rows), rest, (value) => value ** 6 / (value ** 8 + LOST ** 8));
+    const motion = solveFiltered(
+      decompose(rows),
+      rest,
+      (value) => value ** 6 / (value ** 8 + SINGULAR_VALUE_CUTOFF ** 8),
+    );
     return this.#jacobian.spread(motion.map((entry, i) => (entry + push[i]) * units[i]));
   }
 
-  #pushFromLimits(position: number, coordinate: number): number {
+  #limitAvoidance(position: number, coordinate: number): number {
     const [min, max] = this.#task.robot.jointLimits[coordinate];
     const margin = LIMIT_MARGIN * Math.min(max - min, 2 * Math.PI);
     const depth = (room: number): number => room < margin && margin > 0 ? (1 - Math.max(room, 0) / margin) ** 3 : 0;
-    return LIMIT_PUSH * this.extent * (depth(position - min) - depth(max - position));
+    return LIMIT_AVOIDANCE_GAIN * this.extent * (depth(position - min) - depth(max - position));
   }
 }

@@ -13,17 +13,17 @@ import type { Robot } from "../../robot/robot.ts";
 import { type JointColumn, type JointColumns, valueColumns, velocityColumns } from "./columns.ts";
 import type { JointHeadings } from "./headings.ts";
 import type { ReadTrajectoryOptions } from "./options.ts";
-import { Clock, type TimeColumn } from "./time.ts";
+import { type TimeColumn, TimeReader } from "./time.ts";
 import { JOINT_UNITS, type JointUnit, PER_SECOND, takeJointUnit, wordsOf } from "./units.ts";
 import type { PartialTrajectory } from "../trajectory.ts";
 
 /** The most numbers that a trajectory from a file may hold: 800 MB. */
-const MOST_VALUES = 100_000_000;
+const MAX_VALUES = 100_000_000;
 /** No joint value or time is this large, and sums of such values could overflow. Loggers use them for "no value". */
-const LARGEST = 1e30;
+const MAX_MAGNITUDE = 1e30;
 
 /** How one column becomes one entry of each row: `(cell · size − offset) / multiplier`. */
-export interface Source {
+export interface ColumnSource {
   /** In the file, counted from 0. */
   readonly column: number;
   /** The index of the coordinate. */
@@ -39,18 +39,18 @@ export interface Source {
   readonly multiplier: number;
 }
 
-/** What was understood of a file before its rows are read. */
-export interface Plan {
+/** How a file will be read: its layout, and what each column holds. */
+export interface ReadPlan {
   readonly layout: Layout;
   readonly joints: JointColumns;
   readonly time: TimeColumn | undefined;
-  readonly sources: readonly Source[];
+  readonly sources: readonly ColumnSource[];
   /** The velocity columns, whether or not they are read. They are evidence for the unit of time. */
-  readonly velocitySources: readonly Source[];
+  readonly velocitySources: readonly ColumnSource[];
 }
 
 /** A file as it was read. */
-export interface Reading extends Plan {
+export interface Reading extends ReadPlan {
   readonly robot: Robot;
   readonly options: ReadTrajectoryOptions;
   readonly trajectory: PartialTrajectory;
@@ -71,13 +71,13 @@ function unitInFile(
 ): JointUnit | undefined {
   const suffix = splitUnit(layout.sample[0].cells[entry.column] ?? "")[1];
   const unit = entry.unit ?? takeJointUnit(wordsOf(suffix)).unit;
-  const row = (entry.unit || entry.strangeUnit ? layout.header! : layout.sample[0]).number;
+  const row = (entry.unit || entry.unknownUnit ? layout.header! : layout.sample[0]).number;
   const [motion, expected, example] = kind === "angle"
     ? ["turns", "rad or deg", option("angles", "deg")]
     : ["slides", "m, cm, mm or in", option("lengths", "mm")];
-  if (unit === undefined && entry.strangeUnit !== undefined && !hasOption) {
+  if (unit === undefined && entry.unknownUnit !== undefined && !hasOption) {
     const problem = [
-      `has the unit ${show(entry.strangeUnit)}; expected ${expected}. `,
+      `has the unit ${show(entry.unknownUnit)}; expected ${expected}. `,
       message`Convert the column, or say which of those it is, as in ${example}.`,
     ];
     throw tableError(layout, row, entry.column, problem);
@@ -93,10 +93,10 @@ export function findSources(
   robot: Robot,
   columns: JointColumns,
   options: ReadTrajectoryOptions,
-): Source[] {
+): ColumnSource[] {
   const joints = new Map<string | undefined, Joint>(robot.model.joints.map((joint) => [joint.name, joint]));
   return columns.byOrder.flatMap((entries, order) =>
-    [...entries].map(([coordinate, entry]): Source => {
+    [...entries].map(([coordinate, entry]): ColumnSource => {
       const { type, mimic } = joints.get(entry.joint)!;
       const kind = type === "prismatic" ? "length" : "angle";
       const given = JOINT_UNITS.get((kind === "angle" ? options.angles : options.lengths) ?? "");
@@ -119,7 +119,7 @@ export function findVelocitySources(
   joints: JointColumns,
   options: ReadTrajectoryOptions,
   reader: JointHeadings,
-): Source[] {
+): ColumnSource[] {
   const byOrder = [joints.byOrder[0], velocityColumns(layout, joints, reader)];
   const suits = ([, { unit, joint }]: [number, JointColumn]): boolean =>
     unit === undefined ||
@@ -129,10 +129,10 @@ export function findVelocitySources(
 }
 
 /** Takes a table's rows one by one. */
-export class Collector {
+export class RowCollector {
   /** Reads the time column, if there is one. */
-  readonly clock: Clock | undefined;
-  readonly #plan: Plan;
+  readonly clock: TimeReader | undefined;
+  readonly #plan: ReadPlan;
   readonly #robot: Robot;
   readonly #hold: Readonly<Record<string, number>>;
   readonly #numbers: NumberReader;
@@ -140,28 +140,28 @@ export class Collector {
   readonly #time: Float64Array;
   readonly #series: (Float64Array | undefined)[];
   /** How many cells a row needs to reach its last number, and how many columns the table has. */
-  readonly #least: number;
+  readonly #minCells: number;
   readonly #width: number;
   #count = 0;
 
   /** Makes room for `lines` rows. */
-  constructor(plan: Plan, robot: Robot, lines: number, options: ReadTrajectoryOptions) {
+  constructor(plan: ReadPlan, robot: Robot, lines: number, options: ReadTrajectoryOptions) {
     const { layout, joints, time } = plan;
     const orders = joints.byOrder.filter(({ size }) => size > 0).length;
-    if (lines * orders * robot.dof > MOST_VALUES) {
-      throw tooLarge(layout.name, `more than ${thousands(MOST_VALUES)} joint values`);
+    if (lines * orders * robot.dof > MAX_VALUES) {
+      throw tooLarge(layout.name, `more than ${thousands(MAX_VALUES)} joint values`);
     }
     this.#plan = plan;
     this.#robot = robot;
     this.#hold = options.hold ?? {};
     this.#numbers = new NumberReader(options.decimal);
-    this.clock = time && new Clock(layout, time, this.#numbers);
+    this.clock = time && new TimeReader(layout, time, this.#numbers);
     this.#rows = new Uint32Array(lines);
     this.#time = new Float64Array(time ? lines : 0);
     this.#series = joints.byOrder.map(({ size }) => size > 0 ? new Float64Array(lines * robot.dof) : undefined);
     const numeric = (valueColumns(layout).at(-1) ?? 0) + 1;
     this.#width = layout.header ? layout.headings.length : numeric;
-    this.#least = Math.min(numeric, this.#width);
+    this.#minCells = Math.min(numeric, this.#width);
   }
 
   /** Reads a row, unless it is above the data or is a comment. */
@@ -169,8 +169,9 @@ export class Collector {
     const { layout, sources, joints } = this.#plan;
     if (row.number < layout.sample[0].number || layout.isAside(row)) return;
     if (row.cells.length > this.#width) this.#checkExcess(row);
-    if (row.length < this.#least) {
-      const problem = `is missing: the row has ${row.length} of ${this.#least} cells. Complete the row, or remove it.`;
+    if (row.length < this.#minCells) {
+      const problem =
+        `is missing: the row has ${row.length} of ${this.#minCells} cells. Complete the row, or remove it.`;
       throw tableError(layout, row.number, row.length, problem);
     }
     for (const column of joints.nameColumns) {
@@ -193,14 +194,16 @@ export class Collector {
 
   /** The trajectory, and the file's row for each of its own. */
   finish(): { trajectory: PartialTrajectory; rows: Uint32Array } {
-    const doubt = this.#numbers.doubt();
-    if (doubt !== undefined) {
-      const [mark, other] = doubt.text.includes(",") ? [",", "."] : [".", ","];
+    const ambiguous = this.#numbers.ambiguousCell();
+    if (ambiguous !== undefined) {
+      const [mark, other] = ambiguous.text.includes(",") ? [",", "."] : [".", ","];
       const problem = [
-        `is ${show(doubt.text)}, which may be ${doubt.text.replace(mark, ".")} or ${doubt.text.replace(mark, "")}. `,
+        `is ${show(ambiguous.text)}, which may be ${ambiguous.text.replace(mark, ".")} or ${
+          ambiguous.text.replace(mark, "")
+        }. `,
         message`Give ${option("decimal", mark)} for the first, or ${option("decimal", other)} for the second.`,
       ];
-      throw tableError(this.#plan.layout, doubt.row, doubt.column, problem);
+      throw tableError(this.#plan.layout, ambiguous.row, ambiguous.column, problem);
     }
     const count = this.#count, { dof, jointNames } = this.#robot;
     const [positions, velocities, accelerations] = this.#series.map((data) =>
@@ -235,11 +238,11 @@ export class Collector {
   readonly #number = ({ cells, number }: Row, column: number): number => {
     const text = cells[column] ?? "";
     const value = this.#numbers.read(text, number, column) ?? this.#withUnit(text, number, column);
-    if (value !== null && Math.abs(value) < LARGEST) return value;
+    if (value !== null && Math.abs(value) < MAX_MAGNITUDE) return value;
     const problem = text === ""
       ? "is empty; expected a number. Fill it in, or remove the row."
       : `is ${show(text)}; expected a number${
-        value === null ? "" : ` below ${LARGEST}`
+        value === null ? "" : ` below ${MAX_MAGNITUDE}`
       }. Correct it, or remove the row.`;
     throw tableError(this.#plan.layout, number, column, problem);
   };

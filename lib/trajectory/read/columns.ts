@@ -265,7 +265,7 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
 
   const rates = [1, 2].map((order) => {
     const entries = [...positions].flatMap(([j, { joint, desired }]): [number, JointColumn][] => {
-      const entry = best(joint!, (other) => other.order === order && other.desired === desired && !other.strangeUnit);
+      const entry = best(joint!, (other) => other.order === order && other.desired === desired && !other.unknownUnit);
       return entry === undefined ? [] : [[j, entry]];
     });
     return new Map(entries.length === free.length ? entries : []);
@@ -288,9 +288,9 @@ export function findJointColumns(
     const columns = options.columns.map((wanted) => columnOf(layout, wanted));
     const positions = inOrder(columns, (column) => {
       const text = layout.headings[column] ?? "";
-      const { unit, strangeUnit } = reader.read(text) ??
-        { strangeUnit: undefined, ...takeJointUnit(wordsOf(text).slice(1)) };
-      return { ...PLAIN, unit, strangeUnit };
+      const { unit, unknownUnit } = reader.read(text) ??
+        { unknownUnit: undefined, ...takeJointUnit(wordsOf(text).slice(1)) };
+      return { ...PLAIN, unit, unknownUnit };
     });
     return { byOrder: [positions], nameColumns: [], basis: "named" };
   }
@@ -315,8 +315,8 @@ export function velocityColumns(
   return new Map([...positions].flatMap(([j, position]): [number, JointColumn][] => {
     const own = found.find(({ column }) => column === position.column);
     const match = own &&
-      found.find(({ order, joint, number, desired, strangeUnit }) =>
-        order === 1 && !strangeUnit && joint === own.joint && number === own.number && desired === own.desired
+      found.find(({ order, joint, number, desired, unknownUnit }) =>
+        order === 1 && !unknownUnit && joint === own.joint && number === own.number && desired === own.desired
       );
     return match === undefined ? [] : [[j, { ...match, joint: position.joint }]];
   }));

@@ -12,23 +12,23 @@ export interface JointHeading {
   readonly order: number;
   /** Whether it holds commands, not measurements. */
   readonly desired: boolean;
-  /** Of several columns for one thing, that of least rank is read. */
+  /** Of several columns for one thing, the one with the lowest rank is read. */
   readonly rank: number;
   readonly unit?: JointUnit;
   /** Text in brackets that is no known unit. */
-  readonly strangeUnit?: string;
+  readonly unknownUnit?: string;
 }
 
 /** A heading of time stamps. */
 export interface TimeHeading {
-  /** Of several, that of least rank is read. */
+  /** Of several time columns, the one with the lowest rank is read. */
   readonly rank: number;
   /** Its words without the unit, which the two columns of seconds and nanoseconds share. */
   readonly stem: string;
   /** How many of its units make a second. */
   readonly perSecond?: number;
   /** Text in brackets that is no known unit. */
-  readonly strangeUnit?: string;
+  readonly unknownUnit?: string;
 }
 
 const ORDERS = spellings(
@@ -50,7 +50,7 @@ const TIME_WORDS = spellings(
 );
 const TIME_FILLERS = setOf("field header in since start joint states utc unix epoch iso local ros log hh mm ss sss");
 const BRACKETED = /^(.*\S)\s*[([{]([^()[\]{}]+)[)\]}]$/s;
-const LONGEST_NAME = 24;
+const MAX_NAME_WORDS = 24;
 
 /** Words run together, so that `Joint 1`, `joint_1` and `JOINT1` are one name, which `joint_1_1` is not. */
 function keyOf(words: readonly string[]): string {
@@ -61,20 +61,20 @@ function keyOf(words: readonly string[]): string {
 function firstReading<T>(
   text: string,
   read: (words: string[]) => T | undefined,
-): (T & { strangeUnit?: string }) | undefined {
+): (T & { unknownUnit?: string }) | undefined {
   if (text.length > 400) return undefined;
   const attempt = (part: string): T | undefined =>
     read(wordsOf(part)) ?? read(wordsOf(part.replace(/(?<=\p{Ll})(?=\p{Lu})/gu, " ")));
-  const [, bare, strangeUnit] = BRACKETED.exec(text) ?? [];
-  const isSymbol = strangeUnit !== undefined && /^[^\p{L}\d°˚\s-]+$/u.test(strangeUnit); // it would leave no word
+  const [, bare, unknownUnit] = BRACKETED.exec(text) ?? [];
+  const isSymbol = unknownUnit !== undefined && /^[^\p{L}\d°˚\s-]+$/u.test(unknownUnit); // it would leave no word
   const whole = isSymbol ? undefined : attempt(text);
-  if (whole !== undefined) return { ...whole!, strangeUnit: undefined };
+  if (whole !== undefined) return { ...whole!, unknownUnit: undefined };
   const partial = bare === undefined ? undefined : attempt(bare);
-  return partial === undefined ? undefined : { ...partial!, strangeUnit };
+  return partial === undefined ? undefined : { ...partial!, unknownUnit };
 }
 
 /** What the words around a joint's name or number say, if all of them are known. */
-function decorations(words: readonly string[]): JointHeading | undefined {
+function readQualifiers(words: readonly string[]): JointHeading | undefined {
   const { unit, rest } = takeJointUnit(words);
   if (!rest.every((word) => ORDERS.has(word) || DESIRED.has(word) || STEMS.has(word) || FILLERS.has(word))) return;
   const order = Math.max(unit?.order ?? 0, ...rest.map((word) => ORDERS.get(word) ?? 0));
@@ -98,7 +98,7 @@ export function timeHeading(text: string): TimeHeading | undefined {
 export function isSubheading(text: string): boolean {
   const words = wordsOf(text);
   if (words.length === 0) return /^[-–[\]()%#]+$/.test(text);
-  return decorations(words) !== undefined || words.every((word) => PER_SECOND.has(word)) ||
+  return readQualifiers(words) !== undefined || words.every((word) => PER_SECOND.has(word)) ||
     /^[([].*[)\]]$/.test(text) ||
     /^(units?:?|n[ ·*.-]?m?|[av]|°c|hz|kg|text)$/i.test(text);
 }
@@ -136,18 +136,18 @@ export class JointHeadings {
     if (this.#exact.has(text)) return { joint: text, order: 0, desired: false, rank: 0 };
     if (!this.#seen.has(text)) {
       const heading = firstReading(text, (words) => this.#named(words) ?? numbered(words));
-      this.#seen.set(text, heading?.strangeUnit === undefined ? heading : { ...heading, rank: heading.rank + 4 });
+      this.#seen.set(text, heading?.unknownUnit === undefined ? heading : { ...heading, rank: heading.rank + 4 });
     }
     return this.#seen.get(text);
   }
 
   /** The longest run of words that is a joint's name, with nothing unknown around it. */
   #named(words: readonly string[]): JointHeading | undefined {
-    if (words.length > LONGEST_NAME) return undefined;
+    if (words.length > MAX_NAME_WORDS) return undefined;
     for (let size = words.length; size > 0; size--) {
       for (let start = 0; start + size <= words.length; start++) {
         const joint = this.#keys.get(keyOf(words.slice(start, start + size)));
-        const heading = joint ? decorations(words.toSpliced(start, size)) : undefined;
+        const heading = joint ? readQualifiers(words.toSpliced(start, size)) : undefined;
         if (heading !== undefined) return { ...heading, joint: joint! };
       }
     }
@@ -159,6 +159,6 @@ function numbered(words: readonly string[]): JointHeading | undefined {
   const at = words.findIndex((word) => /^\d{1,4}$/.test(word));
   const rest = words.toSpliced(at, 1);
   const isJoint = rest.length === 0 || rest.some((word) => STEMS.has(word) || ORDERS.has(word));
-  const heading = at >= 0 && isJoint ? decorations(rest) : undefined;
+  const heading = at >= 0 && isJoint ? readQualifiers(rest) : undefined;
   return heading && { ...heading, number: Number(words[at]) };
 }

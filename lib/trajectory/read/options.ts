@@ -1,4 +1,4 @@
-/** What a caller can say about a trajectory file, where the file itself leaves a doubt. @module */
+/** The options that resolve an ambiguous trajectory file, and their checks. @module */
 
 import { finite, integer, invalidArgument, knownOptions, oneOf } from "../../core/checks.ts";
 import { listNames, unknownName } from "../../core/errors.ts";

@@ -8,9 +8,9 @@ import { throwIfAborted } from "../../runtime/task.ts";
 import { loadQuotedSplitter, type QuotedSplitter } from "../../formats/table/csv.ts";
 import {
   diskTable,
-  heldTable,
+  memoryTable,
   possibleEncodings,
-  surveyTable,
+  scanTable,
   TABLE_LIMITS,
   type TableFile,
 } from "../../formats/table/file.ts";
@@ -18,7 +18,7 @@ import { findLayout } from "../../formats/table/layout.ts";
 import { RowReader } from "../../formats/table/rows.ts";
 import { isRemote, nameOf, readBytes, toLocation } from "../../robot/locations.ts";
 import { requireRobot, type Robot } from "../../robot/robot.ts";
-import { Collector, findSources, findVelocitySources, type Plan, type Reading } from "./cells.ts";
+import { findSources, findVelocitySources, type Reading, type ReadPlan, RowCollector } from "./cells.ts";
 import { findJointColumns, isCalled } from "./columns.ts";
 import { validateReading } from "./warnings.ts";
 import { isSubheading, JointHeadings, timeHeading } from "./headings.ts";
@@ -67,17 +67,17 @@ export async function readTrajectoryFile(
 ): Promise<Reading> {
   checkReadOptions(requireRobot("readTrajectory", robot), options);
   const file = await open(source);
-  const { head, lines } = await surveyTable(file);
+  const { head, lines } = await scanTable(file);
   const splitQuoted = await loadQuotedSplitter();
   const { plan, encoding } = planInAnyEncoding(file, head, splitQuoted, robot, options);
 
-  const collector = new Collector(plan, robot, lines, options);
+  const collector = new RowCollector(plan, robot, lines, options);
   const decoder = new TextDecoder(encoding), reader = new RowReader(plan.layout.separator, splitQuoted);
   let done = 0;
-  for await (const piece of file.pieces()) {
+  for await (const chunk of file.chunks()) {
     throwIfAborted(options.signal, `Reading ${file.name}`);
-    for (const row of reader.rows(decoder.decode(piece, { stream: true }), false)) collector.add(row);
-    options.onProgress?.({ done: done += piece.length, total: file.size });
+    for (const row of reader.rows(decoder.decode(chunk, { stream: true }), false)) collector.add(row);
+    options.onProgress?.({ done: done += chunk.length, total: file.size });
   }
   for (const row of reader.rows(decoder.decode(), true)) collector.add(row);
 
@@ -100,17 +100,17 @@ async function open(source: string | URL): Promise<TableFile> {
     throw fileError("read", location, error);
   });
   if (info?.isFile) return diskTable(name, location, info.size);
-  return heldTable(name, await readBytes(location, TABLE_LIMITS.heldBytes));
+  return memoryTable(name, await readBytes(location, TABLE_LIMITS.memoryBytes));
 }
 
-/** Legacy text does not say what its code page is, so the one is taken in which the headings make sense. */
+/** Legacy text does not name its code page, so each is tried until the headings are recognised. */
 function planInAnyEncoding(
   file: TableFile,
   head: Uint8Array,
   splitQuoted: QuotedSplitter,
   robot: Robot,
   options: ReadTrajectoryOptions,
-): { plan: Plan; encoding: string } {
+): { plan: ReadPlan; encoding: string } {
   const reader = new JointHeadings(robot.model.joints.filter(({ type }) => type !== "fixed").map(({ name }) => name));
   const wanted = [options.timeColumn, ...options.columns ?? []].filter((column) => typeof column === "string");
   const isHeading = (cell: string): boolean =>

@@ -5,7 +5,7 @@ import { type Message, message, option } from "../../core/message.ts";
 import { type Layout, tableError } from "../../formats/table/layout.ts";
 import { type NumberReader, roughNumber, splitUnit } from "../../formats/table/numbers.ts";
 import type { Row } from "../../formats/table/rows.ts";
-import { parseStamp, Stopwatch } from "../../formats/table/timestamps.ts";
+import { parseTimestamp, TimestampReader } from "../../formats/table/timestamps.ts";
 import { columnOf, type JointColumns, valueColumns } from "./columns.ts";
 import { timeHeading } from "./headings.ts";
 import type { ReadTrajectoryOptions } from "./options.ts";
@@ -28,13 +28,13 @@ const TIME_LIKE = /time|stamp|duration|^dt\b|^delta t\b/;
 const EPOCH = 1e9;
 
 /** Refuses to read rows as untimed while a column that was not understood may be their time. */
-function requireNoClock(layout: Layout, joints: JointColumns): void {
+function requireNoTimeColumn(layout: Layout, joints: JointColumns): void {
   const { headings, sample } = layout;
   const used = new Set(joints.byOrder.flatMap((columns) => [...columns.values()].map(({ column }) => column)));
   const firstUsed = Math.min(...used);
   for (const [column, text] of sample[0].cells.entries()) {
     const words = wordsOf(headings[column] ?? ""), heading = words.join(" ");
-    const isStamp = parseStamp(text) !== null;
+    const isStamp = parseTimestamp(text) !== null;
     if (used.has(column) || sample.length < 2 || (!isStamp && roughNumber(text) === null)) continue;
     const values = sample.slice(0, 100).map(({ cells }) => roughNumber(cells[column] ?? "") ?? NaN);
     const rises = values.every((value, i) => i === 0 || value > values[i - 1]);
@@ -82,7 +82,7 @@ function locate(layout: Layout, joints: JointColumns, { timeColumn }: ReadTrajec
     return columns.length > joints.byOrder[0].size ? { column: columns[0] } : undefined;
   }
   const found = byHeading(layout, joints);
-  if (found === undefined) requireNoClock(layout, joints);
+  if (found === undefined) requireNoTimeColumn(layout, joints);
   return found;
 }
 
@@ -96,12 +96,12 @@ export function findTimeColumn(
   if (found === undefined) return undefined;
   const { column, nanoseconds } = found;
   const text = layout.headings[column] ?? "", first = layout.sample[0].cells[column] ?? "";
-  const heading = timeHeading(text), isStamp = parseStamp(first) !== null;
+  const heading = timeHeading(text), isStamp = parseTimestamp(first) !== null;
   const perSecond = (heading ? heading.perSecond : PER_SECOND.get(wordsOf(text).slice(1).at(-1) ?? "")) ??
     PER_SECOND.get(isStamp ? "" : wordsOf(splitUnit(first)[1]).join()) ?? PER_SECOND.get(options.timeUnit ?? "");
-  if (perSecond === undefined && heading?.strangeUnit !== undefined && !isStamp) {
+  if (perSecond === undefined && heading?.unknownUnit !== undefined && !isStamp) {
     const problem = [
-      `has the unit ${show(heading.strangeUnit)}; expected s, ms, us, ns, min, h or d. `,
+      `has the unit ${show(heading.unknownUnit)}; expected s, ms, us, ns, min, h or d. `,
       message`Change it, or say which it is, as in ${option("timeUnit", "ms")}.`,
     ];
     throw tableError(layout, layout.header!.number, column, problem);
@@ -110,13 +110,13 @@ export function findTimeColumn(
 }
 
 /** Reads a time column, row after row, in seconds. */
-export class Clock {
+export class TimeReader {
   /** If the cells are plain numbers and nothing names their unit: how many are taken to make a second. */
   readonly assumedPerSecond: number | undefined;
   readonly #layout: Layout;
   readonly #time: TimeColumn;
   readonly #numbers: NumberReader;
-  readonly #stopwatch: Stopwatch | undefined;
+  readonly #timestamps: TimestampReader | undefined;
   readonly #perSecond: number;
   readonly #fromFirst: boolean;
   #origin: [whole: bigint, fraction: number] | undefined;
@@ -127,18 +127,20 @@ export class Clock {
     this.#layout = layout;
     this.#time = time;
     this.#numbers = numbers;
-    this.#stopwatch = parseStamp(text) === null ? undefined : new Stopwatch();
+    this.#timestamps = parseTimestamp(text) === null ? undefined : new TimestampReader();
     this.#fromFirst = first >= EPOCH;
     // Only one unit puts a Unix time between the years 2001 and 2096.
     this.#perSecond = time.perSecond ??
       [1e3, 1e6, 1e9].find((rate) => first >= EPOCH * rate && first < 4 * EPOCH * rate) ?? 1;
-    this.assumedPerSecond = time.perSecond === undefined && this.#stopwatch === undefined ? this.#perSecond : undefined;
+    this.assumedPerSecond = time.perSecond === undefined && this.#timestamps === undefined
+      ? this.#perSecond
+      : undefined;
   }
 
   /** The time of a row. `number` reads one of its cells, or throws. */
   read(row: Row, number: (row: Row, column: number) => number): number {
     const { column, nanoseconds } = this.#time;
-    if (this.#stopwatch !== undefined) return this.#readStamp(row, this.#stopwatch);
+    if (this.#timestamps !== undefined) return this.#readStamp(row, this.#timestamps);
     const extra = nanoseconds === undefined ? undefined : number(row, nanoseconds) / 1e9;
     const value = number(row, column);
     if (!this.#fromFirst) return extra === undefined ? value / this.#perSecond : value + extra;
@@ -151,19 +153,19 @@ export class Clock {
     return (Number(whole - origin[0]) + (fraction - origin[1])) / this.#perSecond;
   }
 
-  #readStamp(row: Row, stopwatch: Stopwatch): number {
+  #readStamp(row: Row, timestamps: TimestampReader): number {
     const { column, perSecond } = this.#time;
-    const text = row.cells[column] ?? "", stamp = parseStamp(text);
+    const text = row.cells[column] ?? "", stamp = parseTimestamp(text);
     const refuse = (problem: Message): never => {
       throw tableError(this.#layout, row.number, column, ["is ", text === "" ? "empty" : show(text), problem]);
     };
     if (stamp === null) return refuse("; expected a date or clock time, as in the first row.");
-    if (stamp.doubtful && perSecond === undefined) {
+    if (stamp.isAmbiguous && perSecond === undefined) {
       const [seconds, minutes] = [option("timeUnit", "s"), option("timeUnit", "min")];
       refuse(message`. Give ${seconds} if that is minutes and seconds, or ${minutes} if hours and minutes.`);
     }
-    const elapsed = stopwatch.elapsed(stamp) ??
+    const elapsed = timestamps.elapsed(stamp) ??
       refuse(", which cannot be compared with the first row for certain. Write all stamps as 2025-01-31 23:59:59.");
-    return stamp.doubtful && perSecond! < 1 ? 60 * elapsed : elapsed;
+    return stamp.isAmbiguous && perSecond! < 1 ? 60 * elapsed : elapsed;
   }
 }

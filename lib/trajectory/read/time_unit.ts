@@ -3,7 +3,7 @@
 import { message, option } from "../../core/message.ts";
 import { tableError } from "../../formats/table/layout.ts";
 import { roughNumber } from "../../formats/table/numbers.ts";
-import type { Reading, Source } from "./cells.ts";
+import type { ColumnSource, Reading } from "./cells.ts";
 import { PER_SECOND } from "./units.ts";
 
 /** An arm that never passes this speed, in rad/s, would still move plausibly if it went a thousand times as fast. */
@@ -21,7 +21,7 @@ interface VelocityFit {
   /** How many seconds one second of the time, as it was read, really lasts. */
   readonly scale: number;
   /** The fastest joint's velocity column. */
-  readonly source: Source;
+  readonly source: ColumnSource;
   /** The largest velocity, as a multiple of its joint's limit. */
   readonly peakOverLimit: number;
 }
@@ -29,7 +29,7 @@ interface VelocityFit {
 const limitOf = ({ robot }: Reading, j: number): number => Math.min(robot.velocityLimits[j] || Infinity, MAX_SPEED);
 
 /** A velocity column in SI units. Of one that the trajectory leaves out, only the first rows are at hand. */
-function velocitiesIn({ trajectory: { velocities }, layout, rows }: Reading, source: Source): ArrayLike<number> {
+function velocitiesIn({ trajectory: { velocities }, layout, rows }: Reading, source: ColumnSource): ArrayLike<number> {
   if (velocities !== undefined) return velocities.column(source.coordinate);
   const cells = new Map(layout.sample.map(({ number, cells }) => [number, cells[source.column] ?? ""]));
   return Array.from(rows.subarray(0, cells.size), (row) => roughNumber(cells.get(row) ?? "") ?? NaN)
@@ -41,7 +41,7 @@ function fitVelocities(reading: Reading): VelocityFit | undefined {
   const { positions } = reading.trajectory, time = reading.trajectory.time!;
   // Rounded or noisy positions only show their trend over many rows, so several window lengths are tried.
   const sums = [1, 8, 64].map((rows) => ({ rows, xx: 0, xy: 0, yy: 0 }));
-  let peak = 0, peakOverLimit = 0, fastest: Source | undefined;
+  let peak = 0, peakOverLimit = 0, fastest: ColumnSource | undefined;
   for (const source of reading.velocitySources) {
     const q = positions.column(source.coordinate), qd = velocitiesIn(reading, source);
     const limit = limitOf(reading, source.coordinate);
@@ -123,7 +123,7 @@ function requirePlausibleSeconds(reading: Reading, velocitiesAgree: boolean): vo
 }
 
 /** The error for a velocity column whose speeds are `ratio` times what the positions and times imply. */
-export function velocityMismatch({ layout, rows }: Reading, source: Source, ratio: number): Error {
+export function velocityMismatch({ layout, rows }: Reading, source: ColumnSource, ratio: number): Error {
   const mismatch = `${Number(ratio.toPrecision(2))} times what the positions and times imply`;
   const problem = source.statedBy === "file"
     ? `has speeds that are ${mismatch}. Check the unit of time, or remove the column.`

@@ -1,9 +1,9 @@
-/** Refuses a trajectory whose numbers suggest that its file meant something else. @module */
+/** Plausibility checks, which refuse a trajectory whose values suggest that its file was misread. @module */
 
 import { show } from "../../core/errors.ts";
 import { type Message, message, option } from "../../core/message.ts";
 import { tableError } from "../../formats/table/layout.ts";
-import type { Reading, Source } from "./cells.ts";
+import type { ColumnSource, Reading } from "./cells.ts";
 import { resolveTimeUnit, velocityMismatch } from "./time_unit.ts";
 import { DEGREE } from "./units.ts";
 import type { PartialTrajectory } from "../trajectory.ts";
@@ -11,34 +11,34 @@ import type { PartialTrajectory } from "../trajectory.ts";
 /** A title that speaks of degrees as a unit, and not of so many degrees. */
 const SAYS_DEGREES = /(?<!\d[\s-]?)(?:\b(?:deg|degrees)\b|°(?![CF]))/i;
 /** A move of this many radians from one row to the next is one between waypoints, not between samples. */
-const LEAP = 0.1;
+const WAYPOINT_DISTANCE = 0.1;
 
 const UNTIMED = option("timeColumn", false);
 
 const short = (value: number): number => Number(value.toPrecision(6));
-const rises = (values: Float64Array): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
+const isIncreasing = (values: Float64Array): boolean => values.every((value, i) => i === 0 || value > values[i - 1]);
 
 /** Whether the values lie on a line, but for rounding. */
-function isStraight(values: Float64Array): boolean {
+function isLinear(values: Float64Array): boolean {
   const rise = values[values.length - 1] - values[0], step = rise / (values.length - 1);
   return values.every((value, i) => Math.abs(value - values[0] - i * step) <= 1e-3 * Math.abs(rise) + 1e-4);
 }
 
-function isEven(values: Float64Array): boolean {
-  return values.length > 3 && rises(values) && isStraight(values);
+function isEvenlySpaced(values: Float64Array): boolean {
+  return values.length > 3 && isIncreasing(values) && isLinear(values);
 }
 
 /** The largest change of any joint from one row to the next. */
-function fastest({ positions: { data, width } }: PartialTrajectory): number {
-  let most = 0;
+function maxRowChange({ positions: { data, width } }: PartialTrajectory): number {
+  let max = 0;
   for (let k = width; k < data.length; k++) {
-    most = Math.max(most, Math.abs(data[k] - data[k - width]));
+    max = Math.max(max, Math.abs(data[k] - data[k - width]));
   }
-  return most;
+  return max;
 }
 
-/** Without a header, only the count of columns says whether the first is time. This asks if the values agree. */
-function doubtFirstColumn(
+/** Without a header, only the count of columns says whether the first is time. This checks that the values agree. */
+function checkFirstColumn(
   { layout, robot, options, trajectory, sources, rows, time: clock, assumedPerSecond }: Reading,
 ): void {
   if (options.timeColumn !== undefined || (clock && (assumedPerSecond === undefined || rows.length < 2))) return;
@@ -54,11 +54,11 @@ function doubtFirstColumn(
   };
 
   if (time === undefined) {
-    if (rows.length < 3 || joints.length < 2 || joints[0][0] < 0 || !rises(joints[0])) return;
+    if (rows.length < 3 || joints.length < 2 || joints[0][0] < 0 || !isIncreasing(joints[0])) return;
     // A joint seldom advances evenly from zero while the others do not, or while the rows end in an empty cell.
     const [lead, ...others] = joints, { cells, length } = layout.sample[0];
-    const isCurved = (values: Float64Array): boolean => !isStraight(values);
-    const ticks = isEven(lead) && lead[0] <= 1.001 * (lead[1] - lead[0]) &&
+    const isCurved = (values: Float64Array): boolean => !isLinear(values);
+    const ticks = isEvenlySpaced(lead) && lead[0] <= 1.001 * (lead[1] - lead[0]) &&
       (length > cells.length || (rows.length >= 10 && others.some(isCurved)));
     if (!ticks && (fit(joints) || !fit(others))) return;
     const last = sources.at(-1)!.coordinate;
@@ -69,7 +69,7 @@ function doubtFirstColumn(
     ]);
   }
   const counts = time[0] <= 1 && Number.isInteger(time[0]) && time.every((value, i) => value === time[0] + i);
-  if (counts && rows.length > 2 && fastest(trajectory) < LEAP) {
+  if (counts && rows.length > 2 && maxRowChange(trajectory) < WAYPOINT_DISTANCE) {
     refuse(
       [
         "may be time or a row number. ",
@@ -77,14 +77,14 @@ function doubtFirstColumn(
       ],
     );
   }
-  const isJoint = time[0] < 0 || (!fit(joints) && fit([time, ...joints.slice(0, -1)]) && !isEven(time));
-  if (isJoint || (!isEven(time) && isEven(joints.at(-1)!) && joints.at(-1)![0] === 0)) {
+  const isJoint = time[0] < 0 || (!fit(joints) && fit([time, ...joints.slice(0, -1)]) && !isEvenlySpaced(time));
+  if (isJoint || (!isEvenlySpaced(time) && isEvenlySpaced(joints.at(-1)!) && joints.at(-1)![0] === 0)) {
     const asTime = option("timeColumn", first + 1), asJoint = option("columns", sources.map(({ column }) => column));
     refuse(message`may be time or the first joint. Give ${asTime} if it is time, else ${asJoint}.`);
   }
 }
 
-function requireRisingTime({ layout, joints, trajectory: { time }, rows, time: clock }: Reading): void {
+function requireIncreasingTime({ layout, joints, trajectory: { time }, rows, time: clock }: Reading): void {
   const i = time?.findIndex((value, i) => i > 0 && !(value > time[i - 1])) ?? -1;
   if (i < 0) return;
   const change = time![i] === time![i - 1]
@@ -96,7 +96,7 @@ function requireRisingTime({ layout, joints, trajectory: { time }, rows, time: c
   throw tableError(layout, rows[i], clock!.column, message`${change}; expected time to increase. ${fix}${other}`);
 }
 
-function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, rows }: Reading): void {
+function checkJointUnits({ layout, robot, trajectory: { positions }, sources, rows }: Reading): void {
   const stated = sources.filter(({ statedBy }) => statedBy === "file");
   const note = layout.notes.find(({ cells }) => SAYS_DEGREES.test(cells.join(" ")));
   for (const { column, coordinate, order, kind, statedBy } of sources) {
@@ -136,17 +136,17 @@ function doubtJointUnits({ layout, robot, trajectory: { positions }, sources, ro
 }
 
 /** Velocities that name no unit should add up to about the distance that the positions cover. */
-function doubtVelocityUnit(reading: Reading, source: Source): void {
+function checkVelocityUnit(reading: Reading, source: ColumnSource): void {
   const { time, positions, velocities } = reading.trajectory;
   const q = positions.column(source.coordinate), qd = velocities!.column(source.coordinate);
-  let covered = 0, claimed = 0, least = q[0], most = q[0];
+  let covered = 0, claimed = 0, min = q[0], max = q[0];
   for (let i = 1; i < q.length; i++) {
     covered += Math.abs(q[i] - q[i - 1]);
     claimed += Math.abs(qd[i] + qd[i - 1]) / 2 * (time![i] - time![i - 1]);
-    least = Math.min(least, q[i]);
-    most = Math.max(most, q[i]);
+    min = Math.min(min, q[i]);
+    max = Math.max(max, q[i]);
   }
-  if (most - least < 0.01 || claimed < 1e-6 * covered || (claimed < 20 * covered && claimed > (most - least) / 20)) {
+  if (max - min < 0.01 || claimed < 1e-6 * covered || (claimed < 20 * covered && claimed > (max - min) / 20)) {
     return;
   }
   throw velocityMismatch(reading, source, claimed / covered);
@@ -155,14 +155,14 @@ function doubtVelocityUnit(reading: Reading, source: Source): void {
 /** The reading with its time unit resolved. Throws at the first sign of a misread, with the option that settles it. */
 export function validateReading(unchecked: Reading): Reading {
   const { joints: { basis }, trajectory: { time }, sources } = unchecked;
-  if (basis === "counted") doubtFirstColumn(unchecked);
-  requireRisingTime(unchecked);
+  if (basis === "counted") checkFirstColumn(unchecked);
+  requireIncreasingTime(unchecked);
   if (basis === "saved") return unchecked;
-  doubtJointUnits(unchecked);
+  checkJointUnits(unchecked);
   if (time === undefined || time.length < 2) return unchecked;
   const reading = resolveTimeUnit(unchecked);
   for (const source of time.length < 10 ? [] : sources) {
-    if (source.order === 1 && source.statedBy !== "file") doubtVelocityUnit(reading, source);
+    if (source.order === 1 && source.statedBy !== "file") checkVelocityUnit(reading, source);
   }
   return reading;
 }

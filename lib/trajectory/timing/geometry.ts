@@ -51,8 +51,8 @@ export function splinePath(knots: readonly Knot[], limits: Robot["jointLimits"])
     const first = clamp(slopes[i][j], (lower - from) / third, (upper - from) / third);
     const second = clamp(slopes[i + 1][j], (to - upper) / third, (to - lower) / third);
     if (first === slopes[i][j] && second === slopes[i + 1][j]) return false;
-    const [least, most] = turningRange(leg(i), j);
-    if (least >= lower && most <= upper) return false;
+    const [min, max] = turningRange(leg(i), j);
+    if (min >= lower && max <= upper) return false;
     [slopes[i][j], slopes[i + 1][j]] = [first, second];
     return true;
   };

@@ -16,8 +16,8 @@ import { createSetpoint, type Setpoint } from "../reference.ts";
 export type Bounds = Float64Array;
 /** How many numbers a bound has. */
 export const BOUND_SIZE = 5;
-/** The share of each limit that is held back, so that it also holds between the points where it is imposed. */
-export const RESERVE = 4e-4;
+/** The fraction of each limit that is kept as a margin, so that the limit also holds between grid points. */
+export const LIMIT_MARGIN = 4e-4;
 
 /** Each joint's limits, with `Infinity` for none. */
 export interface MotionLimits {
@@ -33,29 +33,30 @@ export class PathLimits {
   /** The torques at rest, at `u = 1` and at `x = 1`. */
   readonly #torques: Float64Array[];
   readonly #hasTorques: boolean;
-  readonly #paces: number[];
+  readonly #speedScales: number[];
   readonly #bounds: Float64Array;
   #size = 0;
 
-  /** The motion is to be played at `speed` times the pace that is found, and its torques must hold then too. */
+  /** The result will be slowed by the factor `speed`, and the torque limits must hold at that speed too. */
   constructor(readonly robot: Robot, readonly limits: MotionLimits, readonly load: ExternalLoad, speed: number) {
     this.#point = createSetpoint(robot.dof);
     this.#rest = new Float64Array(robot.dof);
     this.#torques = [0, 1, 2].map(() => new Float64Array(robot.dof));
     this.#hasTorques = limits.torque.flat().some(Number.isFinite);
-    this.#paces = speed < 1 ? [1, speed] : [1];
+    this.#speedScales = speed < 1 ? [1, speed] : [1];
     this.#bounds = new Float64Array(7 * BOUND_SIZE * robot.dof);
   }
 
   /** The bounds at `s` along `curve`. They come in the same order at every point. */
   at(curve: Cubic, s: number): Bounds {
     const { robot, limits, load } = this, { damping, friction } = kernelsOf(robot.model).tree;
-    const { positions, velocities: slope, accelerations: bend } = this.#point, [still, pushed, moving] = this.#torques;
+    const { positions, velocities: slope, accelerations: curvature } = this.#point,
+      [staticTorques, acceleratingTorques, movingTorques] = this.#torques;
     evaluateCubic(curve, s, this.#point);
     if (this.#hasTorques) {
-      robot.inverseDynamicsInto(still, positions, this.#rest, this.#rest, load);
-      robot.inverseDynamicsInto(pushed, positions, this.#rest, slope, load);
-      robot.inverseDynamicsInto(moving, positions, slope, bend, load);
+      robot.inverseDynamicsInto(staticTorques, positions, this.#rest, this.#rest, load);
+      robot.inverseDynamicsInto(acceleratingTorques, positions, this.#rest, slope, load);
+      robot.inverseDynamicsInto(movingTorques, positions, slope, curvature, load);
     }
     this.#size = 0;
     for (let j = 0; j < robot.dof; j++) {
@@ -64,38 +65,47 @@ export class PathLimits {
       for (let side = 0; side < 2; side++) {
         const sign = 2 * side - 1, limit = range[side];
         if (acceleration < Infinity) {
-          this.#add(sign / (acceleration || 1), slope[j], bend[j], 0, -sign * acceleration, 0);
+          this.#add(sign / (acceleration || 1), slope[j], curvature[j], 0, -sign * acceleration, 0);
         }
         if (!Number.isFinite(limit)) continue;
         const scale = sign / (Math.abs(limit) || Math.min(range[1] - range[0], 1) || 1);
-        for (const pace of this.#paces) {
-          const a = pace * pace * (pushed[j] - still[j]), b = pace * pace * (moving[j] - still[j]);
-          this.#add(scale, a, b, pace * damping[j] * slope[j], still[j] - limit, friction[j] * Math.sign(slope[j]));
+        for (const speedScale of this.#speedScales) {
+          const a = speedScale * speedScale * (acceleratingTorques[j] - staticTorques[j]),
+            b = speedScale * speedScale * (movingTorques[j] - staticTorques[j]);
+          this.#add(
+            scale,
+            a,
+            b,
+            speedScale * damping[j] * slope[j],
+            staticTorques[j] - limit,
+            friction[j] * Math.sign(slope[j]),
+          );
         }
       }
     }
     return this.#bounds.slice(0, this.#size);
   }
 
-  /** The joint whose torque is furthest past its limit when creeping through `s`, if there is one. */
+  /** The joint whose torque is furthest past its limit when it passes `s` at near-zero speed, if there is one. */
   overload(curve: Cubic, s: number): { joint: number; torque: number; limit: number; share: number } | undefined {
     if (!this.#hasTorques) return undefined;
     this.at(curve, s);
     const { friction } = kernelsOf(this.robot.model).tree;
-    return this.limits.torque.map(([least, most], joint) => {
+    return this.limits.torque.map(([lower, upper], joint) => {
       const holding = this.#torques[0][joint],
-        creeping = holding + friction[joint] * Math.sign(this.#point.velocities[joint]);
-      const torque = Math.abs(creeping) > Math.abs(holding) ? creeping : holding, limit = torque < 0 ? least : most;
+        withFriction = holding + friction[joint] * Math.sign(this.#point.velocities[joint]);
+      const torque = Math.abs(withFriction) > Math.abs(holding) ? withFriction : holding,
+        limit = torque < 0 ? lower : upper;
       return { joint, torque, limit, share: Math.abs(torque / limit) };
-    }).filter(({ share }) => share > 1 - 2 * RESERVE).sort((a, b) => b.share - a.share)[0];
+    }).filter(({ share }) => share > 1 - 2 * LIMIT_MARGIN).sort((a, b) => b.share - a.share)[0];
   }
 
   #add(scale: number, a: number, b: number, d: number, c: number, f: number): void {
-    const bounds = this.#bounds, k = this.#size, idle = a === 0 && b === 0 && d === 0 && c === 0 && f === 0;
+    const bounds = this.#bounds, k = this.#size, isInactive = a === 0 && b === 0 && d === 0 && c === 0 && f === 0;
     bounds[k] = scale * a;
     bounds[k + 1] = scale * b;
     bounds[k + 2] = scale * d;
-    bounds[k + 3] = idle ? -1 : scale * c + RESERVE; // a limit of 0 is no bar to a joint that asks for nothing
+    bounds[k + 3] = isInactive ? -1 : scale * c + LIMIT_MARGIN; // a joint that stays still satisfies a limit of 0
     bounds[k + 4] = scale * f;
     this.#size += BOUND_SIZE;
   }

@@ -1,8 +1,8 @@
-/** Timing a path on a grid that is refined until no limit is passed between its points and no time is lost. @module */
+/** Time parameterization, on a grid that is refined until the limits hold between its points and are saturated. @module */
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Piece } from "./geometry.ts";
-import { BOUND_SIZE, type Bounds, type PathLimits, RESERVE } from "./limits.ts";
+import { BOUND_SIZE, type Bounds, LIMIT_MARGIN, type PathLimits } from "./limits.ts";
 import { fastestSpeeds, type Stage, stageBounds, UNLIMITED } from "./reachability.ts";
 
 /** A stretch of one piece, from `from` to `to` in its parameter. */
@@ -16,7 +16,7 @@ interface Cell extends Stage {
 }
 
 /** A stretch of one piece that is passed at a constant path acceleration. */
-export interface Passage {
+export interface TimedSegment {
   readonly piece: Piece;
   readonly from: number;
   readonly to: number;
@@ -29,14 +29,14 @@ export interface Passage {
 }
 
 /** The first grid has about this many cells. */
-const FIRST_CELLS = 256;
-/** The share of the duration that may be spent short of every limit. */
-const IDLE_SHARE = 0.001;
+const INITIAL_CELLS = 256;
+/** The fraction of the duration that may be lost to slack, where no limit is saturated. */
+const MAX_SLACK_FRACTION = 0.001;
 /** After so many rounds, or with so many cells, the grid is refined only to keep the limits. */
 const SPEED_ROUNDS = 16, SPEED_CELLS = 200_000;
-const MOST_ROUNDS = 48;
-/** A path that only just can be followed needs a finer grid to show it. */
-const SECOND_CHANCES = 3;
+const MAX_ROUNDS = 48;
+/** A barely feasible path can look infeasible on a coarse grid, so the grid is halved this many times first. */
+const MAX_INFEASIBLE_RETRIES = 3;
 
 function makeCell(
   limits: PathLimits,
@@ -60,10 +60,10 @@ function halve(limits: PathLimits, { piece, from, to, starts, points: [start, mi
   ];
 }
 
-function firstGrid(pieces: readonly Piece[], limits: PathLimits): Cell[] {
+function initialGrid(pieces: readonly Piece[], limits: PathLimits): Cell[] {
   const total = pieces.reduce((sum, { length }) => sum + length, 0);
   return pieces.flatMap((piece, p) => {
-    const count = Math.max(2, Math.ceil(FIRST_CELLS * piece.length / total));
+    const count = Math.max(2, Math.ceil(INITIAL_CELLS * piece.length / total));
     const marks = Array.from({ length: count + 1 }, (_, i) => piece.length * (i / count));
     const points = marks.map((s) => limits.at(piece, s)), starts = p === 0 || pieces[p - 1].stop !== undefined;
     return marks.slice(1).map((to, i) =>
@@ -73,17 +73,17 @@ function firstGrid(pieces: readonly Piece[], limits: PathLimits): Cell[] {
 }
 
 /**
- * How a cell is passed between the squared speeds `x` and `y`: whether a bound is broken inside it, going by a parabola
- * through its three points, and what share of the tightest bound's room is left unused in its middle.
+ * Checks a cell between the squared speeds `x` and `y`: whether a bound is violated inside it, judged by a parabola
+ * through its three points, and the relative slack of the tightest bound at its midpoint.
  */
-function inspect(
+function checkCell(
   { from, to, points: [start, middle, end] }: Cell,
   x: number,
   y: number,
-): { broken: boolean; idle: number } {
+): { violated: boolean; slack: number } {
   const u = (y - x) / (2 * (to - from)), mean = (x + y) / 2;
   const first = Math.sqrt(x), second = Math.sqrt(mean), third = Math.sqrt(y);
-  let broken = false, idle = 1;
+  let violated = false, slack = 1;
   for (let k = 0; k < start.length; k += BOUND_SIZE) {
     const before = start[k] * u + start[k + 1] * x + start[k + 2] * first + start[k + 3];
     const centre = middle[k] * u + middle[k + 1] * mean + middle[k + 2] * second + middle[k + 3];
@@ -95,10 +95,10 @@ function inspect(
       const resting = x === 0 ? before : after, drag = middle[k + 2] * second, rest = centre - drag - resting;
       if (drag < -2 * rest) peak = Math.max(peak, resting - drag * drag / (4 * rest));
     }
-    broken ||= peak + Math.max(start[k + 4], middle[k + 4], end[k + 4]) > RESERVE / 2;
-    idle = Math.min(idle, -(centre + middle[k + 4]) / Math.max(Math.abs(middle[k + 3] + middle[k + 4]), 0.01));
+    violated ||= peak + Math.max(start[k + 4], middle[k + 4], end[k + 4]) > LIMIT_MARGIN / 2;
+    slack = Math.min(slack, -(centre + middle[k + 4]) / Math.max(Math.abs(middle[k + 3] + middle[k + 4]), 0.01));
   }
-  return { broken, idle: Math.max(idle, 0) };
+  return { violated, slack: Math.max(slack, 0) };
 }
 
 function placeOf({ between: [first, second], length }: Piece, s: number): string {
@@ -130,12 +130,12 @@ function infeasible(limits: PathLimits, cells: readonly Cell[]): ElbowError {
 }
 
 /** The fastest way along `pieces`, from rest to rest. */
-export function timePath(pieces: readonly Piece[], limits: PathLimits): Passage[] {
-  let cells = firstGrid(pieces, limits);
-  for (let round = 0, failures = 0; round < MOST_ROUNDS; round++) {
+export function timePath(pieces: readonly Piece[], limits: PathLimits): TimedSegment[] {
+  let cells = initialGrid(pieces, limits);
+  for (let round = 0, failures = 0; round < MAX_ROUNDS; round++) {
     const squares = fastestSpeeds(cells);
     if (squares === undefined) {
-      if (failures++ === SECOND_CHANCES) break;
+      if (failures++ === MAX_INFEASIBLE_RETRIES) break;
       cells = cells.flatMap((cell) => halve(limits, cell));
       continue;
     }
@@ -148,17 +148,17 @@ export function timePath(pieces: readonly Piece[], limits: PathLimits): Passage[
       );
     }
 
-    const passages = cells.map(({ piece, from, to, stops }, i): Passage => {
+    const segments = cells.map(({ piece, from, to, stops }, i): TimedSegment => {
       const startSpeed = Math.sqrt(squares[i]), endSpeed = Math.sqrt(squares[i + 1]);
       return { piece, from, to, stops, startSpeed, endSpeed, duration: 2 * (to - from) / (startSpeed + endSpeed) };
     });
-    const findings = cells.map((cell, i) => inspect(cell, squares[i], squares[i + 1]));
-    const losses = findings.map(({ idle }, i) => idle * passages[i].duration);
-    const allowed = IDLE_SHARE * passages.reduce((sum, { duration }) => sum + duration, 0);
+    const findings = cells.map((cell, i) => checkCell(cell, squares[i], squares[i + 1]));
+    const losses = findings.map(({ slack }, i) => slack * segments[i].duration);
+    const allowed = MAX_SLACK_FRACTION * segments.reduce((sum, { duration }) => sum + duration, 0);
     const slow = round < SPEED_ROUNDS && cells.length < SPEED_CELLS && losses.reduce((a, b) => a + b) > allowed;
-    if (!slow && !findings.some(({ broken }) => broken)) return passages;
-    const fair = slow ? allowed / cells.length : Infinity;
-    cells = cells.flatMap((cell, i) => findings[i].broken || losses[i] > fair ? halve(limits, cell) : cell);
+    if (!slow && !findings.some(({ violated }) => violated)) return segments;
+    const maxLossPerCell = slow ? allowed / cells.length : Infinity;
+    cells = cells.flatMap((cell, i) => findings[i].violated || losses[i] > maxLossPerCell ? halve(limits, cell) : cell);
   }
   throw infeasible(limits, cells);
 }

@@ -25,7 +25,7 @@ export const UNLIMITED = 1e16;
 const START = 0, END = 2;
 const NONE = -1;
 const PRECISION = 1e-6;
-/** At how many end speeds a way through a stage is sought, and how often a dead end is backed out of. */
+/** How many end speeds are tried for a stage, and how many times a failed forward pass is retried. */
 const PROBES = 16, RETRIES = 12;
 
 /** The bounds of a stage, from those at its points. Friction is taken at its worst, as it can flip on the way. */
@@ -46,12 +46,12 @@ export function stageBounds(start: Bounds, middle: Bounds, end: Bounds, length: 
   return bounds;
 }
 
-/** The greatest squared speed in `[least, most]` at one `side` of a stage, given the `other`; or `NONE`. */
-function greatest(bounds: Float64Array, side: number, other: number, least: number, most: number): number {
+/** The greatest squared speed in `[lower, upper]` at one `side` of a stage, given the `other`; or `NONE`. */
+function maxSquaredSpeed(bounds: Float64Array, side: number, other: number, lower: number, upper: number): number {
   const far = END - side, otherSpeed = Math.sqrt(other);
-  let square = most, speed = Math.sqrt(most);
+  let square = upper, speed = Math.sqrt(upper);
 
-  // Go round the bounds, dropping to the next root of each that is broken, until all have held in a row.
+  // Cycle through the bounds, lowering the speed to the root of each violated one, until all of them hold.
   for (
     let k = 0, held = 0;
     held < bounds.length;
@@ -61,7 +61,7 @@ function greatest(bounds: Float64Array, side: number, other: number, least: numb
     const c = fixed + bounds[k + far + 1] * otherSpeed + bounds[k + 4];
     if (a * square + b * speed + c <= 1e-9 + 1e-14 * Math.abs(fixed)) continue;
     const root = Math.sqrt(b * b - 4 * a * c), rising = b > 0 ? -2 * c / (b + root) : (root - b) / (2 * a);
-    if (!(rising >= 0 && rising < speed && rising * rising >= least)) return NONE;
+    if (!(rising >= 0 && rising < speed && rising * rising >= lower)) return NONE;
     speed = rising;
     square = rising * rising;
     held = 0;
@@ -70,7 +70,7 @@ function greatest(bounds: Float64Array, side: number, other: number, least: numb
 }
 
 /** The point nearest to `bad` at which `holds` is still true, coming from `good`. */
-function edge(holds: (x: number) => boolean, good: number, bad: number): number {
+function bisectBoundary(holds: (x: number) => boolean, good: number, bad: number): number {
   const size = good || PRECISION ** 2;
   for (let stride = Math.sign(bad - good) * PRECISION * size; Math.abs(bad - good) > PRECISION * (good || size);) {
     const trial = Math.abs(stride) < Math.abs(bad - good) / 2 ? good + stride : (good + bad) / 2;
@@ -84,43 +84,43 @@ function edge(holds: (x: number) => boolean, good: number, bad: number): number 
 /** Backward pass: the range of squared speeds at each point from which the end can be reached. False if one is empty. */
 function controllableSets(
   stages: readonly Stage[],
-  ceilings: Float64Array,
-  least: Float64Array,
-  most: Float64Array,
+  speedCaps: Float64Array,
+  lower: Float64Array,
+  upper: Float64Array,
 ): boolean {
   for (let i = stages.length - 1; i >= 0; i--) {
-    const { bounds } = stages[i], low = least[i + 1], high = most[i + 1];
-    const holds = (x: number): boolean => greatest(bounds, END, x, low, high) !== NONE;
+    const { bounds } = stages[i], low = lower[i + 1], high = upper[i + 1];
+    const holds = (x: number): boolean => maxSquaredSpeed(bounds, END, x, low, high) !== NONE;
     let found = NONE;
     for (let k = 0; k <= PROBES && found === NONE; k++) {
-      found = greatest(bounds, START, k === PROBES ? low : low + (high - low) / 2 ** k, 0, ceilings[i]);
+      found = maxSquaredSpeed(bounds, START, k === PROBES ? low : low + (high - low) / 2 ** k, 0, speedCaps[i]);
     }
     const fromRest = holds(0);
     if (found === NONE && !fromRest) return false;
-    most[i] = edge(holds, Math.max(found, 0), ceilings[i]);
-    least[i] = fromRest ? 0 : edge(holds, found, 0);
+    upper[i] = bisectBoundary(holds, Math.max(found, 0), speedCaps[i]);
+    lower[i] = fromRest ? 0 : bisectBoundary(holds, found, 0);
   }
   return true;
 }
 
-/** The greatest squared speed at each point of the grid, from rest to rest; or nothing if there is no way through. */
+/** The greatest squared speed at each point of the grid, from rest to rest; or nothing if the path is infeasible. */
 export function fastestSpeeds(stages: readonly Stage[]): Float64Array | undefined {
   const count = stages.length;
-  const ceilings = new Float64Array(count + 1).map((_, i) => i === 0 || stages[i - 1].stops ? 0 : UNLIMITED);
-  const least = new Float64Array(count + 1), most = least.slice(), squares = least.slice();
-  for (let attempt = 0; attempt < RETRIES && controllableSets(stages, ceilings, least, most); attempt++) {
+  const speedCaps = new Float64Array(count + 1).map((_, i) => i === 0 || stages[i - 1].stops ? 0 : UNLIMITED);
+  const lower = new Float64Array(count + 1), upper = lower.slice(), squares = lower.slice();
+  for (let attempt = 0; attempt < RETRIES && controllableSets(stages, speedCaps, lower, upper); attempt++) {
     // Forward pass: always take the greatest speed that stays in the next range.
     let i = 0;
     for (; i < count; i++) {
-      squares[i + 1] = greatest(stages[i].bounds, END, squares[i], least[i + 1], most[i + 1]);
+      squares[i + 1] = maxSquaredSpeed(stages[i].bounds, END, squares[i], lower[i + 1], upper[i + 1]);
       if (squares[i + 1] === NONE || squares[i] + squares[i + 1] === 0) break;
     }
     if (i === count) return squares;
 
     // Damping can leave a gap in a range, and the greatest speed can force a standstill. Come in more slowly.
-    const culprit = squares[i] > 0 ? i : i - 1;
-    if (culprit < 0) break;
-    ceilings[culprit] = 0.8 * squares[culprit];
+    const blocking = squares[i] > 0 ? i : i - 1;
+    if (blocking < 0) break;
+    speedCaps[blocking] = 0.8 * squares[blocking];
   }
   return undefined;
 }

@@ -7,7 +7,7 @@ import { EXTERNAL_LOAD_KEYS, type ExternalLoad, requireRobot, type Robot } from 
 import { withinLimits } from "../../robot/limits.ts";
 import { distinctKnots, linearPath, type Piece, splinePath } from "./geometry.ts";
 import { type MotionLimits, PathLimits } from "./limits.ts";
-import { samplePassages } from "./sampling.ts";
+import { sampleSegments } from "./sampling.ts";
 import { overloadError, timePath } from "./parameterization.ts";
 import { sampleMotion } from "../sampling.ts";
 import { readLoad } from "../torques.ts";
@@ -56,14 +56,14 @@ function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
   const torque = hasMass(robot.model) ? torqueLimits : torqueLimits.map(() => [-Infinity, Infinity] as const);
 
   const asked = options.accelerationLimits ??
-    velocity.map((most, j) => bounded(torque[j]) ? Infinity : most / DEFAULT_RAMP);
+    velocity.map((limit, j) => bounded(torque[j]) ? Infinity : limit / DEFAULT_RAMP);
   const given = typeof asked === "number" ? velocity.map(() => asked) : asked;
   if (!isList(given) || given.length !== robot.dof) {
     throw invalidArgument("accelerationLimits", given, `one number, or a list of ${robot.dof} with one per joint`);
   }
-  const acceleration = Array.from(given, (most, j) => {
-    if (typeof most === "number" && most >= 0) return most;
-    throw invalidArgument(`accelerationLimits[${j}]`, most, "a number that is not negative");
+  const acceleration = Array.from(given, (limit, j) => {
+    if (typeof limit === "number" && limit >= 0) return limit;
+    throw invalidArgument(`accelerationLimits[${j}]`, limit, "a number that is not negative");
   });
   return { velocity, acceleration, torque };
 }
@@ -126,5 +126,5 @@ export function timeOptimalTrajectory(robot: Robot, waypoints: Rows, options: Ti
   const knots = distinctKnots(readWaypoints(robot, waypoints, limits.limits));
   if (knots.length === 1) return standStill(knots[0].point, limits);
   const pieces = path === "spline" ? splinePath(knots, robot.jointLimits) : linearPath(knots, blend);
-  return samplePassages(robot, timePath(pieces, limits), speed, timeStep);
+  return sampleSegments(robot, timePath(pieces, limits), speed, timeStep);
 }

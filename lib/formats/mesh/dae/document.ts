@@ -63,7 +63,7 @@ export function countWords(text: string): number {
   return count;
 }
 
-/** The numbers in `element`. Only white space parts them, so a comma is an exporter's decimal comma. */
+/** The numbers in `element`. Only white space separates them, so a comma is an exporter's decimal comma. */
 export function parseNumbers(element: XmlElement): Float64Array {
   const { text } = element;
   const numbers = new Float64Array(countWords(text));
@@ -80,7 +80,7 @@ export function parseNumbers(element: XmlElement): Float64Array {
 }
 
 /** An attribute that is a whole number from 0, or `fallback` if it is left out. */
-export function wholeAttribute(element: XmlElement, name: string, fallback: number): number {
+export function integerAttribute(element: XmlElement, name: string, fallback: number): number {
   const text = element.attributes.get(name);
   if (text === undefined) return fallback;
   if (/^\s*\d{1,9}\s*$/.test(text)) return Number(text);

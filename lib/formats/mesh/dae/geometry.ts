@@ -1,6 +1,6 @@
 /** The triangles of a COLLADA `<geometry>`. @module */
 
-import { countWords, type DaeDocument, daeError, descend, parseNumbers, wholeAttribute } from "./document.ts";
+import { countWords, type DaeDocument, daeError, descend, integerAttribute, parseNumbers } from "./document.ts";
 import { addFan, addPolygon, addStrip, partFrom, type PointAt } from "../faces.ts";
 import { checkMeshLimit } from "../limits.ts";
 import { memoize, type Patch } from "../scene.ts";
@@ -37,8 +37,8 @@ export function readGeometry(document: DaeDocument, geometry: XmlElement): DaePa
     if (vertex === undefined) throw daeError(element, 'has no <input semantic="VERTEX">');
     if (position === undefined) throw daeError(mesh, 'has no <vertices> with an <input semantic="POSITION">');
     const source = own.get(position.attributes.get("source") ?? "") ?? document.follow(position, "source", "source");
-    const stride = 1 + inputs.reduce((most, input) => Math.max(most, wholeAttribute(input, "offset", 0)), 0);
-    const faces = { element, stride, offset: wholeAttribute(vertex, "offset", 0) };
+    const stride = 1 + inputs.reduce((max, input) => Math.max(max, integerAttribute(input, "offset", 0)), 0);
+    const faces = { element, stride, offset: integerAttribute(vertex, "offset", 0) };
     return {
       material: element.attributes.get("material") ?? "",
       triangleCount: countTriangles(faces),
@@ -57,7 +57,7 @@ function readPoints(document: DaeDocument, source: XmlElement): PointAt {
   const values = document.numbers(
     descend(source, "float_array")[0] ?? document.follow(accessor, "source", "float_array"),
   );
-  const stride = wholeAttribute(accessor, "stride", 3), offset = wholeAttribute(accessor, "offset", 0);
+  const stride = integerAttribute(accessor, "stride", 3), offset = integerAttribute(accessor, "offset", 0);
 
   // A parameter with no name marks a number to skip.
   const named = descend(accessor, "param").flatMap((param, i) => param.attributes.has("name") ? [i] : []);

@@ -21,7 +21,7 @@ const GLB_MAGIC = 0x46546c67, JSON_CHUNK = 0x4e4f534a, BINARY_CHUNK = 0x004e4942
 const HEADER_BYTES = 12, CHUNK_HEADER_BYTES = 8;
 
 /** Extensions that a file may require, because they are read or do not change its shape. */
-const HARMLESS = /^(KHR|EXT|MSFT)_(mesh_quantization|materials_|texture_|lights_|techniques_)/;
+const SUPPORTED_EXTENSIONS = /^(KHR|EXT|MSFT)_(mesh_quantization|materials_|texture_|lights_|techniques_)/;
 
 /** Opens a `.gltf` or `.glb` file, whichever its content shows it to be. */
 export async function openGltf(bytes: Uint8Array, source: string, companion?: ReadCompanion): Promise<GltfFile> {
@@ -73,7 +73,7 @@ function checkSupported(root: GltfObject): void {
   const version = root.child("asset").text("version");
   if (!version.startsWith("2")) throw root.error(`has the version ${show(version)}; expected 2.0`);
   const required = root.list("extensionsRequired").map((name) => typeof name === "string" ? name : show(name));
-  const unread = required.filter((name) => !HARMLESS.test(name));
+  const unread = required.filter((name) => !SUPPORTED_EXTENSIONS.test(name));
   if (unread.length === 0) return;
   const fix = unread.some((name) => /draco|meshopt/i.test(name)) ? "Draco or meshopt compression" : "that";
   throw root.error(`needs the extension ${listNames(unread)}, which is not supported`, `Export it without ${fix}.`);

@@ -118,7 +118,7 @@ function meanVertexColor(file: GltfFile, attributes: GltfObject): number[] | nul
   return mean.every(Number.isFinite) ? mean : null;
 }
 
-/** glTF's colours are linear in light, and the model's are those of a screen (IEC 61966-2-1). */
+/** Converts glTF's linear colour to the sRGB that the model uses (IEC 61966-2-1). */
 function toSrgb(linear: number): number {
   return linear <= 0.0031308 ? 12.92 * linear : 1 + 1.055 * (linear ** (1 / 2.4) - 1);
 }

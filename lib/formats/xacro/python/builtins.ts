@@ -10,12 +10,12 @@ import {
   asFloat,
   asInteger,
   asText,
-  aType,
   type Body,
   bounded,
   Callable,
   compare,
   defineAll,
+  describeType,
   Dict,
   invoke,
   itemsOf,
@@ -29,7 +29,7 @@ import {
 } from "./values.ts";
 
 function converted<T>(result: T | null, text: string, kind: string): T {
-  if (result === null) throw new Fault(`${aType(text)} is not ${kind}.`);
+  if (result === null) throw new Fault(`${describeType(text)} is not ${kind}.`);
   return result;
 }
 
@@ -51,7 +51,7 @@ function range(first: Value, second?: Value, stride: Value = 1n): Value[] {
 
 function zip(lists: Value): Value[][] {
   const columns = itemsOf(lists).map(itemsOf);
-  const length = columns.reduce((least, column) => Math.min(least, column.length), columns[0]?.length ?? 0);
+  const length = columns.reduce((min, column) => Math.min(min, column.length), columns[0]?.length ?? 0);
   spend(3 * length);
   return Array.from({ length }, (_, i) => columns.map((column) => column[i]));
 }
@@ -70,7 +70,7 @@ function extreme(sign: number): Body {
 function isInstance(value: Value, type: Value): boolean {
   spend(1);
   if (type instanceof Tuple) return type.items.some((one) => isInstance(value, one));
-  if (!(type instanceof Callable)) throw new Fault(`expected a type, and got ${aType(type)}.`);
+  if (!(type instanceof Callable)) throw new Fault(`expected a type, and got ${describeType(type)}.`);
   return type.name === typeName(value) || (type.name === "int" && typeof value === "boolean");
 }
 

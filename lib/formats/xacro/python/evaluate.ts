@@ -28,13 +28,18 @@ function bind(target: Target, value: Value, outer: Lookup): Lookup {
   return target.reduce((lookup: Lookup, part, i) => bind(part, items[i], lookup), outer);
 }
 
-/** Calls `visit` once for each turn of nested loops; with no loops, once. */
-function eachTurn(loops: readonly Loop[], level: number, lookup: Lookup, visit: (lookup: Lookup) => void): void {
+/** Calls `visit` once for each iteration of nested loops; with no loops, once. */
+function forEachIteration(
+  loops: readonly Loop[],
+  level: number,
+  lookup: Lookup,
+  visit: (lookup: Lookup) => void,
+): void {
   if (level === loops.length) return visit(lookup);
   const { target, over, filters } = loops[level];
   for (const item of itemsOf(valueOf(over, lookup))) {
     const inner = bind(target, item, lookup);
-    if (filters.every((filter) => truthy(valueOf(filter, inner)))) eachTurn(loops, level + 1, inner, visit);
+    if (filters.every((filter) => truthy(valueOf(filter, inner)))) forEachIteration(loops, level + 1, inner, visit);
   }
 }
 
@@ -92,7 +97,7 @@ function valueOf(node: Expression, lookup: Lookup): Value {
     case "collection": {
       const items: Value[] = [];
       spend(3);
-      eachTurn(node.loops, 0, lookup, (inner) => {
+      forEachIteration(node.loops, 0, lookup, (inner) => {
         for (const item of node.items) for (const value of spread(item, inner)) items.push(value);
       });
       if (node.type === "dict") return new Dict(pairsOf(items));

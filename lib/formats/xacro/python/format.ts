@@ -3,7 +3,7 @@
 import { show } from "../../../core/errors.ts";
 import { Fault, spend, spendText } from "../budget.ts";
 import { fixedText, floatText, generalText, isNegative, scientificText } from "./numbers.ts";
-import { asFloat, asInteger, aType, Dict, isNumber, itemsOf, Tuple, type Value, ValueSet } from "./values.ts";
+import { asFloat, asInteger, describeType, Dict, isNumber, itemsOf, Tuple, type Value, ValueSet } from "./values.ts";
 
 const SPECIFICATION = /^(?:(.)?([<>=^]))?([-+ ])?(#)?(0)?(\d+)?([,_])?(?:\.(\d+))?([bdeEfFgGosxX%])?$/;
 const PERCENT = /%(?:\(([^()]*)\))?([-+ #0]{0,5})(\d*)(?:\.(\d*))?([^]?)/g;
@@ -66,7 +66,7 @@ export function formatValue(value: Value, specification: string): string {
     return pad(value.slice(0, precision), Number(width), align ?? "<", fill);
   }
   if (!isNumber(value) || type === "s") {
-    throw new Fault(`the format ${show(specification)} cannot take ${aType(value)}.`);
+    throw new Fault(`the format ${show(specification)} cannot take ${describeType(value)}.`);
   }
 
   let body = magnitude(value, type.toLowerCase(), precision);

@@ -12,7 +12,7 @@ const packageRoot = (name: string): string => `package://${name}`;
 
 type Command = (context: Context, args: string[]) => string;
 
-/** Each command with the least and most words that it takes. */
+/** Each command with its minimum and maximum number of arguments. */
 const COMMANDS = new Map<string, [least: number, most: number, run: Command]>([
   ["arg", [1, 1, (context, [name]) => context.arg(name)]],
   ["find", [1, 1, (_, [name]) => packageRoot(name)]],
@@ -32,9 +32,9 @@ export function runCommand(context: Context, command: string): string {
     const known = [...COMMANDS.keys(), "eval"];
     throw new Fault(`${show(name)} is not a command; expected one of ${listNames(known)}.${didYouMean(name, known)}`);
   }
-  const [least, most, run] = COMMANDS.get(name)!;
-  if (args.length >= least && args.length <= most) return run(context, args);
-  throw new Fault(`${name} takes ${least === 0 ? "no name" : "one name"}, and is given ${args.length}.`);
+  const [minArgs, maxArgs, run] = COMMANDS.get(name)!;
+  if (args.length >= minArgs && args.length <= maxArgs) return run(context, args);
+  throw new Fault(`${name} takes ${minArgs === 0 ? "no name" : "one name"}, and is given ${args.length}.`);
 }
 
 /** The commands as `$(eval …)` offers them: `arg('name')`, `find('package')` and so on. */

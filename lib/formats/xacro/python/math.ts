@@ -48,7 +48,7 @@ function factorial(value: Value): bigint {
 }
 
 /** A sum that carries its rounding error along (Neumaier 1974). */
-function carefulSum(items: Value): number {
+function compensatedSum(items: Value): number {
   let [sum, lost] = [0, 0];
   for (const term of itemsOf(items).map(asFloat)) {
     const next = sum + term;
@@ -115,7 +115,7 @@ export const MATH: ReadonlyMap<string, Value> = new Map([
       const other = itemsOf(q);
       return Math.hypot(...itemsOf(p).map((x, i) => asFloat(x) - asFloat(other[i])));
     },
-    "fsum(items)": carefulSum,
+    "fsum(items)": compensatedSum,
     "prod(items, start?)": (items, start = 1n) => itemsOf(items).reduce((a, b) => binary("*", a, b), start),
     "gcd(*integers)": (integers) => itemsOf(integers).map(asInteger).reduce(gcd, 0n),
     "factorial(n)": factorial,

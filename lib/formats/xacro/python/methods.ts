@@ -7,11 +7,11 @@ import { missingKey, position, subscript } from "./operators.ts";
 import {
   asInteger,
   asText,
-  aType,
   type Body,
   Callable,
   compare,
   define,
+  describeType,
   Dict,
   equals,
   invoke,
@@ -248,7 +248,7 @@ export function memberOf(owner: Value, name: string): Value {
     : Array.isArray(owner)
     ? LIST.get(name)?.(owner)
     : items && SEQUENCE.get(name)?.(items);
-  if (!method) throw new Fault(`${aType(owner)} has no method ${show(name)}.`);
+  if (!method) throw new Fault(`${describeType(owner)} has no method ${show(name)}.`);
   return new Callable(name, (args, keywords) => {
     if (typeof owner === "string") spendText(owner.length);
     return method.call(args, keywords);

@@ -1,16 +1,16 @@
 /** Numbers to text and back, digit for digit as Python does it. @module */
 
-import { spend, tooMuch } from "../budget.ts";
-import { bounded, MOST_BITS } from "./values.ts";
+import { limitFault, spend } from "../budget.ts";
+import { bounded, MAX_BITS } from "./values.ts";
 
-const MOST_DIGITS = 400;
+const MAX_DIGITS = 400;
 const INTEGER = /^[+-]?\d+(_\d+)*$/;
 const FLOAT = /^[+-]?(\d[\d_]*(\.[\d_]*)?|\.\d[\d_]*)(e[+-]?\d+)?$/i;
 
 /** What `int(text)` gives, or `null`. */
 export function readInteger(written: string): bigint | null {
   const text = written.trim();
-  if (text.length > MOST_BITS / 4 || !INTEGER.test(text)) return null;
+  if (text.length > MAX_BITS / 4 || !INTEGER.test(text)) return null;
   return bounded(BigInt(text.replaceAll("_", "")));
 }
 
@@ -43,7 +43,7 @@ export function floatText(value: number): string {
 
 /** `|value| · 10^places`, exactly, rounded to an integer with ties going to the even one. `value` is finite. */
 export function scaledDigits(value: number | bigint, places: number): bigint {
-  if (Math.abs(places) > MOST_DIGITS) throw tooMuch(`${MOST_DIGITS} decimal places`);
+  if (Math.abs(places) > MAX_DIGITS) throw limitFault(`${MAX_DIGITS} decimal places`);
   let doublings = 0;
   for (; typeof value === "number" && !Number.isInteger(value); doublings++) value *= 2;
   spend(10 + (doublings + Math.abs(places)) / 8);

@@ -1,21 +1,21 @@
 /** Python's arithmetic, comparisons, indexing and slicing. @module */
 
 import { didYouMean, listNames } from "../../../core/errors.ts";
-import { Fault, spend, spendText, tooMuch } from "../budget.ts";
+import { Fault, limitFault, spend, spendText } from "../budget.ts";
 import { formatPercent, repr, str } from "./format.ts";
 import { isNegative } from "./numbers.ts";
 import {
   asFloat,
   asInteger,
   asText,
-  aType,
   bounded,
   compare,
+  describeType,
   Dict,
   equals,
   isNumber,
   itemsOf,
-  MOST_BITS,
+  MAX_BITS,
   sequenceOf,
   truthy,
   Tuple,
@@ -28,7 +28,7 @@ import {
 export function unary(operator: string, value: Value): Value {
   if (operator === "not") return !truthy(value);
   if (operator === "~") return ~asInteger(value);
-  if (!isNumber(value)) throw new Fault(`${operator} cannot take ${aType(value)}; expected a number.`);
+  if (!isNumber(value)) throw new Fault(`${operator} cannot take ${describeType(value)}; expected a number.`);
   const number = typeof value === "number" ? value : BigInt(value);
   return operator === "-" ? -number : number;
 }
@@ -57,8 +57,8 @@ function onIntegers(operator: string, a: bigint, b: bigint): Value | undefined {
     case ">>":
     case "**":
       if (b < 0n) return undefined;
-      if ((operator === "**" ? a.toString(2).length - 1 : 1) * Number(b) > MOST_BITS || b > 1e6) {
-        throw tooMuch(`${MOST_BITS} bits in an integer`);
+      if ((operator === "**" ? a.toString(2).length - 1 : 1) * Number(b) > MAX_BITS || b > 1e6) {
+        throw limitFault(`${MAX_BITS} bits in an integer`);
       }
       spend(10);
       return bounded(operator === "**" ? a ** b : operator === "<<" ? a << b : a >> b);
@@ -124,7 +124,7 @@ export function binary(operator: string, a: Value, b: Value): Value {
     result ??= onFloats(operator, asFloat(a), asFloat(b));
   } else result = onCollections(operator, a, b);
   if (result !== undefined) return result;
-  throw new Fault(`${operator} cannot take ${aType(a)} and ${aType(b)}.`);
+  throw new Fault(`${operator} cannot take ${describeType(a)} and ${describeType(b)}.`);
 }
 
 function contains(container: Value, item: Value): boolean {
@@ -159,7 +159,9 @@ export function position(index: Value, length: number): number {
 
 function indexable(value: Value): string | readonly Value[] {
   const items = typeof value === "string" ? value : sequenceOf(value);
-  if (items === null) throw new Fault(`${aType(value)} cannot be indexed; expected a list, text or a dictionary.`);
+  if (items === null) {
+    throw new Fault(`${describeType(value)} cannot be indexed; expected a list, text or a dictionary.`);
+  }
   return items;
 }
 
@@ -176,13 +178,13 @@ export function slice(container: Value, start: Value, stop: Value, stride: Value
   const items = indexable(container);
   const step = stride === null ? 1 : Number(asInteger(stride));
   if (step === 0) throw new Fault("a slice cannot have a step of zero.");
-  const [least, most] = step > 0 ? [0, items.length] : [-1, items.length - 1];
+  const [lower, upper] = step > 0 ? [0, items.length] : [-1, items.length - 1];
   const clamp = (bound: Value, fallback: number): number => {
     if (bound === null) return fallback;
     const at = Number(asInteger(bound));
-    return Math.min(most, Math.max(least, at < 0 ? at + items.length : at));
+    return Math.min(upper, Math.max(lower, at < 0 ? at + items.length : at));
   };
-  const [from, to] = [clamp(start, step > 0 ? least : most), clamp(stop, step > 0 ? most : least)];
+  const [from, to] = [clamp(start, step > 0 ? lower : upper), clamp(stop, step > 0 ? upper : lower)];
   spendText(16 * Math.abs((to - from) / step));
   const picked: Value[] = [];
   for (let at = from; step > 0 ? at < to : at > to; at += step) picked.push(items[at]);

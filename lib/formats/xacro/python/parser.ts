@@ -1,7 +1,7 @@
 /** Python's expression grammar, by recursive descent. @module */
 
 import { show } from "../../../core/errors.ts";
-import { Fault, tooMuch } from "../budget.ts";
+import { Fault, limitFault } from "../budget.ts";
 import { type Token, tokenize } from "./tokens.ts";
 import type { Value } from "./values.ts";
 
@@ -40,7 +40,7 @@ export type Expression =
   | { readonly kind: "call"; readonly callee: Expression; readonly items: readonly Item[] }
   | { readonly kind: "collection"; readonly type: Collection; readonly items: readonly Item[]; readonly loops: Loop[] };
 
-const MOST_DEPTH = 100;
+const MAX_DEPTH = 100;
 const NONE: Expression = { kind: "constant", value: null };
 /** Binary operators, the loosest first. `not` and the comparisons come between `and` and `|`. */
 const LEVELS = [["or"], ["and"], [], ["|"], ["^"], ["&"], ["<<", ">>"], ["+", "-"], ["*", "/", "//", "%"]];
@@ -77,7 +77,7 @@ class Parser {
     return new Fault(`it is not a Python expression: expected ${expected}, and found ${found}.`);
   }
 
-  /** Moves past the next word if it is one of `symbols`, and returns it. */
+  /** Consumes the next token if it is one of `symbols`, and returns it. */
   #take(...symbols: string[]): string | null {
     return this.#next.kind === "symbol" && symbols.includes(this.#next.text) ? this.#tokens[this.#at++].text : null;
   }
@@ -94,7 +94,7 @@ class Parser {
   }
 
   #nested<T>(parse: () => T): T {
-    if (++this.#depth > MOST_DEPTH) throw tooMuch(`${MOST_DEPTH} levels of nesting in an expression`);
+    if (++this.#depth > MAX_DEPTH) throw limitFault(`${MAX_DEPTH} levels of nesting in an expression`);
     const parsed = parse();
     this.#depth--;
     return parsed;

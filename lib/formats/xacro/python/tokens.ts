@@ -1,13 +1,13 @@
-/** The words of a Python expression. @module */
+/** The tokenizer for Python expressions. @module */
 
 import { show } from "../../../core/errors.ts";
-import { Fault, spend, tooMuch } from "../budget.ts";
+import { Fault, limitFault, spend } from "../budget.ts";
 import { readFloat, readInteger } from "./numbers.ts";
 import { bounded, type Value } from "./values.ts";
 
-/** One word. A `symbol` is an operator, a bracket or a keyword, and a `template` is an f-string. */
+/** One token. A `symbol` is an operator, a bracket or a keyword, and a `template` is an f-string. */
 export interface Token {
-  /** What sort of word it is. */
+  /** The kind of token. */
   readonly kind: "constant" | "template" | "name" | "symbol" | "end";
   /** As written. */
   readonly text: string;
@@ -15,7 +15,7 @@ export interface Token {
   readonly value: Value;
 }
 
-const MOST_CHARACTERS = 100_000;
+const MAX_CHARACTERS = 100_000;
 const NUMBER = /0[xX][\da-fA-F]+|0[oO][0-7]+|0[bB][01]+|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)(?:[eE][+-]?\d+)?/;
 const STRING = /([rRfFuU]{0,2})('''[^]*?'''|"""[^]*?"""|'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*")/;
 const NAME = /[\p{L}_][\p{L}\p{N}_]*/u;
@@ -47,9 +47,9 @@ function toToken([written, number, prefix, quoted, name]: RegExpExecArray): Toke
   return { kind: name === undefined || KEYWORDS.has(name) ? "symbol" : "name", text, value: null };
 }
 
-/** The words of `source`, then one of kind `end`. */
+/** The tokens of `source`, then one of kind `end`. */
 export function tokenize(source: string): Token[] {
-  if (source.length > MOST_CHARACTERS) throw tooMuch("100,000 characters in an expression");
+  if (source.length > MAX_CHARACTERS) throw limitFault("100,000 characters in an expression");
   const text = source.trim();
   const tokens: Token[] = [];
   for (let at = 0; at < text.length; at = TOKEN.lastIndex) {

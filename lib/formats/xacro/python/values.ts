@@ -6,7 +6,7 @@
  */
 
 import { show } from "../../../core/errors.ts";
-import { Fault, spend, spendText, tooMuch } from "../budget.ts";
+import { Fault, limitFault, spend, spendText } from "../budget.ts";
 
 /** Anything that an expression can give. `null` is `None`, and an array is a list. */
 export type Value =
@@ -25,9 +25,9 @@ export type Value =
 /** A call's keyword arguments. */
 export type Keywords = ReadonlyMap<string, Value>;
 
-/** The most binary digits of an integer. */
-export const MOST_BITS = 2048;
-const INTEGER_BOUND = 1n << BigInt(MOST_BITS);
+/** The maximum bit length of an integer. */
+export const MAX_BITS = 2048;
+const INTEGER_BOUND = 1n << BigInt(MAX_BITS);
 
 /** A sequence that cannot change. */
 export class Tuple {
@@ -63,7 +63,7 @@ function hash(key: Value): string {
   if (key === null) return "None";
   if (isNumber(key)) return String(typeof key === "number" && !Number.isInteger(key) ? key : BigInt(key));
   if (key instanceof Tuple) return `(${key.items.map(hash).join()})`;
-  throw new Fault(`${aType(key)} cannot be a key; expected text, a number or a tuple.`);
+  throw new Fault(`${describeType(key)} cannot be a key; expected text, a number or a tuple.`);
 }
 
 /** A dictionary, in order of insertion. */
@@ -133,7 +133,7 @@ export function typeName(value: Value): string {
 }
 
 /** A value as a message names it: "a list", or `the text "abc"`. */
-export function aType(value: Value | undefined): string {
+export function describeType(value: Value | undefined): string {
   if (value === undefined) return "nothing";
   if (typeof value === "string") return `the text ${show(value)}`;
   return value === null ? "None" : `${typeof value === "bigint" ? "an" : "a"} ${typeName(value)}`;
@@ -142,12 +142,12 @@ export function aType(value: Value | undefined): string {
 /** An integer, once it is known to be within the limit. */
 export function bounded(value: bigint): bigint {
   if (value < INTEGER_BOUND && value > -INTEGER_BOUND) return value;
-  throw tooMuch(`${MOST_BITS} bits in an integer`);
+  throw limitFault(`${MAX_BITS} bits in an integer`);
 }
 
 /** A number of any type as a float. */
 export function asFloat(value: Value | undefined): number {
-  if (!isNumber(value)) throw new Fault(`expected a number, and got ${aType(value)}.`);
+  if (!isNumber(value)) throw new Fault(`expected a number, and got ${describeType(value)}.`);
   if (typeof value === "bigint" && !Number.isFinite(Number(value))) throw new Fault("the integer is too large.");
   return Number(value);
 }
@@ -155,12 +155,12 @@ export function asFloat(value: Value | undefined): number {
 /** An `int` or a `bool` as an integer. */
 export function asInteger(value: Value | undefined): bigint {
   if (typeof value === "bigint" || typeof value === "boolean") return BigInt(value);
-  throw new Fault(`expected an integer, and got ${aType(value)}.`);
+  throw new Fault(`expected an integer, and got ${describeType(value)}.`);
 }
 
-/** A `str`, paid for as if it will be scanned. */
+/** A `str`. The step budget is charged for scanning it. */
 export function asText(value: Value | undefined): string {
-  if (typeof value !== "string") throw new Fault(`expected text, and got ${aType(value)}.`);
+  if (typeof value !== "string") throw new Fault(`expected text, and got ${describeType(value)}.`);
   spendText(value.length);
   return value;
 }
@@ -175,7 +175,7 @@ export function itemsOf(value: Value | undefined): Value[] {
   if (value instanceof ValueSet) return itemsOf(value.members);
   if (value instanceof Dict) return value.pairs().map(([key]) => key);
   const items = typeof value === "string" ? value : sequenceOf(value);
-  if (items === null) throw new Fault(`expected a list or the like, and got ${aType(value)}.`);
+  if (items === null) throw new Fault(`expected a list or the like, and got ${describeType(value)}.`);
   spend(items.length);
   return [...items];
 }
@@ -210,7 +210,7 @@ export function compare(a: Value, b: Value): number {
   if (typeof a === "string" && typeof b === "string") return a < b ? -1 : Number(a > b);
   const [left, right] = [sequenceOf(a), sequenceOf(b)];
   if (left === null || right === null || typeName(a) !== typeName(b)) {
-    throw new Fault(`${aType(a)} cannot be compared with ${aType(b)}.`);
+    throw new Fault(`${describeType(a)} cannot be compared with ${describeType(b)}.`);
   }
   const at = left.findIndex((item, i) => i < right.length && !equals(item, right[i]));
   return at < 0 ? left.length - right.length : compare(left[at], right[at]);
@@ -250,7 +250,7 @@ export function defineAll(table: Readonly<Record<string, Body>>): Map<string, Va
 
 /** Calls a value. */
 export function invoke(callee: Value, args: Value[], keywords: Keywords = new Map()): Value {
-  if (!(callee instanceof Callable)) throw new Fault(`${aType(callee)} cannot be called.`);
+  if (!(callee instanceof Callable)) throw new Fault(`${describeType(callee)} cannot be called.`);
   spend(4);
   return callee.call(args, keywords);
 }
