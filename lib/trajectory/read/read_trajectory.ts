@@ -20,7 +20,7 @@ import { isRemote, nameOf, readBytes, toLocation } from "../../robot/locations.t
 import { requireRobot, type Robot } from "../../robot/robot.ts";
 import { findSources, findVelocitySources, type Reading, type ReadPlan, RowCollector } from "./cells.ts";
 import { findJointColumns, isCalled } from "./columns.ts";
-import { validateReading } from "./warnings.ts";
+import { validateReading } from "./validation.ts";
 import { isSubheading, JointHeadings, timeHeading } from "./headings.ts";
 import { checkReadOptions, type ReadTrajectoryOptions } from "./options.ts";
 import { findTimeColumn } from "./time.ts";
