@@ -4,7 +4,7 @@ import { coordinateJoints } from "../model/model.ts";
 import type { Simulation } from "../sim/simulation.ts";
 
 const MAX_CHECKED_ROWS = 2000;
-/** A sweep checks a pose whenever a joint has moved this far, in rad. A long sweep spaces them wider, to cap their count. */
+/** A sweep checks a pose whenever a joint has moved this far, in rad. A long sweep spaces its checks wider. */
 const MIN_SPACING = 0.01, MAX_SWEPT_POSES = 20_000;
 /** One metre of a prismatic joint counts as this many radians. */
 const RADIANS_PER_METRE = 5;

@@ -33,7 +33,7 @@ export function option(name: string, value?: OptionValue): OptionPart {
   return value === undefined ? { option: name } : { option: name, value };
 }
 
-/** A template tag that keeps the parts of what it interpolates, as in ``message`Give ${option("angles", "deg")}.` ``. */
+/** A template tag that keeps the parts of its values, as in ``message`Give ${option("angles", "deg")}.` ``. */
 export function message(text: TemplateStringsArray, ...values: (Message | number)[]): Message {
   return [text[0], values.map((value, i) => [typeof value === "number" ? String(value) : value, text[i + 1]])];
 }

@@ -3,7 +3,7 @@
 import { checkMeshLimit } from "./limits.ts";
 import { decodeText } from "../text.ts";
 
-/** Line ends are normalised this many characters at a time: all at once takes twenty times the file's size in memory. */
+/** Line ends are normalised in chunks of this length: all at once takes twenty times the file's size in memory. */
 const CHUNK_LENGTH = 2 ** 16;
 
 /** The text of a mesh file, with every line ended by a line feed alone. `source` names the file in errors. */

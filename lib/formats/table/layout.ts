@@ -64,7 +64,7 @@ export function tableError(
 const valuesIn = ({ cells }: Row): number => cells.filter(isValue).length;
 const filled = ({ cells }: Row): string[] => cells.filter((cell) => cell !== "");
 
-/** The separator that a `sep=` line names, else the one that yields the most numbers; of equals, the fewest other cells. */
+/** The separator in a `sep=` line, else the one that yields the most numbers and then the fewest other cells. */
 function findSeparator(text: string, splitQuoted: QuotedSplitter): Separator {
   const lines = normalizeLines(text).split("\n", SAMPLE_ROWS);
   const declared = SEPARATORS.find((mark) => mark === /^"?sep=(.)/i.exec(lines[0])?.[1]);

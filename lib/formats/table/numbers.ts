@@ -64,7 +64,7 @@ export class NumberReader {
     this.#decimal = decimal;
   }
 
-  /** The finite number in a cell, or `null`. One such as `1,234` is read with decimals, and see {@link ambiguousCell}. */
+  /** The finite number in a cell, or `null`. One such as `1,234` is read as a decimal; see {@link ambiguousCell}. */
   read(text: string, row: number, column: number): number | null {
     if (text.length > MAX_NUMBER_LENGTH) return null;
     const usual = this.#decimal === "," ? null : parseDecimal(this.plain = text);

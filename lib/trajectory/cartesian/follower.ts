@@ -31,9 +31,9 @@ export const LIMIT_SLACK = 1e-6;
 
 /** In radians: the largest and smallest step, the largest deviation within a step, and the finite-difference step. */
 const MAX_STEP = 0.02, MIN_STEP = 1e-6, MAX_BEND = 2e-4, DIFFERENCE_STEP = 1e-5;
-/** Singular values below this are filtered out, so a line that does not need their directions can cross a singularity. */
+/** Singular values below this are filtered out, so a line that avoids their directions can cross a singularity. */
 const SINGULAR_VALUE_CUTOFF = 1e-3;
-/** Null-space limit avoidance acts within this fraction of a joint's range, at up to this multiple of the link's speed. */
+/** Limit avoidance acts within this fraction of a joint's range, at up to this multiple of the link's speed. */
 const LIMIT_MARGIN = 0.1, LIMIT_AVOIDANCE_GAIN = 8;
 
 function moved(q: readonly number[], direction: readonly number[], amount: number): number[] {

@@ -1,4 +1,4 @@
-/** Time parameterization, on a grid that is refined until the limits hold between its points and are saturated. @module */
+/** Time parameterization, on a grid that is refined until the limits are tight and hold between its points. @module */
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Piece } from "./geometry.ts";
