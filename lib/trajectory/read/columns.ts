@@ -156,19 +156,28 @@ function headedColumns(
 }
 
 /**
- * The position column that each of `names` most likely has: the one that names it, else the next numbered one, else
- * the next of the unknown ones if there are just enough. Empty if that leaves a joint out.
+ * The position column that each of `names` most likely has, if any. It is the one that names the joint, or else the
+ * one whose number is the joint's place among all the joints that no heading names, held ones included.
  */
-function likelyColumns(layout: Layout, found: readonly JointColumn[], names: readonly string[]): number[] {
+function likelyColumns(found: readonly JointColumn[], robot: Robot, names: readonly string[]): (number | undefined)[] {
   const positions = found.filter(({ order }) => order === 0).sort((a, b) => a.rank - b.rank);
-  const named = names.map((name) => positions.find(({ joint }) => joint === name)?.column);
-  const numbered = [...Map.groupBy(positions.filter(({ joint }) => joint === undefined), ({ number }) => number!)]
-    .sort(([a], [b]) => a - b).map(([, [{ column }]]) => column);
+  const unnamed = robot.jointNames.filter((name) => !positions.some(({ joint }) => joint === name));
+  const first = positions.some(({ number }) => number === 0) ? 0 : 1;
+  return names.map((name) => {
+    const place = unnamed.indexOf(name);
+    return positions.find(({ joint, number }) => place < 0 ? joint === name : !joint && number === first + place)
+      ?.column;
+  });
+}
+
+/** `columns`, with its gaps filled by the columns whose headings are unknown, if there are just enough. Else empty. */
+function completed(layout: Layout, found: readonly JointColumn[], columns: readonly (number | undefined)[]): number[] {
+  if (columns.every((column) => column !== undefined)) return [...columns];
   const known = new Set(found.map(({ column }) => column));
   const unknown = valueColumns(layout).filter((k) => !known.has(k) && !timeHeading(layout.headings[k] ?? ""));
-  const lacking = named.filter((column) => column === undefined).length;
-  const spare = numbered.length >= lacking ? numbered : unknown.length === lacking ? unknown : undefined;
-  return spare === undefined ? [] : named.map((column) => column ?? spare.shift()!);
+  const isNumbered = found.some(({ number, order }) => order === 0 && number !== undefined);
+  const fits = !isNumbered && unknown.length === columns.filter((column) => column === undefined).length;
+  return fits ? columns.map((column) => column ?? unknown.shift()!) : [];
 }
 
 /** The option that holds these joints at their home positions. */
@@ -219,7 +228,8 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
   if (listedNames(layout, 0).listed.size === 0) requireOneNumbering(layout, names, reader, shifted);
   const found = headedColumns(layout, reader, shifted);
   const { columns, nameColumns } = resolveNumbers(layout, found, names, reader);
-  const example = (): Message => columnsOption(likelyColumns(layout, columns, names));
+  const likely = likelyColumns(columns, robot, names);
+  const example = (): Message => columnsOption(completed(layout, columns, likely));
   const byJoint = Map.groupBy(columns, ({ joint }) => joint);
 
   const best = (joint: string, suits: (entry: JointColumn) => boolean): JointColumn | undefined => {
@@ -242,13 +252,9 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
 
   const missing = free.filter((j) => !positions.has(j));
   if (missing.length > 0) {
-    const numbers = new Set(found.flatMap(({ number, order }) => order === 0 ? number ?? [] : [])).size;
-    // Numbered columns are for the first joints that no heading names, so only the joints after those may be held.
-    const lacking = numbers > 0 && nameColumns.length === 0
-      ? missing.slice(numbers)
-      : missing.length < free.length
-      ? missing
-      : free.slice(numbers || free.length);
+    // Only a joint that has no column under any reading may be held: holding another would shift the rest.
+    const uncovered = free.filter((j, i) => !positions.has(j) && likely[i] === undefined);
+    const lacking = uncovered.length < free.length ? uncovered : [];
     const numeric = valueColumns(layout);
     const hold = lacking.length === 0
       ? ""

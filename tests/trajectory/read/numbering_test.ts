@@ -31,6 +31,15 @@ Deno.test("headings that can be both counted and matched by name are refused, wi
   );
 });
 
+Deno.test("advice follows the headings' numbers when a joint in the middle is held or has no column", async () => {
+  const hold = { joint3: 0 }, gap = file(5, (i) => `q${i < 2 ? i + 1 : i + 2}`);
+  const advice = (pattern) => elbowError("invalid-file", pattern);
+  await assert.rejects(read(file(6, (i) => `joint_${i}`), { hold }, XARM), advice(/columns: \[2, 3, 5, 6, 7\]/));
+  await assert.rejects(read(gap, {}, XARM), advice(/hold: \{ "joint3": 0 \}/));
+  await assert.rejects(read(gap, { hold }, XARM), advice(/columns: \[2, 3, 4, 5, 6\]/));
+  await assert.rejects(read(file(7, (i) => `joint_${i}`), {}, PANDA), advice(/hold: \{ "panda_finger_joint1": 0 \}/));
+});
+
 Deno.test("under any numbering, spelling and order, a file or its error's first advice gives the right joints", async () => {
   const random = new Random(16), pick = (list) => list[Math.floor(random.uniform(0, list.length))];
   let readAtOnce = 0;
