@@ -6,10 +6,10 @@ import { ElbowError, type ErrorCode, messageOf } from "../core/errors.ts";
 type Reply<Result> = { readonly result: Result } | { readonly code: ErrorCode; readonly message: string };
 
 /** A value, and the buffers in it that are transferred instead of copied. */
-export type Parcel<Value> = readonly [value: Value, transfer?: Transferable[]];
+export type WithTransfer<Value> = readonly [value: Value, transfer?: Transferable[]];
 
 interface Task<Request, Result> extends PromiseWithResolvers<Result> {
-  readonly pack: (worker: Worker) => Parcel<Request>;
+  readonly pack: (worker: Worker) => WithTransfer<Request>;
 }
 
 /** The error for a worker that died. Deno reads a worker's module under the program's permissions. */
@@ -41,7 +41,7 @@ export class WorkerPool<Request, Result> {
    * Queues a request, which `pack` makes for the worker that is free. Aborting `signal` drops it, or ends its worker.
    * Deno may let a worker finish the synchronous code that it is in, so long work should come in pieces.
    */
-  run(pack: (worker: Worker) => Parcel<Request>, signal?: AbortSignal): Promise<Result> {
+  run(pack: (worker: Worker) => WithTransfer<Request>, signal?: AbortSignal): Promise<Result> {
     const task = { pack, ...Promise.withResolvers<Result>() };
     const abort = (): void =>
       this.#drop(task, new ElbowError("aborted", "The work was cancelled.", { cause: signal?.reason }));
@@ -115,7 +115,9 @@ export class WorkerPool<Request, Result> {
 }
 
 /** In a worker: answers each request with what `handle` makes of it. */
-export function serve<Request, Result>(handle: (request: Request) => Parcel<Result> | Promise<Parcel<Result>>): void {
+export function serve<Request, Result>(
+  handle: (request: Request) => WithTransfer<Result> | Promise<WithTransfer<Result>>,
+): void {
   const scope = self as unknown as Pick<Worker, "onmessage" | "postMessage">;
   scope.onmessage = async ({ data }: MessageEvent<Request>): Promise<void> => {
     try {

@@ -2,7 +2,7 @@
 
 import { type Compiled, emitJavaScript } from "../../codegen/javascript.ts";
 import type { Generated } from "../../mechanics/kernels.ts";
-import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
+import { type WithTransfer, WorkerPool } from "../../runtime/worker_pool.ts";
 
 /** The name under which a worker finds a job's handler. */
 export type JobKind = "rows" | "ik" | "rollouts";
@@ -11,7 +11,7 @@ export type JobKind = "rows" | "ik" | "rollouts";
  * Computes the result of a request. Both are plain data. `functions` are the job's kernels, compiled, in the same
  * order. A worker gets their source once, so it traces nothing.
  */
-export type Handler<Request, Result> = (request: Request, functions: readonly Compiled[]) => Parcel<Result>;
+export type Handler<Request, Result> = (request: Request, functions: readonly Compiled[]) => WithTransfer<Result>;
 
 /** The message that a worker gets for each request. */
 export interface WorkerRequest {
@@ -25,11 +25,11 @@ export interface WorkerRequest {
 export interface CpuWork<Request = unknown, Result = unknown> {
   readonly kind: JobKind;
   /** The {@link Handler} on the calling thread. A worker loads the same function by `kind`. */
-  handler(request: Request, functions: readonly Compiled[]): Parcel<Result>;
+  handler(request: Request, functions: readonly Compiled[]): WithTransfer<Result>;
   /** The kernels that the handler calls. */
   readonly kernels: readonly Generated[];
   /** The request for rows `start` to `end`. A `remote` one is sent to a worker, so it should hold copies, not views. */
-  request(start: number, end: number, remote: boolean): Parcel<Request>;
+  request(start: number, end: number, remote: boolean): WithTransfer<Request>;
   /** Stores the result for those rows. Returns `true` if the range needs another request. */
   accept(result: Result, start: number, end: number): boolean | void;
 }

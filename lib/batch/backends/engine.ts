@@ -260,7 +260,7 @@ export class Engine {
     if (!(error instanceof ElbowError) || !error.code.startsWith("gpu-")) throw error;
     if (this.#settings.backend === "webgpu") {
       const fix = `Create the batch with backend "auto" or "cpu" to compute without WebGPU.`;
-      throw new ElbowError(error.code, `${error.message} ${fix}`, { cause: error.cause });
+      throw new ElbowError(error.code, [error.parts, ` ${fix}`], { cause: error.cause });
     }
     if (this.fallbackReason !== null) return;
     this.#gpu?.close();

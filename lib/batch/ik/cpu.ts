@@ -1,7 +1,7 @@
 /** The CPU loop of batched inverse kinematics. Workers load it, so it imports little. @module */
 
 import type { Compiled } from "../../codegen/javascript.ts";
-import type { Parcel } from "../../runtime/worker_pool.ts";
+import type { WithTransfer } from "../../runtime/worker_pool.ts";
 
 /** The search states, concatenated, with `width` numbers each. */
 export interface IkRequest {
@@ -14,7 +14,7 @@ export interface IkRequest {
 export function computeIk(
   { width, states, settings }: IkRequest,
   [advance]: readonly Compiled[],
-): Parcel<Float64Array> {
+): WithTransfer<Float64Array> {
   const state = new Float64Array(width);
   for (let at = 0; at < states.length; at += width) {
     state.set(states.subarray(at, at + width));

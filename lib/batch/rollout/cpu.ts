@@ -2,7 +2,7 @@
 
 import type { WasmKernel } from "../../codegen/wasm.ts";
 import { HEADER, RECORD_STATE, type SliceShape } from "./slice.ts";
-import type { Parcel } from "../../runtime/worker_pool.ts";
+import type { WithTransfer } from "../../runtime/worker_pool.ts";
 
 /** A slice, its compiled kernels, and the sizes of the buffers that the kernels pass to each other. */
 export interface SliceRequest {
@@ -28,7 +28,7 @@ const WASM_PAGE_BYTES = 2 ** 16;
 let threadMemory: WebAssembly.Memory | undefined;
 
 /** Runs every rollout of a slice. A lane that finishes one rollout starts the next. */
-export function computeSlice({ shape, code, scratch, input }: SliceRequest): Parcel<Float64Array> {
+export function computeSlice({ shape, code, scratch, input }: SliceRequest): WithTransfer<Float64Array> {
   const [count, firstSample, historyEvery, samples] = input, width = shape.state + samples * shape.sample;
   const output = new Float64Array(count * width), memory = threadMemory ??= new WebAssembly.Memory({ initial: 1 });
   const { 0: begin, 1: iterate, 2: finish } = new WebAssembly.Instance(code, { env: { memory } }).exports as Record<

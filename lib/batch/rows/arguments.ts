@@ -113,7 +113,7 @@ export class PerRow<T> {
         return seen.getOrInsertComputed(one, check);
       } catch (error) {
         if (!(error instanceof ElbowError)) throw error;
-        throw new ElbowError(error.code, `${name}[${i}]: ${error.message}`, { cause: error.cause });
+        throw new ElbowError(error.code, [`${name}[${i}]: `, error.parts], { cause: error.cause });
       }
     });
     return new PerRow(name, values, true);

@@ -1,7 +1,7 @@
 /** The CPU loop that maps a kernel over rows. Workers load it, so it imports little. @module */
 
 import type { Compiled } from "../../codegen/javascript.ts";
-import type { Parcel } from "../../runtime/worker_pool.ts";
+import type { WithTransfer } from "../../runtime/worker_pool.ts";
 
 /** How a kernel's input varies: by row, not at all, or as the index of the sample. */
 export type InputKind = "row" | "shared" | "sample";
@@ -21,7 +21,7 @@ export interface RowsRequest {
 }
 
 /** Runs a kernel on each row. */
-export function computeRows(request: RowsRequest, [run]: readonly Compiled[]): Parcel<readonly Float64Array[]> {
+export function computeRows(request: RowsRequest, [run]: readonly Compiled[]): WithTransfer<readonly Float64Array[]> {
   const { count, samples, inputKinds, inputs, inputSizes, outputSizes } = request;
   const outputs = request.outputs ?? outputSizes.map((size) => new Float64Array(count * size));
   const inputRows = inputSizes.map((size, k) => inputKinds[k] === "shared" ? inputs[k] : new Float64Array(size));

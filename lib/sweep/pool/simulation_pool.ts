@@ -12,7 +12,7 @@ import { checkJob, type SimulationJob } from "./job.ts";
 import { deserializeResult, failure, type JobResult, type RunMetrics, type SerializedResult } from "./job_result.ts";
 import { JOB_OPTIONS, type JobOptions, readJobOptions, timeLimitError, toRobot } from "./job_run.ts";
 import type { JobRequest } from "./worker.ts";
-import { type Parcel, WorkerPool } from "../../runtime/worker_pool.ts";
+import { type WithTransfer, WorkerPool } from "../../runtime/worker_pool.ts";
 
 /** Options of `SimulationPool.create`. */
 export interface SimulationPoolOptions {
@@ -195,7 +195,7 @@ export class SimulationPool implements Disposable {
     stopped.addEventListener("abort", abortRequest);
     try {
       const job = checkJob(given), robot = await this.#robotNamed(job.robot);
-      const pack = (worker: Worker): Parcel<JobRequest> => {
+      const pack = (worker: Worker): WithTransfer<JobRequest> => {
         if (timeLimit !== undefined) timer = setTimeout(abortRequest, 1000 * (timeLimit + GRACE_SECONDS));
         const sent = this.#sent.get(worker) ?? [], robotIndex = sent.indexOf(robot);
         if (robotIndex >= 0) return [{ job, options, robot: robotIndex }];

@@ -23,7 +23,7 @@ function each<T, U>(name: string, list: readonly T[], check: (entry: T) => U): U
     try {
       return check(entry ?? {} as T);
     } catch (error) {
-      throw error instanceof ElbowError ? new ElbowError(error.code, `In ${name}[${i}], ${error.message}`) : error;
+      throw error instanceof ElbowError ? new ElbowError(error.code, [`In ${name}[${i}], `, error.parts]) : error;
     }
   });
 }
