@@ -54,6 +54,13 @@ export function reportFaults(label: string, samples: readonly Sample[]): boolean
   return faults.size === 0;
 }
 
+function summary(values: readonly number[]): string[] {
+  if (values.length === 1) return [rounded(values[0])];
+  const [min, tail, max] = [0, 0.99, 1].map((fraction) => rounded(quantile(values, fraction)));
+  const percentile = values.length >= 1000 ? [`99th percentile ${tail}`] : [];
+  return [medianAndQuartiles(values), `mean ${rounded(mean(values))}`, ...percentile, `range ${min} to ${max}`];
+}
+
 /** Runs and prints a measurement. Resolves to whether no sample had a fault. */
 export async function runMeasurement(measurement: Measurement): Promise<boolean> {
   await measurement.warmUp?.();
@@ -62,15 +69,7 @@ export async function runMeasurement(measurement: Measurement): Promise<boolean>
 
   console.log(`\n${measurement.title}`);
   for (const [label, values] of byLabel<number>(samples.map(({ costs }) => costs))) {
-    const [min, tail, max] = [0, 0.99, 1].map((fraction) => rounded(quantile(values, fraction)));
-    const percentile = values.length >= 1000 ? [`99th percentile ${tail}`] : [];
-    printRow(
-      label,
-      medianAndQuartiles(values),
-      `mean ${rounded(mean(values))}`,
-      ...percentile,
-      `range ${min} to ${max}`,
-    );
+    printRow(label, ...summary(values));
   }
   for (const [label, outcomes] of byLabel<boolean>(samples.map(({ counts }) => counts))) {
     printRow(label, tally(outcomes));
