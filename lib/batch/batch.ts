@@ -30,6 +30,7 @@ import {
 } from "./rows/jobs.ts";
 import { RowWork } from "./rows/work.ts";
 import type { FlatRows } from "./rows/arguments.ts";
+import type {} from "./worker.ts"; // puts the worker in the module graph, so that `deno pack` compiles it
 
 const MEBIBYTE = 2 ** 20;
 const MAX_WORKERS = 256;
@@ -52,6 +53,11 @@ export interface BatchOptions {
 export interface BatchKinematicsOptions extends TaskOptions {
   /** The link to compute for. Default: the robot's tool. */
   link?: string;
+}
+
+// In this form `deno pack` rewrites the path to `.js`. Inline in `Batch.create`, it does not.
+function spawnWorker(): Worker {
+  return new Worker(import.meta.resolve("./worker.ts"), { type: "module" });
 }
 
 /**
@@ -90,7 +96,7 @@ export class Batch implements Disposable {
     const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
       workers: integer("workers", options.workers ?? cores, 0, MAX_WORKERS),
-      spawnWorker: () => new Worker(import.meta.resolve("./worker.ts"), { type: "module" }),
+      spawnWorker,
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
       logger,
     });
