@@ -8,7 +8,7 @@ import type { Collision } from "../collision/collision_object.ts";
 import { type Nearest, nearest, sphereGap } from "../collision/narrow_phase/distance.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
-import { type Candidate, type Pair, pairUp } from "../collision/pairs.ts";
+import { type Candidate, type Pair, pairUp } from "../collision/broad_phase/pair.ts";
 import { pairKey } from "../collision/rules/rules.ts";
 import { TOUCHING } from "../collision/rules/permanent_pairs.ts";
 

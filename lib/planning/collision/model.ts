@@ -10,7 +10,7 @@ import { ORIGIN, poseOfFrame } from "../../collision/frame.ts";
 import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../../collision/narrow_phase/distance.ts";
 import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import type { Grip } from "../../world/grip.ts";
-import { type Pair, pairUp } from "../../collision/pairs.ts";
+import { type Pair, pairUp } from "../../collision/broad_phase/pair.ts";
 import type { CollisionObject } from "../../collision/collision_object.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import type { DistanceGradient } from "../space.ts";

@@ -2,7 +2,7 @@
 
 import { Random } from "../../core/random.ts";
 import { motionBounds } from "./motion_bounds.ts";
-import type { Pair } from "../../collision/pairs.ts";
+import type { Pair } from "../../collision/broad_phase/pair.ts";
 import { closestPoints, type CollisionModel, distanceBound } from "./model.ts";
 import { type DistanceGradient, type Ranges, type Validator, weightedDistance } from "../space.ts";
 

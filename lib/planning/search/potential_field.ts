@@ -1,6 +1,6 @@
 /** A local planner: descent on an attraction to the goal plus a repulsion from what is near (Khatib 1986). @module */
 
-import type { Pair } from "../../collision/pairs.ts";
+import type { Pair } from "../../collision/broad_phase/pair.ts";
 import { clamp, dot, minus, norm, times, type Vector3 } from "../../core/vector.ts";
 import type { PlanningScene } from "../problem/scene.ts";
 import { type DistanceGradient, RADIANS_PER_METRE, type Search, type SearchSpace, weightedDistance } from "../space.ts";

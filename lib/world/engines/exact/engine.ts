@@ -9,7 +9,7 @@
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import { manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
-import { type Candidate, PairGroup, pairUp } from "../../../collision/pairs.ts";
+import { type Candidate, PairGroup, pairUp } from "../../../collision/broad_phase/pair.ts";
 import type { Engine, WorldState } from "../engine.ts";
 import { ArmMover } from "./arm_mover.ts";
 import { BodyMover } from "./body_mover.ts";

@@ -1,8 +1,8 @@
 /** Pairs of compounds that may touch, and skipping those that cannot have come near since they were measured. @module */
 
-import { colliderGap, sphereGap, spheresGap } from "./narrow_phase/distance.ts";
-import type { Collider, Part } from "./shapes/collider.ts";
-import type { CollisionObject, Movable } from "./collision_object.ts";
+import { colliderGap, sphereGap, spheresGap } from "../narrow_phase/distance.ts";
+import type { Collider, Part } from "../shapes/collider.ts";
+import type { CollisionObject, Movable } from "../collision_object.ts";
 
 /** A bound is worth refining until it is this far, in metres, plus a few steps' travel, past what was asked for. */
 const SLACK = 0.01, STEPS_AHEAD = 6;
