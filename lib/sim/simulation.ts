@@ -202,9 +202,9 @@ export class Simulation implements Disposable {
 
   /** Sets the coefficient of friction of one link, or of all. It starts as 1. */
   setFriction(friction: number, link?: string): void {
-    const { parts, scene } = this.#open(), checked = checkFriction(friction);
+    const arm = this.#open(), { parts } = arm, checked = checkFriction(friction);
     for (const part of link === undefined ? parts : [parts[this.robot.linkIndex(link)]]) part.friction = checked;
-    scene.wakeAll();
+    arm.scene.armChanged(arm);
   }
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
@@ -213,7 +213,7 @@ export class Simulation implements Disposable {
     const arm = this.#idle();
     arm.teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
     arm.scene.contacts.forget(arm.parts);
-    arm.scene.wakeAll();
+    arm.scene.armChanged(arm);
   }
 
   /** Goes back to the start: every arm and body of the world as it was added, at time zero. */

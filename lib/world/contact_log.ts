@@ -46,13 +46,39 @@ export function contactOf(contact: PairContact, label: (part: Part) => string, f
 
 /** The contacts of one world. */
 export class ContactLog {
-  /** Those of sleeping bodies, which stay as they were when the bodies fell asleep. */
-  resting: PairContact[] = [];
   /** Those of the last step, by pair. */
   readonly active: Map<number, PairContact> = new Map();
+  /** Those of sleeping bodies, which stay as they were when the bodies fell asleep. */
+  readonly resting: Map<number, PairContact> = new Map();
+  readonly #restingKeys = new Map<Part, Set<number>>();
+  #estimator: (() => PairContact[]) | null = null;
+  #estimated: PairContact[] = [];
+
+  /** Those in which a link takes part. */
+  get ofArms(): PairContact[] {
+    const hasLink = ({ a, b }: PairContact): boolean => a.arm !== null || b.arm !== null;
+    const resting = [...this.#restingKeys].flatMap(([{ arm }, keys]) => arm === null ? [] : [...keys]);
+    return [...[...this.active.values()].filter(hasLink), ...resting.map((key) => this.resting.get(key)!)];
+  }
 
   get all(): PairContact[] {
-    return [...this.active.values(), ...this.resting];
+    return [...this.active.values(), ...this.resting.values(), ...this.estimated];
+  }
+
+  /** Those of bodies in Rapier. They are worked out when they are first asked for. */
+  get estimated(): readonly PairContact[] {
+    if (this.#estimator !== null) this.estimated = this.#estimator();
+    return this.#estimated;
+  }
+
+  set estimated(contacts: PairContact[]) {
+    this.#estimator = null;
+    this.#estimated = contacts;
+  }
+
+  /** Says how to work out {@link estimated}. */
+  defer(estimator: () => PairContact[]): void {
+    this.#estimator = estimator;
   }
 
   /** Starts a step. */
@@ -73,26 +99,49 @@ export class ContactLog {
     sum.depth = Math.max(sum.depth, contact.depth);
   }
 
-  /** Moves the contacts of a part to the resting ones. */
-  rest(part: Part): void {
+  addResting(contact: PairContact): void {
+    const key = pairKey(contact.a, contact.b);
+    this.resting.set(key, contact);
+    for (const part of [contact.a, contact.b]) {
+      this.#restingKeys.set(part, (this.#restingKeys.get(part) ?? new Set<number>()).add(key));
+    }
+  }
+
+  /** Moves the contacts of parts that have fallen asleep to the resting ones. */
+  rest(parts: ReadonlySet<Part>): void {
     for (const [key, contact] of this.active) {
-      if (contact.a !== part && contact.b !== part) continue;
-      this.resting.push(contact);
+      if (!parts.has(contact.a) && !parts.has(contact.b)) continue;
+      this.addResting(contact);
       this.active.delete(key);
     }
   }
 
   /** Moves the resting contacts of a part back to the active ones. */
   wake(part: Part): void {
-    const involved = ({ a, b }: PairContact): boolean => a === part || b === part;
-    for (const contact of this.resting.filter(involved)) this.active.set(pairKey(contact.a, contact.b), contact);
-    this.resting = this.resting.filter((contact) => !involved(contact));
+    for (const contact of this.forgetResting(part)) this.active.set(pairKey(contact.a, contact.b), contact);
   }
 
-  /** Drops the resting contacts of some parts and, unless `onlyResting`, the active ones too. */
-  forget(parts: readonly Part[], onlyResting = false): void {
-    const involved = ({ a, b }: PairContact): boolean => parts.includes(a) || parts.includes(b);
-    this.resting = this.resting.filter((contact) => !involved(contact));
-    for (const [key, contact] of onlyResting ? [] : this.active) if (involved(contact)) this.active.delete(key);
+  /** Drops the resting contacts of a part, and returns them. */
+  forgetResting(part: Part): PairContact[] {
+    const keys = [...this.#restingKeys.get(part) ?? []], contacts = keys.map((key) => this.resting.get(key)!);
+    this.#restingKeys.delete(part);
+    contacts.forEach(({ a, b }, i) => {
+      this.resting.delete(keys[i]);
+      this.#restingKeys.get(a === part ? b : a)!.delete(keys[i]);
+    });
+    return contacts;
+  }
+
+  /** Drops all contacts of some parts. */
+  forget(parts: readonly Part[]): void {
+    const involves = ({ a, b }: PairContact): boolean => parts.includes(a) || parts.includes(b);
+    for (const part of parts) this.forgetResting(part);
+    for (const [key, contact] of this.active) if (involves(contact)) this.active.delete(key);
+    this.#estimated = this.#estimated.filter((contact) => !involves(contact));
+  }
+
+  clear(): void {
+    for (const map of [this.active, this.resting, this.#restingKeys]) map.clear();
+    this.estimated = [];
   }
 }

@@ -18,7 +18,7 @@ const OPPOSED = -0.3;
 /** The nearest body of the tree that carries two links which pinch `body`, if there are any. */
 function pinchingHand(arm: Arm, { part }: RigidBody): number | undefined {
   const { tree } = arm.joints.kernels, pushes: [chain: number[], direction: Vector3][] = [];
-  for (const { a, b, normal, normalForce } of arm.scene.contacts.all) {
+  for (const { a, b, normal, normalForce } of arm.scene.contacts.ofArms) {
     const link = a === part ? b : b === part ? a : null;
     if (link?.arm !== arm.name || !(normalForce > 0)) continue;
     pushes.push([chainOf(tree, tree.mounts[link.link].body), times(normal, (a === part ? -1 : 1) / norm(normal))]);

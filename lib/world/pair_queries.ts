@@ -33,7 +33,8 @@ export function contactsOf(scene: Scene, viewer: Arm | null, of?: Body | string)
   const label = labeller(scene, viewer), subject = of === undefined ? null : resolvePart(scene, viewer, of);
   const wanted = (part: Part): boolean =>
     subject === null ? viewer === null || part.arm === viewer.name : part === subject;
-  return scene.contacts.all.flatMap((contact) =>
+  const isOfArm = subject === null ? viewer !== null : subject.arm !== null;
+  return (isOfArm ? scene.contacts.ofArms : scene.contacts.all).flatMap((contact) =>
     wanted(contact.a) || wanted(contact.b) ? [contactOf(contact, label, !wanted(contact.a))] : []
   );
 }
@@ -42,7 +43,7 @@ export function contactsOf(scene: Scene, viewer: Arm | null, of?: Body | string)
 export function contactForce(arm: Arm, link?: string): Vector3 {
   const subject = link === undefined ? null : resolvePart(arm.scene, arm, link);
   const share = (part: Part): number => Number(subject === null ? part.arm === arm.name : part === subject);
-  return arm.scene.contacts.all
+  return arm.scene.contacts.ofArms
     .reduce((sum: Vector3, { a, b, force }) => plus(sum, times(force, share(a) - share(b))), [0, 0, 0]);
 }
 
@@ -53,7 +54,7 @@ export function setCollision(scene: Scene, viewer: Arm | null, a: Body | string,
     throw new ElbowError("invalid-argument", `Both sides of the pair are ${show(first.name)}. Name two things.`);
   }
   scene.rules.override(first, second, on);
-  scene.invalidatePairs();
+  scene.restructure();
 }
 
 /** The pairs with a link of `arm` that could move against each other, but are left out. */

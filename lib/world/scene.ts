@@ -1,9 +1,10 @@
 /** Everything in one world: its arms and bodies, its settings and its clock. @module */
 
 import { ElbowError } from "../core/errors.ts";
+import type { Pose } from "../core/pose.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Articulation, Environment } from "./articulation.ts";
-import { type Engine, stepWorld, wakeBodies, type WorldState } from "./engines/engine.ts";
+import { type Edit, type Engine, stepWorld, type WorldState } from "./engines/engine.ts";
 import { ContactLog } from "./contact_log.ts";
 import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
@@ -12,29 +13,30 @@ import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
 import type { Rapier } from "./engines/rapier/library.ts";
 import { RapierEngine } from "./engines/rapier/engine.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
+import { BodyList } from "./bodies/body_list.ts";
+import { RapierBoxTree } from "./engines/rapier/box_tree.ts";
 import { Rules } from "../collision/rules/rules.ts";
 
 /** The state behind a `World`. It trusts its caller. */
 export class Scene implements Environment, WorldState {
   readonly hulls: HullBuilder;
-  readonly rules: Rules = new Rules(() =>
-    this.bodies.filter(({ inertial }) => inertial === null).map(({ object }) => object.compound)
-  );
+  readonly bodyList: BodyList = new BodyList();
+  readonly rules: Rules = new Rules((part) => {
+    const body = this.bodyList.ofPart(part);
+    return body?.inertial === null ? body.object.compound : undefined;
+  });
   readonly contacts: ContactLog = new ContactLog();
   /** The gravity that acts now. */
   readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   /** The gravity that comes back after a run that has its own. */
   readonly defaultGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   arms: readonly Articulation[] = [];
-  bodies: readonly RigidBody[] = [];
   physics: Physics = DEFAULT_PHYSICS;
   /** The time at which the time step was set, and the steps since. Time is derived, so rounding never adds up. */
   epoch = 0;
   steps = 0;
   /** Counts changes to what can touch what. */
   layout = 0;
-  /** Counts changes that no step made, those of the layout too. An engine with a state of its own then starts anew. */
-  edits = 0;
   /** How many runs are in progress. */
   runs = 0;
   /** How many live views show it, and whether one of them has paused it. */
@@ -50,8 +52,12 @@ export class Scene implements Environment, WorldState {
 
   constructor(rapier: Rapier) {
     this.hulls = new HullBuilder(rapier);
-    this.#engine = new ExactEngine();
+    this.#engine = this.#createEngine();
     this.#timeStep = 0.01;
+  }
+
+  get bodies(): readonly RigidBody[] {
+    return this.bodyList.all;
   }
 
   /** Seconds a step. */
@@ -88,7 +94,7 @@ export class Scene implements Environment, WorldState {
     if (timeStep === this.#timeStep) return;
     [this.epoch, this.steps] = [this.time, 0];
     this.#timeStep = timeStep;
-    this.edits++;
+    this.#edit({ kind: "settings" });
   }
 
   /** Changes gravity for good, or only until {@link defaultGravity} is set again. */
@@ -96,29 +102,51 @@ export class Scene implements Environment, WorldState {
     if (lasting) this.defaultGravity.set(gravity);
     if (gravity.every((entry, k) => entry === this.gravity[k])) return;
     this.gravity.set(gravity);
-    this.wakeAll();
+    this.#edit({ kind: "settings" });
+    for (const body of this.bodies) this.#wake(body);
   }
 
   setPhysics(physics: Physics): void {
-    if (physics.solver !== this.physics.solver) {
-      this.#engine.close();
-      this.#engine = physics.solver === "rapier" ? new RapierEngine(this.hulls.rapier) : new ExactEngine();
-    }
+    const isNewSolver = physics.solver !== this.physics.solver;
     this.physics = physics;
+    if (isNewSolver) {
+      this.#engine.close();
+      this.#engine = this.#createEngine();
+      for (const body of this.bodies) body.engine = "exact";
+    }
     for (const arm of this.arms) arm.joints.integrator = physics.integrator;
-    this.invalidatePairs();
+    this.restructure();
   }
 
-  /** Notes a change that no step made, which may set any body in motion. */
-  wakeAll(): void {
-    this.edits++;
-    wakeBodies(this);
-  }
-
-  /** Notes a change to what can touch what. */
-  invalidatePairs(): void {
+  /** Notes a change that may affect anything, and wakes every body. */
+  restructure(): void {
     this.layout++;
-    this.wakeAll();
+    this.#edit({ kind: "structure" });
+    for (const body of this.bodies) this.#wake(body);
+  }
+
+  /** Notes that an arm's joints were put somewhere else, or that its surface was set. */
+  armChanged(arm: Articulation): void {
+    this.#edit({ kind: "arm", arm });
+    for (const { a, b } of this.contacts.ofArms) {
+      const body = this.bodyList.ofPart(a) ?? this.bodyList.ofPart(b);
+      if (body !== undefined) this.#wake(body);
+    }
+  }
+
+  /** Notes that a body was added, or that its velocity or surface was set. It wakes, and so does what it touches. */
+  bodyChanged(body: RigidBody): void {
+    this.#edit({ kind: "body", body });
+    this.#wakeAround(body);
+  }
+
+  /** Teleports a body. That wakes what it touched, and what it now touches. */
+  moveBody(body: RigidBody, pose: Pose): void {
+    this.#wakeAround(body);
+    body.pose = pose;
+    this.contacts.forget([body.part]);
+    if (body.inertial === null) this.layout++;
+    this.bodyChanged(body);
   }
 
   addArm(arm: Articulation): void {
@@ -130,27 +158,31 @@ export class Scene implements Environment, WorldState {
     if (this.closed) return;
     this.arms = this.arms.filter((other) => other !== arm);
     this.#forget(arm.parts);
+    this.restructure();
     if (this.implicit && this.arms.length === 0) this.close();
   }
 
   addBody(body: RigidBody): void {
-    this.bodies = [...this.bodies, body];
-    body.present = true;
-    this.invalidatePairs();
+    this.bodyList.add(body);
+    this.layout++;
+    this.bodyChanged(body);
   }
 
   removeBody(body: RigidBody): void {
-    this.bodies = this.bodies.filter((other) => other !== body);
-    body.present = false;
+    this.#wakeAround(body);
+    this.bodyList.remove(body);
+    this.layout++;
     this.#forget([body.part]);
+    this.#edit({ kind: "body", body });
   }
 
   /** Puts every arm and body where it started, at time zero. */
   reset(): void {
     for (const mover of [...this.arms, ...this.bodies]) mover.reset();
     this.epoch = this.steps = 0;
-    this.invalidatePairs();
-    this.contacts.begin();
+    for (const body of this.bodies) body.engine = "exact";
+    this.restructure();
+    this.contacts.clear();
   }
 
   close(): void {
@@ -163,6 +195,29 @@ export class Scene implements Environment, WorldState {
   #forget(parts: readonly Part[]): void {
     this.rules.forget(parts);
     this.contacts.forget(parts);
-    this.invalidatePairs();
+  }
+
+  #createEngine(): Engine {
+    const { rapier } = this.hulls;
+    return this.physics.solver === "rapier"
+      ? new RapierEngine(rapier)
+      : new ExactEngine(() => new RapierBoxTree(rapier));
+  }
+
+  #edit(edit: Edit): void {
+    this.#engine.edit(this, edit);
+  }
+
+  #wake(body: RigidBody): void {
+    if (body.inertial === null) return;
+    if (!body.awake) this.contacts.wake(body.part);
+    body.awake = true;
+    body.rested = 0;
+    this.#edit({ kind: "wake", body });
+  }
+
+  #wakeAround(body: RigidBody): void {
+    this.#wake(body);
+    for (const other of this.bodyList.sleepersNear(body)) this.#wake(other);
   }
 }

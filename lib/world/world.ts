@@ -115,9 +115,9 @@ export class World implements Disposable {
 
   /** The body of some name. */
   body(name: string): Body {
-    const { bodies } = this, found = bodies.find((body) => body.name === name);
-    if (found === undefined) throw unknownName("body", name, bodies.map((body) => body.name));
-    return found;
+    const scene = sceneOf(this), found = scene.bodyList.named(name);
+    if (found === undefined) throw unknownName("body", name, scene.bodies.map(({ part }) => part.name));
+    return handleOf(scene, found);
   }
 
   /** Adds an endless, fixed floor. It is solid below z = 0 of its own frame. */

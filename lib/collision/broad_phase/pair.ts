@@ -15,7 +15,7 @@ export interface Candidate<M extends Movable = Movable> {
   readonly within: number;
 }
 
-/** Two compounds, with those of their colliders that can collide. What it remembers only saves work, and changes no result. */
+/** Two compounds, with their colliders that can collide. What it remembers only saves work, and changes no result. */
 export class Pair<M extends Movable = Movable> {
   /** Each collider of the second, with the colliders of the first that it is checked against. */
   readonly colliders: readonly (readonly [Collider, readonly Collider[]])[];
@@ -30,11 +30,6 @@ export class Pair<M extends Movable = Movable> {
     this.colliders = second.compound.colliders
       .map((b) => [b, first.compound.colliders.filter((a) => canCollide(a.part, b.part))] as const)
       .filter(([, others]) => others.length > 0);
-  }
-
-  /** What the first's odometer may read before the two can touch, while the second stays where it is. */
-  get range(): number {
-    return this.#safeTravel - this.second.compound.odometer;
   }
 
   /** Adds the colliders that may come within `margin[0]` metres during the compounds' travel. */
@@ -61,39 +56,6 @@ export class Pair<M extends Movable = Movable> {
       }
     }
     this.#safeTravel = minGap + first.odometer + second.odometer - 1e-9;
-  }
-}
-
-/**
- * Pairs with one first compound, whose seconds have one mover or are all fixed. Those that are fixed are passed over in
- * a single test, so a group holds only until the world's layout changes, as it does when something fixed is moved.
- */
-export class PairGroup<M extends Movable = Movable> {
-  readonly #pairs: Pair<M>[] = [];
-  /** The least range of the pairs. It stays at minus infinity unless their seconds are fixed. */
-  #range = -Infinity;
-
-  /** Groups some pairs, and keeps their order. */
-  static of<M extends Movable>(pairs: readonly Pair<M>[]): PairGroup<M>[] {
-    const groups: PairGroup<M>[] = [];
-    pairs.forEach((pair, i) => {
-      const last = pairs[i - 1];
-      if (last?.first !== pair.first || last.second.mover !== pair.second.mover) groups.push(new PairGroup());
-      groups.at(-1)!.#pairs.push(pair);
-    });
-    return groups;
-  }
-
-  /** As {@link Pair.collect}, for each pair, unless nothing of them is awake. */
-  collect(margin: Float64Array, found: Candidate<M>[]): void {
-    const pairs = this.#pairs, { first, second } = pairs[0], { odometer, travel } = first.compound;
-    if (odometer + travel + margin[0] < this.#range || !(first.mover?.awake || second.mover?.awake)) return;
-    let range = Infinity;
-    for (let i = 0; i < pairs.length; i++) {
-      pairs[i].collect(margin, found);
-      range = Math.min(range, pairs[i].range);
-    }
-    if (second.mover === null) this.#range = range;
   }
 }
 

@@ -1,8 +1,7 @@
 /** Finding the pairs that no motion of an arm can part, by trying poses. @module */
 
 import { Random } from "../../core/random.ts";
-import { kernelsOf } from "../../mechanics/kernels.ts";
-import type { ShapedArm } from "../arm_shapes.ts";
+import type { ArmShapes, ShapedArm } from "../arm_shapes.ts";
 import { nearest } from "../narrow_phase/distance.ts";
 import type { Collider, Compound, Part } from "../shapes/collider.ts";
 
@@ -20,15 +19,28 @@ function distanceOf([, , first, second]: Candidate): number {
   return least;
 }
 
+/** A copy of an arm's shapes, and its colliders by link. */
+interface Copy {
+  readonly shapes: ArmShapes;
+  readonly links: Map<Part, Collider[]>;
+}
+
+const copies = new WeakMap<ShapedArm, Copy>();
+
+function copyOf(arm: ShapedArm): Copy {
+  if (!copies.has(arm)) {
+    const shapes = arm.copyShapes(), colliders = shapes.compounds.flatMap(({ colliders }) => colliders);
+    copies.set(arm, { shapes, links: Map.groupBy(colliders, ({ part }) => part) });
+  }
+  return copies.get(arm)!;
+}
+
 /** The pairs whose distance passes a test at the home pose, and in each of 200 random ones. */
-function pairsInEveryPose(
-  arm: ShapedArm,
-  candidates: (links: [Part, Collider[]][]) => Candidate[],
-  test: (distance: number) => boolean,
-): [Part, Part][] {
-  const shapes = arm.copyShapes(), { home, jointLimits } = arm.robot, random = new Random(0);
-  const q = Float64Array.from(home);
-  let pairs = candidates([...Map.groupBy(shapes.compounds.flatMap(({ colliders }) => colliders), ({ part }) => part)]);
+function pairsInEveryPose(arm: ShapedArm, pairs: Candidate[], test: (distance: number) => boolean): [Part, Part][] {
+  const { shapes } = copyOf(arm),
+    { home, jointLimits } = arm.robot,
+    random = new Random(0),
+    q = Float64Array.from(home);
   for (let i = 0; i <= POSES && pairs.length > 0; i++) {
     shapes.moveTo(q);
     pairs = pairs.filter((pair) => test(distanceOf(pair)));
@@ -41,25 +53,17 @@ function pairsInEveryPose(
 
 /** The pairs of an arm's links that can collide, and overlap in every pose. */
 export function overlappingLinks(arm: ShapedArm, canCollide: (a: Part, b: Part) => boolean): [Part, Part][] {
-  return pairsInEveryPose(
-    arm,
-    (links) =>
-      links.flatMap(([a, first], i) =>
-        links.slice(i + 1).filter(([b]) => canCollide(a, b)).map(([b, second]): Candidate => [a, b, first, second])
-      ),
-    (distance) => distance < -TOUCHING,
+  const links = [...copyOf(arm).links];
+  const pairs = links.flatMap(([a, first], i) =>
+    links.slice(i + 1).filter(([b]) => canCollide(a, b)).map(([b, second]): Candidate => [a, b, first, second])
   );
+  return pairsInEveryPose(arm, pairs, (distance) => distance < -TOUCHING);
 }
 
-/** The pairs of a moving link and a fixed body that just touch in every pose. */
-export function grazingLinks(arm: ShapedArm, fixed: readonly Compound[]): [Part, Part][] {
-  const { mounts } = kernelsOf(arm.robot.model).tree;
-  if (fixed.length === 0) return [];
-  return pairsInEveryPose(
-    arm,
-    (links) =>
-      links.filter(([{ link }]) => mounts[link].body >= 0)
-        .flatMap(([a, first]) => fixed.map(({ colliders }): Candidate => [a, colliders[0].part, first, colliders])),
-    (distance) => distance > GRAZING[0] && distance < GRAZING[1],
-  );
+/** Whether a link that moves just touches a fixed body in every pose. */
+export function grazes(arm: ShapedArm, link: Part, { colliders }: Compound): boolean {
+  const { shapes, links } = copyOf(arm), own = links.get(link);
+  if (own === undefined || own[0].compound === shapes.compounds[0]) return false;
+  const test = (distance: number): boolean => distance > GRAZING[0] && distance < GRAZING[1];
+  return pairsInEveryPose(arm, [[link, colliders[0].part, own, colliders]], test).length > 0;
 }

@@ -3,7 +3,7 @@
 import type { ShapedArm } from "../arm_shapes.ts";
 import type { Compound, Part } from "../shapes/collider.ts";
 import { neighbourTest } from "./neighbours.ts";
-import { grazingLinks, overlappingLinks } from "./permanent_pairs.ts";
+import { grazes, overlappingLinks } from "./permanent_pairs.ts";
 
 /**
  * Why a pair is left out: they are joined by one joint or are parts of one gripper; the SRDF says so; they overlap in
@@ -46,11 +46,13 @@ function rulesWithin(arm: ShapedArm): Map<number, IgnoreReason> {
 /** The pairs that are left out of a world's collisions. */
 export class Rules {
   readonly overrides: Map<number, Override> = new Map();
-  readonly #fixed: () => readonly Compound[];
+  readonly #fixedShapes: (part: Part) => Compound | undefined;
+  /** For each fixed body, whether each link that was asked about grazes it where it was at some version. */
+  readonly #grazing = new WeakMap<Compound, { version: number; links: Map<Part, boolean> }>();
 
-  /** `fixed` lists the world's fixed bodies as they are when it is called. */
-  constructor(fixed: () => readonly Compound[]) {
-    this.#fixed = fixed;
+  /** `fixedShapes` gives the shapes of a part that is a fixed body. */
+  constructor(fixedShapes: (part: Part) => Compound | undefined) {
+    this.#fixedShapes = fixedShapes;
   }
 
   /** Makes a pair count, or not, whatever else says. */
@@ -65,14 +67,13 @@ export class Rules {
     }
   }
 
-  /** Why a pair is left out, or `null`, for pairs with a link of `arm`. It holds until the world's layout changes. */
+  /** Why a pair is left out, or `null`, for pairs with a link of `arm`. */
   reasons(arm: ShapedArm | null): (a: Part, b: Part) => IgnoreReason | null {
-    const grazing = new Set(arm === null ? [] : grazingLinks(arm, this.#fixed()).map(([a, b]) => pairKey(a, b)));
     return (a, b) => {
       const key = pairKey(a, b), override = this.overrides.get(key);
       if (override !== undefined) return override.enabled ? null : "disabled";
       if (arm !== null && a.arm === b.arm) return rulesWithin(arm).get(key) ?? null;
-      return grazing.has(key) ? "always" : null;
+      return arm !== null && (this.#grazes(arm, a, b) || this.#grazes(arm, b, a)) ? "always" : null;
     };
   }
 
@@ -80,5 +81,15 @@ export class Rules {
   test(arm: ShapedArm | null): (a: Part, b: Part) => boolean {
     const reason = this.reasons(arm);
     return (a, b) => reason(a, b) === null;
+  }
+
+  #grazes(arm: ShapedArm, link: Part, body: Part): boolean {
+    const compound = arm.parts[link.link] === link ? this.#fixedShapes(body) : undefined;
+    if (compound === undefined) return false;
+    const { version } = compound;
+    if (this.#grazing.get(compound)?.version !== version) this.#grazing.set(compound, { version, links: new Map() });
+    const { links } = this.#grazing.get(compound)!;
+    if (!links.has(link)) links.set(link, grazes(arm, link, compound));
+    return links.get(link)!;
   }
 }

@@ -48,6 +48,11 @@ export class Collider {
 /** A turning point's arc is longer than its chord by less than this, up to 1.5 rad in a step. */
 const ARC = 1.1;
 
+/** How far a box with these half extents, placed at `frame`, reaches along the outer axis `k`. */
+function extentAlong(frame: Float64Array, k: number, half: Float64Array): number {
+  return Math.abs(frame[3 * k]) * half[0] + Math.abs(frame[3 * k + 1]) * half[1] + Math.abs(frame[3 * k + 2]) * half[2];
+}
+
 /** Colliders that move as one: a body, or the links between two joints. */
 export class Compound {
   readonly colliders: readonly Collider[];
@@ -56,12 +61,17 @@ export class Compound {
   /** The centre, in its own frame, and the radius of a sphere that holds it. */
   readonly center: Float64Array;
   readonly radius: number;
+  /** Half the extents, along its own axes, of a box about `center` that holds it. */
+  readonly half: Float64Array = new Float64Array(3);
   /** Counts its moves. */
   version = 0;
   /** No point of it has gone farther than this in all, in metres. A gap closes no faster than odometers grow. */
   odometer = 0;
   /** No point of it goes farther than this in the step that is proposed, in metres. */
   travel = 0;
+  /** How far `center` moves in that step, in world axes, and how much of `travel` is due to turning. In metres. */
+  readonly shift: Float64Array = new Float64Array(3);
+  turningTravel = 0;
 
   /** The solids' origins are in the compound's frame. */
   constructor(solids: readonly (readonly [Solid, Part])[]) {
@@ -73,6 +83,26 @@ export class Compound {
       (most, [{ convex }], i) => Math.max(most, norm(minus(centres[i], center)) + convex.radius),
       0,
     );
+    for (const { local, convex: { half, rounding } } of this.colliders) {
+      for (let k = 0; k < 3; k++) {
+        const reach = Math.abs(local[ORIGIN + k] - center[k]) + extentAlong(local, k, half) + rounding;
+        this.half[k] = Math.max(this.half[k], reach);
+      }
+    }
+  }
+
+  /** Writes the corners of an axis-aligned box that holds it throughout the proposed step, plus half of `margin[0]`. */
+  writeBounds(margin: Float64Array, out: Float64Array): void {
+    const { frame, center, shift, radius } = this;
+    if (radius === Infinity) return void out.fill(-Infinity, 0, 3).fill(Infinity, 3);
+    const slack = margin[0] / 2 + (1 - 1 / ARC) * this.travel;
+    for (let k = 0; k < 3; k++) {
+      const middle = frame[3 * k] * center[0] + frame[3 * k + 1] * center[1] + frame[3 * k + 2] * center[2] +
+        frame[ORIGIN + k];
+      const reach = Math.min(radius, extentAlong(frame, k, this.half) + this.turningTravel) + slack;
+      out[k] = middle - reach + Math.min(0, shift[k]);
+      out[3 + k] = middle + reach + Math.max(0, shift[k]);
+    }
   }
 
   /** Sets `travel` for a move to the frame that starts at `offset` in `frames`. */
@@ -84,18 +114,25 @@ export class Compound {
       const y = frames[offset + 3 * i + 1] - frame[3 * i + 1];
       const z = frames[offset + 3 * i + 2] - frame[3 * i + 2];
       const moved = x * center[0] + y * center[1] + z * center[2] + frames[offset + ORIGIN + i] - frame[ORIGIN + i];
+      this.shift[i] = moved;
       shift += moved * moved;
       turn += x * x + y * y + z * z;
     }
     // Two rotations differ by a matrix with two equal singular values. A floor's radius is infinite.
-    this.travel = ARC * (Math.sqrt(shift) + (turn > 0 ? Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0));
+    this.turningTravel = turn > 0 ? ARC * Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0;
+    this.travel = ARC * Math.sqrt(shift) + this.turningTravel;
   }
 
   /** Makes the move that was last swept. */
   commitMove(frames: Float64Array, offset: number): void {
     for (let k = 0; k < FRAME; k++) this.frame[k] = frames[offset + k];
     this.odometer += this.travel;
-    this.travel = 0;
+    this.travel =
+      this.turningTravel =
+      this.shift[0] =
+      this.shift[1] =
+      this.shift[2] =
+        0;
     this.version = (this.version + 1) & 0x3fffffff;
   }
 

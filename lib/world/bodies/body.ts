@@ -110,8 +110,9 @@ export class Body {
   }
 
   set friction(friction: number) {
-    bodyOf(this).part.friction = checkFriction(friction);
-    stateOf(this).scene.wakeAll();
+    const { body, scene } = stateOf(this);
+    body.part.friction = checkFriction(friction);
+    scene.bodyChanged(body);
   }
 
   /** The share of an impact's speed that it bounces back with. A contact has the greater of the two sides'. */
@@ -120,8 +121,9 @@ export class Body {
   }
 
   set restitution(restitution: number) {
-    bodyOf(this).part.restitution = checkRestitution(restitution);
-    stateOf(this).scene.wakeAll();
+    const { body, scene } = stateOf(this);
+    body.part.restitution = checkRestitution(restitution);
+    scene.bodyChanged(body);
   }
 
   /** Whether it has left its world. Restoring a snapshot that has it brings it back. */
@@ -137,17 +139,14 @@ export class Body {
 
   #teleport(pose: Pose): void {
     const { body, scene } = stateOf(this);
-    body.pose = pose;
-    scene.contacts.forget([body.part]);
-    if (body.inertial === null) scene.invalidatePairs();
-    else scene.wakeAll();
+    scene.moveBody(body, pose);
   }
 
   #setVelocity(name: string, value: ArrayLike<number>, offset: number): void {
     const { body, scene } = stateOf(this), checked = vector(name, value, 3);
     if (body.inertial === null) throw fixedError(this.name, name);
     body.velocities.set(checked, offset);
-    scene.wakeAll();
+    scene.bodyChanged(body);
   }
 }
 

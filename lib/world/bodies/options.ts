@@ -19,7 +19,6 @@ import {
   geometryOf,
   type MeshData,
 } from "./description.ts";
-import { freeName, partsOf } from "../names.ts";
 import { RigidBody } from "./rigid_body.ts";
 import type { Scene } from "../scene.ts";
 
@@ -125,9 +124,9 @@ export async function readMesh(options: MeshOptions): Promise<{ parts: MeshData[
 /** A body that is not yet in its scene. The shape's sizes come from `options`, and a mesh's data from `mesh`. */
 export function createBody(scene: Scene, kind: BodyShape["kind"], options: BodyOptions, mesh?: object): RigidBody {
   checkKeys(kind, options);
-  const taken = scene.bodies.map(({ part }) => part.name);
-  const name = checkName(options.name ?? freeName(kind, partsOf(scene, null).map(({ name }) => name)));
-  if (taken.includes(name)) {
+  const isLink = (name: string): boolean => scene.arms.some(({ robot }) => robot.linkNames.includes(name));
+  const name = checkName(options.name ?? scene.bodyList.freeName(kind, isLink));
+  if (scene.bodyList.named(name) !== undefined) {
     throw new ElbowError("invalid-argument", `The world already has a body named ${show(name)}. Choose another name.`);
   }
   const shape = checkShape({ ...options, ...mesh, kind } as BodyShape), mass = checkMass(options.mass);

@@ -44,6 +44,8 @@ export class RigidBody implements Movable {
   awake = false;
   /** How long it has been still, in seconds. */
   rested = 0;
+  /** What steps it. A fixed body is never stepped. */
+  engine: "exact" | "rapier" = "exact";
   /** Whether it is in its world now. */
   present = false;
 

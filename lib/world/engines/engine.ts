@@ -1,6 +1,7 @@
 /** The contract that every engine meets, and the one loop that steps a world through it. @module */
 
 import type { Rules } from "../../collision/rules/rules.ts";
+import type { Part } from "../../collision/shapes/collider.ts";
 import type { Articulation } from "../articulation.ts";
 import type { RigidBody } from "../bodies/rigid_body.ts";
 import type { ContactLog } from "../contact_log.ts";
@@ -16,11 +17,18 @@ export interface WorldState {
   readonly physics: Physics;
   readonly rules: Rules;
   readonly contacts: ContactLog;
-  /** Counts changes to what can touch what. */
-  readonly layout: number;
-  /** Counts changes that no step made, those of the layout too. */
-  readonly edits: number;
 }
+
+/** A change that no step made. An engine is told of each at once, after the state has changed. */
+export type Edit =
+  /** A body was added, removed or moved, or its velocity or surface was set. Or it was only woken. */
+  | { readonly kind: "body" | "wake"; readonly body: RigidBody }
+  /** An arm's joints were put somewhere else, or its surface was set. */
+  | { readonly kind: "arm"; readonly arm: Articulation }
+  /** Gravity or the time step changed. */
+  | { readonly kind: "settings" }
+  /** Anything may have changed, such as the arms, the rules or the physics settings. */
+  | { readonly kind: "structure" };
 
 /** A way to advance a world. One step is a call of `begin`, then of `substep` as often as that asked, then of `end`. */
 export interface Engine {
@@ -32,8 +40,21 @@ export interface Engine {
   end(state: WorldState, timeStep: number): void;
   /** Follows a call that threw, in place of the rest of the step. */
   abort(state: WorldState): void;
+  /** Follows a change that was made between steps. */
+  edit(state: WorldState, edit: Edit): void;
   /** Frees what it holds. */
   close(): void;
+}
+
+/** Whether two parts can collide. It holds until the world's structure changes. */
+export function pairTest({ arms, rules }: WorldState): (a: Part, b: Part) => boolean {
+  const ofBodies = rules.test(null), ofArms = new Map(arms.map((arm) => [arm.name, { arm, test: rules.test(arm) }]));
+  return (a, b) => {
+    const owner = a.arm ?? b.arm;
+    if (owner === null) return ofBodies(a, b);
+    const { arm, test } = ofArms.get(owner)!;
+    return (a.arm !== b.arm || arm.selfCollision) && test(a, b);
+  };
 }
 
 /** Takes the substeps of a step, with each arm's command spread over them. */
@@ -61,15 +82,5 @@ export function stepWorld(engine: Engine, state: WorldState, timeStep: number): 
   } catch (error) {
     engine.abort(state);
     throw error;
-  }
-}
-
-/** Wakes every free body. */
-export function wakeBodies({ bodies, contacts }: WorldState): void {
-  for (const body of bodies) {
-    if (body.inertial === null) continue;
-    if (!body.awake) contacts.wake(body.part);
-    body.awake = true;
-    body.rested = 0;
   }
 }

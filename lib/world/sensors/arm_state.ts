@@ -16,7 +16,7 @@ export function openArm<A extends Articulation>(scene: Scene, arm: A): A {
 
 /** Whether the last step used RK4. A step with contact never does. */
 export function usedRungeKutta({ joints, scene, name }: Arm): boolean {
-  return joints.integrator === "rk4" && !scene.contacts.all.some(({ a, b }) => a.arm === name || b.arm === name);
+  return joints.integrator === "rk4" && !scene.contacts.ofArms.some(({ a, b }) => a.arm === name || b.arm === name);
 }
 
 /**

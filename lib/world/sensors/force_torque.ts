@@ -122,7 +122,7 @@ export class JointSensor implements ForceTorqueSensor {
 
     // External forces. A contact between two links beyond the sensor cancels.
     const carried = (part: Part): boolean => part.arm === arm.name && this.#distalLinks.has(part.link);
-    for (const contact of scene.contacts.all) {
+    for (const contact of scene.contacts.ofArms) {
       if (carried(contact.a) === carried(contact.b)) continue;
       const join = carried(contact.a) ? plus : minus;
       [force, moment] = [join(force, contact.force), join(moment, contact.moment)];

@@ -122,7 +122,7 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
 export function takeSnapshot(scene: Scene): Snapshot {
   const { epoch, steps, physics, contacts } = scene, places = new Map(allParts(scene).map((part, i) => [part, i]));
   const pairOf = ({ a, b }: { a: Part; b: Part }): PartPair => [places.get(a)!, places.get(b)!];
-  scene.edits++; // what follows must be what would follow a restore
+  if (physics.solver === "rapier") scene.restructure(); // what follows must be what would follow a restore
   return {
     format: "elbow-snapshot",
     version: 1,
@@ -182,7 +182,7 @@ function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {
 function bodyFor(scene: Scene, description: BodyDescription): RigidBody {
   const owner = owners.get(description);
   if (owner?.scene === scene) return owner.body;
-  const like = scene.bodies.find(({ part }) => part.name === description.name);
+  const like = scene.bodyList.named(description.name);
   const identity = ({ shape, mass }: BodyDescription): string => JSON.stringify([shape, mass]);
   return like && identity(like.description) === identity(description) ? like : new RigidBody(scene, description);
 }
@@ -204,15 +204,15 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   requireSameArms(scene, snapshot);
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
 
-  for (const body of scene.bodies) if (!bodies.includes(body)) scene.removeBody(body);
-  scene.bodies = bodies;
+  scene.bodyList.replace(bodies);
+  scene.restructure();
   scene.setTimeStep(snapshot.timeStep);
   scene.setGravity(Float64Array.from(snapshot.gravity));
   scene.setPhysics(snapshot.physics);
   [scene.epoch, scene.steps] = [snapshot.epoch, snapshot.steps];
   scene.arms.forEach((arm, i) => restoreArm(arm, snapshot.arms[i]));
   snapshot.bodies.forEach(({ state, awake, rested, friction, restitution }, i) => {
-    Object.assign(bodies[i], { awake, rested, present: true }).state.set(state);
+    Object.assign(bodies[i], { awake, rested }).state.set(state);
     Object.assign(bodies[i].part, { friction, restitution });
     bodies[i].place();
   });
@@ -220,13 +220,12 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   const { rules, contacts } = scene, parts = allParts(scene);
   rules.overrides.clear();
   for (const { pair, enabled } of snapshot.overrides) rules.override(parts[pair[0]], parts[pair[1]], enabled);
-  contacts.begin();
-  contacts.resting = [];
+  contacts.clear();
   for (const { pair, resting, sums } of snapshot.contacts) {
     const [force, moment, point, normal] = [0, 3, 6, 9].map((start): Vector3 => vector3(sums, start));
     const [a, b] = pair.map((place) => parts[place]);
     const contact: PairContact = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
-    if (resting) contacts.resting.push(contact);
+    if (resting) contacts.addResting(contact);
     else contacts.active.set(pairKey(a, b), contact);
   }
 }

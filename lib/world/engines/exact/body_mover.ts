@@ -50,6 +50,12 @@ export class BodyMover implements Mover {
   readonly velocities: Float64Array;
   readonly proposed: Float64Array;
   offset = 0;
+  /**
+   * While it touches bodies that Rapier steps: the force that they put on its centre of mass and their torque, in world
+   * axes, and by what factor its mass and inertia are raised to keep the two engines together. Its weight is not.
+   */
+  externalWrench: Float64Array | null = null;
+  inertiaScale = 1;
 
   readonly #gravity: Float64Array;
   readonly #inertia: Readonly<Matrix3>;
@@ -75,14 +81,19 @@ export class BodyMover implements Mover {
 
   /** Free flight is an exact parabola, and a midpoint turn that keeps the angular momentum. */
   propose(h: number): void {
-    const { state } = this.body, next = this.#next, gravity = this.#gravity;
+    const { state } = this.body, next = this.#next, { externalWrench } = this;
     for (let k = 0; k < 3; k++) {
-      next[VELOCITY + k] = state[VELOCITY + k] + h * gravity[k];
-      next[k] = state[k] + h * (state[VELOCITY + k] + 0.5 * h * gravity[k]);
+      const acceleration = (this.#gravity[k] + (externalWrench?.[k] ?? 0) / this.object.mass) / this.inertiaScale;
+      next[VELOCITY + k] = state[VELOCITY + k] + h * acceleration;
+      next[k] = state[k] + h * (state[VELOCITY + k] + 0.5 * h * acceleration);
     }
     const { quaternion } = poseAt(state);
     let rate = vector3(state, ANGULAR_VELOCITY);
-    const momentum = applyTensor(this.#inertia, quaternion, rate);
+    let momentum = applyTensor(this.#inertia, quaternion, rate);
+    if (externalWrench !== null) {
+      momentum = plus(momentum, times(vector3(externalWrench, 3), h / this.inertiaScale));
+      rate = applyTensor(this.#inverseInertia, quaternion, momentum);
+    }
     for (let left = h * norm(rate) > 1e-6 ? 3 : 0; left > 0; left--) {
       rate = applyTensor(this.#inverseInertia, integrateRotation(quaternion, rate, h / 2), momentum);
     }
@@ -115,12 +126,13 @@ export class BodyMover implements Mover {
   }
 
   assemble({ size, inertia, drive, velocity, timeStep: h }: System): void {
-    const { offset, velocities, body: { state }, object: { mass } } = this;
+    const { offset, velocities, body: { state }, object: { mass } } = this, perStep = this.inertiaScale / h;
     const tensor = rotateTensor(poseAt(state).quaternion, this.#inertia), rate = vector3(state, ANGULAR_VELOCITY);
     for (let i = 0; i < 6; i++) {
       const row = (offset + i) * size + offset;
-      for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[i - 3][j - 3] : i === j ? mass : 0) / h;
-      drive[offset + i] = i < 3 ? mass * (velocities[i] / h + this.#gravity[i]) : dot(tensor[i - 3], rate) / h;
+      for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[i - 3][j - 3] : i === j ? mass : 0) * perStep;
+      const momentum = i < 3 ? mass * velocities[i] : dot(tensor[i - 3], rate);
+      drive[offset + i] = momentum * perStep + (i < 3 ? mass * this.#gravity[i] : 0) + (this.externalWrench?.[i] ?? 0);
       velocity[offset + i] = velocities[i];
     }
   }

@@ -6,17 +6,16 @@
  * @module
  */
 
-import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import { manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
-import { type Candidate, PairGroup, pairUp } from "../../../collision/broad_phase/pair.ts";
-import type { Engine, WorldState } from "../engine.ts";
-import { ArmMover } from "./arm_mover.ts";
-import { BodyMover } from "./body_mover.ts";
+import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import type { Edit, Engine, WorldState } from "../engine.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
+import { InheritedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
 import type { Mover } from "./mover.ts";
 import { ConstraintSolver } from "./newton.ts";
+import { Participants, type TreeFactory } from "./participants.ts";
 import { updateSleep, wakeTouched } from "./sleep.ts";
 
 const NONE: readonly never[] = [];
@@ -34,36 +33,64 @@ function countSubsteps(contacts: readonly ContactConstraint[], timeStep: number)
   return Math.max(1, Math.ceil(Math.min(rate, 1 / MIN_SUBSTEP) * timeStep - 1e-9));
 }
 
-/** Steps a world in joint coordinates, in f64. It keeps nothing between steps that a result depends on. */
+/** Whether there is one arm, with nothing to touch. */
+export function isAlone({ arms, bodies }: WorldState): boolean {
+  return arms.length === 1 && bodies.length === 0 && !arms[0].selfCollision;
+}
+
+/**
+ * Steps the arms, and the free bodies whose `engine` is `"exact"`, in f64. Between steps it keeps nothing that a result
+ * depends on, apart from `overlaps`.
+ */
 export class ExactEngine implements Engine {
+  readonly overlaps: InheritedOverlaps = new InheritedOverlaps();
   readonly #solver = new ConstraintSolver();
-  readonly #margin = new Float64Array(1);
   readonly #candidates: Candidate<Mover>[] = [];
-  #layout = -1;
-  /** Whether there is one arm, with nothing to touch. */
-  #isAlone = false;
-  #arms: ArmMover[] = [];
-  #bodies: BodyMover[] = [];
-  #groups: PairGroup<Mover>[] = [];
+  readonly #createTree: TreeFactory;
+  #participants: Participants | undefined;
   /** The contacts that the proposed step comes near, and the islands of the last substep. */
   #contacts: readonly ContactConstraint[] = NONE;
   #islands: readonly Island[] = NONE;
 
+  constructor(createTree: TreeFactory) {
+    this.#createTree = createTree;
+  }
+
+  participants(state: WorldState): Participants {
+    return this.#participants ??= new Participants(state, this.#createTree);
+  }
+
   begin(state: WorldState, timeStep: number): number {
-    if (this.#layout !== state.layout) this.#findPairs(state);
-    if (this.#isAlone) return 1;
+    if (isAlone(state)) return 1;
+    this.propose(state, timeStep);
+    return this.plan(state, timeStep);
+  }
+
+  /** The first half of {@link begin}: has everything that is awake work out its free motion. */
+  propose(state: WorldState, timeStep: number): void {
+    const { arms, awake } = this.participants(state);
+    for (let i = 0; i < arms.length; i++) arms[i].propose(timeStep);
+    for (let i = 0; i < awake.length; i++) awake[i].mover.propose(timeStep);
+  }
+
+  /** The second half of {@link begin}. */
+  plan(state: WorldState, timeStep: number): number {
     state.contacts.begin();
-    this.#propose(state, timeStep);
+    this.#detect(state, timeStep);
     return this.#contacts === NONE ? 1 : countSubsteps(this.#contacts, timeStep);
   }
 
   substep(state: WorldState, duration: number, count: number): void {
-    if (this.#isAlone) {
+    if (isAlone(state)) {
+      state.contacts.begin();
       state.arms[0].joints.step(duration);
       state.arms[0].stale = true;
       return;
     }
-    if (count > 1) this.#propose(state, duration);
+    if (count > 1) {
+      this.propose(state, duration);
+      this.#detect(state, duration);
+    }
     const islands = this.#islands = this.#contacts === NONE ? NONE : findIslands(this.#contacts);
     for (let i = 0; i < islands.length; i++) {
       const { movers, contacts } = islands[i];
@@ -71,63 +98,59 @@ export class ExactEngine implements Engine {
       this.#solver.solve(movers, contacts, duration, state.physics.solverIterations);
       for (const contact of contacts) contact.report(state.contacts, 1 / count);
     }
-    const arms = this.#arms, bodies = this.#bodies;
+    const { arms, awake } = this.#participants!;
     for (let i = 0; i < arms.length; i++) arms[i].commit();
-    for (let i = 0; i < bodies.length; i++) if (bodies[i].awake) bodies[i].commit();
+    for (let i = 0; i < awake.length; i++) awake[i].mover.commit();
+    this.overlaps.closeAdmission();
   }
 
   end(state: WorldState, timeStep: number): void {
-    if (this.#bodies.length > 0) updateSleep(this.#bodies, this.#islands, state.contacts, timeStep);
+    const participants = this.#participants;
+    if (participants === undefined || participants.awake.length === 0) return;
+    if (this.overlaps.allowed.size > 0) this.#shrinkOverlaps(participants);
+    updateSleep(participants, this.#islands, state.contacts, timeStep);
   }
 
   /** A mover that diverges throws before anything is committed, so the substeps that were taken stand. */
   abort(): void {
     this.#contacts = this.#islands = NONE;
+    this.#candidates.length = 0;
+  }
+
+  edit(_state: WorldState, edit: Edit): void {
+    if (edit.kind === "structure") this.close();
+    else if (edit.kind === "wake") this.#participants?.invalidateAwake();
+    else if (edit.kind === "body") this.#participants?.update(edit.body);
   }
 
   close(): void {
-    this.#groups = [];
+    this.#participants?.broadPhase.close();
+    this.#participants = undefined;
+    this.abort();
   }
 
-  #findPairs({ arms, bodies, rules, layout, physics, gravity, contacts }: WorldState): void {
-    this.#isAlone = arms.length === 1 && bodies.length === 0 && !arms[0].selfCollision;
-    this.#arms = this.#isAlone ? [] : arms.map((arm) => new ArmMover(arm));
-    const movers = bodies.map((body) => body.inertial && new BodyMover(body, gravity));
-    this.#bodies = movers.filter((mover) => mover !== null);
-    this.#margin[0] = physics.contactMargin;
-    const all = bodies.map(({ object }, i): CollisionObject<Mover> => movers[i]?.object ?? { ...object, mover: null });
-    const free = this.#bodies.map(({ object }) => object), links = this.#arms.map(({ objects }) => objects);
-    this.#groups = PairGroup.of([
-      ...links.flatMap((own, i) => {
-        const canCollide = rules.test(arms[i]), others = [...links.slice(i + 1).flat(), ...all];
-        return [...arms[i].selfCollision ? pairUp(own, null, canCollide) : [], ...pairUp(own, others, canCollide)];
-      }),
-      ...pairUp(free, null, rules.test(null)),
-      ...pairUp(free, all.filter(({ mover }) => mover === null), rules.test(null)),
-    ]);
-    this.#layout = layout;
-    contacts.begin();
+  #shrinkOverlaps({ awake }: Participants): void {
+    const stepped = new Set(awake.map(({ mover }) => mover.body.part));
+    this.overlaps.shrink((part) => stepped.has(part));
   }
 
-  /** Has everything propose a step, and finds where that brings things near each other. */
-  #propose(state: WorldState, timeStep: number): void {
-    const arms = this.#arms, bodies = this.#bodies;
-    for (let i = 0; i < arms.length; i++) arms[i].propose(timeStep);
-    for (let i = 0; i < bodies.length; i++) if (bodies[i].awake) bodies[i].propose(timeStep);
-    do this.#contacts = this.#findContacts(timeStep); while (
-      this.#contacts !== NONE && wakeTouched(this.#contacts, state.contacts, timeStep)
-    );
+  /** Finds where the proposed steps bring things near each other, and wakes what they reach. */
+  #detect({ contacts: log }: WorldState, timeStep: number): void {
+    this.#contacts = this.#findContacts(timeStep);
+    while (this.#contacts !== NONE && wakeTouched(this.#participants!, this.#contacts, log, timeStep)) {
+      this.#contacts = this.#findContacts(timeStep);
+    }
   }
 
   #findContacts(timeStep: number): readonly ContactConstraint[] {
-    const candidates = this.#candidates, groups = this.#groups;
-    for (let i = 0; i < groups.length; i++) groups[i].collect(this.#margin, candidates);
+    const candidates = this.#candidates;
+    this.#participants!.collect(candidates);
     if (candidates.length === 0) return NONE;
     const contacts: ContactConstraint[] = [];
     for (const { pair, a, b, within } of candidates.splice(0)) {
       const closest = nearest(a, b, within), manifold = closest && manifoldOf(a, b, closest, within);
       if (manifold === null || manifold.points.length === 0) continue;
-      contacts.push(new ContactConstraint(manifold, pair.first, pair.second, timeStep));
+      contacts.push(new ContactConstraint(this.overlaps.apply(manifold), pair.first, pair.second, timeStep));
     }
     return contacts;
   }

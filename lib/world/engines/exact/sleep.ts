@@ -6,6 +6,7 @@ import { BodyMover } from "./body_mover.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import type { Island } from "./islands.ts";
 import type { Mover } from "./mover.ts";
+import type { Participants } from "./participants.ts";
 
 /** A body sleeps once no point of it, or of anything that it touches, has passed this speed, in m/s, for this long. */
 const SLEEP_SPEED = 2e-5, SLEEP_DELAY = 0.2;
@@ -17,27 +18,33 @@ function canSleep(mover: Mover): boolean {
 }
 
 /** Puts to sleep what has been still for long enough. `islands` are those of the step just taken. */
-export function updateSleep(
-  movers: readonly BodyMover[],
-  islands: readonly Island[],
-  log: ContactLog,
-  timeStep: number,
-): void {
-  for (const { body, velocities, object } of movers) {
+export function updateSleep(participants: Participants, islands: readonly Island[], log: ContactLog, h: number): void {
+  const { awake, broadPhase } = participants;
+  for (const { mover: { body, velocities, object, externalWrench } } of awake) {
     const speed = norm(velocities) + object.compound.radius * norm(vector3(velocities, 3));
-    if (body.awake) body.rested = speed < SLEEP_SPEED ? body.rested + timeStep : 0;
+    body.rested = speed < SLEEP_SPEED && externalWrench === null ? body.rested + h : 0;
   }
-  for (const mover of movers) {
-    if (!mover.awake || !canSleep(mover)) continue;
-    if (!(islands.find(({ movers }) => movers.includes(mover))?.movers.every(canSleep) ?? true)) continue;
+  const still = awake.filter(({ mover }) => canSleep(mover));
+  if (still.length === 0) return;
+  const restless = new Set(islands.flatMap(({ movers }) => movers.every(canSleep) ? [] : movers));
+  const sleepers = still.filter(({ mover }) => !restless.has(mover));
+  if (sleepers.length === 0) return;
+  for (const { mover, proxy } of sleepers) {
     mover.body.awake = false;
     mover.velocities.fill(0);
-    log.rest(mover.body.part);
+    broadPhase.move(proxy);
   }
+  log.rest(new Set(sleepers.map(({ mover }) => mover.body.part)));
+  participants.invalidateAwake();
 }
 
 /** Wakes the bodies that the contacts reach, and proposes their steps. Returns whether there were any. */
-export function wakeTouched(contacts: readonly ContactConstraint[], log: ContactLog, timeStep: number): boolean {
+export function wakeTouched(
+  participants: Participants,
+  contacts: readonly ContactConstraint[],
+  log: ContactLog,
+  timeStep: number,
+): boolean {
   let any = false;
   for (const { first, second, closes, points } of contacts) {
     const mover = first.mover?.awake === false ? first.mover : second.mover;
@@ -46,7 +53,8 @@ export function wakeTouched(contacts: readonly ContactConstraint[], log: Contact
     mover.body.awake = any = true;
     mover.body.rested = 0;
     mover.propose(timeStep);
-    log.forget([mover.body.part], true);
+    log.forgetResting(mover.body.part);
+    participants.invalidateAwake();
   }
   return any;
 }

@@ -1,25 +1,13 @@
 /** The way to step a world that sends every step through Rapier's solver. @module */
 
 import { invertPose } from "../../../core/pose.ts";
-import type { Part } from "../../../collision/shapes/collider.ts";
-import { type Engine, wakeBodies, type WorldState } from "../engine.ts";
+import { type Engine, pairTest, type WorldState } from "../engine.ts";
 import type { Rapier } from "./library.ts";
 import { ContactForces } from "./contact_forces.ts";
 import { FreeBody } from "./free_body.ts";
 import { Linkage } from "./linkage.ts";
 import { countSubsteps } from "./step_size.ts";
 import { RapierScene } from "./rapier_scene.ts";
-
-/** Whether two parts can collide. It holds until the scene's layout changes. */
-function pairTest({ arms, rules }: WorldState): (a: Part, b: Part) => boolean {
-  const ofBodies = rules.test(null), ofArms = new Map(arms.map((arm) => [arm.name, { arm, test: rules.test(arm) }]));
-  return (a, b) => {
-    const owner = a.arm ?? b.arm;
-    if (owner === null) return ofBodies(a, b);
-    const { arm, test } = ofArms.get(owner)!;
-    return (a.arm !== b.arm || arm.selfCollision) && test(a, b);
-  };
-}
 
 /** Steps a world in Rapier. Rapier keeps state of its own, so its world is built anew after each edit of ours. */
 export class RapierEngine implements Engine {
@@ -28,9 +16,6 @@ export class RapierEngine implements Engine {
   #linkages: Linkage[] = [];
   #free: FreeBody[] = [];
   #canTouch = false;
-  #canCollide: (a: Part, b: Part) => boolean = () => false;
-  #edits = -1;
-  #layout = -1;
   // The step in progress: its contact forces, its substep in seconds, and each arm's state and accelerations before it.
   #forces = new ContactForces();
   #substep = 0;
@@ -43,7 +28,7 @@ export class RapierEngine implements Engine {
   begin(state: WorldState, timeStep: number): number {
     this.#saved = state.arms.map(({ joints }) => [joints.state.slice(), joints.accelerations.slice()]);
     this.#forces = new ContactForces();
-    const scene = this.#scene !== undefined && this.#edits === state.edits ? this.#scene : this.#build(state);
+    const scene = this.#scene ?? this.#build(state);
     const bounds = [
       ...this.#linkages.map((linkage) => linkage.begin(timeStep)),
       ...this.#free.map((body) => body.speedBound(state.gravity, timeStep)),
@@ -67,7 +52,7 @@ export class RapierEngine implements Engine {
   end({ gravity, contacts }: WorldState, timeStep: number): void {
     for (const body of this.#free) body.read(gravity, timeStep, this.#substep);
     for (const mover of [...this.#linkages, ...this.#free]) mover.commit();
-    contacts.begin();
+    contacts.clear();
     this.#forces.report(contacts);
   }
 
@@ -80,6 +65,10 @@ export class RapierEngine implements Engine {
     this.close();
   }
 
+  edit(): void {
+    this.close();
+  }
+
   close(): void {
     this.#scene?.close();
     this.#scene = undefined;
@@ -88,18 +77,14 @@ export class RapierEngine implements Engine {
   }
 
   #build(state: WorldState): RapierScene {
-    const { arms, bodies, layout } = state;
-    this.close();
-    wakeBodies(state); // nothing sleeps here
+    const { arms, bodies } = state;
     this.#canTouch = arms.length > 1 || bodies.length > 0 || arms.some(({ selfCollision }) => selfCollision);
-    if (this.#canTouch && this.#layout !== layout) [this.#canCollide, this.#layout] = [pairTest(state), layout];
-    const scene = this.#scene = new RapierScene(this.#rapier, state, this.#canCollide);
+    const scene = this.#scene = new RapierScene(this.#rapier, state, pairTest(state));
     this.#linkages = arms.map((arm) => new Linkage(scene, arm, this.#canTouch));
     for (const body of bodies) {
       if (body.inertial !== null) this.#free.push(new FreeBody(scene, body));
       else scene.addShapes(scene.ground, invertPose(body.pose), body.object.compound, null);
     }
-    this.#edits = state.edits;
     return scene;
   }
 }

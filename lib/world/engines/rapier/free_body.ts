@@ -57,6 +57,7 @@ export class FreeBody implements MomentumBalance {
   commit(): void {
     this.#source.state.set(this.#next);
     this.#source.place();
+    Object.assign(this.#source, { awake: true, rested: 0, engine: "rapier" });
   }
 
   generalizedForces(_body: number, point: Vector3, force: Vector3, torque: Vector3): number[] {
