@@ -70,6 +70,17 @@ export function colliderGap(a: Collider, b: Collider, enough: number, roughPast 
   return gjk.gap - rounding;
 }
 
+/**
+ * The gap between the shadows of two convex colliders on a unit axis from `a` to `b`. It is a lower bound on their
+ * signed distance. A plane can only be measured along its normal.
+ */
+export function gapAlong(a: Collider, b: Collider, axis: ArrayLike<number>): number {
+  gjk.reset();
+  for (let k = 0; k < 3; k++) gjk.axis[k] = axis[k];
+  gjk.measure(a, b);
+  return gjk.gap - a.convex.rounding - b.convex.rounding;
+}
+
 /** A lower bound on the distance between a compound and a collider of another, from the compound's sphere. */
 export function sphereGap(compound: Compound, collider: Collider): number {
   pointOut(compound.frame, compound.center, point);

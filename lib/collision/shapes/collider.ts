@@ -72,6 +72,9 @@ export class Compound {
   /** How far `center` moves in that step, in world axes, and how much of `travel` is due to turning. In metres. */
   readonly shift: Float64Array = new Float64Array(3);
   turningTravel = 0;
+  /** Where the frame that the proposed step ends at is kept. */
+  #targetFrames: Float64Array = this.frame;
+  #targetOffset = 0;
 
   /** The solids' origins are in the compound's frame. */
   constructor(solids: readonly (readonly [Solid, Part])[]) {
@@ -105,10 +108,12 @@ export class Compound {
     }
   }
 
-  /** Sets `travel` for a move to the frame that starts at `offset` in `frames`. */
+  /** Sets `travel` for a move to the frame that starts at `offset` in `frames`, which must keep it until the move. */
   sweepTo(frames: Float64Array, offset: number): void {
     const { frame, center } = this;
     let shift = 0, turn = 0;
+    this.#targetFrames = frames;
+    this.#targetOffset = offset;
     for (let i = 0; i < 3; i++) {
       const x = frames[offset + 3 * i] - frame[3 * i];
       const y = frames[offset + 3 * i + 1] - frame[3 * i + 1];
@@ -121,6 +126,25 @@ export class Compound {
     // Two rotations differ by a matrix with two equal singular values. A floor's radius is infinite.
     this.turningTravel = turn > 0 ? ARC * Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0;
     this.travel = ARC * Math.sqrt(shift) + this.turningTravel;
+  }
+
+  /** Raises `turningTravel`, for a turn so large that its two ends do not show it. */
+  widenSweep(turningTravel: number): void {
+    this.travel += Math.max(0, turningTravel - this.turningTravel);
+    this.turningTravel = Math.max(turningTravel, this.turningTravel);
+  }
+
+  /** Writes the frame at which the proposed step ends. */
+  writeTarget(out: Float64Array): void {
+    for (let k = 0; k < FRAME; k++) {
+      out[k] = this.travel > 0 ? this.#targetFrames[this.#targetOffset + k] : this.frame[k];
+    }
+  }
+
+  /** Puts it at a frame for a query, without counting that as a move. The caller puts it back in the same way. */
+  preview(frame: Float64Array): void {
+    for (let k = 0; k < FRAME; k++) this.frame[k] = frame[k];
+    this.version = (this.version + 1) & 0x3fffffff;
   }
 
   /** Makes the move that was last swept. */
