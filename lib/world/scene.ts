@@ -10,7 +10,7 @@ import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { ExactEngine } from "./engines/exact/engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
-import type { Rapier } from "./engines/rapier/library.ts";
+import { requireRapier } from "./engines/rapier/library.ts";
 import { RapierEngine } from "./engines/rapier/engine.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
 import { BodyList } from "./bodies/body_list.ts";
@@ -50,8 +50,8 @@ export class Scene implements Environment, WorldState {
   #parts = 0;
   #engine: Engine;
 
-  constructor(rapier: Rapier) {
-    this.hulls = new HullBuilder(rapier);
+  constructor() {
+    this.hulls = new HullBuilder();
     this.#engine = this.#createEngine();
     this.#timeStep = 0.01;
   }
@@ -198,10 +198,9 @@ export class Scene implements Environment, WorldState {
   }
 
   #createEngine(): Engine {
-    const { rapier } = this.hulls;
     return this.physics.solver === "rapier"
-      ? new RapierEngine(rapier)
-      : new ExactEngine(() => new RapierBoxTree(rapier));
+      ? new RapierEngine(requireRapier())
+      : new ExactEngine(() => new RapierBoxTree(requireRapier()));
   }
 
   #edit(edit: Edit): void {

@@ -16,7 +16,7 @@ import {
 import type { Contact } from "./contact_log.ts";
 import { contactsOf, setCollision } from "./pair_queries.ts";
 import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
-import { loadRapier } from "./engines/rapier/library.ts";
+import { prepareRapier } from "./engines/rapier/library.ts";
 import { Scene } from "./scene.ts";
 import { type Camera, type CameraOptions, SceneCamera } from "./sensors/camera.ts";
 import { castRay, type RayHit, type RayOptions } from "./sensors/ray.ts";
@@ -68,7 +68,8 @@ export class World implements Disposable {
   static async create(options: WorldOptions = {}): Promise<World> {
     knownOptions("World.create", options, WORLD_OPTIONS);
     const world = new World(true);
-    scenes.set(world, new Scene(await loadRapier()));
+    await prepareRapier();
+    scenes.set(world, new Scene());
     if (options.timeStep !== undefined) world.timeStep = options.timeStep;
     if (options.gravity !== undefined) world.gravity = options.gravity;
     if (options.physics !== undefined) world.physics = options.physics;

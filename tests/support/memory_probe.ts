@@ -5,15 +5,13 @@
 
 import assert from "node:assert/strict";
 import { loadRobot, Simulation } from "../../mod.ts";
+import { loadRapier } from "../../lib/world/engines/rapier/library.ts";
 import { simulate, slider } from "./rigs.ts";
+import { watchWasmMemories } from "./wasm.ts";
 
-// Deno's own figures leave out WASM memory, so each one is noted as its module starts.
-const memories = [], { instantiate } = WebAssembly;
-WebAssembly.instantiate = async (...args) => {
-  const result = await instantiate(...args), { exports } = result.instance ?? result;
-  memories.push(...Object.values(exports).filter((value) => value instanceof WebAssembly.Memory));
-  return result;
-};
+// Deno's own figures leave out WASM memory. Rapier is started here, so that its memory counts in every workload.
+const memories = watchWasmMemories();
+await loadRapier();
 
 const panda = await loadRobot("panda");
 const ABOVE = [0, 0.1, 0, -2.4, 0, 2.5, 0.8, 0.04];

@@ -2,7 +2,7 @@
 
 import type { RobotModel } from "../../model/model.ts";
 import { Robot } from "../../robot/robot.ts";
-import { loadRapier } from "../../world/engines/rapier/library.ts";
+import { prepareRapier } from "../../world/engines/rapier/library.ts";
 import { type CheckedJob, revive } from "./job.ts";
 import { buffersOf, type SerializedResult } from "./job_result.ts";
 import { executeJob, type JobOptions } from "./job_run.ts";
@@ -21,7 +21,7 @@ const robots = new Map<number, Robot>();
 // A request of `null` only warms up the worker.
 serve<JobRequest | null, SerializedResult | null>(async (request) => {
   if (request?.model !== undefined) robots.set(request.robot, new Robot(request.model));
-  await loadRapier();
+  await prepareRapier();
   if (request === null) return [null];
   const result = await executeJob(revive(request.job), robots.get(request.robot)!, request.options);
   return [result, buffersOf(result)];

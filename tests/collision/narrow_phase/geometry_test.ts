@@ -11,7 +11,7 @@ import { solidsOf } from "../../../lib/collision/shapes/solids.ts";
 import { assertClose } from "../../support/assert.ts";
 import { rapier, rapierCollider } from "../../support/rapier_collider.ts";
 
-const colliders = new HullBuilder(rapier), random = new Random(1);
+const colliders = new HullBuilder(), random = new Random(1);
 const SHAPES = [
   { kind: "box", size: [0.04, 0.06, 0.08] },
   { kind: "box", size: [1, 0.8, 0.04] },

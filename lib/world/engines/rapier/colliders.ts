@@ -1,7 +1,7 @@
 /** What Rapier does for shapes: hulls, convex decomposition, and its own form of each solid. @module */
 
 import type { MeshPart } from "../../../model/model.ts";
-import type { ColliderDesc, Rapier, RapierCollider, RapierWorld } from "./library.ts";
+import { type ColliderDesc, type Rapier, type RapierCollider, type RapierWorld, requireRapier } from "./library.ts";
 import type { HullSource } from "../../../collision/shapes/solids.ts";
 import type { Convex } from "../../../collision/shapes/convex.ts";
 
@@ -29,18 +29,14 @@ export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }:
 
 /** Rapier's work on the shapes of one world: hulls, and splitting hollow meshes. */
 export class HullBuilder implements HullSource {
-  readonly rapier: Rapier;
   #world: RapierWorld | undefined;
   #removed = 0;
 
-  constructor(rapier: Rapier) {
-    this.rapier = rapier;
-  }
-
   hull(points: Float32Array): [Float32Array, Uint32Array] | null {
+    const { ColliderDesc } = requireRapier();
     let collider: RapierCollider;
     try {
-      collider = this.#create(this.rapier.ColliderDesc.convexHull(points)!);
+      collider = this.#create(ColliderDesc.convexHull(points)!);
     } catch {
       return null; // the binding throws where Rapier finds no hull
     }
@@ -51,9 +47,10 @@ export class HullBuilder implements HullSource {
 
   /** By V-HACD. */
   decompose({ vertices, triangles }: MeshPart): Float32Array[] {
-    const shape = this.rapier.ColliderDesc.convexDecomposition(Float32Array.from(vertices), triangles)?.shape;
-    return (shape instanceof this.rapier.Compound ? shape.shapes : [])
-      .flatMap((piece) => piece instanceof this.rapier.ConvexPolyhedron ? [piece.vertices] : []);
+    const rapier = requireRapier();
+    const shape = rapier.ColliderDesc.convexDecomposition(Float32Array.from(vertices), triangles)?.shape;
+    return (shape instanceof rapier.Compound ? shape.shapes : [])
+      .flatMap((piece) => piece instanceof rapier.ConvexPolyhedron ? [piece.vertices] : []);
   }
 
   /** Frees the WASM memory. */
@@ -64,7 +61,7 @@ export class HullBuilder implements HullSource {
   }
 
   #create(description: ColliderDesc): RapierCollider {
-    return (this.#world ??= new this.rapier.World({ x: 0, y: 0, z: 0 })).createCollider(description);
+    return (this.#world ??= new (requireRapier().World)({ x: 0, y: 0, z: 0 })).createCollider(description);
   }
 
   /** Rapier lists removed colliders until its next step, and this world never steps. So now and then it starts anew. */
