@@ -114,6 +114,7 @@ export type { Intrinsics } from "./lib/collision/rays/render.ts";
 export type { PinholeOptions } from "./lib/world/sensors/pinhole.ts";
 export type { RayHit, RayOptions } from "./lib/world/sensors/ray.ts";
 export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot/snapshot.ts";
+export type { RapierSnapshot } from "./lib/world/snapshot/rapier_state.ts";
 export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";
 

@@ -7,8 +7,11 @@ import type { Integrator } from "../mechanics/step/joint_stepper.ts";
 export interface Physics {
   /** `"implicit"`, the default, is first order and fastest. `"rk4"` is fourth order in free motion. */
   readonly integrator: Integrator;
-  /** `"auto"`, the default, steps in joint coordinates. `"rapier"` sends every step through Rapier's own solver. */
-  readonly solver: "auto" | "rapier";
+  /**
+   * `"auto"`, the default, gives large islands of bodies to Rapier and the rest to the exact solver, which works in
+   * f64. `"exact"` and `"rapier"` give everything to one of them.
+   */
+  readonly solver: "auto" | "rapier" | "exact";
   /** The most rounds that the contact solver takes in a step. Default 20. */
   readonly solverIterations: number;
   /** How far past a step's own motion contacts are looked for, in metres. It does not fatten shapes. Default 0.002. */
@@ -30,7 +33,7 @@ export function readPhysics(changes: PhysicsOptions, usual: Physics): Physics {
   if (contactMargin > 1) throw invalidArgument("physics.contactMargin", contactMargin, "at most 1 m");
   return Object.freeze({
     integrator: oneOf("physics.integrator", changes.integrator ?? usual.integrator, ["implicit", "rk4"]),
-    solver: oneOf("physics.solver", changes.solver ?? usual.solver, ["auto", "rapier"]),
+    solver: oneOf("physics.solver", changes.solver ?? usual.solver, ["auto", "rapier", "exact"]),
     solverIterations: integer("physics.solverIterations", changes.solverIterations ?? usual.solverIterations, 1, 1000),
     contactMargin,
   });

@@ -4,10 +4,11 @@ import { ElbowError } from "../core/errors.ts";
 import type { Pose } from "../core/pose.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Articulation, Environment } from "./articulation.ts";
-import { type Edit, type Engine, stepWorld, type WorldState } from "./engines/engine.ts";
+import { type Edit, type Engine, type EngineState, stepWorld, type WorldState } from "./engines/engine.ts";
 import { ContactLog } from "./contact_log.ts";
 import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
+import { AutoEngine } from "./engines/auto/engine.ts";
 import { ExactEngine } from "./engines/exact/engine.ts";
 import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
 import { requireRapier } from "./engines/rapier/library.ts";
@@ -109,13 +110,26 @@ export class Scene implements Environment, WorldState {
   setPhysics(physics: Physics): void {
     const isNewSolver = physics.solver !== this.physics.solver;
     this.physics = physics;
-    if (isNewSolver) {
-      this.#engine.close();
-      this.#engine = this.#createEngine();
-      for (const body of this.bodies) body.engine = "exact";
-    }
+    if (isNewSolver) this.resetEngine();
     for (const arm of this.arms) arm.joints.integrator = physics.integrator;
     this.restructure();
+  }
+
+  /** Starts a new engine, which knows nothing of the past. */
+  resetEngine(): void {
+    this.restructure();
+    this.#engine.close();
+    this.#engine = this.#createEngine();
+    for (const body of this.bodies) body.engine = "exact";
+  }
+
+  saveEngine(): EngineState | null {
+    return this.#engine.save(this);
+  }
+
+  /** Follows the restoring of everything else, on a new engine. */
+  restoreEngine(saved: EngineState): void {
+    this.#engine.restore(this, saved);
   }
 
   /** Notes a change that may affect anything, and wakes every body. */
@@ -180,9 +194,8 @@ export class Scene implements Environment, WorldState {
   reset(): void {
     for (const mover of [...this.arms, ...this.bodies]) mover.reset();
     this.epoch = this.steps = 0;
-    for (const body of this.bodies) body.engine = "exact";
-    this.restructure();
     this.contacts.clear();
+    this.resetEngine();
   }
 
   close(): void {
@@ -198,9 +211,9 @@ export class Scene implements Environment, WorldState {
   }
 
   #createEngine(): Engine {
-    return this.physics.solver === "rapier"
-      ? new RapierEngine(requireRapier())
-      : new ExactEngine(() => new RapierBoxTree(requireRapier()));
+    if (this.physics.solver === "rapier") return new RapierEngine(requireRapier());
+    const exact = new ExactEngine(() => new RapierBoxTree(requireRapier()));
+    return this.physics.solver === "exact" ? exact : new AutoEngine(exact);
   }
 
   #edit(edit: Edit): void {

@@ -126,6 +126,11 @@ export class Body {
     scene.bodyChanged(body);
   }
 
+  /** What last stepped it: Rapier, or the exact solver. A fixed body, or one not yet stepped, has `"exact"`. */
+  get engine(): "rapier" | "exact" {
+    return bodyOf(this).engine;
+  }
+
   /** Whether it has left its world. Restoring a snapshot that has it brings it back. */
   get removed(): boolean {
     return !states.get(this)?.body.present;

@@ -30,6 +30,17 @@ export type Edit =
   /** Anything may have changed, such as the arms, the rules or the physics settings. */
   | { readonly kind: "structure" };
 
+/** An engine's own state: data that JSON can hold, and Rapier's serialised world. */
+export interface EngineState {
+  readonly data: unknown;
+  readonly bytes: Uint8Array;
+}
+
+/** Every arm's links, then the bodies. Saved data names a part by its place in this list. */
+export function allParts({ arms, bodies }: WorldState): Part[] {
+  return [...arms.flatMap(({ parts }) => parts), ...bodies.map(({ part }) => part)];
+}
+
 /** A way to advance a world. One step is a call of `begin`, then of `substep` as often as that asked, then of `end`. */
 export interface Engine {
   /** Prepares a step of `timeStep` seconds, and returns into how many equal substeps it must be cut. */
@@ -42,6 +53,10 @@ export interface Engine {
   abort(state: WorldState): void;
   /** Follows a change that was made between steps. */
   edit(state: WorldState, edit: Edit): void;
+  /** What it keeps between steps beyond the world's state, or `null` if that is nothing. */
+  save(state: WorldState): EngineState | null;
+  /** Takes back what it saved, after the world's state has been put back and it has been told so. */
+  restore(state: WorldState, saved: EngineState): void;
   /** Frees what it holds. */
   close(): void;
 }

@@ -12,6 +12,7 @@ import {
   checkRestitution,
   checkShape,
 } from "../bodies/description.ts";
+import { checkRapierState } from "./rapier_state.ts";
 import { DEFAULT_PHYSICS, readPhysics } from "../physics.ts";
 import { BODY_STATE } from "../bodies/rigid_body.ts";
 import { type ArmSnapshot, type BodySnapshot, isOwnDescription, type PartPair, type Snapshot } from "./snapshot.ts";
@@ -88,14 +89,17 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
   if (snapshot?.format !== "elbow-snapshot") {
     throw invalidArgument("The snapshot", snapshot, "what snapshot() or await loadSnapshot(path) returns");
   }
-  if (snapshot.version !== 1) {
-    const cure = "This Elbow reads version 1, so update it.";
-    throw new ElbowError("invalid-argument", `The snapshot has format version ${show(snapshot.version)}. ${cure}`);
+  if (snapshot.version !== (snapshot.rapier === undefined ? 1 : 2)) {
+    const remedy =
+      "This Elbow reads version 1, and version 2 with Rapier's state. If the snapshot is newer, update Elbow.";
+    const found = `format version ${show(snapshot.version)}, ${snapshot.rapier ? "with" : "without"} Rapier's state`;
+    throw new ElbowError("invalid-argument", `The snapshot has ${found}. ${remedy}`);
   }
   const arms = each("arms", snapshot.arms, checkArm), bodies = each("bodies", snapshot.bodies, checkBody);
   if (new Set(bodies.map(({ description }) => description.name)).size < bodies.length) {
     throw new ElbowError("invalid-argument", "The snapshot has two bodies of one name.");
   }
+  const isFree = bodies.map(({ description }) => description.mass !== null);
   const last = arms.reduce((count, { friction }) => count + friction.length, bodies.length) - 1;
   const checkPair = (
     pair: PartPair,
@@ -118,5 +122,6 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
       positive("sums[12]", checked[12]);
       return { pair: checkPair(pair), resting: flag("resting", resting), sums: checked };
     }),
+    ...snapshot.rapier === undefined ? {} : { rapier: checkRapierState(snapshot.rapier, isFree) },
   };
 }

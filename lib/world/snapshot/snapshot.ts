@@ -6,11 +6,14 @@ import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
 import type { Mode } from "../../mechanics/step/problem.ts";
 import type { Articulation } from "../articulation.ts";
 import type { BodyDescription } from "../bodies/description.ts";
+import { requireRoom } from "../bodies/body_list.ts";
 import type { PairContact } from "../contact_log.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import type { Physics } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
 import { pairKey } from "../../collision/rules/rules.ts";
+import { allParts } from "../engines/engine.ts";
+import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
 /** One arm in a snapshot. Lists have one entry for each joint, in the joint's own units, unless stated. */
@@ -62,8 +65,8 @@ export type PartPair = readonly [a: number, b: number];
 export interface Snapshot {
   /** Marks a snapshot. */
   readonly format: "elbow-snapshot";
-  /** The version of the format. */
-  readonly version: 1;
+  /** The version of the format: 2 if it has `rapier`, and otherwise 1. */
+  readonly version: 1 | 2;
   /** The time is `epoch + steps · timeStep`, in seconds. */
   readonly epoch: number;
   /** Steps since the time step was set. */
@@ -86,6 +89,8 @@ export interface Snapshot {
     readonly resting: boolean;
     readonly sums: readonly number[];
   }[];
+  /** What Rapier keeps between steps, if it steps a body or has left one overlapping. */
+  readonly rapier?: RapierSnapshot;
 }
 
 const LOWER_TORQUE = LIMIT_FIELDS.indexOf("lowerTorque");
@@ -96,10 +101,6 @@ const owners = new WeakMap<BodyDescription, { body: RigidBody; scene: Scene }>()
 /** Whether a description is one that a snapshot of this process was given, and so needs no check. */
 export function isOwnDescription(description: BodyDescription): boolean {
   return owners.has(description);
-}
-
-function allParts({ arms, bodies }: Scene): Part[] {
-  return [...arms.flatMap(({ parts }) => parts), ...bodies.map(({ part }) => part)];
 }
 
 function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision }: Articulation): ArmSnapshot {
@@ -122,8 +123,8 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
 export function takeSnapshot(scene: Scene): Snapshot {
   const { epoch, steps, physics, contacts } = scene, places = new Map(allParts(scene).map((part, i) => [part, i]));
   const pairOf = ({ a, b }: { a: Part; b: Part }): PartPair => [places.get(a)!, places.get(b)!];
-  if (physics.solver === "rapier") scene.restructure(); // what follows must be what would follow a restore
-  return {
+  const saved = scene.saveEngine();
+  const snapshot: Snapshot = {
     format: "elbow-snapshot",
     version: 1,
     epoch,
@@ -141,7 +142,7 @@ export function takeSnapshot(scene: Scene): Snapshot {
       pair: pairOf(override),
       enabled: override.enabled,
     })),
-    contacts: contacts.all.map((contact, i) => ({
+    contacts: [...contacts.active.values(), ...contacts.resting.values()].map((contact, i) => ({
       pair: pairOf(contact),
       resting: i >= contacts.active.size,
       sums: [
@@ -154,6 +155,9 @@ export function takeSnapshot(scene: Scene): Snapshot {
       ],
     })),
   };
+  const inRapier = scene.bodies.flatMap(({ engine }, i) => engine === "rapier" ? [i] : []);
+  if (saved === null && inRapier.length === 0) return snapshot;
+  return { ...snapshot, version: 2, rapier: packRapierState(snapshot, inRapier, saved) };
 }
 
 function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {
@@ -202,17 +206,19 @@ function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
 /** Puts a scene in the state of a checked snapshot. Whatever can fail comes before the first change. */
 export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   requireSameArms(scene, snapshot);
+  requireRoom(snapshot.bodies.length);
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
 
+  scene.contacts.clear();
+  scene.resetEngine();
   scene.bodyList.replace(bodies);
-  scene.restructure();
   scene.setTimeStep(snapshot.timeStep);
   scene.setGravity(Float64Array.from(snapshot.gravity));
   scene.setPhysics(snapshot.physics);
   [scene.epoch, scene.steps] = [snapshot.epoch, snapshot.steps];
   scene.arms.forEach((arm, i) => restoreArm(arm, snapshot.arms[i]));
   snapshot.bodies.forEach(({ state, awake, rested, friction, restitution }, i) => {
-    Object.assign(bodies[i], { awake, rested }).state.set(state);
+    Object.assign(bodies[i], { awake, rested, engine: "exact" }).state.set(state);
     Object.assign(bodies[i].part, { friction, restitution });
     bodies[i].place();
   });
@@ -228,4 +234,8 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
     if (resting) contacts.addResting(contact);
     else contacts.active.set(pairKey(a, b), contact);
   }
+  if (snapshot.rapier === undefined) return;
+  for (const index of snapshot.rapier.bodies) bodies[index].engine = "rapier";
+  const saved = unpackRapierState(snapshot, snapshot.rapier);
+  if (saved !== null) scene.restoreEngine(saved);
 }

@@ -9,9 +9,9 @@
 import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import { manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
-import type { Edit, Engine, WorldState } from "../engine.ts";
+import { allParts, type Edit, type Engine, type EngineState, type WorldState } from "../engine.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
-import { InheritedOverlaps } from "./inherited_overlaps.ts";
+import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
 import type { Mover } from "./mover.ts";
 import { ConstraintSolver } from "./newton.ts";
@@ -120,7 +120,19 @@ export class ExactEngine implements Engine {
   edit(_state: WorldState, edit: Edit): void {
     if (edit.kind === "structure") this.close();
     else if (edit.kind === "wake") this.#participants?.invalidateAwake();
-    else if (edit.kind === "body") this.#participants?.update(edit.body);
+    else if (edit.kind === "body") {
+      this.#participants?.update(edit.body);
+      if (!edit.body.present) this.overlaps.forget(edit.body.part);
+    }
+  }
+
+  save(state: WorldState): EngineState | null {
+    const data = this.overlaps.save(allParts(state));
+    return data.length === 0 ? null : { data, bytes: new Uint8Array() };
+  }
+
+  restore(state: WorldState, { data }: EngineState): void {
+    this.overlaps.restore(allParts(state), data as SavedOverlaps);
   }
 
   close(): void {

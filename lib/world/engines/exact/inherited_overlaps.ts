@@ -16,10 +16,13 @@ export interface InheritedOverlap {
   readonly depth: number;
 }
 
+/** Each overlap as the places of its parts in a list, and its depth. */
+export type SavedOverlaps = readonly (readonly [a: number, b: number, depth: number])[];
+
 /** The overlaps that the exact solver leaves as they are. */
 export class InheritedOverlaps {
   /** By the pair's key. */
-  allowed: Map<number, InheritedOverlap> = new Map();
+  readonly allowed: Map<number, InheritedOverlap> = new Map();
   readonly #arrivals = new Set<Part>();
   /** The deepest overlap that each pair has had in this step. */
   readonly #seen = new Map<number, InheritedOverlap>();
@@ -61,7 +64,20 @@ export class InheritedOverlaps {
     this.#seen.clear();
   }
 
-  /** Drops the overlaps of a part that has been moved, removed or handed back. */
+  /** `parts` lists the world's. */
+  save(parts: readonly Part[]): SavedOverlaps {
+    const places = new Map(this.allowed.size === 0 ? [] : parts.map((part, i) => [part, i]));
+    return [...this.allowed.values()].filter(({ a, b }) => places.has(a) && places.has(b))
+      .map(({ a, b, depth }) => [places.get(a)!, places.get(b)!, depth]);
+  }
+
+  restore(parts: readonly Part[], saved: SavedOverlaps): void {
+    for (const [a, b, depth] of saved) {
+      this.allowed.set(pairKey(parts[a], parts[b]), { a: parts[a], b: parts[b], depth });
+    }
+  }
+
+  /** Drops the overlaps of a part that has been removed or handed back. */
   forget(part: Part): void {
     for (const [key, { a, b }] of this.allowed) if (a === part || b === part) this.allowed.delete(key);
   }

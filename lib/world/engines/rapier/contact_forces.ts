@@ -8,7 +8,7 @@
 
 import { type Pose, transformPoint } from "../../../core/pose.ts";
 import { clamp, cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../core/vector.ts";
-import type { ContactLog, PairContact } from "../../contact_log.ts";
+import type { PairContact } from "../../contact_log.ts";
 import { fromVector, type Rapier } from "./library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
 import type { MomentumBalance, RapierScene, SceneCollider } from "./rapier_scene.ts";
@@ -65,7 +65,10 @@ export class ContactForces {
   readonly #pairs = new Map<SceneCollider, Map<SceneCollider, ColliderContact>>();
 
   /** Adds the normal impulses of the last substep to a step of `timeStep` seconds. Returns what they acted on. */
-  gather({ world, candidates }: RapierScene, timeStep: number): Set<MomentumBalance | null> {
+  gather(
+    { world, candidates }: Pick<RapierScene, "world" | "candidates">,
+    timeStep: number,
+  ): Set<MomentumBalance | null> {
     const touched = new Set<MomentumBalance | null>();
     for (const [first, second] of candidates) {
       world.narrowPhase.contactPair(
@@ -99,8 +102,8 @@ export class ContactForces {
     return touched;
   }
 
-  /** Finds the friction, and logs the whole. It uses up the balances. */
-  report(log: ContactLog): void {
+  /** Finds the friction, and returns the whole. It uses up the balances. */
+  contacts(): PairContact[] {
     const pairs = [...this.#pairs.values()].flatMap((row) => [...row.values()])
       .filter(({ contact }) => contact.normalForce > 0 && norm(contact.normal) > 0);
     for (const pair of pairs) {
@@ -122,12 +125,12 @@ export class ContactForces {
       ),
       MIN_SENSITIVITY * patches.reduce((least, { weight }) => weight > 0 ? Math.min(least, weight) : least, 1),
     );
-    patches.forEach(({ pair: { contact }, center, weight, u, v, twist }, i) => {
+    return patches.map(({ pair: { contact }, center, weight, u, v, twist }, i) => {
       const [x, y, z] = shares.slice(3 * i, 3 * i + 3), size = Math.hypot(x, y);
       const friction = times(plus(times(u, x), times(v, y)), size > weight ? weight / size : 1);
       contact.force = plus(contact.force, friction);
       contact.moment = plus(contact.moment, plus(cross(center, friction), times(twist, clamp(z, -weight, weight))));
-      log.add(contact);
+      return contact;
     });
   }
 

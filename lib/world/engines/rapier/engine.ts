@@ -53,7 +53,7 @@ export class RapierEngine implements Engine {
     for (const body of this.#free) body.read(gravity, timeStep, this.#substep);
     for (const mover of [...this.#linkages, ...this.#free]) mover.commit();
     contacts.clear();
-    this.#forces.report(contacts);
+    for (const contact of this.#forces.contacts()) contacts.add(contact);
   }
 
   /** Takes the whole step back. */
@@ -68,6 +68,14 @@ export class RapierEngine implements Engine {
   edit(): void {
     this.close();
   }
+
+  /** What follows must be what would follow a restore, so Rapier's world is built anew. */
+  save(): null {
+    this.close();
+    return null;
+  }
+
+  restore(): void {}
 
   close(): void {
     this.#scene?.close();

@@ -6,7 +6,14 @@ import { clamp, type Vector3 } from "../../../core/vector.ts";
 import { describeCollider, liesAlongY } from "./colliders.ts";
 import { poseOfFrame } from "../../../collision/frame.ts";
 import type { Compound, Part } from "../../../collision/shapes/collider.ts";
-import { type Rapier, type RapierCollider, type RapierWorld, toRotation, toVector } from "./library.ts";
+import {
+  type ColliderDesc,
+  type Rapier,
+  type RapierCollider,
+  type RapierWorld,
+  toRotation,
+  toVector,
+} from "./library.ts";
 import type { WorldState } from "../engine.ts";
 import type { MassFrame } from "./mass_frame.ts";
 
@@ -45,6 +52,19 @@ const Y_TO_Z: Pose = { position: [0, 0, 0], quaternion: [Math.SQRT1_2, 0, 0, Mat
 export function rotationOf(body: RapierBody): Quaternion {
   const { x, y, z, w } = body.rotation(), scale = 1 / Math.sqrt(x * x + y * y + z * z + w * w);
   return [scale * x, scale * y, scale * z, scale * w];
+}
+
+/** Rapier's form of each collider of a compound, on a body whose frame in the compound's is `frame`. */
+export function describeShapes(rapier: Rapier, frame: Pose, compound: Compound): ColliderDesc[] {
+  const { Min, Max } = rapier.CoefficientCombineRule;
+  return compound.colliders.map(({ convex, local, part }) => {
+    const own = composePoses(invertPose(frame), poseOfFrame(local));
+    const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
+    return describeCollider(rapier, convex)
+      .setTranslation(...position).setRotation(toRotation(quaternion)).setDensity(0)
+      .setFriction(part.friction).setFrictionCombineRule(Min)
+      .setRestitution(part.restitution).setRestitutionCombineRule(Max);
+  });
 }
 
 /** Holds WASM memory until it is closed. */
@@ -94,19 +114,13 @@ export class RapierScene {
 
   /** Gives a body the colliders of a compound. `frame` is the body's frame in the compound's. */
   addShapes(to: RapierBody, frame: Pose, compound: Compound, balance: MomentumBalance | null, body = -1): void {
-    const { ActiveHooks, CoefficientCombineRule } = this.rapier;
-    for (const { convex, local, part } of compound.colliders) {
-      const own = composePoses(invertPose(frame), poseOfFrame(local));
-      const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
-      const description = describeCollider(this.rapier, convex)
-        .setTranslation(...position).setRotation(toRotation(quaternion)).setDensity(0)
-        .setFriction(part.friction).setFrictionCombineRule(CoefficientCombineRule.Min)
-        .setRestitution(part.restitution).setRestitutionCombineRule(CoefficientCombineRule.Max)
-        .setCollisionGroups(this.#groups.get(part.arm) ?? 2 ** (2 * GROUPS - 1) + 2 ** GROUPS - 1)
-        .setActiveHooks(ActiveHooks.FILTER_CONTACT_PAIRS);
+    describeShapes(this.rapier, frame, compound).forEach((description, i) => {
+      const { part } = compound.colliders[i];
+      description.setCollisionGroups(this.#groups.get(part.arm) ?? 2 ** (2 * GROUPS - 1) + 2 ** GROUPS - 1)
+        .setActiveHooks(this.rapier.ActiveHooks.FILTER_CONTACT_PAIRS);
       const collider = this.world.createCollider(description, to);
       this.#surfaces.set(collider.handle, { collider, part, balance, body });
-    }
+    });
   }
 
   /** Sets the length of a substep in seconds, for a margin in metres and points that move at up to `speed` m/s. */

@@ -1,0 +1,107 @@
+/**
+ * The bodies that Rapier would get wrong. The exact solver steps them even in the middle of a large island.
+ *
+ * | Case                                  | What Rapier would do                          |
+ * | ------------------------------------- | --------------------------------------------- |
+ * | Very fast                             | Cap the speed, or pass through other bodies   |
+ * | Bearing far more than its own weight  | Let it be crushed through what lies under it  |
+ * | Sliding onto a flush fixed body       | Catch on the seam                             |
+ *
+ * @module
+ */
+
+import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import { pointOut, turnIn } from "../../../collision/frame.ts";
+import { nearest } from "../../../collision/narrow_phase/distance.ts";
+import type { Collider, Part } from "../../../collision/shapes/collider.ts";
+import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import type { WorldState } from "../engine.ts";
+import type { Mover } from "../exact/mover.ts";
+import type { FreeBody } from "../exact/participants.ts";
+import { type ContactGraph, inRapier } from "./contact_graph.ts";
+
+/** In m/s and rad/s. */
+const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
+/** Rapier's contacts are as stiff as a body is heavy. They bear this many newtons for each of its kilograms. */
+const MAX_LOAD = 1000;
+/** A heavy body that runs into a light one is taken to stop within this time, in seconds. */
+const STOPPING_TIME = 0.05;
+/** A body this many times as heavy as another may overload it. */
+const MASS_RATIO = 30;
+/** Surfaces within this many metres are flush, and a body slides above this speed, in m/s. */
+const FLUSH = 5e-4, SLIDING = 2e-3;
+
+/** Whether a heavy body's weight or momentum would overload a light one that it touches. */
+function crushes(heavy: FreeBody, { pair, a, b, within }: Candidate<Mover>, gravity: Float64Array): boolean {
+  const isFirst = pair.first === heavy.proxy.object, light = isFirst ? pair.second : pair.first;
+  const { object: { mass }, velocities } = heavy.mover;
+  if (light.body >= 0 || mass < MASS_RATIO * light.mass) return false;
+  const found = nearest(a, b, within), push = plus(gravity, times(velocities, 1 / STOPPING_TIME));
+  return found !== null && mass * dot(push, found.normal) * (isFirst ? 1 : -1) > MAX_LOAD * light.mass;
+}
+
+/** How far a collider reaches along a unit direction, from the world's origin, in metres. */
+function extentAlong({ convex, frame }: Collider, direction: Vector3): number {
+  if (convex.kind === "plane") return Infinity;
+  const point = Float64Array.from(direction);
+  turnIn(frame, point, point);
+  convex.support(point, point);
+  pointOut(frame, point, point);
+  return dot(point, direction) + convex.rounding;
+}
+
+/** Whether a body lies on one fixed surface, and is about to cross or is crossing onto another that is flush with it. */
+function crossesSeam({ mover, proxy }: FreeBody, graph: ContactGraph): boolean {
+  const fixed = proxy.overlaps.filter(({ second }) => second.object.mover === null);
+  if (fixed.length < 2 || norm(mover.velocities) < SLIDING) return false;
+  const candidates = fixed.flatMap((overlap) => graph.candidates(overlap));
+  if (candidates.length < 2) return false;
+  return candidates.some((support) => {
+    const found = nearest(support.b, support.a, FLUSH);
+    if (found === null) return false;
+    const level = dot(found.normal, found.pointA);
+    const sliding = minus(mover.velocities, times(found.normal, dot(mover.velocities, found.normal)));
+    return norm(sliding) >= SLIDING &&
+      candidates.some(({ b }) => b !== support.b && Math.abs(extentAlong(b, found.normal) - level) < FLUSH);
+  });
+}
+
+/** The exact solver's bodies that bore too much for Rapier in the last step. */
+function overloaded(awake: readonly FreeBody[], { contacts }: WorldState): FreeBody[] {
+  const loads = new Map<Part, number>();
+  for (const { a, b, normalForce } of contacts.active.values()) {
+    for (const part of [a, b]) loads.set(part, (loads.get(part) ?? 0) + normalForce);
+  }
+  return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > MAX_LOAD * mover.object.mass);
+}
+
+/** Those of the `awake` bodies, and of their neighbours, that Rapier must not have. `lightest` is in kg. */
+export function beyondRapier(
+  awake: readonly FreeBody[],
+  graph: ContactGraph,
+  state: WorldState,
+  lightest: number,
+): FreeBody[] {
+  const found = overloaded(awake, state);
+  for (const body of awake) {
+    const { proxy, mover: { velocities, externalWrench, object } } = body;
+    if (norm(velocities) > MAX_SPEED || norm(vector3(velocities, 3)) > MAX_ANGULAR_SPEED) {
+      found.push(body, ...graph.neighbours(proxy));
+    }
+    if (externalWrench !== null) {
+      const across = graph.neighbours(proxy).filter(inRapier);
+      const mass = across.reduce((sum, { mover }) => sum + mover.object.mass, 0);
+      if (norm(externalWrench) > MAX_LOAD * mass) found.push(body, ...across);
+    }
+    if (object.mass >= MASS_RATIO * lightest) {
+      const crushed = new Set(
+        proxy.overlaps
+          .filter((overlap) => graph.candidates(overlap).some((candidate) => crushes(body, candidate, state.gravity)))
+          .map((overlap) => proxy.other(overlap)),
+      );
+      if (crushed.size > 0) found.push(body, ...graph.neighbours(proxy).filter(({ proxy }) => crushed.has(proxy)));
+    }
+    if (crossesSeam(body, graph)) found.push(body);
+  }
+  return found;
+}
