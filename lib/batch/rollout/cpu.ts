@@ -31,10 +31,8 @@ let threadMemory: WebAssembly.Memory | undefined;
 export function computeSlice({ shape, code, scratch, input }: SliceRequest): WithTransfer<Float64Array> {
   const [count, firstSample, historyEvery, samples] = input, width = shape.state + samples * shape.sample;
   const output = new Float64Array(count * width), memory = threadMemory ??= new WebAssembly.Memory({ initial: 1 });
-  const { 0: begin, 1: iterate, 2: finish } = new WebAssembly.Instance(code, { env: { memory } }).exports as Record<
-    string,
-    WasmKernel
-  >;
+  const kernels = new WebAssembly.Instance(code, { env: { memory } }).exports as Record<string, WasmKernel>;
+  const { 0: begin, 1: iterate, 2: finish, 3: balance } = kernels;
 
   // A buffer is an offset in the heap. The lanes are interleaved: entry `k` is at `offset + 2 k + lane`.
   let end = 0;
@@ -77,6 +75,10 @@ export function computeSlice({ shape, code, scratch, input }: SliceRequest): Wit
       iterate(8 * problem, 8 * search, 8 * search);
     }
     finish(8 * state, 8 * settings, 8 * row, 8 * problem, 8 * search, 8 * control, 8 * next);
+    const unbalanced = next + 2 * shape.unbalanced;
+    if ((lanes[0].remaining > 0 && heap[unbalanced] > 0) || (lanes[1].remaining > 0 && heap[unbalanced + 1] > 0)) {
+      balance(8 * state, 8 * parameters, 8 * settings, 8 * problem, 8 * search, 8 * next, 8 * (next + 2 * shape.qd));
+    }
     const before = state;
     state = next;
     next = before;

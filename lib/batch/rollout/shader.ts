@@ -32,7 +32,7 @@ function gather(name: string, first: number, size: number): string {
  * after a test at the start. `divergence` is tested by its bits, since WGSL may assume that there is no NaN.
  */
 export function rolloutShader(loop: ClosedLoop): string {
-  const { begin, iterate, finish } = loop.kernels("f32"), shape = shapeOf(loop);
+  const { begin, iterate, finish, balance } = loop.kernels("f32"), shape = shapeOf(loop);
   const [problem, search, control] = begin.outputs.map((values) => values.length);
   return `
 @group(0) @binding(0) var<storage, read> inputs: array<vec4<f32>>;
@@ -40,6 +40,7 @@ export function rolloutShader(loop: ClosedLoop): string {
 ${emitWgsl("beginStep", begin)}
 ${emitWgsl("iterateStep", iterate)}
 ${emitWgsl("finishStep", finish)}
+${emitWgsl("balanceStep", balance)}
 @compute @workgroup_size(${WORKGROUP_SIZE})
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {
   ${load("head", "0u", shape.records)}
@@ -73,6 +74,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
       }
       var next: ${wgslArray(shape.state)};
       finishStep(state, settings, row, problem, search, control, &next);
+      if (next[${shape.unbalanced}] > 0.0) {
+        var qd: ${wgslArray(loop.dof)};
+        balanceStep(state, own, settings, problem, search, next, &qd);
+        ${lines(loop.dof, (j) => `next[${shape.qd + j}] = qd[${j}];`)}
+      }
       sound = (bitcast<u32>(next[${shape.divergence}]) & 0x7fffffffu) < 0x3f800000u;
       ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], sound);`)}
       done++;

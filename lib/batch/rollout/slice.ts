@@ -34,7 +34,9 @@ export interface SliceShape {
   readonly row: number;
   /** A row of history. */
   readonly sample: number;
-  /** The offset of `divergence` in a state. */
+  /** The offsets of these parts in a state. */
+  readonly qd: number;
+  readonly unbalanced: number;
   readonly divergence: number;
   /** The most iterations that a step's search may take. */
   readonly iterations: number;
@@ -45,6 +47,7 @@ const padded = (size: number): number => 4 * Math.ceil(size / 4);
 /** The shape of a closed loop's slices. */
 export function shapeOf(loop: ClosedLoop): SliceShape {
   const [state, parameters, settings, row] = [loop.state, loop.parameters, loop.settings, loop.row].map(lengthOf);
+  const { qd, unbalanced, divergence } = offsetsOf(loop.state);
   return {
     state,
     parameters,
@@ -53,7 +56,9 @@ export function shapeOf(loop: ClosedLoop): SliceShape {
     record: padded(RECORD_STATE + state + parameters),
     row: padded(row),
     sample: 3 * loop.dof,
-    divergence: offsetsOf(loop.state).divergence,
+    qd,
+    unbalanced,
+    divergence,
     iterations: iterationLimit(loop.dof),
   };
 }

@@ -9,8 +9,19 @@ import { dot, rowsOf, subtractVectors, type Vec } from "../../mechanics/algebra.
 import { biasTorques, massMatrix } from "../../mechanics/dynamics.ts";
 import { type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../../mechanics/kernels.ts";
 import { carrying, INERTIA_SIZE, unpackInertia } from "../../mechanics/payload.ts";
-import { stepSizes, traceBegin, traceFinish, traceIterate, unpackLimits } from "../../mechanics/step/kernels.ts";
+import { timesMass } from "../../mechanics/step/articulated.ts";
+import { balancedVelocities } from "../../mechanics/step/energy_balance.ts";
+import {
+  stepSizes,
+  traceBalanceTest,
+  traceBegin,
+  traceFinish,
+  traceIterate,
+  unpackLimits,
+  unpackStep,
+} from "../../mechanics/step/kernels.ts";
 import type { Limits } from "../../mechanics/step/problem.ts";
+import type { Tree } from "../../mechanics/tree.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { join, type Layout, lengthOf, split } from "../backends/layout.ts";
 
@@ -25,7 +36,8 @@ type MetricPart =
   | "saturated"
   | "torqueSquares"
   | "chatterSquares";
-export type StatePart = "q" | "qd" | "torques" | "desired" | ControlPart | MetricPart;
+/** `unbalanced` is above zero if the last step's energy has to be checked. */
+export type StatePart = "q" | "qd" | "torques" | "desired" | "unbalanced" | ControlPart | MetricPart;
 type State = Record<StatePart, Vec>;
 
 /** The layout of the controller's parts. The position servo, whose `memory` is `null`, has no oscillation test. */
@@ -45,7 +57,7 @@ function stateLayout(n: number, memory: number | null): Layout<StatePart> {
     torqueSquares: n,
     chatterSquares: n,
   };
-  return { q: n, qd: n, torques: n, desired: n, ...controlLayout(n, memory), ...metrics };
+  return { q: n, qd: n, torques: n, desired: n, unbalanced: 1, ...controlLayout(n, memory), ...metrics };
 }
 
 /** The thresholds at which a simulation reports an unstable loop or a diverged joint. */
@@ -135,6 +147,8 @@ export interface StepKernels {
   readonly iterate: Kernel;
   /** `(state, settings, row, problem, search, control) → (state)`. */
   readonly finish: Kernel;
+  /** `(state, parameters, settings, problem, search, next state) → (its qd)`, if the next state is `unbalanced`. */
+  readonly balance: Kernel;
 }
 
 /** The closed loop of one robot and variant. */
@@ -167,14 +181,14 @@ export class ClosedLoop {
     return this.#kernels[precision] ??= this.#trace(precision);
   }
 
-  /** `begin`, `iterate` and `finish` for the CPU. `iterate` is masked, so a lane that has converged stays unchanged. */
+  /** The kernels for the CPU. `iterate` and `balance` leave a lane that does not need them unchanged. */
   get code(): WebAssembly.Module {
     if (this.#code !== undefined) return this.#code;
-    const { begin, iterate, finish } = this.kernels("f64");
+    const { begin, iterate, finish, balance } = this.kernels("f64");
     const maskedIterate = trace(iterate.inputSizes, (problem, search) => [
       inline(iterate, problem, search)[0].map((value, i) => ifLess(0, search.at(-1)!, value, search[i])),
     ]);
-    return this.#code = compileWasm([begin, maskedIterate, finish]);
+    return this.#code = compileWasm([begin, maskedIterate, finish, balance]);
   }
 
   /** The operations of a typical step. */
@@ -189,6 +203,7 @@ export class ClosedLoop {
     const mode = law === null ? "position" : "torque", control = controlLayout(n, law && law.memorySize(n));
     const [state, parameters, settings, row] = [this.state, this.parameters, this.settings, this.row].map(lengthOf);
     const { problem, search } = stepSizes(n);
+    const loaded = (payload: Vec): Tree => hasPayload ? carrying(tree, tool, unpackInertia(payload)) : tree;
 
     const begin = trace([state, parameters, settings, row], (state, parameters, settings, row) => {
       const now = split(this.state, state), { q, qd, desired } = now, target = split(this.row, row);
@@ -199,7 +214,7 @@ export class ClosedLoop {
       // deno-fmt-ignore
       const [command, memory]: Vec[] = law === null ? [target.q, []] : inline(lawKernel(robot, law, link).kernel,
         q, qd, desired, target.qd, target.qdd, gravity, wrench, timeStep, limits, gains, now.memory);
-      const arm = hasPayload ? carrying(tree, tool, unpackInertia(payload)) : tree;
+      const arm = loaded(payload);
       const mass = massMatrix(arm, q).flat(), bias = biasTorques(arm, q, qd, loadOf(gravity, wrench, link));
       const rate = target.q.map((next, j) => mul(sub(next, desired[j]), div(1, timeStep[0])));
       return [
@@ -215,16 +230,28 @@ export class ClosedLoop {
       const [q, qd, torques] = rowsOf(moved, n, 3), after = { q, qd, torques, desired: split(this.row, row).q };
       const controlState = split(control, controlBuffer),
         divergence = [add(controlState.divergence[0], divergenceOf(after))];
+      const start = [...before.q, ...before.qd];
+      const [unbalanced] = inline(traceBalanceTest(tree, mode), problem, search, start, moved, timeStep);
       return [
         join(this.state, {
           ...after,
+          unbalanced,
           ...controlState,
           divergence,
           ...updateMetrics(before, after, unpackLimits(limits, n)),
         }),
       ];
     });
-    return { begin, iterate: traceIterate(tree, mode, precision), finish };
+
+    const balanceSizes = [state, parameters, settings, problem, search, state];
+    const balance = trace(balanceSizes, (state, parameters, settings, problem, search, next) => {
+      const { timeStep, gravity, wrench } = split(this.settings, settings), load = loadOf(gravity, wrench, link);
+      const arm = loaded(split(this.parameters, parameters).payload);
+      const step = unpackStep(arm, mode, [problem, search, state, next, timeStep]), { q, qd } = step;
+      const dynamics = { timesMass: (v: Vec) => timesMass(arm, q, v), bias: biasTorques(arm, q, qd, load), load };
+      return [balancedVelocities(arm, step, dynamics, precision)];
+    });
+    return { begin, iterate: traceIterate(tree, mode, precision), finish, balance };
   }
 }
 

@@ -74,7 +74,9 @@ export class ProcessModel {
     for (let j = 0; j < n; j++) {
       stepper.command[j] = clamp(torques[j], torqueLimits[j][0], torqueLimits[j][1]) + state[2 * n + j];
     }
-    stepper.step(this.#timeStep);
+    stepper.propose(this.#timeStep);
+    stepper.requireMatrix();
+    stepper.commit();
     for (let i = 0; i < 2 * n; i++) state[i] = stepper.state[i];
     this.#linearize(this.#inverseDynamics[+hasWrench] ??= stepper.kernels.inverseDynamics(stepper.wrenchLink).run);
   }

@@ -11,6 +11,8 @@ import {
   packLimits,
   PROBLEM_FIELDS,
   stepSizes,
+  traceBalance,
+  traceBalanceTest,
   traceBegin,
   traceFinish,
   traceIterate,
@@ -21,7 +23,7 @@ import type { Mode } from "./problem.ts";
 import { iterationLimit } from "./active_set.ts";
 import { chainOf } from "../tree.ts";
 
-/** How the joints are advanced: semi-implicit Euler, or fourth-order Runge-Kutta. */
+/** How the joints are advanced: semi-implicit Euler with an energy correction, or fourth-order Runge-Kutta. */
 export type Integrator = "implicit" | "rk4";
 
 /** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
@@ -72,6 +74,10 @@ export class JointStepper {
   readonly #isLong: boolean;
   #longCode: Omit<StepCode, "equations"> | undefined;
   #hasDynamics = false;
+  #balanceTest: Compiled | undefined;
+  #balance: Compiled | undefined;
+  readonly #mayBeUnbalanced = new Float64Array(1);
+  readonly #nextVelocities: Float64Array;
 
   /** `gravity` is in world axes, and is read in each step. */
   constructor(readonly model: RobotModel, readonly gravity: Float64Array = new Float64Array(3)) {
@@ -89,6 +95,7 @@ export class JointStepper {
     this.problem = new Float64Array(sizes.problem);
     this.search = new Float64Array(sizes.search);
     this.next = new Float64Array(3 * n);
+    this.#nextVelocities = this.next.subarray(n, 2 * n);
     this.limits = packLimits(model);
     const { tree } = this.kernels;
     this.#isLong = tree.bodies.length === n && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
@@ -104,18 +111,26 @@ export class JointStepper {
   }
 
   set wrenchLink(link: number) {
-    if (link !== this.#wrenchLink) this.#code = this.#longCode = undefined;
+    if (link !== this.#wrenchLink) this.#forgetCode();
     this.#wrenchLink = link;
   }
 
   /** Gives a command that holds until the next. */
   setCommand(mode: Mode, values: Float64Array): void {
-    if (mode !== this.#mode) this.#code = this.#longCode = undefined;
+    if (mode !== this.#mode) this.#forgetCode();
     this.#mode = mode;
     for (let i = 0; i < values.length; i++) {
       this.command[i] = values[i];
       this.commandRate[i] = 0;
     }
+  }
+
+  #forgetCode(): void {
+    this.#code =
+      this.#longCode =
+      this.#balanceTest =
+      this.#balance =
+        undefined;
   }
 
   /** Fails if the robot lacks the inertia to be simulated. */
@@ -155,26 +170,29 @@ export class JointStepper {
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
     const { code, positions, bias, limits } = this;
     code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
-    this.#solve(bias, limits);
+    const hasFreeJoints = this.#solve(bias, limits);
     code.finish(this.problem, this.search, positions, limits, this.duration, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
     this.#check();
+    if (this.integrator === "implicit" && (hasFreeJoints || this.#mode === "torque")) this.#balanceEnergy();
   }
 
   /** As {@link propose}, for an engine that brings its own bias torques and limits, and has filled `mass`. */
   proposeWith(timeStep: number, bias: Float64Array, limits: Float64Array): void {
     this.duration[0] = timeStep;
     this.#solve(bias, limits);
-    this.revise();
+    this.#finish();
   }
 
-  #solve(bias: Float64Array, limits: Float64Array): void {
+  /** Returns whether any joint is free of its servo, its friction and its stops. */
+  #solve(bias: Float64Array, limits: Float64Array): boolean {
     const { code: { begin, iterate }, positions, velocities, mass, duration, problem, search } = this;
     begin(positions, velocities, mass, bias, this.command, this.commandRate, limits, duration, problem, search);
-    const unfinished = search.length - 1;
+    const unfinished = search.length - 1, hasFreeJoints = search[unfinished] > 0;
     for (let left = iterationLimit(positions.length); left > 0 && search[unfinished] > 0; left--) {
       iterate(problem, search, search);
     }
+    return hasFreeJoints;
   }
 
   #proposeLong(): void {
@@ -186,6 +204,7 @@ export class JointStepper {
     }
     finish(problem, search, positions, limits, duration, this.next);
     this.#check();
+    this.#balanceEnergy();
   }
 
   #buildLong(): Omit<StepCode, "equations"> {
@@ -209,6 +228,11 @@ export class JointStepper {
 
   /** Fills `next` again, after another solver has put its velocities and residuals in `search`. */
   revise(): void {
+    this.#finish();
+    this.#balanceEnergy();
+  }
+
+  #finish(): void {
     (this.#longCode ?? this.code).finish(
       this.problem,
       this.search,
@@ -218,6 +242,28 @@ export class JointStepper {
       this.next,
     );
     this.#check();
+  }
+
+  /** Scales the velocities in `next`, if the step has created or destroyed energy. Few driven steps need that. */
+  #balanceEnergy(): void {
+    const { problem, search, state, next, duration, mass, bias, gravity, wrench } = this;
+    (this.#balanceTest ??= this.#buildBalanceTest())(problem, search, state, next, duration, this.#mayBeUnbalanced);
+    if (this.#mayBeUnbalanced[0] === 0) return;
+
+    // Runge-Kutta has left the equations of its last stage, and the contact solver revises the implicit step.
+    if (this.integrator === "rk4") this.code.equations(this.positions, this.velocities, gravity, wrench, mass, bias);
+    const balance = this.#balance ??= this.#buildBalance();
+    balance(problem, search, state, next, duration, mass, bias, gravity, wrench, this.#nextVelocities);
+    this.#check();
+  }
+
+  #buildBalanceTest(): Compiled {
+    return this.kernels.get(`balance test ${this.#mode}`, (tree) => traceBalanceTest(tree, this.#mode)).run;
+  }
+
+  #buildBalance(): Compiled {
+    const { kernels, mode } = this, link = this.#wrenchLink, isLong = this.#isLong;
+    return kernels.get(`balance ${mode} ${link}`, (tree) => traceBalance(tree, mode, link, isLong)).run;
   }
 
   /** Makes `next` the state. */
@@ -242,11 +288,19 @@ export class JointStepper {
     return new ElbowError(
       "diverged",
       [
-        `The motion diverged: joint "${name}" reached a speed of ${speed}. Lower the gains or torques, set ` +
-        "torqueLimits, or use a smaller ",
+        `The motion diverged: joint "${name}" reached a speed of ${speed}. ${this.#remedy()} a smaller `,
         option("timeStep"),
         ".",
       ],
     );
+  }
+
+  /** What can have driven the joints that fast, and the advice that comes before a smaller time step. */
+  #remedy(): string {
+    if (this.#mode !== "torque") return "Lower the commanded speed or the load, set velocityLimits, or use";
+    if (this.command.some((torque) => torque !== 0)) return "Lower the gains or torques, set torqueLimits, or use";
+    if (this.#wrenchLink !== NO_WRENCH) return "No motor acts on the arm. Lower the toolWrench, or use";
+    const other = this.integrator === "rk4" ? 'the "implicit" integrator, or ' : "";
+    return `No motor acts on the arm: it moves too far in one step. Give its joints damping, or use ${other}`.trim();
   }
 }

@@ -6,6 +6,7 @@ import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
 import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
 import { biasTorques } from "../dynamics.ts";
+import { balancedVelocities, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
 import { loadOf } from "../kernels.ts";
 import { factorize, solve } from "../linear_solve.ts";
 import {
@@ -190,6 +191,44 @@ export function traceFinish(tree: Tree, mode: Mode): Kernel {
     const torques = solved.map(({ velocity, residual }, i) => appliedTorque(joints[i], velocity, residual));
     return [[...positions, ...solved.map(({ velocity }) => velocity), ...torques]];
   });
+}
+
+/** The step in the buffers `(problem, search, q and qd, the finished step, [timeStep])`. */
+export function unpackStep(
+  tree: Tree,
+  mode: Mode,
+  [problem, search, state, next, [timeStep]]: readonly Vec[],
+): SolvedStep {
+  const residuals = unpackSearch(tree, search).map(({ residual }) => residual);
+  const [q, qd] = rowsOf(state, tree.dof, 2), [nextQ, nextQd, torques] = rowsOf(next, tree.dof, 3);
+  return { joints: unpackProblem(tree, mode, problem).joints, residuals, q, qd, nextQ, nextQd, torques, timeStep };
+}
+
+/** `(problem, search, q and qd, the finished step, [timeStep]) → ([above zero if it needs {@link traceBalance}])`. */
+export function traceBalanceTest(tree: Tree, mode: Mode): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace([sizes.problem, sizes.search, 2 * n, 3 * n, 1], (...buffers) => [
+    [mayBeUnbalanced(tree, unpackStep(tree, mode, buffers))],
+  ]);
+}
+
+/**
+ * Corrects a finished step's energy, with a wrench on `link`. For a long arm it does not read `mass`.
+ * `(problem, search, q and qd, the finished step, [timeStep], mass, bias, gravity, wrench) → (qd after the step)`.
+ */
+export function traceBalance(tree: Tree, mode: Mode, link: number, isLong: boolean): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace(
+    [sizes.problem, sizes.search, 2 * n, 3 * n, 1, sizes.mass, n, 3, 6],
+    (problem, search, state, next, duration, mass, bias, gravity, wrench) => {
+      const step = unpackStep(tree, mode, [problem, search, state, next, duration]);
+      return [balancedVelocities(tree, step, {
+        timesMass: (v) => isLong ? timesMass(tree, step.q, v) : multiply(unpackMatrix(tree, mass), v),
+        bias,
+        load: loadOf(gravity, wrench, link),
+      }, "f64")];
+    },
+  );
 }
 
 /**
