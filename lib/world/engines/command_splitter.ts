@@ -3,7 +3,7 @@
 import type { JointStepper } from "../../mechanics/step/joint_stepper.ts";
 
 /** Spreads one step's command over its substeps, and makes the torques and accelerations those of the whole step. */
-export class CommandSplitter {
+class CommandSplitter {
   readonly #command: number[];
   readonly #velocities: number[];
   readonly #torques: number[];
@@ -37,5 +37,25 @@ export class CommandSplitter {
     if (this.#done === 0) return;
     torques.set(this.#torques);
     this.#velocities.forEach((start, j) => accelerations[j] = (velocities[j] - start) / (this.#done * this.duration));
+  }
+}
+
+/** Calls `substep` for each of `count` equal parts of `timeStep` seconds, with each arm's command spread over them. */
+export function splitCommands(
+  arms: readonly { readonly joints: JointStepper }[],
+  timeStep: number,
+  count: number,
+  substep: (duration: number) => void,
+): void {
+  const duration = timeStep / count;
+  const splitters = arms.map(({ joints }) => new CommandSplitter(joints, duration, count));
+  try {
+    for (let left = count; left > 0; left--) {
+      for (const splitter of splitters) splitter.beforeSubstep();
+      substep(duration);
+      for (const splitter of splitters) splitter.afterSubstep();
+    }
+  } finally {
+    for (const splitter of splitters) splitter.finish();
   }
 }

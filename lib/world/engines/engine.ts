@@ -6,7 +6,7 @@ import type { Articulation } from "../articulation.ts";
 import type { RigidBody } from "../bodies/rigid_body.ts";
 import type { ContactLog } from "../contact_log.ts";
 import type { Physics } from "../physics.ts";
-import { CommandSplitter } from "./command_splitter.ts";
+import { splitCommands } from "./command_splitter.ts";
 
 /** What an engine reads. Of this it changes only the motion of the arms and bodies, and the contacts. */
 export interface WorldState {
@@ -74,17 +74,7 @@ export function pairTest({ arms, rules }: WorldState): (a: Part, b: Part) => boo
 
 /** Takes the substeps of a step, with each arm's command spread over them. */
 function takeSubsteps(engine: Engine, state: WorldState, timeStep: number, count: number): void {
-  const duration = timeStep / count;
-  const splitters = state.arms.map(({ joints }) => new CommandSplitter(joints, duration, count));
-  try {
-    for (let left = count; left > 0; left--) {
-      for (const splitter of splitters) splitter.beforeSubstep();
-      engine.substep(state, duration, count);
-      for (const splitter of splitters) splitter.afterSubstep();
-    }
-  } finally {
-    for (const splitter of splitters) splitter.finish();
-  }
+  splitCommands(state.arms, timeStep, count, (duration) => engine.substep(state, duration, count));
 }
 
 /** Advances a world by `timeStep` seconds. */

@@ -5,34 +5,19 @@ import { FRAME } from "../../../collision/frame.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { option } from "../../../core/message.ts";
 import { poseAt } from "../../../core/pose.ts";
-import {
-  conjugate,
-  type Matrix3,
-  multiplyQuaternions,
-  type Quaternion,
-  quaternionFromAxisAngle,
-  rotate,
-  rotateTensor,
-} from "../../../core/rotation.ts";
-import { cross, dot, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { multiplyQuaternions, type Quaternion, quaternionFromAxisAngle, rotateTensor } from "../../../core/rotation.ts";
+import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import { FreeRotation } from "./free_rotation.ts";
 import type { Mover } from "./mover.ts";
 import type { System } from "./system.ts";
 
 /** No body flies this fast, in m/s or rad/s; one that does has diverged. */
 const DIVERGED_SPEED = 1e7;
-
-/** The inverse of a symmetric matrix. */
-function invert([a, b, c]: Readonly<Matrix3>): Matrix3 {
-  const scale = 1 / dot(a, cross(b, c));
-  return [times(cross(b, c), scale), times(cross(c, a), scale), times(cross(a, b), scale)];
-}
-
-/** A tensor of a body, whose orientation is `quaternion`, times a vector in world axes. */
-function applyTensor(tensor: Readonly<Matrix3>, quaternion: Quaternion, v: Vector3): Vector3 {
-  const local = rotate(conjugate(quaternion), v);
-  return rotate(quaternion, [dot(tensor[0], local), dot(tensor[1], local), dot(tensor[2], local)]);
-}
+/** The two ends of a turn of more than this, in radians, do not show how far it takes a shape. */
+const LARGE_TURN = 1;
+/** No turn takes a point farther than this many radii from where it was, with a tenth to spare. */
+const DIAMETER = 2.2;
 
 /** An orientation after turning at a constant angular velocity for `time`. */
 function integrateRotation(quaternion: Quaternion, angularVelocity: Vector3, time: number): Quaternion {
@@ -58,8 +43,9 @@ export class BodyMover implements Mover {
   inertiaScale = 1;
 
   readonly #gravity: Float64Array;
-  readonly #inertia: Readonly<Matrix3>;
-  readonly #inverseInertia: Matrix3;
+  readonly #rotation: FreeRotation;
+  /** How far its shapes' bounding sphere reaches from the centre of mass, in metres. */
+  readonly #reach: number;
   readonly #next = new Float64Array(BODY_STATE);
   readonly #nextFrame = new Float64Array(FRAME);
   readonly #extrapolatedFrame = new Float64Array(FRAME);
@@ -71,15 +57,16 @@ export class BodyMover implements Mover {
     this.velocities = body.velocities;
     this.proposed = this.#next.subarray(VELOCITY);
     this.#gravity = gravity;
-    this.#inertia = body.inertial!.inertia;
-    this.#inverseInertia = invert(this.#inertia);
+    const { inertia, center } = body.inertial!, { compound } = body.object;
+    this.#rotation = new FreeRotation(inertia);
+    this.#reach = compound.radius + norm(minus(compound.center, center));
   }
 
   get awake(): boolean {
     return this.body.awake;
   }
 
-  /** Free flight is an exact parabola, and a midpoint turn that keeps the angular momentum. */
+  /** Free flight is an exact parabola, and a turn that keeps the energy and the angular momentum. */
   propose(h: number): void {
     const { state } = this.body, next = this.#next, { externalWrench } = this;
     for (let k = 0; k < 3; k++) {
@@ -87,17 +74,12 @@ export class BodyMover implements Mover {
       next[VELOCITY + k] = state[VELOCITY + k] + h * acceleration;
       next[k] = state[k] + h * (state[VELOCITY + k] + 0.5 * h * acceleration);
     }
-    const { quaternion } = poseAt(state);
-    let rate = vector3(state, ANGULAR_VELOCITY);
-    let momentum = applyTensor(this.#inertia, quaternion, rate);
+    for (let k = 0; k < 4; k++) next[ORIENTATION + k] = state[ORIENTATION + k];
+    for (let k = 0; k < 3; k++) next[ANGULAR_VELOCITY + k] = state[ANGULAR_VELOCITY + k];
     if (externalWrench !== null) {
-      momentum = plus(momentum, times(vector3(externalWrench, 3), h / this.inertiaScale));
-      rate = applyTensor(this.#inverseInertia, quaternion, momentum);
+      this.#rotation.addImpulse(next, times(vector3(externalWrench, 3), h / this.inertiaScale));
     }
-    for (let left = h * norm(rate) > 1e-6 ? 3 : 0; left > 0; left--) {
-      rate = applyTensor(this.#inverseInertia, integrateRotation(quaternion, rate, h / 2), momentum);
-    }
-    this.#completeNext(integrateRotation(quaternion, rate, h), momentum);
+    this.#completeNext(h);
   }
 
   commit(): void {
@@ -125,9 +107,12 @@ export class BodyMover implements Mover {
     return this.#extrapolatedFrame;
   }
 
-  assemble({ size, inertia, drive, velocity, timeStep: h }: System): void {
+  assemble(system: System): void {
+    const { size, inertia, drive, velocity, timeStep: h } = system;
     const { offset, velocities, body: { state }, object: { mass } } = this, perStep = this.inertiaScale / h;
-    const tensor = rotateTensor(poseAt(state).quaternion, this.#inertia), rate = vector3(state, ANGULAR_VELOCITY);
+    const tensor = rotateTensor(poseAt(state).quaternion, this.body.inertial!.inertia);
+    const rate = vector3(state, ANGULAR_VELOCITY);
+    system.heaviest = Math.max(system.heaviest, mass);
     for (let i = 0; i < 6; i++) {
       const row = (offset + i) * size + offset;
       for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[i - 3][j - 3] : i === j ? mass : 0) * perStep;
@@ -137,22 +122,30 @@ export class BodyMover implements Mover {
     }
   }
 
+  /** The solved velocities are an impulse at the start of the step, after which the body turns freely. */
   accept({ velocity, timeStep: h }: System): void {
-    const { offset, body: { state } } = this, { quaternion } = poseAt(state), rate = vector3(velocity, offset + 3);
-    for (let k = 0; k < 3; k++) this.#next[k] = state[k] + h * (this.#next[VELOCITY + k] = velocity[offset + k]);
-    this.#completeNext(integrateRotation(quaternion, rate, h), applyTensor(this.#inertia, quaternion, rate));
+    const { offset, body: { state } } = this, next = this.#next;
+    for (let k = 0; k < 6; k++) next[VELOCITY + k] = velocity[offset + k];
+    for (let k = 0; k < 3; k++) next[k] = state[k] + h * velocity[offset + k];
+    for (let k = 0; k < 4; k++) next[ORIENTATION + k] = state[ORIENTATION + k];
+    this.#completeNext(h);
   }
 
-  /** Completes the next state, whose centre and velocity are set, and sweeps the shapes to it. */
-  #completeNext(quaternion: Quaternion, momentum: Vector3): void {
-    const next = this.#next, rate = applyTensor(this.#inverseInertia, quaternion, momentum);
-    for (let k = 0; k < 4; k++) next[ORIENTATION + k] = quaternion[k];
-    for (let k = 0; k < 3; k++) next[ANGULAR_VELOCITY + k] = rate[k];
-    if (!(norm(rate) + norm(vector3(next, VELOCITY)) < DIVERGED_SPEED)) {
+  /** The power, in W, that a solved step adds by moving the body at its final velocity and not at its mean one. */
+  gravityError({ velocity }: System): number {
+    return this.object.mass * dot(this.#gravity, minus(this.velocities, vector3(velocity, this.offset))) / 2;
+  }
+
+  /** Turns the next state, in which all else is set, and sweeps the shapes to it. */
+  #completeNext(h: number): void {
+    const next = this.#next, { compound } = this.object, startRate = norm(vector3(next, ANGULAR_VELOCITY));
+    if (!(startRate + norm(vector3(next, VELOCITY)) < DIVERGED_SPEED)) {
       const remedy = ["Check its mass, size and velocity, or use a smaller ", option("timeStep"), "."];
       throw new ElbowError("diverged", [`The motion of body ${show(this.body.part.name)} diverged. `, remedy]);
     }
-    this.body.writeFrame(next, quaternion, this.#nextFrame);
-    this.object.compound.sweepTo(this.#nextFrame, 0);
+    this.#rotation.advance(next, h);
+    this.body.writeFrame(next, poseAt(next).quaternion, this.#nextFrame);
+    compound.sweepTo(this.#nextFrame, 0);
+    if (h * startRate > LARGE_TURN) compound.widenSweep(Math.min(h * startRate, DIAMETER) * this.#reach);
   }
 }

@@ -9,8 +9,13 @@ import type { Mover } from "./mover.ts";
 import { type Constraint, ConstraintRow, FrictionRow } from "./constraint.ts";
 import type { System } from "./system.ts";
 
-/** In N·s/m, for each kilogram of the lighter side, and at least one. A point that bears 20 N sinks 4 µm. */
+/**
+ * In N·s/m, for each kilogram of the lighter side or of the island's heaviest free body, and at least one. A point that
+ * bears 20 N sinks 4 µm.
+ */
 const STIFFNESS = 1e5;
+/** In a substep shorter than this, in seconds, contact is stiffer in proportion, so that an impact still ends in one. */
+const SHORT_SUBSTEP = 5e-4;
 /** An overlap is undone with this time constant, in seconds, and at no more than this speed, in m/s. */
 const RECOVERY_TIME = 0.02, MAX_RECOVERY_SPEED = 0.1;
 /** An impact slower than this, in m/s, does not bounce. */
@@ -19,6 +24,8 @@ const MIN_BOUNCE_SPEED = 0.1;
 const BOUNCE_STIFFENING = 100;
 /** A path curves towards a surface by less than this share of its length in a step. */
 const CURVATURE = 0.1;
+/** The speed of a point counts once the step may bring it this near, in metres. */
+const NEAR = 0.002;
 /** A point that moved more slowly than this in the last step, in m/s, is first taken to stick. */
 const LIKELY_STUCK = 0.02;
 
@@ -50,6 +57,13 @@ class ContactPoint {
   /** Sliding that the velocities do not show, because a link moves on an arc within the step, in m/s. */
   driftX = 0;
   driftY = 0;
+  /** How far a bounce raises the normal row's target, and the target without it, in m/s. */
+  bounce = 0;
+  restingTarget = 0;
+  /** Its velocity at the start of the step, in m/s. */
+  startX = 0;
+  startY = 0;
+  startN = 0;
 
   constructor(readonly x: number, readonly y: number, readonly n: number, readonly gap: number, coefficient: number) {
     this.friction = new FrictionRow(this.normal, coefficient);
@@ -90,6 +104,8 @@ export class ContactConstraint implements Constraint {
   readonly frictionRows: readonly FrictionRow[];
   /** Whether the proposed step would close a gap. */
   closes = false;
+  /** Whether any point bounces. */
+  bounces = false;
   /** How fast the two move against each other now: the fastest point in m/s, and the turn in rad/s. */
   speed = 0;
   angularSpeed = 0;
@@ -110,8 +126,7 @@ export class ContactConstraint implements Constraint {
       const offset = minus(position, origin);
       return new ContactPoint(dot(axes[0], offset), dot(axes[1], offset), dot(normal, offset), gap, friction);
     });
-    const stiffness = STIFFNESS * Math.max(1, Math.min(first.mass, second.mass));
-    this.rows = this.points.map(({ normal }) => normal.set(0, stiffness, 0, Infinity));
+    this.rows = this.points.map(({ normal }) => normal.set(0, 0, 0, Infinity));
     this.frictionRows = this.points.map(({ friction }) => friction);
     this.#addObject(first, -1);
     this.#addObject(second, 1);
@@ -125,7 +140,12 @@ export class ContactConstraint implements Constraint {
     }
     const { rowStart } = system, first = Math.min(this.movers[0].offset, this.movers[this.movers.length - 1].offset);
     for (const column of this.#columns) rowStart[column] = Math.min(rowStart[column], first);
-    for (const point of this.points) point.predict();
+    const mass = Math.max(1, Math.min(this.first.mass, this.second.mass), system.heaviest);
+    const stiffness = STIFFNESS * mass * Math.max(1, SHORT_SUBSTEP / system.timeStep);
+    for (const point of this.points) {
+      point.normal.stiffness = point.bounce > 0 ? BOUNCE_STIFFENING * stiffness : stiffness;
+      point.predict();
+    }
     if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(system.timeStep);
     this.setVelocities(system);
     for (const { normal, friction } of this.points) {
@@ -163,6 +183,20 @@ export class ContactConstraint implements Constraint {
         }
       }
     }
+  }
+
+  /** The mean power of the solved forces over the step, in W. */
+  power(): number {
+    let sum = 0;
+    for (const { normal, friction: { fx, fy, vx, vy }, startX, startY, startN } of this.points) {
+      sum += fx * (vx + startX) + fy * (vy + startY) + normal.force * (normal.velocity + startN);
+    }
+    return sum / 2;
+  }
+
+  /** Makes the points bounce by only a share of what their restitution asks for. */
+  scaleBounce(share: number): void {
+    for (const { normal, restingTarget, bounce } of this.points) normal.target = restingTarget + share * bounce;
   }
 
   /** Logs the solved forces, which act for `share` of a step. */
@@ -274,9 +308,14 @@ export class ContactConstraint implements Constraint {
     const free = this.rows.map(({ velocity }) => velocity);
     this.#readVelocities(false);
     this.angularSpeed = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
-    this.points.forEach(({ gap, normal, friction: { vx, vy } }, i) => {
-      const { velocity: vn, target } = normal;
-      this.speed = Math.max(this.speed, Math.sqrt(vx * vx + vy * vy + vn * vn));
+    this.points.forEach((point, i) => {
+      const { gap, normal, friction: { vx, vy } } = point, { velocity: vn, target } = normal;
+      const speed = Math.sqrt(vx * vx + vy * vy + vn * vn);
+      if (gap < NEAR + speed * timeStep) this.speed = Math.max(this.speed, speed);
+      point.startX = vx;
+      point.startY = vy;
+      point.startN = vn;
+      point.restingTarget = target;
       if (restitution === 0 || vn >= target || vn > -MIN_BOUNCE_SPEED) return;
 
       // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
@@ -284,7 +323,8 @@ export class ContactConstraint implements Constraint {
       const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
       if (square > gain * gain) {
         normal.target = Math.max(target, Math.sqrt(square) - gain);
-        normal.stiffness *= BOUNCE_STIFFENING;
+        point.bounce = normal.target - target;
+        this.bounces = true;
       }
       this.closes = true;
     });

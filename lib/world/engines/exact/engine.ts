@@ -6,31 +6,22 @@
  * @module
  */
 
-import { nearest } from "../../../collision/narrow_phase/distance.ts";
-import { manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
-import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import { splitCommands } from "../command_splitter.ts";
 import { allParts, type Edit, type Engine, type EngineState, type WorldState } from "../engine.ts";
-import { ContactConstraint } from "./contact_constraint.ts";
+import { limitBounce } from "./bounce.ts";
+import type { ContactConstraint } from "./contact_constraint.ts";
+import { ContactSearch } from "./contact_search.ts";
 import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
-import type { Mover } from "./mover.ts";
 import { ConstraintSolver } from "./newton.ts";
 import { Participants, type TreeFactory } from "./participants.ts";
 import { updateSleep, wakeTouched } from "./sleep.ts";
+import { contactExcess, countPieces, countSubsteps } from "./substeps.ts";
 
 const NONE: readonly never[] = [];
-/** Things in contact move against each other by at most this much in a substep, in metres and radians. */
-const MAX_TRANSLATION = 0.003, MAX_ROTATION = 0.05;
-/** No substep is shorter than this, in seconds. Faster impacts are still caught, but are resolved more coarsely. */
-const MIN_SUBSTEP = 5e-4;
 
-/** How many substeps a step of `timeStep` seconds needs. */
-function countSubsteps(contacts: readonly ContactConstraint[], timeStep: number): number {
-  let rate = 0;
-  for (const { closes, speed, angularSpeed } of contacts) {
-    if (closes) rate = Math.max(rate, speed / MAX_TRANSLATION, angularSpeed / MAX_ROTATION);
-  }
-  return Math.max(1, Math.ceil(Math.min(rate, 1 / MIN_SUBSTEP) * timeStep - 1e-9));
+function closes({ contacts }: Island): boolean {
+  return contacts.some((contact) => contact.closes);
 }
 
 /** Whether there is one arm, with nothing to touch. */
@@ -45,10 +36,10 @@ export function isAlone({ arms, bodies }: WorldState): boolean {
 export class ExactEngine implements Engine {
   readonly overlaps: InheritedOverlaps = new InheritedOverlaps();
   readonly #solver = new ConstraintSolver();
-  readonly #candidates: Candidate<Mover>[] = [];
+  readonly #search = new ContactSearch(this.overlaps);
   readonly #createTree: TreeFactory;
   #participants: Participants | undefined;
-  /** The contacts that the proposed step comes near, and the islands of the last substep. */
+  /** The contacts of the substep in hand, and their islands. */
   #contacts: readonly ContactConstraint[] = NONE;
   #islands: readonly Island[] = NONE;
 
@@ -76,6 +67,7 @@ export class ExactEngine implements Engine {
   /** The second half of {@link begin}. */
   plan(state: WorldState, timeStep: number): number {
     state.contacts.begin();
+    this.#search.clear();
     this.#detect(state, timeStep);
     return this.#contacts === NONE ? 1 : countSubsteps(this.#contacts, timeStep);
   }
@@ -87,21 +79,8 @@ export class ExactEngine implements Engine {
       state.arms[0].stale = true;
       return;
     }
-    if (count > 1) {
-      this.propose(state, duration);
-      this.#detect(state, duration);
-    }
-    const islands = this.#islands = this.#contacts === NONE ? NONE : findIslands(this.#contacts);
-    for (let i = 0; i < islands.length; i++) {
-      const { movers, contacts } = islands[i];
-      if (!contacts.some(({ closes }) => closes)) continue;
-      this.#solver.solve(movers, contacts, duration, state.physics.solverIterations);
-      for (const contact of contacts) contact.report(state.contacts, 1 / count);
-    }
-    const { arms, awake } = this.#participants!;
-    for (let i = 0; i < arms.length; i++) arms[i].commit();
-    for (let i = 0; i < awake.length; i++) awake[i].mover.commit();
-    this.overlaps.closeAdmission();
+    if (count > 1) this.#prepare(state, duration);
+    this.#advance(state, duration, count);
   }
 
   end(state: WorldState, timeStep: number): void {
@@ -114,7 +93,7 @@ export class ExactEngine implements Engine {
   /** A mover that diverges throws before anything is committed, so the substeps that were taken stand. */
   abort(): void {
     this.#contacts = this.#islands = NONE;
-    this.#candidates.length = 0;
+    this.#search.clear();
   }
 
   edit(_state: WorldState, edit: Edit): void {
@@ -146,24 +125,78 @@ export class ExactEngine implements Engine {
     this.overlaps.shrink((part) => stepped.has(part));
   }
 
-  /** Finds where the proposed steps bring things near each other, and wakes what they reach. */
-  #detect({ contacts: log }: WorldState, timeStep: number): void {
-    this.#contacts = this.#findContacts(timeStep);
-    while (this.#contacts !== NONE && wakeTouched(this.#participants!, this.#contacts, log, timeStep)) {
-      this.#contacts = this.#findContacts(timeStep);
+  #prepare(state: WorldState, duration: number): void {
+    this.propose(state, duration);
+    this.#search.clear();
+    this.#detect(state, duration);
+  }
+
+  /** Finds the contacts of the proposed free steps, and wakes what they reach. */
+  #detect({ contacts: log }: WorldState, duration: number): void {
+    const search = this.#search, participants = this.#participants!;
+    do {
+      search.collect(participants);
+      this.#contacts = search.isEmpty ? NONE : search.constraints(duration);
+    } while (this.#contacts !== NONE && wakeTouched(participants, this.#contacts, log, duration));
+  }
+
+  /** Takes a prepared substep, which is one in `count` of the step: whole if that is fine enough, or else in pieces. */
+  #advance(state: WorldState, duration: number, count: number): void {
+    this.#islands = NONE;
+    if (this.#contacts !== NONE) {
+      const pieces = this.#resolve(state, duration);
+      if (pieces > 1) return this.#advanceInPieces(state, duration, count, pieces);
+      for (const contact of this.#contacts) contact.report(state.contacts, 1 / count);
+    }
+    const { arms, awake } = this.#participants!;
+    for (let i = 0; i < arms.length; i++) arms[i].commit();
+    for (let i = 0; i < awake.length; i++) awake[i].mover.commit();
+    this.overlaps.closeAdmission();
+  }
+
+  #advanceInPieces(state: WorldState, duration: number, count: number, pieces: number): void {
+    splitCommands(state.arms, duration, pieces, (piece) => {
+      this.#prepare(state, piece);
+      this.#advance(state, piece, count * pieces);
+    });
+  }
+
+  /**
+   * Solves the contacts, and sweeps the rest of the pairs through the result. What hits is added, and all is solved
+   * again, until nothing new hits. Returns 1 then, or at any point the number of pieces that the substep needs.
+   */
+  #resolve(state: WorldState, duration: number): number {
+    const search = this.#search, participants = this.#participants!;
+    for (;;) {
+      const solved = (this.#islands = findIslands(this.#contacts)).filter(closes);
+      let excess = 0;
+      for (const island of solved) {
+        this.#solve(island, duration, state.physics.solverIterations);
+        for (const contact of island.contacts) excess = Math.max(excess, contactExcess(contact));
+      }
+      if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
+      const isNew = solved.length > 0 && !search.covers(participants, state.physics.contactMargin) &&
+        search.collect(participants);
+      if (!isNew) {
+        const pieces = countPieces(search.sweepExcess(), duration);
+        if (pieces > 1) return pieces;
+        const hitExcess = search.addHits(duration);
+        if (hitExcess === null) return 1;
+        if (countPieces(hitExcess, duration) > 1) return countPieces(hitExcess, duration);
+      }
+      for (const { movers } of solved) for (const mover of movers) mover.propose(duration);
+      this.#detect(state, duration);
     }
   }
 
-  #findContacts(timeStep: number): readonly ContactConstraint[] {
-    const candidates = this.#candidates;
-    this.#participants!.collect(candidates);
-    if (candidates.length === 0) return NONE;
-    const contacts: ContactConstraint[] = [];
-    for (const { pair, a, b, within } of candidates.splice(0)) {
-      const closest = nearest(a, b, within), manifold = closest && manifoldOf(a, b, closest, within);
-      if (manifold === null || manifold.points.length === 0) continue;
-      contacts.push(new ContactConstraint(this.overlaps.apply(manifold), pair.first, pair.second, timeStep));
-    }
-    return contacts;
+  #solve(island: Island, duration: number, rounds: number): void {
+    const solver = this.#solver;
+    solver.solve(
+      island.movers,
+      island.contacts,
+      duration,
+      rounds,
+      (system, again) => limitBounce(island, system, again),
+    );
   }
 }

@@ -27,8 +27,17 @@ export class ConstraintSolver {
   #rows: Row[] = [];
   #frictionRows: FrictionRow[] = [];
 
-  /** Revises the movers' proposed steps, and leaves the forces in the rows of the constraints `between` them. */
-  solve(movers: readonly Mover[], between: readonly Constraint[], timeStep: number, rounds: number): void {
+  /**
+   * Revises the movers' proposed steps, and leaves the forces in the rows of the constraints `between` them. `review`
+   * sees the solution before the movers do, and may change the rows' targets and have it solved `again`.
+   */
+  solve(
+    movers: readonly Mover[],
+    between: readonly Constraint[],
+    timeStep: number,
+    rounds: number,
+    review?: (system: System, again: () => void) => void,
+  ): void {
     const system = this.#system, constraints: Constraint[] = this.#constraints = [];
     system.reset(movers.reduce((offset, mover) => (mover.offset = offset) + mover.velocities.length, 0), timeStep);
     for (const mover of movers) {
@@ -51,12 +60,17 @@ export class ConstraintSolver {
     this.#findDirection();
     this.#advance(1);
 
+    this.#converge(rounds);
+    review?.(system, () => this.#converge(rounds));
+    for (const mover of movers) mover.accept(system);
+  }
+
+  #converge(rounds: number): void {
     this.#updateFrictionLimits(1);
     for (let round = 1; round <= rounds; round++) {
       this.#minimise();
       if (round === rounds || this.#updateFrictionLimits(round < UNDAMPED_ROUNDS ? 1 : 0.5)) break;
     }
-    for (const mover of movers) mover.accept(system);
   }
 
   #minimise(): void {

@@ -8,6 +8,8 @@ export class System {
   size = 0;
   /** In seconds. */
   timeStep = 0.01;
+  /** The mass of its heaviest free body, in kg. Any of its contacts may have to bear that. */
+  heaviest = 0;
   /** Mass over the time step, plus damping. It has one block for each mover. */
   inertia: Float64Array = new Float64Array(0);
   /** The inertia with the stiffness of the constraints added. {@link solve} overwrites it. */
@@ -26,6 +28,7 @@ export class System {
   reset(size: number, timeStep: number): void {
     this.size = size;
     this.timeStep = timeStep;
+    this.heaviest = 0;
     if (size <= this.drive.length) return;
     [this.inertia, this.hessian] = [new Float64Array(size * size), new Float64Array(size * size)];
     [this.drive, this.velocity] = [new Float64Array(size), new Float64Array(size)];

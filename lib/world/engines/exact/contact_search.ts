@@ -1,0 +1,209 @@
+/**
+ * Which pairs of colliders are contacts in a substep.
+ *
+ * A contact keeps two colliders on either side of a plane, which has no edges. So it is made only for those that touch
+ * already, and for those that a sweep shows to meet. What passes close by is left alone.
+ *
+ * @module
+ */
+
+import type { Proxy } from "../../../collision/broad_phase/broad_phase.ts";
+import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import { gapAlong, type Nearest, nearest } from "../../../collision/narrow_phase/distance.ts";
+import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
+import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
+import type { Compound } from "../../../collision/shapes/collider.ts";
+import { dot, times } from "../../../core/vector.ts";
+import { ContactConstraint } from "./contact_constraint.ts";
+import type { InheritedOverlaps } from "./inherited_overlaps.ts";
+import type { Mover } from "./mover.ts";
+import type { Participants } from "./participants.ts";
+import { impactExcess, sweepExcess } from "./substeps.ts";
+
+/** In metres. Colliders that are nearer than this touch, and an edge that stands out by less stops nothing. */
+const SLOP = 2e-5;
+/** Normals within 2 mrad of each other are the same. */
+const SAME_NORMAL = Math.cos(0.002);
+/** Impacts that are less than this share of the substep apart come at once. */
+const SIMULTANEOUS = 1e-3;
+
+const NO_MARGIN = new Float64Array(1), bounds = new Float64Array(6);
+
+/** Two colliders that the substep may bring together. */
+interface NearPair extends Candidate<Mover> {
+  /** Where they are nearest at its start. */
+  readonly closest: Nearest;
+  manifold: Manifold | null;
+  /** Whether they are a contact, and why. */
+  state: "apart" | "touching" | "hit";
+}
+
+/** A pair that meets, and how many times too long the substep is to solve that. */
+interface Hit {
+  readonly near: NearPair;
+  readonly impact: Impact;
+  readonly excess: number;
+}
+
+/**
+ * Whether a pair shares a collider with a contact whose plane, with another normal, already keeps the pair apart. So it
+ * is at the seam between two flush tables: the edge of the next lies behind the top of the one that is touched.
+ */
+function isShielded({ a, b, closest }: NearPair, by: NearPair): boolean {
+  const sign = a === by.a || b === by.b ? 1 : a === by.b || b === by.a ? -1 : 0, { normal } = by.manifold!;
+  if (sign === 0 || sign * dot(normal, closest.normal) > SAME_NORMAL) return false;
+  const isUnbounded = (a !== by.a && a !== by.b ? a : b).convex.kind === "plane";
+  return !isUnbounded && gapAlong(a, b, times(normal, sign)) > by.closest.distance - SLOP;
+}
+
+function proxiesOf({ links, awake }: Participants): Proxy<Mover>[] {
+  return links.concat(awake.map(({ proxy }) => proxy));
+}
+
+/** The search for the contacts of one substep at a time. */
+export class ContactSearch {
+  readonly #overlaps: InheritedOverlaps;
+  readonly #candidates: Candidate<Mover>[] = [];
+  readonly #pairs: NearPair[] = [];
+  /** The pairs of each compound that can move. */
+  readonly #around = new Map<Compound, NearPair[]>();
+  /** How far each moving object was to travel when pairs were last collected. */
+  #travels: number[] = [];
+
+  constructor(overlaps: InheritedOverlaps) {
+    this.#overlaps = overlaps;
+  }
+
+  /** Whether nothing is near anything. */
+  get isEmpty(): boolean {
+    return this.#pairs.length === 0;
+  }
+
+  /** Forgets the last substep. */
+  clear(): void {
+    if (this.#candidates.length > 0) this.#candidates.length = 0;
+    if (this.isEmpty) return;
+    this.#pairs.length = 0;
+    this.#around.clear();
+  }
+
+  /** Adds the pairs that the steps now proposed may bring together. Returns whether any touch, and so are new contacts. */
+  collect(participants: Participants): boolean {
+    participants.collect(this.#candidates);
+    const anyTouch = this.#candidates.length > 0 && this.#addCandidates();
+    if (!this.isEmpty) this.#travels = proxiesOf(participants).map(({ object }) => object.compound.travel);
+    return anyTouch;
+  }
+
+  /** Whether the pairs that were last collected, with `margin` metres to spare, still cover the steps now proposed. */
+  covers(participants: Participants, margin: number): boolean {
+    return proxiesOf(participants).every(({ object: { compound }, bounds: old }, i) => {
+      if (compound.travel > this.#travels[i] + margin / 2) return false;
+      compound.writeBounds(NO_MARGIN, bounds);
+      for (let k = 0; k < 3; k++) if (bounds[k] < old[k] || bounds[3 + k] > old[3 + k]) return false;
+      return true;
+    });
+  }
+
+  /** The constraints of the contacts, for movers that have proposed `timeStep` seconds of free motion. */
+  constraints(timeStep: number): ContactConstraint[] {
+    const contacts: ContactConstraint[] = [];
+    for (const { state, manifold, pair } of this.#pairs) {
+      if (state === "apart") continue;
+      const contact = new ContactConstraint(manifold!, pair.first, pair.second, timeStep);
+      contact.closes ||= state === "hit";
+      contacts.push(contact);
+    }
+    return contacts;
+  }
+
+  /** How many times too long the steps now proposed are to be swept. */
+  sweepExcess(): number {
+    let excess = 0;
+    for (const { pair: { first, second }, closest } of this.#pairs) {
+      if (closest.distance > first.compound.travel + second.compound.travel) continue;
+      excess = Math.max(excess, sweepExcess(first), sweepExcess(second));
+    }
+    return excess;
+  }
+
+  /**
+   * Sweeps the pairs that are apart through the steps now proposed, and makes contacts of each mover's first hits: the
+   * later ones may never happen. Returns `null` if nothing hits, and else how many times too long the substep is.
+   */
+  addHits(duration: number): number | null {
+    const hits: Hit[] = [];
+    for (const near of this.#pairs) {
+      const impact = near.state === "apart" ? this.#sweep(near) : null;
+      if (impact === null) continue;
+      hits.push({ near, impact, excess: impactExcess(near.a, near.b, near.closest.normal, impact, duration) });
+    }
+    if (hits.length === 0) return null;
+
+    const firstTimes = new Map<Mover | null, number>();
+    const moversOf = ({ pair }: NearPair): Mover[] => [pair.first.mover, pair.second.mover].filter((m) => m !== null);
+    for (const { near, impact } of hits) {
+      for (const mover of moversOf(near)) firstTimes.set(mover, Math.min(impact.time, firstTimes.get(mover) ?? 1));
+    }
+    const first = hits.filter(({ near, impact: { time } }) =>
+      moversOf(near).every((mover) => time <= firstTimes.get(mover)! + SIMULTANEOUS)
+    );
+    const solvable = first.filter(({ excess }) => excess <= 1), taken = solvable.length > 0 ? solvable : first;
+    for (const { near } of taken) this.#activate(near, "hit");
+    return taken.reduce((most, { excess }) => Math.max(most, excess), 0);
+  }
+
+  #addCandidates(): boolean {
+    const touching: NearPair[] = [], hasPairs = !this.isEmpty;
+    for (const { pair, a, b, within } of this.#candidates.splice(0)) {
+      if (hasPairs && this.#around.get(a.compound)?.some((known) => known.a === a && known.b === b)) continue;
+      const closest = nearest(a, b, within);
+      if (closest === null) continue;
+      const near: NearPair = { pair, a, b, within, closest, manifold: null, state: "apart" };
+      this.#pairs.push(near);
+      this.#register(a.compound, near);
+      if (pair.second.mover !== null) this.#register(b.compound, near);
+      if (closest.distance < SLOP) touching.push(this.#activate(near, "touching"));
+    }
+    // Of two that shield each other, the deeper stays.
+    if (touching.length > 1) touching.sort((p, q) => q.closest.distance - p.closest.distance);
+    for (const near of touching) if (this.#isShielded(near)) near.state = "apart";
+    return touching.length > 0;
+  }
+
+  #register(compound: Compound, near: NearPair): void {
+    const list = this.#around.get(compound);
+    if (list === undefined) this.#around.set(compound, [near]);
+    else list.push(near);
+  }
+
+  #activate(near: NearPair, state: NearPair["state"]): NearPair {
+    near.manifold ??= this.#overlaps.apply(manifoldOf(near.a, near.b, near.closest, Infinity));
+    near.state = state;
+    return near;
+  }
+
+  /** The other contacts of a pair's compounds that can move. */
+  #contactsAround(near: NearPair): NearPair[] {
+    const contacts: NearPair[] = [];
+    for (const { compound } of [near.a, near.b]) {
+      for (const other of this.#around.get(compound) ?? []) {
+        if (other !== near && other.state !== "apart") contacts.push(other);
+      }
+    }
+    return contacts;
+  }
+
+  #isShielded(near: NearPair): boolean {
+    return this.#contactsAround(near).some((other) => isShielded(near, other));
+  }
+
+  /** What has sunk into one table is that much below the top of the next, so the slop grows by as much. */
+  #sweep(near: NearPair): Impact | null {
+    const { a, b, closest } = near;
+    if (closest.distance > a.compound.travel + b.compound.travel) return null;
+    const sunk = this.#contactsAround(near).reduce((most, other) => Math.max(most, -other.closest.distance), 0);
+    const impact = sweep(a, b, SLOP + sunk, closest);
+    return impact?.grazes && this.#isShielded(near) ? null : impact;
+  }
+}
