@@ -1,13 +1,14 @@
 /**
  * The contact forces of a step. Rapier reports normal impulses, but its friction impulses read zero. So friction is
  * found as what is missing from each body's and each arm's balance of momentum. Where that leaves a choice, as between
- * two fingers, it is the least friction that does it, shared by how hard each contact presses.
+ * two fingers, it is the least friction that does it, shared by how hard each contact presses. What friction
+ * cannot balance, as in a heap, is made up by correcting the normal forces.
  *
  * @module
  */
 
 import { type Pose, transformPoint } from "../../../core/pose.ts";
-import { clamp, cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../core/vector.ts";
+import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../core/vector.ts";
 import type { PairContact } from "../../contact_log.ts";
 import { fromVector, type Rapier } from "./library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
@@ -16,6 +17,8 @@ import type { MomentumBalance, RapierScene, SceneCollider } from "./rapier_scene
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */
 const MIN_SENSITIVITY = 1e-3;
+/** Rapier's own figures for a contact may be corrected by this share of its force, at a lever of at least these metres. */
+const MAX_CORRECTION = 0.9, MIN_LEVER = 0.002;
 /** Points this close, in metres, are one point twice. Rapier takes the first. */
 const SAME_POINT = 1e-6;
 
@@ -28,6 +31,16 @@ interface ColliderContact {
   readonly contact: PairContact;
   /** How far apart its points lie, at most, in metres. */
   span: number;
+}
+
+type Load = readonly [force: Vector3, torque: Vector3];
+
+/** Three loads at the centre of a contact, of which unknown multiples act, each up to `weight`. */
+interface Unknowns {
+  readonly pair: ColliderContact;
+  readonly center: Vector3;
+  readonly weight: number;
+  readonly loads: readonly Load[];
 }
 
 /** What a force at a point and a torque on the first side, and their opposites on the second, add to the balances. */
@@ -112,25 +125,42 @@ export class ContactForces {
       }
     }
 
-    // Each contact has two directions to slide in and one to twist in.
+    // Each contact can slide in two directions and twist in one. It can also tilt both ways, and press more or less.
     const patches = pairs.map((pair) => {
-      const { a, b, normalForce, point, normal } = pair.contact, grip = Math.min(a.friction, b.friction) * normalForce;
-      const axis = unit(normal), across = perpendicular(axis), weight = Math.sqrt(grip);
-      const [u, v, twist] = [across, cross(axis, across), times(axis, pair.span)].map((x) => times(x, weight));
-      return { pair, center: times(point, 1 / normalForce), weight, u, v, twist };
+      const { a, b, normalForce, point, normal } = pair.contact, center = times(point, 1 / normalForce);
+      const axis = unit(normal), u = perpendicular(axis), v = cross(axis, u), lever = Math.max(pair.span, MIN_LEVER);
+      const group = (weight: number, loads: Load[]): Unknowns => (
+        { pair, center, weight, loads: loads.map(([force, torque]) => [times(force, weight), times(torque, weight)]) }
+      );
+      return [
+        group(Math.sqrt(Math.min(a.friction, b.friction) * normalForce), [[u, ZERO], [v, ZERO], [
+          ZERO,
+          times(axis, pair.span),
+        ]]),
+        group(Math.sqrt(MAX_CORRECTION * normalForce), [[ZERO, times(u, lever)], [ZERO, times(v, lever)], [
+          axis,
+          ZERO,
+        ]]),
+      ];
     });
+    const unknowns = [0, 1].flatMap((k) => patches.map((groups) => groups[k])),
+      weights = unknowns.map(({ weight }) => weight);
     const shares = leastSquares(
-      patches.flatMap(({ pair, center, u, v, twist }) =>
-        [[u, ZERO], [v, ZERO], [ZERO, twist]].map(([force, torque]) => entriesOf(pair, center, force, torque))
-      ),
-      MIN_SENSITIVITY * patches.reduce((least, { weight }) => weight > 0 ? Math.min(least, weight) : least, 1),
+      unknowns.flatMap(({ pair, center, loads }) => loads.map((load) => entriesOf(pair, center, ...load))),
+      weights,
+      3 * pairs.length,
+      MIN_SENSITIVITY * weights.reduce((least, weight) => weight > 0 ? Math.min(least, weight) : least, 1),
     );
-    return patches.map(({ pair: { contact }, center, weight, u, v, twist }, i) => {
-      const [x, y, z] = shares.slice(3 * i, 3 * i + 3), size = Math.hypot(x, y);
-      const friction = times(plus(times(u, x), times(v, y)), size > weight ? weight / size : 1);
-      contact.force = plus(contact.force, friction);
-      contact.moment = plus(contact.moment, plus(cross(center, friction), times(twist, clamp(z, -weight, weight))));
-      return contact;
+    unknowns.forEach(({ pair: { contact }, center, loads }, i) =>
+      loads.forEach(([force, torque], k) => {
+        contact.force = plus(contact.force, times(force, shares[3 * i + k]));
+        contact.moment = plus(contact.moment, times(plus(cross(center, force), torque), shares[3 * i + k]));
+      })
+    );
+    return pairs.map(({ contact }, i) => {
+      const { normalForce, point, normal } = contact, correction = pairs.length + i;
+      const scale = 1 - shares[3 * correction + 2] * weights[correction] / normalForce;
+      return { ...contact, normalForce: scale * normalForce, point: times(point, scale), normal: times(normal, scale) };
     });
   }
 
