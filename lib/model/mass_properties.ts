@@ -42,6 +42,12 @@ export function boundsOf(vertices: ArrayLike<number>): [min: Vector3, max: Vecto
   return [min, max];
 }
 
+/** The longest side of the box around the parts of a mesh. */
+export function longestSide(parts: readonly MeshPart[]): number {
+  const [min, max] = boundsOf(parts.flatMap(({ vertices }) => vertices.length > 0 ? boundsOf(vertices).flat() : []));
+  return Math.max(0, ...minus(max, min));
+}
+
 /**
  * Sums the tetrahedra between each triangle and the middle of the mesh (Tonon 2004). Their signs make that exact for
  * a closed mesh. One with holes or flipped faces has no inside, so there every tetrahedron counts as solid.
@@ -78,6 +84,20 @@ function ofMesh({ vertices, triangles }: MeshPart): Inertial {
   const covariance = tensor((i, j) => secondMoment[i][j] - mass * center[i] * center[j]);
   const total = covariance[0][0] + covariance[1][1] + covariance[2][2];
   return { mass, center: plus(center, middle), inertia: tensor((i, j) => (i === j ? total : 0) - covariance[i][j]) };
+}
+
+/** The solid inside closed triangles, at a density of 1 kg/m³. */
+export function inertialOfSolid(triangles: readonly (readonly Vector3[])[]): Inertial {
+  const vertices = Float64Array.from(triangles.flat(2));
+  return ofMesh({ vertices, triangles: new Uint32Array(vertices.length / 3).map((_, i) => i), color: null });
+}
+
+/** Triangles as a thin sheet, at a density of 1 kg/m³. A third of each at the middle of each edge is exact. */
+export function inertialOfSheet(triangles: readonly (readonly Vector3[])[]): Inertial {
+  return joinInertials(triangles.flatMap(([a, b, c]) => {
+    const third = centred(SHEET_THICKNESS * norm(cross(minus(b, a), minus(c, a))) / 6, [0, 0, 0]);
+    return [plus(a, b), plus(b, c), plus(c, a)].map((sum) => ({ ...third, center: times(sum, 0.5) }));
+  }));
 }
 
 function ofGeometry(geometry: Geometry): Inertial {

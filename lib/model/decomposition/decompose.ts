@@ -1,0 +1,130 @@
+/**
+ * Splits a mesh into convex pieces, to a tolerance. Each piece is the hull of the mesh within a convex cell, and the
+ * piece that strays farthest is cut in two until none strays too far. Limits count work, not time, so results repeat.
+ *
+ * @module
+ */
+
+import { inertialOfSheet, inertialOfSolid, joinInertials, longestSide } from "../mass_properties.ts";
+import type { Inertial, MeshPart } from "../model.ts";
+import { type Cell, Cutter } from "./cell.ts";
+import { gap, protrusion } from "./deviation.ts";
+import { maxBy, type Polytope, quickhull } from "./quickhull.ts";
+import { type Surface, surfacesOf } from "./surface.ts";
+import { SurfaceTree } from "./surface_tree.ts";
+
+/** The most cuts in one mesh. Each adds a piece. */
+const MAX_CUTS = 255;
+/** Cutting also stops after this much work, counted in visits to a tree's nodes. Handling a face counts as several. */
+const MAX_WORK = 6e7, FACE_WORK = 40;
+/** The share of a mesh's size to which hulls are rounded, and within which a corner lies in a plane. */
+const RESOLUTION = 1e-5;
+/** While cutting, a piece's error is found within the first factor. One that is reported, within the second. */
+const ROUGH = 1.5, FINE = 1.01;
+/** How many meshes are remembered, since a scene often holds many copies of one. */
+const CACHE_SIZE = 8;
+
+/** Convex pieces for a mesh. Lengths are in metres. */
+export interface Decomposition {
+  /** `x, y, z` of the vertices of each piece. */
+  readonly pieces: readonly Float64Array[];
+  /** How far the pieces stick out of the mesh. Below the tolerance, it is only the most that was seen. */
+  readonly protrusion: number;
+  /** How far the mesh sticks out of the pieces. */
+  readonly gap: number;
+  /** Of the mesh itself, at a density of 1 kg/m³. */
+  readonly inertial: Inertial;
+}
+
+interface Piece {
+  readonly tree: SurfaceTree;
+  readonly cutter: Cutter;
+  readonly cell: Cell;
+  readonly hull: Polytope;
+  readonly error: number;
+}
+
+function cutUp(surfaces: readonly Surface[], tolerance: number, margin: number): Piece[] {
+  let work = 0;
+  const measured = (tree: SurfaceTree, cutter: Cutter, cell: Cell, hull: Polytope): Piece => {
+    work += FACE_WORK * cell.faces.length;
+    return { tree, cutter, cell, hull, error: protrusion(tree, hull, cell.faces, tolerance, ROUGH) };
+  };
+  const done: Piece[] = [],
+    open = surfaces.map((surface) => {
+      const tree = new SurfaceTree(surface), hull = quickhull([...new Set(surface.triangles.flat())]);
+      return measured(tree, new Cutter(tree, hull, margin), { walls: [], faces: tree.faces }, hull);
+    });
+  // A rough error proves a piece good only if it is below the tolerance by its slack.
+  const settle = (piece: Piece): Piece =>
+    piece.error > tolerance || ROUGH * piece.error <= tolerance
+      ? piece
+      : { ...piece, error: protrusion(piece.tree, piece.hull, piece.cell.faces, tolerance, 1) };
+  open.forEach((piece, i) => open[i] = settle(piece));
+
+  for (let cuts = 0; cuts < MAX_CUTS && work < MAX_WORK && open.length > 0; cuts++) {
+    const worst = maxBy(open, ({ error }) => error), { tree, cutter } = worst, { visits } = tree;
+    if (worst.error <= Math.max(tolerance, 2 * margin)) break;
+    open.splice(open.indexOf(worst), 1);
+    const halves = cutter.split(worst.cell, worst.hull);
+    if (halves.length === 0) done.push(worst);
+    for (const cell of halves) {
+      const hull = cutter.hullOf(cell);
+      if (hull !== undefined) open.push(settle(measured(tree, cutter, cell, hull)));
+    }
+    work += tree.visits - visits;
+  }
+  return [...done, ...open];
+}
+
+function compute(parts: readonly MeshPart[], tolerance: number): Decomposition {
+  const surfaces = surfacesOf(parts), margin = RESOLUTION * longestSide(parts);
+  const pieces = cutUp(surfaces, Math.max(tolerance, margin), margin);
+  let worst = pieces.reduce((most, { error }) => Math.max(most, error), 0);
+  for (const { tree, hull, cell, error } of pieces) {
+    if (error > tolerance) {
+      worst = Math.max(worst, protrusion(tree, hull, cell.faces, Math.max(FINE * worst, margin), FINE));
+    }
+  }
+  return {
+    pieces: pieces.map(({ hull }) => Float64Array.from(hull.vertices.flat())),
+    protrusion: worst,
+    gap: pieces.reduce((most, { hull, cell }) => Math.max(most, gap(hull, cell.faces)), 0),
+    inertial: joinInertials(
+      surfaces.map(({ triangles, isSolid }) => (isSolid ? inertialOfSolid : inertialOfSheet)(triangles)),
+    ),
+  };
+}
+
+const recent: { parts: readonly MeshPart[]; tolerance: number; result: Decomposition }[] = [];
+
+function isSame(a: readonly MeshPart[], b: readonly MeshPart[]): boolean {
+  const equal = (x: Float64Array | Uint32Array, y: ArrayLike<number>): boolean =>
+    x.length === y.length && x.every((value, k) => value === y[k]);
+  return a.length === b.length &&
+    a.every((part, i) => equal(part.vertices, b[i].vertices) && equal(part.triangles, b[i].triangles));
+}
+
+/** The pieces of a mesh, which should stray from it by at most `tolerance` metres. None if it has no area. */
+export function decompose(parts: readonly MeshPart[], tolerance: number): Decomposition {
+  const known = recent.find((entry) => entry.tolerance === tolerance && isSame(entry.parts, parts));
+  if (known !== undefined) return known.result;
+  const result = compute(parts, tolerance);
+  if (recent.push({ parts: structuredClone(parts), tolerance, result }) > CACHE_SIZE) recent.shift();
+  return result;
+}
+
+/** A warning about the mesh called `subject` if its pieces miss the tolerance, or else none. */
+export function toleranceWarnings(subject: string, result: Decomposition, tolerance: number): string[] {
+  const { pieces, protrusion, gap } = result;
+  const inMillimetres = (length: number): string => `${Number((1000 * length).toPrecision(3))} mm`;
+  const misses = [
+    ...protrusion > tolerance ? [`stick out of it by up to ${inMillimetres(protrusion)}`] : [],
+    ...gap > tolerance ? [`leave up to ${inMillimetres(gap)} of it uncovered`] : [],
+  ];
+  if (misses.length === 0) return [];
+  return [
+    `${subject} misses its tolerance of ${inMillimetres(tolerance)}: its ${pieces.length} convex pieces ` +
+    `${misses.join(" and ")}. Allow a larger tolerance, or export it as several simpler objects.`,
+  ];
+}

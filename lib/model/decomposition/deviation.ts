@@ -1,0 +1,75 @@
+/** How far a convex piece strays from the mesh, measured both ways. @module */
+
+import { minus, norm, plus, times, type Vector3 } from "../../core/vector.ts";
+import { between, heightAbove, meanOf, type Polygon } from "./polygon.ts";
+import { exitDistance, maxBy, type Polytope } from "./quickhull.ts";
+import { distanceToFace, type Face, type SurfaceTree } from "./surface_tree.ts";
+
+/** A patch is not divided once its radius is this share of the distance in question, or of the piece's radius. */
+const FINEST_OF_DISTANCE = 0.02, FINEST_OF_PIECE = 0.002;
+/** How many faces are looked out from, for a hollow that the piece encloses. */
+const PROBES = 32;
+/** The most tests of a corner against a plane, in measuring one gap. */
+const MAX_GAP_TESTS = 2e6;
+
+/** At most about `count` items, evenly spread. */
+export function spread<T>(items: readonly T[], count: number): T[] {
+  const stride = Math.ceil(items.length / count);
+  return items.filter((_, i) => i % stride === 0);
+}
+
+function radiusAbout(center: Vector3, points: readonly Vector3[]): number {
+  return points.reduce((most, point) => Math.max(most, norm(minus(point, center))), 0);
+}
+
+function bisect(triangle: Polygon): Polygon[] {
+  const k = maxBy([0, 1, 2], (k) => norm(minus(triangle[k], triangle[(k + 1) % 3])));
+  const [a, b, c] = [0, 1, 2].map((i) => triangle[(k + i) % 3]), middle = between(a, b, 0.5);
+  return [[a, middle, c], [middle, b, c]];
+}
+
+/**
+ * How far a piece sticks out of the mesh, by branch and bound over its surface. `faces` are the mesh's within it.
+ * The result is a distance that was found. No larger one is looked for below `tolerance`, or within a factor `slack`.
+ */
+export function protrusion(
+  tree: SurfaceTree,
+  hull: Polytope,
+  faces: readonly Face[],
+  tolerance: number,
+  slack: number,
+): number {
+  let found = 0;
+  for (const { corners, plane: { normal } } of spread(faces, PROBES)) {
+    const start = meanOf(corners), probe = plus(start, times(normal, exitDistance(hull, start, normal) / 2));
+    const { distance } = tree.nearest(probe);
+    if (tree.isSolid && distance > found && !tree.contains(probe)) found = distance;
+  }
+
+  const middle = meanOf(hull.vertices), size = radiusAbout(middle, hull.vertices);
+  for (let patches = hull.triangles; patches.length > 0;) {
+    patches = patches.flatMap((patch) => {
+      const center = meanOf(patch), radius = radiusAbout(center, patch), { face, distance } = tree.nearest(center);
+      let isInside: boolean | undefined;
+      if (distance > found && !(isInside = tree.contains(center))) found = distance;
+      const bound = Math.max(tolerance, slack * found);
+      if (radius < Math.max(FINEST_OF_DISTANCE * bound, FINEST_OF_PIECE * size)) return [];
+      // Distance changes no faster than position, and the distance to one face is greatest at a corner.
+      if (distance + radius <= bound || patch.every((corner) => distanceToFace(face, corner) <= bound)) return [];
+      if (radius - distance <= bound && (isInside ?? tree.contains(center))) return [];
+      // A patch is also near enough if it lies wholly in the solid once it has moved inwards by the bound.
+      const sunk = patch.map((corner) => between(corner, middle, Math.min(bound / size, 0.5)));
+      return tree.isSolid && !tree.mayCross(sunk) && tree.contains(meanOf(sunk)) ? [] : bisect(patch);
+    });
+  }
+  return found;
+}
+
+/** How far the mesh's faces lie outside the piece that stands for them. Only rounding in the hull leaves a gap. */
+export function gap({ planes }: Polytope, faces: readonly Face[]): number {
+  let found = 0;
+  for (const { corners } of spread(faces, MAX_GAP_TESTS / planes.length / 3)) {
+    for (const corner of corners) for (const plane of planes) found = Math.max(found, heightAbove(plane, corner));
+  }
+  return found;
+}
