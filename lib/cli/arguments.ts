@@ -45,10 +45,10 @@ export const MAX_STEPS = 2_000_000;
 const MIN_STEPS = 10;
 const XACRO_ARGUMENT = /^([\w.-]+):=(.*)$/s;
 
-function seconds(flag: string, text: string): number {
+function amount(flag: string, text: string, unit: string): number {
   const value = Number(text);
   if (value > 0 && value < Infinity) return value;
-  throw invalidArgument(flag, text, "a positive number of seconds");
+  throw invalidArgument(flag, text, `a positive number of ${unit}`);
 }
 
 function entry(flag: string, text: string, pattern: RegExp, expected: string): [name: string, value: string] {
@@ -62,12 +62,14 @@ function loadOptions(values: Flags, rosArguments: readonly string[]): LoadOption
     .map((text) => entry("--package", text, /^([^=]+)=(.+)$/, "NAME=DIR, such as my_arm=./my_arm"));
   const xacroArgs = [...rosArguments, ...values.arg ?? []]
     .map((text) => entry("--arg", text, /^([^=:]+):?=(.*)$/s, "NAME=VALUE, such as ur_type=ur5e"));
+  const tolerance = values["mesh-tolerance"];
   return {
     packages: Object.fromEntries(packages),
     tool: values.tool,
     ...(xacroArgs.length > 0 && { xacroArgs: Object.fromEntries(xacroArgs) }),
     ...(values.srdf !== undefined && { srdf: values.srdf !== "none" && values.srdf }),
     ...(values["estimate-inertia"] && { estimateInertia: true }),
+    ...(tolerance !== undefined && { meshTolerance: amount("--mesh-tolerance", tolerance, "metres") }),
   };
 }
 
@@ -158,8 +160,8 @@ export function parseCommandLine(args: string[]): Request | "help" {
   }
   requireUsed(values, command, file !== undefined);
 
-  const timeStep = seconds("--time-step", values["time-step"] ?? "0.01");
-  const duration = values.duration === undefined ? undefined : seconds("--duration", values.duration);
+  const timeStep = amount("--time-step", values["time-step"] ?? "0.01", "seconds");
+  const duration = values.duration === undefined ? undefined : amount("--duration", values.duration, "seconds");
   const steps = Math.round((duration ?? DEFAULT_DURATION) / timeStep);
   if (command !== "view" && file === undefined && (steps < MIN_STEPS || steps > MAX_STEPS)) {
     throw usageError(

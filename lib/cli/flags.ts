@@ -25,6 +25,7 @@ const FLAGS = {
   "srdf": { type: "string" },
   "tool": { type: "string" },
   "estimate-inertia": { type: "boolean" },
+  "mesh-tolerance": { type: "string" },
   "time-step": { type: "string" },
   "duration": { type: "string" },
   "out": { type: "string" },

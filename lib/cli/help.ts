@@ -17,6 +17,7 @@ Robot:
   --srdf FILE          Named poses, and pairs of links that are not checked for collision; or none
   --tool LINK          The tool link
   --estimate-inertia   Estimate missing inertia from the links' shapes
+  --mesh-tolerance M   Keep the hollows of collision meshes, to within M metres (default: their hulls)
 
 Trajectory file (its error says which of these it needs; rows and columns count from 1):
   --degrees, --radians The unit of angles, where the file names none

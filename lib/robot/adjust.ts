@@ -1,20 +1,26 @@
-/** Mass that a description lacks: estimated inertia, and the inertia of the motors. @module */
+/** What a description lacks: estimated inertia, the inertia of the motors, and convex pieces for its meshes. @module */
 
 import { type Gain, gain, invalidArgument, knownOptions, positive } from "../core/checks.ts";
+import { decompose, toleranceWarnings } from "../model/decomposition/decompose.ts";
 import { estimateInertia, needsVisuals } from "../model/estimate.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { loadVisuals } from "./visuals.ts";
 
-/** Options that add to what a description says of mass. */
+/** Options that add to what a description says of mass and shape. */
 export interface AdjustOptions {
   /** Estimates what moving links lack from their shapes, at 1,000 kg/m³ or the given density. Default `false`. */
   estimateInertia?: boolean | { density?: number };
   /** The inertia of each motor as felt at its joint (the rotor's times the gear ratio squared), in kg·m² or kg. */
   rotorInertia?: Gain;
+  /**
+   * Splits collision meshes into convex pieces that stray from them by at most this many metres, so that links keep
+   * their hollows. A miss is in `robot.warnings`. By default each object of a mesh collides as its hull.
+   */
+  meshTolerance?: number;
 }
 
 /** The keys of {@link AdjustOptions}. */
-export const ADJUST_OPTIONS: readonly string[] = ["estimateInertia", "rotorInertia"];
+export const ADJUST_OPTIONS: readonly string[] = ["estimateInertia", "rotorInertia", "meshTolerance"];
 
 const DEFAULT_DENSITY = 1000;
 
@@ -43,9 +49,26 @@ async function withEstimates(model: RobotModel, density: number): Promise<RobotM
   return { ...filled, links: model.links.map((link, i) => ({ ...link, inertial: filled.links[i].inertial })) };
 }
 
+function withPieces(model: RobotModel, tolerance: number): RobotModel {
+  const warnings = new Set(model.warnings);
+  const links = model.links.map((link) => ({
+    ...link,
+    collisions: link.collisions.map((shape) => {
+      const { geometry } = shape;
+      if (geometry.kind !== "mesh" || geometry.parts === null) return shape;
+      const result = decompose(geometry.parts, tolerance), { pieces } = result;
+      const subject = `The collision mesh "${geometry.filename}" of link "${link.name}"`;
+      for (const warning of toleranceWarnings(subject, result, tolerance)) warnings.add(warning);
+      return pieces.length === 0 ? shape : { ...shape, geometry: { ...geometry, pieces } };
+    }),
+  }));
+  return { ...model, links, warnings: [...warnings] };
+}
+
 /** A model like `model`, with what `options` add. */
 export async function adjustModel(model: RobotModel, options: AdjustOptions): Promise<RobotModel> {
-  const { estimateInertia: estimate = false, rotorInertia } = options;
+  const { estimateInertia: estimate = false, rotorInertia, meshTolerance } = options;
   const filled = estimate === false ? model : await withEstimates(model, densityOf(estimate));
-  return rotorInertia === undefined ? filled : withRotors(filled, rotorInertia);
+  const driven = rotorInertia === undefined ? filled : withRotors(filled, rotorInertia);
+  return meshTolerance === undefined ? driven : withPieces(driven, positive("meshTolerance", meshTolerance));
 }

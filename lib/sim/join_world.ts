@@ -52,5 +52,6 @@ export function joinWorld(world: World, settings: Settings, options: WorldOption
   const arm = new Arm(scene, { ...settings, name });
   applyOptions(scene, options);
   scene.addArm(arm);
+  scene.logger ??= settings.logger;
   return arm;
 }

@@ -55,9 +55,9 @@ const OPTIONS = [
 
 /** Checks the options and loads the robot. */
 export async function readSettings(options: SimulationOptions): Promise<Settings> {
-  const misplaced = ["packages", "tool", "xacroArgs", "srdf", "estimateInertia", "rotorInertia"].find((key) =>
-    key in Object(options)
-  );
+  const misplaced = ["packages", "tool", "xacroArgs", "srdf", "estimateInertia", "rotorInertia", "meshTolerance"].find((
+    key,
+  ) => key in Object(options));
   if (misplaced !== undefined) {
     const fix = `Give it as robot: await loadRobot(path, { ${misplaced}: … }).`;
     throw new ElbowError("invalid-argument", `"${misplaced}" is an option of loadRobot, not of a simulation. ${fix}`);

@@ -3,6 +3,7 @@
 import { ElbowError } from "../core/errors.ts";
 import type { Pose } from "../core/pose.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
+import type { Logger } from "../runtime/logger.ts";
 import type { Articulation, Environment } from "./articulation.ts";
 import { type Edit, type Engine, type EngineState, stepWorld, type WorldState } from "./engines/engine.ts";
 import { ContactLog } from "./contact_log.ts";
@@ -46,6 +47,8 @@ export class Scene implements Environment, WorldState {
   /** Whether it closes when its last arm leaves, because no user made it. */
   implicit = false;
   closed = false;
+  /** Where its warnings go while it has arms: the logger of the simulation that came first. */
+  logger: Logger | undefined;
   /** It has no initial value, because V8 would then store it unboxed, and allocate to pass it on in every step. */
   #timeStep: number;
   #parts = 0;
@@ -173,6 +176,7 @@ export class Scene implements Environment, WorldState {
     this.arms = this.arms.filter((other) => other !== arm);
     this.#forget(arm.parts);
     this.restructure();
+    if (this.arms.length === 0) this.logger = undefined;
     if (this.implicit && this.arms.length === 0) this.close();
   }
 

@@ -16,6 +16,7 @@ import {
 import type { Contact } from "./contact_log.ts";
 import { contactsOf, setCollision } from "./pair_queries.ts";
 import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
+import { createLogger } from "../runtime/logger.ts";
 import { prepareRapier } from "./engines/rapier/library.ts";
 import { Scene } from "./scene.ts";
 import { type Camera, type CameraOptions, SceneCamera } from "./sensors/camera.ts";
@@ -148,8 +149,9 @@ export class World implements Disposable {
 
   /** Adds a mesh, with its own origin at `position`. Without a mass it is fixed. */
   async addMesh(options: MeshOptions): Promise<Body> {
-    sceneOf(this);
-    return this.#add("mesh", options, await readMesh(options));
+    const scene = sceneOf(this), body = this.#add("mesh", options, await readMesh(options));
+    for (const warning of body.warnings) (scene.logger ?? createLogger()).warn(warning);
+    return body;
   }
 
   /** Advances every arm and body by `count` steps, at full speed. */

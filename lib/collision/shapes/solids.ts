@@ -27,7 +27,7 @@ const MIN_THICKNESS = 2e-5;
 /** A mesh that fills less than this share of its hull is hollow enough to be split. */
 const NEARLY_CONVEX = 0.9;
 
-const hulls = new WeakMap<MeshPart, Solid[]>(), decompositions = new WeakMap<MeshPart, Solid[]>();
+const hulls = new WeakMap<MeshPart | Float64Array, Solid[]>(), decompositions = new WeakMap<MeshPart, Solid[]>();
 
 /** The points, with more of them added if they lie in a plane or on a line, where a hull has no inside. */
 function thickened(points: Vector3[]): Vector3[] {
@@ -76,7 +76,14 @@ function solidsOfPart(source: HullSource, part: MeshPart, split: boolean): Solid
   return solids;
 }
 
-/** The convex pieces of a shape. A mesh gives the hull of each part or, with `split`, several for a hollow part. */
+function solidsOfPiece(source: HullSource, piece: Float64Array): Solid[] {
+  return hulls.get(piece) ?? hulls.set(piece, hullOf(source, piece)).get(piece)!;
+}
+
+/**
+ * The convex pieces of a shape. A mesh that lists none gives the hull of each part or, with `split`, V-HACD's pieces
+ * of a hollow part. That is how a body from a snapshot without a tolerance was made, and so how it must be replayed.
+ */
 export function solidsOf(source: HullSource, { geometry, origin }: Shape, split = false): Solid[] {
   switch (geometry.kind) {
     case "box":
@@ -88,7 +95,8 @@ export function solidsOf(source: HullSource, { geometry, origin }: Shape, split 
     case "cylinder":
       return [{ convex: new Convex("cylinder", [geometry.radius, geometry.radius, geometry.length / 2]), origin }];
     case "mesh":
-      return (geometry.parts ?? []).flatMap((part) => solidsOfPart(source, part, split))
+      return (geometry.pieces?.flatMap((piece) => solidsOfPiece(source, piece)) ??
+        (geometry.parts ?? []).flatMap((part) => solidsOfPart(source, part, split)))
         .map((solid) => ({ convex: solid.convex, origin: composePoses(origin, solid.origin) }));
   }
 }

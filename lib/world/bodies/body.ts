@@ -68,6 +68,11 @@ export class Body {
     Object.freeze(this); // or assigning a mass would seem to work
   }
 
+  /** What is doubtful about it: that a mesh's convex pieces miss their tolerance, and by how much. */
+  get warnings(): readonly string[] {
+    return bodyOf(this).warnings;
+  }
+
   /** The origin of its frame, in metres. That is the centre of every shape but a mesh. */
   get position(): Vector3 {
     return bodyOf(this).pose.position;

@@ -14,7 +14,8 @@ export interface MeshData {
 
 /**
  * The solid of a body, about the body's own frame, in metres. A box's `size` is its full extents. Cylinders and
- * capsules lie along z, and a capsule's `length` leaves out its caps. A floor fills everything below z = 0.
+ * capsules lie along z, and a capsule's `length` leaves out its caps. A floor fills everything below z = 0. A
+ * free mesh's `tolerance` is how far its convex pieces may stray from it.
  */
 export type BodyShape =
   | { readonly kind: "floor" }
@@ -22,7 +23,12 @@ export type BodyShape =
   | { readonly kind: "sphere"; readonly radius: number }
   | { readonly kind: "cylinder"; readonly radius: number; readonly length: number }
   | { readonly kind: "capsule"; readonly radius: number; readonly length: number }
-  | { readonly kind: "mesh"; readonly parts: readonly MeshData[]; readonly convex: boolean };
+  | {
+    readonly kind: "mesh";
+    readonly parts: readonly MeshData[];
+    readonly convex: boolean;
+    readonly tolerance?: number;
+  };
 
 /** What a body is, and how it was added. */
 export interface BodyDescription {
@@ -86,7 +92,12 @@ export function checkShape(shape: BodyShape): BodyShape {
       return { kind: shape.kind, radius: extent("radius", shape.radius), length: extent("length", shape.length) };
     case "mesh":
       if (!Array.isArray(shape.parts)) throw invalidArgument("parts", shape.parts, "a list of meshes");
-      return { kind: "mesh", parts: shape.parts.map(checkMesh), convex: flag("convex", shape.convex) };
+      return {
+        kind: "mesh",
+        parts: shape.parts.map(checkMesh),
+        convex: flag("convex", shape.convex),
+        ...shape.tolerance !== undefined && { tolerance: positive("tolerance", shape.tolerance) },
+      };
   }
 }
 

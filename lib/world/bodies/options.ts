@@ -1,10 +1,11 @@
 /** The options with which bodies are added, and making bodies from them. @module */
 
-import { invalidArgument, isList, knownOptions, vector } from "../../core/checks.ts";
+import { invalidArgument, isList, knownOptions, positive, vector } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { PLACEMENT_OPTIONS, type PoseInput, readPose } from "../../core/pose.ts";
 import { vector3 } from "../../core/vector.ts";
 import { decodeMesh, scalePart } from "../../formats/mesh/mesh.ts";
+import { longestSide } from "../../model/mass_properties.ts";
 import { deepFreeze, type MeshPart } from "../../model/model.ts";
 import { folderOf, readBytes, toLocation, within } from "../../robot/locations.ts";
 import { fixedError } from "./body.ts";
@@ -74,7 +75,15 @@ export interface MeshOptions extends BodyOptions {
   scale?: number | ArrayLike<number>;
   /** `true` takes the hull of each object in the mesh. By default a hollow one is split into convex pieces. */
   convex?: boolean;
+  /**
+   * How far a free mesh's convex pieces may stray from it, in metres. A miss is a warning, which `body.warnings` keeps.
+   * Default: 1% of the mesh's longest side. A fixed mesh needs none.
+   */
+  tolerance?: number;
 }
+
+/** As a share of a mesh's longest side. */
+const DEFAULT_TOLERANCE = 0.01;
 
 const SURFACE_OPTIONS = ["name", ...PLACEMENT_OPTIONS, "friction", "restitution", "color"];
 const BODY_OPTIONS = [...SURFACE_OPTIONS, "mass", "velocity", "angularVelocity"];
@@ -84,7 +93,7 @@ const OPTIONS: Record<BodyShape["kind"], readonly string[]> = {
   sphere: ["radius", ...BODY_OPTIONS],
   cylinder: ["radius", "length", ...BODY_OPTIONS],
   capsule: ["radius", "length", ...BODY_OPTIONS],
-  mesh: ["file", "vertices", "triangles", "scale", "convex", ...BODY_OPTIONS],
+  mesh: ["file", "vertices", "triangles", "scale", "convex", "tolerance", ...BODY_OPTIONS],
 };
 
 function checkKeys(kind: BodyShape["kind"], options: BodyOptions): void {
@@ -111,14 +120,37 @@ async function readParts({ file, vertices, triangles = [] }: MeshOptions): Promi
   return geometry?.kind === "mesh" ? geometry.parts! : [];
 }
 
+/** The tolerance of a mesh that is split into convex pieces; none for any other. */
+function toleranceOf(
+  { tolerance, mass, convex }: MeshOptions,
+  parts: readonly MeshPart[],
+  isConvex: boolean,
+): number | undefined {
+  if (tolerance !== undefined) positive("tolerance", tolerance);
+  if (tolerance !== undefined && convex === true) {
+    throw new ElbowError(
+      "invalid-argument",
+      "convex: true takes the hull whatever the tolerance. Leave one of them out.",
+    );
+  }
+  if (isConvex || checkMass(mass) === null) return undefined;
+  return tolerance ?? Math.max(DEFAULT_TOLERANCE * longestSide(parts), Number.EPSILON);
+}
+
 /** The scaled objects of the mesh that the options give or name. */
-export async function readMesh(options: MeshOptions): Promise<{ parts: MeshData[]; convex: boolean }> {
+export async function readMesh(
+  options: MeshOptions,
+): Promise<{ parts: MeshData[]; convex: boolean; tolerance?: number }> {
   checkKeys("mesh", options);
   const { scale = 1, convex = options.file === undefined && options.triangles === undefined } = options;
   const factors = vector("scale", isList(scale) ? scale : [scale, scale, scale], 3);
   if (factors.includes(0)) throw invalidArgument("scale", 0, "factors that are not zero");
   const parts = (await readParts(options)).map((part) => scalePart(part, vector3(factors)));
-  return { parts: parts.map((part) => ({ vertices: [...part.vertices], triangles: [...part.triangles] })), convex };
+  return {
+    parts: parts.map((part) => ({ vertices: [...part.vertices], triangles: [...part.triangles] })),
+    convex,
+    tolerance: toleranceOf(options, parts, convex),
+  };
 }
 
 /** A body that is not yet in its scene. The shape's sizes come from `options`, and a mesh's data from `mesh`. */

@@ -7,6 +7,7 @@ import { dot, type Vector3, vector3 } from "../../core/vector.ts";
 import { inertialOfShapes, scaleInertial } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial } from "../../model/model.ts";
 import { type BodyDescription, geometryOf } from "./description.ts";
+import { splitMesh } from "./pieces.ts";
 import { FRAME, ORIGIN } from "../../collision/frame.ts";
 import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import { halfSpace, type Solid, solidsOf } from "../../collision/shapes/solids.ts";
@@ -18,7 +19,7 @@ export const BODY_STATE = 13;
 /** Where each of the last three starts. */
 export const ORIENTATION = 3, VELOCITY = 7, ANGULAR_VELOCITY = 10;
 
-/** The inertial of a uniform solid of some mass. A mesh's is that of the convex pieces that it touches with. */
+/** The inertial of a uniform solid of some mass. An unsplit mesh's is that of the hulls that it touches with. */
 function inertialOf(geometry: Geometry, solids: readonly Solid[], mass: number): Inertial {
   const solid = inertialOfShapes(solids.map(({ convex: { hull }, origin }) => ({
     origin,
@@ -37,6 +38,7 @@ export class RigidBody implements Movable {
   readonly geometry: Geometry | null;
   /** In the body's frame; `null` for a fixed body. */
   readonly inertial: Inertial | null;
+  readonly warnings: readonly string[];
   readonly part: Part;
   readonly object: CollisionObject;
   readonly state: Float64Array = new Float64Array(BODY_STATE);
@@ -53,7 +55,8 @@ export class RigidBody implements Movable {
   readonly #frame = new Float64Array(FRAME);
 
   constructor(environment: Environment, description: BodyDescription) {
-    const { name, mass, shape } = description, geometry = this.geometry = geometryOf(shape);
+    const { name, mass, shape } = description, split = splitMesh(description);
+    const geometry = this.geometry = split?.geometry ?? geometryOf(shape);
     const solids = geometry === null ? [halfSpace()] : solidsOf(
       environment.hulls,
       { geometry, origin: identityPose(), color: null },
@@ -61,7 +64,8 @@ export class RigidBody implements Movable {
     );
     if (solids.length === 0) throw new ElbowError("invalid-argument", `The mesh of ${show(name)} has no surface.`);
     this.description = description;
-    this.inertial = mass === null || geometry === null ? null : inertialOf(geometry, solids, mass);
+    this.inertial = mass === null || geometry === null ? null : split?.inertial ?? inertialOf(geometry, solids, mass);
+    this.warnings = Object.freeze(split?.warnings ?? []);
     this.part = environment.createPart(name, null, -1);
     const compound = new Compound(solids.map((solid) => [solid, this.part]));
     this.object = { compound, mover: this.inertial && this, body: -1, mass: mass ?? Infinity };
