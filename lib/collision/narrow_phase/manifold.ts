@@ -25,6 +25,8 @@ export interface Manifold {
   readonly b: Collider;
   readonly normal: Vector3;
   readonly points: readonly ContactPoint[];
+  /** An overlap in metres that the gaps leave out, and the force in N with which it presses. */
+  readonly preload?: { readonly depth: number; readonly force: number };
 }
 
 /** A normal within 2 mrad of a face's is that face's: the search among round shapes is no more precise. */

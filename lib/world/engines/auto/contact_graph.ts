@@ -2,9 +2,13 @@
 
 import { boxesMeet, type Overlap, type Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import { colliderGap } from "../../../collision/narrow_phase/distance.ts";
 import { BodyMover } from "../exact/body_mover.ts";
 import type { Mover } from "../exact/mover.ts";
 import type { FreeBody, Participants } from "../exact/participants.ts";
+
+/** In metres. */
+const TOUCHING = 1e-4;
 
 /** The graph of one step. Its edges are found when they are first asked for, and depend on the state alone. */
 export class ContactGraph {
@@ -29,6 +33,18 @@ export class ContactGraph {
   /** The free bodies that an object touches. */
   neighbours(proxy: Proxy<Mover>): FreeBody[] {
     return this.#freeBodies(proxy, (overlap) => this.candidates(overlap).length > 0);
+  }
+
+  /** The free bodies that a link touches. One that sleeps in Rapier is left in peace until the link is about to hit it. */
+  reachedBy(link: Proxy<Mover>): FreeBody[] {
+    const reach = 2 * link.object.compound.travel + TOUCHING;
+    return this.#freeBodies(
+      link,
+      (overlap, { body }) =>
+        this.candidates(overlap).some(({ a, b }) =>
+          body.awake || body.engine === "exact" || colliderGap(a, b, reach) <= reach
+        ),
+    );
   }
 
   /** The colliders of two objects that touch. */

@@ -181,6 +181,13 @@ export class AutoEngine implements Engine {
     if (this.#world === undefined && leaving.length === 0) return;
     const wrenches = leaving.length + arriving.length > 0 ? this.#handOver(state, graph, leaving, arriving) : null;
     this.#couple(state, participants, graph, wrenches);
+    if (leaving.length > 0) {
+      for (const { proxy, mover } of this.#couplings) {
+        proxy.setInertia(mover.inertiaScale);
+        proxy.load(proxy.contactWrench, -1);
+      }
+      this.#world!.warmStart(Math.min(timeStep, MAX_PERIOD));
+    }
     for (const { mover } of [...arriving, ...wrenches?.keys() ?? []]) if (mover.awake) mover.propose(timeStep);
   }
 
@@ -199,8 +206,8 @@ export class AutoEngine implements Engine {
       ...[...leaving, ...arriving].flatMap(({ proxy }) => graph.nearby(proxy, false)),
     ]);
     const mirrors = [...affected].flatMap(({ mover }) => world.bodies.get(mover.body) ?? []);
-    const known = new Map<number, PairContact[]>();
-    for (const contact of [...contacts.active.values(), ...contacts.resting.values(), ...world.contactsOf(mirrors)]) {
+    const inRapierContacts = world.contactsOf(mirrors), known = new Map<number, PairContact[]>();
+    for (const contact of [...contacts.active.values(), ...contacts.resting.values(), ...inRapierContacts]) {
       const key = pairKey(contact.a, contact.b);
       known.set(key, [...known.get(key) ?? [], contact]);
     }
@@ -223,10 +230,8 @@ export class AutoEngine implements Engine {
       overlaps.forget(body.part);
       world.adopt(body);
     }
-    for (const { mover: { body } } of arriving) {
-      overlaps.admit(body.part);
-      world.proxyOf(body);
-    }
+    for (const { mover: { body } } of arriving) world.proxyOf(body);
+    overlaps.admit(arriving.map(({ mover }) => mover.body.part), inRapierContacts);
     this.#exact.participants(state).invalidateAwake();
     return wrenches;
   }

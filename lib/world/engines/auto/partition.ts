@@ -19,7 +19,7 @@ const JOINING_CONTACTS = 20, STAYING_CONTACTS = 28;
 
 /** The bodies that arms touch, and those behind them, nearest first, as far as the budget of contacts reaches. */
 export function bodiesNearArms({ links }: Participants, graph: ContactGraph): Set<FreeBody> {
-  const touched = new Set(links.flatMap((link) => graph.neighbours(link)));
+  const touched = new Set(links.flatMap((link) => graph.reachedBy(link)));
   const queue = new Set(touched), near = new Set<FreeBody>();
   let contacts = 0;
   for (const body of queue) {

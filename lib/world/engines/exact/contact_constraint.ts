@@ -88,7 +88,7 @@ class ContactPoint {
     const { normal, friction, gap } = this, { velocity, target, stiffness } = normal, { vx, vy } = friction;
     const touches = velocity < target || (gap < 1e-6 && velocity < LIKELY_STUCK);
     normal.slope = touches ? stiffness : 0;
-    const load = touches && gap < 0 ? stiffness * Math.min(target, LIKELY_STUCK) : 0;
+    const load = touches && target > 0 && gap <= 0 ? stiffness * Math.min(target, LIKELY_STUCK) : 0;
     friction.predict(Math.sqrt(vx * vx + vy * vy) < LIKELY_STUCK, load);
   }
 }
@@ -142,7 +142,13 @@ export class ContactConstraint implements Constraint {
     for (const column of this.#columns) rowStart[column] = Math.min(rowStart[column], first);
     const mass = Math.max(1, Math.min(this.first.mass, this.second.mass), system.heaviest);
     const stiffness = STIFFNESS * mass * Math.max(1, SHORT_SUBSTEP / system.timeStep);
+    const preload = this.manifold.preload
+      ? this.manifold.preload.force / this.points.filter(({ gap }) => gap <= 0).length
+      : 0;
     for (const point of this.points) {
+      if (preload > 0 && point.gap <= 0 && point.bounce === 0) {
+        point.normal.target = point.restingTarget + preload / stiffness;
+      }
       point.normal.stiffness = point.bounce > 0 ? BOUNCE_STIFFENING * stiffness : stiffness;
       point.predict();
     }
@@ -226,7 +232,7 @@ export class ContactConstraint implements Constraint {
       point: plus(inWorld(x, y, n, share), times(origin, normalForce)),
       normal: times(normal, normalForce),
       normalForce,
-      depth,
+      depth: depth + (this.manifold.preload?.depth ?? 0),
     });
   }
 

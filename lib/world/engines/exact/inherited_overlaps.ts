@@ -1,6 +1,7 @@
 /**
  * Bodies come from Rapier overlapping their neighbours a little. Pushing them apart would move them, and in a tight
- * place would take a large force. So each such pair may keep its overlap, which shrinks as the two part.
+ * place would take a large force. So each such pair may keep its overlap, which presses with the force that it had in
+ * Rapier and no more. That holds what was wedged, and slowly eases apart what is free to move.
  *
  * @module
  */
@@ -8,28 +9,35 @@
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
 import { pairKey } from "../../../collision/rules/rules.ts";
 import type { Part } from "../../../collision/shapes/collider.ts";
+import type { PairContact } from "../../contact_log.ts";
 
-/** Two parts, and how far they may overlap, in metres. */
+/** Two parts, and how far they may overlap in metres, and how hard they pressed in N. */
 export interface InheritedOverlap {
   readonly a: Part;
   readonly b: Part;
   readonly depth: number;
+  readonly force: number;
 }
 
-/** Each overlap as the places of its parts in a list, and its depth. */
-export type SavedOverlaps = readonly (readonly [a: number, b: number, depth: number])[];
+/** Each overlap as the places of its parts in a list, its depth and its force. */
+export type SavedOverlaps = readonly (readonly [a: number, b: number, depth: number, force: number])[];
 
 /** The overlaps that the exact solver leaves as they are. */
 export class InheritedOverlaps {
   /** By the pair's key. */
   readonly allowed: Map<number, InheritedOverlap> = new Map();
   readonly #arrivals = new Set<Part>();
+  /** The normal forces that the arrivals had in Rapier, by the pair's key. */
+  readonly #forces = new Map<number, number>();
   /** The deepest overlap that each pair has had in this step. */
-  readonly #seen = new Map<number, InheritedOverlap>();
+  readonly #seen = new Map<number, number>();
 
-  /** Allows whatever overlaps a part turns out to have in this step. */
-  admit(part: Part): void {
-    this.#arrivals.add(part);
+  /** Allows whatever overlaps some parts turn out to have in this step. `contacts` are those that they had. */
+  admit(parts: readonly Part[], contacts: readonly PairContact[]): void {
+    for (const part of parts) this.#arrivals.add(part);
+    for (const { a, b, normalForce } of contacts) {
+      this.#forces.set(pairKey(a, b), normalForce + (this.#forces.get(pairKey(a, b)) ?? 0));
+    }
   }
 
   /** A manifold in which the allowed overlap counts as just touching. */
@@ -40,25 +48,28 @@ export class InheritedOverlaps {
     const known = this.allowed.get(key)?.depth ?? 0, isNew = this.#arrivals.has(a) || this.#arrivals.has(b);
     const allowed = isNew ? Math.max(known, depth) : known;
     if (allowed === 0) return manifold;
-    if (allowed > known) this.allowed.set(key, { a, b, depth: allowed });
-    if (depth >= (this.#seen.get(key)?.depth ?? 0)) this.#seen.set(key, { a, b, depth });
+    if (allowed > known) this.allowed.set(key, { a, b, depth: allowed, force: this.#forces.get(key) ?? 0 });
+    this.#seen.set(key, Math.max(depth, this.#seen.get(key) ?? 0));
     return {
       ...manifold,
+      preload: { depth: Math.min(depth, allowed), force: this.allowed.get(key)!.force },
       points: points.map((point) => point.gap < 0 ? { ...point, gap: Math.min(0, point.gap + allowed) } : point),
     };
   }
 
   /** Ends the first substep of a step: from here on, a new overlap is the exact solver's own. */
   closeAdmission(): void {
-    if (this.#arrivals.size > 0) this.#arrivals.clear();
+    if (this.#arrivals.size === 0) return;
+    this.#arrivals.clear();
+    this.#forces.clear();
   }
 
   /** Ends a step, and shrinks what is allowed to what is left. `isStepped` tells the parts that were looked at. */
   shrink(isStepped: (part: Part) => boolean): void {
-    for (const [key, { a, b, depth }] of this.allowed) {
+    for (const [key, { a, b, depth, force }] of this.allowed) {
       if (!isStepped(a) && !isStepped(b)) continue;
-      const left = Math.min(depth, this.#seen.get(key)?.depth ?? 0);
-      if (left > 0) this.allowed.set(key, { a, b, depth: left });
+      const left = Math.min(depth, this.#seen.get(key) ?? 0);
+      if (left > 0) this.allowed.set(key, { a, b, depth: left, force });
       else this.allowed.delete(key);
     }
     this.#seen.clear();
@@ -68,12 +79,12 @@ export class InheritedOverlaps {
   save(parts: readonly Part[]): SavedOverlaps {
     const places = new Map(this.allowed.size === 0 ? [] : parts.map((part, i) => [part, i]));
     return [...this.allowed.values()].filter(({ a, b }) => places.has(a) && places.has(b))
-      .map(({ a, b, depth }) => [places.get(a)!, places.get(b)!, depth]);
+      .map(({ a, b, depth, force }) => [places.get(a)!, places.get(b)!, depth, force]);
   }
 
   restore(parts: readonly Part[], saved: SavedOverlaps): void {
-    for (const [a, b, depth] of saved) {
-      this.allowed.set(pairKey(parts[a], parts[b]), { a: parts[a], b: parts[b], depth });
+    for (const [a, b, depth, force] of saved) {
+      this.allowed.set(pairKey(parts[a], parts[b]), { a: parts[a], b: parts[b], depth, force });
     }
   }
 

@@ -13,7 +13,7 @@ import { MirroredBody } from "./mirrored_body.ts";
 import { describeShapes, type MomentumBalance, type RapierBody, type SceneCollider } from "./rapier_scene.ts";
 
 /** Rapier's solver takes substeps of at most this many seconds. They cost little beside its collision detection. */
-const SUBSTEP = 1 / 1200;
+const SUBSTEP = 1 / 1800;
 /** Contacts are springs of this frequency in Hz, which is as stiff as stays calm with those substeps. */
 const CONTACT_FREQUENCY = 300;
 /** Rapier scales its tolerances and its threshold for sleep by this length, in metres. It caps speeds at 400 of them. */
@@ -22,6 +22,9 @@ const LENGTH_UNIT = 0.05;
 const PREDICTION = 0.005;
 /** A step is cut so that nothing moves or turns by more than this, in metres and radians, but into no more parts. */
 const MAX_TRANSLATION = 0.015, MAX_ROTATION = 0.5, MAX_PARTS = 12;
+
+/** Trial steps in which Rapier finds the impulses of bodies that it has just been given. */
+const WARM_UP_STEPS = 4;
 
 /** Collision groups: membership in the high half, and what they meet in the low. A proxy meets stepped bodies only. */
 const STEPPED = 0x0001_0007, FIXED = 0x0002_0001, PROXY = 0x0004_0001;
@@ -127,22 +130,30 @@ export class BodyWorld {
 
   /** Advances by `duration` seconds. Returns the bodies that it has moved, of which some may have fallen asleep. */
   step(duration: number): Set<MirroredBody> {
-    const world = this.#world, parameters = world.integrationParameters, { gravity } = this.#state;
     const parts = this.#countParts(duration), moved = new Set(this.awake);
-    world.gravity = toVector(gravity);
-    parameters.dt = this.#duration = duration / parts;
-    parameters.numSolverIterations = Math.max(1, Math.ceil(this.#duration / SUBSTEP - 1e-9));
+    this.#configure(duration / parts);
     for (let left = parts; left > 0; left--) {
-      if (this.#filtered.size > 0) world.step(this.#events, this.#hooks);
-      else world.step();
-      const active = new Set<MirroredBody>();
-      world.islands.forEachActiveRigidBodyHandle((handle) => {
-        const mirror = this.#byHandle.get(handle);
-        if (mirror !== undefined && !mirror.isProxy) active.add(mirror), moved.add(mirror);
-      });
+      this.#advance();
+      const active = this.#active();
+      for (const mirror of active) moved.add(mirror);
       for (const mirror of moved) this.#commit(mirror, active.has(mirror));
     }
     return moved;
+  }
+
+  /**
+   * Lets Rapier find the impulses of contacts that are new to it, without moving anything: it takes a few steps from
+   * the same state. Otherwise bodies that it has just been given would sink until their contacts had taken the load.
+   */
+  warmStart(duration: number): void {
+    this.#configure(duration);
+    const active = new Set([...this.bodies.values()].filter(({ isProxy, source }) => isProxy || source.awake));
+    for (let left = WARM_UP_STEPS; left >= 0; left--) {
+      for (const mirror of active) mirror.write(poseAt(mirror.source.state), mirror.source.velocities);
+      if (left === 0) return;
+      this.#advance();
+      for (const mirror of this.#active()) active.add(mirror);
+    }
   }
 
   /** Whether anything pushed on a body in the last step. */
@@ -237,9 +248,10 @@ export class BodyWorld {
   }
 
   #addShapes(body: RapierBody, frame: Pose, compound: Compound, mirror: MirroredBody | null): void {
-    const { FILTER_CONTACT_PAIRS, NONE } = this.#rapier.ActiveHooks;
+    const { FILTER_CONTACT_PAIRS, FILTER_INTERSECTION_PAIRS } = this.#rapier.ActiveHooks;
     describeShapes(this.#rapier, frame, compound).forEach((description, i) => {
-      const hooks = this.#filtered.has(compound.colliders[i].part) ? FILTER_CONTACT_PAIRS : NONE;
+      // Any hook also stops Rapier from reusing old contacts, on which a heap would come to rest in mid-air.
+      const hooks = this.#filtered.has(compound.colliders[i].part) ? FILTER_CONTACT_PAIRS : FILTER_INTERSECTION_PAIRS;
       this.#world.createCollider(description.setCollisionGroups(mirror ? STEPPED : FIXED).setActiveHooks(hooks), body);
     });
     this.#register(body, compound, mirror);
@@ -268,6 +280,28 @@ export class BodyWorld {
     for (const collider of collidersOf(mirror.body)) collider.setCollisionGroups(isProxy ? PROXY : STEPPED);
     this.#awake = undefined;
     return mirror;
+  }
+
+  /** The bodies that Rapier has awake, without the proxies. */
+  #active(): Set<MirroredBody> {
+    const active = new Set<MirroredBody>();
+    this.#world.islands.forEachActiveRigidBodyHandle((handle) => {
+      const mirror = this.#byHandle.get(handle);
+      if (mirror?.isProxy === false) active.add(mirror);
+    });
+    return active;
+  }
+
+  #configure(duration: number): void {
+    const { integrationParameters: parameters } = this.#world;
+    this.#world.gravity = toVector(this.#state.gravity);
+    parameters.dt = this.#duration = duration;
+    parameters.numSolverIterations = Math.max(1, Math.ceil(duration / SUBSTEP - 1e-9));
+  }
+
+  #advance(): void {
+    if (this.#filtered.size > 0) this.#world.step(this.#events, this.#hooks);
+    else this.#world.step();
   }
 
   #countParts(duration: number): number {
