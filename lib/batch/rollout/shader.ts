@@ -75,9 +75,9 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
       var next: ${wgslArray(shape.state)};
       finishStep(state, settings, row, problem, search, control, &next);
       if (next[${shape.unbalanced}] > 0.0) {
-        var qd: ${wgslArray(loop.dof)};
-        balanceStep(state, own, settings, problem, search, next, &qd);
-        ${lines(loop.dof, (j) => `next[${shape.qd + j}] = qd[${j}];`)}
+        var balanced: ${wgslArray(2 * loop.dof)};
+        balanceStep(state, own, settings, problem, search, next, &balanced);
+        ${lines(2 * loop.dof, (i) => `next[${i}] = balanced[${i}];`)}
       }
       sound = (bitcast<u32>(next[${shape.divergence}]) & 0x7fffffffu) < 0x3f800000u;
       ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], sound);`)}

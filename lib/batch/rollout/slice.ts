@@ -35,7 +35,6 @@ export interface SliceShape {
   /** A row of history. */
   readonly sample: number;
   /** The offsets of these parts in a state. */
-  readonly qd: number;
   readonly unbalanced: number;
   readonly divergence: number;
   /** The most iterations that a step's search may take. */
@@ -47,7 +46,7 @@ const padded = (size: number): number => 4 * Math.ceil(size / 4);
 /** The shape of a closed loop's slices. */
 export function shapeOf(loop: ClosedLoop): SliceShape {
   const [state, parameters, settings, row] = [loop.state, loop.parameters, loop.settings, loop.row].map(lengthOf);
-  const { qd, unbalanced, divergence } = offsetsOf(loop.state);
+  const { unbalanced, divergence } = offsetsOf(loop.state);
   return {
     state,
     parameters,
@@ -56,7 +55,6 @@ export function shapeOf(loop: ClosedLoop): SliceShape {
     record: padded(RECORD_STATE + state + parameters),
     row: padded(row),
     sample: 3 * loop.dof,
-    qd,
     unbalanced,
     divergence,
     iterations: iterationLimit(loop.dof),

@@ -10,7 +10,7 @@ import { biasTorques, massMatrix } from "../../mechanics/dynamics.ts";
 import { type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../../mechanics/kernels.ts";
 import { carrying, INERTIA_SIZE, unpackInertia } from "../../mechanics/payload.ts";
 import { timesMass } from "../../mechanics/step/articulated.ts";
-import { balancedVelocities } from "../../mechanics/step/energy_balance.ts";
+import { balancedState } from "../../mechanics/step/energy_balance.ts";
 import {
   stepSizes,
   traceBalanceTest,
@@ -147,7 +147,7 @@ export interface StepKernels {
   readonly iterate: Kernel;
   /** `(state, settings, row, problem, search, control) → (state)`. */
   readonly finish: Kernel;
-  /** `(state, parameters, settings, problem, search, next state) → (its qd)`, if the next state is `unbalanced`. */
+  /** `(state, parameters, settings, problem, search, next state) → (its q and qd)`, if the next state is `unbalanced`. */
   readonly balance: Kernel;
 }
 
@@ -245,11 +245,12 @@ export class ClosedLoop {
 
     const balanceSizes = [state, parameters, settings, problem, search, state];
     const balance = trace(balanceSizes, (state, parameters, settings, problem, search, next) => {
-      const { timeStep, gravity, wrench } = split(this.settings, settings), load = loadOf(gravity, wrench, link);
+      const { timeStep, gravity, wrench, limits } = split(this.settings, settings);
+      const load = loadOf(gravity, wrench, link);
       const arm = loaded(split(this.parameters, parameters).payload);
       const step = unpackStep(arm, mode, [problem, search, state, next, timeStep]), { q, qd } = step;
       const dynamics = { timesMass: (v: Vec) => timesMass(arm, q, v), bias: biasTorques(arm, q, qd, load), load };
-      return [balancedVelocities(arm, step, dynamics, precision)];
+      return [balancedState(arm, step, { ...dynamics, limits: unpackLimits(limits, n) }, precision)];
     });
     return { begin, iterate: traceIterate(tree, mode, precision), finish, balance };
   }

@@ -5,6 +5,8 @@
  * destroys energy, and on an undamped arm that error feeds itself. So the step's final velocities are scaled until the
  * energy has changed by just the work done: a projection method (Hairer, Lubich and Wanner 2006, section IV.4).
  *
+ * Where the kinetic energy is too small to give up the surplus, the positions are corrected too.
+ *
  * The energy is `T + V - (h/2) dV/dt`, which is what semi-implicit Euler conserves when the mass matrix is constant.
  * An error that is smaller than the work of motors, damping, friction and stops is left alone.
  *
@@ -17,7 +19,7 @@ import { dot, multiplyTransposed, subtractVectors, times, type Vec, type Vec3, Z
 import { biasTorques, type Load, netWrench, propagateMotion } from "../dynamics.ts";
 import { bodyFrames, jacobian, placeBodies } from "../kinematics.ts";
 import { couplingOf, type Tree } from "../tree.ts";
-import type { JointProblem } from "./problem.ts";
+import type { JointProblem, Limits } from "./problem.ts";
 
 /** A step that has been solved, with or without contact. */
 export interface SolvedStep {
@@ -34,11 +36,12 @@ export interface SolvedStep {
   readonly timeStep: Scalar;
 }
 
-/** The equations of motion at a step's start. */
+/** The equations of motion at a step's start, and the joints' limits. */
 export interface StepDynamics {
   readonly timesMass: (v: Vec) => Vec;
   readonly bias: Vec;
   readonly load: Load;
+  readonly limits: Limits;
 }
 
 /** An error below this share of the energies that it is computed from is rounding. */
@@ -105,7 +108,7 @@ function isInDoubt(tree: Tree, step: SolvedStep, group: readonly number[]): Scal
   return ifLess(exchangedPower(tree, step, group), estimate, 1, 0);
 }
 
-/** Above zero if {@link balancedVelocities} may change anything. It costs a few operations for each joint. */
+/** Above zero if {@link balancedState} may change anything. It costs a few operations for each joint. */
 export function mayBeUnbalanced(tree: Tree, step: SolvedStep): Scalar {
   return sum(mechanismsOf(tree).map((group) => isInDoubt(tree, step, group)));
 }
@@ -114,8 +117,8 @@ export function mayBeUnbalanced(tree: Tree, step: SolvedStep): Scalar {
 interface Energies {
   /** `V`. */
   readonly potential: Vec;
-  /** `dV/dt` at the velocities `v`. */
-  potentialRate(v: Vec): Vec;
+  /** `∂V/∂q`. */
+  readonly weight: Vec;
   /** `aᵀ M b`. */
   massProduct(a: Vec, b: Vec): Vec;
 }
@@ -135,10 +138,7 @@ function energiesAt(tree: Tree, q: Vec, gravity: Vec3): Energies {
   });
   return {
     potential: byCoordinate((i) => add(mul(bodies[i].inertia.mass, heights[i]), dot(up[i], bodies[i].inertia.moment))),
-    potentialRate(v: Vec): Scalar[] {
-      const momentum = momenta(v);
-      return byCoordinate((i) => dot(up[i], momentum[i].force));
-    },
+    weight: biasTorques(tree, q, rest, { gravity }),
     massProduct(a: Vec, b: Vec): Scalar[] {
       const twist = twists(a), momentum = momenta(b);
       return byCoordinate((i) =>
@@ -159,13 +159,13 @@ function nearestRoot(a: Scalar, b: Scalar, c: Scalar): Scalar {
 function energyErrors(tree: Tree, step: SolvedStep, start: StepDynamics): Scalar[] {
   const { q, qd, nextQ, nextQd: v, timeStep } = step, { gravity, wrench } = start.load, half = mul(0.5, timeStep);
   const before = energiesAt(tree, q, gravity), after = energiesAt(tree, nextQ, gravity);
-  const weight = biasTorques(tree, q, q.map(() => 0), { gravity }), momentum = start.timesMass(v);
+  const momentum = start.timesMass(v);
   const applied = wrench && multiplyTransposed(jacobian(tree, bodyFrames(tree, q), wrench.link), wrench.value);
 
   // By the step's own equation, all other forces did the work `Δ(vᵀ M v)/2 + h v̄ᵀ bias`, with `M` as at the start.
   // The kinetic energy at the start is in both that work and the change of energy, and cancels.
   return stepEnergy(after, v, timeStep).map((energy, j) => {
-    const initial = sub(before.potential[j], mul(half, mul(qd[j], weight[j])));
+    const initial = sub(before.potential[j], mul(half, mul(qd[j], before.weight[j])));
     const biasWork = mul(half, mul(add(qd[j], v[j]), add(start.bias[j], applied?.[j] ?? 0)));
     return sub(energy, sum([initial, mul(0.5, mul(v[j], momentum[j])), biasWork]));
   });
@@ -173,7 +173,7 @@ function energyErrors(tree: Tree, step: SolvedStep, start: StepDynamics): Scalar
 
 /** `T + V - (h/2) dV/dt` at the velocities `v`. */
 function stepEnergy(energies: Energies, v: Vec, timeStep: Scalar): Scalar[] {
-  const kinetic = energies.massProduct(v, v), climb = energies.potentialRate(v);
+  const kinetic = energies.massProduct(v, v), climb = v.map((velocity, j) => mul(energies.weight[j], velocity));
   return energies.potential.map((potential, j) => add(potential, mul(0.5, sub(kinetic[j], mul(timeStep, climb[j])))));
 }
 
@@ -186,8 +186,9 @@ function unresolvedShare({ qd, nextQd, timeStep }: SolvedStep, j: number): Scala
   return sub(1, div(1, max(mul(change, change), 1)));
 }
 
-/** The velocities at the end of a step, scaled so that it neither creates nor destroys energy. */
-export function balancedVelocities(tree: Tree, step: SolvedStep, start: StepDynamics, precision: Precision): Scalar[] {
+/** The positions and then the velocities at the end of a step, corrected so that it neither creates nor destroys energy. */
+export function balancedState(tree: Tree, step: SolvedStep, start: StepDynamics, precision: Precision): Scalar[] {
+  const { limits } = start;
   const { nextQd, timeStep } = step, after = energiesAt(tree, step.nextQ, start.load.gravity);
   const errors = energyErrors(tree, step, start), kinetic = after.massProduct(nextQd, nextQd), v = [...nextQd];
 
@@ -202,18 +203,22 @@ export function balancedVelocities(tree: Tree, step: SolvedStep, start: StepDyna
 
   // The energy is quadratic in the share of `direction` that is added to the velocities.
   const changes = subtractVectors(stepEnergy(after, v, timeStep), stepEnergy(after, nextQd, timeStep));
-  const direction = v.map((velocity, j) => unlessHeld(step, j, velocity)), climb = after.potentialRate(direction);
+  const direction = v.map((velocity, j) => unlessHeld(step, j, velocity)), q = [...step.nextQ];
   const curvatures = after.massProduct(direction, direction);
-  const slopes = after.massProduct(v, direction).map((slope, j) => sub(slope, mul(mul(0.5, timeStep), climb[j])));
+  const slopes = after.massProduct(v, direction)
+    .map((slope, j) => sub(slope, mul(mul(0.5, timeStep), mul(after.weight[j], direction[j]))));
+  const fall = nextQd.map((velocity, j) => unlessHeld(step, j, mul(timeStep, sub(velocity, step.qd[j]))));
+  const drops = fall.map((distance, j) => neg(mul(after.weight[j], distance)));
   for (const { group, surplus } of corrections) {
-    const share = nearestRoot(
-      sumOver(group, curvatures),
-      sumOver(group, slopes),
-      add(surplus, sumOver(group, changes)),
-    );
-    const limit = mul(isInDoubt(tree, step, group), mul(MAX_CORRECTION, relativeError(step, group)));
-    const bounded = clamp(share, neg(min(limit, 1)), min(limit, MAX_SPEED_UP));
-    for (const j of group) v[j] = add(v[j], mul(bounded, direction[j]));
+    const a = sumOver(group, curvatures), b = sumOver(group, slopes), c = add(surplus, sumOver(group, changes));
+    const limit = min(mul(isInDoubt(tree, step, group), mul(MAX_CORRECTION, relativeError(step, group))), 1);
+    const share = clamp(nearestRoot(a, b, c), neg(limit), min(limit, MAX_SPEED_UP));
+    for (const j of group) v[j] = add(v[j], mul(share, direction[j]));
+
+    // At the top of a swing there is too little kinetic energy to take. The rest comes out of the height.
+    const rest = add(c, mul(share, add(b, mul(0.5, mul(a, share))))), drop = sumOver(group, drops);
+    const lowering = ifLess(0, drop, clamp(div(rest, max(drop, 1e-30)), 0, limit), 0);
+    for (const j of group) q[j] = clamp(add(q[j], mul(lowering, fall[j])), limits.lower[j], limits.upper[j]);
   }
-  return v;
+  return [...q, ...v];
 }

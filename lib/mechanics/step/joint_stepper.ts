@@ -77,7 +77,6 @@ export class JointStepper {
   #balanceTest: Compiled | undefined;
   #balance: Compiled | undefined;
   readonly #mayBeUnbalanced = new Float64Array(1);
-  readonly #nextVelocities: Float64Array;
 
   /** `gravity` is in world axes, and is read in each step. */
   constructor(readonly model: RobotModel, readonly gravity: Float64Array = new Float64Array(3)) {
@@ -95,7 +94,6 @@ export class JointStepper {
     this.problem = new Float64Array(sizes.problem);
     this.search = new Float64Array(sizes.search);
     this.next = new Float64Array(3 * n);
-    this.#nextVelocities = this.next.subarray(n, 2 * n);
     this.limits = packLimits(model);
     const { tree } = this.kernels;
     this.#isLong = tree.bodies.length === n && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
@@ -244,7 +242,7 @@ export class JointStepper {
     this.#check();
   }
 
-  /** Scales the velocities in `next`, if the step has created or destroyed energy. Few driven steps need that. */
+  /** Corrects `next`, if the step has created or destroyed energy. Few driven steps need that. */
   #balanceEnergy(): void {
     const { problem, search, state, next, duration, mass, bias, gravity, wrench } = this;
     (this.#balanceTest ??= this.#buildBalanceTest())(problem, search, state, next, duration, this.#mayBeUnbalanced);
@@ -253,7 +251,7 @@ export class JointStepper {
     // Runge-Kutta has left the equations of its last stage, and the contact solver revises the implicit step.
     if (this.integrator === "rk4") this.code.equations(this.positions, this.velocities, gravity, wrench, mass, bias);
     const balance = this.#balance ??= this.#buildBalance();
-    balance(problem, search, state, next, duration, mass, bias, gravity, wrench, this.#nextVelocities);
+    balance(problem, search, state, next, duration, mass, bias, gravity, wrench, this.limits, next);
     this.#check();
   }
 

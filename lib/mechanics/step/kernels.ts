@@ -6,7 +6,7 @@ import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
 import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
 import { biasTorques } from "../dynamics.ts";
-import { balancedVelocities, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
+import { balancedState, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
 import { loadOf } from "../kernels.ts";
 import { factorize, solve } from "../linear_solve.ts";
 import {
@@ -214,18 +214,20 @@ export function traceBalanceTest(tree: Tree, mode: Mode): Kernel {
 
 /**
  * Corrects a finished step's energy, with a wrench on `link`. For a long arm it does not read `mass`.
- * `(problem, search, q and qd, the finished step, [timeStep], mass, bias, gravity, wrench) → (qd after the step)`.
+ * `(problem, search, q and qd, the finished step, [timeStep], mass, bias, gravity, wrench, limits) →
+ * (q and qd after the step)`.
  */
 export function traceBalance(tree: Tree, mode: Mode, link: number, isLong: boolean): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace(
-    [sizes.problem, sizes.search, 2 * n, 3 * n, 1, sizes.mass, n, 3, 6],
-    (problem, search, state, next, duration, mass, bias, gravity, wrench) => {
+    [sizes.problem, sizes.search, 2 * n, 3 * n, 1, sizes.mass, n, 3, 6, sizes.limits],
+    (problem, search, state, next, duration, mass, bias, gravity, wrench, limits) => {
       const step = unpackStep(tree, mode, [problem, search, state, next, duration]);
-      return [balancedVelocities(tree, step, {
+      return [balancedState(tree, step, {
         timesMass: (v) => isLong ? timesMass(tree, step.q, v) : multiply(unpackMatrix(tree, mass), v),
         bias,
         load: loadOf(gravity, wrench, link),
+        limits: unpackLimits(limits, n),
       }, "f64")];
     },
   );

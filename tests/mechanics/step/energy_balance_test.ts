@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Batch, loadRobot, parseRobot, pd, Random } from "../../../mod.ts";
+import { ProcessModel } from "../../../lib/control/estimation/process_model.ts";
 import { assertClose, elbowError, maxDifference } from "../../support/assert.ts";
 import { energyOf } from "../../support/energy.ts";
 import { Oracle } from "../../support/mujoco.ts";
@@ -76,6 +77,21 @@ Deno.test("with no motors, random arms never gain energy, and keep it if nothing
       assert.ok(loss < oscillation(timeStep), `${label}: a loss of ${loss}`);
     }
   }
+});
+
+Deno.test("at a coarse step, a double pendulum's energy does not creep up in ten minutes", async () => {
+  for (let seed = 0; seed < 6; seed++) {
+    using sim = await limp(parseRobot(chain(seed, { joints: 2 })), { timeStep: 0.05 });
+    const { rise } = swing(sim, 600);
+    assert.ok(rise < oscillation(0.05), `seed ${seed}: a rise of ${rise}`);
+  }
+});
+
+Deno.test("a Kalman filter's model of a long chain has its inertia", async () => {
+  const robot = await parseRobot(chain(5, { joints: 24, taper: 0.95 })), zeros = (size) => new Float64Array(size);
+  const model = new ProcessModel(robot, 0.01, "implicit");
+  model.advance(zeros(3 * robot.dof), zeros(robot.dof), zeros(3), zeros(6));
+  assertClose(model.impedance.map((entry) => 0.01 * entry), robot.massMatrix(robot.home).flat(), 1e-10);
 });
 
 Deno.test("a free swing converges to MuJoCo's at first order", async () => {
