@@ -8,7 +8,7 @@ import { poseAt } from "../../../core/pose.ts";
 import { multiplyQuaternions, type Quaternion, quaternionFromAxisAngle, rotateTensor } from "../../../core/rotation.ts";
 import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
-import { FreeRotation } from "./free_rotation.ts";
+import { FreeRotation } from "../../bodies/free_rotation.ts";
 import type { Mover } from "./mover.ts";
 import type { System } from "./system.ts";
 

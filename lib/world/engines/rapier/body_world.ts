@@ -7,7 +7,7 @@ import { clamp, norm, vector3 } from "../../../core/vector.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { PairContact } from "../../contact_log.ts";
 import { pairTest, type WorldState } from "../engine.ts";
-import { ContactForces } from "./contact_forces.ts";
+import { ContactForces } from "./contacts/contact_forces.ts";
 import { type Rapier, type RapierCollider, type RapierWorld, toRotation, toVector } from "./library.ts";
 import { MirroredBody } from "./mirrored_body.ts";
 import { describeShapes, type MomentumBalance, type RapierBody, type SceneCollider } from "./rapier_scene.ts";

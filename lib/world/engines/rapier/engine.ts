@@ -3,9 +3,9 @@
 import { invertPose } from "../../../core/pose.ts";
 import { type Engine, pairTest, type WorldState } from "../engine.ts";
 import type { Rapier } from "./library.ts";
-import { ContactForces } from "./contact_forces.ts";
+import { ContactForces } from "./contacts/contact_forces.ts";
 import { FreeBody } from "./free_body.ts";
-import { Linkage } from "./linkage.ts";
+import { Linkage } from "./arm/linkage.ts";
 import { countSubsteps } from "./step_size.ts";
 import { RapierScene } from "./rapier_scene.ts";
 

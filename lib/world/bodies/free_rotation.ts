@@ -1,9 +1,9 @@
 /** How a rigid body turns when no torque acts on it. @module */
 
-import type { Matrix3 } from "../../../core/rotation.ts";
-import { cross, dot, norm, times } from "../../../core/vector.ts";
-import { principalMoments } from "../../../model/inertia.ts";
-import { ANGULAR_VELOCITY, ORIENTATION } from "../../bodies/rigid_body.ts";
+import type { Matrix3 } from "../../core/rotation.ts";
+import { cross, dot, norm, times } from "../../core/vector.ts";
+import { principalMoments } from "../../model/inertia.ts";
+import { ANGULAR_VELOCITY, ORIENTATION } from "./rigid_body.ts";
 
 /** A body with three different moments is turned in pieces of at most this many radians, and this many pieces. */
 const MAX_ANGLE = 0.1, MAX_PIECES = 1000;

@@ -1,9 +1,9 @@
 /** What acts along the joints: motors, damping, friction and stops. Rapier's joints cannot express them all. @module */
 
-import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
-import { LIMIT_FIELDS } from "../../../mechanics/step/kernels.ts";
-import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
-import { spareTorque } from "../../articulation.ts";
+import type { JointStepper } from "../../../../mechanics/step/joint_stepper.ts";
+import { LIMIT_FIELDS } from "../../../../mechanics/step/kernels.ts";
+import { UNBOUNDED } from "../../../../mechanics/step/problem.ts";
+import { spareTorque } from "../../../articulation.ts";
 
 const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 

@@ -7,12 +7,12 @@
  * @module
  */
 
-import { type Pose, transformPoint } from "../../../core/pose.ts";
-import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../core/vector.ts";
-import type { PairContact } from "../../contact_log.ts";
-import { fromVector, type Rapier } from "./library.ts";
+import { type Pose, transformPoint } from "../../../../core/pose.ts";
+import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../../core/vector.ts";
+import type { PairContact } from "../../../contact_log.ts";
+import { fromVector, type Rapier } from "../library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
-import type { MomentumBalance, RapierScene, SceneCollider } from "./rapier_scene.ts";
+import type { MomentumBalance, RapierScene, SceneCollider } from "../rapier_scene.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */

@@ -6,19 +6,19 @@
  * @module
  */
 
-import type { Compiled } from "../../../codegen/javascript.ts";
-import { trace } from "../../../codegen/kernel.ts";
-import { ElbowError, show } from "../../../core/errors.ts";
-import { identityPose, poseAt } from "../../../core/pose.ts";
-import { cross, minus, norm, plus, type Vector3, vector3 } from "../../../core/vector.ts";
-import { NO_WRENCH } from "../../../mechanics/kernels.ts";
-import { bodyFrames, poseOf } from "../../../mechanics/kinematics.ts";
-import type { Articulation } from "../../articulation.ts";
+import type { Compiled } from "../../../../codegen/javascript.ts";
+import { trace } from "../../../../codegen/kernel.ts";
+import { ElbowError, show } from "../../../../core/errors.ts";
+import { identityPose, poseAt } from "../../../../core/pose.ts";
+import { cross, minus, norm, plus, type Vector3, vector3 } from "../../../../core/vector.ts";
+import { NO_WRENCH } from "../../../../mechanics/kernels.ts";
+import { bodyFrames, poseOf } from "../../../../mechanics/kinematics.ts";
+import type { Articulation } from "../../../articulation.ts";
 import { Drives } from "./drives.ts";
-import { LinkBody, type Load } from "./link_body.ts";
-import { inertialOfBody } from "./mass_frame.ts";
-import { type SpeedBound, TOO_FAST_REMEDY } from "./step_size.ts";
-import type { MomentumBalance, RapierScene } from "./rapier_scene.ts";
+import { LinkBody, type Load } from "../link_body.ts";
+import { inertialOfBody } from "../mass_frame.ts";
+import { type SpeedBound, TOO_FAST_REMEDY } from "../step_size.ts";
+import type { MomentumBalance, RapierScene } from "../rapier_scene.ts";
 
 /** The length of a position and a quaternion. */
 const POSE = 7;
