@@ -29,8 +29,8 @@ export interface MeshGeometry {
   readonly scale: Readonly<Vector3>;
   /** The scaled triangles; `null` when the file is unreadable, and for visuals, which are read when drawn. */
   readonly parts: readonly MeshPart[] | null;
-  /** `x, y, z` of the vertices of each convex piece that it collides as. Without them, it is the hull of each part. */
-  readonly pieces?: readonly Float64Array[];
+  /** The convex pieces that it collides as, each a closed surface. Without them, it is the hull of each part. */
+  readonly pieces?: readonly MeshPart[];
 }
 
 /**

@@ -36,3 +36,31 @@ export const JAW = (() => {
 export function toPart({ vertices, triangles }) {
   return { vertices: Float64Array.from(vertices), triangles: Uint32Array.from(triangles), color: null };
 }
+
+/** The outer faces of some unit cubes, given by their least corners, with no vertex shared between faces. */
+export function voxels(cubes) {
+  const filled = new Set(cubes.map(String)), vertices = [], triangles = [];
+  for (const cube of cubes) {
+    for (const [axis, side] of [0, 1, 2].flatMap((axis) => [[axis, 0], [axis, 1]])) {
+      if (filled.has(String(cube.with(axis, cube[axis] + 2 * side - 1)))) continue;
+      triangles.push(...(side ? [0, 1, 2, 0, 2, 3] : [0, 2, 1, 0, 3, 2]).map((k) => vertices.length / 3 + k));
+      for (const [u, v] of [[0, 0], [1, 0], [1, 1], [0, 1]]) {
+        vertices.push(...cube.map((value, k) => value + [side, u, v][(k - axis + 3) % 3]));
+      }
+    }
+  }
+  return { vertices, triangles };
+}
+
+/** A bar with 300 teeth, each a cube of side `pitch / 2`: more gaps than a mesh may have pieces. */
+export function comb(pitch) {
+  const cubes = Array.from({ length: 599 }, (_, x) => x % 2 ? [[x, 0, 0]] : [[x, 0, 0], [x, 0, 1]]).flat();
+  const { vertices, triangles } = voxels(cubes);
+  return { vertices: vertices.map((value) => value * pitch / 2), triangles };
+}
+
+/** A mesh as the text of an OBJ file. */
+export function toObj({ vertices, triangles }) {
+  const rows = (tag, list) => list.flatMap((_, k) => k % 3 ? [] : [`${tag} ${list.slice(k, k + 3).join(" ")}\n`]);
+  return [...rows("v", vertices), ...rows("f", triangles.map((index) => index + 1))].join("");
+}

@@ -27,7 +27,7 @@ const MIN_THICKNESS = 2e-5;
 /** A mesh that fills less than this share of its hull is hollow enough to be split. */
 const NEARLY_CONVEX = 0.9;
 
-const hulls = new WeakMap<MeshPart | Float64Array, Solid[]>(), decompositions = new WeakMap<MeshPart, Solid[]>();
+const hulls = new WeakMap<MeshPart, Solid[]>(), decompositions = new WeakMap<MeshPart, Solid[]>();
 
 /** The points, with more of them added if they lie in a plane or on a line, where a hull has no inside. */
 function thickened(points: Vector3[]): Vector3[] {
@@ -76,8 +76,14 @@ function solidsOfPart(source: HullSource, part: MeshPart, split: boolean): Solid
   return solids;
 }
 
-function solidsOfPiece(source: HullSource, piece: Float64Array): Solid[] {
-  return hulls.get(piece) ?? hulls.set(piece, hullOf(source, piece)).get(piece)!;
+/** A piece is a finished hull. Rapier's hull of the same points can miss a corner by a tenth of a millimetre. */
+function solidsOfPiece(piece: MeshPart): Solid[] {
+  if (!hulls.has(piece)) {
+    const middle = times(plus(...boundsOf(piece.vertices)), 0.5);
+    const hull = new Hull(piece.vertices.map((value, k) => value - middle[k % 3]), piece.triangles);
+    hulls.set(piece, [{ convex: Convex.ofHull(hull), origin: { position: middle, quaternion: [0, 0, 0, 1] } }]);
+  }
+  return hulls.get(piece)!;
 }
 
 /**
@@ -95,7 +101,7 @@ export function solidsOf(source: HullSource, { geometry, origin }: Shape, split 
     case "cylinder":
       return [{ convex: new Convex("cylinder", [geometry.radius, geometry.radius, geometry.length / 2]), origin }];
     case "mesh":
-      return (geometry.pieces?.flatMap((piece) => solidsOfPiece(source, piece)) ??
+      return (geometry.pieces?.flatMap(solidsOfPiece) ??
         (geometry.parts ?? []).flatMap((part) => solidsOfPart(source, part, split)))
         .map((solid) => ({ convex: solid.convex, origin: composePoses(origin, solid.origin) }));
   }

@@ -1,6 +1,7 @@
 /**
  * Splits a mesh into convex pieces, to a tolerance. Each piece is the hull of the mesh within a convex cell, and the
- * piece that strays farthest is cut in two until none strays too far. Limits count work, not time, so results repeat.
+ * piece that strays farthest is cut in two until none strays too far. Then neighbours are joined where one hull
+ * will do for both. Limits count work, not time, so results repeat.
  *
  * @module
  */
@@ -8,7 +9,8 @@
 import { inertialOfSheet, inertialOfSolid, joinInertials, longestSide } from "../mass_properties.ts";
 import type { Inertial, MeshPart } from "../model.ts";
 import { type Cell, Cutter } from "./cell.ts";
-import { gap, protrusion } from "./deviation.ts";
+import { gap, type Piece, protrusion } from "./deviation.ts";
+import { mergePieces } from "./merge.ts";
 import { maxBy, type Polytope, quickhull } from "./quickhull.ts";
 import { type Surface, surfacesOf } from "./surface.ts";
 import { SurfaceTree } from "./surface_tree.ts";
@@ -17,7 +19,7 @@ import { SurfaceTree } from "./surface_tree.ts";
 const MAX_CUTS = 255;
 /** Cutting also stops after this much work, counted in visits to a tree's nodes. Handling a face counts as several. */
 const MAX_WORK = 6e7, FACE_WORK = 40;
-/** The share of a mesh's size to which hulls are rounded, and within which a corner lies in a plane. */
+/** The share of a mesh's size within which a corner lies in a plane. */
 const RESOLUTION = 1e-5;
 /** While cutting, a piece's error is found within the first factor. One that is reported, within the second. */
 const ROUGH = 1.5, FINE = 1.01;
@@ -26,9 +28,9 @@ const CACHE_SIZE = 8;
 
 /** Convex pieces for a mesh. Lengths are in metres. */
 export interface Decomposition {
-  /** `x, y, z` of the vertices of each piece. */
-  readonly pieces: readonly Float64Array[];
-  /** How far the pieces stick out of the mesh. Below the tolerance, it is only the most that was seen. */
+  /** The surface of each piece. */
+  readonly pieces: readonly MeshPart[];
+  /** How far the pieces stick out of the mesh. It may be zero if that is within the tolerance. */
   readonly protrusion: number;
   /** How far the mesh sticks out of the pieces. */
   readonly gap: number;
@@ -36,60 +38,60 @@ export interface Decomposition {
   readonly inertial: Inertial;
 }
 
-interface Piece {
-  readonly tree: SurfaceTree;
+/** A piece that is the hull of its cell, and how far it sticks out. */
+interface CellPiece extends Piece, Cell {
   readonly cutter: Cutter;
-  readonly cell: Cell;
-  readonly hull: Polytope;
   readonly error: number;
 }
 
-function cutUp(surfaces: readonly Surface[], tolerance: number, margin: number): Piece[] {
+function cutUp(surfaces: readonly Surface[], tolerance: number, margin: number): CellPiece[] {
   let work = 0;
-  const measured = (tree: SurfaceTree, cutter: Cutter, cell: Cell, hull: Polytope): Piece => {
-    work += FACE_WORK * cell.faces.length;
-    return { tree, cutter, cell, hull, error: protrusion(tree, hull, cell.faces, tolerance, ROUGH) };
+  const measured = (piece: Omit<CellPiece, "error">): CellPiece => {
+    work += FACE_WORK * piece.faces.length;
+    return { ...piece, error: protrusion(piece, tolerance, ROUGH) };
   };
-  const done: Piece[] = [],
+  const done: CellPiece[] = [],
     open = surfaces.map((surface) => {
       const tree = new SurfaceTree(surface), hull = quickhull([...new Set(surface.triangles.flat())]);
-      return measured(tree, new Cutter(tree, hull, margin), { walls: [], faces: tree.faces }, hull);
+      return measured({ tree, hull, cutter: new Cutter(tree, hull, margin), walls: [], faces: tree.faces });
     });
-  // A rough error proves a piece good only if it is below the tolerance by its slack.
-  const settle = (piece: Piece): Piece =>
-    piece.error > tolerance || ROUGH * piece.error <= tolerance
-      ? piece
-      : { ...piece, error: protrusion(piece.tree, piece.hull, piece.cell.faces, tolerance, 1) };
-  open.forEach((piece, i) => open[i] = settle(piece));
-
   for (let cuts = 0; cuts < MAX_CUTS && work < MAX_WORK && open.length > 0; cuts++) {
     const worst = maxBy(open, ({ error }) => error), { tree, cutter } = worst, { visits } = tree;
-    if (worst.error <= Math.max(tolerance, 2 * margin)) break;
+    if (worst.error <= tolerance) break;
     open.splice(open.indexOf(worst), 1);
-    const halves = cutter.split(worst.cell, worst.hull);
+    const halves = cutter.split(worst, worst.hull);
     if (halves.length === 0) done.push(worst);
     for (const cell of halves) {
       const hull = cutter.hullOf(cell);
-      if (hull !== undefined) open.push(settle(measured(tree, cutter, cell, hull)));
+      if (hull !== undefined) open.push(measured({ tree, cutter, hull, ...cell }));
     }
     work += tree.visits - visits;
   }
   return [...done, ...open];
 }
 
+function toPart({ vertices, triangles }: Polytope): MeshPart {
+  const indices = new Map(vertices.map((vertex, i) => [vertex, i]));
+  return {
+    vertices: Float64Array.from(vertices.flat()),
+    triangles: Uint32Array.from(triangles.flat(), (corner) => indices.get(corner)!),
+    color: null,
+  };
+}
+
 function compute(parts: readonly MeshPart[], tolerance: number): Decomposition {
-  const surfaces = surfacesOf(parts), margin = RESOLUTION * longestSide(parts);
-  const pieces = cutUp(surfaces, Math.max(tolerance, margin), margin);
-  let worst = pieces.reduce((most, { error }) => Math.max(most, error), 0);
-  for (const { tree, hull, cell, error } of pieces) {
-    if (error > tolerance) {
-      worst = Math.max(worst, protrusion(tree, hull, cell.faces, Math.max(FINE * worst, margin), FINE));
-    }
+  const surfaces = surfacesOf(parts), margin = RESOLUTION * longestSide(parts), goal = Math.max(tolerance, 2 * margin);
+  const cut = cutUp(surfaces, goal, margin), missed = cut.filter(({ error }) => error > goal);
+  const met = mergePieces(cut.filter(({ error }) => error <= goal), goal, margin), pieces = [...met, ...missed];
+  // A tolerance finer than the goal is not aimed for, but it is still checked.
+  let worst = 0;
+  for (const piece of goal > tolerance ? pieces : missed.sort((a, b) => b.error - a.error)) {
+    worst = Math.max(worst, protrusion(piece, Math.max(worst, tolerance), FINE));
   }
   return {
-    pieces: pieces.map(({ hull }) => Float64Array.from(hull.vertices.flat())),
-    protrusion: worst,
-    gap: pieces.reduce((most, { hull, cell }) => Math.max(most, gap(hull, cell.faces)), 0),
+    pieces: pieces.map(({ hull }) => toPart(hull)),
+    protrusion: missed.reduce((most, { error }) => Math.max(most, error), worst),
+    gap: pieces.reduce((most, piece) => Math.max(most, gap(piece)), 0),
     inertial: joinInertials(
       surfaces.map(({ triangles, isSolid }) => (isSolid ? inertialOfSolid : inertialOfSheet)(triangles)),
     ),

@@ -28,31 +28,41 @@ function bisect(triangle: Polygon): Polygon[] {
   return [[a, middle, c], [middle, b, c]];
 }
 
-/**
- * How far a piece sticks out of the mesh, by branch and bound over its surface. `faces` are the mesh's within it.
- * The result is a distance that was found. No larger one is looked for below `tolerance`, or within a factor `slack`.
- */
-export function protrusion(
-  tree: SurfaceTree,
-  hull: Polytope,
-  faces: readonly Face[],
-  tolerance: number,
-  slack: number,
-): number {
-  let found = 0;
-  for (const { corners, plane: { normal } } of spread(faces, PROBES)) {
-    const start = meanOf(corners), probe = plus(start, times(normal, exitDistance(hull, start, normal) / 2));
-    const { distance } = tree.nearest(probe);
-    if (tree.isSolid && distance > found && !tree.contains(probe)) found = distance;
-  }
+/** A convex piece, the surface that it stands for a part of, and that part's faces. */
+export interface Piece {
+  readonly tree: SurfaceTree;
+  readonly hull: Polytope;
+  readonly faces: readonly Face[];
+}
 
+/** The greatest distance from the solid at some points in front of the faces. It finds hollows that a piece encloses. */
+function enclosedHollow({ tree, hull, faces }: Piece, tolerance: number): number {
+  let found = 0;
+  for (const { corners, plane: { normal } } of tree.isSolid ? spread(faces, PROBES) : []) {
+    const start = meanOf(corners), room = exitDistance(hull, start, normal);
+    for (const length of [room / 2, Math.min(room, 1.5 * tolerance)].filter((length) => length > tolerance)) {
+      const probe = plus(start, times(normal, length)), { distance } = tree.nearest(probe);
+      if (distance > found && !tree.contains(probe)) found = distance;
+    }
+  }
+  return found;
+}
+
+/**
+ * How far a piece sticks out of the mesh, by branch and bound over its surface. The result is a distance that was
+ * found. A larger one is not looked for below `tolerance`, nor, once that is passed, within a factor of `slack`.
+ */
+export function protrusion(piece: Piece, tolerance: number, slack: number): number {
+  const { tree, hull } = piece;
+  let found = enclosedHollow(piece, tolerance);
   const middle = meanOf(hull.vertices), size = radiusAbout(middle, hull.vertices);
   for (let patches = hull.triangles; patches.length > 0;) {
     patches = patches.flatMap((patch) => {
+      if (found > tolerance && slack === Infinity) return [];
       const center = meanOf(patch), radius = radiusAbout(center, patch), { face, distance } = tree.nearest(center);
       let isInside: boolean | undefined;
       if (distance > found && !(isInside = tree.contains(center))) found = distance;
-      const bound = Math.max(tolerance, slack * found);
+      const bound = found > tolerance ? slack * found : tolerance;
       if (radius < Math.max(FINEST_OF_DISTANCE * bound, FINEST_OF_PIECE * size)) return [];
       // Distance changes no faster than position, and the distance to one face is greatest at a corner.
       if (distance + radius <= bound || patch.every((corner) => distanceToFace(face, corner) <= bound)) return [];
@@ -66,7 +76,7 @@ export function protrusion(
 }
 
 /** How far the mesh's faces lie outside the piece that stands for them. Only rounding in the hull leaves a gap. */
-export function gap({ planes }: Polytope, faces: readonly Face[]): number {
+export function gap({ hull: { planes }, faces }: Piece): number {
   let found = 0;
   for (const { corners } of spread(faces, MAX_GAP_TESTS / planes.length / 3)) {
     for (const corner of corners) for (const plane of planes) found = Math.max(found, heightAbove(plane, corner));

@@ -16,7 +16,7 @@ export interface Face {
 }
 
 /** The least x, y and z, then the greatest. */
-type Box = readonly number[];
+export type Box = readonly number[];
 
 interface Node {
   readonly box: Box;
@@ -24,7 +24,7 @@ interface Node {
   readonly faces: readonly Face[];
 }
 
-function boxOf(polygons: readonly Polygon[]): Box {
+export function boxOf(polygons: readonly Polygon[]): Box {
   const box = [Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity];
   for (const polygon of polygons) {
     for (const point of polygon) {
@@ -35,6 +35,11 @@ function boxOf(polygons: readonly Polygon[]): Box {
     }
   }
   return box;
+}
+
+/** Whether two boxes come within `margin` of each other along every axis. */
+export function boxesMeet(a: Box, b: Box, margin: number): boolean {
+  return [0, 1, 2].every((k) => a[k] <= b[3 + k] + margin && b[k] <= a[3 + k] + margin);
 }
 
 function build(faces: readonly Face[]): Node {
@@ -142,7 +147,7 @@ export class SurfaceTree {
     const bounds = boxOf([triangle]), plane = planeThrough(triangle[0], areaVector(triangle));
     return this.#some(
       this.#root,
-      (box) => [0, 1, 2].every((k) => box[k] <= bounds[3 + k] && bounds[k] <= box[3 + k]),
+      (box) => boxesMeet(box, bounds, 0),
       (face) => !liesToOneSide(triangle, face.plane) && !liesToOneSide(face.corners, plane),
     );
   }

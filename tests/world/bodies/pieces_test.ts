@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createLogger, loadRobot, Simulation, World } from "../../../mod.ts";
 import { bodyOf } from "../../../lib/world/bodies/body.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { CUP, JAW, ring } from "../../support/solids.ts";
+import { comb, CUP, JAW, ring } from "../../support/solids.ts";
 
 Deno.test("a free cup holds a ball on its bottom, with no warning", async () => {
   using world = await World.create();
@@ -56,9 +56,10 @@ Deno.test("a tolerance survives a snapshot, which replays bit for bit", async ()
 Deno.test("a missed tolerance is a warning to the simulation's logger", async () => {
   const logged = [], logger = createLogger({ write: (_, message) => logged.push(message) });
   using sim = await Simulation.create({ robot: "xarm6", logger });
-  const mesh = { ...ring(0.01, 0.02, 0.01, 600), name: "ring", mass: 1, position: [1, 0, 0], tolerance: 3e-7 };
+  const mesh = { ...comb(0.004), name: "comb", mass: 1, position: [1, 0, 0], tolerance: 2e-4 };
   const { warnings } = await sim.world.addMesh(mesh);
-  assert.match(warnings[0], /"ring" misses its tolerance of 0.0003 mm: its \d+ convex pieces stick out of it by up to/);
+  const size = /"comb" misses its tolerance of 0.2 mm: its \d+ convex pieces stick out of it by up to ([\d.]+) mm/;
+  assertClose(Number(size.exec(warnings[0])[1]), 1, 0.02); // the middle of a filled gap, 2 mm wide
   assert.deepEqual(logged, warnings);
 });
 
