@@ -9,18 +9,12 @@
 
 import { dot, minus, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
 import { ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
+import { meshGap, meshNearest } from "../mesh/distance.ts";
 import { Gjk } from "./gjk.ts";
+import type { Nearest } from "./nearest.ts";
 import type { Collider, Compound } from "../shapes/collider.ts";
 
-/** Where two colliders are nearest, or deepest in each other, in the world frame. */
-export interface Nearest {
-  /** Negative when they overlap. */
-  readonly distance: number;
-  /** The unit direction in which the second would best leave the first. */
-  readonly normal: Vector3;
-  readonly pointA: Vector3;
-  readonly pointB: Vector3;
-}
+export type { Nearest };
 
 /** Overlapping cores are shrunk by each of these in turn, until they part and show the way out. */
 const INSETS = [2e-5, 2e-4, 2e-3];
@@ -62,6 +56,8 @@ export function colliderGap(a: Collider, b: Collider, enough: number, roughPast 
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
   if (rough > enough) return rough;
+  if (a.convex.mesh !== null) return meshGap(a, b, enough, roughPast);
+  if (b.convex.mesh !== null) return meshGap(b, a, enough, roughPast);
   gjk.reset();
   gjk.enough = enough + rounding;
   gjk.roughPast = roughPast + rounding;
@@ -135,6 +131,7 @@ export function nearest(a: Collider, b: Collider, within: number): Nearest | nul
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rounding = a.convex.rounding + b.convex.rounding;
   if (aim(large, small) > within) return null;
+  if (a.convex.mesh !== null || b.convex.mesh !== null) return meshNearest(a, b, within, nearest);
   gjk.reset();
   gjk.enough = within + rounding;
   let approach: Approach;

@@ -54,7 +54,7 @@ function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number
 }
 
 /** What is left of a point, segment or polygon on the `inward` side of a plane (Sutherland and Hodgman 1974). */
-function clip(corners: readonly Vector3[], through: Vector3, inward: Vector3): readonly Vector3[] {
+export function clip(corners: readonly Vector3[], through: Vector3, inward: Vector3): readonly Vector3[] {
   const level = dot(inward, through) - 1e-9 * norm(inward);
   if (corners.every((corner) => dot(inward, corner) >= level)) return corners;
   const kept: Vector3[] = [];

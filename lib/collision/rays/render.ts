@@ -5,6 +5,7 @@ import type { Convex } from "../shapes/convex.ts";
 import { composeFrames, FRAME, frameOfPose, pointIn, pointOut } from "../frame.ts";
 import type { Collider, Part } from "../shapes/collider.ts";
 import { enterSolid } from "./intersect.ts";
+import { MeshRays } from "./mesh.ts";
 
 /**
  * A pinhole in OpenCV's convention: x is right, y down and z forward. The point `[x, y, z]` is seen in column
@@ -85,13 +86,14 @@ function draw(projection: Projection, intrinsics: Intrinsics, { depth, segmentat
     bottom = projection.bottom | 0;
   const eye = new Float64Array(3), along = new Float64Array(3);
   pointIn(frame, eye, eye);
+  const rays = convex.mesh && new MeshRays(convex.mesh, eye);
   for (let row = top; row <= bottom; row++) {
     const y = (row - cy) / fy;
     for (let column = left, i = row * width + left; column <= right; column++, i++) {
       // The ray advances by one along the optical axis, so its parameter is the depth.
       const x = (column - cx) / fx, limit = Math.min(depth[i], far);
       for (let k = 0; k < 3; k++) along[k] = frame[k] * x + frame[3 + k] * y + frame[6 + k];
-      const entry = enterSolid(convex, eye, along, limit);
+      const entry = rays === null ? enterSolid(convex, eye, along, limit) : rays.enter(along, near, limit);
       if (!(entry >= near && entry <= limit)) continue;
       depth[i] = entry;
       segmentation[i] = id;

@@ -2,6 +2,7 @@
 
 import { norm, times, type Vector3 } from "../../core/vector.ts";
 import { boundsOf } from "../../model/mass_properties.ts";
+import type { TriangleMesh } from "../mesh/triangle_mesh.ts";
 import type { Hull } from "./hull.ts";
 
 /** A sphere is a capsule of no length. Capsules and cylinders lie along z, and a plane is solid below z = 0. */
@@ -28,12 +29,21 @@ export class Convex {
   /** Of a sphere about the origin that holds the solid. */
   readonly radius: number;
   readonly hull: Hull | null;
+  /** The triangles of a fixed mesh. They are what collides, and the solid is only the box that holds them. */
+  readonly mesh: TriangleMesh | null;
 
-  constructor(kind: ConvexKind, half: Vector3, rounding = 0, hull: Hull | null = null) {
+  constructor(
+    kind: ConvexKind,
+    half: Vector3,
+    rounding = 0,
+    hull: Hull | null = null,
+    mesh: TriangleMesh | null = null,
+  ) {
     this.kind = kind;
     this.half = Float64Array.from(half);
     this.rounding = rounding;
     this.hull = hull;
+    this.mesh = mesh;
     let radius = hull !== null ? 0 : kind === "cylinder" ? Math.hypot(half[0], half[2]) : norm(half) + rounding;
     for (let k = 0; hull !== null && k < hull.vertices.length; k += 3) {
       radius = Math.max(radius, norm(hull.vertices.subarray(k, k + 3)));
@@ -44,6 +54,10 @@ export class Convex {
   static ofHull(hull: Hull): Convex {
     const [least, most] = boundsOf(hull.vertices);
     return new Convex("hull", most.map((value, k) => Math.max(value, -least[k])) as Vector3, 0, hull);
+  }
+
+  static ofMesh(mesh: TriangleMesh): Convex {
+    return new Convex("box", mesh.half, 0, null, mesh);
   }
 
   /** Writes the point of the core that lies farthest along a unit direction. `out` may be `direction`. */

@@ -4,6 +4,7 @@ import { composePoses, type Pose } from "../../core/pose.ts";
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { boundsOf, inertialOfShapes } from "../../model/mass_properties.ts";
 import type { MeshPart, Shape } from "../../model/model.ts";
+import { TriangleMesh } from "../mesh/triangle_mesh.ts";
 import { Convex } from "./convex.ts";
 import { Hull } from "./hull.ts";
 
@@ -105,6 +106,14 @@ export function solidsOf(source: HullSource, { geometry, origin }: Shape, split 
         (geometry.parts ?? []).flatMap((part) => solidsOfPart(source, part, split)))
         .map((solid) => ({ convex: solid.convex, origin: composePoses(origin, solid.origin) }));
   }
+}
+
+/** A fixed mesh as its own triangles. An object that is only points, or a mesh with no area, gives its hull. */
+export function fixedMeshSolids(source: HullSource, parts: readonly MeshPart[]): Solid[] {
+  const mesh = TriangleMesh.of(parts), rest = parts.filter(({ triangles }) => mesh === null || triangles.length === 0);
+  const solids = rest.flatMap((part) => solidsOfPart(source, part, false));
+  if (mesh === null) return solids;
+  return [{ convex: Convex.ofMesh(mesh), origin: { position: mesh.center, quaternion: [0, 0, 0, 1] } }, ...solids];
 }
 
 /** Everything below z = 0. */

@@ -10,7 +10,7 @@ import { type BodyDescription, geometryOf } from "./description.ts";
 import { splitMesh } from "./pieces.ts";
 import { FRAME, ORIGIN } from "../../collision/frame.ts";
 import { Compound, type Part } from "../../collision/shapes/collider.ts";
-import { halfSpace, type Solid, solidsOf } from "../../collision/shapes/solids.ts";
+import { fixedMeshSolids, halfSpace, type Solid, solidsOf } from "../../collision/shapes/solids.ts";
 import type { CollisionObject, Movable } from "../../collision/collision_object.ts";
 import type { Environment } from "../articulation.ts";
 
@@ -57,11 +57,12 @@ export class RigidBody implements Movable {
   constructor(environment: Environment, description: BodyDescription) {
     const { name, mass, shape } = description, split = splitMesh(description);
     const geometry = this.geometry = split?.geometry ?? geometryOf(shape);
-    const solids = geometry === null ? [halfSpace()] : solidsOf(
-      environment.hulls,
-      { geometry, origin: identityPose(), color: null },
-      shape.kind === "mesh" && !shape.convex,
-    );
+    const isConcave = shape.kind === "mesh" && !shape.convex;
+    const solids = geometry === null
+      ? [halfSpace()]
+      : geometry.kind === "mesh" && isConcave && mass === null
+      ? fixedMeshSolids(environment.hulls, geometry.parts!)
+      : solidsOf(environment.hulls, { geometry, origin: identityPose(), color: null }, isConcave);
     if (solids.length === 0) throw new ElbowError("invalid-argument", `The mesh of ${show(name)} has no surface.`);
     this.description = description;
     this.inertial = mass === null || geometry === null ? null : split?.inertial ?? inertialOf(geometry, solids, mass);

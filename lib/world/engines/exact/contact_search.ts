@@ -9,10 +9,11 @@
 
 import type { Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
+import { MeshContacts } from "../../../collision/mesh/contact.ts";
 import { gapAlong, type Nearest, nearest } from "../../../collision/narrow_phase/distance.ts";
 import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
-import type { Compound } from "../../../collision/shapes/collider.ts";
+import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
 import { dot, times } from "../../../core/vector.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
@@ -38,11 +39,18 @@ interface NearPair extends Candidate<Mover> {
   state: "apart" | "touching" | "hit";
 }
 
+/** A collider and a mesh. Each of their contacts becomes a {@link NearPair} of the collider and a triangle. */
+interface MeshPair extends Candidate<Mover> {
+  readonly contacts: MeshContacts;
+}
+
 /** A pair that meets, and how many times too long the substep is to solve that. */
 interface Hit {
   readonly near: NearPair;
   readonly impact: Impact;
   readonly excess: number;
+  /** For a triangle, which is not yet among the pairs: makes its manifold. */
+  readonly accept?: () => Manifold;
 }
 
 /**
@@ -65,6 +73,7 @@ export class ContactSearch {
   readonly #overlaps: InheritedOverlaps;
   readonly #candidates: Candidate<Mover>[] = [];
   readonly #pairs: NearPair[] = [];
+  readonly #meshPairs: MeshPair[] = [];
   /** The pairs of each compound that can move. */
   readonly #around = new Map<Compound, NearPair[]>();
   /** How far each moving object was to travel when pairs were last collected. */
@@ -76,14 +85,14 @@ export class ContactSearch {
 
   /** Whether nothing is near anything. */
   get isEmpty(): boolean {
-    return this.#pairs.length === 0;
+    return this.#pairs.length === 0 && this.#meshPairs.length === 0;
   }
 
   /** Forgets the last substep. */
   clear(): void {
     if (this.#candidates.length > 0) this.#candidates.length = 0;
     if (this.isEmpty) return;
-    this.#pairs.length = 0;
+    this.#pairs.length = this.#meshPairs.length = 0;
     this.#around.clear();
   }
 
@@ -124,6 +133,9 @@ export class ContactSearch {
       if (closest.distance > first.compound.travel + second.compound.travel) continue;
       excess = Math.max(excess, sweepExcess(first), sweepExcess(second));
     }
+    for (const { pair } of this.#meshPairs) {
+      excess = Math.max(excess, sweepExcess(pair.first), sweepExcess(pair.second));
+    }
     return excess;
   }
 
@@ -138,6 +150,7 @@ export class ContactSearch {
       if (impact === null) continue;
       hits.push({ near, impact, excess: impactExcess(near.a, near.b, near.closest.normal, impact, duration) });
     }
+    for (const meshPair of this.#meshPairs) hits.push(...this.#sweepMesh(meshPair, duration));
     if (hits.length === 0) return null;
 
     const firstTimes = new Map<Mover | null, number>();
@@ -149,26 +162,59 @@ export class ContactSearch {
       moversOf(near).every((mover) => time <= firstTimes.get(mover)! + SIMULTANEOUS)
     );
     const solvable = first.filter(({ excess }) => excess <= 1), taken = solvable.length > 0 ? solvable : first;
-    for (const { near } of taken) this.#activate(near, "hit");
+    for (const { near, accept } of taken) {
+      if (accept !== undefined) this.#add(near).manifold = this.#overlaps.apply(accept());
+      this.#activate(near, "hit");
+    }
     return taken.reduce((most, { excess }) => Math.max(most, excess), 0);
   }
 
   #addCandidates(): boolean {
     const touching: NearPair[] = [], hasPairs = !this.isEmpty;
     for (const { pair, a, b, within } of this.#candidates.splice(0)) {
+      if (a.convex.mesh !== null || b.convex.mesh !== null) {
+        touching.push(...this.#addMeshPair({ pair, a, b, within }));
+        continue;
+      }
       if (hasPairs && this.#around.get(a.compound)?.some((known) => known.a === a && known.b === b)) continue;
       const closest = nearest(a, b, within);
       if (closest === null) continue;
-      const near: NearPair = { pair, a, b, within, closest, manifold: null, state: "apart" };
-      this.#pairs.push(near);
-      this.#register(a.compound, near);
-      if (pair.second.mover !== null) this.#register(b.compound, near);
+      const near = this.#add({ pair, a, b, within, closest, manifold: null, state: "apart" });
       if (closest.distance < SLOP) touching.push(this.#activate(near, "touching"));
     }
     // Of two that shield each other, the deeper stays.
     if (touching.length > 1) touching.sort((p, q) => q.closest.distance - p.closest.distance);
     for (const near of touching) if (this.#isShielded(near)) near.state = "apart";
     return touching.length > 0;
+  }
+
+  #add(near: NearPair): NearPair {
+    this.#pairs.push(near);
+    this.#register(near.a.compound, near);
+    if (near.pair.second.mover !== null) this.#register(near.b.compound, near);
+    return near;
+  }
+
+  /** Returns the contacts where a collider touches a mesh, unless the two are known. */
+  #addMeshPair({ pair, a, b, within }: Candidate<Mover>): NearPair[] {
+    if (this.#meshPairs.some((known) => known.a === a && known.b === b)) return [];
+    const contacts = new MeshContacts(a, b, SLOP);
+    this.#meshPairs.push({ pair, a, b, within, contacts });
+    return contacts.touching().map(({ manifold: found, closest }) => {
+      const manifold = this.#overlaps.apply(found);
+      return this.#add({ pair, a: found.a, b: found.b, within, closest, manifold, state: "touching" });
+    });
+  }
+
+  /** The first triangle that a collider hits, if any. */
+  #sweepMesh({ pair, within, contacts, ...whole }: MeshPair, duration: number): Hit[] {
+    const nearPair = (a: Collider, b: Collider, closest: Nearest): NearPair => (
+      { pair, a, b, within, closest, manifold: null, state: "apart" }
+    );
+    const hit = contacts.sweep(this.#slopOf(whole), (...found) => !this.#isShielded(nearPair(...found)));
+    if (hit === null) return [];
+    const { a, b, closest, impact, accept } = hit, excess = impactExcess(a, b, closest.normal, impact, duration);
+    return [{ near: nearPair(a, b, closest), impact, excess, accept }];
   }
 
   #register(compound: Compound, near: NearPair): void {
@@ -184,7 +230,7 @@ export class ContactSearch {
   }
 
   /** The other contacts of a pair's compounds that can move. */
-  #contactsAround(near: NearPair): NearPair[] {
+  #contactsAround(near: Pick<NearPair, "a" | "b">): NearPair[] {
     const contacts: NearPair[] = [];
     for (const { compound } of [near.a, near.b]) {
       for (const other of this.#around.get(compound) ?? []) {
@@ -199,11 +245,14 @@ export class ContactSearch {
   }
 
   /** What has sunk into one table is that much below the top of the next, so the slop grows by as much. */
+  #slopOf(near: Pick<NearPair, "a" | "b">): number {
+    return SLOP + this.#contactsAround(near).reduce((most, other) => Math.max(most, -other.closest.distance), 0);
+  }
+
   #sweep(near: NearPair): Impact | null {
     const { a, b, closest } = near;
     if (closest.distance > a.compound.travel + b.compound.travel) return null;
-    const sunk = this.#contactsAround(near).reduce((most, other) => Math.max(most, -other.closest.distance), 0);
-    const impact = sweep(a, b, SLOP + sunk, closest);
+    const impact = sweep(a, b, this.#slopOf(near), closest);
     return impact?.grazes && this.#isShielded(near) ? null : impact;
   }
 }

@@ -11,8 +11,12 @@ export function liesAlongY({ kind }: Convex): boolean {
 }
 
 /** Rapier's form of a solid. */
-export function describeCollider(rapier: Rapier, { kind, half, rounding, hull }: Convex): ColliderDesc {
+export function describeCollider(rapier: Rapier, { kind, half, rounding, hull, mesh }: Convex): ColliderDesc {
   const { ColliderDesc } = rapier;
+  if (mesh !== null) {
+    const flags = rapier.TriMeshFlags.FIX_INTERNAL_EDGES_TWO_SIDED;
+    return ColliderDesc.trimesh(Float32Array.from(mesh.vertices), mesh.triangles, flags);
+  }
   switch (kind) {
     case "box":
       return ColliderDesc.cuboid(half[0], half[1], half[2]);
