@@ -15,6 +15,7 @@ export const SUITES: Readonly<Record<string, () => Promise<Suite>>> = {
   csv: async () => (await import("./csv.ts")).csvSuite,
   planning: async () => (await import("./planning.ts")).planningSuite,
   pile: async () => (await import("./pile.ts")).pileSuite,
+  bodies: async () => (await import("./bodies.ts")).bodiesSuite,
   view: async () => (await import("./view.ts")).viewSuite,
   launch: async () => (await import("./launch.ts")).launchSuite,
   ik: async () => (await import("./inverse_kinematics.ts")).inverseKinematicsSuite,
