@@ -12,8 +12,9 @@ import { pairKey } from "../../../collision/rules/rules.ts";
 import type { Edit, Engine, EngineState, WorldState } from "../engine.ts";
 import { type ExactEngine, isAlone } from "../exact/engine.ts";
 import type { FreeBody, Participants } from "../exact/participants.ts";
-import { BodyWorld, type SavedBodyWorld } from "../rapier/body_world.ts";
+import { BodyWorld } from "../rapier/body_world.ts";
 import { requireRapier } from "../rapier/library.ts";
+import type { SceneLinks } from "../rapier/rapier_scene.ts";
 import { ContactGraph, inRapier } from "./contact_graph.ts";
 import { Coupling } from "./coupling.ts";
 import { bodiesNearArms, LARGE_ISLAND, largeIslands, smallIslands } from "./partition.ts";
@@ -26,7 +27,7 @@ const REVIEW_PERIOD = 0.1;
 
 interface Saved {
   readonly sinceReview: number;
-  readonly links: SavedBodyWorld | null;
+  readonly links: SceneLinks | null;
   readonly exact: unknown;
 }
 

@@ -7,6 +7,7 @@ import { startSync } from "./start_sync.ts";
 export type {
   Collider as RapierCollider,
   ColliderDesc,
+  RigidBody as RapierBody,
   World as RapierWorld,
 } from "npm:@dimforge/rapier3d-compat@0.21.0";
 

@@ -9,14 +9,17 @@ import {
   rotate,
   rotateTensor,
 } from "../../../core/rotation.ts";
-import { cross, minus, norm, plus, times, type Vector3 } from "../../../core/vector.ts";
+import type { Vector3 } from "../../../core/vector.ts";
 import { poseOf } from "../../../mechanics/kinematics.ts";
+import type { Tree } from "../../../mechanics/tree.ts";
 import { joinInertials, moveInertial } from "../../../model/mass_properties.ts";
 import type { Inertial } from "../../../model/model.ts";
 import type { Articulation } from "../../articulation.ts";
 
 /** Rapier takes no inertia for an infinite one. A body thinner than the first radius gets the second, in metres. */
 const MIN_RADIUS = 1e-4, TOKEN_RADIUS = 3e-3;
+/** It does the same with mass. Links lighter than the first get the second, in kg, but not its weight. */
+const MIN_MASS = 1e-6, TOKEN_MASS = 1e-4;
 
 /** How a body's mass is spread. */
 export interface MassFrame {
@@ -28,8 +31,15 @@ export interface MassFrame {
   readonly moments: Vector3;
 }
 
+/** The mass frame of a body of an arm, and the share of that mass that has weight. */
+export interface LinkInertia extends MassFrame {
+  readonly gravityScale: number;
+}
+
+const inertias = new WeakMap<Tree, readonly LinkInertia[]>();
+
 /** The links of one body of an arm's tree, joined, in that body's frame. The tree's own inertias are lumped. */
-export function inertialOfBody({ robot, joints }: Articulation, body: number): Inertial {
+function inertialOfBody({ robot, joints }: Articulation, body: number): Inertial {
   const { mounts } = joints.kernels.tree;
   return joinInertials(
     robot.model.links.flatMap(({ inertial }, k) =>
@@ -62,26 +72,17 @@ export function angularMomentum({ moments }: MassFrame, quaternion: Quaternion, 
   return rotate(quaternion, [moments[0] * x, moments[1] * y, moments[2] * z]);
 }
 
-/**
- * Rapier finds the gyroscopic torque from the angular velocity that a body has after a substep's torques, before its joints and
- * contacts take them up. This is what a `torque` that they do take up thus adds by mistake, in world axes.
- */
-export function spuriousGyroscopicTorque(
-  { moments }: MassFrame,
-  quaternion: Quaternion,
-  angularVelocity: Vector3,
-  torque: Vector3,
-  substep: number,
-): Vector3 {
-  const gain = (momentum: Vector3): Vector3 => {
-    const rate: Vector3 = [momentum[0] / moments[0], momentum[1] / moments[1], momentum[2] / moments[2]];
-    const turned = minus(momentum, times(cross(rate, momentum), substep));
-    return minus(times(turned, norm(momentum) / (norm(turned) || 1)), momentum);
-  };
-  const back = conjugate(quaternion), [x, y, z] = rotate(back, angularVelocity);
-  const own: Vector3 = [moments[0] * x, moments[1] * y, moments[2] * z];
-  return rotate(
-    quaternion,
-    times(minus(gain(plus(own, times(rotate(back, torque), substep))), gain(own)), 1 / substep),
-  );
+/** The mass frame of each body of an arm's tree. */
+export function linkInertias(arm: Articulation): readonly LinkInertia[] {
+  const { tree } = arm.joints.kernels;
+  if (!inertias.has(tree)) {
+    inertias.set(
+      tree,
+      tree.bodies.map((_, i) => {
+        const inertial = inertialOfBody(arm, i), mass = inertial.mass > MIN_MASS ? inertial.mass : TOKEN_MASS;
+        return { ...massFrameOf({ ...inertial, mass }), gravityScale: inertial.mass / mass };
+      }),
+    );
+  }
+  return inertias.get(tree)!;
 }

@@ -1,19 +1,24 @@
 /** A body of the world, with its counterpart in Rapier. @module */
 
 import { type Pose, poseAt } from "../../../core/pose.ts";
-import { conjugate, multiplyQuaternions } from "../../../core/rotation.ts";
+import { conjugate, multiplyQuaternions, type Quaternion } from "../../../core/rotation.ts";
 import { cross, minus, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
-import { fromVector, toRotation, toVector } from "./library.ts";
+import type { MomentumBalance } from "./contacts/contact_forces.ts";
+import { fromVector, type RapierBody, toRotation, toVector } from "./library.ts";
 import { angularMomentum, type MassFrame, massFrameOf } from "./mass_frame.ts";
-import { type MomentumBalance, type RapierBody, rotationOf } from "./rapier_scene.ts";
 
 const ZERO = toVector([0, 0, 0]), UPRIGHT = toRotation([0, 0, 0, 1]);
 const frames = new WeakMap<RigidBody, MassFrame>();
 const next = new Float64Array(BODY_STATE);
 
+function rotationOf(body: RapierBody): Quaternion {
+  const { x, y, z, w } = body.rotation(), scale = 1 / Math.sqrt(x * x + y * y + z * z + w * w);
+  return [scale * x, scale * y, scale * z, scale * w];
+}
+
 /** A free body's frame in Rapier, in its own. */
-export function frameInRapier(body: RigidBody): MassFrame {
+function frameInRapier(body: RigidBody): MassFrame {
   if (!frames.has(body)) frames.set(body, massFrameOf(body.inertial!));
   return frames.get(body)!;
 }
@@ -66,15 +71,15 @@ export class MirroredBody {
     return next;
   }
 
-  /** Hands the world the state that a step of `duration` seconds ended in. */
-  commit(gravity: Float64Array, duration: number): void {
-    const { source, contactWrench } = this, { state } = source, after = this.read();
+  /** Hands the world the state that a step of `duration` seconds ended in. It began in `state`. */
+  commit(gravity: Float64Array, duration: number, state: Float64Array): void {
+    const { source, contactWrench } = this, after = this.read();
     const turning = minus(this.angularMomentum(after), this.angularMomentum(state));
     for (let k = 0; k < 3; k++) {
       contactWrench[k] = this.frame.mass * ((after[VELOCITY + k] - state[VELOCITY + k]) / duration - gravity[k]) + 0;
       contactWrench[3 + k] = turning[k] / duration + 0; // + 0 turns -0, which JSON would lose, into 0
     }
-    state.set(after);
+    source.state.set(after);
     source.place();
   }
 
@@ -84,14 +89,14 @@ export class MirroredBody {
     return angularMomentum(this.frame, quaternion, angularVelocity);
   }
 
-  /** A fresh copy of what its contacts have to add up to. Torques are divided by its radius. */
-  balance(): MomentumBalance {
-    const { state, object } = this.source, leverage = 1 / object.compound.radius;
+  /** A fresh copy of what its contacts have to add up to, about `center`. Torques are divided by its radius. */
+  balance(center: ArrayLike<number> = this.source.state): MomentumBalance {
+    const leverage = 1 / this.source.object.compound.radius;
     return {
       contactForces: this.contactWrench.map((value, k) => k < 3 ? value : value * leverage),
-      generalizedForces: (_body, point, force, torque) => [
+      generalizedForces: (point, force, torque) => [
         ...force,
-        ...times(plus(torque, cross(minus(point, state), force)), leverage),
+        ...times(plus(torque, cross(minus(point, center), force)), leverage),
       ],
     };
   }

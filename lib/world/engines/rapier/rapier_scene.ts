@@ -1,145 +1,335 @@
-/** One Rapier world, with the colliders of a scene and the rules for which of them meet. @module */
+/** A persistent Rapier world that mirrors what is fixed in ours, and some of its free bodies. @module */
 
-import { composePoses, identityPose, invertPose, type Pose } from "../../../core/pose.ts";
-import type { Quaternion } from "../../../core/rotation.ts";
-import { clamp, type Vector3 } from "../../../core/vector.ts";
-import { describeCollider, liesAlongY } from "./colliders.ts";
-import { poseOfFrame } from "../../../collision/frame.ts";
-import type { Compound, Part } from "../../../collision/shapes/collider.ts";
+import type { Collider, Compound, Part } from "../../../collision/shapes/collider.ts";
+import { ElbowError, show } from "../../../core/errors.ts";
+import { identityPose, type Pose, poseAt } from "../../../core/pose.ts";
+import type { Articulation } from "../../articulation.ts";
+import type { RigidBody } from "../../bodies/rigid_body.ts";
+import type { PairContact } from "../../contact_log.ts";
+import { pairTest, type WorldState } from "../engine.ts";
+import { BodyAccess } from "./body_access.ts";
+import { type ColliderPair, ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
 import {
-  type ColliderDesc,
   type Rapier,
+  type RapierBody,
   type RapierCollider,
   type RapierWorld,
   toRotation,
   toVector,
 } from "./library.ts";
-import type { WorldState } from "../engine.ts";
-import type { MassFrame } from "./mass_frame.ts";
+import { MirroredBody } from "./mirrored_body.ts";
+import { describeShapes } from "./shapes.ts";
 
-export type RapierBody = ReturnType<RapierWorld["createRigidBody"]>;
+/** Collision groups: membership in the high half, and what they meet in the low. A proxy meets stepped bodies only. */
+const STEPPED = 0x0001_ffff, FIXED = 0x0002_fff9, PROXY = 0x0004_0001;
+/** The other groups go to arms that pass through themselves, one each, which spares the hook their own pairs. */
+const FIRST_ARM_GROUP = 3, GROUPS = 16;
 
-/** An arm or a free body, as the source of what is known about the contact forces on it. */
-export interface MomentumBalance {
-  /** What contacts did to it over the last step: a mean force for each of its velocities, scaled to newtons. */
-  readonly contactForces: Float64Array;
-  /** The same numbers for a force at a point and a torque on one of its bodies, halfway through that step. */
-  generalizedForces(body: number, point: Vector3, force: Vector3, torque: Vector3): number[];
-}
-
-/** A collider, with what it belongs to. */
+/** A collider in Rapier, with the shape that it mirrors and the free body that carries it, if any. */
 export interface SceneCollider {
   readonly collider: RapierCollider;
-  readonly part: Part;
-  /** `null` for what is fixed. */
-  readonly balance: MomentumBalance | null;
-  readonly body: number;
+  readonly shape: Collider;
+  readonly mirror: MirroredBody | null;
 }
 
-/** Contacts are springs that turn through this many radians in a substep, which is as stiff as stays calm. */
-const CONTACT_PHASE = 1.3;
-/** Contacts are looked for at least this far off, in metres, or a resting one would come and go. */
-const MIN_MARGIN = 5e-4;
-/**
- * Rapier undoes an overlap at 3 length units a second, and caps speeds at 400. A small unit, in metres, keeps the first
- * gentle. It grows to what the fastest point covers in this time, in seconds, to keep the second out of reach.
- */
-const MIN_UNIT = 0.05, UNIT_TIME = 0.02;
-/** Rapier has this many collision groups. Arms take one each, and the last is for everything else. */
-const GROUPS = 16;
-const Y_TO_Z: Pose = { position: [0, 0, 0], quaternion: [Math.SQRT1_2, 0, 0, Math.SQRT1_2] };
-
-export function rotationOf(body: RapierBody): Quaternion {
-  const { x, y, z, w } = body.rotation(), scale = 1 / Math.sqrt(x * x + y * y + z * z + w * w);
-  return [scale * x, scale * y, scale * z, scale * w];
+/** How Rapier takes a step. */
+export interface StepSettings {
+  /** In seconds. */
+  readonly duration: number;
+  /** Its solver's own substeps, and the sweeps over the constraints in each. */
+  readonly substeps: number;
+  readonly sweeps: number;
+  /** Contacts are springs of this frequency in Hz, and are looked for this far off, in metres. */
+  readonly frequency: number;
+  readonly prediction: number;
+  /** Rapier scales its tolerances and its threshold for sleep by this length, in metres. It caps speeds at 400 of them. */
+  readonly lengthUnit: number;
+  /** Whether it sweeps fast bodies through the step. */
+  readonly continuous: boolean;
 }
 
-/** Rapier's form of each collider of a compound, on a body whose frame in the compound's is `frame`. */
-export function describeShapes(rapier: Rapier, frame: Pose, compound: Compound): ColliderDesc[] {
-  const { Min, Max } = rapier.CoefficientCombineRule;
-  return compound.colliders.map(({ convex, local, part }) => {
-    const own = composePoses(invertPose(frame), poseOfFrame(local));
-    const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
-    return describeCollider(rapier, convex)
-      .setTranslation(...position).setRotation(toRotation(quaternion)).setDensity(0)
-      .setFriction(part.friction).setFrictionCombineRule(Min)
-      .setRestitution(part.restitution).setRestitutionCombineRule(Max);
-  });
+/** What ties Rapier's saved world to ours. Bodies are given by their place in the world's list. */
+export interface SceneLinks {
+  readonly duration: number;
+  readonly bases: readonly number[];
+  readonly bodies: readonly (readonly [index: number, handle: number, isProxy: boolean, wrench: number[]])[];
 }
 
-/** Holds WASM memory until it is closed. */
+/** The whole state of a scene. */
+export interface SavedScene {
+  readonly links: SceneLinks;
+  readonly bytes: Uint8Array;
+}
+
+export function collidersOf(body: RapierBody): RapierCollider[] {
+  return Array.from({ length: body.numColliders() }, (_, i) => body.collider(i));
+}
+
+/** It holds WASM memory until it is closed, and follows the world until that one's structure changes. */
 export class RapierScene {
   readonly rapier: Rapier;
+  readonly state: WorldState;
   readonly world: RapierWorld;
-  /** Carries all that is fixed. It is kinematic, because the binding cannot stiffen contacts with a fixed body. */
-  readonly ground: RapierBody;
-  /** The pairs that count and whose bounds met in the last substep. */
-  readonly candidates: [SceneCollider, SceneCollider][] = [];
-  readonly #surfaces = new Map<number, SceneCollider>();
-  /** The collision groups of arms that pass through themselves, which spare the hook their own pairs. */
-  readonly #groups: Map<string | null, number>;
+  readonly access: BodyAccess;
+  readonly canCollide: (a: Part, b: Part) => boolean;
+  /** The free bodies that are in it, proxies too. */
+  readonly bodies: Map<RigidBody, MirroredBody> = new Map();
+  /** Has the last word on each pair of a link or of a watched body, in each step. It must not call Rapier. */
+  filter: ((a: SceneCollider, b: SceneCollider) => boolean) | null = null;
+  readonly #fixed = new Map<RigidBody, RapierBody>();
+  readonly #bases: RapierBody[] = [];
+  readonly #byHandle = new Map<number, MirroredBody>();
+  readonly #colliders = new Map<number, SceneCollider>();
+  /** The parts that a rule keeps from colliding with something. Their pairs always go through the hook. */
+  readonly #ruled: Set<Part>;
   /** Rapier calls hooks only in a step that has an event queue. */
   readonly #events: InstanceType<Rapier["EventQueue"]>;
   readonly #hooks: Parameters<RapierWorld["step"]>[1];
+  #awake: MirroredBody[] | undefined;
+  /** Of Rapier's last step, in seconds. */
+  #duration = 1;
 
-  constructor(rapier: Rapier, { arms, gravity, physics }: WorldState, canCollide: (a: Part, b: Part) => boolean) {
+  /** A scene with all that is fixed and nothing else; or the one that was saved. */
+  constructor(rapier: Rapier, state: WorldState, saved?: SavedScene) {
     this.rapier = rapier;
-    this.world = new rapier.World(toVector(gravity));
-    this.world.numSolverIterations = 1;
-    this.world.numInternalPgsIterations = physics.solverIterations;
-    this.world.maxCcdSubsteps = 0;
-    this.ground = this.world.createRigidBody(rapier.RigidBodyDesc.kinematicVelocityBased().setCanSleep(false));
-    const hollow = arms.filter(({ selfCollision }) => !selfCollision).slice(0, GROUPS - 1);
-    this.#groups = new Map(hollow.map(({ name }, i) => [name, 2 ** (GROUPS + i) + 2 ** GROUPS - 1 - 2 ** i]));
+    this.state = state;
+    this.canCollide = pairTest(state);
+    this.#ruled = new Set([...state.rules.overrides.values()].flatMap(({ a, b, enabled }) => enabled ? [] : [a, b]));
     this.#events = new rapier.EventQueue(true);
     this.#hooks = {
       filterContactPair: (first, second) => {
-        const a = this.#surfaces.get(first)!, b = this.#surfaces.get(second)!;
-        if (!canCollide(a.part, b.part)) return null;
-        this.candidates.push([a, b]);
-        return rapier.SolverFlags.COMPUTE_IMPULSE;
+        const a = this.#colliders.get(first)!, b = this.#colliders.get(second)!;
+        const counts = this.canCollide(a.shape.part, b.shape.part) && (this.filter?.(a, b) ?? true);
+        return counts ? rapier.SolverFlags.COMPUTE_IMPULSE : null;
       },
       filterIntersectionPair: () => false,
     };
+    this.world = saved ? rapier.World.restoreSnapshot(saved.bytes) : new rapier.World(toVector(state.gravity));
+    this.access = new BodyAccess(rapier, this.world);
+    if (saved) this.#link(saved.links);
+    else this.#populate();
   }
 
-  /** A moving body, whose frame in Rapier is its mass frame. */
-  addBody({ mass, moments }: MassFrame): RapierBody {
-    const { position, quaternion } = identityPose();
-    return this.world.createRigidBody(
-      this.rapier.RigidBodyDesc.dynamic().setCanSleep(false)
-        .setAdditionalMassProperties(mass, toVector(position), toVector(moments), toRotation(quaternion)),
-    );
+  /** The bodies that it steps and that are awake, in a repeatable order. */
+  get awake(): readonly MirroredBody[] {
+    return this.#awake ??= [...this.bodies.values()].filter(({ isProxy, source }) => !isProxy && source.awake);
   }
 
-  /** Gives a body the colliders of a compound. `frame` is the body's frame in the compound's. */
-  addShapes(to: RapierBody, frame: Pose, compound: Compound, balance: MomentumBalance | null, body = -1): void {
-    describeShapes(this.rapier, frame, compound).forEach((description, i) => {
-      const { part } = compound.colliders[i];
-      description.setCollisionGroups(this.#groups.get(part.arm) ?? 2 ** (2 * GROUPS - 1) + 2 ** GROUPS - 1)
-        .setActiveHooks(this.rapier.ActiveHooks.FILTER_CONTACT_PAIRS);
-      const collider = this.world.createCollider(description, to);
-      this.#surfaces.set(collider.handle, { collider, part, balance, body });
+  /** Starts stepping a free body, or goes on, from the state that the world has for it. */
+  adopt(source: RigidBody): MirroredBody {
+    const mirror = this.#enter(source, false);
+    mirror.setInertia(1);
+    mirror.load(mirror.contactWrench, 0);
+    mirror.write(poseAt(source.state), source.velocities);
+    return mirror;
+  }
+
+  /** The proxy of a free body. If Rapier has been stepping that body, it keeps its contacts. */
+  proxyOf(source: RigidBody): MirroredBody {
+    const known = this.bodies.get(source);
+    return known?.isProxy ? known : this.#enter(source, true);
+  }
+
+  wake(source: RigidBody): void {
+    this.bodies.get(source)?.body.wakeUp();
+    this.#awake = undefined;
+  }
+
+  /** Takes out a body, free or fixed, if it is there. */
+  remove(source: RigidBody): void {
+    const body = this.bodies.get(source)?.body ?? this.#fixed.get(source);
+    if (body === undefined) return;
+    for (const collider of collidersOf(body)) this.#colliders.delete(collider.handle);
+    this.#byHandle.delete(body.handle);
+    this.world.removeRigidBody(body);
+    this.bodies.delete(source);
+    this.#fixed.delete(source);
+    this.#awake = undefined;
+  }
+
+  /** Follows a fixed body that was added, removed or changed. */
+  updateFixed(source: RigidBody): void {
+    if (!source.present) return this.remove(source);
+    const body = this.#fixed.get(source), { pose } = source;
+    if (body === undefined) return void this.#fixed.set(source, this.#addFixed(source.object.compound, pose));
+    body.setTranslation(toVector(pose.position), true);
+    body.setRotation(toRotation(pose.quaternion), true);
+    this.updateSurface(body);
+  }
+
+  /** Follows the friction of the arms' bases. */
+  updateBases(): void {
+    for (const base of this.#bases) this.updateSurface(base);
+  }
+
+  /** Follows the friction and the restitution of a body's parts. */
+  updateSurface(body: RapierBody): void {
+    for (const collider of collidersOf(body)) {
+      const { friction, restitution } = this.#colliders.get(collider.handle)!.shape.part;
+      collider.setFriction(friction);
+      collider.setRestitution(restitution);
+    }
+  }
+
+  /** Gives a link's body its colliders. `frame` is the body's frame in the compound's. */
+  addLink(body: RapierBody, frame: Pose, compound: Compound, arm: Articulation): void {
+    const group = FIRST_ARM_GROUP + this.state.arms.indexOf(arm), isHollow = !arm.selfCollision && group < GROUPS;
+    const groups = isHollow ? 2 ** (GROUPS + group) + 2 ** GROUPS - 1 - 2 ** group : STEPPED;
+    this.#addShapes(body, frame, compound, groups, null);
+    this.watch(body, true);
+  }
+
+  /** Notes which shapes a body's colliders mirror. */
+  register(body: RapierBody, { colliders }: Compound, mirror: MirroredBody | null = null): void {
+    collidersOf(body).forEach((collider, i) => {
+      this.#colliders.set(collider.handle, { collider, shape: colliders[i], mirror });
     });
+    if (mirror === null) return;
+    this.bodies.set(mirror.source, mirror);
+    this.#byHandle.set(body.handle, mirror);
   }
 
-  /** Sets the length of a substep in seconds, for a margin in metres and points that move at up to `speed` m/s. */
-  configure(substep: number, margin: number, speed: number): void {
-    const { integrationParameters: parameters } = this.world;
-    parameters.dt = substep;
-    const unit = parameters.lengthUnit = clamp(speed * UNIT_TIME, MIN_UNIT, 1);
-    parameters.normalizedPredictionDistance = (Math.max(margin, MIN_MARGIN) + 2 * speed * substep) / unit;
-    parameters.contact_natural_frequency = CONTACT_PHASE / (2 * Math.PI * substep);
+  /** Sets whether a body's pairs go through {@link filter}. */
+  watch(body: RapierBody, isWatched: boolean): void {
+    const { FILTER_CONTACT_PAIRS, FILTER_INTERSECTION_PAIRS } = this.rapier.ActiveHooks;
+    for (const collider of collidersOf(body)) {
+      const isHooked = isWatched || this.#ruled.has(this.#colliders.get(collider.handle)!.shape.part);
+      // Any hook also stops Rapier from reusing old contacts, on which a heap would come to rest in mid-air.
+      collider.setActiveHooks(isHooked ? FILTER_CONTACT_PAIRS : FILTER_INTERSECTION_PAIRS);
+    }
   }
 
-  /** Takes one substep. */
-  step(): void {
-    this.candidates.length = 0;
-    this.world.step(this.#events, this.#hooks);
+  /** Sets how the next steps are taken. */
+  configure({ duration, substeps, sweeps, frequency, prediction, lengthUnit, continuous }: StepSettings): void {
+    const parameters = this.world.integrationParameters;
+    this.world.gravity = toVector(this.state.gravity);
+    parameters.dt = this.#duration = duration;
+    parameters.numSolverIterations = substeps;
+    parameters.numInternalPgsIterations = sweeps;
+    parameters.contact_natural_frequency = frequency;
+    parameters.lengthUnit = lengthUnit;
+    parameters.normalizedPredictionDistance = prediction / lengthUnit;
+    parameters.maxCcdSubsteps = continuous ? 1 : 0;
+  }
+
+  /** Has Rapier take one step. The world's bodies do not change until they are committed. */
+  advance(): void {
+    if (this.filter !== null || this.#ruled.size > 0) this.world.step(this.#events, this.#hooks);
+    else this.world.step();
+  }
+
+  /** The bodies that Rapier has awake, without the proxies. */
+  active(): Set<MirroredBody> {
+    const active = new Set<MirroredBody>();
+    this.world.islands.forEachActiveRigidBodyHandle((handle) => {
+      const mirror = this.#byHandle.get(handle);
+      if (mirror?.isProxy === false) active.add(mirror);
+    });
+    return active;
+  }
+
+  /** Hands the world a body's state. Its contacts' wrench is the mean since the state `before`, `duration` seconds ago. */
+  commit(mirror: MirroredBody, isAwake: boolean, duration = this.#duration, before = mirror.source.state): void {
+    const { source } = mirror;
+    if (!isAwake && !source.awake) return;
+    if (!Number.isFinite(mirror.body.translation().x)) {
+      const remedy = 'Check its mass, size and velocity, or use physics.solver "exact".';
+      throw new ElbowError("diverged", `The motion of body ${show(source.part.name)} diverged in Rapier. ${remedy}`);
+    }
+    if (!isAwake) source.velocities.fill(0);
+    mirror.commit(this.state.gravity, duration, isAwake ? before : source.state);
+    if (isAwake !== source.awake) this.#awake = undefined;
+    source.awake = isAwake;
+  }
+
+  /** The contacts of some of its bodies in the last step. Friction is what makes those bodies' momentum add up. */
+  contactsOf(subjects: Iterable<MirroredBody>): PairContact[] {
+    const balances = new Map<Compound, MomentumBalance>(), pairs: ColliderPair[] = [], done = new Set<number>();
+    for (const mirror of subjects) {
+      balances.set(mirror.source.object.compound, mirror.balance());
+      for (const { handle } of collidersOf(mirror.body)) {
+        this.world.narrowPhase.contactPairsWith(handle, (other) => {
+          const second = this.#colliders.get(other);
+          if (second !== undefined && !done.has(other)) pairs.push([this.#colliders.get(handle)!, second]);
+        });
+        done.add(handle);
+      }
+    }
+    const forces = new ContactForces(this.world);
+    forces.gather(pairs, this.#duration);
+    return forces.contacts((compound) => balances.get(compound));
+  }
+
+  /** Its whole state. Saving changes nothing. */
+  save(): SavedScene {
+    const places = new Map(this.state.bodies.map((body, i) => [body, i]));
+    const bodies: SceneLinks["bodies"][number][] = [];
+    for (const [source, { handle }] of this.#fixed) bodies.push([places.get(source)!, handle, false, []]);
+    for (const [source, { body, isProxy, contactWrench }] of this.bodies) {
+      bodies.push([places.get(source)!, body.handle, isProxy, [...contactWrench]]);
+    }
+    const links = { duration: this.#duration, bases: this.#bases.map(({ handle }) => handle), bodies };
+    return { links, bytes: this.world.takeSnapshot() };
   }
 
   close(): void {
+    this.access.close();
     this.#events.free();
     this.world.free();
+  }
+
+  #populate(): void {
+    const { arms, bodies } = this.state;
+    this.world.integrationParameters.normalizedAllowedLinearError = 0;
+    for (const arm of arms) this.#bases.push(this.#addFixed(arm.shapes.compounds[0], identityPose()));
+    for (const body of bodies) if (body.inertial === null) this.updateFixed(body);
+  }
+
+  #link({ duration, bases, bodies }: SceneLinks): void {
+    const { world, state } = this;
+    this.#duration = duration;
+    bases.forEach((handle, i) => {
+      this.#bases.push(world.getRigidBody(handle));
+      this.register(this.#bases[i], state.arms[i].shapes.compounds[0]);
+    });
+    for (const [index, handle, isProxy, wrench] of bodies) {
+      const source = state.bodies[index], body = world.getRigidBody(handle);
+      const mirror = source.inertial && Object.assign(new MirroredBody(source, body), { isProxy });
+      mirror?.contactWrench.set(wrench);
+      if (mirror === null) this.#fixed.set(source, body);
+      this.register(body, source.object.compound, mirror);
+    }
+  }
+
+  #addShapes(body: RapierBody, frame: Pose, compound: Compound, groups: number, mirror: MirroredBody | null): void {
+    for (const description of describeShapes(this.rapier, frame, compound)) {
+      this.world.createCollider(description.setCollisionGroups(groups), body);
+    }
+    this.register(body, compound, mirror);
+    this.watch(body, false);
+  }
+
+  /** It is kinematic, because the binding cannot stiffen contacts with a fixed body. */
+  #addFixed(compound: Compound, { position, quaternion }: Pose): RapierBody {
+    const description = this.rapier.RigidBodyDesc.kinematicVelocityBased();
+    const body = this.world.createRigidBody(
+      description.setTranslation(...position).setRotation(toRotation(quaternion)),
+    );
+    this.#addShapes(body, identityPose(), compound, FIXED, null);
+    return body;
+  }
+
+  #enter(source: RigidBody, isProxy: boolean): MirroredBody {
+    let mirror = this.bodies.get(source);
+    if (mirror === undefined) {
+      const body = this.world.createRigidBody(this.rapier.RigidBodyDesc.dynamic().setCcdEnabled(true));
+      mirror = new MirroredBody(source, body);
+      this.#addShapes(body, mirror.frame.pose, source.object.compound, STEPPED, mirror);
+    }
+    mirror.isProxy = isProxy;
+    mirror.body.setGravityScale(isProxy ? 0 : 1, true);
+    for (const collider of collidersOf(mirror.body)) collider.setCollisionGroups(isProxy ? PROXY : STEPPED);
+    this.#awake = undefined;
+    return mirror;
   }
 }

@@ -1,24 +1,25 @@
 /** How finely a step is cut for Rapier, and what is too fast for it. @module */
 
-import { norm, type Vector3 } from "../../../core/vector.ts";
-import type { WorldState } from "../engine.ts";
-import { inertialOfBody } from "./mass_frame.ts";
+import { ElbowError, show } from "../../../core/errors.ts";
+import { minus, norm } from "../../../core/vector.ts";
+import type { Articulation } from "../../articulation.ts";
+import { ANGULAR_VELOCITY, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import { traceSpeeds } from "./arm/link_kernels.ts";
+import { linkInertias } from "./mass_frame.ts";
 
 /** Substeps in seconds: the longest with nothing to touch, the longest otherwise, and the shortest. */
 const MAX_FREE_SUBSTEP = 2e-3, MAX_SUBSTEP = 5e-4, MIN_SUBSTEP = 2e-5;
-/** Nothing should turn by more than this in a substep, in radians. */
-const MAX_ROTATION = 0.1;
+/** Nothing should turn by more than this in a substep, in radians, nor move by more metres if it may touch. */
+const MAX_ROTATION = 0.1, MAX_TRANSLATION = 0.005;
 /**
- * A contact gives by about as much as its force would move the links at it in one substep, were they loose. That is
- * kept below this, in metres, as long as a substep is no shorter than the second figure, in seconds.
+ * A contact gives by about as much as its force would move the things at it in one substep, were they loose. That is
+ * kept below this, in metres. For a link, no substep is made shorter than the second figure, in seconds.
  */
-const MAX_PENETRATION = 4e-4, MIN_LOADED_SUBSTEP = 1.25e-4;
+const MAX_PENETRATION = 4e-4, MIN_LINK_SUBSTEP = 1.25e-4;
 /** Rapier silently slows a body to 400 m/s, and to an eighth of a turn in a substep. These are just short of that. */
 const SPEED_CAP = 399, ROTATION_CAP = 0.78;
 
-/** Ends the message of a divergence. */
-export const TOO_FAST_REMEDY =
-  'It is too fast for Rapier. Lower the speeds, gains or torques, or use physics.solver "auto".';
+const REMEDY = 'It is too fast for Rapier. Lower the speeds, gains or torques, or use physics.solver "auto".';
 
 /** Bounds on a motion: its fastest point in m/s, and its fastest turn in rad/s. */
 export interface SpeedBound {
@@ -26,30 +27,86 @@ export interface SpeedBound {
   readonly angularSpeed: number;
 }
 
-/** The longest substep for the loads of the last step. It goes by halves, because each change jars the contacts. */
-function loadedSubstep({ arms, contacts }: WorldState): number {
+/** A normal force in N, on a link or a free body of some mass in kg. */
+export interface ContactLoad {
+  readonly force: number;
+  readonly mass: number;
+  readonly isLink: boolean;
+}
+
+export function bodyDiverged({ part }: RigidBody): ElbowError {
+  return new ElbowError("diverged", `The motion of body ${show(part.name)} diverged. ${REMEDY}`);
+}
+
+/** `body` is a place in the arm's tree. */
+export function jointDiverged({ robot, joints }: Articulation, body: number): ElbowError {
+  const name = robot.jointNames[joints.kernels.tree.bodies[body].coordinate];
+  return new ElbowError("diverged", `The motion diverged at joint ${show(name)}. ${REMEDY}`);
+}
+
+function isPastCaps(speed: number, angularSpeed: number, substep: number): boolean {
+  return !(speed < SPEED_CAP && angularSpeed * substep < ROTATION_CAP);
+}
+
+function lengthAt(values: Float64Array, offset: number): number {
+  return Math.sqrt(values[offset] ** 2 + values[offset + 1] ** 2 + values[offset + 2] ** 2);
+}
+
+/** Whether the velocities of the state at `offset` have reached Rapier's caps, or are no numbers. */
+export function isTooFast(states: Float64Array, offset: number, substep: number): boolean {
+  return isPastCaps(lengthAt(states, offset + VELOCITY), lengthAt(states, offset + ANGULAR_VELOCITY), substep);
+}
+
+/** How fast a free body may move in the next step. It throws if Rapier could not follow. */
+export function bodySpeed(body: RigidBody, gravity: Float64Array, timeStep: number): SpeedBound {
+  const speed = lengthAt(body.state, VELOCITY) + norm(gravity) * timeStep;
+  const angularSpeed = lengthAt(body.state, ANGULAR_VELOCITY);
+  if (isPastCaps(speed, angularSpeed, Math.min(MIN_SUBSTEP, timeStep))) throw bodyDiverged(body);
+  return { speed: speed + angularSpeed * body.object.compound.radius, angularSpeed };
+}
+
+/** How fast an arm may move in the next step. It throws if its free motion diverges, or Rapier could not follow it. */
+export function armSpeed(arm: Articulation, timeStep: number): SpeedBound {
+  const { joints, shapes: { compounds } } = arm, inertias = linkInertias(arm), { kernels, positions } = joints;
+  const { run } = kernels.get("rapier speeds", (tree) => traceSpeeds(tree, inertias));
+  const speeds = new Float64Array(2 * inertias.length), bound = { speed: 0, angularSpeed: 0 };
+  joints.propose(timeStep);
+  for (const velocities of [joints.velocities, joints.next.subarray(positions.length)]) {
+    run(positions, velocities, speeds);
+    inertias.forEach(({ pose }, i) => {
+      const speed = speeds[2 * i], angularSpeed = speeds[2 * i + 1], { radius, center } = compounds[i + 1];
+      if (isPastCaps(speed, angularSpeed, Math.min(MIN_SUBSTEP, timeStep))) throw jointDiverged(arm, i);
+      bound.speed = Math.max(bound.speed, speed + angularSpeed * (radius + norm(minus(center, pose.position))));
+      bound.angularSpeed = Math.max(bound.angularSpeed, angularSpeed);
+    });
+  }
+  return bound;
+}
+
+/** The bound that holds for all of some motions. */
+export function fastestOf(bounds: Iterable<SpeedBound>): SpeedBound {
+  let speed = 0, angularSpeed = 0;
+  for (const bound of bounds) {
+    speed = Math.max(speed, bound.speed);
+    angularSpeed = Math.max(angularSpeed, bound.angularSpeed);
+  }
+  return { speed, angularSpeed };
+}
+
+/** The longest substep for contact. It goes by halves, because each change jars the contacts. */
+function contactSubstep(speed: number, loads: readonly ContactLoad[]): number {
   let substep = MAX_SUBSTEP;
-  for (const { a, b, normalForce } of contacts.active.values()) {
-    for (const { arm: name, link } of [a, b]) {
-      const arm = arms.find((arm) => arm.name === name), mounts = arm?.joints.kernels.tree.mounts;
-      if (arm === undefined || mounts![link].body < 0) continue;
-      const { mass } = inertialOfBody(arm, mounts![link].body);
-      while (substep > MIN_LOADED_SUBSTEP && normalForce * substep ** 2 > MAX_PENETRATION * mass) substep /= 2;
-    }
+  while (substep > MIN_SUBSTEP && speed * substep > MAX_TRANSLATION) substep /= 2;
+  for (const { force, mass, isLink } of loads) {
+    const shortest = isLink ? MIN_LINK_SUBSTEP : MIN_SUBSTEP;
+    while (substep > shortest && force * substep ** 2 > MAX_PENETRATION * mass) substep /= 2;
   }
   return substep;
 }
 
-/** How many substeps the next step needs, if nothing turns faster than `angularSpeed`. */
-export function countSubsteps(state: WorldState, timeStep: number, angularSpeed: number, canTouch: boolean): number {
-  const substep = Math.max(
-    MIN_SUBSTEP,
-    Math.min(canTouch ? loadedSubstep(state) : MAX_FREE_SUBSTEP, MAX_ROTATION / angularSpeed),
-  );
+/** How many substeps the next step needs. `loads` are those of the last step, or `null` if nothing can touch. */
+export function countSubsteps(timeStep: number, bound: SpeedBound, loads: readonly ContactLoad[] | null): number {
+  const longest = loads === null ? MAX_FREE_SUBSTEP : contactSubstep(bound.speed, loads);
+  const substep = Math.max(MIN_SUBSTEP, Math.min(longest, MAX_ROTATION / bound.angularSpeed));
   return Math.max(1, Math.ceil(timeStep / substep - 1e-9));
-}
-
-/** Whether a body's velocities have reached Rapier's caps, or are no numbers. */
-export function isTooFast(velocity: Vector3, angularVelocity: Vector3, substep: number): boolean {
-  return !(norm(velocity) < SPEED_CAP && norm(angularVelocity) * substep < ROTATION_CAP);
 }

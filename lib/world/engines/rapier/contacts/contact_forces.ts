@@ -7,12 +7,12 @@
  * @module
  */
 
+import type { Collider, Compound } from "../../../../collision/shapes/collider.ts";
 import { type Pose, transformPoint } from "../../../../core/pose.ts";
 import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../../core/vector.ts";
 import type { PairContact } from "../../../contact_log.ts";
-import { fromVector, type Rapier } from "../library.ts";
+import { fromVector, type Rapier, type RapierCollider, type RapierWorld } from "../library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
-import type { MomentumBalance, RapierScene, SceneCollider } from "../rapier_scene.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */
@@ -24,10 +24,32 @@ const SAME_POINT = 1e-6;
 
 type ContactManifold = InstanceType<Rapier["TempContactManifold"]>;
 
+/** A link or a free body, as the source of what is known about the contact forces on it. */
+export interface MomentumBalance {
+  /**
+   * What contacts did over the last step: a mean force for each velocity of the body or the link's arm, scaled to
+   * newtons. The links of an arm share it.
+   */
+  readonly contactForces: Float64Array;
+  /** The same numbers for a force at a point of it and a torque, halfway through that step. */
+  generalizedForces(point: Vector3, force: Vector3, torque: Vector3): number[];
+}
+
+/** The balance of what carries a compound, if that is known. */
+export type BalanceOf = (compound: Compound) => MomentumBalance | undefined;
+
+/** A collider in Rapier, and the shape that it mirrors. */
+interface Side {
+  readonly collider: RapierCollider;
+  readonly shape: Collider;
+}
+
+export type ColliderPair = readonly [Side, Side];
+
 /** What two colliders did to each other over a step. */
 interface ColliderContact {
-  readonly first: SceneCollider;
-  readonly second: SceneCollider;
+  readonly first: Side;
+  readonly second: Side;
   readonly contact: PairContact;
   /** How far apart its points lie, at most, in metres. */
   span: number;
@@ -44,12 +66,12 @@ interface Unknowns {
 }
 
 /** What a force at a point and a torque on the first side, and their opposites on the second, add to the balances. */
-function entriesOf({ first, second }: ColliderContact, point: Vector3, force: Vector3, torque: Vector3): Entry[] {
-  return [first, second].flatMap(({ balance, body }, side): Entry[] => {
-    const sign = side === 0 ? 1 : -1;
-    return balance === null
+function entriesOf(balanceOf: BalanceOf, pair: ColliderContact, point: Vector3, [force, torque]: Load): Entry[] {
+  return [pair.first, pair.second].flatMap(({ shape }, side): Entry[] => {
+    const sign = side === 0 ? 1 : -1, balance = balanceOf(shape.compound);
+    return balance === undefined
       ? []
-      : [[balance.contactForces, balance.generalizedForces(body, point, times(force, sign), times(torque, sign))]];
+      : [[balance.contactForces, balance.generalizedForces(point, times(force, sign), times(torque, sign))]];
   });
 }
 
@@ -58,7 +80,8 @@ function entriesOf({ first, second }: ColliderContact, point: Vector3, force: Ve
  * `pose` is the first collider's.
  */
 function solvedPoints(manifold: ContactManifold, pose: Pose): number[] {
-  const all = Array.from({ length: manifold.numContacts() }, (_, i) => i), count = manifold.numSolverContacts();
+  const all: number[] = [], count = manifold.numSolverContacts();
+  for (let i = 0, length = manifold.numContacts(); i < length; i++) all.push(i);
   if (all.length <= count) return all;
   const points = all.map((i) => transformPoint(pose, fromVector(manifold.localContactPoint1(i)!)));
   const solved: number[] = [];
@@ -75,52 +98,31 @@ function solvedPoints(manifold: ContactManifold, pose: Pose): number[] {
 
 /** Gathers one step's contacts, substep by substep. */
 export class ContactForces {
-  readonly #pairs = new Map<SceneCollider, Map<SceneCollider, ColliderContact>>();
+  /** What has been pushed, or has overlapped something. */
+  readonly touched: Set<Compound> = new Set();
+  readonly #world: RapierWorld;
+  readonly #pairs = new Map<Side, Map<Side, ColliderContact>>();
 
-  /** Adds the normal impulses of the last substep to a step of `timeStep` seconds. Returns what they acted on. */
-  gather(
-    { world, candidates }: Pick<RapierScene, "world" | "candidates">,
-    timeStep: number,
-  ): Set<MomentumBalance | null> {
-    const touched = new Set<MomentumBalance | null>();
-    for (const [first, second] of candidates) {
-      world.narrowPhase.contactPair(
-        first.collider.handle,
-        second.collider.handle,
-        world.bodies,
-        (manifold, flipped) => {
-          if (manifold.numSolverContacts() === 0) return;
-          const pair = flipped ? this.#pairOf(second, first) : this.#pairOf(first, second), { contact } = pair;
-          const normal = fromVector(manifold.normal());
-          const { collider } = pair.first, { x, y, z, w } = collider.rotation();
-          const pose: Pose = { position: fromVector(collider.translation()), quaternion: [x, y, z, w] };
-          let start: Vector3 | undefined;
-          for (const i of solvedPoints(manifold, pose)) {
-            const load = manifold.contactImpulse(i) / timeStep, gap = manifold.contactDist(i);
-            if (load > 0 || gap < 0) touched.add(first.balance).add(second.balance);
-            if (!(load > 0)) continue;
-            const point = transformPoint(pose, fromVector(manifold.localContactPoint1(i)!));
-            const force = times(normal, -load);
-            contact.force = plus(contact.force, force);
-            contact.moment = plus(contact.moment, cross(point, force));
-            contact.point = plus(contact.point, times(point, load));
-            contact.normal = minus(contact.normal, force);
-            contact.normalForce += load;
-            contact.depth = Math.max(contact.depth, -gap);
-            pair.span = Math.max(pair.span, norm(minus(point, start ??= point)));
-          }
-        },
-      );
+  constructor(world: RapierWorld) {
+    this.#world = world;
+  }
+
+  /** Adds the normal impulses of some pairs in the last substep to a step of `timeStep` seconds. */
+  gather(pairs: readonly ColliderPair[], timeStep: number): void {
+    const { narrowPhase, bodies } = this.#world;
+    for (const [a, b] of pairs) {
+      narrowPhase.contactPair(a.collider.handle, b.collider.handle, bodies, (manifold, flipped) => {
+        if (manifold.numSolverContacts() > 0) this.#add(flipped ? b : a, flipped ? a : b, manifold, timeStep);
+      });
     }
-    return touched;
   }
 
   /** Finds the friction, and returns the whole. It uses up the balances. */
-  contacts(): PairContact[] {
+  contacts(balanceOf: BalanceOf): PairContact[] {
     const pairs = [...this.#pairs.values()].flatMap((row) => [...row.values()])
       .filter(({ contact }) => contact.normalForce > 0 && norm(contact.normal) > 0);
     for (const pair of pairs) {
-      for (const [unexplained, values] of entriesOf(pair, ZERO, pair.contact.force, pair.contact.moment)) {
+      for (const [unexplained, values] of entriesOf(balanceOf, pair, ZERO, [pair.contact.force, pair.contact.moment])) {
         values.forEach((value, k) => unexplained[k] -= value);
       }
     }
@@ -146,7 +148,7 @@ export class ContactForces {
     const unknowns = [0, 1].flatMap((k) => patches.map((groups) => groups[k])),
       weights = unknowns.map(({ weight }) => weight);
     const shares = leastSquares(
-      unknowns.flatMap(({ pair, center, loads }) => loads.map((load) => entriesOf(pair, center, ...load))),
+      unknowns.flatMap(({ pair, center, loads }) => loads.map((load) => entriesOf(balanceOf, pair, center, load))),
       weights,
       3 * pairs.length,
       MIN_SENSITIVITY * weights.reduce((least, weight) => weight > 0 ? Math.min(least, weight) : least, 1),
@@ -164,12 +166,50 @@ export class ContactForces {
     });
   }
 
-  #pairOf(first: SceneCollider, second: SceneCollider): ColliderContact {
-    const row = this.#pairs.get(first) ?? new Map<SceneCollider, ColliderContact>();
+  #add(first: Side, second: Side, manifold: ContactManifold, timeStep: number): void {
+    let isIdle = true;
+    for (let i = manifold.numContacts() - 1; i >= 0 && isIdle; i--) {
+      isIdle = !(manifold.contactImpulse(i) > 0 || manifold.contactDist(i) < 0);
+    }
+    if (isIdle) return;
+    this.touched.add(first.shape.compound).add(second.shape.compound);
+
+    const pair = this.#pairOf(first, second), { contact } = pair, normal = fromVector(manifold.normal());
+    const { collider } = first, { x, y, z, w } = collider.rotation();
+    const pose: Pose = { position: fromVector(collider.translation()), quaternion: [x, y, z, w] };
+
+    // The points share a normal, so their loads add up to one force at the centre of pressure.
+    const weighted: Vector3 = [0, 0, 0];
+    let total = 0, start: Vector3 | undefined;
+    for (const i of solvedPoints(manifold, pose)) {
+      const load = manifold.contactImpulse(i) / timeStep;
+      if (!(load > 0)) continue;
+      const point = fromVector(manifold.localContactPoint1(i)!);
+      start ??= point;
+      total += load;
+      for (let k = 0; k < 3; k++) weighted[k] += load * point[k];
+      contact.depth = Math.max(contact.depth, -manifold.contactDist(i));
+      pair.span = Math.max(pair.span, norm(minus(point, start)));
+    }
+    if (total === 0) return;
+    const center = transformPoint(pose, times(weighted, 1 / total)), force = times(normal, -total);
+    const moment = cross(center, force);
+    for (let k = 0; k < 3; k++) {
+      contact.force[k] += force[k];
+      contact.moment[k] += moment[k];
+      contact.point[k] += total * center[k];
+      contact.normal[k] -= force[k];
+    }
+    contact.normalForce += total;
+  }
+
+  #pairOf(first: Side, second: Side): ColliderContact {
+    const row = this.#pairs.get(first) ?? new Map<Side, ColliderContact>();
     let pair = row.get(second);
     if (pair === undefined) {
-      const sums = { force: ZERO, moment: ZERO, point: ZERO, normal: ZERO, normalForce: 0, depth: 0 };
-      pair = { first, second, contact: { a: first.part, b: second.part, ...sums }, span: 0 };
+      const [force, moment, point, normal] = [0, 1, 2, 3].map((): Vector3 => [0, 0, 0]);
+      const sums = { force, moment, point, normal, normalForce: 0, depth: 0 };
+      pair = { first, second, contact: { a: first.shape.part, b: second.shape.part, ...sums }, span: 0 };
       this.#pairs.set(first, row.set(second, pair));
     }
     return pair;

@@ -1,0 +1,260 @@
+/** A part of the world that Rapier steps on its own, at a rate that suits it. @module */
+
+import type { Compound, Part } from "../../../collision/shapes/collider.ts";
+import { poseAt } from "../../../core/pose.ts";
+import { clamp, norm, plus, times, vector3 } from "../../../core/vector.ts";
+import type { Articulation } from "../../articulation.ts";
+import { FreeRotation } from "../../bodies/free_rotation.ts";
+import { ANGULAR_VELOCITY, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import type { PairContact } from "../../contact_log.ts";
+import type { WorldState } from "../engine.ts";
+import { Linkage, type SavedLinkage } from "./arm/linkage.ts";
+import { BodyWorld } from "./body_world.ts";
+import { ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
+import { ContactWatch } from "./contacts/contact_watch.ts";
+import type { Rapier } from "./library.ts";
+import { linkInertias } from "./mass_frame.ts";
+import type { MirroredBody } from "./mirrored_body.ts";
+import type { SceneLinks } from "./rapier_scene.ts";
+import { bodyDiverged, type ContactLoad, countSubsteps, isTooFast, type SpeedBound } from "./step_size.ts";
+
+/** More awake bodies than this are a crowd, whose contacts with each other are not followed one by one. */
+export const MAX_WATCHED = 12;
+/** A crowd with no arm in it takes long steps while no point of it is faster than this, in m/s. */
+const MAX_CROWD_SPEED = 15;
+/** Contacts are springs that turn through this many radians in a substep, which is as stiff as stays calm. */
+const CONTACT_PHASE = 1.3;
+/** Contacts are looked for at least this far off, in metres, or a resting one would come and go. */
+const MIN_MARGIN = 5e-4;
+/**
+ * Rapier undoes an overlap at 3 length units a second, and caps speeds at 400. A small unit, in metres, keeps the first
+ * gentle. It grows to what the fastest point covers in this time, in seconds, to keep the second out of reach.
+ */
+const MIN_UNIT = 0.05, UNIT_TIME = 0.02;
+/** Outside a crowd, a body is kept awake while a point of it is faster than this, in m/s. */
+const SLEEP_SPEED = 1e-4;
+
+/** What a domain keeps between steps, beside Rapier's world. Bodies are given by their place in the world's list. */
+export interface SavedDomain {
+  readonly links: SceneLinks;
+  readonly linkages: readonly SavedLinkage[];
+  readonly isCrowded: boolean;
+  readonly estimated: readonly number[];
+}
+
+const rotations = new WeakMap<RigidBody, FreeRotation>();
+
+/**
+ * A step is {@link begin}, then {@link substep} as often as that asked, {@link finish} and {@link commit}. Only the last
+ * changes the world's contacts, and it does not throw.
+ */
+export class Domain {
+  readonly scene: BodyWorld;
+  readonly linkages: readonly Linkage[];
+  readonly #linkParts: Set<Part>;
+  readonly #watch: ContactWatch;
+  #isCrowded = false;
+  /** The bodies whose contacts in the last step are worked out when they are asked for. */
+  #estimated = new Set<MirroredBody>();
+  // The step in progress. A crowd's states are kept from before its last substep.
+  #pace: "idle" | "short" | "long" = "idle";
+  #timeStep = 0;
+  #count = 0;
+  #left = 0;
+  #forces: ContactForces;
+  #moved = new Set<MirroredBody>();
+  #active = new Set<MirroredBody>();
+  readonly #before = new Map<MirroredBody, Float64Array>();
+
+  /** A domain with these arms and all that is fixed; or the one that was saved. */
+  constructor(
+    rapier: Rapier,
+    state: WorldState,
+    arms: readonly Articulation[],
+    saved?: SavedDomain & { bytes: Uint8Array },
+  ) {
+    const scene = this.scene = new BodyWorld(rapier, state, saved);
+    this.linkages = arms.map((arm, i) => new Linkage(scene, arm, saved?.linkages[i]));
+    const links = this.linkages.flatMap(({ links }) => links);
+    this.#linkParts = new Set(links.flatMap(({ compound }) => compound.colliders.map(({ part }) => part)));
+    this.#watch = new ContactWatch(new Map(links.map((link) => [link.compound, link])));
+    this.#forces = new ContactForces(scene.world);
+    if (saved === undefined) return;
+    this.#isCrowded = saved.isCrowded;
+    this.#estimated = new Set(saved.estimated.map((index) => scene.bodies.get(state.bodies[index])!));
+  }
+
+  /** Takes in a free body, or follows a change to one that it has. */
+  adopt(source: RigidBody): void {
+    const { scene } = this, { body } = scene.adopt(source);
+    scene.updateSurface(body);
+    scene.watch(body, !this.#isCrowded);
+  }
+
+  remove(source: RigidBody): void {
+    this.#estimated.delete(this.scene.bodies.get(source)!);
+    this.scene.remove(source);
+  }
+
+  /** Prepares a step within a bound on its motion, and returns how many substeps it needs. That may be none. */
+  begin(timeStep: number, bound: SpeedBound, mayTouch: (link: Compound) => boolean): number {
+    const { scene, linkages } = this, { awake, state: { physics } } = scene;
+    this.#timeStep = timeStep;
+    this.#moved = new Set(awake);
+    this.#before.clear();
+    this.#pace = "idle";
+    if (linkages.length === 0 && awake.length === 0) return 0;
+    this.#setCrowded(awake.length > MAX_WATCHED);
+    this.#pace = this.#isCrowded && linkages.length === 0 && bound.speed < MAX_CROWD_SPEED ? "long" : "short";
+    scene.filter = this.#pace === "long" ? null : this.#watch.admits;
+    if (this.#pace === "long") return 0;
+
+    for (const linkage of linkages) linkage.begin(mayTouch);
+    const canTouch = awake.length > 0 || linkages.some(({ links }) => links.some(({ isSolid }) => isSolid));
+    const count = this.#count = this.#left = countSubsteps(timeStep, bound, canTouch ? this.#loads() : null);
+    const duration = timeStep / count;
+    const prediction = Math.max(physics.contactMargin, MIN_MARGIN) + 2 * bound.speed * duration;
+    scene.configure({
+      duration,
+      substeps: 1,
+      sweeps: physics.solverIterations,
+      frequency: CONTACT_PHASE / (2 * Math.PI * duration),
+      prediction,
+      lengthUnit: clamp(bound.speed * UNIT_TIME, MIN_UNIT, 1),
+      continuous: false,
+    });
+    this.#forces = new ContactForces(scene.world);
+    this.#watch.begin(duration, prediction, this.#isCrowded, awake);
+    for (const { source: { velocities, object }, body } of this.#isCrowded ? [] : awake) {
+      if (norm(velocities) + object.compound.radius * norm(vector3(velocities, 3)) > SLEEP_SPEED) body.wakeUp();
+    }
+    return count;
+  }
+
+  /** Of the world's state, it changes the joints alone. */
+  substep(): void {
+    const { scene, linkages } = this, duration = this.#timeStep / this.#count, { touched } = this.#forces;
+    if (--this.#left === 0 && this.#isCrowded) {
+      for (const mirror of this.#moved) this.#before.set(mirror, mirror.read().slice());
+    }
+    for (const linkage of linkages) linkage.send(duration);
+    scene.advance();
+    this.#forces.gather(this.#watch.pairs, this.#timeStep);
+    for (const linkage of linkages) {
+      linkage.receive(1 / this.#count, linkage.links.some(({ compound }) => touched.has(compound)));
+    }
+    if (this.#left > 0) this.#watch.next();
+  }
+
+  /** Takes what is left of the step. If it throws, the bodies are as they were. */
+  finish(): void {
+    if (this.#pace === "long") return this.#takeLongStep();
+    if (this.#pace === "idle") return;
+    while (this.#left > 0) this.substep();
+    this.#active = this.scene.active();
+    for (const mirror of this.#active) {
+      if (isTooFast(mirror.read(), 0, this.#timeStep / this.#count)) throw bodyDiverged(mirror.source);
+      this.#moved.add(mirror);
+    }
+  }
+
+  /** Hands the world the bodies' states and the contacts. */
+  commit(): void {
+    const { scene } = this, { contacts } = scene.state, found = this.#pace === "short" ? this.#commitSubsteps() : [];
+    const moved = [...this.#moved], sleepers = moved.filter(({ source }) => !source.awake);
+    const asleep = new Set(sleepers.map(({ source }) => source.part));
+    if (contacts.resting.size > 0) { for (const { source } of moved) contacts.forgetResting(source.part); }
+    for (const contact of sleepers.length > 0 ? [...found, ...scene.contactsOf(sleepers)] : found) {
+      // A body that fell asleep was watched for a part of the step only.
+      if (!found.includes(contact) || !(asleep.has(contact.a) || asleep.has(contact.b))) contacts.add(contact);
+    }
+    if (asleep.size > 0) contacts.rest(asleep);
+    this.#estimated = new Set(this.#isCrowded ? scene.awake : []);
+  }
+
+  /** A crowd's contacts in the last step, apart from those with links. */
+  estimateContacts(): PairContact[] {
+    if (this.#estimated.size === 0) return [];
+    return this.scene.contactsOf(this.#estimated).filter(({ a, b }) =>
+      !this.#linkParts.has(a) && !this.#linkParts.has(b)
+    );
+  }
+
+  save(): SavedDomain & { bytes: Uint8Array } {
+    const { scene } = this, estimated = new Set([...this.#estimated].map(({ source }) => source));
+    const places = new Map(scene.state.bodies.map((body, i) => [body, i]));
+    return {
+      ...scene.save(),
+      linkages: this.linkages.map((linkage) => linkage.save()),
+      isCrowded: this.#isCrowded,
+      estimated: [...estimated].map((body) => places.get(body)!),
+    };
+  }
+
+  #setCrowded(isCrowded: boolean): void {
+    if (isCrowded === this.#isCrowded) return;
+    this.#isCrowded = isCrowded;
+    for (const { body } of this.scene.bodies.values()) this.scene.watch(body, !isCrowded);
+  }
+
+  /** What its links and watched bodies bore in the last step. */
+  #loads(): ContactLoad[] {
+    const { awake, state: { contacts } } = this.scene, loads: ContactLoad[] = [];
+    const masses = new Map(awake.map(({ source, frame }) => [source.part, frame.mass]));
+    for (const { arm, links } of this.linkages) {
+      for (const { compound, index } of links) {
+        for (const { part } of compound.colliders) masses.set(part, linkInertias(arm)[index].mass);
+      }
+    }
+    for (const { a, b, normalForce: force } of contacts.active.values()) {
+      for (const part of [a, b]) {
+        if (masses.has(part)) loads.push({ force, mass: masses.get(part)!, isLink: part.arm !== null });
+      }
+    }
+    return loads;
+  }
+
+  #takeLongStep(): void {
+    const before = this.scene.awake.map(({ source }) => [source, source.state.slice()] as const);
+    try {
+      this.#moved = this.scene.step(this.#timeStep);
+    } catch (error) {
+      for (const [source, state] of before) {
+        source.state.set(state);
+        source.place();
+      }
+      throw error;
+    }
+  }
+
+  /** Returns the contacts that were watched. */
+  #commitSubsteps(): PairContact[] {
+    const { scene } = this, balances = new Map<Compound, MomentumBalance>(), timeStep = this.#timeStep;
+    for (const mirror of this.#moved) {
+      const { source: { state, object: { compound } } } = mirror,
+        start = vector3(state),
+        before = this.#before.get(mirror);
+      const isAwake = this.#active.has(mirror);
+      if (isAwake && !this.#isCrowded && !this.#forces.touched.has(compound)) this.#turnFreely(mirror);
+      scene.commit(mirror, isAwake, before === undefined ? timeStep : timeStep / this.#count, before);
+      if (isAwake && !this.#isCrowded) balances.set(compound, mirror.balance(times(plus(start, state), 0.5)));
+    }
+    for (const linkage of this.linkages) {
+      linkage.end();
+      for (const link of linkage.links) balances.set(link.compound, linkage.balance(link));
+    }
+    return this.#forces.touched.size === 0 ? [] : this.#forces.contacts((compound) => balances.get(compound));
+  }
+
+  /** Replaces Rapier's turn of a body that touched nothing, which does not keep its energy. */
+  #turnFreely(mirror: MirroredBody): void {
+    const { source } = mirror;
+    if (norm(vector3(source.state, ANGULAR_VELOCITY)) * source.object.compound.radius <= SLEEP_SPEED) return;
+    const state = source.state.slice(), solved = mirror.read();
+    if (!rotations.has(source)) rotations.set(source, new FreeRotation(source.inertial!.inertia));
+    rotations.get(source)!.advance(state, this.#timeStep);
+    state.set(vector3(solved));
+    state.set(vector3(solved, VELOCITY), VELOCITY);
+    mirror.write(poseAt(state), state.subarray(VELOCITY));
+  }
+}
