@@ -9,7 +9,7 @@
 import { inertialOfSheet, inertialOfSolid, joinInertials, longestSide } from "../mass_properties.ts";
 import type { Inertial, MeshPart } from "../model.ts";
 import { type Cell, Cutter } from "./cell.ts";
-import { gap, type Piece, protrusion } from "./deviation.ts";
+import { FINE, gap, type Piece, protrusion, ROUGH } from "./deviation.ts";
 import { mergePieces } from "./merge.ts";
 import { maxBy, type Polytope, quickhull } from "./quickhull.ts";
 import { type Surface, surfacesOf } from "./surface.ts";
@@ -18,11 +18,9 @@ import { SurfaceTree } from "./surface_tree.ts";
 /** The most cuts in one mesh. Each adds a piece. */
 const MAX_CUTS = 255;
 /** Cutting also stops after this much work, counted in visits to a tree's nodes. Handling a face counts as several. */
-const MAX_WORK = 6e7, FACE_WORK = 40;
+const MAX_WORK = 6e7, FACE_WORK = 20;
 /** The share of a mesh's size within which a corner lies in a plane. */
 const RESOLUTION = 1e-5;
-/** While cutting, a piece's error is found within the first factor. One that is reported, within the second. */
-const ROUGH = 1.5, FINE = 1.01;
 /** How many meshes are remembered, since a scene often holds many copies of one. */
 const CACHE_SIZE = 8;
 

@@ -1,7 +1,7 @@
 /** How far a convex piece strays from the mesh, measured both ways. @module */
 
 import { minus, norm, plus, times, type Vector3 } from "../../core/vector.ts";
-import { between, heightAbove, meanOf, type Polygon } from "./polygon.ts";
+import { areaVector, between, heightAbove, meanOf, type Polygon } from "./polygon.ts";
 import { exitDistance, maxBy, type Polytope } from "./quickhull.ts";
 import { distanceToFace, type Face, type SurfaceTree } from "./surface_tree.ts";
 
@@ -28,6 +28,19 @@ function bisect(triangle: Polygon): Polygon[] {
   return [[a, middle, c], [middle, b, c]];
 }
 
+/** How hard to look for a larger distance, once one is past the tolerance. */
+export interface Search {
+  /** None is looked for within this factor of the largest so far. */
+  readonly slack: number;
+  /** Nor after this many patches. */
+  readonly effort: number;
+}
+
+/** For whether a piece is within the tolerance, for which piece to cut next, and for the size that is reported. */
+export const VERDICT: Search = { slack: 1, effort: 0 };
+export const ROUGH: Search = { slack: 1.5, effort: 1000 };
+export const FINE: Search = { slack: 1.01, effort: Infinity };
+
 /** A convex piece, the surface that it stands for a part of, and that part's faces. */
 export interface Piece {
   readonly tree: SurfaceTree;
@@ -50,19 +63,25 @@ function enclosedHollow({ tree, hull, faces }: Piece, tolerance: number): number
 
 /**
  * How far a piece sticks out of the mesh, by branch and bound over its surface. The result is a distance that was
- * found. A larger one is not looked for below `tolerance`, nor, once that is passed, within a factor of `slack`.
+ * found. A larger one is not looked for below `tolerance`, nor, once that is passed, beyond what the search allows.
  */
-export function protrusion(piece: Piece, tolerance: number, slack: number): number {
+export function protrusion(piece: Piece, tolerance: number, { slack, effort }: Search): number {
   const { tree, hull } = piece;
   let found = enclosedHollow(piece, tolerance);
   const middle = meanOf(hull.vertices), size = radiusAbout(middle, hull.vertices);
-  for (let patches = hull.triangles; patches.length > 0;) {
+  const bounded = (): number => found > tolerance ? slack * found : tolerance;
+  // Large patches go first, because they are the ones that bridge hollows.
+  const areas = new Map(hull.triangles.map((patch) => [patch, norm(areaVector(patch))]));
+  let count = 0;
+  for (let patches = hull.triangles.toSorted((a, b) => areas.get(b)! - areas.get(a)!); patches.length > 0;) {
     patches = patches.flatMap((patch) => {
-      if (found > tolerance && slack === Infinity) return [];
-      const center = meanOf(patch), radius = radiusAbout(center, patch), { face, distance } = tree.nearest(center);
+      if (count++ >= effort && found > tolerance) return [];
+      const center = meanOf(patch), radius = radiusAbout(center, patch), enough = bounded() - radius;
+      const { face, distance } = tree.nearest(center, enough);
+      if (distance <= enough) return [];
       let isInside: boolean | undefined;
       if (distance > found && !(isInside = tree.contains(center))) found = distance;
-      const bound = found > tolerance ? slack * found : tolerance;
+      const bound = bounded();
       if (radius < Math.max(FINEST_OF_DISTANCE * bound, FINEST_OF_PIECE * size)) return [];
       // Distance changes no faster than position, and the distance to one face is greatest at a corner.
       if (distance + radius <= bound || patch.every((corner) => distanceToFace(face, corner) <= bound)) return [];

@@ -1,6 +1,6 @@
 /** Joining pieces again, since a cut runs right across its cell and divides much that did not need it. @module */
 
-import { type Piece, protrusion } from "./deviation.ts";
+import { type Piece, protrusion, VERDICT } from "./deviation.ts";
 import { between, meanOf } from "./polygon.ts";
 import { quickhull } from "./quickhull.ts";
 import { boxesMeet, boxOf } from "./surface_tree.ts";
@@ -32,7 +32,7 @@ export function mergePieces(pieces: readonly Piece[], tolerance: number, margin:
         return { other, tree, hull, faces: [...piece.faces, ...other.faces], added: hull.volume - other.hull.volume };
       });
     const union = unions.sort((a, b) => a.added - b.added).slice(0, TRIES)
-      .find((union) => protrusion(union, tolerance, Infinity) <= tolerance);
+      .find((union) => protrusion(union, tolerance, VERDICT) <= tolerance);
     work += tree.visits - visits + boxes.size;
     if (union === undefined) continue;
     for (const joined of [piece, union.other]) boxes.delete(joined);

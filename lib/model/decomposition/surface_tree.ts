@@ -98,12 +98,12 @@ export class SurfaceTree {
     this.#root = build(this.faces);
   }
 
-  /** The face nearest to a point, and its distance. */
-  nearest(point: Vector3): { face: Face; distance: number } {
+  /** The face nearest to a point, and its distance; or the first one found within `enough`. */
+  nearest(point: Vector3, enough = 0): { face: Face; distance: number } {
     const best = { face: this.faces[0], distance: Infinity };
     const visit = ({ children, faces }: Node, gap: number): void => {
       this.visits++;
-      if (gap >= best.distance ** 2) return;
+      if (gap >= best.distance ** 2 || best.distance <= enough) return;
       for (const face of faces) {
         const distance = distanceToFace(face, point);
         if (distance >= best.distance) continue;
