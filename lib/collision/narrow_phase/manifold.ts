@@ -5,7 +5,7 @@
  * @module
  */
 
-import { cross, dot, minus, norm, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
+import { cross, dot, minus, norm, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import type { Feature } from "../shapes/convex.ts";
 import { ORIGIN, turnIn } from "../frame.ts";
 import type { Nearest } from "./distance.ts";
@@ -39,6 +39,8 @@ const PARALLEL = 0.05;
 const MISSED = 2e-5;
 
 const scratch = new Float64Array(3);
+/** Of the corners that are being clipped, above the plane. */
+const heights: number[] = [];
 
 /** The feature of a collider that looks along `side · normal`, in the world frame. */
 function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number): Feature {
@@ -55,15 +57,23 @@ function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number
 
 /** What is left of a point, segment or polygon on the `inward` side of a plane (Sutherland and Hodgman 1974). */
 export function clip(corners: readonly Vector3[], through: Vector3, inward: Vector3): readonly Vector3[] {
-  const level = dot(inward, through) - 1e-9 * norm(inward);
-  if (corners.every((corner) => dot(inward, corner) >= level)) return corners;
+  const x = inward[0], y = inward[1], z = inward[2];
+  const level = x * through[0] + y * through[1] + z * through[2] - 1e-9 * Math.sqrt(x * x + y * y + z * z);
+  const { length } = corners;
+  let isWhole = true;
+  for (let i = 0; i < length; i++) {
+    heights[i] = x * corners[i][0] + y * corners[i][1] + z * corners[i][2] - level;
+    isWhole &&= heights[i] >= 0;
+  }
+  if (isWhole) return corners;
   const kept: Vector3[] = [];
-  corners.forEach((from, i) => {
-    const to = corners[(i + 1) % corners.length], here = dot(inward, from) - level, there = dot(inward, to) - level;
+  for (let i = 0; i < length; i++) {
+    const from = corners[i], to = corners[(i + 1) % length], here = heights[i], there = heights[(i + 1) % length];
     if (here >= 0) kept.push(from);
-    if (here >= 0 === there >= 0 || (corners.length === 2 && i === 1)) return;
-    kept.push(plus(from, times(minus(to, from), here / (here - there))));
-  });
+    if (here >= 0 === there >= 0 || (length === 2 && i === 1)) continue;
+    const t = here / (here - there);
+    kept.push([from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1]), from[2] + t * (to[2] - from[2])]);
+  }
   return kept;
 }
 
@@ -73,7 +83,12 @@ function overlap(reference: Feature, incident: Feature, up: Vector3): ContactPoi
   let corners = incident.corners, plane = reference.normal;
   if (plane !== undefined) {
     for (let i = 0; rim.length > 2 && i < rim.length; i++) {
-      corners = clip(corners, rim[i], cross(up, minus(rim[(i + 1) % rim.length], rim[i])));
+      const from = rim[i],
+        to = rim[(i + 1) % rim.length],
+        x = to[0] - from[0],
+        y = to[1] - from[1],
+        z = to[2] - from[2];
+      corners = clip(corners, from, [up[1] * z - up[2] * y, up[2] * x - up[0] * z, up[0] * y - up[1] * x]);
     }
   } else {
     if (rim.length !== 2 || corners.length !== 2) return [];

@@ -31,6 +31,7 @@ export class Convex {
   readonly hull: Hull | null;
   /** The triangles of a fixed mesh. They are what collides, and the solid is only the box that holds them. */
   readonly mesh: TriangleMesh | null;
+  readonly #boxFaces: Feature[] = [];
 
   constructor(
     kind: ConvexKind,
@@ -105,7 +106,12 @@ export class Convex {
   #boxFace(direction: Float64Array): Feature {
     let axis = 0;
     for (let k = 1; k < 3; k++) if (Math.abs(direction[k]) > Math.abs(direction[axis])) axis = k;
-    const side = direction[axis] < 0 ? -1 : 1, u = (axis + 1) % 3, v = (axis + 2) % 3;
+    const side = direction[axis] < 0 ? -1 : 1;
+    return this.#boxFaces[side < 0 ? axis : 3 + axis] ??= this.#makeBoxFace(axis, side);
+  }
+
+  #makeBoxFace(axis: number, side: number): Feature {
+    const u = (axis + 1) % 3, v = (axis + 2) % 3;
     const normal: Vector3 = [0, 0, 0];
     normal[axis] = side;
     const corners = AROUND.map((signs) => {

@@ -1,7 +1,7 @@
 /** How a rigid body turns when no torque acts on it. @module */
 
 import type { Matrix3 } from "../../core/rotation.ts";
-import { cross, dot, norm, times } from "../../core/vector.ts";
+import { cross, dot, times } from "../../core/vector.ts";
 import { principalMoments } from "../../model/inertia.ts";
 import { ANGULAR_VELOCITY, ORIENTATION } from "./rigid_body.ts";
 
@@ -13,6 +13,11 @@ const MAX_ITERATIONS = 40;
 const momentum = new Float64Array(3), after = new Float64Array(3), mean = new Float64Array(3);
 const turn = new Float64Array(3);
 const orientation = new Float64Array(4), rotation = new Float64Array(4);
+
+/** As `norm`, which is slower where it sees several kinds of array. */
+function lengthOf(v: Float64Array): number {
+  return Math.sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]);
+}
 
 /** Writes a matrix times a vector. `out` may be `v`. */
 function multiply(matrix: Float64Array, v: Float64Array, out: Float64Array): void {
@@ -31,7 +36,7 @@ function rotateBy(q: Float64Array, sign: number, v: Float64Array, out: Float64Ar
 
 /** Sets `rotation` to the quaternion of `turn`. */
 function exponentiate(): void {
-  const angle = norm(turn), scale = angle > 0 ? Math.sin(angle / 2) / angle : 0;
+  const angle = lengthOf(turn), scale = angle > 0 ? Math.sin(angle / 2) / angle : 0;
   for (let k = 0; k < 3; k++) rotation[k] = scale * turn[k];
   rotation[3] = Math.cos(angle / 2);
 }
@@ -72,6 +77,16 @@ export class FreeRotation {
     this.#asymmetry = isSymmetric ? 0 : Math.sqrt((1 / least - 1 / middle) * (1 / middle - 1 / most));
   }
 
+  /** Writes, by rows, the inertia in world axes of the body at a frame. */
+  writeInertia(frame: Float64Array, out: Float64Array): void {
+    for (let i = 0; i < 3; i++) {
+      for (let k = 0; k < 3; k++) turn[k] = frame[3 * i + k];
+      multiply(this.#inertia, turn, turn);
+      multiply(frame, turn, turn);
+      for (let k = 0; k < 3; k++) out[3 * i + k] = turn[k];
+    }
+  }
+
   /** Changes the angular velocity in a body's state by an angular impulse in world axes. */
   addImpulse(state: Float64Array, impulse: ArrayLike<number>): void {
     for (let k = 0; k < 4; k++) orientation[k] = state[ORIENTATION + k];
@@ -86,19 +101,19 @@ export class FreeRotation {
   advance(state: Float64Array, time: number): void {
     for (let k = 0; k < 4; k++) orientation[k] = state[ORIENTATION + k];
     for (let k = 0; k < 3; k++) momentum[k] = state[ANGULAR_VELOCITY + k];
-    if (norm(momentum) === 0) return;
+    if (lengthOf(momentum) === 0) return;
     rotateBy(orientation, -1, momentum, momentum);
     multiply(this.#inertia, momentum, momentum);
 
     multiply(this.#remainder, momentum, turn);
-    const rate = this.#asymmetry > 0 ? this.#asymmetry * norm(momentum) + norm(turn) : 0;
+    const rate = this.#asymmetry > 0 ? this.#asymmetry * lengthOf(momentum) + lengthOf(turn) : 0;
     const pieces = Math.min(Math.floor(time * rate / MAX_ANGLE) + 1, MAX_PIECES);
     for (let left = pieces; left > 0; left--) this.#turnByRemainder(time / pieces);
     for (let k = 0; k < 3; k++) turn[k] = momentum[k] * time / this.#middleMoment;
     exponentiate();
     applyRotation();
 
-    const length = Math.sqrt(dot(orientation, orientation) + orientation[3] * orientation[3]);
+    const length = Math.sqrt(lengthOf(orientation) ** 2 + orientation[3] ** 2);
     for (let k = 0; k < 4; k++) state[ORIENTATION + k] = orientation[k] /= length;
     multiply(this.#inverse, momentum, turn);
     rotateBy(orientation, 1, turn, turn);
@@ -106,7 +121,7 @@ export class FreeRotation {
   }
 
   #turnByRemainder(time: number): void {
-    const tolerance = 1e-15 * norm(momentum);
+    const tolerance = 1e-15 * lengthOf(momentum);
     for (let k = 0; k < 3; k++) mean[k] = momentum[k];
     for (let left = MAX_ITERATIONS, change = Infinity; left > 0 && change > tolerance; left--) {
       multiply(this.#remainder, mean, turn);

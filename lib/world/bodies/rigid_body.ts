@@ -2,8 +2,7 @@
 
 import { ElbowError, show } from "../../core/errors.ts";
 import { identityPose, type Pose, poseAt, transformPoint } from "../../core/pose.ts";
-import { matrixFromQuaternion, type Quaternion } from "../../core/rotation.ts";
-import { dot, type Vector3, vector3 } from "../../core/vector.ts";
+import { type Vector3, vector3 } from "../../core/vector.ts";
 import { inertialOfShapes, scaleInertial } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial } from "../../model/model.ts";
 import { type BodyDescription, geometryOf } from "./description.ts";
@@ -93,16 +92,20 @@ export class RigidBody implements Movable {
 
   /** Moves the shapes to where `state` says. */
   place(): void {
-    this.writeFrame(this.state, poseAt(this.state).quaternion, this.#frame);
+    this.writeFrame(this.state, this.#frame);
     this.object.compound.moveTo(this.#frame);
   }
 
-  /** Writes the frame that the body has when its centre of mass and orientation are these. */
-  writeFrame(center: ArrayLike<number>, quaternion: Quaternion, out: Float64Array): void {
-    const rotation = matrixFromQuaternion(quaternion);
+  /** Writes the frame that the body has in a state. */
+  writeFrame(state: Float64Array, out: Float64Array): void {
+    const center = this.#center, w = state[ORIENTATION + 3];
     for (let i = 0; i < 3; i++) {
-      for (let j = 0; j < 3; j++) out[3 * i + j] = rotation[i][j];
-      out[ORIGIN + i] = center[i] - dot(rotation[i], this.#center);
+      const j = (i + 1) % 3, k = (i + 2) % 3;
+      const x = state[ORIENTATION + i], y = state[ORIENTATION + j], z = state[ORIENTATION + k];
+      out[4 * i] = 1 - 2 * (y * y + z * z);
+      out[3 * i + j] = 2 * (x * y - z * w);
+      out[3 * i + k] = 2 * (x * z + y * w);
+      out[ORIGIN + i] = state[i] - (out[3 * i] * center[0] + out[3 * i + 1] * center[1] + out[3 * i + 2] * center[2]);
     }
   }
 }

@@ -4,9 +4,7 @@ import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { FRAME } from "../../../collision/frame.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { option } from "../../../core/message.ts";
-import { poseAt } from "../../../core/pose.ts";
-import { multiplyQuaternions, type Quaternion, quaternionFromAxisAngle, rotateTensor } from "../../../core/rotation.ts";
-import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { dot, minus, norm, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
 import { FreeRotation } from "../../bodies/free_rotation.ts";
 import type { Mover } from "./mover.ts";
@@ -19,13 +17,11 @@ const LARGE_TURN = 1;
 /** No turn takes a point farther than this many radii from where it was, with a tenth to spare. */
 const DIAMETER = 2.2;
 
-/** An orientation after turning at a constant angular velocity for `time`. */
-function integrateRotation(quaternion: Quaternion, angularVelocity: Vector3, time: number): Quaternion {
-  const rate = norm(angularVelocity);
-  if (rate === 0) return quaternion;
-  const q = multiplyQuaternions(quaternionFromAxisAngle(times(angularVelocity, 1 / rate), rate * time), quaternion);
-  const length = Math.sqrt(dot(q, q) + q[3] * q[3]);
-  return [q[0] / length, q[1] / length, q[2] / length, q[3] / length];
+const tensor = new Float64Array(9), extrapolated = new Float64Array(BODY_STATE);
+
+/** The length of three numbers of a state, from `start`. */
+function speedAt(state: Float64Array, start: number): number {
+  return Math.sqrt(state[start] ** 2 + state[start + 1] ** 2 + state[start + 2] ** 2);
 }
 
 /** Steps a body that has a mass. Its velocities are those of the centre of mass, then the angular ones. */
@@ -100,25 +96,24 @@ export class BodyMover implements Mover {
   }
 
   extrapolate(_object: CollisionObject, h: number): Float64Array {
-    const { state } = this.body, { position, quaternion } = poseAt(state);
-    const center = plus(position, times(vector3(state, VELOCITY), h));
-    const orientation = integrateRotation(quaternion, vector3(state, ANGULAR_VELOCITY), h);
-    this.body.writeFrame(center, orientation, this.#extrapolatedFrame);
+    extrapolated.set(this.body.state);
+    for (let k = 0; k < 3; k++) extrapolated[k] += h * extrapolated[VELOCITY + k];
+    this.#rotation.advance(extrapolated, h);
+    this.body.writeFrame(extrapolated, this.#extrapolatedFrame);
     return this.#extrapolatedFrame;
   }
 
   assemble(system: System): void {
     const { size, inertia, drive, velocity, timeStep: h } = system;
-    const { offset, velocities, body: { state }, object: { mass } } = this, perStep = this.inertiaScale / h;
-    const tensor = rotateTensor(poseAt(state).quaternion, this.body.inertial!.inertia);
-    const rate = vector3(state, ANGULAR_VELOCITY);
+    const { offset, velocities: v, object: { mass, compound } } = this, perStep = this.inertiaScale / h;
+    this.#rotation.writeInertia(compound.frame, tensor);
     system.heaviest = Math.max(system.heaviest, mass);
     for (let i = 0; i < 6; i++) {
-      const row = (offset + i) * size + offset;
-      for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[i - 3][j - 3] : i === j ? mass : 0) * perStep;
-      const momentum = i < 3 ? mass * velocities[i] : dot(tensor[i - 3], rate);
+      const row = (offset + i) * size + offset, t = 3 * (i - 3);
+      for (let j = 0; j <= i; j++) inertia[row + j] = (j >= 3 ? tensor[t + j - 3] : i === j ? mass : 0) * perStep;
+      const momentum = i < 3 ? mass * v[i] : tensor[t] * v[3] + tensor[t + 1] * v[4] + tensor[t + 2] * v[5];
       drive[offset + i] = momentum * perStep + (i < 3 ? mass * this.#gravity[i] : 0) + (this.externalWrench?.[i] ?? 0);
-      velocity[offset + i] = velocities[i];
+      velocity[offset + i] = v[i];
     }
   }
 
@@ -138,13 +133,13 @@ export class BodyMover implements Mover {
 
   /** Turns the next state, in which all else is set, and sweeps the shapes to it. */
   #completeNext(h: number): void {
-    const next = this.#next, { compound } = this.object, startRate = norm(vector3(next, ANGULAR_VELOCITY));
-    if (!(startRate + norm(vector3(next, VELOCITY)) < DIVERGED_SPEED)) {
+    const next = this.#next, { compound } = this.object, startRate = speedAt(next, ANGULAR_VELOCITY);
+    if (!(startRate + speedAt(next, VELOCITY) < DIVERGED_SPEED)) {
       const remedy = ["Check its mass, size and velocity, or use a smaller ", option("timeStep"), "."];
       throw new ElbowError("diverged", [`The motion of body ${show(this.body.part.name)} diverged. `, remedy]);
     }
     this.#rotation.advance(next, h);
-    this.body.writeFrame(next, poseAt(next).quaternion, this.#nextFrame);
+    this.body.writeFrame(next, this.#nextFrame);
     compound.sweepTo(this.#nextFrame, 0);
     if (h * startRate > LARGE_TURN) compound.widenSweep(Math.min(h * startRate, DIAMETER) * this.#reach);
   }

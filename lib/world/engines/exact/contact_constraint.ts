@@ -1,6 +1,6 @@
 /** The points at which two colliders touch, tied to the velocities of what moves them. @module */
 
-import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
+import { cross, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
 import type { ContactLog } from "../../contact_log.ts";
 import { pointIn, pointOut } from "../../../collision/frame.ts";
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
@@ -18,14 +18,19 @@ const STIFFNESS = 1e5;
 const SHORT_SUBSTEP = 5e-4;
 /** An overlap is undone with this time constant, in seconds, and at no more than this speed, in m/s. */
 const RECOVERY_TIME = 0.02, MAX_RECOVERY_SPEED = 0.1;
+/**
+ * Surfaces that roll or slide along a curve sink a little in each step. Beyond this depth, in metres, that is undone in
+ * two steps, at up to this share of the speed of their motion.
+ */
+const DRIFT_DEPTH = 5e-5, DRIFT_SHARE = 0.05;
 /** An impact slower than this, in m/s, does not bounce. */
 const MIN_BOUNCE_SPEED = 0.1;
 /** A point that bounces is this much stiffer, or its compliance would take a share of the speed. */
 const BOUNCE_STIFFENING = 100;
 /** A path curves towards a surface by less than this share of its length in a step. */
 const CURVATURE = 0.1;
-/** The speed of a point counts once the step may bring it this near, in metres. */
-const NEAR = 0.002;
+/** The speed of a point counts if it closes, or is this near, in metres. */
+const NEAR = 2e-5;
 /** A point that moved more slowly than this in the last step, in m/s, is first taken to stick. */
 const LIKELY_STUCK = 0.02;
 
@@ -49,6 +54,11 @@ function addToTwist(a: readonly number[], i: number, scale: number): void {
   twist[5] += a[i + 5] * scale;
 }
 
+/** The part of `moved` along an axis. */
+function movedAlong(axis: Vector3): number {
+  return axis[0] * moved[0] + axis[1] * moved[1] + axis[2] * moved[2];
+}
+
 /** A point in the axes of its contact, in metres: x and y across the normal, and n along it. */
 class ContactPoint {
   /** Its forces act on the second collider. */
@@ -57,9 +67,13 @@ class ContactPoint {
   /** Sliding that the velocities do not show, because a link moves on an arc within the step, in m/s. */
   driftX = 0;
   driftY = 0;
-  /** How far a bounce raises the normal row's target, and the target without it, in m/s. */
+  /** How far a bounce, or undoing drift, raises the normal row's target, and the target without that, in m/s. */
   bounce = 0;
   restingTarget = 0;
+  stiffening = 1;
+  /** Whether the proposed step would close its gap, and its normal velocity in that step, in m/s. */
+  closes = false;
+  freeVelocity = 0;
   /** Its velocity at the start of the step, in m/s. */
   startX = 0;
   startY = 0;
@@ -120,11 +134,11 @@ export class ContactConstraint implements Constraint {
     timeStep: number,
   ) {
     const { a, b, normal, points } = manifold, origin = points[0].position, across = perpendicular(normal);
-    const axes = this.axes = [across, cross(normal, across), normal];
+    const axes: Vector3[] = this.axes = [across, cross(normal, across), normal];
     const friction = Math.min(a.part.friction, b.part.friction);
     this.points = points.map(({ position, gap }) => {
-      const offset = minus(position, origin);
-      return new ContactPoint(dot(axes[0], offset), dot(axes[1], offset), dot(normal, offset), gap, friction);
+      for (let k = 0; k < 3; k++) moved[k] = position[k] - origin[k];
+      return new ContactPoint(movedAlong(axes[0]), movedAlong(axes[1]), movedAlong(normal), gap, friction);
     });
     this.rows = this.points.map(({ normal }) => normal.set(0, 0, 0, Infinity));
     this.frictionRows = this.points.map(({ friction }) => friction);
@@ -149,7 +163,7 @@ export class ContactConstraint implements Constraint {
       if (preload > 0 && point.gap <= 0 && point.bounce === 0) {
         point.normal.target = point.restingTarget + preload / stiffness;
       }
-      point.normal.stiffness = point.bounce > 0 ? BOUNCE_STIFFENING * stiffness : stiffness;
+      point.normal.stiffness = point.stiffening * stiffness;
       point.predict();
     }
     if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(system.timeStep);
@@ -305,35 +319,48 @@ export class ContactConstraint implements Constraint {
 
   #setTargets(timeStep: number, restitution: number): void {
     this.#readVelocities(true);
-    for (const { gap, normal, friction: { vx, vy } } of this.points) {
+    for (const point of this.points) {
+      const { gap, normal, friction: { vx, vy } } = point;
       normal.target = gap > 0
         ? -gap / timeStep
         : Math.min(-gap / Math.max(RECOVERY_TIME, 2 * timeStep), MAX_RECOVERY_SPEED);
-      this.closes ||= normal.velocity - CURVATURE * Math.sqrt(vx * vx + vy * vy) < normal.target;
+      point.freeVelocity = normal.velocity;
+      point.closes = normal.velocity - CURVATURE * Math.sqrt(vx * vx + vy * vy) < normal.target;
+      this.closes ||= point.closes;
     }
-    const free = this.rows.map(({ velocity }) => velocity);
     this.#readVelocities(false);
     this.angularSpeed = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
-    this.points.forEach((point, i) => {
-      const { gap, normal, friction: { vx, vy } } = point, { velocity: vn, target } = normal;
-      const speed = Math.sqrt(vx * vx + vy * vy + vn * vn);
-      if (gap < NEAR + speed * timeStep) this.speed = Math.max(this.speed, speed);
+    const radius = Math.min(this.manifold.a.convex.radius, this.manifold.b.convex.radius);
+    for (const point of this.points) {
+      const { gap, normal, friction: { vx, vy } } = point;
+      const { velocity: vn, target } = normal;
+      if (point.closes || gap < NEAR) this.speed = Math.max(this.speed, Math.sqrt(vx * vx + vy * vy + vn * vn));
       point.startX = vx;
       point.startY = vy;
       point.startN = vn;
       point.restingTarget = target;
-      if (restitution === 0 || vn >= target || vn > -MIN_BOUNCE_SPEED) return;
+      if (gap < -DRIFT_DEPTH) {
+        const motion = Math.sqrt(vx * vx + vy * vy) + this.angularSpeed * radius;
+        this.#raiseTarget(point, Math.min((-gap - DRIFT_DEPTH) / (2 * timeStep), DRIFT_SHARE * motion));
+      }
+      if (restitution === 0 || vn >= target || vn > -MIN_BOUNCE_SPEED) continue;
 
       // It turns back short of the surface. Take the speed that leaves it with the energy of a bounce on the surface.
-      const gain = Math.max(0, vn - free[i]), kept = restitution * restitution;
+      const gain = Math.max(0, vn - point.freeVelocity), kept = restitution * restitution;
       const square = gain * gain + kept * vn * vn - 2 * (1 - kept) * Math.max(0, gap) * gain / timeStep;
       if (square > gain * gain) {
-        normal.target = Math.max(target, Math.sqrt(square) - gain);
-        point.bounce = normal.target - target;
-        this.bounces = true;
+        this.#raiseTarget(point, Math.sqrt(square) - gain);
+        point.stiffening = BOUNCE_STIFFENING;
       }
       this.closes = true;
-    });
+    }
+  }
+
+  #raiseTarget(point: ContactPoint, target: number): void {
+    if (target <= point.normal.target) return;
+    point.normal.target = target;
+    point.bounce = target - point.restingTarget;
+    this.bounces = true;
   }
 
   /** Without this, a body that an arm swings round would creep outwards from its grip. */
@@ -346,16 +373,15 @@ export class ContactConstraint implements Constraint {
     for (const object of [this.first, this.second]) {
       if (object.mover === null || !object.mover.awake) continue;
       const ahead = object.mover.extrapolate(object, timeStep), rate = (object === this.first ? -1 : 1) / timeStep;
-      this.points.forEach((point, i) => {
-        const { position } = manifold.points[i];
+      for (let i = 0; i < this.points.length; i++) {
+        const point = this.points[i], { position } = manifold.points[i];
         for (let k = 0; k < 3; k++) moved[k] = position[k];
         pointIn(object.compound.frame, moved, moved);
         pointOut(ahead, moved, moved);
-        for (let k = 0; k < 3; k++) {
-          point.driftX += rate * axes[0][k] * (moved[k] - position[k]);
-          point.driftY += rate * axes[1][k] * (moved[k] - position[k]);
-        }
-      });
+        for (let k = 0; k < 3; k++) moved[k] -= position[k];
+        point.driftX += rate * movedAlong(axes[0]);
+        point.driftY += rate * movedAlong(axes[1]);
+      }
     }
   }
 }

@@ -11,10 +11,11 @@ import type { Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
 import { MeshContacts } from "../../../collision/mesh/contact.ts";
 import { gapAlong, type Nearest, nearest } from "../../../collision/narrow_phase/distance.ts";
+import { manifoldAhead } from "../../../collision/narrow_phase/impact_manifold.ts";
 import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
 import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
-import { dot, times } from "../../../core/vector.ts";
+import { dot, times, type Vector3 } from "../../../core/vector.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
 import type { Mover } from "./mover.ts";
@@ -23,8 +24,8 @@ import { impactExcess, sweepExcess } from "./substeps.ts";
 
 /** In metres. Colliders that are nearer than this touch, and an edge that stands out by less stops nothing. */
 const SLOP = 2e-5;
-/** Normals within 2 mrad of each other are the same. */
-const SAME_NORMAL = Math.cos(0.002);
+/** Normals within 2 mrad of each other are the same, and those within 0.1 rad are similar. */
+const SAME_NORMAL = Math.cos(0.002), SIMILAR_NORMAL = Math.cos(0.1);
 /** Impacts that are less than this share of the substep apart come at once. */
 const SIMULTANEOUS = 1e-3;
 
@@ -33,7 +34,7 @@ const NO_MARGIN = new Float64Array(1), bounds = new Float64Array(6);
 /** Two colliders that the substep may bring together. */
 interface NearPair extends Candidate<Mover> {
   /** Where they are nearest at its start. */
-  readonly closest: Nearest;
+  closest: Nearest;
   manifold: Manifold | null;
   /** Whether they are a contact, and why. */
   state: "apart" | "touching" | "hit";
@@ -44,24 +45,58 @@ interface MeshPair extends Candidate<Mover> {
   readonly contacts: MeshContacts;
 }
 
-/** A pair that meets, and how many times too long the substep is to solve that. */
+/** A pair that meets. */
 interface Hit {
   readonly near: NearPair;
   readonly impact: Impact;
-  readonly excess: number;
   /** For a triangle, which is not yet among the pairs: makes its manifold. */
   readonly accept?: () => Manifold;
+}
+
+/** A hit, and how many times too long the substep is to solve it. */
+interface RatedHit extends Hit {
+  readonly excess: number;
+  /** What stands in for the nearest features, if those are not the ones that meet. */
+  readonly ahead: [Nearest, Manifold] | null;
+}
+
+/** 1 if two pairs have a collider in common on the same side, -1 if on opposite sides, and else 0. */
+function sharedSide({ a, b }: NearPair, other: NearPair): number {
+  return a === other.a || b === other.b ? 1 : a === other.b || b === other.a ? -1 : 0;
 }
 
 /**
  * Whether a pair shares a collider with a contact whose plane, with another normal, already keeps the pair apart. So it
  * is at the seam between two flush tables: the edge of the next lies behind the top of the one that is touched.
  */
-function isShielded({ a, b, closest }: NearPair, by: NearPair): boolean {
-  const sign = a === by.a || b === by.b ? 1 : a === by.b || b === by.a ? -1 : 0, { normal } = by.manifold!;
+function isShielded(near: NearPair, by: NearPair): boolean {
+  const { a, b, closest } = near, sign = sharedSide(near, by), { normal } = by.manifold!;
   if (sign === 0 || sign * dot(normal, closest.normal) > SAME_NORMAL) return false;
   const isUnbounded = (a !== by.a && a !== by.b ? a : b).convex.kind === "plane";
   return !isUnbounded && gapAlong(a, b, times(normal, sign)) > by.closest.distance - SLOP;
+}
+
+/** Whether a fixed collider is hit, about along the `normal` of a contact, where it continues that contact's plane. */
+function isFlush(near: NearPair, other: NearPair, normal: Vector3): boolean {
+  const { a, b } = near, plane = other.manifold!.normal;
+  if (a !== other.a || other.pair.second.mover !== null || b.convex.kind === "plane") return false;
+  return dot(plane, normal) > SIMILAR_NORMAL && dot(plane, near.closest.normal) > SIMILAR_NORMAL &&
+    Math.abs(gapAlong(a, b, plane) - other.closest.distance) < SLOP;
+}
+
+function moversOf({ pair: { first, second } }: NearPair): Mover[] {
+  return [first.mover, second.mover].filter((mover) => mover !== null);
+}
+
+/** The hits that come first for each of their movers. */
+function firstHits(hits: readonly Hit[]): Hit[] {
+  const times = new Map<Mover, number>();
+  for (const { near, impact } of hits) {
+    for (const mover of moversOf(near)) times.set(mover, Math.min(impact.time, times.get(mover) ?? 1));
+  }
+  return hits.filter(({ near, impact }) =>
+    moversOf(near).every((one) => impact.time <= times.get(one)! + SIMULTANEOUS)
+  );
 }
 
 function proxiesOf({ links, awake }: Participants): Proxy<Mover>[] {
@@ -147,26 +182,44 @@ export class ContactSearch {
     const hits: Hit[] = [];
     for (const near of this.#pairs) {
       const impact = near.state === "apart" ? this.#sweep(near) : null;
-      if (impact === null) continue;
-      hits.push({ near, impact, excess: impactExcess(near.a, near.b, near.closest.normal, impact, duration) });
+      if (impact !== null) hits.push({ near, impact });
     }
-    for (const meshPair of this.#meshPairs) hits.push(...this.#sweepMesh(meshPair, duration));
+    for (const meshPair of this.#meshPairs) hits.push(...this.#sweepMesh(meshPair));
     if (hits.length === 0) return null;
 
-    const firstTimes = new Map<Mover | null, number>();
-    const moversOf = ({ pair }: NearPair): Mover[] => [pair.first.mover, pair.second.mover].filter((m) => m !== null);
-    for (const { near, impact } of hits) {
-      for (const mover of moversOf(near)) firstTimes.set(mover, Math.min(impact.time, firstTimes.get(mover) ?? 1));
-    }
-    const first = hits.filter(({ near, impact: { time } }) =>
-      moversOf(near).every((mover) => time <= firstTimes.get(mover)! + SIMULTANEOUS)
-    );
+    const first = firstHits(hits).map((hit) => this.#rate(hit, duration));
     const solvable = first.filter(({ excess }) => excess <= 1), taken = solvable.length > 0 ? solvable : first;
-    for (const { near, accept } of taken) {
+    for (const { near, ahead, accept } of taken) {
       if (accept !== undefined) this.#add(near).manifold = this.#overlaps.apply(accept());
+      if (ahead !== null) [near.closest, near.manifold] = [ahead[0], this.#overlaps.apply(ahead[1])];
       this.#activate(near, "hit");
     }
     return taken.reduce((most, { excess }) => Math.max(most, excess), 0);
+  }
+
+  #rate(hit: Hit, duration: number): RatedHit {
+    const { near, impact, accept } = hit, { a, b, closest, pair } = near;
+    const ahead = pair.second.mover === null && accept === undefined ? this.#lookAhead(near, impact) : null;
+    const used = (ahead?.[0] ?? closest).normal;
+
+    // More of a surface that is touched already is no new impact.
+    const continues = this.#contactsAround(near)
+      .some((other) => sharedSide(near, other) * dot(other.manifold!.normal, used) > SAME_NORMAL);
+    return { ...hit, ahead, excess: impactExcess(a, b, used, impact, duration, continues) };
+  }
+
+  /** The features of a fixed collider that will be met, if they are not those that are nearest now. */
+  #lookAhead(near: NearPair, impact: Impact): RatedHit["ahead"] {
+    const { a, b, closest } = near, { normal } = impact.nearest;
+    const flush = this.#contactsAround(near).find((other) => isFlush(near, other, normal));
+    if (flush !== undefined) {
+      const level = { ...closest, normal: flush.manifold!.normal };
+      return [level, manifoldOf(a, b, level, Infinity)];
+    }
+    const agreement = dot(closest.normal, normal);
+    if (agreement > 1 - 1e-9) return null;
+    const ahead = manifoldAhead(a, b, impact);
+    return dot(ahead[0].normal, normal) > agreement ? ahead : null;
   }
 
   #addCandidates(): boolean {
@@ -207,14 +260,14 @@ export class ContactSearch {
   }
 
   /** The first triangle that a collider hits, if any. */
-  #sweepMesh({ pair, within, contacts, ...whole }: MeshPair, duration: number): Hit[] {
+  #sweepMesh({ pair, within, contacts, ...whole }: MeshPair): Hit[] {
     const nearPair = (a: Collider, b: Collider, closest: Nearest): NearPair => (
       { pair, a, b, within, closest, manifold: null, state: "apart" }
     );
     const hit = contacts.sweep(this.#slopOf(whole), (...found) => !this.#isShielded(nearPair(...found)));
     if (hit === null) return [];
-    const { a, b, closest, impact, accept } = hit, excess = impactExcess(a, b, closest.normal, impact, duration);
-    return [{ near: nearPair(a, b, closest), impact, excess, accept }];
+    const { a, b, closest, impact, accept } = hit;
+    return [{ near: nearPair(a, b, closest), impact, accept }];
   }
 
   #register(compound: Compound, near: NearPair): void {

@@ -80,12 +80,23 @@ export function sweepExcess({ compound, body }: CollisionObject): number {
   return body >= 0 || isBall(compound) ? 0 : angleOf(compound) / MAX_SWEPT_ROTATION;
 }
 
-/** How many times too long a step of `duration` seconds is for an impact to be solved with the `normal` at its start. */
-export function impactExcess(a: Collider, b: Collider, normal: Vector3, { nearest }: Impact, duration: number): number {
+/**
+ * How many times too long a step of `duration` seconds is for an impact to be solved with a `normal` that was found at
+ * its start. One that `continues` a contact may move as far as that may.
+ */
+export function impactExcess(
+  a: Collider,
+  b: Collider,
+  normal: Vector3,
+  { nearest }: Impact,
+  duration: number,
+  continues: boolean,
+): number {
   const [translation, rotation] = relativeMotion(a, b, nearest.pointA);
   const turned = Math.min(angleOf(a.compound), MAX_ROTATION) * Number(!isBall(a.compound)) +
     Math.min(angleOf(b.compound), MAX_ROTATION) * Number(!isBall(b.compound));
   const allowed = Math.min(MAX_DEFLECTION * duration / translation, MAX_NORMAL_ERROR) + turned;
   const error = Math.min(norm(minus(normal, nearest.normal)) / allowed, translation / NEGLIGIBLE);
-  return Math.max(translation / MAX_TRANSLATION, rotation / MAX_ROTATION, error);
+  const excess = Math.max(translation / MAX_TRANSLATION, rotation / MAX_ROTATION);
+  return Math.max(continues && excess <= OVERRUN ? 0 : excess, error);
 }
