@@ -18,7 +18,7 @@ import { SurfaceTree } from "./surface_tree.ts";
 /** The most cuts in one mesh. Each adds a piece. */
 const MAX_CUTS = 255;
 /** Cutting also stops after this much work, counted in visits to a tree's nodes. Handling a face counts as several. */
-const MAX_WORK = 6e7, FACE_WORK = 20;
+const MAX_WORK = 6e7, FACE_WORK = 100;
 /** The share of a mesh's size within which a corner lies in a plane. */
 const RESOLUTION = 1e-5;
 /** How many meshes are remembered, since a scene often holds many copies of one. */
