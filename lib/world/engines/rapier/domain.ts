@@ -31,6 +31,8 @@ const MIN_MARGIN = 5e-4;
  * gentle. It grows to what the fastest point covers in this time, in seconds, to keep the second out of reach.
  */
 const MIN_UNIT = 0.05, UNIT_TIME = 0.02;
+/** While the contacts' load changes by less than this share in a substep, this share of the solver's rounds is enough. */
+const STEADY_CHANGE = 0.01, STEADY_ROUNDS = 0.4;
 /** Outside a crowd, a body is kept awake while a point of it is faster than this, in m/s. */
 const SLEEP_SPEED = 1e-4;
 
@@ -61,6 +63,7 @@ export class Domain {
   #timeStep = 0;
   #count = 0;
   #left = 0;
+  #load = NaN;
   #forces: ContactForces;
   #moved = new Set<MirroredBody>();
   #active = new Set<MirroredBody>();
@@ -124,6 +127,7 @@ export class Domain {
       continuous: false,
     });
     this.#forces = new ContactForces(scene.world);
+    this.#load = NaN;
     this.#watch.begin(duration, prediction, this.#isCrowded, awake);
     for (const { source: { velocities, object }, body } of this.#isCrowded ? [] : awake) {
       if (norm(velocities) + object.compound.radius * norm(vector3(velocities, 3)) > SLEEP_SPEED) body.wakeUp();
@@ -139,7 +143,10 @@ export class Domain {
     }
     for (const linkage of linkages) linkage.send(duration);
     scene.advance();
-    this.#forces.gather(this.#watch.pairs, this.#timeStep);
+    const load = this.#forces.gather(this.#watch.pairs, this.#timeStep), { solverIterations } = scene.state.physics;
+    const isSteady = Math.abs(load - this.#load) <= STEADY_CHANGE * load;
+    scene.world.numInternalPgsIterations = Math.ceil((isSteady ? STEADY_ROUNDS : 1) * solverIterations);
+    this.#load = load;
     for (const linkage of linkages) {
       linkage.receive(1 / this.#count, linkage.links.some(({ compound }) => touched.has(compound)));
     }

@@ -105,6 +105,9 @@ export class RapierScene {
       filterIntersectionPair: () => false,
     };
     this.world = saved ? rapier.World.restoreSnapshot(saved.bytes) : new rapier.World(toVector(state.gravity));
+    this.world.profilerEnabled = false;
+    // After each step the binding would visit every body and collider, in search of pieces torn off soft bodies.
+    Object.assign(this.world, { mapNewSoftBodies(): void {} });
     this.access = new BodyAccess(rapier, this.world);
     if (saved) this.#link(saved.links);
     else this.#populate();

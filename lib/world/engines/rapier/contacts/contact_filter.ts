@@ -6,12 +6,17 @@
  * @module
  */
 
-import { FRAME, frameOfPose, ORIGIN, poseOfFrame } from "../../../../collision/frame.ts";
+import { FRAME, ORIGIN, poseOfFrame } from "../../../../collision/frame.ts";
 import { type Nearest, nearest } from "../../../../collision/narrow_phase/distance.ts";
 import { sweep } from "../../../../collision/narrow_phase/sweep.ts";
 import { type Collider, Compound } from "../../../../collision/shapes/collider.ts";
 import { composePoses, invertPose, type Pose, poseAt } from "../../../../core/pose.ts";
-import { multiplyQuaternions, quaternionFromAxisAngle } from "../../../../core/rotation.ts";
+import {
+  matrixFromQuaternion,
+  multiplyQuaternions,
+  type Quaternion,
+  quaternionFromAxisAngle,
+} from "../../../../core/rotation.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, VELOCITY } from "../../../bodies/rigid_body.ts";
 
@@ -19,6 +24,8 @@ import { ANGULAR_VELOCITY, BODY_STATE, VELOCITY } from "../../../bodies/rigid_bo
 const SLOP = 1e-4;
 /** A pair's motion is followed for this many substeps. */
 const LOOK_AHEAD = 4;
+/** Distances are measured up to this many metres past those at which Rapier makes contacts. */
+const RANGE = 0.02;
 const AT_REST = new Float64Array(BODY_STATE);
 
 /** A link or a free body, as the filter sees it. */
@@ -27,6 +34,12 @@ export interface Moving {
   readonly frame: Pose;
   /** Laid out like a body's, at the start of the substep. */
   readonly state: Float64Array;
+}
+
+function writeFrame(position: Vector3, quaternion: Quaternion, out: Float64Array): void {
+  const rotation = matrixFromQuaternion(quaternion);
+  for (let k = 0; k < ORIGIN; k++) out[k] = rotation[Math.floor(k / 3)][k % 3];
+  for (let k = 0; k < 3; k++) out[ORIGIN + k] = position[k];
 }
 
 /** A collider, with a copy that can be placed without moving the world's own. A fixed one is its own copy. */
@@ -47,11 +60,10 @@ export class Probe {
   }
 
   /** Puts the copy where the state says, moved by `shift`. */
-  place(shift: Vector3 = [0, 0, 0]): void {
+  place(shift: ArrayLike<number> = AT_REST): void {
     if (this.state === AT_REST) return;
-    const frame = frameOfPose(poseAt(this.state));
-    for (let k = 0; k < 3; k++) frame[ORIGIN + k] += shift[k];
-    this.shape.compound.moveTo(frame);
+    writeFrame(plus(this.state, shift), poseAt(this.state).quaternion, this.#target);
+    this.shape.compound.moveTo(this.#target);
   }
 
   /** Proposes that the copy coasts for `time` seconds. */
@@ -59,10 +71,8 @@ export class Probe {
     if (this.state === AT_REST) return;
     const { position, quaternion } = poseAt(this.state), spin = vector3(this.state, ANGULAR_VELOCITY);
     const rate = norm(spin), turn = quaternionFromAxisAngle(rate > 0 ? times(spin, 1 / rate) : [1, 0, 0], rate * time);
-    this.#target.set(frameOfPose({
-      position: plus(position, times(vector3(this.state, VELOCITY), time)),
-      quaternion: multiplyQuaternions(turn, quaternion),
-    }));
+    const end = plus(position, times(vector3(this.state, VELOCITY), time));
+    writeFrame(end, multiplyQuaternions(turn, quaternion), this.#target);
     this.shape.compound.sweepTo(this.#target, 0);
   }
 
@@ -117,19 +127,27 @@ export class PairFilter {
 
   /** Whether Rapier should solve them in the substep of this number and duration. It looks `prediction` metres far. */
   admits(substep: number, duration: number, prediction: number): boolean {
-    const a = this.#small, b = this.#large, travel = relativeSpeed(a, b) * duration;
+    const travel = relativeSpeed(this.#small, this.#large) * duration;
     if (substep !== this.#substep + 1 || !(this.#room > LOOK_AHEAD * travel)) {
-      a.place();
-      b.place();
-      const closest = nearest(a.shape, b.shape, Infinity)!, { distance } = closest;
-      const isFlat = b.shape.convex.kind === "plane", isFar = distance > prediction;
-      this.#isReal = !isFar && (isFlat || distance < -SLOP ||
-        !(onlyGrazes(a, b, closest) || passesBy(a, b, closest, LOOK_AHEAD * duration)));
-      if (isFar) this.#room = distance - prediction;
-      else this.#room = isFlat ? Infinity : Math.max(SLOP, this.#isReal ? distance : 0) / 2;
+      this.#judge(LOOK_AHEAD * duration, prediction);
     }
     this.#room -= travel;
     this.#substep = substep;
     return this.#isReal;
+  }
+
+  #judge(time: number, prediction: number): void {
+    const a = this.#small, b = this.#large, { kind, mesh } = b.shape.convex;
+    a.place();
+    b.place();
+    const closest = nearest(a.shape, b.shape, prediction + RANGE), distance = closest?.distance ?? prediction + RANGE;
+    if (closest === null || distance > prediction + SLOP) {
+      [this.#isReal, this.#room] = [false, distance - prediction];
+    } else if (kind === "plane" || mesh !== null) {
+      [this.#isReal, this.#room] = [true, Infinity]; // Rapier itself smooths the inner edges of a mesh
+    } else {
+      this.#isReal = distance < -SLOP || !(onlyGrazes(a, b, closest) || passesBy(a, b, closest, time));
+      this.#room = Math.max(SLOP, this.#isReal ? Math.abs(distance) : 0) / 2;
+    }
   }
 }

@@ -107,14 +107,16 @@ export class ContactForces {
     this.#world = world;
   }
 
-  /** Adds the normal impulses of some pairs in the last substep to a step of `timeStep` seconds. */
-  gather(pairs: readonly ColliderPair[], timeStep: number): void {
+  /** Adds the normal impulses of some pairs in the last substep to a step of `timeStep` seconds, and returns their sum. */
+  gather(pairs: readonly ColliderPair[], timeStep: number): number {
     const { narrowPhase, bodies } = this.#world;
+    let sum = 0;
     for (const [a, b] of pairs) {
       narrowPhase.contactPair(a.collider.handle, b.collider.handle, bodies, (manifold, flipped) => {
-        if (manifold.numSolverContacts() > 0) this.#add(flipped ? b : a, flipped ? a : b, manifold, timeStep);
+        if (manifold.numSolverContacts() > 0) sum += this.#add(flipped ? b : a, flipped ? a : b, manifold, timeStep);
       });
     }
+    return sum;
   }
 
   /** Finds the friction, and returns the whole. It uses up the balances. */
@@ -166,12 +168,12 @@ export class ContactForces {
     });
   }
 
-  #add(first: Side, second: Side, manifold: ContactManifold, timeStep: number): void {
+  #add(first: Side, second: Side, manifold: ContactManifold, timeStep: number): number {
     let isIdle = true;
     for (let i = manifold.numContacts() - 1; i >= 0 && isIdle; i--) {
       isIdle = !(manifold.contactImpulse(i) > 0 || manifold.contactDist(i) < 0);
     }
-    if (isIdle) return;
+    if (isIdle) return 0;
     this.touched.add(first.shape.compound).add(second.shape.compound);
 
     const pair = this.#pairOf(first, second), { contact } = pair, normal = fromVector(manifold.normal());
@@ -191,7 +193,7 @@ export class ContactForces {
       contact.depth = Math.max(contact.depth, -manifold.contactDist(i));
       pair.span = Math.max(pair.span, norm(minus(point, start)));
     }
-    if (total === 0) return;
+    if (total === 0) return 0;
     const center = transformPoint(pose, times(weighted, 1 / total)), force = times(normal, -total);
     const moment = cross(center, force);
     for (let k = 0; k < 3; k++) {
@@ -201,6 +203,7 @@ export class ContactForces {
       contact.normal[k] -= force[k];
     }
     contact.normalForce += total;
+    return total * timeStep;
   }
 
   #pairOf(first: Side, second: Side): ColliderContact {
