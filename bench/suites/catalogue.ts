@@ -16,6 +16,7 @@ export const SUITES: Readonly<Record<string, () => Promise<Suite>>> = {
   planning: async () => (await import("./planning.ts")).planningSuite,
   pile: async () => (await import("./pile.ts")).pileSuite,
   bodies: async () => (await import("./bodies.ts")).bodiesSuite,
+  mesh: async () => (await import("./mesh.ts")).meshSuite,
   view: async () => (await import("./view.ts")).viewSuite,
   launch: async () => (await import("./launch.ts")).launchSuite,
   ik: async () => (await import("./inverse_kinematics.ts")).inverseKinematicsSuite,

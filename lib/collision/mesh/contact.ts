@@ -113,7 +113,7 @@ export class MeshContacts {
     const found = sweepMesh(mesh, body, slop, {
       skipsNode: (node) =>
         planes.some((plane) => {
-          const [x, y, z] = plane.normal;
+          const x = plane.normal[0], y = plane.normal[1], z = plane.normal[2];
           return hides(plane, -tree.reach(node, -x, -y, -z) - plane.level, tree.reach(node, x, y, z) - plane.level);
         }),
       skipsTriangle: (t) =>
@@ -170,7 +170,8 @@ export class MeshContacts {
 
   #coversNode(node: number): boolean {
     const { tree } = view, b = tree.boxes, at = BOX * node, nearby = NEARBY * this.#body.convex.radius;
-    for (const { normal: [x, y, z], level, point } of this.#planes) {
+    for (const { normal, level, point } of this.#planes) {
+      const x = normal[0], y = normal[1], z = normal[2];
       if (tree.reach(node, x, y, z) <= level + FLAT) return true;
       const size = 2 * (b[at + HALF] + b[at + HALF + 1] + b[at + HALF + 2]), spare = this.#angle - b[at + SPREAD];
       if (size > nearby || spare < 0 || tree.squareDistance(node, point) > (nearby - size) ** 2) continue;

@@ -94,9 +94,8 @@ export function nearestTriangle(
   skips?: Pick<Query, "skipsNode" | "skipsTriangle">,
 ): Touch | undefined {
   const { mesh, body } = view;
-  let best = -1, known: Nearest | null = null;
+  let best = -1, isBestFace = false, known: Nearest | null = null;
   const measure = (t: number): Nearest => convexNearest(piecesOf(mesh).triangle.set(t), body, Infinity)!;
-  let isBestFace = false;
   const query: Query = {
     limit: within + TIE,
     skipsNode: skips?.skipsNode,
@@ -165,7 +164,10 @@ export function wayOut(view: BodyInMesh, convexNearest: ConvexNearest): Touch {
 export function meshNearest(a: Collider, b: Collider, within: number, convexNearest: ConvexNearest): Nearest | null {
   const isMeshFirst = a.convex.mesh !== null, mesh = isMeshFirst ? a : b;
   let touch = nearestTriangle(view.set(mesh, isMeshFirst ? b : a), Math.max(0, within), TIE, convexNearest);
-  if (touch !== undefined && touch.distance < 0) touch = onSurface(view, touch);
+  if (touch !== undefined && touch.distance < 0) {
+    const whole = onSurface(view, touch);
+    if (whole.distance <= touch.distance + FLAT) touch = whole;
+  }
   if ((touch === undefined || touch.distance > -FLAT) && view.isInMaterial()) touch = wayOut(view, convexNearest);
   return touch === undefined || touch.distance > within ? null : nearestOf(mesh, touch, isMeshFirst);
 }

@@ -24,6 +24,8 @@ export interface Patch {
 
 /** An outline's sides are refined this many times over, which gives it at most 16 corners. */
 const REFINEMENTS = 3;
+/** Up to this many triangles under a feature are listed. */
+const FEW = 64;
 /** A point adds to an outline if it is this share of the body's radius outside it. */
 const DETAIL = 1e-4;
 /** A side of the body is taken as a strip this wide, as a share of its radius, or it would miss an edge along it. */
@@ -45,6 +47,8 @@ export function heightsOf({ corners: c }: TriangleTree, t: number, normal: Vecto
 class Footprint {
   readonly #inwards: Vector3[];
   readonly #level: number;
+  /** All its corners, if it has few triangles. Listing them once then costs less than a search for each direction. */
+  readonly #corners: Vector3[] | null;
 
   /** The polygon's corners are counter-clockwise about the normal. */
   constructor(readonly tree: TriangleTree, readonly polygon: Vector3[], readonly touch: Touch, readonly band: number) {
@@ -52,13 +56,15 @@ class Footprint {
       unit(cross(touch.normal, minus(polygon[(i + 1) % polygon.length], corner)))
     );
     this.#level = dot(touch.normal, touch.point);
+    const triangles: number[] = [];
+    this.#corners = this.#collect(0, triangles) ? triangles.flatMap((t) => this.cornersOf(t, band)) : null;
   }
 
-  /** The corners of what is left of a triangle under the polygon. */
-  cornersOf(triangle: number): readonly Vector3[] {
+  /** The corners of what is left of a triangle under the polygon, within `band` metres of the plane. */
+  cornersOf(triangle: number, band: number): readonly Vector3[] {
     let corners: readonly Vector3[] = [0, 3, 6].map((k) => vector3(this.tree.corners, 9 * triangle + k));
     for (let i = 0; i < this.polygon.length; i++) corners = clip(corners, this.polygon[i], this.#inwards[i]);
-    return corners;
+    return corners.filter((corner) => Math.abs(dot(this.touch.normal, corner) - this.#level) <= band);
   }
 
   /** The corners of its outline, or only its two ends along `along`. `detail` is in metres. */
@@ -90,8 +96,15 @@ class Footprint {
     const target = this.polygon.reduce((a, b) => dot(direction, b) > dot(direction, a) ? b : a);
     const ceiling = dot(direction, target), foot = minus(target, times(normal, dot(normal, target) - level));
     let best: Vector3 | undefined;
+    const offer = (corner: Vector3): void => {
+      if (dot(direction, corner) <= floor) return;
+      best = corner;
+      floor = dot(direction, corner) + detail / 100;
+    };
     const visit = (node: number): void => {
-      if (Math.min(ceiling, tree.reach(node, ...direction)) <= floor || !this.#meets(node)) return;
+      if (
+        Math.min(ceiling, tree.reach(node, direction[0], direction[1], direction[2])) <= floor || !this.#meets(node)
+      ) return;
       const second = tree.second[node];
       if (second > 0) {
         const isFirst = tree.squareDistance(node + 1, foot) <= tree.squareDistance(second, foot);
@@ -99,23 +112,38 @@ class Footprint {
         return visit(isFirst ? second : node + 1);
       }
       for (let t = tree.start[node]; t < tree.end[node]; t++) {
-        const [lowest, highest] = heightsOf(tree, t, normal, level);
-        if (lowest > band || highest < -band || heightsOf(tree, t, direction, floor)[1] <= 0) continue;
-        for (const corner of this.cornersOf(t)) {
-          if (dot(direction, corner) <= floor || Math.abs(dot(normal, corner) - level) > band) continue;
-          best = corner;
-          floor = dot(direction, corner) + detail / 100;
-        }
+        if (this.#isInBand(t) && heightsOf(tree, t, direction, floor)[1] > 0) this.cornersOf(t, band).forEach(offer);
       }
     };
-    visit(0);
+    if (this.#corners === null) visit(0);
+    else this.#corners.forEach(offer);
     return best;
   }
 
+  /** Lists the triangles of a node that may count. Returns false once there are too many. */
+  #collect(node: number, triangles: number[]): boolean {
+    const { tree } = this, second = tree.second[node];
+    if (!this.#meets(node)) return true;
+    if (second > 0) return this.#collect(node + 1, triangles) && this.#collect(second, triangles);
+    for (let t = tree.start[node]; t < tree.end[node]; t++) if (this.#isInBand(t)) triangles.push(t);
+    return triangles.length <= FEW;
+  }
+
+  #isInBand(triangle: number): boolean {
+    const heights = heightsOf(this.tree, triangle, this.touch.normal, this.#level);
+    return heights[0] <= this.band && heights[1] >= -this.band;
+  }
+
   #meets(node: number): boolean {
-    const { tree, band, polygon } = this, [x, y, z] = this.touch.normal;
-    return tree.reach(node, x, y, z) >= this.#level - band && -tree.reach(node, -x, -y, -z) <= this.#level + band &&
-      this.#inwards.every((inward, i) => tree.reach(node, ...inward) >= dot(inward, polygon[i]) - FLAT);
+    const { tree, band, polygon, touch: { normal } } = this, x = normal[0], y = normal[1], z = normal[2];
+    if (tree.reach(node, x, y, z) < this.#level - band || -tree.reach(node, -x, -y, -z) > this.#level + band) {
+      return false;
+    }
+    for (let i = 0; i < polygon.length; i++) {
+      const inward = this.#inwards[i];
+      if (tree.reach(node, inward[0], inward[1], inward[2]) < dot(inward, polygon[i]) - FLAT) return false;
+    }
+    return true;
   }
 }
 
@@ -171,9 +199,7 @@ export function patchOf(view: BodyInMesh, touch: Touch, band: number, ahead: Vec
   if (norm(cross(up, normal)) < LYING && (points.length < 3 || least > distance + FLAT / 10)) {
     tree.someAt(point, FLAT, (t) => {
       if (heightsOf(tree, t, normal, level)[1] > band || isOnPlane(t)) return false;
-      for (const corner of footprint.cornersOf(t)) {
-        if (level - dot(normal, corner) < NEIGHBOURS * band) add(lift(corner));
-      }
+      for (const corner of footprint.cornersOf(t, NEIGHBOURS * band)) add(lift(corner));
       return points.length >= 3 << REFINEMENTS;
     });
   }

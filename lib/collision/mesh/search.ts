@@ -1,6 +1,6 @@
 /** Finding the triangles of a mesh that are nearest to a convex collider, by branch and bound. @module */
 
-import { FRAME, ORIGIN, turnOut } from "../frame.ts";
+import { FRAME, ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
 import { Gjk } from "../narrow_phase/gjk.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { meshOf, piecesOf } from "./pieces.ts";
@@ -19,13 +19,17 @@ export interface Query {
 
 /** A point that is less deep than this in a face, in metres, leaves it best along the face's normal. */
 const SHALLOW = 1e-4;
+/** For a box that is smaller than this share of a simple body, one well-chosen axis gives nearly the exact gap. */
+const SMALL = 0.7;
 
-const gjk = new Gjk(), direction = new Float64Array(3);
+const gjk = new Gjk(), direction = new Float64Array(3), NOWHERE = new Float64Array(3);
 
 /** A convex body as seen from a mesh. Its vectors are in the mesh's frame. */
 export class BodyInMesh {
   /** The body's frame. */
   readonly frame: Float64Array = new Float64Array(FRAME);
+  /** A point well inside it. */
+  readonly center: Float64Array = new Float64Array(3);
   /** The unit normal of the plane that was last measured, on the side where the body is. */
   readonly axis: Float64Array = new Float64Array(3);
   /** The point of the body's core that is lowest along `axis`. */
@@ -48,6 +52,7 @@ export class BodyInMesh {
       for (let j = 0; j < 3; j++) frame[3 * i + j] = x * inner[j] + y * inner[3 + j] + z * inner[6 + j];
       frame[ORIGIN + i] = x * (inner[9] - outer[9]) + y * (inner[10] - outer[10]) + z * (inner[11] - outer[11]);
     }
+    pointOut(frame, body.convex.hull?.centroid ?? NOWHERE, this.center);
     return this;
   }
 
@@ -73,12 +78,7 @@ export class BodyInMesh {
 
   /** Whether a point well inside the body is in the mesh's material. */
   isInMaterial(): boolean {
-    const { frame: f, tip } = this, inside = this.body.convex.hull?.centroid;
-    for (let k = 0; k < 3; k++) {
-      tip[k] = f[ORIGIN + k] +
-        (inside ? f[3 * k] * inside[0] + f[3 * k + 1] * inside[1] + f[3 * k + 2] * inside[2] : 0);
-    }
-    return meshOf(this.mesh).interior.contains(tip);
+    return meshOf(this.mesh).interior.contains(this.center);
   }
 
   /** Offers a query every triangle that may be nearer than its limit, the likeliest first. */
@@ -88,10 +88,10 @@ export class BodyInMesh {
     if (this.#admits(this.#roughGap(0))) this.#descend(0);
   }
 
-  /** The side is that of the body's origin, which is the middle of its bounds. */
+  /** The side is that of the body's centre. */
   #gapToPlane(x: number, y: number, z: number, points: Float64Array, at: number): number {
-    const f = this.frame, level = x * points[at] + y * points[at + 1] + z * points[at + 2];
-    const side = x * f[ORIGIN] + y * f[ORIGIN + 1] + z * f[ORIGIN + 2] < level ? -1 : 1;
+    const { center } = this, level = x * points[at] + y * points[at + 1] + z * points[at + 2];
+    const side = x * center[0] + y * center[1] + z * center[2] < level ? -1 : 1;
     return this.lowest(side * x, side * y, side * z) - side * level;
   }
 
@@ -117,12 +117,38 @@ export class BodyInMesh {
     for (let k = 0; k < 3; k++) tip[k] = frame[ORIGIN + k];
     const fromSphere = Math.sqrt(this.tree.squareDistance(node, tip)) - radius;
     if (!(fromSphere < limit) || radius === rounding) return Math.max(rough, fromSphere);
+    const gap = Math.max(rough, fromSphere, this.#gapTowards(node)), b = this.tree.boxes, at = BOX * node + HALF;
+    if (!(gap < limit) || (body.convex.hull === null && b[at] + b[at + 1] + b[at + 2] < SMALL * radius)) return gap;
     this.#roughGap(node);
     gjk.reset();
     gjk.enough = limit + rounding;
     turnOut(this.mesh.frame, this.axis, gjk.axis);
     gjk.separate(piecesOf(this.mesh).box.set(node), body);
-    return gjk.gap - rounding;
+    return Math.max(gap, gjk.gap - rounding);
+  }
+
+  /** The gap along the way from the body's box, or cylinder, to the centre of a node. */
+  #gapTowards(node: number): number {
+    const { kind, half } = this.body.convex, way = this.axis;
+    for (let k = 0; k < 3; k++) way[k] = this.tree.boxes[BOX * node + ORIGIN + k];
+    pointIn(this.frame, way, way);
+    const across = Math.sqrt(way[0] * way[0] + way[1] * way[1]);
+    let outermost = -Infinity;
+    for (let k = 0; k < 3; k++) {
+      direction[k] = kind === "cylinder" && k < 2 ? across - half[0] : Math.abs(way[k]) - half[k];
+      outermost = Math.max(outermost, direction[k]);
+    }
+
+    // From inside, the way out is through the nearest face.
+    for (let k = 0; k < 3; k++) {
+      const weight = outermost > 0 ? Math.max(0, direction[k]) : Number(direction[k] === outermost);
+      way[k] = weight * (kind === "cylinder" && k < 2 ? way[k] / across : Math.sign(way[k]));
+    }
+    turnOut(this.frame, way, way);
+    const length = Math.sqrt(way[0] * way[0] + way[1] * way[1] + way[2] * way[2]);
+    if (!(length > 0)) return -Infinity;
+    const x = -way[0] / length, y = -way[1] / length, z = -way[2] / length;
+    return this.lowest(x, y, z) - this.tree.reach(node, x, y, z);
   }
 
   #admits(gap: number): boolean {

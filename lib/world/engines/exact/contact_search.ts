@@ -226,6 +226,7 @@ export class ContactSearch {
     const touching: NearPair[] = [], hasPairs = !this.isEmpty;
     for (const { pair, a, b, within } of this.#candidates.splice(0)) {
       if (a.convex.mesh !== null || b.convex.mesh !== null) {
+        if (hasPairs && this.#meshPairs.some((known) => known.a === a && known.b === b)) continue;
         touching.push(...this.#addMeshPair({ pair, a, b, within }));
         continue;
       }
@@ -248,9 +249,8 @@ export class ContactSearch {
     return near;
   }
 
-  /** Returns the contacts where a collider touches a mesh, unless the two are known. */
+  /** Returns the contacts where a collider touches a mesh. */
   #addMeshPair({ pair, a, b, within }: Candidate<Mover>): NearPair[] {
-    if (this.#meshPairs.some((known) => known.a === a && known.b === b)) return [];
     const contacts = new MeshContacts(a, b, SLOP);
     this.#meshPairs.push({ pair, a, b, within, contacts });
     return contacts.touching().map(({ manifold: found, closest }) => {
