@@ -51,7 +51,7 @@ async function timeLoad(options: Parameters<World["addMesh"]>[0]): Promise<numbe
 async function moveOn(world: World, cells: number, height: Height): Promise<Contender> {
   await world.addMesh(surface(cells, height));
   const at = (y: number) => (
-    { position: [-0.1, y, height(-0.1, y) + 0.03], velocity: [0.4, 0, 0], mass: 0.2, friction: 0.05 }
+    { position: [-0.1, y, height(-0.1, y) + 0.035], velocity: [0.4, 0, 0], mass: 0.2, friction: 0.05 }
   );
   const bodies = [
     world.addBox({ size: [0.05, 0.05, 0.05], ...at(-0.2) }),

@@ -8,7 +8,7 @@
  * @module
  */
 
-import { dot, minus, norm, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { cross, dot, minus, norm, times, type Vector3, vector3 } from "../../core/vector.ts";
 import { pointOut, turnIn } from "../frame.ts";
 import { type Nearest, nearest } from "../narrow_phase/distance.ts";
 import type { Manifold } from "../narrow_phase/manifold.ts";
@@ -55,6 +55,8 @@ const TIE = 1e-7;
  * The angle, in radians, grows by a factor with each contact, so that a finely curved surface makes few.
  */
 const NEARBY = 0.3, MIN_ANGLE = 0.002, ANGLE_GROWTH = 4, MAX_ANGLE = 0.25;
+/** A body that moves along the surface is soon past a facet, so the angle is also this much for each radius moved. */
+const PASSING = 0.25, MAX_PASSING_ANGLE = 0.03;
 const STILL: Vector3 = [0, 0, 0];
 
 const view = new BodyInMesh(), motion = new Motion();
@@ -69,6 +71,8 @@ export class MeshContacts {
   readonly #planes: Plane[] = [];
   /** The triangles that have been looked at. */
   readonly #taken: number[] = [];
+  /** A facet near a contact, and at less than this angle to it, makes no contact of its own. In radians. */
+  #angle = 0;
 
   constructor(a: Collider, b: Collider, slop: number) {
     this.#isMeshFirst = a.convex.mesh !== null;
@@ -87,6 +91,9 @@ export class MeshContacts {
     const add = (touch: Touch): void => {
       const [a, b] = this.#pairWith(touch.triangle), closest = nearestOf(this.#mesh, touch, this.#isMeshFirst);
       contacts.push({ manifold: this.#add(a, b, touch, closest.normal, STILL), closest });
+      const { compound: { shift }, convex: { radius } } = this.#body;
+      const passing = Math.min(PASSING * norm(cross(shift, closest.normal)) / radius, MAX_PASSING_ANGLE);
+      this.#angle = Math.min(Math.max(ANGLE_GROWTH * this.#angle, MIN_ANGLE, passing), MAX_ANGLE);
     };
     view.set(this.#mesh, this.#body);
     while (taken.length < MAX_TOUCHING) {
@@ -162,10 +169,6 @@ export class MeshContacts {
       normal,
       points: points.map(({ position, gap }) => ({ position: mapped(pointOut, frame, position), gap })),
     };
-  }
-
-  get #angle(): number {
-    return Math.min(MIN_ANGLE * ANGLE_GROWTH ** (this.#planes.length - 1), MAX_ANGLE);
   }
 
   #coversNode(node: number): boolean {

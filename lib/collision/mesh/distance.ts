@@ -6,6 +6,7 @@ import type { Nearest } from "../narrow_phase/nearest.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { meshOf, piecesOf } from "./pieces.ts";
 import { BodyInMesh, type Query } from "./search.ts";
+import type { TriangleTree } from "./triangle_tree.ts";
 
 /** Where two convex colliders are nearest. It is passed in, because the general query imports this file. */
 export type ConvexNearest = (a: Collider, b: Collider, within: number) => Nearest | null;
@@ -59,6 +60,11 @@ export function meshGap(mesh: Collider, body: Collider, enough: number, roughPas
   if (least <= 0) return least;
   const gap = Math.min(least, view.passedOver);
   return gap > 0 && view.isInMaterial() ? -gap : gap;
+}
+
+/** Whether a plane is that of its triangle's face. */
+export function isOnFace({ normals }: TriangleTree, { triangle, normal }: Touch): boolean {
+  return Math.abs(dot(normal, vector3(normals, 3 * triangle))) > 1 - 1e-12;
 }
 
 /** The plane of a triangle's face, or of its back. */
@@ -121,7 +127,7 @@ export function nearestTriangle(
  */
 export function onSurface(view: BodyInMesh, touch: Touch): Touch {
   const { tree } = view, { triangle, normal, point, distance } = touch, depth = Math.max(0, -distance);
-  if (Math.abs(dot(normal, vector3(tree.normals, 3 * triangle))) > 1 - 1e-12) return fromOutside(view, touch);
+  if (isOnFace(tree, touch)) return fromOutside(view, touch);
   let slope = 0, best = triangle, bestGap = view.gapToFace(triangle);
   tree.someAt(point, FLAT, (other) => {
     for (let i = 0; i < 3; i++) {

@@ -11,7 +11,7 @@
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { pointOut, turnIn, turnOut } from "../frame.ts";
 import { clip, type ContactPoint } from "../narrow_phase/manifold.ts";
-import { FLAT, mapped, type Touch } from "./distance.ts";
+import { FLAT, isOnFace, mapped, type Touch } from "./distance.ts";
 import type { BodyInMesh } from "./search.ts";
 import type { TriangleTree } from "./triangle_tree.ts";
 
@@ -131,7 +131,7 @@ class Footprint {
 
   #isInBand(triangle: number): boolean {
     const heights = heightsOf(this.tree, triangle, this.touch.normal, this.#level);
-    return heights[0] <= this.band && heights[1] >= -this.band;
+    return heights[0] <= this.band && heights[1] >= -this.band && (this.band > FLAT || heights[1] <= FLAT);
   }
 
   #meets(node: number): boolean {
@@ -179,7 +179,10 @@ export function patchOf(view: BodyInMesh, touch: Touch, band: number, ahead: Vec
   const polygon = across === null
     ? corners.toReversed()
     : [minus(corners[0], across), minus(corners[1], across), plus(corners[1], across), plus(corners[0], across)];
-  const footprint = new Footprint(tree, polygon.map((corner) => plus(corner, slide)), touch, band);
+
+  // On a face, the facets around it that rise are contacts of their own, with their own normals.
+  const isFace = isOnFace(tree, touch);
+  const footprint = new Footprint(tree, polygon.map((corner) => plus(corner, slide)), touch, isFace ? FLAT : band);
   const lift = (onMesh: Vector3): ContactPoint => {
     let foot = minus(onMesh, slide);
     if (across !== null) foot = minus(foot, times(across, dot(across, minus(foot, corners[0])) / dot(across, across)));
@@ -198,7 +201,7 @@ export function patchOf(view: BodyInMesh, touch: Touch, band: number, ahead: Vec
   if (least > distance + FLAT / 10) add(deepest);
   if (norm(cross(up, normal)) < LYING && (points.length < 3 || least > distance + FLAT / 10)) {
     tree.someAt(point, FLAT, (t) => {
-      if (heightsOf(tree, t, normal, level)[1] > band || isOnPlane(t)) return false;
+      if (heightsOf(tree, t, normal, level)[1] > (isFace ? FLAT : band) || isOnPlane(t)) return false;
       for (const corner of footprint.cornersOf(t, NEIGHBOURS * band)) add(lift(corner));
       return points.length >= 3 << REFINEMENTS;
     });

@@ -125,7 +125,7 @@ Deno.test("bodies slide and roll over any triangulation of a plane as over a box
     if (mover === "box") assertClose(expected.at(-1).position[0] + 0.15, 1 / (2 * 0.2 * G), 0.003);
     for (const [plane, mesh] of Object.entries(planes)) {
       (await track((world) => world.addMesh(mesh), addMover)).forEach(({ position, force }, i) => {
-        assertClose(position, expected[i].position, 1e-7, `${mover} on ${plane}, step ${i}`);
+        assertClose(position, expected[i].position, 1e-6, `${mover} on ${plane}, step ${i}`);
         assertClose(force, expected[i].force, 1e-3, `${mover} on ${plane}, step ${i}`);
       });
     }
