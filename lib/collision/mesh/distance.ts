@@ -129,6 +129,9 @@ export function onSurface(view: BodyInMesh, touch: Touch): Touch {
   const { tree } = view, { triangle, normal, point, distance } = touch, depth = Math.max(0, -distance);
   if (isOnFace(tree, touch)) return fromOutside(view, touch);
   let slope = 0, best = triangle, bestGap = view.gapToFace(triangle);
+
+  // Of two faces that lie on each other, the mesh's is the steadier.
+  if (dot(view.axis, normal) > Math.cos(LEVEL) && bestGap > distance - FLAT / 2) return faceTouch(view, triangle);
   tree.someAt(point, FLAT, (other) => {
     for (let i = 0; i < 3; i++) {
       const offset = minus(vector3(tree.corners, 9 * other + 3 * i), point), rise = dot(offset, normal);
