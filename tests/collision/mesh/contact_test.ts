@@ -154,6 +154,21 @@ Deno.test("bodies cross the seam between a mesh and a flush mesh or box", async 
   }
 });
 
+Deno.test("bodies land and bounce on a mesh as on a box", async () => {
+  const thrown = { position: [-0.3, 0, 0.1], velocity: [0.9, 0.2, -1], mass: 0.3, friction: 0.2 };
+  const movers = {
+    ball: (world) => world.addSphere({ radius: 0.02, restitution: 0.7, ...thrown }),
+    box: (world) => world.addBox({ size: [0.08, 0.08, 0.02], ...thrown }),
+    "tilted box": (world) =>
+      world.addBox({ size: [0.08, 0.08, 0.02], quaternion: quaternionFromRpy([0.2, 0.1, 0]), ...thrown }),
+  };
+  for (const [name, addMover] of Object.entries(movers)) {
+    const grounds = [slab, (world) => world.addMesh(messy(sheet(1, 80, undefined, 0.2)))];
+    const [expected, found] = await Promise.all(grounds.map((ground) => track(ground, addMover)));
+    assertClose(found.map(({ position }) => position), expected.map(({ position }) => position), 2e-4, name);
+  }
+});
+
 Deno.test("a step of 0.3 mm in a mesh stops a sliding box", async () => {
   const stepped = joined(sheet(1, 20), cuboid([0, -0.5, 0], [0.5, 0.5, 3e-4]));
   const slow = (world) =>

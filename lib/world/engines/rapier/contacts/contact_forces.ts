@@ -112,6 +112,7 @@ export class ContactForces {
     const { narrowPhase, bodies } = this.#world;
     let sum = 0;
     for (const [a, b] of pairs) {
+      if (a.shape.convex.mesh !== null || b.shape.convex.mesh !== null) this.#noteMeshContact(a, b);
       narrowPhase.contactPair(a.collider.handle, b.collider.handle, bodies, (manifold, flipped) => {
         if (manifold.numSolverContacts() > 0) sum += this.#add(flipped ? b : a, flipped ? a : b, manifold, timeStep);
       });
@@ -204,6 +205,13 @@ export class ContactForces {
     }
     contact.normalForce += total;
     return total * timeStep;
+  }
+
+  /** Rapier solves a mesh's manifolds as merged copies, so those that can be read show no impulse even when they push. */
+  #noteMeshContact(a: Side, b: Side): void {
+    this.#world.narrowPhase.contactPair(a.collider.handle, b.collider.handle, this.#world.bodies, (manifold) => {
+      if (manifold.numContacts() > 0) this.touched.add(a.shape.compound).add(b.shape.compound);
+    });
   }
 
   #pairOf(first: Side, second: Side): ColliderContact {
