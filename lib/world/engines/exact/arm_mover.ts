@@ -4,6 +4,7 @@ import type { ArmShapes } from "../../../collision/arm_shapes.ts";
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { FRAME, ORIGIN } from "../../../collision/frame.ts";
 import type { Vector3 } from "../../../core/vector.ts";
+import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
 import { PROBLEM_FIELDS } from "../../../mechanics/step/kernels.ts";
 import type { Articulation } from "../../articulation.ts";
 import type { Constraint } from "./constraint.ts";
@@ -17,6 +18,7 @@ const DRIVE = PROBLEM_FIELDS.indexOf("drive"), MATRIX = PROBLEM_FIELDS.length;
 export class ArmMover implements Mover {
   readonly velocities: Float64Array;
   readonly proposed: Float64Array;
+  readonly joints: JointStepper;
   readonly awake = true;
   /** Its links that have shapes. */
   readonly objects: readonly CollisionObject<Mover>[];
@@ -31,6 +33,7 @@ export class ArmMover implements Mover {
 
   constructor(arm: Articulation) {
     const { joints, robot: { dof } } = this.#arm = arm;
+    this.joints = joints;
     this.velocities = joints.velocities;
     this.proposed = joints.next.subarray(dof, 2 * dof);
     this.objects = arm.collisionObjects().map((object) => ({ ...object, mover: object.mover && this }));

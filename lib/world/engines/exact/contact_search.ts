@@ -17,9 +17,9 @@ import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
 import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
 import { dot, times, type Vector3 } from "../../../core/vector.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
+import type { Scope } from "./groups.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
 import type { Mover } from "./mover.ts";
-import type { Participants } from "./participants.ts";
 import { impactExcess, sweepExcess } from "./substeps.ts";
 
 /** In metres. Colliders that are nearer than this touch, and an edge that stands out by less stops nothing. */
@@ -99,7 +99,7 @@ function firstHits(hits: readonly Hit[]): Hit[] {
   );
 }
 
-function proxiesOf({ links, awake }: Participants): Proxy<Mover>[] {
+function proxiesOf({ links, awake }: Scope): Proxy<Mover>[] {
   return links.concat(awake.map(({ proxy }) => proxy));
 }
 
@@ -132,16 +132,16 @@ export class ContactSearch {
   }
 
   /** Adds the pairs that the steps now proposed may bring together. Returns whether any touch, and so are new contacts. */
-  collect(participants: Participants): boolean {
-    participants.collect(this.#candidates);
+  collect(scope: Scope): boolean {
+    scope.collect(this.#candidates);
     const anyTouch = this.#candidates.length > 0 && this.#addCandidates();
-    if (!this.isEmpty) this.#travels = proxiesOf(participants).map(({ object }) => object.compound.travel);
+    if (!this.isEmpty) this.#travels = proxiesOf(scope).map(({ object }) => object.compound.travel);
     return anyTouch;
   }
 
   /** Whether the pairs that were last collected, with `margin` metres to spare, still cover the steps now proposed. */
-  covers(participants: Participants, margin: number): boolean {
-    return proxiesOf(participants).every(({ object: { compound }, bounds: old }, i) => {
+  covers(scope: Scope, margin: number): boolean {
+    return proxiesOf(scope).every(({ object: { compound }, bounds: old }, i) => {
       if (compound.travel > this.#travels[i] + margin / 2) return false;
       compound.writeBounds(NO_MARGIN, bounds);
       for (let k = 0; k < 3; k++) if (bounds[k] < old[k] || bounds[3 + k] > old[3 + k]) return false;

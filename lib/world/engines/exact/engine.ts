@@ -11,6 +11,7 @@ import { allParts, type Edit, type Engine, type EngineState, type WorldState } f
 import { limitBounce } from "./bounce.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import { ContactSearch } from "./contact_search.ts";
+import { findGroups, Group, type Scope } from "./groups.ts";
 import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
 import { ConstraintSolver } from "./newton.ts";
@@ -22,6 +23,11 @@ const NONE: readonly never[] = [];
 
 function closes({ contacts }: Island): boolean {
   return contacts.some((contact) => contact.closes);
+}
+
+function propose({ arms, awake }: Scope, duration: number): void {
+  for (let i = 0; i < arms.length; i++) arms[i].propose(duration);
+  for (let i = 0; i < awake.length; i++) awake[i].mover.propose(duration);
 }
 
 /** Whether there is one arm, with nothing to touch. */
@@ -59,17 +65,15 @@ export class ExactEngine implements Engine {
 
   /** The first half of {@link begin}: has everything that is awake work out its free motion. */
   propose(state: WorldState, timeStep: number): void {
-    const { arms, awake } = this.participants(state);
-    for (let i = 0; i < arms.length; i++) arms[i].propose(timeStep);
-    for (let i = 0; i < awake.length; i++) awake[i].mover.propose(timeStep);
+    propose(this.participants(state), timeStep);
   }
 
-  /** The second half of {@link begin}. */
+  /** The second half of {@link begin}. It asks for one substep, which each group of movers then cuts as it needs. */
   plan(state: WorldState, timeStep: number): number {
     state.contacts.begin();
     this.#search.clear();
-    this.#detect(state, timeStep);
-    return this.#contacts === NONE ? 1 : countSubsteps(this.#contacts, timeStep);
+    this.#detect(state, this.#participants!, timeStep);
+    return 1;
   }
 
   substep(state: WorldState, duration: number, count: number): void {
@@ -79,8 +83,10 @@ export class ExactEngine implements Engine {
       state.arms[0].stale = true;
       return;
     }
-    if (count > 1) this.#prepare(state, duration);
-    this.#advance(state, duration, count);
+    const participants = this.#participants!;
+    if (count > 1) this.#prepare(state, participants, duration);
+    const pieces = this.#attempt(state, participants, duration, count, countSubsteps(this.#contacts, duration));
+    if (pieces > 1) this.#advanceGroups(state, duration, count, pieces);
   }
 
   end(state: WorldState, timeStep: number): void {
@@ -125,39 +131,59 @@ export class ExactEngine implements Engine {
     this.overlaps.shrink((part) => stepped.has(part));
   }
 
-  #prepare(state: WorldState, duration: number): void {
-    this.propose(state, duration);
+  #prepare(state: WorldState, scope: Scope, duration: number): void {
+    if (scope instanceof Group) scope.duration = duration;
+    propose(scope, duration);
     this.#search.clear();
-    this.#detect(state, duration);
+    this.#detect(state, scope, duration);
   }
 
   /** Finds the contacts of the proposed free steps, and wakes what they reach. */
-  #detect({ contacts: log }: WorldState, duration: number): void {
-    const search = this.#search, participants = this.#participants!;
+  #detect({ contacts: log }: WorldState, scope: Scope, duration: number): void {
+    const search = this.#search;
     do {
-      search.collect(participants);
+      search.collect(scope);
       this.#contacts = search.isEmpty ? NONE : search.constraints(duration);
-    } while (this.#contacts !== NONE && wakeTouched(participants, this.#contacts, log, duration));
+    } while (this.#contacts !== NONE && wakeTouched(this.#participants!, this.#contacts, log, duration));
   }
 
-  /** Takes a prepared substep, which is one in `count` of the step: whole if that is fine enough, or else in pieces. */
-  #advance(state: WorldState, duration: number, count: number): void {
+  /**
+   * Takes a prepared substep, which is one in `count` of the step, and returns 1. If it is known to need several
+   * pieces, or turns out to, nothing moves and their number is returned.
+   */
+  #attempt(state: WorldState, scope: Scope, duration: number, count: number, knownPieces = 1): number {
     this.#islands = NONE;
     if (this.#contacts !== NONE) {
-      const pieces = this.#resolve(state, duration);
-      if (pieces > 1) return this.#advanceInPieces(state, duration, count, pieces);
+      const pieces = knownPieces > 1 ? knownPieces : this.#resolve(state, scope, duration);
+      if (pieces > 1) return pieces;
       for (const contact of this.#contacts) contact.report(state.contacts, 1 / count);
     }
-    const { arms, awake } = this.#participants!;
+    const { arms, awake } = scope;
     for (let i = 0; i < arms.length; i++) arms[i].commit();
     for (let i = 0; i < awake.length; i++) awake[i].mover.commit();
     this.overlaps.closeAdmission();
+    return 1;
   }
 
-  #advanceInPieces(state: WorldState, duration: number, count: number, pieces: number): void {
-    splitCommands(state.arms, duration, pieces, (piece) => {
-      this.#prepare(state, piece);
-      this.#advance(state, piece, count * pieces);
+  /** Takes a substep that as a whole needs `pieces`, one group after another. */
+  #advanceGroups(state: WorldState, duration: number, count: number, pieces: number): void {
+    const participants = this.#participants!;
+    propose(participants, duration);
+    const groups = findGroups(participants);
+    if (groups.length === 1) return this.#advanceInPieces(state, participants, duration, count, pieces);
+    this.#islands = groups.flatMap((group) => {
+      this.#prepare(state, group, duration);
+      const own = this.#attempt(state, group, duration, count, countSubsteps(this.#contacts, duration));
+      if (own > 1) this.#advanceInPieces(state, group, duration, count, own);
+      return this.#islands;
+    });
+  }
+
+  #advanceInPieces(state: WorldState, scope: Scope, duration: number, count: number, pieces: number): void {
+    splitCommands(scope.arms, duration, pieces, (piece) => {
+      this.#prepare(state, scope, piece);
+      const finer = this.#attempt(state, scope, piece, count * pieces);
+      if (finer > 1) this.#advanceInPieces(state, scope, piece, count * pieces, finer);
     });
   }
 
@@ -165,8 +191,8 @@ export class ExactEngine implements Engine {
    * Solves the contacts, and sweeps the rest of the pairs through the result. What hits is added, and all is solved
    * again, until nothing new hits. Returns 1 then, or at any point the number of pieces that the substep needs.
    */
-  #resolve(state: WorldState, duration: number): number {
-    const search = this.#search, participants = this.#participants!;
+  #resolve(state: WorldState, scope: Scope, duration: number): number {
+    const search = this.#search;
     for (;;) {
       const solved = (this.#islands = findIslands(this.#contacts)).filter(closes);
       let excess = 0;
@@ -175,8 +201,8 @@ export class ExactEngine implements Engine {
         for (const contact of island.contacts) excess = Math.max(excess, contactExcess(contact));
       }
       if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
-      const isNew = solved.length > 0 && !search.covers(participants, state.physics.contactMargin) &&
-        search.collect(participants);
+      const isNew = solved.length > 0 && !search.covers(scope, state.physics.contactMargin) &&
+        search.collect(scope);
       if (!isNew) {
         const pieces = countPieces(search.sweepExcess(), duration);
         if (pieces > 1) return pieces;
@@ -185,7 +211,7 @@ export class ExactEngine implements Engine {
         if (countPieces(hitExcess, duration) > 1) return countPieces(hitExcess, duration);
       }
       for (const { movers } of solved) for (const mover of movers) mover.propose(duration);
-      this.#detect(state, duration);
+      this.#detect(state, scope, duration);
     }
   }
 

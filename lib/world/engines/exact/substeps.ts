@@ -26,6 +26,7 @@ const motion = new Motion();
 
 /** Into how many equal substeps a step of `timeStep` seconds is cut, for the contacts that it starts with. */
 export function countSubsteps(contacts: readonly ContactConstraint[], timeStep: number): number {
+  if (contacts.length === 0) return 1;
   let rate = 0;
   for (const { closes, speed, angularSpeed } of contacts) {
     if (closes) rate = Math.max(rate, speed / MAX_TRANSLATION, angularSpeed / MAX_ROTATION);

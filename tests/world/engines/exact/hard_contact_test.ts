@@ -182,6 +182,17 @@ Deno.test("a thin wall stops a ball that is struck beside it, asleep or not, dir
   }
 });
 
+Deno.test("a ball that a lever flings far within one step hits the free plate there", async () => {
+  using world = await World.create({ gravity: [0, 0, 0] });
+  world.addBox({ size: [1, 0.01, 0.01], mass: 0.1, friction: 0 });
+  world.addBox({ size: [0.01, 0.02, 0.1], position: [-0.49, 0.015, 0] });
+  world.addSphere({ radius: 0.01, mass: 1000, position: [-0.465, -0.0151, 0], velocity: [0, 2, 0] });
+  const ball = world.addSphere({ radius: 0.01, mass: 0.01, restitution: 1, position: [0.49, 0.02, 0] });
+  const plate = world.addBox({ size: [0.2, 0.002, 0.2], mass: 1, position: [0.49, 0.9, 0] });
+  world.step();
+  assert.ok(plate.velocity[1] > 1 && ball.position[1] < 0.9, `${plate.velocity}; ${ball.position}`);
+});
+
 Deno.test("a post stops a rod that spins at 300 rad/s or more, and one just out of reach does not", async () => {
   for (const rate of [300, 628, 2000]) {
     for (const distance of [0.1, 0.153, 0.156]) {
