@@ -6,6 +6,7 @@
  */
 
 import { unit, vector3 } from "../../core/vector.ts";
+import { Groups, linkSides, nextCorner, triangleOf } from "./topology.ts";
 import { areaVector, type TriangleTree } from "./triangle_tree.ts";
 
 /** An edge within this distance of another, in metres, is joined to it. Files round to single precision. */
@@ -13,25 +14,6 @@ const CRACK = 2e-6;
 /** Rays that follow no edge or face that a designer would draw. Two of the three must agree. */
 const RAYS = [[0.2113, 0.3571, 0.9098], [-0.8467, 0.4339, -0.3079], [0.3821, -0.8923, -0.2417]]
   .map((ray) => Float64Array.from(unit(ray)));
-
-/** Disjoint sets of triangles. */
-class Groups {
-  readonly #parent: Int32Array;
-
-  constructor(count: number) {
-    this.#parent = new Int32Array(count).map((_, i) => i);
-  }
-
-  find(member: number): number {
-    const parent = this.#parent;
-    while (parent[member] !== member) member = parent[member] = parent[parent[member]];
-    return member;
-  }
-
-  join(a: number, b: number): void {
-    this.#parent[this.find(a)] = this.find(b);
-  }
-}
 
 /** A closed surface. */
 interface Shell {
@@ -41,32 +23,6 @@ interface Shell {
   volume: number;
   /** Its lower corner, then its upper one. */
   readonly bounds: number[];
-}
-
-/** Side `i` runs from the triangles' corner `i` to this one. */
-function nextCorner(side: number): number {
-  return side % 3 === 2 ? side - 2 : side + 1;
-}
-
-/** Links the sides that have the same two vertices into rings: each side's entry is the next one on its edge. */
-function linkSides(triangles: Uint32Array, vertexCount: number): Int32Array {
-  const lower = (side: number): number => Math.min(triangles[side], triangles[nextCorner(side)]);
-  const first = new Int32Array(vertexCount).fill(-1), following = new Int32Array(triangles.length);
-  for (let side = 0; side < triangles.length; side++) {
-    following[side] = first[lower(side)];
-    first[lower(side)] = side;
-  }
-  const rings = new Int32Array(triangles.length), seen = new Int32Array(vertexCount).fill(-1);
-  for (let vertex = 0; vertex < vertexCount; vertex++) {
-    for (let side = first[vertex]; side >= 0; side = following[side]) {
-      const upper = triangles[side] + triangles[nextCorner(side)] - vertex, other = seen[upper];
-      if (other >= 0 && lower(other) === vertex) {
-        rings[side] = rings[other];
-        rings[other] = side;
-      } else rings[side] = seen[upper] = side;
-    }
-  }
-  return rings;
 }
 
 function isCavityOf(inner: Shell, outer: Shell): boolean {
@@ -87,7 +43,6 @@ export class Interior {
   constructor(tree: TriangleTree, triangles: Uint32Array, vertexCount: number) {
     this.#tree = tree;
     const count = triangles.length / 3, rings = linkSides(triangles, vertexCount), groups = new Groups(count);
-    const triangleOf = (side: number): number => Math.floor(side / 3);
 
     // Sheets end where three or more triangles meet, so that a fin does not open the solid that it stands on.
     const loose: number[] = [], twisted: number[] = [];
@@ -154,7 +109,7 @@ export class Interior {
     let found = -1, least = CRACK * CRACK;
     this.#tree.someAt(middle, CRACK, (triangle) => {
       for (let other = 3 * triangle; other < 3 * triangle + 3; other++) {
-        if (rings[other] !== other || triangle === Math.floor(side / 3)) continue;
+        if (rings[other] !== other || triangle === triangleOf(side)) continue;
         const square = this.#squareDistanceToSide(other, middle);
         if (square <= least) [found, least] = [other, square];
       }

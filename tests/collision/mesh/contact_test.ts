@@ -55,6 +55,32 @@ Deno.test("a bin holds a cube under Rapier too", async () => {
   }
 });
 
+Deno.test("under Rapier a box slides over inner edges, and a ball is turned aside by a convex one", async () => {
+  const options = { physics: { solver: "rapier" } };
+  for (const [name, mesh] of Object.entries({ ...BINS, sheet: messy(sheet(1, 30, () => 0.005, 0.2)) })) {
+    using world = await World.create(options);
+    await world.addMesh(mesh);
+    const box = world.addBox({
+      size: CUBE,
+      position: [-0.1, -0.03, 0.03],
+      mass: 0.2,
+      velocity: [0.8, 0, 0],
+      friction: 0.2,
+    });
+    world.step(45);
+    assertClose(box.position, [-0.1 + 0.64 / (2 * 0.2 * G), -0.03, 0.03], 1e-3, name);
+  }
+  const table = cuboid([-0.2, -0.2, -0.1], [0, 0.2, 0]);
+  const drop = async (options, mesh) => {
+    using world = await World.create(options);
+    await world.addMesh(mesh);
+    const ball = world.addSphere({ radius: 0.02, position: [0.01, 0, 0.03], mass: 0.1 });
+    world.step(22);
+    return ball.position;
+  };
+  for (const mesh of [table, inverted(table)]) assertClose(await drop(options, mesh), await drop({}, mesh), 5e-3);
+});
+
 Deno.test("a 19.6 mm peg drops through a 20 mm and a 20.5 mm bore, untouched, and a wider one does not", async () => {
   for (const [bore, outer, height] of [[0.02, 0.03, 0.01], [0.0205, 0.08, 0.005]]) {
     const ring = revolved([[bore / 2, 0], [outer / 2, 0], [outer / 2, height], [bore / 2, height]], 96);

@@ -4,6 +4,7 @@ import type { MeshPart } from "../../../model/model.ts";
 import { type ColliderDesc, type Rapier, type RapierCollider, type RapierWorld, requireRapier } from "./library.ts";
 import type { HullSource } from "../../../collision/shapes/solids.ts";
 import type { Convex } from "../../../collision/shapes/convex.ts";
+import { trimeshOf } from "./trimesh.ts";
 
 /** Whether Rapier's form of a solid lies along y, where ours lies along z. */
 export function liesAlongY({ kind }: Convex): boolean {
@@ -15,7 +16,7 @@ export function describeCollider(rapier: Rapier, { kind, half, rounding, hull, m
   const { ColliderDesc } = rapier;
   if (mesh !== null) {
     const flags = rapier.TriMeshFlags.FIX_INTERNAL_EDGES_TWO_SIDED;
-    return ColliderDesc.trimesh(Float32Array.from(mesh.vertices), mesh.triangles, flags);
+    return ColliderDesc.trimesh(...trimeshOf(mesh), flags);
   }
   switch (kind) {
     case "box":
