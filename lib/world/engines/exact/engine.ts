@@ -1,7 +1,8 @@
 /**
  * The exact solver. Everything proposes its step as if it were alone. Only where that would close a gap is the step
  * solved again, with contacts, in the same coordinates. So nothing jumps when contact begins or ends, and an arm that
- * passes close by moves exactly as in an empty world.
+ * passes close by moves exactly as in an empty world. A step in which things in contact would move far against each
+ * other is cut into substeps, and those again, for only the group of movers that needs it.
  *
  * @module
  */
@@ -195,11 +196,8 @@ export class ExactEngine implements Engine {
     const search = this.#search;
     for (;;) {
       const solved = (this.#islands = findIslands(this.#contacts)).filter(closes);
-      let excess = 0;
-      for (const island of solved) {
-        this.#solve(island, duration, state.physics.solverIterations);
-        for (const contact of island.contacts) excess = Math.max(excess, contactExcess(contact));
-      }
+      for (const island of solved) this.#solve(island, duration, state.physics.solverIterations);
+      const excess = this.#contacts.reduce((most, contact) => Math.max(most, contactExcess(contact)), 0);
       if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
       const isNew = solved.length > 0 && !search.covers(scope, state.physics.contactMargin) &&
         search.collect(scope);

@@ -66,7 +66,7 @@ function relativeMotion(a: Collider, b: Collider, point: Vector3): [number, numb
   return [norm(minus(shiftA, shiftB)), norm(minus(turnA, turnB))];
 }
 
-/** How many times too long the proposed step is for a contact that has been solved, or else zero. */
+/** How many times too long the proposed step is for a contact, once its island is solved, or else zero. */
 export function contactExcess({ manifold: { a, b, points }, points: solved }: ContactConstraint): number {
   const travel = a.compound.travel + b.compound.travel, angle = angleOf(a.compound) + angleOf(b.compound);
   if (travel < OVERRUN * MAX_TRANSLATION && angle < OVERRUN * MAX_ROTATION) return 0;

@@ -27,7 +27,8 @@ law("with no motors, energy never rises", laws.energyGain, [[0.9, 1e-4], [1, 2e-
 law("bodies that collide at up to 30 m/s stay out of each other", laws.deepestOverlap, [[0.5, 2e-5], [1, 2e-3]]);
 law("momentum and angular momentum are kept in flight and in impacts", laws.momentumChange, [[1, 1e-7]]);
 law("a distant impact changes nothing", laws.effectOfDistantImpact, [[1, 0]]);
-law("a near miss changes nothing", laws.effectOfNearMiss, [[0.99, 1e-9], [1, 1e-3]]);
+// A body that tumbles past something is stepped more finely, which changes the error of its turn.
+law("a near miss changes nothing", laws.effectOfNearMiss, [[0.9, 1e-12], [1, 1e-4]]);
 
 // A slender body that lands makes much of a small difference, such as one more substep. So these bound most scenes.
 law("cutting a fixed body into flush pieces changes little", laws.effectOfCutting, [[0.5, 2e-5], [0.9, 2e-3]]);
