@@ -15,6 +15,8 @@ const CRACK = 2e-6;
 const RAYS = [[0.2113, 0.3571, 0.9098], [-0.8467, 0.4339, -0.3079], [0.3821, -0.8923, -0.2417]]
   .map((ray) => Float64Array.from(unit(ray)));
 
+const middle = new Float64Array(3);
+
 /** A closed surface. */
 interface Shell {
   /** Whether neighbouring triangles are wound alike. */
@@ -45,9 +47,11 @@ export class Interior {
     const count = triangles.length / 3, rings = linkSides(triangles, vertexCount), groups = new Groups(count);
 
     // Sheets end where three or more triangles meet, so that a fin does not open the solid that it stands on.
-    const loose: number[] = [], twisted: number[] = [];
+    const loose: number[] = [], twisted: number[] = [], isMatched = new Uint8Array(rings.length);
     for (let side = 0; side < rings.length; side++) {
+      if (isMatched[side]) continue;
       const isLone = rings[side] === side, other = isLone ? this.#sideAlong(side, rings) : rings[side];
+      if (isLone && other >= 0 && this.#areTwins(side, other)) isMatched[other] = 1;
       if (other < 0) loose.push(triangleOf(side));
       else if (isLone || rings[other] === side) {
         groups.join(triangleOf(side), triangleOf(other));
@@ -105,7 +109,7 @@ export class Interior {
   /** Another side without a partner that passes through the middle of this one, as at a T-junction, or -1. */
   #sideAlong(side: number, rings: Int32Array): number {
     const c = this.#tree.corners, from = 3 * side, to = 3 * nextCorner(side);
-    const middle = vector3([0, 1, 2].map((k) => (c[from + k] + c[to + k]) / 2));
+    for (let k = 0; k < 3; k++) middle[k] = (c[from + k] + c[to + k]) / 2;
     let found = -1, least = CRACK * CRACK;
     this.#tree.someAt(middle, CRACK, (triangle) => {
       for (let other = 3 * triangle; other < 3 * triangle + 3; other++) {
@@ -113,9 +117,18 @@ export class Interior {
         const square = this.#squareDistanceToSide(other, middle);
         if (square <= least) [found, least] = [other, square];
       }
-      return false;
+      return found >= 0 && this.#areTwins(side, found);
     });
     return found;
+  }
+
+  /** Whether two sides have the same ends, but for rounding. */
+  #areTwins(a: number, b: number): boolean {
+    const c = this.#tree.corners, endA = 3 * nextCorner(a), isAlike = this.#runAlike(a, b);
+    const startB = 3 * (isAlike ? b : nextCorner(b)), endB = 3 * (isAlike ? nextCorner(b) : b);
+    let square = 0;
+    for (let k = 0; k < 3; k++) square += (c[3 * a + k] - c[startB + k]) ** 2 + (c[endA + k] - c[endB + k]) ** 2;
+    return square <= CRACK * CRACK;
   }
 
   #squareDistanceToSide(side: number, point: ArrayLike<number>): number {

@@ -24,6 +24,7 @@ export interface Patch {
 
 /** An outline's sides are refined this many times over, which gives it at most 16 corners. */
 const REFINEMENTS = 3;
+const MAX_POINTS = 24;
 /** Up to this many triangles under a feature are listed. */
 const FEW = 64;
 /** A point adds to an outline if it is this share of the body's radius outside it. */
@@ -32,8 +33,8 @@ const DETAIL = 1e-4;
 const STRIP = 1e-3;
 /** A feature at less than this sine to the plane lies flat on it. */
 const LYING = 0.05;
-/** The surface's vertices around a contact are kept up to this many times the band's depth away. */
-const NEIGHBOURS = 10;
+/** The body may rock onto a triangle at a contact that faces it by this cosine. Others count within this many bands. */
+const FACING = 0.3, NEIGHBOURS = 10;
 
 /** The least and the greatest height of a triangle over the plane through `level · normal`. */
 export function heightsOf({ corners: c }: TriangleTree, t: number, normal: Vector3, level: number): [number, number] {
@@ -193,17 +194,19 @@ export function patchOf(view: BodyInMesh, touch: Touch, band: number, ahead: Vec
   const along = unit(minus(start, times(normal, dot(normal, start))));
   const points = footprint.outline(along, side === null ? REFINEMENTS : 0, detail).map(lift);
   const add = (found: ContactPoint): void => {
+    if (points.length >= MAX_POINTS) return;
     if (points.every(({ position }) => norm(minus(position, found.position)) > 10 * detail)) points.push(found);
   };
 
   // On a curved surface the outline leaves out the top, and the facets around it that the body rocks onto.
   const least = Math.min(...points.map(({ gap }) => gap));
   if (least > distance + FLAT / 10) add(deepest);
-  if (norm(cross(up, normal)) < LYING && (points.length < 3 || least > distance + FLAT / 10)) {
+  if (norm(cross(up, normal)) < LYING && (!isFace || points.length < 3 || least > distance + FLAT / 10)) {
     tree.someAt(point, FLAT, (t) => {
       if (heightsOf(tree, t, normal, level)[1] > (isFace ? FLAT : band) || isOnPlane(t)) return false;
-      for (const corner of footprint.cornersOf(t, NEIGHBOURS * band)) add(lift(corner));
-      return points.length >= 3 << REFINEMENTS;
+      const isFacing = Math.abs(dot(normal, vector3(tree.normals, 3 * t))) > FACING;
+      for (const corner of footprint.cornersOf(t, isFacing ? Infinity : NEIGHBOURS * band)) add(lift(corner));
+      return false;
     });
   }
   return { points, isWhole: false };

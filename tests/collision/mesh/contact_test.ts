@@ -268,6 +268,24 @@ Deno.test("bodies rest on convex edges, and tip once their centre is past one", 
   }
 });
 
+Deno.test("a body that pivots on an edge lands on the face beside it without sinking in", async () => {
+  for (const kind of ["box", "cylinder"]) {
+    using world = await World.create();
+    await world.addMesh(cuboid([-0.3, -0.3, -0.1], [0, 0.3, 0]));
+    const tilt = 0.5,
+      position = [0.005 * Math.sin(tilt) - 0.04 * Math.cos(tilt), 0, 0.005 * Math.cos(tilt) + 0.04 * Math.sin(tilt)];
+    const options = { position, quaternion: quaternionFromRpy([0, Math.PI / 2 + tilt, 0]), mass: 0.2 };
+    const body = kind === "box"
+      ? world.addBox({ size: [0.01, 0.03, 0.12], ...options })
+      : world.addCylinder({ radius: 0.005, length: 0.12, ...options });
+    for (let step = 0; step < 40; step++) {
+      world.step();
+      for (const { depth } of world.getContacts()) assert(depth < 5e-5, `${kind}, step ${step}: ${depth}`);
+    }
+    assertClose(body.position[2], 0.005, 1e-5, kind);
+  }
+});
+
 Deno.test("a box comes to rest on a dome and in a bowl", async () => {
   for (const [curve, cells] of [[-1, 20], [-1, 120], [1, 20], [1, 120]]) {
     using world = await World.create();

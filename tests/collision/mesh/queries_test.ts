@@ -124,9 +124,11 @@ Deno.test("only closed shells hold material, whatever their winding and however 
   const inCube = (half, x = 0) => (point) => minus(point, [x, 0, 0]).every((value) => Math.abs(value) < half);
   const either = (point) => inCube(0.5)(point) || inCube(0.4, 0.3)(point);
   const fin = { vertices: [0.5, 0.5, -0.5, 0.5, 0.5, 0.5, 0.9, 0.9, 0], triangles: [0, 1, 2] };
+  const soup = messy(cube(0.5));
   const cases = {
     inverted: [inverted(cube(0.5)), inCube(0.5)],
     messy: [messy(messy(cube(0.5)), 2), inCube(0.5)],
+    "rounded apart": [{ ...soup, vertices: soup.vertices.map((value, i) => value + 1e-7 * Math.sin(i)) }, inCube(0.5)],
     overlapping: [joined(cube(0.5), inverted(cube(0.4, 0.3))), either],
     "overlapping and messy": [messy(joined(cube(0.5), cube(0.4, 0.3))), either],
     "sharing an edge": [
