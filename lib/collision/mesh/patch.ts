@@ -201,7 +201,7 @@ export function patchOf(view: BodyInMesh, touch: Touch, band: number, ahead: Vec
   // On a curved surface the outline leaves out the top, and the facets around it that the body rocks onto.
   const least = Math.min(...points.map(({ gap }) => gap));
   if (least > distance + FLAT / 10) add(deepest);
-  if (norm(cross(up, normal)) < LYING && (!isFace || points.length < 3 || least > distance + FLAT / 10)) {
+  if (!isFace || (norm(cross(up, normal)) < LYING && (points.length < 3 || least > distance + FLAT / 10))) {
     tree.someAt(point, FLAT, (t) => {
       if (heightsOf(tree, t, normal, level)[1] > (isFace ? FLAT : band) || isOnPlane(t)) return false;
       const isFacing = Math.abs(dot(normal, vector3(tree.normals, 3 * t))) > FACING;
