@@ -73,7 +73,7 @@ export interface MeshOptions extends BodyOptions {
   triangles?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** One factor, or one for each axis. A file in millimetres needs 0.001. Default 1. */
   scale?: number | ArrayLike<number>;
-  /** `true` takes the hull of each object in the mesh. By default a hollow one is split into convex pieces. */
+  /** `true` takes the hull of each object. By default a fixed mesh keeps its triangles, and a free one is split. */
   convex?: boolean;
   /**
    * How far a free mesh's convex pieces may stray from it, in metres. A miss is a warning, which `body.warnings` keeps.
