@@ -1,22 +1,28 @@
 /** A part of the world that Rapier steps on its own, at a rate that suits it. @module */
 
 import type { Compound, Part } from "../../../collision/shapes/collider.ts";
-import { poseAt } from "../../../core/pose.ts";
 import { clamp, norm, plus, times, vector3 } from "../../../core/vector.ts";
 import type { Articulation } from "../../articulation.ts";
-import { FreeRotation } from "../../bodies/free_rotation.ts";
-import { ANGULAR_VELOCITY, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { PairContact } from "../../contact_log.ts";
 import type { WorldState } from "../engine.ts";
 import { Linkage, type SavedLinkage } from "./arm/linkage.ts";
 import { BodyWorld } from "./body_world.ts";
 import { ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
 import { ContactWatch } from "./contacts/contact_watch.ts";
+import { removeSurplus, turnFreely } from "./energy.ts";
 import type { Rapier } from "./library.ts";
 import { linkInertias } from "./mass_frame.ts";
 import type { MirroredBody } from "./mirrored_body.ts";
 import type { SceneLinks } from "./rapier_scene.ts";
-import { bodyDiverged, type ContactLoad, countSubsteps, isTooFast, type SpeedBound } from "./step_size.ts";
+import {
+  bodyDiverged,
+  type ContactLoad,
+  countSubsteps,
+  crushingLoads,
+  isTooFast,
+  type SpeedBound,
+} from "./step_size.ts";
 
 /** More awake bodies than this are a crowd, whose contacts with each other are not followed one by one. */
 export const MAX_WATCHED = 12;
@@ -43,8 +49,6 @@ export interface SavedDomain {
   readonly isCrowded: boolean;
   readonly estimated: readonly number[];
 }
-
-const rotations = new WeakMap<RigidBody, FreeRotation>();
 
 /**
  * A step is {@link begin}, then {@link substep} as often as that asked, {@link finish} and {@link commit}. Only the last
@@ -81,7 +85,7 @@ export class Domain {
     const links = this.linkages.flatMap(({ links }) => links);
     this.#linkParts = new Set(links.flatMap(({ compound }) => compound.colliders.map(({ part }) => part)));
     this.#watch = new ContactWatch(new Map(links.map((link) => [link.compound, link])));
-    this.#forces = new ContactForces(scene.world);
+    this.#forces = new ContactForces(scene);
     if (saved === undefined) return;
     this.#isCrowded = saved.isCrowded;
     this.#estimated = new Set(saved.estimated.map((index) => scene.bodies.get(state.bodies[index])!));
@@ -126,7 +130,7 @@ export class Domain {
       lengthUnit: clamp(bound.speed * UNIT_TIME, MIN_UNIT, 1),
       continuous: false,
     });
-    this.#forces = new ContactForces(scene.world);
+    this.#forces = new ContactForces(scene);
     this.#load = NaN;
     this.#watch.begin(duration, prediction, this.#isCrowded, awake);
     for (const { source: { velocities, object }, body } of this.#isCrowded ? [] : awake) {
@@ -170,11 +174,10 @@ export class Domain {
     const { scene } = this, { contacts } = scene.state, found = this.#pace === "short" ? this.#commitSubsteps() : [];
     const moved = [...this.#moved], sleepers = moved.filter(({ source }) => !source.awake);
     const asleep = new Set(sleepers.map(({ source }) => source.part));
-    if (contacts.resting.size > 0) { for (const { source } of moved) contacts.forgetResting(source.part); }
-    for (const contact of sleepers.length > 0 ? [...found, ...scene.contactsOf(sleepers)] : found) {
-      // A body that fell asleep was watched for a part of the step only.
-      if (!found.includes(contact) || !(asleep.has(contact.a) || asleep.has(contact.b))) contacts.add(contact);
-    }
+    for (const { source } of contacts.resting.size > 0 ? moved : []) contacts.forgetResting(source.part);
+    // A body that fell asleep was watched for a part of the step only.
+    for (const contact of found) if (!asleep.has(contact.a) && !asleep.has(contact.b)) contacts.add(contact);
+    for (const contact of sleepers.length > 0 ? scene.contactsOf(sleepers) : []) contacts.add(contact);
     if (asleep.size > 0) contacts.rest(asleep);
     this.#estimated = new Set(this.#isCrowded ? scene.awake : []);
   }
@@ -218,7 +221,9 @@ export class Domain {
         if (masses.has(part)) loads.push({ force, mass: masses.get(part)!, isLink: part.arm !== null });
       }
     }
-    return loads;
+    return this.#isCrowded
+      ? loads
+      : [...loads, ...crushingLoads(awake.map(({ source }) => source), this.scene.state, this.#timeStep)];
   }
 
   #takeLongStep(): void {
@@ -242,7 +247,7 @@ export class Domain {
         start = vector3(state),
         before = this.#before.get(mirror);
       const isAwake = this.#active.has(mirror);
-      if (isAwake && !this.#isCrowded && !this.#forces.touched.has(compound)) this.#turnFreely(mirror);
+      if (isAwake && !this.#isCrowded) this.#keepEnergy(mirror);
       scene.commit(mirror, isAwake, before === undefined ? timeStep : timeStep / this.#count, before);
       if (isAwake && !this.#isCrowded) balances.set(compound, mirror.balance(times(plus(start, state), 0.5)));
     }
@@ -253,15 +258,11 @@ export class Domain {
     return this.#forces.touched.size === 0 ? [] : this.#forces.contacts((compound) => balances.get(compound));
   }
 
-  /** Replaces Rapier's turn of a body that touched nothing, which does not keep its energy. */
-  #turnFreely(mirror: MirroredBody): void {
-    const { source } = mirror;
-    if (norm(vector3(source.state, ANGULAR_VELOCITY)) * source.object.compound.radius <= SLEEP_SPEED) return;
-    const state = source.state.slice(), solved = mirror.read();
-    if (!rotations.has(source)) rotations.set(source, new FreeRotation(source.inertial!.inertia));
-    rotations.get(source)!.advance(state, this.#timeStep);
-    state.set(vector3(solved));
-    state.set(vector3(solved, VELOCITY), VELOCITY);
-    mirror.write(poseAt(state), state.subarray(VELOCITY));
+  /** Corrects the energy of a body that met nothing that moves. */
+  #keepEnergy(mirror: MirroredBody): void {
+    const { compound } = mirror.source.object;
+    if (!this.#forces.touched.has(compound)) return turnFreely(mirror, this.#timeStep);
+    const depth = this.#forces.depthInFixed(compound);
+    if (depth !== null) removeSurplus(mirror, this.scene.state.gravity, depth);
   }
 }

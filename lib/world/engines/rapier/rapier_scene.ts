@@ -9,6 +9,7 @@ import type { PairContact } from "../../contact_log.ts";
 import { pairTest, type WorldState } from "../engine.ts";
 import { BodyAccess } from "./body_access.ts";
 import { type ColliderPair, ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
+import { type MeshImpulse, MeshImpulses } from "./contacts/mesh_impulses.ts";
 import {
   type Rapier,
   type RapierBody,
@@ -52,6 +53,7 @@ export interface StepSettings {
 export interface SceneLinks {
   readonly duration: number;
   readonly bases: readonly number[];
+  readonly meshImpulses: readonly MeshImpulse[];
   readonly bodies: readonly (readonly [index: number, handle: number, isProxy: boolean, wrench: number[]])[];
 }
 
@@ -71,6 +73,7 @@ export class RapierScene {
   readonly state: WorldState;
   readonly world: RapierWorld;
   readonly access: BodyAccess;
+  readonly meshImpulses: MeshImpulses;
   readonly canCollide: (a: Part, b: Part) => boolean;
   /** The free bodies that are in it, proxies too. */
   readonly bodies: Map<RigidBody, MirroredBody> = new Map();
@@ -86,6 +89,7 @@ export class RapierScene {
   readonly #events: InstanceType<Rapier["EventQueue"]>;
   readonly #hooks: Parameters<RapierWorld["step"]>[1];
   #awake: MirroredBody[] | undefined;
+  #hasMesh = false;
   /** Of Rapier's last step, in seconds. */
   #duration = 1;
 
@@ -108,6 +112,7 @@ export class RapierScene {
     this.world.profilerEnabled = false;
     // After each step the binding would visit every body and collider, in search of pieces torn off soft bodies.
     Object.assign(this.world, { mapNewSoftBodies(): void {} });
+    this.meshImpulses = new MeshImpulses(saved?.links.meshImpulses);
     this.access = new BodyAccess(rapier, this.world);
     if (saved) this.#link(saved.links);
     else this.#populate();
@@ -186,6 +191,7 @@ export class RapierScene {
   register(body: RapierBody, { colliders }: Compound, mirror: MirroredBody | null = null): void {
     collidersOf(body).forEach((collider, i) => {
       this.#colliders.set(collider.handle, { collider, shape: colliders[i], mirror });
+      this.#hasMesh ||= colliders[i].convex.mesh !== null;
     });
     if (mirror === null) return;
     this.bodies.set(mirror.source, mirror);
@@ -217,8 +223,8 @@ export class RapierScene {
 
   /** Has Rapier take one step. The world's bodies do not change until they are committed. */
   advance(): void {
-    if (this.filter !== null || this.#ruled.size > 0) this.world.step(this.#events, this.#hooks);
-    else this.world.step();
+    this.world.step(this.#events, this.#hooks);
+    if (this.#hasMesh) this.meshImpulses.update(this.world, this.#events, this.#duration);
   }
 
   /** The bodies that Rapier has awake, without the proxies. */
@@ -258,7 +264,7 @@ export class RapierScene {
         done.add(handle);
       }
     }
-    const forces = new ContactForces(this.world);
+    const forces = new ContactForces(this);
     forces.gather(pairs, this.#duration);
     return forces.contacts((compound) => balances.get(compound));
   }
@@ -271,7 +277,8 @@ export class RapierScene {
     for (const [source, { body, isProxy, contactWrench }] of this.bodies) {
       bodies.push([places.get(source)!, body.handle, isProxy, [...contactWrench]]);
     }
-    const links = { duration: this.#duration, bases: this.#bases.map(({ handle }) => handle), bodies };
+    const bases = this.#bases.map(({ handle }) => handle), meshImpulses = this.meshImpulses.save();
+    const links = { duration: this.#duration, bases, meshImpulses, bodies };
     return { links, bytes: this.world.takeSnapshot() };
   }
 

@@ -16,6 +16,7 @@ export function describeShapes(rapier: Rapier, frame: Pose, compound: Compound):
     const { position, quaternion } = liesAlongY(convex) ? composePoses(own, Y_TO_Z) : own;
     return describeCollider(rapier, convex)
       .setTranslation(...position).setRotation(toRotation(quaternion)).setDensity(0)
+      .setActiveEvents(convex.mesh === null ? rapier.ActiveEvents.NONE : rapier.ActiveEvents.CONTACT_FORCE_EVENTS)
       .setFriction(part.friction).setFrictionCombineRule(Min)
       .setRestitution(part.restitution).setRestitutionCombineRule(Max);
   });

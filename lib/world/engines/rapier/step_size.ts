@@ -1,9 +1,11 @@
 /** How finely a step is cut for Rapier, and what is too fast for it. @module */
 
+import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
-import { minus, norm } from "../../../core/vector.ts";
+import { dot, minus, norm } from "../../../core/vector.ts";
 import type { Articulation } from "../../articulation.ts";
 import { ANGULAR_VELOCITY, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import { pairTest, type WorldState } from "../engine.ts";
 import { traceSpeeds } from "./arm/link_kernels.ts";
 import { linkInertias } from "./mass_frame.ts";
 
@@ -18,6 +20,8 @@ const MAX_ROTATION = 0.1, MAX_TRANSLATION = 0.005;
 const MAX_PENETRATION = 4e-4, MIN_LINK_SUBSTEP = 1.25e-4;
 /** Rapier silently slows a body to 400 m/s, and to an eighth of a turn in a substep. These are just short of that. */
 const SPEED_CAP = 399, ROTATION_CAP = 0.78;
+/** Rapier holds up a body this many times as heavy as the one below. Past that, an overlap of these metres only grows. */
+const MAX_MASS_RATIO = 4000, CRUSHED = 0.002;
 
 const REMEDY = 'It is too fast for Rapier. Lower the speeds, gains or torques, or use physics.solver "auto".';
 
@@ -91,6 +95,44 @@ export function fastestOf(bounds: Iterable<SpeedBound>): SpeedBound {
     angularSpeed = Math.max(angularSpeed, bound.angularSpeed);
   }
   return { speed, angularSpeed };
+}
+
+/** The share of `heavy`'s weight that bears on `light` if they come within `reach` metres, and their overlap in metres. */
+function bearing(heavy: RigidBody, light: RigidBody, gravity: Float64Array, reach: number): [number, number] {
+  let share = 0, overlap = 0;
+  for (const a of heavy.object.compound.colliders) {
+    for (const b of light.object.compound.colliders) {
+      const closest = nearest(a, b, reach);
+      if (closest === null) continue;
+      share = Math.max(share, dot(closest.normal, gravity) / norm(gravity));
+      overlap = Math.max(overlap, -closest.distance);
+    }
+  }
+  return [share, overlap];
+}
+
+/**
+ * The weights that far heavier bodies may put on others in the next step, before any force is measured. It throws if one
+ * is being crushed all the same.
+ */
+export function crushingLoads(bodies: readonly RigidBody[], state: WorldState, timeStep: number): ContactLoad[] {
+  const { gravity } = state, loads: ContactLoad[] = [];
+  for (const heavy of bodies) {
+    const weight = heavy.object.mass * norm(gravity);
+    for (const light of bodies) {
+      const { mass } = light.object;
+      if (weight * MAX_SUBSTEP ** 2 <= MAX_PENETRATION * mass || light === heavy) continue;
+      if (!pairTest(state)(heavy.part, light.part)) continue;
+      const [share, overlap] = bearing(heavy, light, gravity, bodySpeed(heavy, gravity, timeStep).speed * timeStep);
+      if (overlap > CRUSHED && share * heavy.object.mass > MAX_MASS_RATIO * mass) {
+        const remedy = 'Bring their masses closer, or use physics.solver "auto".';
+        const names = `${show(heavy.part.name)} is sinking into ${show(light.part.name)}`;
+        throw new ElbowError("diverged", `Body ${names}, which is too light for Rapier to rest it on. ${remedy}`);
+      }
+      loads.push({ force: share * weight, mass, isLink: false });
+    }
+  }
+  return loads;
 }
 
 /** The longest substep for contact. It goes by halves, because each change jars the contacts. */

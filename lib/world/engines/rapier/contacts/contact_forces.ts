@@ -13,6 +13,7 @@ import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } fr
 import type { PairContact } from "../../../contact_log.ts";
 import { fromVector, type Rapier, type RapierCollider, type RapierWorld } from "../library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
+import type { MeshImpulses } from "./mesh_impulses.ts";
 
 const ZERO: Vector3 = [0, 0, 0];
 /** Friction that a balance feels less than this share of cannot be told from rounding. */
@@ -21,6 +22,8 @@ const MIN_SENSITIVITY = 1e-3;
 const MAX_CORRECTION = 0.9, MIN_LEVER = 0.002;
 /** Points this close, in metres, are one point twice. Rapier takes the first. */
 const SAME_POINT = 1e-6;
+/** Points on a mesh that are this much shallower than the deepest, in metres, still bear a share of the load. */
+const SHARING_DEPTH = 1e-4;
 
 type ContactManifold = InstanceType<Rapier["TempContactManifold"]>;
 
@@ -96,15 +99,51 @@ function solvedPoints(manifold: ContactManifold, pose: Pose): number[] {
   return solved;
 }
 
+/** A point in the first collider's frame, and its weight among the pair's points. */
+interface LoadedPoint {
+  readonly position: Vector3;
+  readonly weight: number;
+}
+
+function pointOf(manifold: ContactManifold, i: number): Vector3 {
+  return fromVector(manifold.localContactPoint1(i)!);
+}
+
+function poseOf(collider: RapierCollider): Pose {
+  const { x, y, z, w } = collider.rotation();
+  return { position: fromVector(collider.translation()), quaternion: [x, y, z, w] };
+}
+
+/** Adds a force on the first collider, whose pose is `pose`, at the points' centre of pressure. */
+function addLoad(pair: ColliderContact, pose: Pose, points: LoadedPoint[], force: Vector3, normalForce: number): void {
+  const { contact } = pair, weighted: Vector3 = [0, 0, 0];
+  let sum = 0;
+  for (const { position, weight } of points) {
+    sum += weight;
+    for (let k = 0; k < 3; k++) weighted[k] += weight * position[k];
+    pair.span = Math.max(pair.span, norm(minus(position, points[0].position)));
+  }
+  const center = transformPoint(pose, times(weighted, 1 / sum)), moment = cross(center, force);
+  for (let k = 0; k < 3; k++) {
+    contact.force[k] += force[k];
+    contact.moment[k] += moment[k];
+    contact.point[k] += normalForce * center[k];
+    contact.normal[k] -= force[k];
+  }
+  contact.normalForce += normalForce;
+}
+
 /** Gathers one step's contacts, substep by substep. */
 export class ContactForces {
   /** What has been pushed, or has overlapped something. */
   readonly touched: Set<Compound> = new Set();
   readonly #world: RapierWorld;
+  readonly #meshImpulses: MeshImpulses;
   readonly #pairs = new Map<Side, Map<Side, ColliderContact>>();
 
-  constructor(world: RapierWorld) {
+  constructor({ world, meshImpulses }: { readonly world: RapierWorld; readonly meshImpulses: MeshImpulses }) {
     this.#world = world;
+    this.#meshImpulses = meshImpulses;
   }
 
   /** Adds the normal impulses of some pairs in the last substep to a step of `timeStep` seconds, and returns their sum. */
@@ -112,12 +151,26 @@ export class ContactForces {
     const { narrowPhase, bodies } = this.#world;
     let sum = 0;
     for (const [a, b] of pairs) {
-      if (a.shape.convex.mesh !== null || b.shape.convex.mesh !== null) this.#noteMeshContact(a, b);
+      if (a.shape.convex.mesh !== null || b.shape.convex.mesh !== null) {
+        sum += this.#addMesh(a, b, timeStep);
+        continue;
+      }
       narrowPhase.contactPair(a.collider.handle, b.collider.handle, bodies, (manifold, flipped) => {
         if (manifold.numSolverContacts() > 0) sum += this.#add(flipped ? b : a, flipped ? a : b, manifold, timeStep);
       });
     }
     return sum;
+  }
+
+  /** How deep a compound has been in what is fixed, in metres; or `null` if it has met something that moves. */
+  depthInFixed(compound: Compound): number | null {
+    let depth = 0;
+    for (const { first, second, contact } of [...this.#pairs.values()].flatMap((row) => [...row.values()])) {
+      if (first.shape.compound !== compound && second.shape.compound !== compound) continue;
+      if ([first, second].every(({ collider }) => collider.parent()!.isDynamic())) return null;
+      depth = Math.max(depth, contact.depth);
+    }
+    return depth;
   }
 
   /** Finds the friction, and returns the whole. It uses up the balances. */
@@ -170,51 +223,56 @@ export class ContactForces {
   }
 
   #add(first: Side, second: Side, manifold: ContactManifold, timeStep: number): number {
-    let isIdle = true;
-    for (let i = manifold.numContacts() - 1; i >= 0 && isIdle; i--) {
-      isIdle = !(manifold.contactImpulse(i) > 0 || manifold.contactDist(i) < 0);
+    let isPushing = false, depth = 0;
+    for (let i = manifold.numContacts() - 1; i >= 0; i--) {
+      isPushing ||= manifold.contactImpulse(i) > 0;
+      depth = Math.max(depth, -manifold.contactDist(i));
     }
-    if (isIdle) return 0;
-    this.touched.add(first.shape.compound).add(second.shape.compound);
-
-    const pair = this.#pairOf(first, second), { contact } = pair, normal = fromVector(manifold.normal());
-    const { collider } = first, { x, y, z, w } = collider.rotation();
-    const pose: Pose = { position: fromVector(collider.translation()), quaternion: [x, y, z, w] };
-
-    // The points share a normal, so their loads add up to one force at the centre of pressure.
-    const weighted: Vector3 = [0, 0, 0];
-    let total = 0, start: Vector3 | undefined;
+    if (!isPushing && depth === 0) return 0;
+    const pair = this.#touch(first, second, depth);
+    const pose = poseOf(first.collider), points: LoadedPoint[] = [];
+    let total = 0;
     for (const i of solvedPoints(manifold, pose)) {
-      const load = manifold.contactImpulse(i) / timeStep;
-      if (!(load > 0)) continue;
-      const point = fromVector(manifold.localContactPoint1(i)!);
-      start ??= point;
-      total += load;
-      for (let k = 0; k < 3; k++) weighted[k] += load * point[k];
-      contact.depth = Math.max(contact.depth, -manifold.contactDist(i));
-      pair.span = Math.max(pair.span, norm(minus(point, start)));
+      const weight = manifold.contactImpulse(i);
+      if (weight > 0) points.push({ position: pointOf(manifold, i), weight }), total += weight;
     }
     if (total === 0) return 0;
-    const center = transformPoint(pose, times(weighted, 1 / total)), force = times(normal, -total);
-    const moment = cross(center, force);
-    for (let k = 0; k < 3; k++) {
-      contact.force[k] += force[k];
-      contact.moment[k] += moment[k];
-      contact.point[k] += total * center[k];
-      contact.normal[k] -= force[k];
-    }
-    contact.normalForce += total;
-    return total * timeStep;
+    const force = times(fromVector(manifold.normal()), -total / timeStep);
+    addLoad(pair, pose, points, force, total / timeStep);
+    return total;
   }
 
-  /** Rapier solves a mesh's manifolds as merged copies, so those that can be read show no impulse even when they push. */
-  #noteMeshContact(a: Side, b: Side): void {
-    this.#world.narrowPhase.contactPair(a.collider.handle, b.collider.handle, this.#world.bodies, (manifold) => {
-      if (manifold.numContacts() > 0) this.touched.add(a.shape.compound).add(b.shape.compound);
-    });
+  /** The deepest points are taken to bear the most. */
+  #addMesh(a: Side, b: Side, timeStep: number): number {
+    const found: [position: Vector3, depth: number][] = [];
+    let [first, second] = [a, b], level = -Infinity;
+    this.#world.narrowPhase.contactPair(
+      a.collider.handle,
+      b.collider.handle,
+      this.#world.bodies,
+      (manifold, flipped) => {
+        if (flipped) [first, second] = [b, a];
+        for (let i = manifold.numContacts() - 1; i >= 0; i--) {
+          found.push([
+            pointOf(manifold, i),
+            -manifold.contactDist(i),
+          ]);
+        }
+      },
+    );
+    for (const [, depth] of found) level = Math.max(level, depth);
+    const [impulse, total] = this.#meshImpulses.between(first.collider.handle, second.collider.handle) ?? [ZERO, 0];
+    if (found.length === 0 || (total === 0 && level <= 0)) return 0;
+    const points = found.map(([position, depth]) => ({ position, weight: depth - Math.min(level, 0) + SHARING_DEPTH }))
+      .filter(({ weight }) => weight > 0);
+    const pair = this.#touch(first, second, level);
+    addLoad(pair, poseOf(first.collider), points, times(impulse, -1 / timeStep), total / timeStep);
+    return total;
   }
 
-  #pairOf(first: Side, second: Side): ColliderContact {
+  /** Notes that two colliders met, at some depth in metres. */
+  #touch(first: Side, second: Side, depth: number): ColliderContact {
+    this.touched.add(first.shape.compound).add(second.shape.compound);
     const row = this.#pairs.get(first) ?? new Map<Side, ColliderContact>();
     let pair = row.get(second);
     if (pair === undefined) {
@@ -223,6 +281,7 @@ export class ContactForces {
       pair = { first, second, contact: { a: first.shape.part, b: second.shape.part, ...sums }, span: 0 };
       this.#pairs.set(first, row.set(second, pair));
     }
+    pair.contact.depth = Math.max(pair.contact.depth, depth);
     return pair;
   }
 }
