@@ -1,6 +1,6 @@
 /** A Panda picks up a cube, turns and puts it down, in each engine and at any time step. @module */
 
-import { type Robot, Simulation, waypointTrajectory } from "@elbow/sim";
+import { type PhysicsOptions, type Robot, Simulation, waypointTrajectory } from "@elbow/sim";
 import type { Contender } from "../harness/comparison.ts";
 import { type ArmOptions, mjcfOf } from "../peers/mjcf.ts";
 import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
@@ -54,12 +54,12 @@ function mujocoOptions(timeStep: number): ArmOptions {
   return { timeStep, constraints: true, servo: { kp: 4500, kv: 100 }, surroundings };
 }
 
-export const inElbow: Engine = async (robot, timeStep, resources) => {
-  const sim = resources.use(await Simulation.create({ robot, timeStep, initialPositions: START }));
+const underSolver = (name: string, physics: PhysicsOptions): Engine => async (robot, timeStep, resources) => {
+  const sim = resources.use(await Simulation.create({ robot, timeStep, physics, initialPositions: START }));
   sim.world.addFloor();
   const cube = sim.world.addBox(CUBE), targets = targetsAt(timeStep);
   return {
-    name: "Elbow",
+    name,
     prepare(): void {
       sim.reset();
       sim.setMaxTorques({ panda_finger_joint1: GRIP });
@@ -68,6 +68,9 @@ export const inElbow: Engine = async (robot, timeStep, resources) => {
     answer: () => cube.position,
   };
 };
+
+export const inElbow: Engine = underSolver("Elbow", {});
+export const inElbowOnRapier: Engine = underSolver('Elbow under "rapier"', { solver: "rapier" });
 
 export const inMujocoWasm: Engine = (robot, timeStep, resources) => {
   const arm = resources.use(new MujocoArm(robot.model, mujocoOptions(timeStep)));

@@ -12,6 +12,7 @@ import {
   type Engine,
   GOAL_TOLERANCE,
   inElbow,
+  inElbowOnRapier,
   inMujocoWasm,
   inNativeMujoco,
   inPyBullet,
@@ -119,6 +120,7 @@ export async function* contactSuite({ withPeers }: SuiteOptions): AsyncIterable<
   const engines = withPeers ? [inElbow, inMujocoWasm, inNativeMujoco, inPyBullet] : [inElbow];
   yield* pickAndPlace(panda, "at equal steps", engines, engines.map(() => 2));
   yield* pickAndPlace(panda, "at Elbow's default step", [inElbow], [10]);
+  yield* pickAndPlace(panda, 'under "rapier"', [inElbowOnRapier, inElbow], [10, 10]);
   if (withPeers) {
     console.log(
       `\nThe cube's final distance from its goal in mm, by time step. Up to ${1000 * GOAL_TOLERANCE} passes.`,

@@ -6,6 +6,7 @@ import { parseDecimal } from "../formats/text.ts";
 import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../trajectory/read/options.ts";
 import { BUNDLED } from "../robot/bundled/catalog.ts";
 import type { LoadOptions } from "../robot/load.ts";
+import { type Physics, SOLVERS } from "../world/physics.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, readFlags, SEPARATOR_NAMES, usageError } from "./flags.ts";
 
 const COMMANDS = ["run", "check", "view"] as const;
@@ -24,6 +25,8 @@ export interface Request {
   readonly read: ReadTrajectoryOptions;
   /** In seconds. */
   readonly timeStep: number;
+  /** What steps the world. */
+  readonly solver: Physics["solver"];
   /** Of the built-in motion or an untimed file, in seconds, if given. */
   readonly duration: number | undefined;
   /** The folder for the results. */
@@ -125,6 +128,7 @@ function requireUsed(values: Flags, command: string, hasFile: boolean): void {
   for (const other of COMMANDS) {
     if (other !== command) refuse(own[other], `is an option of ${other}, not of ${command}.`);
   }
+  if (command === "check") refuse(["solver"], "is an option of run and view, not of check.");
   if (command === "view") {
     if (hasFile) throw usageError("view takes a robot and no trajectory file. To simulate one, use run.");
     refuse([...Object.keys(FILE_FLAGS), "duration"], "is not an option of view.");
@@ -178,6 +182,7 @@ export function parseCommandLine(args: string[]): Request | "help" {
     load: loadOptions(values, positionals.filter((word) => XACRO_ARGUMENT.test(word))),
     read: readOptions(values),
     controller: oneOf("--controller", controller, CONTROLLERS),
+    solver: oneOf("--solver", values.solver ?? "auto", SOLVERS),
     seed: Number(seed),
     port: Number(port),
   };

@@ -27,6 +27,7 @@ const FLAGS = {
   "estimate-inertia": { type: "boolean" },
   "mesh-tolerance": { type: "string" },
   "time-step": { type: "string" },
+  "solver": { type: "string" },
   "duration": { type: "string" },
   "out": { type: "string" },
   "controller": { type: "string" },

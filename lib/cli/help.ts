@@ -35,6 +35,9 @@ Timing:
   --time-step SECONDS  Physics and control step, and the time between untimed rows (default: 0.01)
   --duration SECONDS   Length of the built-in motion (default: 6), or of a file without time
 
+run and view:
+  --solver NAME        What steps the arm: auto (default), exact or rapier
+
 run:
   --out DIR            Folder for the results (default: out)
   --controller NAME    computed-torque (default) or servo

@@ -76,13 +76,13 @@ async function protectInput(file: string, output: string): Promise<void> {
 
 /** Writes `run.csv` and `report.html` into the request's folder. */
 export async function runCommand(request: Request): Promise<Outcome> {
-  const { file, timeStep } = request;
+  const { file, timeStep, solver } = request;
   const [csvPath, reportPath] = ["run.csv", "report.html"].map((name) => join(request.out, name));
   const { robot, warnings: loadWarnings } = await loadRobotWithWarnings(request.robot, request.load);
   requireMovingJoint(robot, request);
   requireInvertibleMass(robot.model);
 
-  using sim = await Simulation.create({ robot, timeStep, logger: "silent" });
+  using sim = await Simulation.create({ robot, timeStep, physics: { solver }, logger: "silent" });
   const collisions = new SelfCollisions(sim);
   const motion = file === undefined ? builtInMotion(sim, collisions, request) : await motionInFile(sim, file, request);
   if (file !== undefined) await protectInput(file, csvPath);

@@ -23,6 +23,7 @@ export async function viewCommand(request: Request, warn: (message: Message) => 
   using sim = await Simulation.create({
     robot,
     timeStep: request.timeStep,
+    physics: { solver: request.solver },
     initialPositions: await startOf(robot),
     logger,
   });

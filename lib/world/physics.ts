@@ -18,6 +18,9 @@ export interface Physics {
   readonly contactMargin: number;
 }
 
+/** The values of `solver`. */
+export const SOLVERS: readonly Physics["solver"][] = ["auto", "rapier", "exact"];
+
 /** Any of the settings of {@link Physics}. */
 export type PhysicsOptions = Partial<Physics>;
 
@@ -33,7 +36,7 @@ export function readPhysics(changes: PhysicsOptions, usual: Physics): Physics {
   if (contactMargin > 1) throw invalidArgument("physics.contactMargin", contactMargin, "at most 1 m");
   return Object.freeze({
     integrator: oneOf("physics.integrator", changes.integrator ?? usual.integrator, ["implicit", "rk4"]),
-    solver: oneOf("physics.solver", changes.solver ?? usual.solver, ["auto", "rapier", "exact"]),
+    solver: oneOf("physics.solver", changes.solver ?? usual.solver, SOLVERS),
     solverIterations: integer("physics.solverIterations", changes.solverIterations ?? usual.solverIterations, 1, 1000),
     contactMargin,
   });

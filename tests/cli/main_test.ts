@@ -43,6 +43,9 @@ for (
     [["run", "xarm6", "--time-step", "3"], /makes 2 steps/],
     [["run", "xarm6", "--seed", "1.5"], /whole number/],
     [["run", "xarm6", "--controller", "pid"], /"computed-torque", "servo"/],
+    [["run", "xarm6", "--solver", "bullet"], /--solver is "bullet".*"rapier"/],
+    [["view", "xarm6", "--solver", "bullet"], /--solver is "bullet".*"rapier"/],
+    [["check", "xarm6", "--solver", "rapier"], /option of run and view/],
     [["run", "xarm6", "--package", "arm"], /NAME=DIR/],
   ]
 ) {
@@ -84,6 +87,18 @@ Deno.test("the same flags give the same run, and another seed or controller a di
   }
   assert.ok(runs[0] === runs[1]);
   assert.equal(new Set(runs).size, 3);
+});
+
+Deno.test("--solver picks what steps the arm, and each solver tracks the motion", async () => {
+  using folder = scratchFolder();
+  const path = folder.write("arm.urdf", pendulum()), runs = {};
+  for (const solver of ["auto", "exact", "rapier"]) {
+    const { status, out, err } = await elbow("run", path, "--out", folder.path, "--solver", solver);
+    assert.equal(status, 0, err);
+    assert.ok(largestError(out) < 0.02, out);
+    runs[solver] = csvLines(folder.path).join();
+  }
+  assert.ok(runs.exact === runs.auto && runs.rapier !== runs.auto);
 });
 
 Deno.test("--package finds meshes and --tool picks the link", async () => {

@@ -24,6 +24,15 @@ const noisy = (index) => ({
 });
 const ENDLESS = { phases: Array(1000).fill({ settle: 1000 }) };
 
+Deno.test('a worker runs a job under "rapier" as this thread does', async () => {
+  using pool = await SimulationPool.create({ robot: xarm, workers: 1 });
+  const job = { ...noisy(0), simulation: { physics: { solver: "rapier" } } };
+  const [inRapier, usual] = await pool.run([job, noisy(0)]);
+  assert.deepEqual(inRapier.run, (await runJob({ ...job, robot: "xarm6" })).run);
+  assert.notDeepEqual(inRapier.run.positions, usual.run.positions);
+  assertClose(inRapier.run.positions, usual.run.positions, 5e-3);
+});
+
 Deno.test("results come in order, and are those of a Simulation", async () => {
   using pool = await SimulationPool.create({ robot: xarm, workers: 2 });
   const jobs = [3, 1, 2, 0.5].map((duration) => ({
