@@ -26,7 +26,7 @@ import {
 
 /** More awake bodies than this are a crowd, whose contacts with each other are not followed one by one. */
 export const MAX_WATCHED = 12;
-/** A crowd with no arm in it takes long steps while no point of it is faster than this, in m/s. */
+/** A crowd with no arm and no crushing weight in it takes long steps while no point is faster than this, in m/s. */
 const MAX_CROWD_SPEED = 15;
 /** Contacts are springs that turn through this many radians in a substep, which is as stiff as stays calm. */
 const CONTACT_PHASE = 1.3;
@@ -112,13 +112,19 @@ export class Domain {
     this.#pace = "idle";
     if (linkages.length === 0 && awake.length === 0) return 0;
     this.#setCrowded(awake.length > MAX_WATCHED);
-    this.#pace = this.#isCrowded && linkages.length === 0 && bound.speed < MAX_CROWD_SPEED ? "long" : "short";
+    const crushing = crushingLoads(awake.map(({ source }) => source), scene.state, timeStep);
+    const isEasy = linkages.length === 0 && bound.speed < MAX_CROWD_SPEED && crushing.length === 0;
+    this.#pace = this.#isCrowded && isEasy ? "long" : "short";
     scene.filter = this.#pace === "long" ? null : this.#watch.admits;
     if (this.#pace === "long") return 0;
 
     for (const linkage of linkages) linkage.begin(mayTouch);
     const canTouch = awake.length > 0 || linkages.some(({ links }) => links.some(({ isSolid }) => isSolid));
-    const count = this.#count = this.#left = countSubsteps(timeStep, bound, canTouch ? this.#loads() : null);
+    const count = this.#count = this.#left = countSubsteps(
+      timeStep,
+      bound,
+      canTouch ? [...this.#loads(), ...crushing] : null,
+    );
     const duration = timeStep / count;
     const prediction = Math.max(physics.contactMargin, MIN_MARGIN) + 2 * bound.speed * duration;
     scene.configure({
@@ -221,9 +227,7 @@ export class Domain {
         if (masses.has(part)) loads.push({ force, mass: masses.get(part)!, isLink: part.arm !== null });
       }
     }
-    return this.#isCrowded
-      ? loads
-      : [...loads, ...crushingLoads(awake.map(({ source }) => source), this.scene.state, this.#timeStep)];
+    return loads;
   }
 
   #takeLongStep(): void {

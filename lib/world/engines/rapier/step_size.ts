@@ -1,6 +1,6 @@
 /** How finely a step is cut for Rapier, and what is too fast for it. @module */
 
-import { nearest } from "../../../collision/narrow_phase/distance.ts";
+import { nearest, spheresGap } from "../../../collision/narrow_phase/distance.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { dot, minus, norm } from "../../../core/vector.ts";
 import type { Articulation } from "../../articulation.ts";
@@ -117,19 +117,23 @@ function bearing(heavy: RigidBody, light: RigidBody, gravity: Float64Array, reac
  */
 export function crushingLoads(bodies: readonly RigidBody[], state: WorldState, timeStep: number): ContactLoad[] {
   const { gravity } = state, loads: ContactLoad[] = [];
+  const lightest = bodies.reduce((least, { object }) => Math.min(least, object.mass), Infinity);
+  const overloads = (force: number, mass: number): boolean => force * MAX_SUBSTEP ** 2 > MAX_PENETRATION * mass;
   for (const heavy of bodies) {
     const weight = heavy.object.mass * norm(gravity);
+    if (!overloads(weight, lightest)) continue;
+    const reach = bodySpeed(heavy, gravity, timeStep).speed * timeStep, canCollide = pairTest(state);
     for (const light of bodies) {
-      const { mass } = light.object;
-      if (weight * MAX_SUBSTEP ** 2 <= MAX_PENETRATION * mass || light === heavy) continue;
-      if (!pairTest(state)(heavy.part, light.part)) continue;
-      const [share, overlap] = bearing(heavy, light, gravity, bodySpeed(heavy, gravity, timeStep).speed * timeStep);
+      const { mass, compound } = light.object;
+      if (light === heavy || !overloads(weight, mass) || spheresGap(heavy.object.compound, compound) > reach) continue;
+      if (!canCollide(heavy.part, light.part)) continue;
+      const [share, overlap] = bearing(heavy, light, gravity, reach);
       if (overlap > CRUSHED && share * heavy.object.mass > MAX_MASS_RATIO * mass) {
         const remedy = 'Bring their masses closer, or use physics.solver "auto".';
         const names = `${show(heavy.part.name)} is sinking into ${show(light.part.name)}`;
         throw new ElbowError("diverged", `Body ${names}, which is too light for Rapier to rest it on. ${remedy}`);
       }
-      loads.push({ force: share * weight, mass, isLink: false });
+      if (overloads(share * weight, mass)) loads.push({ force: share * weight, mass, isLink: false });
     }
   }
   return loads;

@@ -114,15 +114,16 @@ Deno.test("a struck ball is stopped by a thin wall, and a spinning rod by a post
 });
 
 Deno.test("a light ball holds a heavy block, or the step says that it cannot", async () => {
-  const load = async (mass) => {
+  const load = async (mass, others = 0) => {
     using world = await inRapier();
+    for (let i = 0; i < others; i++) world.addSphere({ radius: 0.01, mass: 0.1, position: [i, 5, 50] });
     world.addFloor();
     world.addSphere({ radius: 0.03, mass: 0.05, position: [0, 0, 0.03] });
     const block = world.addBox({ size: [0.5, 0.5, 0.5], mass, position: [0, 0, 0.31] });
     world.step(15);
     return block.position[2];
   };
-  assertClose(await load(200), 0.31, 5e-4);
+  assertClose([await load(200), await load(200, 20)], [0.31, 0.31], 5e-4);
   await assert.rejects(load(2000), elbowError("diverged", /"box" is sinking into "sphere".*"auto"/));
 });
 
