@@ -5,7 +5,7 @@
  * @module
  */
 
-import { cross, minus, plus, times } from "../../../core/vector.ts";
+import { cross, minus, norm, plus, times } from "../../../core/vector.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { PairContact } from "../../contact_log.ts";
 import { pairKey } from "../../../collision/rules/rules.ts";
@@ -24,6 +24,8 @@ import { beyondRapier } from "./rapier_limits.ts";
 const MAX_PERIOD = 0.01;
 /** Rapier's islands are checked for having become small this often, in seconds of their motion. */
 const REVIEW_PERIOD = 0.1;
+/** Bodies slower than this, in m/s, would be seen to sink if Rapier took them without a warm start. */
+const RESTING = 0.02;
 
 interface Saved {
   readonly sinceReview: number;
@@ -182,7 +184,7 @@ export class AutoEngine implements Engine {
     if (this.#world === undefined && leaving.length === 0) return;
     const wrenches = leaving.length + arriving.length > 0 ? this.#handOver(state, graph, leaving, arriving) : null;
     this.#couple(state, participants, graph, wrenches);
-    if (leaving.length > 0) {
+    if (leaving.length > 0 && leaving.every(({ mover }) => norm(mover.velocities) < RESTING)) {
       for (const { proxy, mover } of this.#couplings) {
         proxy.setInertia(mover.inertiaScale);
         proxy.load(proxy.contactWrench, -1);

@@ -15,7 +15,7 @@ const FAST = 0.5, MAX_SLOW_CONTACTS = 24;
 /** An island of Rapier's goes back with this many bodies or fewer. */
 const SMALL_ISLAND = 6;
 /** Around an arm, bodies join the exact solver until they have this many contacts among them, and leave past the next. */
-const JOINING_CONTACTS = 20, STAYING_CONTACTS = 28;
+const JOINING_CONTACTS = 12, STAYING_CONTACTS = 18;
 
 /** The bodies that arms touch, and those behind them, nearest first, as far as the budget of contacts reaches. */
 export function bodiesNearArms({ links }: Participants, graph: ContactGraph): Set<FreeBody> {

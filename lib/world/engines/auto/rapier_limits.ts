@@ -42,7 +42,6 @@ function crushes(heavy: FreeBody, { pair, a, b, within }: Candidate<Mover>, grav
 
 /** How far a collider reaches along a unit direction, from the world's origin, in metres. */
 function extentAlong({ convex, frame }: Collider, direction: Vector3): number {
-  if (convex.kind === "plane") return Infinity;
   const point = Float64Array.from(direction);
   turnIn(frame, point, point);
   convex.support(point, point);
@@ -52,17 +51,22 @@ function extentAlong({ convex, frame }: Collider, direction: Vector3): number {
 
 /** Whether a body lies on one fixed surface, and is about to cross or is crossing onto another that is flush with it. */
 function crossesSeam({ mover, proxy }: FreeBody, graph: ContactGraph): boolean {
-  const fixed = proxy.overlaps.filter(({ second }) => second.object.mover === null);
-  if (fixed.length < 2 || norm(mover.velocities) < SLIDING) return false;
-  const candidates = fixed.flatMap((overlap) => graph.candidates(overlap));
-  if (candidates.length < 2) return false;
-  return candidates.some((support) => {
+  if (norm(mover.velocities) < SLIDING) return false;
+  const fixed = proxy.overlaps.filter(({ second }) => second.object.mover === null), center = mover.body.state;
+  // A floor has no edge, and a bin that surrounds the body is not flush with what is under it.
+  const beside = fixed.filter(({ second: { bounds } }) =>
+    [0, 1, 2].some((k) => center[k] < bounds[k] || center[k] > bounds[3 + k])
+  );
+  const edges = fixed.length < 2 ? [] : beside.flatMap((overlap) => graph.candidates(overlap));
+  if (edges.length === 0) return false;
+  return fixed.flatMap((overlap) => graph.candidates(overlap)).some((support) => {
+    if (edges.every(({ b }) => b === support.b)) return false;
     const found = nearest(support.b, support.a, FLUSH);
     if (found === null) return false;
     const level = dot(found.normal, found.pointA);
     const sliding = minus(mover.velocities, times(found.normal, dot(mover.velocities, found.normal)));
     return norm(sliding) >= SLIDING &&
-      candidates.some(({ b }) => b !== support.b && Math.abs(extentAlong(b, found.normal) - level) < FLUSH);
+      edges.some(({ b }) => b !== support.b && Math.abs(extentAlong(b, found.normal) - level) < FLUSH);
   });
 }
 
