@@ -154,7 +154,8 @@ export class Scene implements Environment, WorldState {
   /** Notes that a body was added, or that its velocity or surface was set. It wakes, and so does what it touches. */
   bodyChanged(body: RigidBody): void {
     this.#edit({ kind: "body", body });
-    this.#wakeAround(body);
+    if (body.inertial === null) this.#wakeAround(body);
+    else this.#wake(body); // it wakes the rest as it steps
   }
 
   /** Teleports a body. That wakes what it touched, and what it now touches. */

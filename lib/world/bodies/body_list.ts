@@ -23,6 +23,7 @@ export class BodyList {
   readonly #byName = new Map<string, RigidBody>();
   /** For each default name, a number below which all its numbered forms are taken by bodies. */
   readonly #firstFree = new Map<string, number>();
+  readonly #free = new Set<RigidBody>();
   #all: RigidBody[] | undefined;
 
   get all(): readonly RigidBody[] {
@@ -55,11 +56,13 @@ export class BodyList {
     requireRoom(this.size + 1);
     this.#byName.set(body.part.name, body);
     this.#all?.push(body);
+    if (body.inertial !== null) this.#free.add(body);
     body.present = true;
   }
 
   remove(body: RigidBody): void {
     this.#byName.delete(body.part.name);
+    this.#free.delete(body);
     this.#firstFree.clear();
     this.#all = undefined;
     body.present = false;
@@ -75,8 +78,8 @@ export class BodyList {
   sleepersNear({ object }: RigidBody): RigidBody[] {
     const bounds = new Float64Array(6), other = new Float64Array(6);
     object.compound.writeBounds(WAKE_DISTANCE, bounds);
-    return this.all.filter((body) => {
-      if (body.awake || body.inertial === null) return false;
+    return [...this.#free].filter((body) => {
+      if (body.awake) return false;
       body.object.compound.writeBounds(WAKE_DISTANCE, other);
       if (!boxesMeet(bounds, other)) return false;
       const found: Candidate[] = [];

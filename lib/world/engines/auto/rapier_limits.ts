@@ -22,8 +22,10 @@ import { type ContactGraph, inRapier } from "./contact_graph.ts";
 
 /** In m/s and rad/s. */
 const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
-/** Rapier's contacts are as stiff as a body is heavy. They bear this many newtons for each of its kilograms. */
-const MAX_LOAD = 1000;
+/** Rapier's contacts are as stiff as a body is heavy. At this many N for each kg they give 0.4 mm. */
+const MAX_LOAD = 300;
+/** A load is followed through no more bodies than this. */
+const MAX_SPREAD = 150;
 /** A heavy body that runs into a light one is taken to stop within this time, in seconds. */
 const STOPPING_TIME = 0.05;
 /** A body this many times as heavy as another may overload it. */
@@ -31,13 +33,24 @@ const MASS_RATIO = 30;
 /** Surfaces within this many metres are flush, and a body slides above this speed, in m/s. */
 const FLUSH = 5e-4, SLIDING = 2e-3;
 
-/** Whether a heavy body's weight or momentum would overload a light one that it touches. */
-function crushes(heavy: FreeBody, { pair, a, b, within }: Candidate<Mover>, gravity: Float64Array): boolean {
+/** The force, in N, that a heavy body's weight and momentum put on a much lighter one that it touches; or else 0. */
+function loadOn(heavy: FreeBody, { pair, a, b, within }: Candidate<Mover>, gravity: Float64Array): number {
   const isFirst = pair.first === heavy.proxy.object, light = isFirst ? pair.second : pair.first;
   const { object: { mass }, velocities } = heavy.mover;
-  if (light.body >= 0 || mass < MASS_RATIO * light.mass) return false;
+  if (light.body >= 0 || mass < MASS_RATIO * light.mass) return 0;
   const found = nearest(a, b, within), push = plus(gravity, times(velocities, 1 / STOPPING_TIME));
-  return found !== null && mass * dot(push, found.normal) * (isFirst ? 1 : -1) > MAX_LOAD * light.mass;
+  return found === null ? 0 : mass * dot(push, found.normal) * (isFirst ? 1 : -1);
+}
+
+/** If `load` newtons from a body are too much for `layer`: it, and the layers behind, up to one that can bear them. */
+function overloadedLayers(source: FreeBody, layer: FreeBody[], load: number, graph: ContactGraph): FreeBody[] {
+  const found = new Set([source]);
+  while (layer.length > 0 && found.size < MAX_SPREAD) {
+    if (load <= MAX_LOAD * layer.reduce((sum, { mover }) => sum + mover.object.mass, 0)) break;
+    for (const body of layer) found.add(body);
+    layer = [...new Set(layer.flatMap(({ proxy }) => graph.neighbours(proxy)))].filter((body) => !found.has(body));
+  }
+  return found.size > 1 ? [...found] : [];
 }
 
 /** How far a collider reaches along a unit direction, from the world's origin, in metres. */
@@ -93,17 +106,15 @@ export function beyondRapier(
       found.push(body, ...graph.neighbours(proxy));
     }
     if (externalWrench !== null) {
-      const across = graph.neighbours(proxy).filter(inRapier);
-      const mass = across.reduce((sum, { mover }) => sum + mover.object.mass, 0);
-      if (norm(externalWrench) > MAX_LOAD * mass) found.push(body, ...across);
+      found.push(...overloadedLayers(body, graph.neighbours(proxy).filter(inRapier), norm(externalWrench), graph));
     }
     if (object.mass >= MASS_RATIO * lightest) {
-      const crushed = new Set(
-        proxy.overlaps
-          .filter((overlap) => graph.candidates(overlap).some((candidate) => crushes(body, candidate, state.gravity)))
-          .map((overlap) => proxy.other(overlap)),
-      );
-      if (crushed.size > 0) found.push(body, ...graph.neighbours(proxy).filter(({ proxy }) => crushed.has(proxy)));
+      const loads = new Map(proxy.overlaps.map((overlap) => [
+        proxy.other(overlap),
+        Math.max(0, ...graph.candidates(overlap).map((candidate) => loadOn(body, candidate, state.gravity))),
+      ]));
+      const pressed = graph.neighbours(proxy).filter((other) => loads.get(other.proxy)! > 0);
+      found.push(...overloadedLayers(body, pressed, Math.max(0, ...loads.values()), graph));
     }
     if (crossesSeam(body, graph)) found.push(body);
   }

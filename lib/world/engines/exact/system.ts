@@ -1,5 +1,10 @@
 /** The equations of things that move together in one step, and solving them. @module */
 
+import { ElbowError } from "../../../core/errors.ts";
+
+/** The most velocities in one system. Its two matrices then take 144 MB. */
+const MAX_SIZE = 3000;
+
 /**
  * `inertia · v = drive + constraint forces(v)`, in the velocities `v` at the end of a step. Matrices hold their
  * lower triangle, and each row only from its first entry that can differ from zero.
@@ -30,6 +35,10 @@ export class System {
     this.timeStep = timeStep;
     this.heaviest = 0;
     if (size <= this.drive.length) return;
+    if (size > MAX_SIZE) {
+      const found = `About ${Math.round(size / 6)} bodies touch each other, and the exact solver takes ${MAX_SIZE / 6}.`;
+      throw new ElbowError("limit-exceeded", `${found} Use physics.solver "auto", and masses that are more alike.`);
+    }
     [this.inertia, this.hessian] = [new Float64Array(size * size), new Float64Array(size * size)];
     [this.drive, this.velocity] = [new Float64Array(size), new Float64Array(size)];
     [this.residual, this.direction] = [new Float64Array(size), new Float64Array(size)];
