@@ -14,7 +14,7 @@
 
 import { type Pose, poseAt } from "../../../core/pose.ts";
 import { conjugate, multiplyQuaternions } from "../../../core/rotation.ts";
-import { minus, norm, times, vector3 } from "../../../core/vector.ts";
+import { dot, minus, norm, times, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, VELOCITY } from "../../bodies/rigid_body.ts";
 import type { BodyMover } from "../exact/body_mover.ts";
 import type { BodyWorld } from "../rapier/body_world.ts";
@@ -22,6 +22,8 @@ import type { MirroredBody } from "../rapier/mirrored_body.ts";
 
 /** The added mass is this many kg for each newton across the cut: four times the mass that weighs so much. */
 const ADDED_MASS = 0.4;
+/** A body that turns by more than this in a step, in radians, exchanges angular impulses and keeps no torque. */
+const MAX_ROTATION = 0.03;
 
 /** One body at the cut, for one step. */
 export class Coupling {
@@ -43,6 +45,7 @@ export class Coupling {
     proxy.setInertia(mover.inertiaScale);
     proxy.load(proxy.contactWrench, -1);
     proxy.write(start, this.#velocities);
+    proxy.steady(mover.inertiaScale);
     this.#start = end;
   }
 
@@ -54,13 +57,20 @@ export class Coupling {
     const after = proxy.read();
     const change = minus(vector3(after, VELOCITY), this.#velocities);
     const angularChange = minus(vector3(after, ANGULAR_VELOCITY), vector3(this.#velocities, 3));
-    const momentum = proxy.angularMomentum(after, angularChange);
+    const momentum = proxy.angularMomentum(after, angularChange), { state } = mover.body;
+    const energyOf = (state: Float64Array): number => dot(proxy.angularMomentum(state), vector3(state, ANGULAR_VELOCITY));
+    const allowed = Math.max(energyOf(state), energyOf(after));
+    // A torque says nothing about the next step of a body that turns fast.
+    const isSteady = isPushed && norm(vector3(this.#velocities, 3)) * duration < MAX_ROTATION;
     for (let k = 0; k < 3; k++) {
       wrench[k] = isPushed ? wrench[k] + rate * frame.mass * change[k] + 0 : 0; // + 0 turns -0 into 0
-      wrench[3 + k] = isPushed ? wrench[3 + k] + rate * momentum[k] + 0 : 0;
+      wrench[3 + k] = isSteady ? wrench[3 + k] + rate * momentum[k] + 0 : 0;
       mover.velocities[k] += change[k];
       mover.velocities[3 + k] += angularChange[k];
     }
+    // Both engines have applied the gyroscopic torque, which must not add up to energy.
+    const excess = isSteady ? 1 : energyOf(state) / allowed;
+    for (let k = 3; k < 6 && excess > 1; k++) mover.velocities[k] /= Math.sqrt(excess);
     this.#applyWrench();
     return true;
   }

@@ -28,6 +28,7 @@ export class BodyWorld extends RapierScene {
     const parts = this.#countParts(duration), moved = new Set(this.awake);
     this.#configure(duration / parts);
     for (let left = parts; left > 0; left--) {
+      for (const mirror of moved) mirror.steady();
       this.advance();
       const active = this.active();
       for (const mirror of active) moved.add(mirror);

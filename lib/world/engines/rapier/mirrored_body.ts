@@ -1,8 +1,8 @@
 /** A body of the world, with its counterpart in Rapier. @module */
 
 import { type Pose, poseAt } from "../../../core/pose.ts";
-import { conjugate, multiplyQuaternions, type Quaternion } from "../../../core/rotation.ts";
-import { cross, minus, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { conjugate, multiplyQuaternions, type Quaternion, rotate } from "../../../core/rotation.ts";
+import { cross, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
 import type { MomentumBalance } from "./contacts/contact_forces.ts";
 import { fromVector, type RapierBody, toRotation, toVector } from "./library.ts";
@@ -16,6 +16,9 @@ function rotationOf(body: RapierBody): Quaternion {
   const { x, y, z, w } = body.rotation(), scale = 1 / Math.sqrt(x * x + y * y + z * z + w * w);
   return [scale * x, scale * y, scale * z, scale * w];
 }
+
+/** A body that turns end over end at more rad/s than this has moments of inertia within this factor of each other. */
+const TUMBLING_RATE = 5, MAX_ANISOTROPY = 3;
 
 /** A free body's frame in Rapier, in its own. */
 function frameInRapier(body: RigidBody): MassFrame {
@@ -41,6 +44,24 @@ export class MirroredBody {
   setInertia(scale: number): void {
     const { mass, moments } = this.frame;
     this.body.setAdditionalMassProperties(scale * mass, ZERO, toVector(times(moments, scale)), UPRIGHT, true);
+  }
+
+  /**
+   * Rapier's gyroscopic step gives energy to a slender body that tumbles. So while one does, its small moments of
+   * inertia are raised, and its spin about those axes is slowed to keep its energy. `scale` is as in `setInertia`.
+   */
+  steady(scale = 1): void {
+    const { body, frame: { mass, moments } } = this, floor = Math.max(...moments) / MAX_ANISOTROPY;
+    if (Math.min(...moments) >= floor) return;
+    const quaternion = rotationOf(body), rate = rotate(conjugate(quaternion), fromVector(body.angvel()));
+    const tumbles = norm(rate.map((value, k) => moments[k] < floor ? 0 : value)) > TUMBLING_RATE;
+    const wanted = moments.map((moment) => tumbles ? Math.max(moment, floor) : moment);
+    const present = fromVector(body.principalInertia());
+    if (!this.isProxy && wanted.every((moment, k) => Math.abs(present[k] / moment - 1) < 0.01)) return;
+    body.setAdditionalMassProperties(scale * mass, ZERO, toVector(times(wanted, scale)), UPRIGHT, false);
+    if (this.isProxy) return;
+    const slowed = rate.map((value, k) => value * Math.sqrt(Math.min(1, Math.max(present[k], moments[k]) / wanted[k])));
+    body.setAngvel(toVector(rotate(quaternion, slowed)), false);
   }
 
   /** Puts it at the pose of the centre of mass, with these linear and angular velocities. */
