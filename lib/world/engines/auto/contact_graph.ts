@@ -2,7 +2,7 @@
 
 import { boxesMeet, type Overlap, type Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
-import { colliderGap } from "../../../collision/narrow_phase/distance.ts";
+import { colliderGap, nearest } from "../../../collision/narrow_phase/distance.ts";
 import { BodyMover } from "../exact/body_mover.ts";
 import type { Mover } from "../exact/mover.ts";
 import type { FreeBody, Participants } from "../exact/participants.ts";
@@ -45,6 +45,11 @@ export class ContactGraph {
           body.awake || body.engine === "exact" || colliderGap(a, b, reach) <= reach
         ),
     );
+  }
+
+  /** Whether an object overlaps anything by more than `depth` metres. */
+  overlapsBy({ overlaps }: Proxy<Mover>, depth: number): boolean {
+    return overlaps.some((overlap) => this.candidates(overlap).some(({ a, b }) => (nearest(a, b, 0)?.distance ?? 0) < -depth));
   }
 
   /** The colliders of two objects that touch. */

@@ -14,6 +14,8 @@ export const LARGE_ISLAND = 10;
 const FAST = 0.5, MAX_SLOW_CONTACTS = 24;
 /** An island of Rapier's goes back with this many bodies or fewer. */
 const SMALL_ISLAND = 6;
+/** It waits until Rapier has undone any overlap deeper than this, in metres, since the exact solver would keep it. */
+const MAX_OVERLAP = 1e-4;
 /** Around an arm, bodies join the exact solver until they have this many contacts among them, and leave past the next. */
 const JOINING_CONTACTS = 12, STAYING_CONTACTS = 18;
 
@@ -67,7 +69,8 @@ export function smallIslands(seeds: Iterable<FreeBody>, graph: ContactGraph): Fr
       if ((isLarge = inLarge.has(body) || island.size > SMALL_ISLAND)) break;
       for (const other of graph.nearby(body.proxy)) island.add(other);
     }
-    for (const body of island) (isLarge ? inLarge : found).add(body);
+    const stays = isLarge || [...island].some((body) => inRapier(body) && graph.overlapsBy(body.proxy, MAX_OVERLAP));
+    for (const body of island) (stays ? inLarge : found).add(body);
   }
   return [...found].filter(inRapier);
 }

@@ -13,7 +13,7 @@ const TUMBLING_SHARE = 0.2, TUMBLING_SPEED = 0.02;
 const SUBSTEPS_PER_PERIOD = 6;
 /** In metres. It makes Rapier cap speeds at 20 m/s, and put bodies to sleep below 2.5 mm/s. */
 const LENGTH_UNIT = 0.05;
-/** Contacts are looked for this far off, in metres. */
+/** Contacts are looked for at least this far off, in metres, and as far as anything moves. */
 const PREDICTION = 0.005;
 /** A step is cut so that nothing moves or turns by more than this, in metres and radians, but into no more parts. */
 const MAX_TRANSLATION = 0.015, MAX_ROTATION = 0.5, MAX_PARTS = 12;
@@ -75,7 +75,7 @@ export class BodyWorld extends RapierScene {
       substeps: Math.max(1, Math.ceil(duration / substep - 1e-9)),
       sweeps: 1,
       frequency: 1 / (SUBSTEPS_PER_PERIOD * substep),
-      prediction: PREDICTION,
+      prediction: clamp(this.#fastestPoint() * duration, PREDICTION, MAX_TRANSLATION),
       lengthUnit: LENGTH_UNIT,
       continuous: true,
     });
@@ -86,6 +86,12 @@ export class BodyWorld extends RapierScene {
     const { awake } = this, moving = awake.filter(({ source }) => norm(source.velocities) > TUMBLING_SPEED);
     return moving.length > TUMBLING_SHARE * awake.length &&
       ![...this.bodies.values()].some(({ isProxy, contactWrench }) => isProxy && norm(contactWrench) > 0);
+  }
+
+  /** In m/s. */
+  #fastestPoint(): number {
+    return this.awake.reduce((fastest, { source: { velocities, object } }) =>
+      Math.max(fastest, norm(velocities) + object.compound.radius * norm(vector3(velocities, 3))), 0);
   }
 
   #countParts(duration: number): number {
