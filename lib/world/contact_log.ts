@@ -44,6 +44,19 @@ export function contactOf(contact: PairContact, label: (part: Part) => string, f
   };
 }
 
+/** Adds what acted between two colliders to the sum for their parts. */
+function accumulate(sums: Map<number, PairContact>, contact: PairContact): void {
+  const key = pairKey(contact.a, contact.b), sum = sums.get(key);
+  if (sum === undefined) return void sums.set(key, contact);
+  const join = sum.a === contact.a ? plus : minus;
+  sum.force = join(sum.force, contact.force);
+  sum.moment = join(sum.moment, contact.moment);
+  sum.normal = join(sum.normal, contact.normal);
+  sum.point = plus(sum.point, contact.point);
+  sum.normalForce += contact.normalForce;
+  sum.depth = Math.max(sum.depth, contact.depth);
+}
+
 /** The contacts of one world. */
 export class ContactLog {
   /** Those of the last step, by pair. */
@@ -72,8 +85,10 @@ export class ContactLog {
   }
 
   set estimated(contacts: PairContact[]) {
+    const sums = new Map<number, PairContact>();
+    for (const contact of contacts) accumulate(sums, contact);
     this.#estimator = null;
-    this.#estimated = contacts;
+    this.#estimated = [...sums.values()];
   }
 
   /** Says how to work out {@link estimated}. */
@@ -88,15 +103,7 @@ export class ContactLog {
 
   /** Adds what acted between two colliders, already scaled by its share of the step. */
   add(contact: PairContact): void {
-    const key = pairKey(contact.a, contact.b), sum = this.active.get(key);
-    if (sum === undefined) return void this.active.set(key, contact);
-    const join = sum.a === contact.a ? plus : minus;
-    sum.force = join(sum.force, contact.force);
-    sum.moment = join(sum.moment, contact.moment);
-    sum.normal = join(sum.normal, contact.normal);
-    sum.point = plus(sum.point, contact.point);
-    sum.normalForce += contact.normalForce;
-    sum.depth = Math.max(sum.depth, contact.depth);
+    accumulate(this.active, contact);
   }
 
   addResting(contact: PairContact): void {

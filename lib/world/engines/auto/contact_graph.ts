@@ -49,7 +49,9 @@ export class ContactGraph {
 
   /** Whether an object overlaps anything by more than `depth` metres. */
   overlapsBy({ overlaps }: Proxy<Mover>, depth: number): boolean {
-    return overlaps.some((overlap) => this.candidates(overlap).some(({ a, b }) => (nearest(a, b, 0)?.distance ?? 0) < -depth));
+    return overlaps.some((overlap) =>
+      this.candidates(overlap).some(({ a, b }) => (nearest(a, b, 0)?.distance ?? 0) < -depth)
+    );
   }
 
   /** The colliders of two objects that touch. */

@@ -58,7 +58,8 @@ export class Coupling {
     const change = minus(vector3(after, VELOCITY), this.#velocities);
     const angularChange = minus(vector3(after, ANGULAR_VELOCITY), vector3(this.#velocities, 3));
     const momentum = proxy.angularMomentum(after, angularChange), { state } = mover.body;
-    const energyOf = (state: Float64Array): number => dot(proxy.angularMomentum(state), vector3(state, ANGULAR_VELOCITY));
+    const energyOf = (state: Float64Array): number =>
+      dot(proxy.angularMomentum(state), vector3(state, ANGULAR_VELOCITY));
     const allowed = Math.max(energyOf(state), energyOf(after));
     // A torque says nothing about the next step of a body that turns fast.
     const isSteady = isPushed && norm(vector3(this.#velocities, 3)) * duration < MAX_ROTATION;

@@ -4,6 +4,7 @@
  * | Case                                  | What Rapier would do                          |
  * | ------------------------------------- | --------------------------------------------- |
  * | Very fast                             | Cap the speed, or pass through other bodies   |
+ * | Far from the origin                   | Round its position, in f32                    |
  * | Bearing far more than its own weight  | Let it be crushed through what lies under it  |
  * | Sliding onto a flush fixed body       | Catch on the seam                             |
  *
@@ -22,8 +23,10 @@ import { type ContactGraph, inRapier } from "./contact_graph.ts";
 
 /** In m/s and rad/s. */
 const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
-/** Rapier's contacts are as stiff as a body is heavy. At this many N for each kg they give 0.4 mm. */
-const MAX_LOAD = 300;
+/** In metres. There f32 resolves 0.06 mm. */
+const MAX_DISTANCE = 1000;
+/** Rapier's contacts are as stiff as a body is heavy. At this many N for each kg they give 0.2 mm. */
+const MAX_LOAD = 150;
 /** A load is followed through no more bodies than this. */
 const MAX_SPREAD = 150;
 /** A heavy body that runs into a light one is taken to stop within this time, in seconds. */
@@ -83,13 +86,13 @@ function crossesSeam({ mover, proxy }: FreeBody, graph: ContactGraph): boolean {
   });
 }
 
-/** The exact solver's bodies that bore too much for Rapier in the last step. */
+/** The exact solver's bodies that bore nearly too much for Rapier in the last step. A load counts on both sides. */
 function overloaded(awake: readonly FreeBody[], { contacts }: WorldState): FreeBody[] {
   const loads = new Map<Part, number>();
   for (const { a, b, normalForce } of contacts.active.values()) {
     for (const part of [a, b]) loads.set(part, (loads.get(part) ?? 0) + normalForce);
   }
-  return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > MAX_LOAD * mover.object.mass);
+  return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > 1.5 * MAX_LOAD * mover.object.mass);
 }
 
 /** Those of the `awake` bodies, and of their neighbours, that Rapier must not have. `lightest` is in kg. */
@@ -105,6 +108,7 @@ export function beyondRapier(
     if (norm(velocities) > MAX_SPEED || norm(vector3(velocities, 3)) > MAX_ANGULAR_SPEED) {
       found.push(body, ...graph.neighbours(proxy));
     }
+    if (norm(body.mover.body.state) > MAX_DISTANCE) found.push(body);
     if (externalWrench !== null) {
       found.push(...overloadedLayers(body, graph.neighbours(proxy).filter(inRapier), norm(externalWrench), graph));
     }

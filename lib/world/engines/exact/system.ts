@@ -36,7 +36,9 @@ export class System {
     this.heaviest = 0;
     if (size <= this.drive.length) return;
     if (size > MAX_SIZE) {
-      const found = `About ${Math.round(size / 6)} bodies touch each other, and the exact solver takes ${MAX_SIZE / 6}.`;
+      const found = `About ${Math.round(size / 6)} bodies touch each other, and the exact solver takes ${
+        MAX_SIZE / 6
+      }.`;
       throw new ElbowError("limit-exceeded", `${found} Use physics.solver "auto", and masses that are more alike.`);
     }
     [this.inertia, this.hessian] = [new Float64Array(size * size), new Float64Array(size * size)];

@@ -90,8 +90,11 @@ export class BodyWorld extends RapierScene {
 
   /** In m/s. */
   #fastestPoint(): number {
-    return this.awake.reduce((fastest, { source: { velocities, object } }) =>
-      Math.max(fastest, norm(velocities) + object.compound.radius * norm(vector3(velocities, 3))), 0);
+    return this.awake.reduce(
+      (fastest, { source: { velocities, object } }) =>
+        Math.max(fastest, norm(velocities) + object.compound.radius * norm(vector3(velocities, 3))),
+      0,
+    );
   }
 
   #countParts(duration: number): number {

@@ -17,8 +17,10 @@ function rotationOf(body: RapierBody): Quaternion {
   return [scale * x, scale * y, scale * z, scale * w];
 }
 
-/** A body that turns end over end at more rad/s than this has moments of inertia within this factor of each other. */
-const TUMBLING_RATE = 5, MAX_ANISOTROPY = 3;
+/** A body's moments of inertia are kept within this factor of each other. */
+const MAX_ANISOTROPY = 12;
+/** While it turns end over end at more rad/s than this, they are kept within the next. */
+const TUMBLING_RATE = 5, TUMBLING_ANISOTROPY = 3;
 
 /** A free body's frame in Rapier, in its own. */
 function frameInRapier(body: RigidBody): MassFrame {
@@ -47,15 +49,18 @@ export class MirroredBody {
   }
 
   /**
-   * Rapier's gyroscopic step gives energy to a slender body that tumbles. So while one does, its small moments of
-   * inertia are raised, and its spin about those axes is slowed to keep its energy. `scale` is as in `setInertia`.
+   * Rapier lets a very slender body sink, and gives energy to one that tumbles. So its small moments of inertia are
+   * raised, more so while it tumbles, and its spin about those axes is slowed to keep its energy. `scale` is as in
+   * {@link setInertia}.
    */
   steady(scale = 1): void {
-    const { body, frame: { mass, moments } } = this, floor = Math.max(...moments) / MAX_ANISOTROPY;
+    const { body, frame: { mass, moments } } = this,
+      largest = Math.max(...moments),
+      floor = largest / TUMBLING_ANISOTROPY;
     if (Math.min(...moments) >= floor) return;
     const quaternion = rotationOf(body), rate = rotate(conjugate(quaternion), fromVector(body.angvel()));
     const tumbles = norm(rate.map((value, k) => moments[k] < floor ? 0 : value)) > TUMBLING_RATE;
-    const wanted = moments.map((moment) => tumbles ? Math.max(moment, floor) : moment);
+    const wanted = moments.map((moment) => Math.max(moment, tumbles ? floor : largest / MAX_ANISOTROPY));
     const present = fromVector(body.principalInertia());
     if (!this.isProxy && wanted.every((moment, k) => Math.abs(present[k] / moment - 1) < 0.01)) return;
     body.setAdditionalMassProperties(scale * mass, ZERO, toVector(times(wanted, scale)), UPRIGHT, false);

@@ -190,8 +190,9 @@ export class RapierScene {
   /** Notes which shapes a body's colliders mirror. */
   register(body: RapierBody, { colliders }: Compound, mirror: MirroredBody | null = null): void {
     collidersOf(body).forEach((collider, i) => {
-      this.#colliders.set(collider.handle, { collider, shape: colliders[i], mirror });
-      this.#hasMesh ||= colliders[i].convex.mesh !== null;
+      const shape = colliders[i] ?? colliders[0]; // a floor's one shape has two colliders
+      this.#colliders.set(collider.handle, { collider, shape, mirror });
+      this.#hasMesh ||= shape.convex.mesh !== null;
     });
     if (mirror === null) return;
     this.bodies.set(mirror.source, mirror);

@@ -122,3 +122,34 @@ Deno.test("a long row slides over the seam between two tables as over one", asyn
   world.step(75);
   assertClose(row.map(({ position }, i) => position[0] - 0.025 - 0.05 * i), Array(30).fill(1 / (0.4 * G)), 0.01);
 });
+
+Deno.test("heaps of thin discs and of needles do not sink into the floor", async () => {
+  const circle = Array.from(
+    { length: 32 },
+    (_, i) => [0.03 * Math.cos(i * Math.PI / 16), 0.03 * Math.sin(i * Math.PI / 16)],
+  );
+  const vertices = [-0.002, 0.002].flatMap((z) => circle.map((point) => [...point, z]));
+  using world = await World.create();
+  addBin(world, 0.24);
+  const bodies = addCloud(world, 36, 2, { slenderness: 30 });
+  for (const { position: [x, y, z], quaternion } of bodies.slice(0, 27)) {
+    bodies.push(await world.addMesh({ vertices, mass: 0.05, position: [x, y, z + 0.3], quaternion }));
+  }
+  world.step(150);
+  assert.ok(inRapier(bodies) > 20 && bodies.every(({ position }) => position[2] > 0));
+});
+
+Deno.test("a heap in a mesh tray stays on its floor, which bears the whole weight", async () => {
+  using world = await World.create();
+  const corners = (r, z) => [[-r, -r, z], [r, -r, z], [r, r, z], [-r, r, z]];
+  const sides = [0, 1, 2, 3].flatMap((a) => [[a, (a + 1) % 4, (a + 1) % 4 + 4], [a, (a + 1) % 4 + 4, a + 4]]);
+  const tray = await world.addMesh({
+    vertices: [...corners(0.08, 0), ...corners(0.09, 1)],
+    triangles: [...sides, [0, 1, 2], [0, 2, 3]],
+  });
+  const bodies = addCloud(world, 30, 3, { across: 2 });
+  world.step(300);
+  assert.ok(inRapier(bodies) >= 25 && bodies.every(({ position }) => position[2] > 0.005));
+  const weight = G * sum(bodies.map(({ mass }) => mass));
+  assertClose(sum(world.getContacts(tray).map(({ force }) => force[2])), -weight, 0.03 * weight);
+});
