@@ -56,18 +56,25 @@ const started = performance.now();
 sim.step(150);
 report("poured");
 
-const part = parts.reduce((a, b) => b.position[2] > a.position[2] ? b : a), [x, y, z] = part.position;
-await sim.moveTo({ position: [x, y, 0.2], quaternion: quaternionFromRpy([Math.PI, 0, yawFor(part)]) });
-await moveStraight([x, y, z], OPEN);
+/** Tries the highest part that is clear of the walls, since the hand is wide. Resolves to whether any part came out. */
+async function pick(): Promise<boolean> {
+  const central = parts.filter(({ position: [x, y] }) => Math.hypot(x - X, y) < 0.06);
+  const part = central.reduce((a, b) => b.position[2] > a.position[2] ? b : a), [x, y, z] = part.position;
+  sim.setJointPositions({ [FINGER]: OPEN });
+  await sim.moveTo({ position: [x, y, 0.2], quaternion: quaternionFromRpy([Math.PI, 0, yawFor(part)]) });
+  await moveStraight([x, y, z], OPEN);
+  sim.setJointPositions({ [FINGER]: 0 });
+  sim.step(50);
+  report("gripped");
+  await moveStraight([x, y, 0.3], 0);
+  return parts.some(({ position }) => position[2] > 0.25);
+}
+
 sim.setMaxTorques({ [FINGER]: 40 });
-sim.setJointPositions({ [FINGER]: 0 });
-sim.step(50);
-report("gripped");
-await moveStraight([x, y, 0.3], 0);
+for (let left = 5; left > 0 && !await pick(); left--) report("missed");
 report("lifted");
 
 const inBin = parts.filter(({ position: [x, y, z] }) => Math.abs(x - X) < HALF && Math.abs(y) < HALF && z < 0.2);
-console.log(
-  `${part.name} is at a height of ${part.position[2].toFixed(2)} m, and ${inBin.length} parts are in the bin`,
-);
+const highest = Math.max(...parts.map(({ position }) => position[2]));
+console.log(`One part is at a height of ${highest.toFixed(2)} m, and ${inBin.length} are in the bin`);
 console.log(`${(1000 * sim.time / (performance.now() - started)).toFixed(1)} times real time`);

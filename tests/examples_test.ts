@@ -14,6 +14,10 @@ const CHECKS = {
     assertClose(state("carry"), [0.3, 0.4, 0.17, 20], 1e-3);
     assertClose(state("retreat"), [0.3, 0.4, 0.02, 0], 1e-3);
   },
+  "bin_picking.ts"(output) {
+    assert.match(output, /poured +[45]\d parts in Rapier[^]*gripped +[1-4]\d parts in Rapier/);
+    assert.match(output, /height of 0\.(29|30|31) m, and 49 are in the bin/);
+  },
   "tuning.ts"(output) {
     const [before, after] = ["before", "after"].map((label) => Number(output.match(`${label}: (.*) mrad`)[1]));
     assert.ok(after < before / 2, output);

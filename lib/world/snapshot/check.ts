@@ -15,7 +15,14 @@ import {
 import { checkRapierState } from "./rapier_state.ts";
 import { DEFAULT_PHYSICS, readPhysics } from "../physics.ts";
 import { BODY_STATE } from "../bodies/rigid_body.ts";
-import { type ArmSnapshot, type BodySnapshot, isOwnDescription, type PartPair, type Snapshot } from "./snapshot.ts";
+import {
+  type ArmSnapshot,
+  type BodySnapshot,
+  isOwnDescription,
+  type PartPair,
+  type Snapshot,
+  versionOf,
+} from "./snapshot.ts";
 
 /** Checks each entry of a list, and says in which one a fault lies. */
 function each<T, U>(name: string, list: readonly T[], check: (entry: T) => U): U[] {
@@ -84,17 +91,20 @@ function checkBody(body: BodySnapshot): BodySnapshot {
   };
 }
 
+function versionError(version: unknown): ElbowError {
+  const found = `The snapshot has format version ${show(version)}, which does not fit what it holds.`;
+  return new ElbowError(
+    "invalid-argument",
+    `${found} This Elbow reads versions 1 and 2. If it is newer, update Elbow.`,
+  );
+}
+
 /** A checked copy of a snapshot. */
 export function checkSnapshot(snapshot: Snapshot): Snapshot {
   if (snapshot?.format !== "elbow-snapshot") {
     throw invalidArgument("The snapshot", snapshot, "what snapshot() or await loadSnapshot(path) returns");
   }
-  if (snapshot.version !== (snapshot.rapier === undefined ? 1 : 2)) {
-    const remedy =
-      "This Elbow reads version 1, and version 2 with Rapier's state. If the snapshot is newer, update Elbow.";
-    const found = `format version ${show(snapshot.version)}, ${snapshot.rapier ? "with" : "without"} Rapier's state`;
-    throw new ElbowError("invalid-argument", `The snapshot has ${found}. ${remedy}`);
-  }
+  if (snapshot.version !== 1 && snapshot.version !== 2) throw versionError(snapshot.version);
   const arms = each("arms", snapshot.arms, checkArm), bodies = each("bodies", snapshot.bodies, checkBody);
   if (new Set(bodies.map(({ description }) => description.name)).size < bodies.length) {
     throw new ElbowError("invalid-argument", "The snapshot has two bodies of one name.");
@@ -104,7 +114,7 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
   const checkPair = (
     pair: PartPair,
   ): PartPair => [integer("pair[0]", pair?.[0], 0, last), integer("pair[1]", pair[1], 0, last)];
-  return {
+  const checked: Snapshot = {
     format: snapshot.format,
     version: snapshot.version,
     epoch: nonNegative("epoch", snapshot.epoch),
@@ -124,4 +134,6 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
     }),
     ...snapshot.rapier === undefined ? {} : { rapier: checkRapierState(snapshot.rapier, isFree) },
   };
+  if (checked.version !== versionOf(checked)) throw versionError(checked.version);
+  return checked;
 }

@@ -65,7 +65,7 @@ export type PartPair = readonly [a: number, b: number];
 export interface Snapshot {
   /** Marks a snapshot. */
   readonly format: "elbow-snapshot";
-  /** The version of the format: 2 if it has `rapier`, and otherwise 1. */
+  /** The version of the format: 1, or 2 if it holds anything that version 1 lacks, such as `rapier`. */
   readonly version: 1 | 2;
   /** The time is `epoch + steps · timeStep`, in seconds. */
   readonly epoch: number;
@@ -119,6 +119,11 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
   };
 }
 
+/** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
+export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
+  return snapshot.rapier === undefined ? 1 : 2;
+}
+
 /** The state of a scene. */
 export function takeSnapshot(scene: Scene): Snapshot {
   const { epoch, steps, physics, contacts } = scene, places = new Map(allParts(scene).map((part, i) => [part, i]));
@@ -156,8 +161,10 @@ export function takeSnapshot(scene: Scene): Snapshot {
     })),
   };
   const inRapier = scene.bodies.flatMap(({ engine }, i) => engine === "rapier" ? [i] : []);
-  if (saved === null && inRapier.length === 0) return snapshot;
-  return { ...snapshot, version: 2, rapier: packRapierState(snapshot, inRapier, saved) };
+  const whole = saved === null && inRapier.length === 0
+    ? snapshot
+    : { ...snapshot, rapier: packRapierState(snapshot, inRapier, saved) };
+  return { ...whole, version: versionOf(whole) };
 }
 
 function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {

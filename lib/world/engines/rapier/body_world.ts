@@ -5,10 +5,8 @@ import { clamp, norm, vector3 } from "../../../core/vector.ts";
 import type { MirroredBody } from "./mirrored_body.ts";
 import { collidersOf, RapierScene } from "./rapier_scene.ts";
 
-/** Rapier's solver takes substeps of at most this many seconds, and of twice as many while bodies tumble. */
+/** Rapier's solver takes substeps of at most this many seconds. */
 const SUBSTEP = 1 / 1200;
-/** Bodies tumble while this share of them moves faster than this, in m/s. Softer contacts then make no difference. */
-const TUMBLING_SHARE = 0.2, TUMBLING_SPEED = 0.02;
 /** Contacts are springs whose period is this many substeps. Any stiffer, and a stack trembles. */
 const SUBSTEPS_PER_PERIOD = 6;
 /** In metres. It makes Rapier cap speeds at 20 m/s, and put bodies to sleep below 2.5 mm/s. */
@@ -69,23 +67,15 @@ export class BodyWorld extends RapierScene {
   }
 
   #configure(duration: number): void {
-    const substep = this.#isTumbling() ? 2 * SUBSTEP : SUBSTEP;
     this.configure({
       duration,
-      substeps: Math.max(1, Math.ceil(duration / substep - 1e-9)),
+      substeps: Math.max(1, Math.ceil(duration / SUBSTEP - 1e-9)),
       sweeps: 1,
-      frequency: 1 / (SUBSTEPS_PER_PERIOD * substep),
+      frequency: 1 / (SUBSTEPS_PER_PERIOD * SUBSTEP),
       prediction: clamp(this.#fastestPoint() * duration, PREDICTION, MAX_TRANSLATION),
       lengthUnit: LENGTH_UNIT,
       continuous: true,
     });
-  }
-
-  /** Forces that cross to the exact solver always get the stiffer contacts. */
-  #isTumbling(): boolean {
-    const { awake } = this, moving = awake.filter(({ source }) => norm(source.velocities) > TUMBLING_SPEED);
-    return moving.length > TUMBLING_SHARE * awake.length &&
-      ![...this.bodies.values()].some(({ isProxy, contactWrench }) => isProxy && norm(contactWrench) > 0);
   }
 
   /** In m/s. */

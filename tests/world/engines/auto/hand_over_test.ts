@@ -31,7 +31,7 @@ Deno.test("a wall at the far end of a row stops the arm, and bears its whole for
   using scene = await pushing(40);
   const { sim } = scene, wall = sim.world.addBox({ size: [0.1, 1, 1], position: [2.06, 0, 0] });
   sim.step(120);
-  assertClose(sim.getJointPositions(), [0.01], 0.003);
+  assertClose(sim.getJointPositions(), [0.01], 25 * 2e-4); // each contact in Rapier may give 0.2 mm
   assertClose([sim.getJointVelocities()[0], sim.getContactForce()[0] / 200], [0, -1], 0.01);
   const friction = 40 * 0.5 * G * 0.3;
   assertClose(sim.world.getContacts(wall)[0].force[0], 200, 1.05 * friction);
