@@ -205,7 +205,7 @@ export type { PathFailure, PathOptions, PathResult } from "./lib/planning/proble
 export type { PlanPathOptions } from "./lib/planning/plan_path.ts";
 export { planPath } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
-export { type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";
+export { type Drop, type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 

@@ -16,7 +16,8 @@ import type { Figure } from "../view/plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import type { Body } from "../world/bodies/body.ts";
+import { type Body, handleOf } from "../world/bodies/body.ts";
+import { heldBy } from "../world/grip.ts";
 import { checkFriction } from "../world/bodies/description.ts";
 import type { Contact } from "../world/contact_log.ts";
 import type { Collision } from "../collision/collision_object.ts";
@@ -198,6 +199,12 @@ export class Simulation implements Disposable {
    */
   setMaxTorques(torques: JointValues): void {
     capTorques(this.#open(), torques);
+  }
+
+  /** The bodies that the arm holds: gripped between its fingers, or attached. */
+  get held(): Body[] {
+    const arm = this.#open();
+    return heldBy(arm).map(({ body }) => handleOf(arm.scene, body));
   }
 
   /** Sets the coefficient of friction of one link, or of all. It starts as 1. */

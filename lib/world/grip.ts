@@ -30,14 +30,22 @@ function pinchingHand(arm: Arm, { part }: RigidBody): number | undefined {
 }
 
 /** The free bodies that were pinched between two links in the last step. */
-export function findGrips(arm: Arm): Grip[] {
-  return arm.scene.bodies.flatMap((body) => {
-    const hand = body.inertial === null ? undefined : pinchingHand(arm, body);
+export function pinchedBy(arm: Arm): Grip[] {
+  const { bodies, bodyList, contacts } = arm.scene;
+  const touched = new Set(contacts.ofArms.map(({ a, b }) => bodyList.ofPart(a.arm === null ? a : b)));
+  return bodies.filter((body) => body.inertial !== null && touched.has(body)).flatMap((body) => {
+    const hand = pinchingHand(arm, body);
     return hand === undefined ? [] : [{ body, hand }];
   });
 }
 
-/** The grip on a body that is said to be held: by the hand that pinches it, or else by the tool. */
+/** Everything that an arm holds, each body once. `sim.held`, planning, timing and the queries all ask here. */
+export function heldBy(arm: Arm): Grip[] {
+  return pinchedBy(arm);
+}
+
+/** The grip on a body that is said to be held: by the hand that holds it, or else by the tool. */
 export function gripOn(arm: Arm, body: RigidBody): Grip {
-  return { body, hand: pinchingHand(arm, body) ?? arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body };
+  const tool = arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body;
+  return heldBy(arm).find((grip) => grip.body === body) ?? { body, hand: tool };
 }

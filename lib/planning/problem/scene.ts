@@ -8,7 +8,7 @@ import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
 import type { Collision } from "../../collision/collision_object.ts";
 import { CollisionValidator } from "../collision/validator.ts";
-import { findGrips, type Grip, gripOn } from "../../world/grip.ts";
+import { type Grip, gripOn, heldBy } from "../../world/grip.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
@@ -23,7 +23,7 @@ const MAX_HELD_PENETRATION = 1e-3;
 const STATIONARY_TOLERANCE = 1e-3;
 
 function readGrips(arm: Arm, holding: Body | string | null | undefined): Grip[] {
-  if (holding === undefined) return findGrips(arm);
+  if (holding === undefined) return heldBy(arm);
   if (holding === null) return [];
   if (!(holding instanceof Body) && typeof holding !== "string") {
     throw invalidArgument("holding", holding, "a body, its name, or null for nothing");

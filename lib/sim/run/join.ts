@@ -1,7 +1,7 @@
 import { invalidArgument } from "../../core/checks.ts";
 import { Series } from "../../core/series.ts";
 import { joinSceneRecords, sceneRecords } from "./scene_record.ts";
-import { type LimitHit, Run, type RunCollision } from "./run.ts";
+import { type Drop, type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The fields of a run that are series. */
 export const SERIES = ["positions", "velocities", "torques", "desiredPositions", "toolPositions"] as const;
@@ -34,7 +34,7 @@ export function joinRuns(runs: readonly Run[]): Run {
     clock = run.time.at(-1) ?? clock;
   });
   if (runs.length === 1) return runs[0];
-  const limitHits: LimitHit[] = [], collisions: RunCollision[] = [];
+  const limitHits: LimitHit[] = [], collisions: RunCollision[] = [], drops: Drop[] = [];
   let start = 0;
   for (const run of runs) {
     for (const hit of run.limitHits) {
@@ -50,13 +50,14 @@ export function joinRuns(runs: readonly Run[]): Run {
       if (open === undefined) collisions.push({ ...collision, step });
       else Object.assign(open, { count: open.count + collision.count, depth: Math.max(open.depth, collision.depth) });
     }
+    for (const drop of run.drops) drops.push({ ...drop, step: start + drop.step });
     start += run.time.length;
   }
   const last = runs.at(-1)!, time = concatenate(runs.map((run) => run.time));
   const series = eachSeries((name) =>
     new Series(concatenate(runs.map((run) => run[name].data)), last[name].width, time.length)
   );
-  const joined = new Run({ ...last, ...series, time, limitHits, collisions });
+  const joined = new Run({ ...last, ...series, time, limitHits, collisions, drops });
   const parts = runs.flatMap((run) => sceneRecords.get(run) ?? []);
   if (parts.length > 0) sceneRecords.set(joined, joinSceneRecords(parts));
   return joined;

@@ -31,6 +31,16 @@ export interface RunCollision extends Collision {
   count: number;
 }
 
+/** A held body that was lost during a run, without being let go. */
+export interface Drop {
+  /** The body's name. */
+  body: string;
+  /** The first row in which it was no longer held. */
+  step: number;
+  /** The clock in that row, in seconds. */
+  time: number;
+}
+
 /** What a run records. Row `i` is the state after step `i`. Joint values are in rad and N·m, or m and N. */
 export interface RunData {
   /** The name of each column of the joint series. */
@@ -55,6 +65,8 @@ export interface RunData {
   readonly collisions?: readonly RunCollision[];
   /** Whether a collision ended the run, as it was asked to. */
   readonly stoppedByCollision?: boolean;
+  /** The held bodies that were lost. */
+  readonly drops?: readonly Drop[];
 }
 
 const RUN_PRESENTER: Presenter<Run> = cardPresenter("run", ({ time, maxError, rmsError, limitHits, collisions }) =>
@@ -94,6 +106,8 @@ export class Run implements RunData {
   readonly collisions: readonly RunCollision[];
   /** Whether a collision ended the run, as `collisions: "stop"` asks. */
   readonly stoppedByCollision: boolean;
+  /** The held bodies that were lost without being let go, in order. */
+  readonly drops: readonly Drop[];
   /** The largest tracking error of any joint at any step, in rad or m. */
   readonly maxError: number;
   /** The root mean square of the tracking error over all joints and steps. */
@@ -112,6 +126,7 @@ export class Run implements RunData {
     this.limitHits = data.limitHits;
     this.collisions = data.collisions ?? [];
     this.stoppedByCollision = data.stoppedByCollision ?? false;
+    this.drops = data.drops ?? [];
 
     const actual = data.positions.data, desired = data.desiredPositions.data;
     let largest = 0, squares = 0;
