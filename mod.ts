@@ -101,6 +101,7 @@ export type {
 } from "./lib/world/bodies/options.ts";
 export type { Contact } from "./lib/world/contact_log.ts";
 export type { Collision } from "./lib/collision/collision_object.ts";
+export { Mechanism, type MechanismOptions } from "./lib/world/mechanism.ts";
 export type { IgnoredPair } from "./lib/world/pair_queries.ts";
 export type { Physics, PhysicsOptions } from "./lib/world/physics.ts";
 export type { Separation } from "./lib/world/probe.ts";

@@ -1,9 +1,9 @@
 /** Putting a simulation's arm in a world: its own, or one that it shares. @module */
 
 import { positive, vector } from "../core/checks.ts";
-import { ElbowError, show } from "../core/errors.ts";
+import { ElbowError } from "../core/errors.ts";
 import { Arm } from "../world/arm.ts";
-import { freeName } from "../world/names.ts";
+import { articulationName } from "../world/names.ts";
 import { readPhysics } from "../world/physics.ts";
 import type { Scene } from "../world/scene.ts";
 import { sceneOf, World, type WorldOptions } from "../world/world.ts";
@@ -22,7 +22,7 @@ function applyOptions(scene: Scene, options: WorldOptions): void {
   const timeStep = positive("timeStep", options.timeStep ?? scene.timeStep);
   const gravity = vector("gravity", options.gravity ?? scene.defaultGravity, 3);
   const physics = readPhysics(options.physics ?? {}, scene.physics);
-  if (scene.arms.length === 0) {
+  if (scene.drivenArms.length === 0) {
     scene.setTimeStep(timeStep);
     scene.setGravity(gravity);
     return scene.setPhysics(physics);
@@ -44,11 +44,7 @@ function applyOptions(scene: Scene, options: WorldOptions): void {
 
 /** Adds the arm. Whatever can fail comes before the first change. */
 export function joinWorld(world: World, settings: Settings, options: WorldOptions): Arm {
-  const scene = sceneOf(world), taken = scene.arms.map(({ name }) => name);
-  const { name = freeName(settings.robot.name, taken) } = settings;
-  if (taken.includes(name)) {
-    throw new ElbowError("invalid-argument", `The world already has an arm named ${show(name)}. Choose another name.`);
-  }
+  const scene = sceneOf(world), name = articulationName(scene, settings.name, settings.robot);
   const arm = new Arm(scene, { ...settings, name });
   applyOptions(scene, options);
   scene.addArm(arm);

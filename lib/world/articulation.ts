@@ -12,10 +12,12 @@ import type { Robot } from "../robot/robot.ts";
 /** How an arm enters a world. */
 export interface ArmSettings {
   readonly robot: Robot;
-  /** Unique among the world's arms. */
+  /** Unique among the world's arms and mechanisms. */
   readonly name: string;
   readonly initialPositions: Float64Array;
   readonly selfCollision: boolean;
+  /** Whether it is a mechanism, which has no motors. */
+  readonly passive?: boolean;
 }
 
 /** What a world lends to the arms and bodies in it. */
@@ -34,10 +36,12 @@ export function spareTorque(inertia: number): number {
   return Math.max(200 * inertia, 100);
 }
 
-/** What an engine steps of an arm. It trusts its caller. */
+/** What an engine steps of an arm or a mechanism. It trusts its caller. */
 export class Articulation implements Movable, ShapedArm {
   readonly robot: Robot;
   readonly name: string;
+  /** Whether it is a mechanism: it has no motors, and no simulation commands it. */
+  readonly passive: boolean;
   readonly joints: JointStepper;
   /** One for each link. */
   readonly parts: readonly Part[];
@@ -54,9 +58,13 @@ export class Articulation implements Movable, ShapedArm {
   #solids: ArmSolids | undefined;
   #shapes: ArmShapes | undefined;
 
-  constructor(environment: Environment, { robot, name, initialPositions, selfCollision }: ArmSettings) {
+  constructor(
+    environment: Environment,
+    { robot, name, initialPositions, selfCollision, passive = false }: ArmSettings,
+  ) {
     this.robot = robot;
     this.name = name;
+    this.passive = passive;
     this.selfCollision = selfCollision;
     this.joints = new JointStepper(robot.model, environment.gravity);
     this.parts = robot.linkNames.map((link, i) => environment.createPart(link, name, i));
@@ -92,14 +100,15 @@ export class Articulation implements Movable, ShapedArm {
     }).filter(({ compound }) => compound.colliders.length > 0);
   }
 
-  /** Puts the joints in a state, and has the servo hold them there. */
+  /** Puts the joints in a state, and has the servo, if there is one, hold them there. */
   teleport(q: Float64Array, qd?: Float64Array): void {
     const { joints } = this;
     joints.state.fill(0);
     joints.accelerations.fill(0);
     joints.positions.set(q);
     if (qd !== undefined) joints.velocities.set(qd);
-    joints.setCommand("position", q);
+    if (this.passive) joints.setCommand("torque", new Float64Array(q.length));
+    else joints.setCommand("position", q);
     this.stale = true;
   }
 

@@ -1,13 +1,14 @@
-/** How links and bodies are named to users. A link of another arm than the `viewer` is `arm/link`. @module */
+/** How links and bodies are named to users. A link of a mechanism, or of another arm than the `viewer`, is `arm/link`. @module */
 
-import { unknownName } from "../core/errors.ts";
+import { ElbowError, show, unknownName } from "../core/errors.ts";
+import type { Robot } from "../robot/robot.ts";
 import type { Articulation } from "./articulation.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import type { Scene } from "./scene.ts";
 
 /** The function that names parts for an arm's simulation or, without one, for the world. */
 export function labeller(scene: Scene, viewer: Articulation | null): (part: Part) => string {
-  const own = viewer?.name ?? (scene.arms.length === 1 ? scene.arms[0].name : null);
+  const { drivenArms } = scene, own = viewer?.name ?? (drivenArms.length === 1 ? drivenArms[0].name : null);
   return ({ arm, name }) => arm === null || arm === own ? name : `${arm}/${name}`;
 }
 
@@ -24,6 +25,15 @@ export function findPart(scene: Scene, viewer: Articulation | null, name: string
     parts.find((part) => part.arm !== null && `${part.arm}/${part.name}` === name);
   if (found === undefined) throw unknownName("link or body", name, parts.map(label));
   return found;
+}
+
+/** The name of a new arm or mechanism: `wanted` unless that is taken, which is an error, or else after its robot. */
+export function articulationName({ arms }: Scene, wanted: string | undefined, robot: Robot): string {
+  if (wanted === undefined) return freeName(robot.name, arms.map(({ name }) => name));
+  const other = arms.find(({ name }) => name === wanted);
+  if (other === undefined) return wanted;
+  const kind = other.passive ? "a mechanism" : "an arm";
+  throw new ElbowError("invalid-argument", `The world already has ${kind} named ${show(wanted)}. Choose another name.`);
 }
 
 /** `wanted`, or the first of `wanted_2`, `wanted_3` and so on that is not taken. */

@@ -32,6 +32,7 @@ export class Scene implements Environment, WorldState {
   readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   /** The gravity that comes back after a run that has its own. */
   readonly defaultGravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
+  /** Everything that has joints: the arms and the mechanisms, which engines and queries treat alike. */
   arms: readonly Articulation[] = [];
   physics: Physics = DEFAULT_PHYSICS;
   /** The time at which the time step was set, and the steps since. Time is derived, so rounding never adds up. */
@@ -62,6 +63,11 @@ export class Scene implements Environment, WorldState {
 
   get bodies(): readonly RigidBody[] {
     return this.bodyList.all;
+  }
+
+  /** The arms that simulations command, without the mechanisms. */
+  get drivenArms(): Articulation[] {
+    return this.arms.filter(({ passive }) => !passive);
   }
 
   /** Seconds a step. */
@@ -177,8 +183,9 @@ export class Scene implements Environment, WorldState {
     this.arms = this.arms.filter((other) => other !== arm);
     this.#forget(arm.parts);
     this.restructure();
-    if (this.arms.length === 0) this.logger = undefined;
-    if (this.implicit && this.arms.length === 0) this.close();
+    if (arm.passive || this.drivenArms.length > 0) return;
+    this.logger = undefined;
+    if (this.implicit) this.close();
   }
 
   addBody(body: RigidBody): void {

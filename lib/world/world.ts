@@ -14,8 +14,10 @@ import {
   type SurfaceOptions,
 } from "./bodies/options.ts";
 import type { Contact } from "./contact_log.ts";
+import { addMechanism, type Mechanism, type MechanismOptions, mechanismsOf } from "./mechanism.ts";
 import { contactsOf, setCollision } from "./pair_queries.ts";
 import { type Physics, type PhysicsOptions, readPhysics } from "./physics.ts";
+import type { Robot } from "../robot/robot.ts";
 import { createLogger } from "../runtime/logger.ts";
 import { prepareRapier } from "./engines/rapier/library.ts";
 import { Scene } from "./scene.ts";
@@ -152,6 +154,16 @@ export class World implements Disposable {
     const scene = sceneOf(this), body = this.#add("mesh", options, await readMesh(options));
     for (const warning of body.warnings) (scene.logger ?? createLogger()).warn(warning);
     return body;
+  }
+
+  /** Adds a door, drawer or lever: a robot, or its file, with no motors. Its links are named `name/link`. */
+  async addMechanism(robot: string | URL | Robot, options: MechanismOptions = {}): Promise<Mechanism> {
+    return await addMechanism(sceneOf(this), robot, options);
+  }
+
+  /** The mechanisms, in the order in which they were added. */
+  get mechanisms(): Mechanism[] {
+    return mechanismsOf(sceneOf(this));
   }
 
   /** Advances every arm and body by `count` steps, at full speed. */

@@ -156,7 +156,7 @@ export async function readMesh(
 /** A body that is not yet in its scene. The shape's sizes come from `options`, and a mesh's data from `mesh`. */
 export function createBody(scene: Scene, kind: BodyShape["kind"], options: BodyOptions, mesh?: object): RigidBody {
   checkKeys(kind, options);
-  const isLink = (name: string): boolean => scene.arms.some(({ robot }) => robot.linkNames.includes(name));
+  const isLink = (name: string): boolean => scene.drivenArms.some(({ robot }) => robot.linkNames.includes(name));
   const name = checkName(options.name ?? scene.bodyList.freeName(kind, isLink));
   if (scene.bodyList.named(name) !== undefined) {
     throw new ElbowError("invalid-argument", `The world already has a body named ${show(name)}. Choose another name.`);

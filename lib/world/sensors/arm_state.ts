@@ -8,6 +8,9 @@ import type { Scene } from "../scene.ts";
 /** The arm, or an error if it has left its world. */
 export function openArm<A extends Articulation>(scene: Scene, arm: A): A {
   if (scene.open().arms.includes(arm)) return arm;
+  if (arm.passive) {
+    throw new ElbowError("removed", `The sensor's mechanism, ${show(arm.name)}, has been removed. Add another.`);
+  }
   throw new ElbowError(
     "closed",
     `The sensor's simulation, ${show(arm.name)}, is closed. Add one to an open simulation.`,

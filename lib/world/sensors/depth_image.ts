@@ -93,7 +93,8 @@ export function depthImage(capture: Capture, sceneParts: SceneParts, owner: stri
     pointCloud(options = {}) {
       knownOptions("pointCloud", options, ["ignoreArm", "ignore"]);
       const ignored = sceneParts.select(options.ignore), ignoreArm = flag("ignoreArm", options.ignoreArm ?? false);
-      const isOwn = (arm: string | null): boolean => arm !== null && arm === (owner ?? arm);
+      const isOwn = (arm: string | null): boolean =>
+        arm !== null && (owner === null ? sceneParts.armNames.includes(arm) : arm === owner);
       const kept = parts.map((part) => !ignored.has(part) && !(ignoreArm && isOwn(part.arm)));
       const [points, ids] = unproject(capture, kept);
       return { points, ids, names };

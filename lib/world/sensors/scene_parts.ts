@@ -12,11 +12,14 @@ import type { Scene } from "../scene.ts";
 export class SceneParts {
   readonly parts: readonly Part[];
   readonly names: readonly string[];
+  /** The names of the arms, without the mechanisms. */
+  readonly armNames: readonly string[];
   readonly #bodies: ReadonlyMap<Body, Part>;
 
   constructor(scene: Scene, viewer: Arm | null) {
     this.parts = partsOf(scene, viewer);
     this.names = Object.freeze(this.parts.map(labeller(scene, viewer)));
+    this.armNames = scene.drivenArms.map(({ name }) => name);
     this.#bodies = new Map(scene.bodies.map((body) => [handleOf(scene, body), body.part]));
   }
 
