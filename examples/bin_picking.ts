@@ -56,10 +56,10 @@ const started = performance.now();
 sim.step(150);
 report("poured");
 
-/** Tries the highest part that is clear of the walls, since the hand is wide. Resolves to whether any part came out. */
+/** Tries a high part near the middle, since the hand is wide. Resolves to whether any part came out. */
 async function pick(): Promise<boolean> {
-  const central = parts.filter(({ position: [x, y] }) => Math.hypot(x - X, y) < 0.06);
-  const part = central.reduce((a, b) => b.position[2] > a.position[2] ? b : a), [x, y, z] = part.position;
+  const merit = ({ position: [x, y, z] }: Body): number => z - Math.hypot(x - X, y);
+  const part = parts.reduce((a, b) => merit(b) > merit(a) ? b : a), [x, y, z] = part.position;
   sim.setJointPositions({ [FINGER]: OPEN });
   await sim.moveTo({ position: [x, y, 0.2], quaternion: quaternionFromRpy([Math.PI, 0, yawFor(part)]) });
   await moveStraight([x, y, z], OPEN);
@@ -71,7 +71,7 @@ async function pick(): Promise<boolean> {
 }
 
 sim.setMaxTorques({ [FINGER]: 40 });
-for (let left = 5; left > 0 && !await pick(); left--) report("missed");
+for (let left = 10; left > 0 && !await pick(); left--) report("missed");
 report("lifted");
 
 const inBin = parts.filter(({ position: [x, y, z] }) => Math.abs(x - X) < HALF && Math.abs(y) < HALF && z < 0.2);

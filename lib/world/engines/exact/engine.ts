@@ -10,6 +10,7 @@
 import { splitCommands } from "../command_splitter.ts";
 import { allParts, type Edit, type Engine, type EngineState, type WorldState } from "../engine.ts";
 import { limitBounce } from "./bounce.ts";
+import { BodyMover } from "./body_mover.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import { ContactSearch } from "./contact_search.ts";
 import { findGroups, Group, type Scope } from "./groups.ts";
@@ -29,6 +30,13 @@ function closes({ contacts }: Island): boolean {
 function propose({ arms, awake }: Scope, duration: number): void {
   for (let i = 0; i < arms.length; i++) arms[i].propose(duration);
   for (let i = 0; i < awake.length; i++) awake[i].mover.propose(duration);
+}
+
+/** An island that leans on Rapier's bodies knows their forces only roughly, so further rounds of friction add nothing. */
+function roundsFor({ movers }: Island, rounds: number): number {
+  return movers.some((mover) => mover instanceof BodyMover && mover.externalWrench !== null)
+    ? Math.min(rounds, 5)
+    : rounds;
 }
 
 /** Whether there is one arm, with nothing to touch. */
@@ -196,7 +204,7 @@ export class ExactEngine implements Engine {
     const search = this.#search;
     for (;;) {
       const solved = (this.#islands = findIslands(this.#contacts)).filter(closes);
-      for (const island of solved) this.#solve(island, duration, state.physics.solverIterations);
+      for (const island of solved) this.#solve(island, duration, roundsFor(island, state.physics.solverIterations));
       const excess = this.#contacts.reduce((most, contact) => Math.max(most, contactExcess(contact)), 0);
       if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
       const isNew = solved.length > 0 && !search.covers(scope, state.physics.contactMargin) &&

@@ -12,7 +12,7 @@ const SUBSTEPS_PER_PERIOD = 6;
 /** In metres. It makes Rapier cap speeds at 20 m/s, and put bodies to sleep below 2.5 mm/s. */
 const LENGTH_UNIT = 0.05;
 /** Contacts are looked for at least this far off, in metres, and as far as anything moves. */
-const PREDICTION = 0.005;
+const PREDICTION = 0.002;
 /** A step is cut so that nothing moves or turns by more than this, in metres and radians, but into no more parts. */
 const MAX_TRANSLATION = 0.015, MAX_ROTATION = 0.5, MAX_PARTS = 12;
 

@@ -190,7 +190,7 @@ export class RapierScene {
   /** Notes which shapes a body's colliders mirror. */
   register(body: RapierBody, { colliders }: Compound, mirror: MirroredBody | null = null): void {
     collidersOf(body).forEach((collider, i) => {
-      const shape = colliders[i] ?? colliders[0]; // a floor's one shape has two colliders
+      const shape = colliders[i] ?? colliders[0]; // a floor's one shape has several colliders
       this.#colliders.set(collider.handle, { collider, shape, mirror });
       this.#hasMesh ||= shape.convex.mesh !== null;
     });

@@ -23,7 +23,9 @@ Deno.test("a heap goes to Rapier, stays in its bin, barely overlaps and weighs w
   const depths = world.getContacts().map(({ depth }) => depth).sort((a, b) => a - b);
   assert.ok(depths[depths.length >> 1] < 2e-4 && depths.at(-1) < 3e-3, `${depths}`);
   const weight = G * sum(bodies.map(({ mass }) => mass));
-  const forces = bin.flatMap((wall) => world.getContacts(wall)).map(({ force }) => force);
+  // The heap may still be shifting, so this is the mean over 20 steps.
+  const forces = Array.from({ length: 20 }, () => (world.step(), bin.flatMap((wall) => world.getContacts(wall))))
+    .flat().map(({ force }) => force.map((part) => part / 20));
   assertClose([0, 1, 2].map((k) => sum(forces.map((force) => force[k]))), [0, 0, -weight], 0.02 * weight);
 });
 
