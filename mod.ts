@@ -89,6 +89,7 @@ export {
   zieglerNichols,
 } from "./lib/control/ziegler_nichols.ts";
 
+export type { AttachBodyOptions } from "./lib/world/attach.ts";
 export { Body } from "./lib/world/bodies/body.ts";
 export type { BodyDescription, BodyShape, MeshData } from "./lib/world/bodies/description.ts";
 export type {
@@ -115,6 +116,7 @@ export type { Intrinsics } from "./lib/collision/rays/render.ts";
 export type { PinholeOptions } from "./lib/world/sensors/pinhole.ts";
 export type { RayHit, RayOptions } from "./lib/world/sensors/ray.ts";
 export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot/snapshot.ts";
+export type { AttachmentSnapshot } from "./lib/world/snapshot/attachment_state.ts";
 export type { RapierSnapshot } from "./lib/world/snapshot/rapier_state.ts";
 export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";

@@ -16,6 +16,7 @@ import type { Figure } from "../view/plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
+import { attachBody, type AttachBodyOptions, detachBody } from "../world/attach.ts";
 import { type Body, handleOf } from "../world/bodies/body.ts";
 import { heldBy } from "../world/grip.ts";
 import { checkFriction } from "../world/bodies/description.ts";
@@ -199,6 +200,29 @@ export class Simulation implements Disposable {
    */
   setMaxTorques(torques: JointValues): void {
     capTorques(this.#open(), torques);
+  }
+
+  /**
+   * Welds a free body to a link, where it is now, as suction, a magnet or a tool changer would. The motors, the wrist
+   * sensor, timing and planning all feel it.
+   *
+   * ```ts
+   * import { Simulation } from "@elbow/sim";
+   *
+   * using sim = await Simulation.create({ robot: "ur5e" });
+   * const box = sim.world.addBox({ size: [0.1, 0.1, 0.1], position: sim.getToolPose().position, mass: 3 });
+   * sim.attach(box, { breakForce: 100 });
+   * sim.step(50);
+   * console.assert(sim.held[0] === box);
+   * ```
+   */
+  attach(body: Body | string, options: AttachBodyOptions = {}): void {
+    attachBody(this.#open(), body, options);
+  }
+
+  /** Lets go of an attached body, which keeps its velocity. */
+  detach(body: Body | string): void {
+    detachBody(this.#open(), body);
   }
 
   /** The bodies that the arm holds: gripped between its fingers, or attached. */

@@ -3,6 +3,7 @@
 import { dot, norm, times, type Vector3 } from "../core/vector.ts";
 import { chainOf } from "../mechanics/tree.ts";
 import type { Arm } from "./arm.ts";
+import { carrierOf } from "./attachments.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
 
 /** A free body that moves with a hand. */
@@ -41,7 +42,8 @@ export function pinchedBy(arm: Arm): Grip[] {
 
 /** Everything that an arm holds, each body once. `sim.held`, planning, timing and the queries all ask here. */
 export function heldBy(arm: Arm): Grip[] {
-  return pinchedBy(arm);
+  const attached = arm.scene.attachments.on(arm).map((weld): Grip => ({ body: weld.body, hand: carrierOf(weld) }));
+  return [...attached, ...pinchedBy(arm).filter(({ body }) => !attached.some((grip) => grip.body === body))];
 }
 
 /** The grip on a body that is said to be held: by the hand that holds it, or else by the tool. */

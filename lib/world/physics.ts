@@ -1,6 +1,7 @@
 /** The settings of a world's physics, and checking them. @module */
 
 import { integer, invalidArgument, knownOptions, nonNegative, oneOf } from "../core/checks.ts";
+import { ElbowError } from "../core/errors.ts";
 import type { Integrator } from "../mechanics/step/joint_stepper.ts";
 
 /** How the physics is computed. */
@@ -28,6 +29,15 @@ export type PhysicsOptions = Partial<Physics>;
 export const DEFAULT_PHYSICS: Physics = Object.freeze(
   { integrator: "implicit", solver: "auto", solverIterations: 20, contactMargin: 0.002 },
 );
+
+/** Refuses the solver `"rapier"` for something that only the exact solver has, such as "an attached body". */
+export function requireExactSolver({ solver }: Physics, feature: string): void {
+  if (solver !== "rapier") return;
+  throw new ElbowError(
+    "invalid-argument",
+    `physics.solver "rapier" cannot simulate ${feature}. Use "auto" or "exact".`,
+  );
+}
 
 /** `usual`, with the checked `changes` made. */
 export function readPhysics(changes: PhysicsOptions, usual: Physics): Physics {

@@ -1,17 +1,18 @@
 /** Everything in one world: its arms and bodies, its settings and its clock. @module */
 
-import { ElbowError } from "../core/errors.ts";
+import { ElbowError, show } from "../core/errors.ts";
 import type { Pose } from "../core/pose.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Logger } from "../runtime/logger.ts";
 import type { Articulation, Environment } from "./articulation.ts";
+import { type Attachment, Attachments, followLink } from "./attachments.ts";
 import { type Edit, type Engine, type EngineState, stepWorld, type WorldState } from "./engines/engine.ts";
 import { ContactLog } from "./contact_log.ts";
 import { HullBuilder } from "./engines/rapier/colliders.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { AutoEngine } from "./engines/auto/engine.ts";
 import { ExactEngine } from "./engines/exact/engine.ts";
-import { DEFAULT_PHYSICS, type Physics } from "./physics.ts";
+import { DEFAULT_PHYSICS, type Physics, requireExactSolver } from "./physics.ts";
 import { requireRapier } from "./engines/rapier/library.ts";
 import { RapierEngine } from "./engines/rapier/engine.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
@@ -28,6 +29,7 @@ export class Scene implements Environment, WorldState {
     return body?.inertial === null ? body.object.compound : undefined;
   });
   readonly contacts: ContactLog = new ContactLog();
+  readonly attachments: Attachments = new Attachments();
   /** The gravity that acts now. */
   readonly gravity: Float64Array = Float64Array.from(DEFAULT_GRAVITY);
   /** The gravity that comes back after a run that has its own. */
@@ -117,6 +119,7 @@ export class Scene implements Environment, WorldState {
   }
 
   setPhysics(physics: Physics): void {
+    if (this.attachments.all.length > 0) requireExactSolver(physics, "an attached body");
     const isNewSolver = physics.solver !== this.physics.solver;
     this.physics = physics;
     if (isNewSolver) this.resetEngine();
@@ -151,6 +154,12 @@ export class Scene implements Environment, WorldState {
   /** Notes that an arm's joints were put somewhere else, or that its surface was set. */
   armChanged(arm: Articulation): void {
     this.#edit({ kind: "arm", arm });
+    for (const attachment of this.attachments.on(arm)) {
+      this.#wakeAround(attachment.body);
+      followLink(attachment);
+      this.contacts.forget([attachment.body.part]);
+      this.bodyChanged(attachment.body);
+    }
     for (const { a, b } of this.contacts.ofArms) {
       const body = this.bodyList.ofPart(a) ?? this.bodyList.ofPart(b);
       if (body !== undefined) this.#wake(body);
@@ -166,11 +175,26 @@ export class Scene implements Environment, WorldState {
 
   /** Teleports a body. That wakes what it touched, and what it now touches. */
   moveBody(body: RigidBody, pose: Pose): void {
+    if (this.attachments.of(body) !== undefined) {
+      throw new ElbowError("invalid-argument", `The body ${show(body.part.name)} is attached. Detach it to move it.`);
+    }
     this.#wakeAround(body);
     body.pose = pose;
     this.contacts.forget([body.part]);
     if (body.inertial === null) this.layout++;
     this.bodyChanged(body);
+  }
+
+  attach(attachment: Attachment): void {
+    this.attachments.add(attachment);
+    this.layout++;
+    this.#wake(attachment.body);
+  }
+
+  detach(body: RigidBody): void {
+    this.attachments.remove(body);
+    this.layout++;
+    this.#wake(body);
   }
 
   addArm(arm: Articulation): void {
@@ -182,6 +206,7 @@ export class Scene implements Environment, WorldState {
     if (this.closed) return;
     this.arms = this.arms.filter((other) => other !== arm);
     this.#forget(arm.parts);
+    this.attachments.remove(arm);
     this.restructure();
     if (arm.passive || this.drivenArms.length > 0) return;
     this.logger = undefined;
@@ -197,6 +222,7 @@ export class Scene implements Environment, WorldState {
   removeBody(body: RigidBody): void {
     this.#wakeAround(body);
     this.bodyList.remove(body);
+    this.attachments.remove(body);
     this.layout++;
     this.#forget([body.part]);
     this.#edit({ kind: "body", body });
@@ -206,6 +232,7 @@ export class Scene implements Environment, WorldState {
   reset(): void {
     for (const mover of [...this.arms, ...this.bodies]) mover.reset();
     this.epoch = this.steps = 0;
+    this.attachments.clear();
     this.contacts.clear();
     this.resetEngine();
   }

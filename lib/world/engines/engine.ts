@@ -3,12 +3,13 @@
 import type { Rules } from "../../collision/rules/rules.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import type { Articulation } from "../articulation.ts";
+import type { Attachments } from "../attachments.ts";
 import type { RigidBody } from "../bodies/rigid_body.ts";
 import type { ContactLog } from "../contact_log.ts";
 import type { Physics } from "../physics.ts";
 import { splitCommands } from "./command_splitter.ts";
 
-/** What an engine reads. Of this it changes only the motion of the arms and bodies, and the contacts. */
+/** What an engine reads. Of this it changes only the motion of arms and bodies, the contacts and the welds. */
 export interface WorldState {
   readonly arms: readonly Articulation[];
   readonly bodies: readonly RigidBody[];
@@ -17,6 +18,7 @@ export interface WorldState {
   readonly physics: Physics;
   readonly rules: Rules;
   readonly contacts: ContactLog;
+  readonly attachments: Attachments;
 }
 
 /** A change that no step made. An engine is told of each at once, after the state has changed. */

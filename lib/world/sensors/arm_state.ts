@@ -17,9 +17,11 @@ export function openArm<A extends Articulation>(scene: Scene, arm: A): A {
   );
 }
 
-/** Whether the last step used RK4. A step with contact never does. */
-export function usedRungeKutta({ joints, scene, name }: Arm): boolean {
-  return joints.integrator === "rk4" && !scene.contacts.ofArms.some(({ a, b }) => a.arm === name || b.arm === name);
+/** Whether the last step used RK4. A step with contact or a weld never does. */
+export function usedRungeKutta(arm: Arm): boolean {
+  const { joints, scene, name } = arm;
+  if (joints.integrator !== "rk4" || scene.attachments.on(arm).length > 0) return false;
+  return !scene.contacts.ofArms.some(({ a, b }) => a.arm === name || b.arm === name);
 }
 
 /**

@@ -127,6 +127,9 @@ export class JointSensor implements ForceTorqueSensor {
       const join = carried(contact.a) ? plus : minus;
       [force, moment] = [join(force, contact.force), join(moment, contact.moment)];
     }
+    for (const { link, wrench } of scene.attachments.on(arm)) {
+      if (this.#distalLinks.has(link)) [force, moment] = [plus(force, wrench), plus(moment, vector3(wrench, 3))];
+    }
     if (this.#distalLinks.has(wrenchLink)) {
       const { position } = robot.forwardKinematics(q, robot.linkNames[wrenchLink]);
       [force, moment] = [plus(force, wrench), plus(moment, plus(vector3(wrench, 3), cross(position, wrench)))];

@@ -12,8 +12,9 @@ import {
   checkRestitution,
   checkShape,
 } from "../bodies/description.ts";
+import { attachmentCheck } from "./attachment_state.ts";
 import { checkRapierState } from "./rapier_state.ts";
-import { DEFAULT_PHYSICS, readPhysics } from "../physics.ts";
+import { DEFAULT_PHYSICS, readPhysics, requireExactSolver } from "../physics.ts";
 import { BODY_STATE } from "../bodies/rigid_body.ts";
 import {
   type ArmSnapshot,
@@ -132,8 +133,16 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
       positive("sums[12]", checked[12]);
       return { pair: checkPair(pair), resting: flag("resting", resting), sums: checked };
     }),
+    ...snapshot.attachments === undefined ? {} : {
+      attachments: each(
+        "attachments",
+        snapshot.attachments,
+        attachmentCheck(arms.map((arm) => arm.friction.length), isFree),
+      ),
+    },
     ...snapshot.rapier === undefined ? {} : { rapier: checkRapierState(snapshot.rapier, isFree) },
   };
+  if (checked.attachments?.length) requireExactSolver(checked.physics, "an attached body");
   if (checked.version !== versionOf(checked)) throw versionError(checked.version);
   return checked;
 }

@@ -13,6 +13,7 @@ import type { Physics } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
 import { pairKey } from "../../collision/rules/rules.ts";
 import { allParts } from "../engines/engine.ts";
+import { type AttachmentSnapshot, restoreAttachments, saveAttachments } from "./attachment_state.ts";
 import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
@@ -89,6 +90,8 @@ export interface Snapshot {
     readonly resting: boolean;
     readonly sums: readonly number[];
   }[];
+  /** The bodies that are welded to links, if there are any. */
+  readonly attachments?: readonly AttachmentSnapshot[];
   /** What Rapier keeps between steps, if it steps a body or has left one overlapping. */
   readonly rapier?: RapierSnapshot;
 }
@@ -121,7 +124,7 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
 
 /** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
 export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
-  return snapshot.rapier === undefined ? 1 : 2;
+  return snapshot.rapier === undefined && snapshot.attachments === undefined ? 1 : 2;
 }
 
 /** The state of a scene. */
@@ -138,6 +141,7 @@ export function takeSnapshot(scene: Scene): Snapshot {
     gravity: [...scene.defaultGravity],
     physics,
     arms: scene.arms.map(armSnapshot),
+    ...saveAttachments(scene),
     bodies: scene.bodies.map((body) => {
       const { description, state, awake, rested, part: { friction, restitution } } = body;
       owners.set(description, { body, scene });
@@ -217,6 +221,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
 
   scene.contacts.clear();
+  scene.attachments.clear();
   scene.resetEngine();
   scene.bodyList.replace(bodies);
   scene.setTimeStep(snapshot.timeStep);
@@ -230,6 +235,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
     bodies[i].place();
   });
 
+  restoreAttachments(scene, snapshot.attachments);
   const { rules, contacts } = scene, parts = allParts(scene);
   rules.overrides.clear();
   for (const { pair, enabled } of snapshot.overrides) rules.override(parts[pair[0]], parts[pair[1]], enabled);

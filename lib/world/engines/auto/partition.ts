@@ -19,9 +19,9 @@ const MAX_OVERLAP = 1e-4;
 /** Around an arm, bodies join the exact solver until they have this many contacts among them, and leave past the next. */
 const JOINING_CONTACTS = 12, STAYING_CONTACTS = 18;
 
-/** The bodies that arms touch, and those behind them, nearest first, as far as the budget of contacts reaches. */
-export function bodiesNearArms({ links }: Participants, graph: ContactGraph): Set<FreeBody> {
-  const touched = new Set(links.flatMap((link) => graph.reachedBy(link)));
+/** The bodies that arms touch or carry, and those behind them, nearest first, as far as the budget of contacts reaches. */
+export function bodiesNearArms({ links, attached }: Participants, graph: ContactGraph): Set<FreeBody> {
+  const touched = new Set([...attached, ...links.flatMap((link) => graph.reachedBy(link))]);
   const queue = new Set(touched), near = new Set<FreeBody>();
   let contacts = 0;
   for (const body of queue) {

@@ -8,7 +8,7 @@
  * | A joint's stop         | What just reaches it          | Zero, and none                  |
  * | Joint friction         | Zero                          | ± the friction                  |
  * | A servo                | What the command asks for     | The torque limits               |
- * | A weld, a loop closure | What removes the error        | None, or ± the breaking force   |
+ * | A weld, a loop closure | What removes the error        | None                            |
  *
  * A contact's friction is the same damper in two directions at once, bounded by a disc.
  *
@@ -181,4 +181,6 @@ export interface Constraint {
   addForces(system: System): void;
   /** Adds the rows' slopes to the Hessian. */
   addSlopes(system: System): void;
+  /** Corrects the targets for the steps that the movers have accepted. Returns whether to solve again. */
+  correct?(): boolean;
 }

@@ -13,6 +13,7 @@ import { limitBounce } from "./bounce.ts";
 import { BodyMover } from "./body_mover.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import { ContactSearch } from "./contact_search.ts";
+import type { EqualityConstraint } from "./equality/equality_constraint.ts";
 import { findGroups, Group, type Scope } from "./groups.ts";
 import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
@@ -23,8 +24,8 @@ import { contactExcess, countPieces, countSubsteps } from "./substeps.ts";
 
 const NONE: readonly never[] = [];
 
-function closes({ contacts }: Island): boolean {
-  return contacts.some((contact) => contact.closes);
+function needsSolving({ contacts, equalities }: Island): boolean {
+  return equalities.length > 0 || contacts.some((contact) => contact.closes);
 }
 
 function propose({ arms, awake }: Scope, duration: number): void {
@@ -79,6 +80,8 @@ export class ExactEngine implements Engine {
 
   /** The second half of {@link begin}. It asks for one substep, which each group of movers then cuts as it needs. */
   plan(state: WorldState, timeStep: number): number {
+    const { all } = state.attachments;
+    for (let i = 0; i < all.length; i++) all[i].wrench.fill(0);
     state.contacts.begin();
     this.#search.clear();
     this.#detect(state, this.#participants!, timeStep);
@@ -162,9 +165,10 @@ export class ExactEngine implements Engine {
    */
   #attempt(state: WorldState, scope: Scope, duration: number, count: number, knownPieces = 1): number {
     this.#islands = NONE;
-    if (this.#contacts !== NONE) {
-      const pieces = knownPieces > 1 ? knownPieces : this.#resolve(state, scope, duration);
+    if (this.#contacts !== NONE || this.#hasEqualities(scope)) {
+      const pieces = knownPieces > 1 ? knownPieces : this.#resolve(state, scope, duration, 1 / count);
       if (pieces > 1) return pieces;
+      if (scope.arms.length > 0) { for (const weld of this.#participants!.welds) weld.report(1 / count); }
       for (const contact of this.#contacts) contact.report(state.contacts, 1 / count);
     }
     const { arms, awake } = scope;
@@ -198,34 +202,52 @@ export class ExactEngine implements Engine {
 
   /**
    * Solves the contacts, and sweeps the rest of the pairs through the result. What hits is added, and all is solved
-   * again, until nothing new hits. Returns 1 then, or at any point the number of pieces that the substep needs.
+   * again, until nothing new hits. Returns 1 then, or at any point the number of pieces that the substep needs. It is
+   * `share` of the step.
    */
-  #resolve(state: WorldState, scope: Scope, duration: number): number {
+  #resolve(state: WorldState, scope: Scope, duration: number, share: number): number {
     const search = this.#search;
     for (;;) {
-      const solved = (this.#islands = findIslands(this.#contacts)).filter(closes);
+      this.#islands = findIslands([...this.#contacts, ...this.#equalities(scope, duration)]);
+      const solved = this.#islands.filter(needsSolving);
       for (const island of solved) this.#solve(island, duration, roundsFor(island, state.physics.solverIterations));
       const excess = this.#contacts.reduce((most, contact) => Math.max(most, contactExcess(contact)), 0);
       if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
-      const isNew = solved.length > 0 && !search.covers(scope, state.physics.contactMargin) &&
+      const isNew = solved.length > 0 && (search.isEmpty || !search.covers(scope, state.physics.contactMargin)) &&
         search.collect(scope);
       if (!isNew) {
         const pieces = countPieces(search.sweepExcess(), duration);
         if (pieces > 1) return pieces;
         const hitExcess = search.addHits(duration);
-        if (hitExcess === null) return 1;
-        if (countPieces(hitExcess, duration) > 1) return countPieces(hitExcess, duration);
+        if (hitExcess === null && !this.#breakWelds(state, scope, share)) return 1;
+        if (hitExcess !== null && countPieces(hitExcess, duration) > 1) return countPieces(hitExcess, duration);
       }
       for (const { movers } of solved) for (const mover of movers) mover.propose(duration);
       this.#detect(state, scope, duration);
     }
   }
 
+  /** Welds and loop closures belong to the scope that has the arms. */
+  #hasEqualities({ arms }: Scope): boolean {
+    return arms.length > 0 && this.#participants!.welds.length > 0;
+  }
+
+  #equalities(scope: Scope, duration: number): EqualityConstraint[] {
+    return this.#hasEqualities(scope) ? this.#participants!.welds.map((weld) => weld.constrain(duration)) : [];
+  }
+
+  /** Removes the welds that the solved substep overloads. Returns whether there were any. */
+  #breakWelds({ attachments }: WorldState, { arms }: Scope, share: number): boolean {
+    const broken = arms.length === 0 ? NONE : this.#participants!.welds.filter((weld) => weld.breaks(share));
+    for (const { attachment } of broken) attachments.remove(attachment.body);
+    return broken.length > 0;
+  }
+
   #solve(island: Island, duration: number, rounds: number): void {
     const solver = this.#solver;
     solver.solve(
       island.movers,
-      island.contacts,
+      [...island.contacts, ...island.equalities],
       duration,
       rounds,
       (system, again) => limitBounce(island, system, again),

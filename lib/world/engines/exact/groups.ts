@@ -37,22 +37,25 @@ export class Group implements Scope {
     this.#participants = participants;
   }
 
-  /** Adds a free body, or all the arms, by one of its objects. Returns the movers that are new. */
+  /** Adds a free body, or all the arms and what is attached to them, by one of its objects. Returns the movers that are new. */
   add(proxy: Proxy<Mover>): readonly Mover[] {
     const { mover } = proxy.object;
     if (this.#proxies.has(proxy)) return [];
     if (!(mover instanceof BodyMover)) return this.addArms();
-    this.awake.push(this.#participants.freeBodies.get(mover.body)!);
+    const body = this.#participants.freeBodies.get(mover.body)!;
+    if (this.#participants.attached.includes(body)) return this.addArms();
+    this.awake.push(body);
     this.#proxies.add(proxy);
     return [mover];
   }
 
   addArms(): readonly Mover[] {
-    const { arms, links } = this.#participants;
+    const { arms, links, attached } = this.#participants;
     this.arms.push(...arms);
     this.links.push(...links);
-    for (const link of links) this.#proxies.add(link);
-    return arms;
+    this.awake.push(...attached);
+    for (const proxy of [...links, ...attached.map(({ proxy }) => proxy)]) this.#proxies.add(proxy);
+    return [...arms, ...attached.map(({ mover }) => mover)];
   }
 
   collect(found: Candidate<Mover>[]): void {
@@ -74,6 +77,7 @@ export class Group implements Scope {
         }
       }
     }
+    this.#participants.dropWelded(found);
   }
 }
 
@@ -125,13 +129,14 @@ function joinNeighbours(territories: readonly Territory[]): boolean {
   return any;
 }
 
-/** The groups of what is awake and has proposed its free step. All arms are in one. */
+/** The groups of what is awake and has proposed its free step. All arms are in one, with their loads. */
 export function findGroups(participants: Participants): Group[] {
-  const { arms, links, awake } = participants;
+  const { arms, awake } = participants;
+  const withArms = [...participants.links, ...participants.attached.map(({ proxy }) => proxy)];
   participants.sweep();
 
   // A sleeping body that may be woken ties together all that can reach it.
-  const proxies = new Set([...links, ...awake.map(({ proxy }) => proxy)]);
+  const proxies = new Set([...withArms, ...awake.map(({ proxy }) => proxy)]), awakeCount = proxies.size;
   for (const proxy of proxies) {
     for (const overlap of proxy.overlaps) {
       const other = proxy.other(overlap);
@@ -139,13 +144,13 @@ export function findGroups(participants: Participants): Group[] {
     }
   }
   const territories = [...proxies].map((proxy) => new Territory(proxy));
-  for (let i = 1; i < links.length; i++) territories[0].join(territories[i]);
+  for (let i = 1; i < withArms.length; i++) territories[0].join(territories[i]);
   while (joinNeighbours(territories));
 
   const groups = new Map<Territory | null, Group>();
   const groupOf = (root: Territory | null): Group =>
     groups.get(root) ?? groups.set(root, new Group(participants)).get(root)!;
-  if (arms.length > 0) groupOf(links.length > 0 ? territories[0].root : null).addArms();
-  for (const { root, proxy } of territories.slice(links.length, links.length + awake.length)) groupOf(root).add(proxy);
+  if (arms.length > 0) groupOf(withArms.length > 0 ? territories[0].root : null).addArms();
+  for (const { root, proxy } of territories.slice(withArms.length, awakeCount)) groupOf(root).add(proxy);
   return [...groups.values()];
 }

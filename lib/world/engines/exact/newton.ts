@@ -18,7 +18,7 @@ const SPEED_TOLERANCE = 1e-6, FORCE_TOLERANCE = 1e-7;
 const FRICTION_TOLERANCE = 1e-4;
 /** After this many rounds the limits move by halves, which ends most oscillation. */
 const UNDAMPED_ROUNDS = 4;
-const MAX_ITERATIONS = 60;
+const MAX_ITERATIONS = 60, MAX_CORRECTIONS = 8;
 
 /** Solves one island at a time, in buffers that it keeps. */
 export class ConstraintSolver {
@@ -62,7 +62,18 @@ export class ConstraintSolver {
 
     this.#converge(rounds);
     review?.(system, () => this.#converge(rounds));
-    for (const mover of movers) mover.accept(system);
+    for (let left = MAX_CORRECTIONS;; left--) {
+      for (const mover of movers) mover.accept(system);
+      if (left === 0 || !this.#correctTargets()) return;
+      this.#converge(rounds);
+    }
+  }
+
+  /** Returns whether any constraint has changed its targets. */
+  #correctTargets(): boolean {
+    let any = false;
+    for (const constraint of this.#constraints) if (constraint.correct?.()) any = true;
+    return any;
   }
 
   #converge(rounds: number): void {

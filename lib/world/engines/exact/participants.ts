@@ -3,10 +3,12 @@
 import { type BoxTree, BroadPhase, type Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
 import type { CollisionObject } from "../../../collision/collision_object.ts";
+import type { Attachment } from "../../attachments.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import { pairTest, type WorldState } from "../engine.ts";
 import { ArmMover } from "./arm_mover.ts";
 import { BodyMover } from "./body_mover.ts";
+import { Weld } from "./equality/weld.ts";
 import type { Mover } from "./mover.ts";
 
 /** Makes the index that a broad phase needs once it has many shapes. */
@@ -33,12 +35,17 @@ export class Participants {
   readonly freeBodies: Map<RigidBody, FreeBody> = new Map();
   readonly #proxies = new Map<RigidBody, Proxy<Mover>>();
   readonly #gravity: Float64Array;
+  readonly #state: WorldState;
   #awake: FreeBody[] | undefined;
+  /** The welds, and the attachments that they were made from. */
+  #welds: readonly Weld[] = [];
+  #attachments: readonly Attachment[] | undefined;
   #count = 0;
 
   constructor(state: WorldState, createTree: TreeFactory) {
     const { arms, bodies, physics } = state;
     this.#gravity = state.gravity;
+    this.#state = state;
     this.arms = arms.map((arm) => new ArmMover(arm));
     const armOf = ({ compound }: CollisionObject): string | null => compound.colliders[0].part.arm;
     const hollow = new Set(arms.flatMap<string | null>(({ name, selfCollision }) => selfCollision ? [] : [name]));
@@ -53,6 +60,17 @@ export class Participants {
   get awake(): readonly FreeBody[] {
     return this.#awake ??= [...this.freeBodies.values()]
       .filter(({ mover: { body } }) => body.awake && body.engine === "exact");
+  }
+
+  /** One for each attached body. */
+  get welds(): readonly Weld[] {
+    if (this.#attachments !== this.#state.attachments.all) this.#makeWelds();
+    return this.#welds;
+  }
+
+  /** The free bodies that are welded to links. They are always awake, and move with the arms. */
+  get attached(): FreeBody[] {
+    return this.#state.attachments.all.map(({ body }) => this.freeBodies.get(body)!);
   }
 
   /** Notes that a body has woken, fallen asleep or changed engines. */
@@ -89,6 +107,26 @@ export class Participants {
     this.sweep();
     for (let i = 0; i < links.length; i++) this.#collectAround(links[i], found);
     for (let i = 0; i < awake.length; i++) this.#collectAround(awake[i].proxy, found);
+    this.dropWelded(found);
+  }
+
+  /** Takes out the pairs that welds make move as one. */
+  dropWelded(found: Candidate<Mover>[]): void {
+    const { attachments } = this.#state;
+    if (attachments.all.length === 0) return;
+    let kept = 0;
+    for (const candidate of found) {
+      if (!attachments.joins(candidate.a.part, candidate.b.part)) found[kept++] = candidate;
+    }
+    found.length = kept;
+  }
+
+  #makeWelds(): void {
+    const { arms, attachments } = this.#state;
+    this.#attachments = attachments.all;
+    this.#welds = attachments.all.map((attachment) =>
+      new Weld(attachment, this.arms[arms.indexOf(attachment.arm)], this.freeBodies.get(attachment.body)!.mover)
+    );
   }
 
   /** A pair that is awake on both sides is left to its first. */
