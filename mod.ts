@@ -90,6 +90,7 @@ export {
 } from "./lib/control/ziegler_nichols.ts";
 
 export type { AttachBodyOptions } from "./lib/world/attach.ts";
+export type { AppliedForce, ForceOptions } from "./lib/world/bodies/applied_force.ts";
 export { Body } from "./lib/world/bodies/body.ts";
 export type { BodyDescription, BodyShape, MeshData } from "./lib/world/bodies/description.ts";
 export type {
@@ -117,6 +118,7 @@ export type { PinholeOptions } from "./lib/world/sensors/pinhole.ts";
 export type { RayHit, RayOptions } from "./lib/world/sensors/ray.ts";
 export type { ArmSnapshot, BodySnapshot, PartPair, Snapshot } from "./lib/world/snapshot/snapshot.ts";
 export type { AttachmentSnapshot } from "./lib/world/snapshot/attachment_state.ts";
+export type { BodyExtras } from "./lib/world/snapshot/body_extras.ts";
 export type { RapierSnapshot } from "./lib/world/snapshot/rapier_state.ts";
 export { loadSnapshot, saveSnapshot } from "./lib/world/snapshot/file.ts";
 export { World, type WorldOptions } from "./lib/world/world.ts";

@@ -27,6 +27,14 @@ export function composeFrames(outer: Float64Array, inner: Float64Array, out: Flo
   }
 }
 
+/** The outer frame, as seen from `frame`. */
+export function invertFrame(frame: Float64Array): Float64Array {
+  const inverse = new Float64Array(FRAME);
+  for (let i = 0; i < 3; i++) for (let j = 0; j < 3; j++) inverse[3 * i + j] = frame[3 * j + i];
+  pointIn(frame, new Float64Array(3), inverse.subarray(ORIGIN));
+  return inverse;
+}
+
 /** Writes a direction in the frame's axes in the outer axes. `out` may be `local`. */
 export function turnOut(frame: Float64Array, local: Float64Array, out: Float64Array): void {
   const x = local[0], y = local[1], z = local[2];

@@ -17,6 +17,7 @@ import { requireRapier } from "./engines/rapier/library.ts";
 import { RapierEngine } from "./engines/rapier/engine.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
 import { BodyList } from "./bodies/body_list.ts";
+import { exactFeatureOf, requireSupport } from "./bodies/solver_support.ts";
 import { RapierBoxTree } from "./engines/rapier/box_tree.ts";
 import { Rules } from "../collision/rules/rules.ts";
 
@@ -26,7 +27,7 @@ export class Scene implements Environment, WorldState {
   readonly bodyList: BodyList = new BodyList();
   readonly rules: Rules = new Rules((part) => {
     const body = this.bodyList.ofPart(part);
-    return body?.inertial === null ? body.object.compound : undefined;
+    return body?.inertial === null && !body.description.kinematic ? body.object.compound : undefined;
   });
   readonly contacts: ContactLog = new ContactLog();
   readonly attachments: Attachments = new Attachments();
@@ -99,7 +100,17 @@ export class Scene implements Environment, WorldState {
   }
 
   createPart(name: string, arm: string | null, link: number): Part {
-    return { id: this.#parts++, name, arm, link, friction: 1, restitution: 0 };
+    return {
+      id: this.#parts++,
+      name,
+      arm,
+      link,
+      friction: 1,
+      restitution: 0,
+      stiffness: null,
+      surfaceVelocity: null,
+      twist: null,
+    };
   }
 
   setTimeStep(timeStep: number): void {
@@ -120,6 +131,7 @@ export class Scene implements Environment, WorldState {
 
   setPhysics(physics: Physics): void {
     if (this.attachments.all.length > 0) requireExactSolver(physics, "an attached body");
+    for (const body of this.bodies) requireSupport(physics, body.part.name, exactFeatureOf(body));
     const isNewSolver = physics.solver !== this.physics.solver;
     this.physics = physics;
     if (isNewSolver) this.resetEngine();

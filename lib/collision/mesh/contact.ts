@@ -91,7 +91,7 @@ export class MeshContacts {
     const add = (touch: Touch): void => {
       const [a, b] = this.#pairWith(touch.triangle), closest = nearestOf(this.#mesh, touch, this.#isMeshFirst);
       contacts.push({ manifold: this.#add(a, b, touch, closest.normal, STILL), closest });
-      const { compound: { shift }, convex: { radius } } = this.#body;
+      const { compound, convex: { radius } } = this.#body, shift = minus(compound.shift, this.#mesh.compound.shift);
       const passing = Math.min(PASSING * norm(cross(shift, closest.normal)) / radius, MAX_PASSING_ANGLE);
       this.#angle = Math.min(Math.max(ANGLE_GROWTH * this.#angle, MIN_ANGLE, passing), MAX_ANGLE);
     };
@@ -112,6 +112,10 @@ export class MeshContacts {
    * `slop` metres on the way. Such a graze counts only if there is no contact yet, and if `counts` says so.
    */
   sweep(slop: number, counts: (a: Collider, b: Collider, closest: Nearest) => boolean): FacetHit | null {
+    return this.#body.compound.relativeTo(this.#mesh.compound, () => this.#sweepStillMesh(slop, counts));
+  }
+
+  #sweepStillMesh(slop: number, counts: (a: Collider, b: Collider, closest: Nearest) => boolean): FacetHit | null {
     const mesh = this.#mesh, body = this.#body, planes = this.#planes, isMeshFirst = this.#isMeshFirst;
     if (this.#taken.length >= MAX_CONTACTS) return null;
     const { tree } = view.set(mesh, body);

@@ -134,7 +134,7 @@ class MeshSweep {
   }
 }
 
-/** The earliest hit, to within the slop, or else a graze that counts, or else `null`. The mesh is taken as still. */
+/** The earliest hit, to within the slop, or else a graze that counts, or else `null`. The mesh must be still: see `Compound.relativeTo`. */
 export function sweepMesh(mesh: Collider, body: Collider, slop: number, filter: SweepFilter): TriangleHit | null {
   const search = new MeshSweep(mesh, body, slop, filter);
   search.descend(0);

@@ -1,9 +1,9 @@
 /** Convex solids placed in the world, grouped by what they belong to and by what moves them. @module */
 
-import { minus, norm, plus, times } from "../../core/vector.ts";
+import { minus, norm, plus, times, type Vector3 } from "../../core/vector.ts";
 import { boundsOf } from "../../model/mass_properties.ts";
 import type { Convex } from "./convex.ts";
-import { composeFrames, FRAME, frameOfPose, ORIGIN } from "../frame.ts";
+import { composeFrames, FRAME, frameOfPose, invertFrame, ORIGIN } from "../frame.ts";
 import type { Solid } from "./solids.ts";
 
 /** Something with a name and a surface: a link of an arm, or a body. */
@@ -17,6 +17,12 @@ export interface Part {
   readonly link: number;
   friction: number;
   restitution: number;
+  /** For soft contact, in N/m. */
+  stiffness: number | null;
+  /** For a conveyor that is running: how its surface moves, in its own axes, in m/s. */
+  surfaceVelocity: Readonly<Vector3> | null;
+  /** For a kinematic body: the velocity of its origin, then its angular velocity, in world axes. */
+  twist: Float64Array | null;
 }
 
 /** One convex solid of a part. */
@@ -139,6 +145,39 @@ export class Compound {
     for (let k = 0; k < FRAME; k++) {
       out[k] = this.travel > 0 ? this.#targetFrames[this.#targetOffset + k] : this.frame[k];
     }
+  }
+
+  /** Calls `query` while the proposed step is as seen from `carrier`, which for that time stands still. */
+  relativeTo<T>(carrier: Compound, query: () => T): T {
+    if (carrier.travel === 0) return query();
+    const own = new Float64Array(FRAME), other = new Float64Array(FRAME), relative = new Float64Array(FRAME);
+    const restore = [this.#saveSweep(), carrier.#saveSweep()];
+    this.writeTarget(own);
+    carrier.writeTarget(other);
+    composeFrames(invertFrame(other), own, relative);
+    composeFrames(carrier.frame, relative, own);
+    this.sweepTo(own, 0);
+    carrier.sweepTo(carrier.frame, 0);
+    try {
+      return query();
+    } finally {
+      for (const action of restore) action();
+    }
+  }
+
+  /** Returns a function that brings back the step that is proposed now. */
+  #saveSweep(): () => void {
+    const { travel, turningTravel } = this, shift = this.shift.slice();
+    const frames = this.#targetFrames, offset = this.#targetOffset;
+    return () => {
+      [this.travel, this.turningTravel, this.#targetFrames, this.#targetOffset] = [
+        travel,
+        turningTravel,
+        frames,
+        offset,
+      ];
+      this.shift.set(shift);
+    };
   }
 
   /** Puts it at a frame for a query, without counting that as a move. The caller puts it back in the same way. */

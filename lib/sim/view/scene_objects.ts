@@ -31,11 +31,11 @@ export function armObject({ robot, joints }: Articulation, prefix = ""): SceneOb
 }
 
 function bodyObject(body: RigidBody): SceneObject {
-  const { geometry, description: { name, mass, color } } = body, names = [name];
+  const { geometry, description: { name, mass, color, kinematic = false } } = body, names = [name];
   const appearance: Appearance = geometry === null
     ? { kind: "floor", names, color: color ?? FLOOR_COLOR }
     : { kind: "body", names, geometry, color: color ?? (mass === null ? FIXED_COLOR : FREE_COLOR) };
-  return { appearance, moves: mass !== null, poses: () => [body.pose] };
+  return { appearance, moves: mass !== null || kinematic, poses: () => [body.pose] };
 }
 
 /** The bodies and other arms in an arm's world, named as they are in its collisions. */

@@ -4,9 +4,18 @@ import { type Pose, readPose } from "../../core/pose.ts";
 import type { Quaternion } from "../../core/rotation.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import type { Color } from "../../model/model.ts";
-import { type BodyShape, checkFriction, checkRestitution } from "./description.ts";
+import { type ForceOptions, readAppliedForce } from "./applied_force.ts";
+import {
+  type BodyShape,
+  checkFriction,
+  checkImposedVelocity,
+  checkRestitution,
+  checkStiffness,
+  checkSurfaceVelocity,
+} from "./description.ts";
 import type { Scene } from "../scene.ts";
 import type { RigidBody } from "./rigid_body.ts";
+import { requireSupport } from "./solver_support.ts";
 
 const handles = new WeakMap<RigidBody, Body>(), states = new WeakMap<Body, { body: RigidBody; scene: Scene }>();
 
@@ -54,7 +63,7 @@ export class Body {
   readonly name: string;
   /** Its solid, about its own frame. */
   readonly shape: BodyShape;
-  /** In kg; `null` for a fixed body. */
+  /** In kg; `null` for a fixed or kinematic body. */
   readonly mass: number | null;
   /** How it is drawn, if that was given. */
   readonly color: Color | null;
@@ -91,7 +100,7 @@ export class Body {
     this.#teleport(readPose({ position: this.position, quaternion: vector("quaternion", quaternion, 4) }));
   }
 
-  /** The velocity of its centre of mass, in m/s. */
+  /** The velocity of its centre of mass, or of a kinematic body's origin, in m/s. */
   get velocity(): Vector3 {
     return vector3(bodyOf(this).velocities);
   }
@@ -131,6 +140,52 @@ export class Body {
     scene.bodyChanged(body);
   }
 
+  /** How soft its contacts are, in N/m; `null` if they are hard. Two soft sides act in series. */
+  get stiffness(): number | null {
+    return bodyOf(this).part.stiffness;
+  }
+
+  set stiffness(stiffness: number | null) {
+    const { body, scene } = stateOf(this), checked = checkStiffness(stiffness);
+    if (checked !== null) requireSupport(scene.physics, this.name, "stiffness");
+    body.part.stiffness = checked;
+    scene.bodyChanged(body);
+  }
+
+  /** How its surface moves as a conveyor, in its own axes, in m/s. Assigning zeros stops it. */
+  get surfaceVelocity(): Vector3 {
+    return vector3(bodyOf(this).part.surfaceVelocity ?? [0, 0, 0]);
+  }
+
+  set surfaceVelocity(surfaceVelocity: ArrayLike<number>) {
+    const { body, scene } = stateOf(this);
+    const checked = checkSurfaceVelocity(vector("surfaceVelocity", surfaceVelocity, 3));
+    if (checked !== null) requireSupport(scene.physics, this.name, "surfaceVelocity");
+    body.part.surfaceVelocity = checked;
+    scene.bodyChanged(body);
+  }
+
+  /** Whether it moves at the velocities that it is given, whatever is in its way. */
+  get kinematic(): boolean {
+    return bodyOf(this).description.kinematic ?? false;
+  }
+
+  /** Pushes a free body with a force in world axes, in N, until the next call. A force of zeros ends it. */
+  applyForce(force: ArrayLike<number>, options: ForceOptions = {}): void {
+    const { body, scene } = stateOf(this), applied = readAppliedForce(body.state, force, options);
+    if (body.inertial === null) {
+      const remedy = this.kinematic ? "Set its velocity." : "Give it a mass.";
+      throw new ElbowError(
+        "invalid-argument",
+        `The body ${show(this.name)} has no mass, so no force moves it. ${remedy}`,
+      );
+    }
+    if (applied !== null) requireSupport(scene.physics, this.name, "applyForce");
+    else if (body.appliedForce === null) return;
+    body.appliedForce = applied;
+    scene.bodyChanged(body);
+  }
+
   /** What last stepped it: Rapier, or the exact solver. A fixed body, or one not yet stepped, has `"exact"`. */
   get engine(): "rapier" | "exact" {
     return bodyOf(this).engine;
@@ -153,8 +208,9 @@ export class Body {
   }
 
   #setVelocity(name: string, value: ArrayLike<number>, offset: number): void {
-    const { body, scene } = stateOf(this), checked = vector(name, value, 3);
-    if (body.inertial === null) throw fixedError(this.name, name);
+    const { body, scene } = stateOf(this), { kinematic } = body.description;
+    const checked = kinematic ? checkImposedVelocity(name, value) : vector(name, value, 3);
+    if (body.inertial === null && !kinematic) throw fixedError(this.name, name);
     body.velocities.set(checked, offset);
     scene.bodyChanged(body);
   }
@@ -162,5 +218,6 @@ export class Body {
 
 /** The error for giving a fixed body a velocity. */
 export function fixedError(body: string, option: string): ElbowError {
-  return new ElbowError("invalid-argument", `The body ${show(body)} is fixed, so it has no ${option}. Give it a mass.`);
+  const remedy = "Give it a mass. To move it without one, add it with kinematic: true.";
+  return new ElbowError("invalid-argument", `The body ${show(body)} is fixed, so it has no ${option}. ${remedy}`);
 }

@@ -1,6 +1,7 @@
 /** What never changes about a body, as plain data that JSON can hold, and checking it. @module */
 
 import { flag, integer, invalidArgument, isList, nonNegative, oneOf, positive, vector } from "../../core/checks.ts";
+import { ElbowError } from "../../core/errors.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import type { Color, Geometry } from "../../model/model.ts";
 
@@ -36,16 +37,22 @@ export interface BodyDescription {
   readonly name: string;
   /** Its solid. */
   readonly shape: BodyShape;
-  /** In kg; `null` for a fixed body. */
+  /** In kg; `null` for a fixed or kinematic body. */
   readonly mass: number | null;
   /** How it is drawn, if that was given. */
   readonly color: Color | null;
   /** Its first position, quaternion, velocity and angular velocity: 13 numbers, in the world frame. */
   readonly start: readonly number[];
+  /** Present if it has no mass and yet moves, at the velocities that it is given. */
+  readonly kinematic?: true;
+  /** Present if it was added as a running conveyor: the velocity of its surface then, in its own axes, in m/s. */
+  readonly surfaceVelocity?: Readonly<Vector3>;
 }
 
 /** Sizes and masses past these, in metres and kilograms, are a slip of units, and beyond what the solver resolves. */
 const MIN_SIZE = 1e-5, MAX_SIZE = 1e5, MIN_MASS = 1e-9, MAX_MASS = 1e9;
+/** Likewise in N/m, and in m/s or rad/s. */
+const MIN_STIFFNESS = 1e-3, MAX_STIFFNESS = 1e9, MAX_IMPOSED_SPEED = 1000;
 
 function within(name: string, value: unknown, min: number, max: number, unit: string): number {
   const checked = positive(name, value);
@@ -133,6 +140,39 @@ export function checkFriction(friction: unknown): number {
 export function checkRestitution(restitution: unknown): number {
   if (typeof restitution === "number" && restitution >= 0 && restitution <= 1) return restitution;
   throw invalidArgument("restitution", restitution, "a number from 0 to 1");
+}
+
+/** A checked stiffness. None means hard. */
+export function checkStiffness(stiffness: unknown): number | null {
+  return stiffness === undefined || stiffness === null
+    ? null
+    : within("stiffness", stiffness, MIN_STIFFNESS, MAX_STIFFNESS, "N/m");
+}
+
+/** A checked velocity or angular velocity that no force can change: a kinematic body's, or a conveyor's. */
+export function checkImposedVelocity(name: string, velocity: ArrayLike<number>): Vector3 {
+  const checked = vector(name, velocity, 3).map((rate) => rate + 0); // + 0 turns -0, which JSON would lose, into 0
+  if (checked.every((rate) => Math.abs(rate) <= MAX_IMPOSED_SPEED)) return vector3(checked);
+  throw invalidArgument(name, velocity, `three numbers within ±${MAX_IMPOSED_SPEED}`);
+}
+
+/** A checked velocity of a surface. None, or zero, means that it is still. */
+export function checkSurfaceVelocity(velocity: ArrayLike<number> | undefined): Vector3 | null {
+  const checked = velocity === undefined ? null : checkImposedVelocity("surfaceVelocity", velocity);
+  return checked?.some((rate) => rate !== 0) ? checked : null;
+}
+
+/** The checked fields of a description that say how a body is driven. Those that it does not use are absent. */
+export function checkDrive(
+  { kinematic = false, surfaceVelocity }: { kinematic?: boolean; surfaceVelocity?: ArrayLike<number> },
+  mass: number | null,
+): Pick<BodyDescription, "kinematic" | "surfaceVelocity"> {
+  if (flag("kinematic", kinematic) && mass !== null) {
+    const problem = "A kinematic body moves as it is told, so it has no mass.";
+    throw new ElbowError("invalid-argument", `${problem} Leave out mass or kinematic.`);
+  }
+  const surface = checkSurfaceVelocity(surfaceVelocity);
+  return { ...kinematic && { kinematic }, ...surface && { surfaceVelocity: surface } };
 }
 
 /** A shape in the form that links have; `null` for a floor. */

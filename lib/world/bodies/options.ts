@@ -12,15 +12,19 @@ import { fixedError } from "./body.ts";
 import {
   type BodyShape,
   checkColor,
+  checkDrive,
   checkFriction,
+  checkImposedVelocity,
   checkMass,
   checkName,
   checkRestitution,
   checkShape,
+  checkStiffness,
   geometryOf,
   type MeshData,
 } from "./description.ts";
 import { RigidBody } from "./rigid_body.ts";
+import { exactFeatureOf, requireSupport } from "./solver_support.ts";
 import type { Scene } from "../scene.ts";
 
 /** What every body and floor may be given. `position` and `quaternion` place its frame in the world. */
@@ -31,6 +35,10 @@ export interface SurfaceOptions extends PoseInput {
   friction?: number;
   /** From 0 to 1. A contact has the greater of the two sides'. Default 0. */
   restitution?: number;
+  /** Makes contact soft: it presses with this many newtons for each metre of depth. By default it is hard. */
+  stiffness?: number;
+  /** Makes it a conveyor: its surface moves at this velocity, in its own axes, in m/s, while its shape stays. */
+  surfaceVelocity?: ArrayLike<number>;
   /** Red, green, blue and perhaps opacity, each from 0 to 1. */
   color?: ArrayLike<number>;
 }
@@ -39,7 +47,9 @@ export interface SurfaceOptions extends PoseInput {
 export interface BodyOptions extends SurfaceOptions {
   /** In kg, spread evenly. Without a mass the body is fixed. */
   mass?: number;
-  /** Of the centre of mass, in world axes, in m/s. */
+  /** `true` makes a body without a mass move at `velocity` and `angularVelocity`, whatever is in its way. */
+  kinematic?: boolean;
+  /** Of the centre of mass, or of a kinematic body's origin, in world axes, in m/s. */
   velocity?: ArrayLike<number>;
   /** In world axes, in rad/s. */
   angularVelocity?: ArrayLike<number>;
@@ -85,8 +95,16 @@ export interface MeshOptions extends BodyOptions {
 /** As a share of a mesh's longest side. */
 const DEFAULT_TOLERANCE = 0.01;
 
-const SURFACE_OPTIONS = ["name", ...PLACEMENT_OPTIONS, "friction", "restitution", "color"];
-const BODY_OPTIONS = [...SURFACE_OPTIONS, "mass", "velocity", "angularVelocity"];
+const SURFACE_OPTIONS = [
+  "name",
+  ...PLACEMENT_OPTIONS,
+  "friction",
+  "restitution",
+  "stiffness",
+  "surfaceVelocity",
+  "color",
+];
+const BODY_OPTIONS = [...SURFACE_OPTIONS, "mass", "kinematic", "velocity", "angularVelocity"];
 const OPTIONS: Record<BodyShape["kind"], readonly string[]> = {
   floor: SURFACE_OPTIONS,
   box: ["size", ...BODY_OPTIONS],
@@ -162,15 +180,20 @@ export function createBody(scene: Scene, kind: BodyShape["kind"], options: BodyO
     throw new ElbowError("invalid-argument", `The world already has a body named ${show(name)}. Choose another name.`);
   }
   const shape = checkShape({ ...options, ...mesh, kind } as BodyShape), mass = checkMass(options.mass);
-  const { position, quaternion } = readPose(options);
+  const { position, quaternion } = readPose(options), drive = checkDrive(options, mass);
   const motion = (["velocity", "angularVelocity"] as const).flatMap((key) => {
     const rates = [...vector(key, options[key] ?? [0, 0, 0], 3)];
+    if (drive.kinematic) return checkImposedVelocity(key, rates);
     if (mass === null && rates.some((rate) => rate !== 0)) throw fixedError(name, key);
     return rates;
   });
   const friction = checkFriction(options.friction ?? 1), restitution = checkRestitution(options.restitution ?? 0);
-  const start = [...position, ...quaternion, ...motion];
-  const body = new RigidBody(scene, deepFreeze({ name, shape, mass, color: checkColor(options.color), start }));
-  Object.assign(body.part, { friction, restitution });
+  const start = [...position, ...quaternion, ...motion], stiffness = checkStiffness(options.stiffness);
+  const body = new RigidBody(
+    scene,
+    deepFreeze({ name, shape, mass, color: checkColor(options.color), start, ...drive }),
+  );
+  Object.assign(body.part, { friction, restitution, stiffness });
+  requireSupport(scene.physics, name, exactFeatureOf(body));
   return body;
 }

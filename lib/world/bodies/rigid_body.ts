@@ -1,10 +1,11 @@
-/** A body in a world, fixed or free. @module */
+/** A body in a world, fixed, kinematic or free. @module */
 
 import { ElbowError, show } from "../../core/errors.ts";
 import { identityPose, type Pose, poseAt, transformPoint } from "../../core/pose.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import { inertialOfShapes, scaleInertial } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial } from "../../model/model.ts";
+import type { AppliedForce } from "./applied_force.ts";
 import { type BodyDescription, geometryOf } from "./description.ts";
 import { splitMesh } from "./pieces.ts";
 import { FRAME, ORIGIN } from "../../collision/frame.ts";
@@ -35,7 +36,7 @@ export class RigidBody implements Movable {
   readonly description: BodyDescription;
   /** `null` for a floor. */
   readonly geometry: Geometry | null;
-  /** In the body's frame; `null` for a fixed body. */
+  /** In the body's frame; `null` for a fixed or kinematic body. */
   readonly inertial: Inertial | null;
   readonly warnings: readonly string[];
   readonly part: Part;
@@ -49,6 +50,7 @@ export class RigidBody implements Movable {
   engine: "exact" | "rapier" = "exact";
   /** Whether it is in its world now. */
   present = false;
+  appliedForce: AppliedForce | null = null;
 
   readonly #center: Readonly<Vector3>;
   readonly #frame = new Float64Array(FRAME);
@@ -67,6 +69,7 @@ export class RigidBody implements Movable {
     this.inertial = mass === null || geometry === null ? null : split?.inertial ?? inertialOf(geometry, solids, mass);
     this.warnings = Object.freeze(split?.warnings ?? []);
     this.part = environment.createPart(name, null, -1);
+    if (description.kinematic) this.part.twist = this.velocities;
     const compound = new Compound(solids.map((solid) => [solid, this.part]));
     this.object = { compound, mover: this.inertial && this, body: -1, mass: mass ?? Infinity };
     this.#center = this.inertial?.center ?? [0, 0, 0];
@@ -85,9 +88,11 @@ export class RigidBody implements Movable {
 
   /** Goes back to how it was added. */
   reset(): void {
-    const { start } = this.description;
+    const { start, surfaceVelocity = null } = this.description;
     this.pose = poseAt(start);
     this.velocities.set(start.slice(VELOCITY));
+    this.part.surfaceVelocity = surfaceVelocity;
+    this.appliedForce = null;
   }
 
   /** Moves the shapes to where `state` says. */

@@ -6,6 +6,7 @@ import { deepFreeze } from "../../model/model.ts";
 import {
   type BodyDescription,
   checkColor,
+  checkDrive,
   checkFriction,
   checkMass,
   checkName,
@@ -13,6 +14,8 @@ import {
   checkShape,
 } from "../bodies/description.ts";
 import { attachmentCheck } from "./attachment_state.ts";
+import { requireSupport } from "../bodies/solver_support.ts";
+import { checkExtras, savedFeatureOf } from "./body_extras.ts";
 import { checkRapierState } from "./rapier_state.ts";
 import { DEFAULT_PHYSICS, readPhysics, requireExactSolver } from "../physics.ts";
 import { BODY_STATE } from "../bodies/rigid_body.ts";
@@ -77,6 +80,7 @@ function checkDescription(description: BodyDescription): BodyDescription {
     mass: shape.kind === "floor" ? null : checkMass(description.mass),
     color: checkColor(description.color),
     start: checkState("start", description.start),
+    ...checkDrive(description, checkMass(description.mass)),
   });
 }
 
@@ -89,6 +93,7 @@ function checkBody(body: BodySnapshot): BodySnapshot {
     rested: nonNegative("rested", body.rested),
     friction: checkFriction(body.friction),
     restitution: checkRestitution(body.restitution),
+    ...checkExtras(body),
   };
 }
 
@@ -143,6 +148,7 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
     ...snapshot.rapier === undefined ? {} : { rapier: checkRapierState(snapshot.rapier, isFree) },
   };
   if (checked.attachments?.length) requireExactSolver(checked.physics, "an attached body");
+  for (const body of bodies) requireSupport(checked.physics, body.description.name, savedFeatureOf(body));
   if (checked.version !== versionOf(checked)) throw versionError(checked.version);
   return checked;
 }

@@ -14,6 +14,7 @@ import { RigidBody } from "../bodies/rigid_body.ts";
 import { pairKey } from "../../collision/rules/rules.ts";
 import { allParts } from "../engines/engine.ts";
 import { type AttachmentSnapshot, restoreAttachments, saveAttachments } from "./attachment_state.ts";
+import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body_extras.ts";
 import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
@@ -44,7 +45,7 @@ export interface ArmSnapshot {
 }
 
 /** One body in a snapshot. */
-export interface BodySnapshot {
+export interface BodySnapshot extends BodyExtras {
   /** All that it takes to make the body again. */
   readonly description: BodyDescription;
   /** The centre of mass, quaternion, velocity and angular velocity: 13 numbers, in the world frame. */
@@ -124,6 +125,7 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
 
 /** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
 export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
+  if (snapshot.bodies.some(savedFeatureOf)) return 2;
   return snapshot.rapier === undefined && snapshot.attachments === undefined ? 1 : 2;
 }
 
@@ -145,7 +147,7 @@ export function takeSnapshot(scene: Scene): Snapshot {
     bodies: scene.bodies.map((body) => {
       const { description, state, awake, rested, part: { friction, restitution } } = body;
       owners.set(description, { body, scene });
-      return { description, state: [...state], awake, rested, friction, restitution };
+      return { description, state: [...state], awake, rested, friction, restitution, ...extrasOf(body) };
     }),
     overrides: [...scene.rules.overrides.values()].map((override) => ({
       pair: pairOf(override),
@@ -198,7 +200,8 @@ function bodyFor(scene: Scene, description: BodyDescription): RigidBody {
   const owner = owners.get(description);
   if (owner?.scene === scene) return owner.body;
   const like = scene.bodyList.named(description.name);
-  const identity = ({ shape, mass }: BodyDescription): string => JSON.stringify([shape, mass]);
+  const identity = ({ shape, mass, kinematic, surfaceVelocity }: BodyDescription): string =>
+    JSON.stringify([shape, mass, kinematic, surfaceVelocity]);
   return like && identity(like.description) === identity(description) ? like : new RigidBody(scene, description);
 }
 
@@ -224,6 +227,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   scene.attachments.clear();
   scene.resetEngine();
   scene.bodyList.replace(bodies);
+  bodies.forEach((body, i) => restoreExtras(body, snapshot.bodies[i]));
   scene.setTimeStep(snapshot.timeStep);
   scene.setGravity(Float64Array.from(snapshot.gravity));
   scene.setPhysics(snapshot.physics);

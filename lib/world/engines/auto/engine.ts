@@ -18,7 +18,7 @@ import type { SceneLinks } from "../rapier/rapier_scene.ts";
 import { ContactGraph, inRapier } from "./contact_graph.ts";
 import { Coupling } from "./coupling.ts";
 import { bodiesNearArms, LARGE_ISLAND, largeIslands, smallIslands } from "./partition.ts";
-import { beyondRapier } from "./rapier_limits.ts";
+import { beyondRapier, drivenIslands } from "./rapier_limits.ts";
 
 /** Rapier steps, and the two engines exchange forces, at least this often, in seconds. */
 const MAX_PERIOD = 0.01;
@@ -78,6 +78,8 @@ export class AutoEngine implements Engine {
       this.#stepRapier(state, timeStep / this.#periods);
     }
     this.#exact.end(state, timeStep);
+    if (this.#world === undefined) return;
+    for (const body of this.#exact.participants(state).kinematic.moving.keys()) this.#world.updateFixed(body);
   }
 
   abort(): void {
@@ -175,6 +177,8 @@ export class AutoEngine implements Engine {
     if (this.#world === undefined && large.length === 0) return;
     this.#lightest ??= [...freeBodies.keys()].reduce((least, { object }) => Math.min(least, object.mass), Infinity);
     for (const body of beyondRapier([...large, ...moving], graph, state, this.#lightest)) keep.add(body);
+    const struck = [...participants.kinematic.moving.values()].flatMap(({ proxy }) => graph.neighbours(proxy));
+    for (const body of drivenIslands([...large, ...moving, ...struck], graph)) keep.add(body);
     if (moving.length > 0 && (this.#sinceReview += timeStep) >= REVIEW_PERIOD - 1e-9) {
       this.#sinceReview = 0;
       for (const body of smallIslands(moving, graph)) keep.add(body);

@@ -2,10 +2,12 @@
 
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { FRAME } from "../../../collision/frame.ts";
+import type { Compound } from "../../../collision/shapes/collider.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { option } from "../../../core/message.ts";
 import { dot, minus, norm, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
+import { appliedTorque } from "../../bodies/applied_force.ts";
 import { FreeRotation } from "../../bodies/free_rotation.ts";
 import type { Mover } from "./mover.ts";
 import type { System } from "./system.ts";
@@ -22,6 +24,11 @@ const tensor = new Float64Array(9), extrapolated = new Float64Array(BODY_STATE);
 /** The length of three numbers of a state, from `start`. */
 function speedAt(state: Float64Array, start: number): number {
   return Math.sqrt(state[start] ** 2 + state[start + 1] ** 2 + state[start + 2] ** 2);
+}
+
+/** Widens the sweep of shapes that turn by `angle` radians, and lie within `reach` metres of the axis. */
+export function widenForTurn(compound: Compound, angle: number, reach: number): void {
+  if (angle > LARGE_TURN) compound.widenSweep(Math.min(angle, DIAMETER) * reach);
 }
 
 /** Steps a body that has a mass. Its velocities are those of the centre of mass, then the angular ones. */
@@ -64,9 +71,10 @@ export class BodyMover implements Mover {
 
   /** Free flight is an exact parabola, and a turn that keeps the energy and the angular momentum. */
   propose(h: number): void {
-    const { state } = this.body, next = this.#next, { externalWrench } = this;
+    const { state, appliedForce } = this.body, next = this.#next, { externalWrench } = this;
     for (let k = 0; k < 3; k++) {
-      const acceleration = (this.#gravity[k] + (externalWrench?.[k] ?? 0) / this.object.mass) / this.inertiaScale;
+      const force = (externalWrench?.[k] ?? 0) + (appliedForce?.force[k] ?? 0);
+      const acceleration = (this.#gravity[k] + force / this.object.mass) / this.inertiaScale;
       next[VELOCITY + k] = state[VELOCITY + k] + h * acceleration;
       next[k] = state[k] + h * (state[VELOCITY + k] + 0.5 * h * acceleration);
     }
@@ -75,7 +83,12 @@ export class BodyMover implements Mover {
     if (externalWrench !== null) {
       this.#rotation.addImpulse(next, times(vector3(externalWrench, 3), h / this.inertiaScale));
     }
+    if (appliedForce === null) return this.#completeNext(h);
+
+    // Half of the torque's impulse comes before the turn and half after, which is of second order.
+    this.#rotation.addImpulse(next, times(appliedTorque(appliedForce, state), h / 2 / this.inertiaScale));
     this.#completeNext(h);
+    this.#rotation.addImpulse(next, times(appliedTorque(appliedForce, next), h / 2 / this.inertiaScale));
   }
 
   commit(): void {
@@ -115,6 +128,9 @@ export class BodyMover implements Mover {
       drive[offset + i] = momentum * perStep + (i < 3 ? mass * this.#gravity[i] : 0) + (this.externalWrench?.[i] ?? 0);
       velocity[offset + i] = v[i];
     }
+    const { appliedForce, state } = this.body;
+    if (appliedForce === null) return;
+    [...appliedForce.force, ...appliedTorque(appliedForce, state)].forEach((value, i) => drive[offset + i] += value);
   }
 
   /** The solved velocities are an impulse at the start of the step, after which the body turns freely. */
@@ -141,6 +157,6 @@ export class BodyMover implements Mover {
     this.#rotation.advance(next, h);
     this.body.writeFrame(next, this.#nextFrame);
     compound.sweepTo(this.#nextFrame, 0);
-    if (h * startRate > LARGE_TURN) compound.widenSweep(Math.min(h * startRate, DIAMETER) * this.#reach);
+    widenForTurn(compound, h * startRate, this.#reach);
   }
 }

@@ -96,13 +96,19 @@ export class FrictionRow implements Row {
   // it would otherwise overshoot (Chan, Golub and Mulet 1999).
   #slipX = 0;
   #slipY = 0;
+  #sticking = STICKING_STIFFNESS;
 
   constructor(readonly normal: ConstraintRow, readonly coefficient: number) {}
+
+  /** Makes it stick as firmly as if its normal row were `factor` times as stiff. */
+  stiffen(factor: number): void {
+    this.#sticking = STICKING_STIFFNESS * factor;
+  }
 
   /** Sets the force and its slopes on the guess that it sticks, or else slides on under the normal force `load`. */
   predict(sticks: boolean, load: number): void {
     const { vx, vy, normal, coefficient } = this, speed = Math.sqrt(vx * vx + vy * vy);
-    this.kxx = this.kyy = sticks && coefficient > 0 ? STICKING_STIFFNESS * normal.slope : 0;
+    this.kxx = this.kyy = sticks && coefficient > 0 ? this.#sticking * normal.slope : 0;
     this.#slipX = sticks ? 0 : vx / speed;
     this.#slipY = sticks ? 0 : vy / speed;
     this.limit = coefficient * load;
@@ -115,7 +121,7 @@ export class FrictionRow implements Row {
   }
 
   evaluate(): void {
-    const { vx, vy, limit } = this, stiffness = STICKING_STIFFNESS * this.normal.stiffness;
+    const { vx, vy, limit } = this, stiffness = this.#sticking * this.normal.stiffness;
     const speed = Math.sqrt(vx * vx + vy * vy), slides = stiffness * speed >= limit;
     const scale = limit === 0 ? 0 : slides ? limit / speed : stiffness;
     const softening = slides && limit > 0 ? scale / speed : 0;
@@ -130,7 +136,7 @@ export class FrictionRow implements Row {
   updateSlip(): void {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
-    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (STICKING_STIFFNESS * this.normal.stiffness);
+    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (this.#sticking * this.normal.stiffness);
     const gain = speed < creep ? 0 : (vx * dx + vy * dy) / speed;
     const x = vx + dx - gain * this.#slipX, y = vy + dy - gain * this.#slipY;
     const length = Math.max(speed, creep, Math.sqrt(x * x + y * y));
@@ -141,7 +147,7 @@ export class FrictionRow implements Row {
   power(step: number): number {
     if (this.limit === 0) return 0;
     const x = this.vx + step * this.dx, y = this.vy + step * this.dy;
-    const scale = Math.min(STICKING_STIFFNESS * this.normal.stiffness, this.limit / Math.sqrt(x * x + y * y));
+    const scale = Math.min(this.#sticking * this.normal.stiffness, this.limit / Math.sqrt(x * x + y * y));
     return -scale * (x * this.dx + y * this.dy);
   }
 
@@ -149,7 +155,7 @@ export class FrictionRow implements Row {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
     const square = dx * dx + dy * dy, slowest = -(vx * dx + vy * dy) / square, length = Math.sqrt(square);
-    const reach = Math.max(limit / (STICKING_STIFFNESS * this.normal.stiffness), Math.abs(vx * dy - vy * dx) / length);
+    const reach = Math.max(limit / (this.#sticking * this.normal.stiffness), Math.abs(vx * dy - vy * dx) / length);
     steps.push(slowest - reach / length, slowest + reach / length);
   }
 
@@ -160,7 +166,7 @@ export class FrictionRow implements Row {
   updateLimit(share: number): number {
     const { stiffness, target, velocity } = this.normal;
     const allowed = this.coefficient * stiffness * Math.max(0, target - velocity);
-    const wanted = STICKING_STIFFNESS * stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
+    const wanted = this.#sticking * stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
     const change = Math.abs(Math.min(wanted, allowed) - Math.min(wanted, this.limit));
     this.limit += share * (allowed - this.limit);
     return change;

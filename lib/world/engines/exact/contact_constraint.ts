@@ -1,12 +1,19 @@
 /** The points at which two colliders touch, tied to the velocities of what moves them. @module */
 
-import { cross, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
+import { cross, dot, minus, perpendicular, plus, times, type Vector3 } from "../../../core/vector.ts";
 import type { ContactLog } from "../../contact_log.ts";
 import { pointIn, pointOut } from "../../../collision/frame.ts";
 import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import type { Mover } from "./mover.ts";
 import { type Constraint, ConstraintRow, FrictionRow } from "./constraint.ts";
+import { ContactSpring, MIN_LINK_MASS } from "./surfaces/soft_contact.ts";
+import {
+  conveyorVelocity,
+  isMovingKinematic,
+  kinematicAngularVelocity,
+  kinematicVelocity,
+} from "./surfaces/surface_motion.ts";
 import type { System } from "./system.ts";
 
 /**
@@ -59,14 +66,20 @@ function movedAlong(axis: Vector3): number {
   return axis[0] * moved[0] + axis[1] * moved[1] + axis[2] * moved[2];
 }
 
+/** The mass that a soft contact is damped for on account of an object that is a link, in kg. */
+function linkMass({ body, mover, mass }: CollisionObject): number {
+  return body >= 0 && mover !== null ? Math.max(mass, MIN_LINK_MASS) : 0;
+}
+
 /** A point in the axes of its contact, in metres: x and y across the normal, and n along it. */
 class ContactPoint {
   /** Its forces act on the second collider. */
   readonly normal = new ConstraintRow();
   readonly friction: FrictionRow;
-  /** Sliding that the velocities do not show, because a link moves on an arc within the step, in m/s. */
+  /** Motion that the velocities do not show, in m/s: a conveyor's, a kinematic body's, and that of a link on its arc. */
   driftX = 0;
   driftY = 0;
+  driftN = 0;
   /** How far a bounce, or undoing drift, raises the normal row's target, and the target without that, in m/s. */
   bounce = 0;
   restingTarget = 0;
@@ -87,7 +100,7 @@ class ContactPoint {
   setVelocities(): void {
     this.friction.vx = twist[0] + twist[4] * this.n - twist[5] * this.y + this.driftX;
     this.friction.vy = twist[1] + twist[5] * this.x - twist[3] * this.n + this.driftY;
-    this.normal.velocity = twist[2] + twist[3] * this.y - twist[4] * this.x;
+    this.normal.velocity = twist[2] + twist[3] * this.y - twist[4] * this.x + this.driftN;
   }
 
   /** Gives the rows their search directions, from `twist`. */
@@ -123,6 +136,11 @@ export class ContactConstraint implements Constraint {
   /** How fast the two move against each other now: the fastest point in m/s, and the turn in rad/s. */
   speed = 0;
   angularSpeed = 0;
+  /** Whether a conveyor or a kinematic body moves at it. */
+  isDriven = false;
+  /** `null` if both sides are hard. */
+  readonly spring: ContactSpring | null;
+  readonly #isKinematic: boolean;
   /** Six numbers for each velocity of the movers, and where those velocities are in the system. */
   readonly #jacobian: number[] = [];
   readonly #columns: number[] = [];
@@ -131,7 +149,7 @@ export class ContactConstraint implements Constraint {
     readonly manifold: Manifold,
     readonly first: CollisionObject<Mover>,
     readonly second: CollisionObject<Mover>,
-    timeStep: number,
+    readonly timeStep: number,
   ) {
     const { a, b, normal, points } = manifold, origin = points[0].position, across = perpendicular(normal);
     const axes: Vector3[] = this.axes = [across, cross(normal, across), normal];
@@ -145,7 +163,11 @@ export class ContactConstraint implements Constraint {
     this.#addObject(first, -1);
     this.#addObject(second, 1);
     this.#rotateJacobian();
+    this.spring = ContactSpring.between(a.part, b.part, this.points, timeStep);
+    this.#isKinematic = isMovingKinematic(a.part) || isMovingKinematic(b.part);
+    if (this.#isKinematic) this.#addKinematicMotion(timeStep);
     this.#setTargets(timeStep, Math.max(a.part.restitution, b.part.restitution));
+    if (a.part.surfaceVelocity !== null || b.part.surfaceVelocity !== null) this.#addConveyorMotion();
   }
 
   join(system: System): void {
@@ -164,9 +186,13 @@ export class ContactConstraint implements Constraint {
         point.normal.target = point.restingTarget + preload / stiffness;
       }
       point.normal.stiffness = point.stiffening * stiffness;
+      if (this.spring !== null) {
+        this.spring.setRow(point, Math.max(system.heaviest, linkMass(this.first), linkMass(this.second)));
+        point.friction.stiffen(stiffness / point.normal.stiffness);
+      }
       point.predict();
     }
-    if (this.first.body >= 0 || this.second.body >= 0) this.#setDrift(system.timeStep);
+    if (this.first.body >= 0 || this.second.body >= 0 || this.#isKinematic) this.#setDrift(system.timeStep);
     this.setVelocities(system);
     for (const { normal, friction } of this.points) {
       normal.force = normal.slope * (normal.target - normal.velocity); // it may pull
@@ -317,6 +343,28 @@ export class ContactConstraint implements Constraint {
     for (const point of this.points) point.setVelocities();
   }
 
+  #addKinematicMotion(timeStep: number): void {
+    const { a, b, normal, points } = this.manifold;
+    this.isDriven = true;
+    this.points.forEach((point, i) => {
+      const [ofA, ofB] = [a, b].map((side) => kinematicVelocity(side, points[i].position, normal, timeStep));
+      [point.driftX, point.driftY, point.driftN] = this.axes.map((axis) => dot(axis, minus(ofB, ofA)));
+    });
+  }
+
+  /** A conveyor moves no shape, so it acts through friction alone. */
+  #addConveyorMotion(): void {
+    const velocity = minus(conveyorVelocity(this.manifold.b), conveyorVelocity(this.manifold.a));
+    const x = dot(this.axes[0], velocity), y = dot(this.axes[1], velocity);
+    this.isDriven = true;
+    for (const point of this.points) {
+      point.driftX += x;
+      point.driftY += y;
+      point.startX = point.friction.vx += x;
+      point.startY = point.friction.vy += y;
+    }
+  }
+
   #setTargets(timeStep: number, restitution: number): void {
     this.#readVelocities(true);
     for (const point of this.points) {
@@ -325,10 +373,18 @@ export class ContactConstraint implements Constraint {
         ? -gap / timeStep
         : Math.min(-gap / Math.max(RECOVERY_TIME, 2 * timeStep), MAX_RECOVERY_SPEED);
       point.freeVelocity = normal.velocity;
-      point.closes = normal.velocity - CURVATURE * Math.sqrt(vx * vx + vy * vy) < normal.target;
+      point.closes = normal.velocity - CURVATURE * Math.sqrt(vx * vx + vy * vy) < normal.target ||
+        (gap < 0 && this.spring !== null);
       this.closes ||= point.closes;
     }
     this.#readVelocities(false);
+    if (this.#isKinematic) {
+      const turn = minus(
+        kinematicAngularVelocity(this.manifold.b.part),
+        kinematicAngularVelocity(this.manifold.a.part),
+      );
+      for (let k = 0; k < 3; k++) twist[3 + k] += dot(this.axes[k], turn);
+    }
     this.angularSpeed = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
     const radius = Math.min(this.manifold.a.convex.radius, this.manifold.b.convex.radius);
     for (const point of this.points) {
@@ -339,6 +395,7 @@ export class ContactConstraint implements Constraint {
       point.startY = vy;
       point.startN = vn;
       point.restingTarget = target;
+      if (this.spring !== null) continue;
       if (gap < -DRIFT_DEPTH) {
         const motion = Math.sqrt(vx * vx + vy * vy) + this.angularSpeed * radius;
         this.#raiseTarget(point, Math.min((-gap - DRIFT_DEPTH) / (2 * timeStep), DRIFT_SHARE * motion));
@@ -367,8 +424,9 @@ export class ContactConstraint implements Constraint {
   #setDrift(timeStep: number): void {
     const { axes, manifold } = this;
     for (const point of this.points) {
-      point.driftX = -point.friction.vx;
-      point.driftY = -point.friction.vy;
+      // Take off the movers' part of the velocity, which their arcs replace.
+      point.driftX -= point.friction.vx - point.driftX;
+      point.driftY -= point.friction.vy - point.driftY;
     }
     for (const object of [this.first, this.second]) {
       if (object.mover === null || !object.mover.awake) continue;

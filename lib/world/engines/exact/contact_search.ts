@@ -21,6 +21,7 @@ import type { Scope } from "./groups.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
 import type { Mover } from "./mover.ts";
 import { impactExcess, sweepExcess } from "./substeps.ts";
+import { ContactSpring } from "./surfaces/soft_contact.ts";
 
 /** In metres. Colliders that are nearer than this touch, and an edge that stands out by less stops nothing. */
 const SLOP = 2e-5;
@@ -152,12 +153,15 @@ export class ContactSearch {
   /** The constraints of the contacts, for movers that have proposed `timeStep` seconds of free motion. */
   constraints(timeStep: number): ContactConstraint[] {
     const contacts: ContactConstraint[] = [];
+    let springs: ContactSpring[] | undefined;
     for (const { state, manifold, pair } of this.#pairs) {
       if (state === "apart") continue;
       const contact = new ContactConstraint(manifold!, pair.first, pair.second, timeStep);
       contact.closes ||= state === "hit";
       contacts.push(contact);
+      if (contact.spring !== null) (springs ??= []).push(contact.spring);
     }
+    if (springs !== undefined) ContactSpring.share(springs);
     return contacts;
   }
 
@@ -217,7 +221,7 @@ export class ContactSearch {
       return [level, manifoldOf(a, b, level, Infinity)];
     }
     const agreement = dot(closest.normal, normal);
-    if (agreement > 1 - 1e-9) return null;
+    if (agreement > 1 - 1e-9 || b.compound.travel > 0) return null;
     const ahead = manifoldAhead(a, b, impact);
     return dot(ahead[0].normal, normal) > agreement ? ahead : null;
   }

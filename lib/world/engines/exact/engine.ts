@@ -19,7 +19,7 @@ import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
 import { findIslands, type Island } from "./islands.ts";
 import { ConstraintSolver } from "./newton.ts";
 import { Participants, type TreeFactory } from "./participants.ts";
-import { updateSleep, wakeTouched } from "./sleep.ts";
+import { updateSleep, wakeReached, wakeTouched } from "./sleep.ts";
 import { contactExcess, countPieces, countSubsteps } from "./substeps.ts";
 
 const NONE: readonly never[] = [];
@@ -75,6 +75,7 @@ export class ExactEngine implements Engine {
 
   /** The first half of {@link begin}: has everything that is awake work out its free motion. */
   propose(state: WorldState, timeStep: number): void {
+    wakeReached(this.participants(state), state.contacts, timeStep);
     propose(this.participants(state), timeStep);
   }
 
@@ -103,6 +104,7 @@ export class ExactEngine implements Engine {
 
   end(state: WorldState, timeStep: number): void {
     const participants = this.#participants;
+    participants?.kinematic.commit(timeStep);
     if (participants === undefined || participants.awake.length === 0) return;
     if (this.overlaps.allowed.size > 0) this.#shrinkOverlaps(participants);
     updateSleep(participants, this.#islands, state.contacts, timeStep);
@@ -110,6 +112,7 @@ export class ExactEngine implements Engine {
 
   /** A mover that diverges throws before anything is committed, so the substeps that were taken stand. */
   abort(): void {
+    this.#participants?.kinematic.commit(0);
     this.#contacts = this.#islands = NONE;
     this.#search.clear();
   }
@@ -145,6 +148,7 @@ export class ExactEngine implements Engine {
 
   #prepare(state: WorldState, scope: Scope, duration: number): void {
     if (scope instanceof Group) scope.duration = duration;
+    this.#participants!.kinematic.propose(duration);
     propose(scope, duration);
     this.#search.clear();
     this.#detect(state, scope, duration);
@@ -174,6 +178,7 @@ export class ExactEngine implements Engine {
     const { arms, awake } = scope;
     for (let i = 0; i < arms.length; i++) arms[i].commit();
     for (let i = 0; i < awake.length; i++) awake[i].mover.commit();
+    this.#participants!.kinematic.elapsed += duration;
     this.overlaps.closeAdmission();
     return 1;
   }
@@ -184,7 +189,9 @@ export class ExactEngine implements Engine {
     propose(participants, duration);
     const groups = findGroups(participants);
     if (groups.length === 1) return this.#advanceInPieces(state, participants, duration, count, pieces);
+    const { elapsed } = participants.kinematic;
     this.#islands = groups.flatMap((group) => {
+      participants.kinematic.elapsed = elapsed;
       this.#prepare(state, group, duration);
       const own = this.#attempt(state, group, duration, count, countSubsteps(this.#contacts, duration));
       if (own > 1) this.#advanceInPieces(state, group, duration, count, own);

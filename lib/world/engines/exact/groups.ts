@@ -89,6 +89,12 @@ class Territory {
 
   constructor(readonly proxy: Proxy<Mover>) {
     this.travel = proxy.object.compound.travel;
+    for (const { second: { object, bounds } } of proxy.overlaps) {
+      // A kinematic body may knock it.
+      if (object.mover === null && boxesMeet(proxy.bounds, bounds)) {
+        this.travel = Math.max(this.travel, object.compound.travel);
+      }
+    }
   }
 
   get root(): Territory {

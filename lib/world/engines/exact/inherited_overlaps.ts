@@ -44,6 +44,7 @@ export class InheritedOverlaps {
   apply(manifold: Manifold): Manifold {
     if (this.allowed.size === 0 && this.#arrivals.size === 0) return manifold;
     const { a: { part: a }, b: { part: b }, points } = manifold, key = pairKey(a, b);
+    if (a.stiffness !== null || b.stiffness !== null) return manifold;
     const depth = points.reduce((deepest, { gap }) => Math.max(deepest, -gap), 0);
     const known = this.allowed.get(key)?.depth ?? 0, isNew = this.#arrivals.has(a) || this.#arrivals.has(b);
     const allowed = isNew ? Math.max(known, depth) : known;

@@ -10,6 +10,7 @@ import { ArmMover } from "./arm_mover.ts";
 import { BodyMover } from "./body_mover.ts";
 import { Weld } from "./equality/weld.ts";
 import type { Mover } from "./mover.ts";
+import { KinematicBodies } from "./surfaces/kinematic_bodies.ts";
 
 /** Makes the index that a broad phase needs once it has many shapes. */
 export type TreeFactory = <Item>() => BoxTree<Item>;
@@ -31,6 +32,7 @@ export class Participants {
   /** The links that move and have shapes. */
   readonly links: readonly Proxy<Mover>[];
   readonly broadPhase: BroadPhase<Mover>;
+  readonly kinematic: KinematicBodies;
   /** In the world's order. */
   readonly freeBodies: Map<RigidBody, FreeBody> = new Map();
   readonly #proxies = new Map<RigidBody, Proxy<Mover>>();
@@ -51,6 +53,7 @@ export class Participants {
     const hollow = new Set(arms.flatMap<string | null>(({ name, selfCollision }) => selfCollision ? [] : [name]));
     const objects = (a: CollisionObject, b: CollisionObject): boolean => armOf(a) !== armOf(b) || !hollow.has(armOf(a));
     this.broadPhase = new BroadPhase<Mover>(physics.contactMargin, { objects, parts: pairTest(state) }, createTree);
+    this.kinematic = new KinematicBodies(this.broadPhase);
     this.links = this.arms.flatMap(({ objects }) => objects)
       .map((object) => this.broadPhase.add(object, this.#count++)).filter(({ object }) => object.mover !== null);
     for (const body of bodies) this.update(body);
@@ -85,11 +88,13 @@ export class Participants {
     if (body.inertial !== null) this.invalidateAwake();
     if (!body.present) {
       this.#proxies.delete(body);
+      this.kinematic.update(body);
       return void this.freeBodies.delete(body);
     }
     const mover = body.inertial && (this.freeBodies.get(body)?.mover ?? new BodyMover(body, this.#gravity));
     const proxy = this.broadPhase.add(mover?.object ?? { ...body.object, mover: null }, old?.order ?? this.#count++);
     this.#proxies.set(body, proxy);
+    this.kinematic.update(body, proxy);
     if (mover !== null) this.freeBodies.set(body, { mover, proxy });
   }
 

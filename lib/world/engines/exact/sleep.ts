@@ -22,11 +22,15 @@ export function updateSleep(participants: Participants, islands: readonly Island
   const { awake, broadPhase } = participants;
   for (const { mover: { body, velocities, object, externalWrench } } of awake) {
     const speed = norm(velocities) + object.compound.radius * norm(vector3(velocities, 3));
-    body.rested = speed < SLEEP_SPEED && externalWrench === null ? body.rested + h : 0;
+    body.rested = speed < SLEEP_SPEED && externalWrench === null && body.appliedForce === null ? body.rested + h : 0;
   }
   const still = awake.filter(({ mover }) => canSleep(mover));
   if (still.length === 0) return;
-  const restless = new Set(islands.flatMap(({ movers }) => movers.every(canSleep) ? [] : movers));
+  const restless = new Set(
+    islands.flatMap(({ movers, contacts }) =>
+      movers.every(canSleep) && !contacts.some(({ isDriven }) => isDriven) ? [] : movers
+    ),
+  );
   const sleepers = still.filter(({ mover }) => !restless.has(mover));
   if (sleepers.length === 0) return;
   for (const { mover, proxy } of sleepers) {
@@ -36,6 +40,21 @@ export function updateSleep(participants: Participants, islands: readonly Island
   }
   log.rest(new Set(sleepers.map(({ mover }) => mover.body.part)));
   participants.invalidateAwake();
+}
+
+/** Starts a step of the kinematic bodies, and wakes the exact solver's bodies that they may reach in it. */
+export function wakeReached(participants: Participants, log: ContactLog, timeStep: number): void {
+  const { kinematic } = participants;
+  if (kinematic.moving.size === 0) return;
+  kinematic.propose(timeStep);
+  for (const body of kinematic.reached()) {
+    if (body.engine !== "exact") continue;
+    body.rested = 0;
+    if (body.awake) continue;
+    body.awake = true;
+    log.forgetResting(body.part);
+    participants.invalidateAwake();
+  }
 }
 
 /** Wakes the bodies that the contacts reach, and proposes their steps. Returns whether there were any. */

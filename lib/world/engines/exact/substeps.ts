@@ -21,6 +21,8 @@ const MAX_SWEPT_ROTATION = 0.3;
 const MAX_DEFLECTION = 0.005, MAX_NORMAL_ERROR = 0.1;
 /** The normal does not matter for a motion of less than this, in metres. */
 const NEGLIGIBLE = 2e-5;
+/** While slip changes faster than this, in m/s², a driven surface moves at most this far in a substep, in metres. */
+const MIN_SLIP_ACCELERATION = 0.05, MAX_SLIP = 0.002;
 
 const motion = new Motion();
 
@@ -67,7 +69,21 @@ function relativeMotion(a: Collider, b: Collider, point: Vector3): [number, numb
 }
 
 /** How many times too long the proposed step is for a contact, once its island is solved, or else zero. */
-export function contactExcess({ manifold: { a, b, points }, points: solved }: ContactConstraint): number {
+export function contactExcess(contact: ContactConstraint): number {
+  return Math.max(motionExcess(contact), contact.spring?.excess() ?? 0, contact.isDriven ? slipExcess(contact) : 0);
+}
+
+/** A body that slips up to the speed of what carries it ends ahead by half of what that moves in a substep. */
+function slipExcess({ points, timeStep }: ContactConstraint): number {
+  let speed = 0;
+  for (const { normal, friction: { vx, vy }, startX, startY, driftX, driftY } of points) {
+    if (normal.force === 0 || Math.hypot(vx - startX, vy - startY) < MIN_SLIP_ACCELERATION * timeStep) continue;
+    speed = Math.max(speed, Math.hypot(driftX, driftY), Math.hypot(startX, startY));
+  }
+  return Math.min(speed / MAX_SLIP, 1 / MIN_EQUAL_SUBSTEP) * timeStep;
+}
+
+function motionExcess({ manifold: { a, b, points }, points: solved }: ContactConstraint): number {
   const travel = a.compound.travel + b.compound.travel, angle = angleOf(a.compound) + angleOf(b.compound);
   if (travel < OVERRUN * MAX_TRANSLATION && angle < OVERRUN * MAX_ROTATION) return 0;
   const loaded = solved.findIndex(({ normal }) => normal.force > 0);
