@@ -201,6 +201,7 @@ export { plotStepResponse } from "./lib/display/step_figure.ts";
 export { joinRuns } from "./lib/sim/run/join.ts";
 export type { LiveView, ManualControlOptions, ViewOptions } from "./lib/sim/view/live_view.ts";
 export type { FigureOptions } from "./lib/sim/view/scene_figure.ts";
+export type { Clearance, ClearanceOptions } from "./lib/sim/clearance/clearance.ts";
 export type { DistanceOptions } from "./lib/sim/collisions.ts";
 export type { JointValues } from "./lib/robot/joint_values.ts";
 export type { MoveGoal, PlanMoveOptions } from "./lib/planning/plan_move.ts";
@@ -210,7 +211,16 @@ export type { PathFailure, PathOptions, PathResult } from "./lib/planning/proble
 export type { PlanPathOptions } from "./lib/planning/plan_path.ts";
 export { planPath } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
-export { type Drop, type LimitHit, Run, type RunCollision, type RunData, RunError } from "./lib/sim/run/run.ts";
+export type { Recording, RecordOptions } from "./lib/sim/run/recording.ts";
+export {
+  type Drop,
+  type LimitHit,
+  type PeakContact,
+  Run,
+  type RunCollision,
+  type RunData,
+  RunError,
+} from "./lib/sim/run/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 

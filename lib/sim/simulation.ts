@@ -30,8 +30,10 @@ import { ArmEncoders, type EncoderOptions, type Encoders } from "../world/sensor
 import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "../world/sensors/force_torque.ts";
 import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
-import { sceneRecords, trackSurroundings } from "./run/scene_record.ts";
+import { type Recording, type RecordOptions, startRecording } from "./run/recording.ts";
+import { presentTracks, recordedTracks } from "./run/scene_record.ts";
 import { type DistanceOptions, minimumDistance, presentCollisions, sweepCollisions } from "./collisions.ts";
+import { type Clearance, type ClearanceOptions, minimumClearance } from "./clearance/clearance.ts";
 import { scheduleRun } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
 import { joinWorld, worldFor } from "./join_world.ts";
@@ -348,6 +350,24 @@ export class Simulation implements Disposable {
     });
   }
 
+  /**
+   * Records every step from now until `stop()`, whoever takes it, as one run. The world cannot be reset or restored
+   * in between.
+   *
+   * ```ts
+   * import { Simulation } from "@elbow/sim";
+   *
+   * using sim = await Simulation.create({ robot: "xarm6" });
+   * const recording = sim.record();
+   * await sim.moveTo({ position: [0.4, 0.2, 0.3], quaternion: [1, 0, 0, 0] });
+   * sim.step(20);
+   * console.assert(Math.abs(recording.stop().duration - sim.time) < 1e-9);
+   * ```
+   */
+  record(options: RecordOptions = {}): Recording {
+    return startRecording(this.#open(), this.logger, options);
+  }
+
   /** The trajectory that `moveTo` would run, with the same errors. Nothing moves. */
   async planMove(goal: MoveGoal, options: PlanMoveOptions = {}): Promise<Trajectory> {
     return await withProgress("Planning", options, (options) => planMove(this.#open(), this.logger, goal, options));
@@ -390,6 +410,14 @@ export class Simulation implements Disposable {
     return minimumDistance(this.#open(), q, options);
   }
 
+  /**
+   * Where and when the arm, or a body that it held, came nearest to something in one of this simulation's runs; `null`
+   * if there was nothing. Everything is where it was at the time. Picking a body up and setting it down do not count.
+   */
+  minimumClearance(run: Run, options: ClearanceOptions = {}): Clearance | null {
+    return minimumClearance(this.#open(), run, options);
+  }
+
   /** The pairs with a link of this arm that are left out of contact and of every query, and why. */
   get ignoredPairs(): IgnoredPair[] {
     return ignoredPairs(this.#open());
@@ -416,9 +444,9 @@ export class Simulation implements Disposable {
    * or as planned for a trajectory.
    */
   plotTrajectoryInScene(motion: Run | TrajectoryInput, options: FigureOptions = {}): Figure {
-    const { tracks } = trackSurroundings(this.#open()), { robot } = this;
+    const tracks = presentTracks(this.#open()), { robot } = this;
     const isRun = motion instanceof Run && motion.jointNames.length === robot.dof && motion.time.length > 0;
-    if (isRun) return sceneFigure(robot, motion, options, sceneRecords.get(motion)?.tracks ?? tracks);
+    if (isRun) return sceneFigure(robot, motion, options, recordedTracks(motion) ?? tracks);
     const checked = checkTrajectory(motion, robot.dof);
     return sceneFigure(robot, { ...checked, time: timesOf(checked, this.timeStep) }, options, tracks);
   }

@@ -21,6 +21,16 @@ import { exactFeatureOf, requireSupport } from "./bodies/solver_support.ts";
 import { RapierBoxTree } from "./engines/rapier/box_tree.ts";
 import { Rules } from "../collision/rules/rules.ts";
 
+/** A recording of one arm, which is told of every step. */
+export interface StepObserver {
+  readonly arm: Articulation;
+  /** It may refuse the step by throwing. */
+  beforeStep(): void;
+  afterStep(): void;
+  /** Says where a run of the arm wanted its joints after the last step. */
+  setDesired(positions: Float64Array): void;
+}
+
 /** The state behind a `World`. It trusts its caller. */
 export class Scene implements Environment, WorldState {
   readonly hulls: HullBuilder;
@@ -45,6 +55,8 @@ export class Scene implements Environment, WorldState {
   layout = 0;
   /** How many runs are in progress. */
   runs = 0;
+  /** The recordings in progress. */
+  observers: readonly StepObserver[] = [];
   /** How many live views show it, and whether one of them has paused it. */
   viewers = 0;
   paused = false;
@@ -94,9 +106,19 @@ export class Scene implements Environment, WorldState {
     return this.open();
   }
 
+  /** Refuses to set the clock during a recording. `action` names the call. */
+  requireNoRecording(action: string): void {
+    if (this.observers.length === 0) return;
+    const reason = `The world is being recorded, and ${action} would change its clock.`;
+    throw new ElbowError("busy", `${reason} Call recording.stop() first.`);
+  }
+
   step(): void {
+    const { observers } = this;
+    for (let i = 0; i < observers.length; i++) observers[i].beforeStep();
     stepWorld(this.#engine, this, this.#timeStep);
     this.steps++;
+    for (let i = 0; i < observers.length; i++) observers[i].afterStep();
   }
 
   createPart(name: string, arm: string | null, link: number): Part {
@@ -217,6 +239,7 @@ export class Scene implements Environment, WorldState {
   removeArm(arm: Articulation): void {
     if (this.closed) return;
     this.arms = this.arms.filter((other) => other !== arm);
+    this.observers = this.observers.filter((observer) => observer.arm !== arm);
     this.#forget(arm.parts);
     this.attachments.remove(arm);
     this.restructure();
@@ -242,6 +265,7 @@ export class Scene implements Environment, WorldState {
 
   /** Puts every arm and body where it started, at time zero. */
   reset(): void {
+    this.requireNoRecording("reset");
     for (const mover of [...this.arms, ...this.bodies]) mover.reset();
     this.epoch = this.steps = 0;
     this.attachments.clear();

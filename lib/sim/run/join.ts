@@ -1,10 +1,22 @@
 import { invalidArgument } from "../../core/checks.ts";
 import { Series } from "../../core/series.ts";
-import { joinSceneRecords, sceneRecords } from "./scene_record.ts";
+import { brief, counted } from "../../core/format.ts";
+import { createLogger } from "../../runtime/logger.ts";
+import { strongest } from "./contact_peaks.ts";
+import { joinEfforts } from "./effort.ts";
+import { joinHistories } from "./scene_history.ts";
+import { type SceneRecord, sceneRecords } from "./scene_record.ts";
 import { type Drop, type LimitHit, Run, type RunCollision } from "./run.ts";
 
 /** The fields of a run that are series. */
-export const SERIES = ["positions", "velocities", "torques", "desiredPositions", "toolPositions"] as const;
+export const SERIES = [
+  "positions",
+  "velocities",
+  "torques",
+  "desiredPositions",
+  "toolPositions",
+  "contactForces",
+] as const;
 
 type SeriesName = typeof SERIES[number];
 
@@ -19,9 +31,36 @@ function concatenate(parts: readonly Float64Array[]): Float64Array {
   return whole;
 }
 
+/** How many steps are missing between runs. They are counted at the length of the next step, and warned of. */
+function missingBetween(runs: readonly Run[]): number {
+  const taken = runs.filter(({ time }) => time.length > 0);
+  const gaps = taken.slice(1).flatMap(({ startTime, time }, i) => {
+    const from = taken[i].time.at(-1)!, steps = (startTime - from) / (time[0] - startTime);
+    return steps > 1e-6 && steps < Infinity ? [{ from, to: startTime, steps: Math.max(1, Math.round(steps)) }] : [];
+  });
+  if (gaps.length === 0) return 0;
+  const missing = gaps.reduce((sum, { steps }) => sum + steps, 0), [{ from, to }] = gaps;
+  (sceneRecords.get(runs[0])?.logger ?? createLogger()).warn(
+    `${counted(missing, "step")} between the joined runs ${missing === 1 ? "is" : "are"} missing, first from ` +
+      `${brief(from)} s to ${brief(to)} s. Their torques, energy and contacts are in no figure. ` +
+      "sim.record() keeps every step, also those of sim.step.",
+  );
+  return missing;
+}
+
+/** The scene record of joined runs. It has a history only if they all have one, of the same arm. */
+function joinSceneRecords(runs: readonly Run[], starts: readonly number[]): SceneRecord | undefined {
+  const records = runs.flatMap((run) => sceneRecords.get(run) ?? []), last = records.at(-1);
+  const histories = records.flatMap(({ history }) =>
+    history && history.parts === last?.history?.parts ? [history] : []
+  );
+  return last && { ...last, history: histories.length === runs.length ? joinHistories(histories, starts) : undefined };
+}
+
 /**
  * Runs of one arm that followed one another, as one, to plot, measure or save. A contact that continues into the
- * next run stays one entry of `collisions`.
+ * next run stays one entry of `collisions`. Steps that were taken between the runs are counted in `missingSteps`, with a
+ * warning.
  */
 export function joinRuns(runs: readonly Run[]): Run {
   if (!Array.isArray(runs) || runs.length === 0) throw invalidArgument("runs", runs, "a list of one or more runs");
@@ -35,8 +74,10 @@ export function joinRuns(runs: readonly Run[]): Run {
   });
   if (runs.length === 1) return runs[0];
   const limitHits: LimitHit[] = [], collisions: RunCollision[] = [], drops: Drop[] = [];
+  const starts: number[] = [];
   let start = 0;
   for (const run of runs) {
+    starts.push(start);
     for (const hit of run.limitHits) {
       const earlier = limitHits.find(({ joint, kind }) => joint === hit.joint && kind === hit.kind);
       if (earlier === undefined) limitHits.push({ ...hit, step: start + hit.step });
@@ -57,8 +98,13 @@ export function joinRuns(runs: readonly Run[]): Run {
   const series = eachSeries((name) =>
     new Series(concatenate(runs.map((run) => run[name].data)), last[name].width, time.length)
   );
-  const joined = new Run({ ...last, ...series, time, limitHits, collisions, drops });
-  const parts = runs.flatMap((run) => sceneRecords.get(run) ?? []);
-  if (parts.length > 0) sceneRecords.set(joined, joinSceneRecords(parts));
+  const peakContacts = strongest(
+    runs.flatMap((run: Run, i) => run.peakContacts.map((peak) => ({ ...peak, step: starts[i] + peak.step }))),
+  );
+  const missingSteps = runs.reduce((sum, run) => sum + run.missingSteps, missingBetween(runs));
+  const events = { limitHits, collisions, drops, peakContacts };
+  const joined = new Run({ ...last, ...series, ...events, ...joinEfforts(runs), time, missingSteps });
+  const record = joinSceneRecords(runs, starts);
+  if (record !== undefined) sceneRecords.set(joined, record);
   return joined;
 }

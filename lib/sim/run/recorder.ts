@@ -4,43 +4,49 @@ import { ElbowError } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
 import { option } from "../../core/message.ts";
+import type { Logger } from "../../runtime/logger.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
-import { sceneRecords, trackSurroundings } from "./scene_record.ts";
+import { type Grip, heldBy } from "../../world/grip.ts";
+import { ContactMeter } from "./contact_peaks.ts";
+import { EffortMeter } from "./effort.ts";
+import { grown, HistoryWriter } from "./scene_history.ts";
+import { sceneRecords } from "./scene_record.ts";
 import { type LimitHit, Run, type RunCollision } from "./run.ts";
 
-/** The most numbers that one run may record: 4 GB. */
+/** The most numbers of the clock, the joints and the tool that one run may record: 4 GB. */
 const MAX_VALUES = 2 ** 29;
+/** The rows that a recording of unknown length has room for at first. */
+const FIRST_ROWS = 1024;
 const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
 /** A joint this near a limit, in its own units, is on it. */
 const LIMIT_TOLERANCE = 1e-9;
-/** How many times in a run the poses of moving bodies and other arms are sampled, for its figure. */
-const SCENE_SAMPLES = 200;
+const NOTHING: readonly Grip[] = [];
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
   /** Rows so far. */
   count = 0;
   readonly #arm: Arm;
-  readonly #time: Float64Array;
-  readonly #positions: Float64Array;
-  readonly #velocities: Float64Array;
-  readonly #torques: Float64Array;
-  readonly #desired: Float64Array;
-  readonly #tool: Float64Array;
+  readonly #logger: Logger;
+  readonly #maxRows: number;
+  readonly #rows: Record<"time" | "positions" | "velocities" | "torques" | "desired" | "tool" | "forces", Float64Array>;
   /** For each kind of limit and each joint: the rows on it, and the first of them. */
   readonly #hits: Uint32Array;
   readonly #firstHits: Uint32Array;
-  readonly #surroundings: ReturnType<typeof trackSurroundings>;
-  readonly #stride: number;
+  readonly #effort: EffortMeter;
+  readonly #contacts: ContactMeter;
+  readonly #history: HistoryWriter;
 
-  constructor(arm: Arm, steps: number) {
+  /** Without a number of `steps`, call {@link prepare} before each. */
+  constructor(arm: Arm, logger: Logger, steps: number = FIRST_ROWS) {
     const n = arm.robot.dof;
-    if (steps * (4 * n + 4) > MAX_VALUES) {
+    this.#maxRows = Math.floor(MAX_VALUES / (4 * n + 4));
+    if (steps > this.#maxRows) {
       throw new ElbowError(
         "limit-exceeded",
         [
-          `The run would take ${steps} steps, and at most ${Math.floor(MAX_VALUES / (4 * n + 4))} can be recorded. ` +
+          `The run would take ${steps} steps, and at most ${this.#maxRows} can be recorded. ` +
           "Check that the trajectory's time is in seconds, use a larger ",
           option("timeStep"),
           ", or run it in parts.",
@@ -48,53 +54,94 @@ export class Recorder {
       );
     }
     this.#arm = arm;
-    this.#surroundings = trackSurroundings(arm);
-    this.#stride = Math.ceil(steps / SCENE_SAMPLES);
-    this.#time = new Float64Array(steps);
-    this.#positions = new Float64Array(steps * n);
-    this.#velocities = new Float64Array(steps * n);
-    this.#torques = new Float64Array(steps * n);
-    this.#desired = new Float64Array(steps * n);
-    this.#tool = new Float64Array(steps * 3);
+    this.#logger = logger;
+    const rows = (width: number): Float64Array => new Float64Array(steps * width);
+    this.#rows = {
+      time: rows(1),
+      positions: rows(n),
+      velocities: rows(n),
+      torques: rows(n),
+      desired: rows(n),
+      tool: rows(3),
+      forces: rows(3),
+    };
     this.#hits = new Uint32Array(KINDS.length * n);
     this.#firstHits = new Uint32Array(KINDS.length * n);
+    this.#effort = new EffortMeter(arm.joints.velocities, arm.scene.time);
+    this.#contacts = new ContactMeter(arm);
+    this.#history = new HistoryWriter(arm);
+  }
+
+  /** Makes room for a row, and notes how fast the joints start its step. Returns false if no more rows fit. */
+  prepare(): boolean {
+    this.#effort.before.set(this.#arm.joints.velocities);
+    const rows = this.#rows, { count } = this;
+    if (count < rows.time.length) return true;
+    if (count === this.#maxRows) return false;
+    for (const name of Object.keys(rows) as (keyof typeof rows)[]) {
+      rows[name] = grown(rows[name], rows[name].length / count * Math.min(2 * count, this.#maxRows));
+    }
+    return true;
+  }
+
+  /** Adds a step of a run, and tells the recordings of the same arm where that wanted the joints. */
+  record(desired: Float64Array): void {
+    this.addRow(desired);
+    const { observers } = this.#arm.scene;
+    for (let i = 0; i < observers.length; i++) if (observers[i].arm === this.#arm) observers[i].setDesired(desired);
   }
 
   /** Adds the arm's present state, and where it should be. */
-  record(desired: Float64Array): void {
-    const { positions, velocities, torques, limits } = this.#arm.joints;
+  addRow(desired: Float64Array): void {
+    const arm = this.#arm, rows = this.#rows, { scene, joints: { positions, velocities, torques, limits } } = arm;
     const n = positions.length, row = this.count;
     for (let j = 0; j < n; j++) {
-      const q = this.#positions[row * n + j] = positions[j];
-      const qd = this.#velocities[row * n + j] = velocities[j];
-      const tau = this.#torques[row * n + j] = torques[j];
-      const wanted = this.#desired[row * n + j] = desired[j];
-
-      // Resting on a stop where the trajectory wants the joint anyway is no hit.
-      if (
-        (q <= limits[j] + LIMIT_TOLERANCE || q >= limits[n + j] - LIMIT_TOLERANCE) &&
-        Math.abs(wanted - q) > LIMIT_TOLERANCE
-      ) this.#hit(j);
-      if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j);
-      if (tau <= limits[2 * n + j] || tau >= limits[3 * n + j]) this.#hit(2 * n + j);
+      rows.positions[row * n + j] = positions[j];
+      rows.desired[row * n + j] = desired[j];
+      const qd = rows.velocities[row * n + j] = velocities[j];
+      const tau = rows.torques[row * n + j] = torques[j];
+      if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j, row);
+      if (tau <= limits[2 * n + j] || tau >= limits[3 * n + j]) this.#hit(2 * n + j, row);
     }
-    const tool = this.#arm.toolPose();
-    for (let k = 0; k < 3; k++) this.#tool[3 * row + k] = tool[k];
-    this.#time[row] = this.#arm.scene.time;
+    const tool = arm.toolPose();
+    for (let k = 0; k < 3; k++) rows.tool[3 * row + k] = tool[k];
+    rows.time[row] = scene.time;
+    this.#effort.add(velocities, torques, scene.timeStep);
+
+    const held = scene.bodyList.hasFreeBodies ? heldBy(arm) : NOTHING;
+    if (scene.contacts.active.size + scene.contacts.resting.size > 0) this.#contacts.record(row, held, rows.forces);
+    this.#history.record(row, held);
     this.count++;
-    if (this.#surroundings.sample !== undefined && this.count % this.#stride === 0) this.#surroundings.sample();
   }
 
-  #hit(index: number): void {
-    if (this.#hits[index]++ === 0) this.#firstHits[index] = this.count;
+  /** Replaces the desired positions of the last row. */
+  setDesired(desired: Float64Array): void {
+    if (this.count > 0) this.#rows.desired.set(desired, (this.count - 1) * desired.length);
   }
 
-  /** The run so far. */
+  #hit(index: number, row: number): void {
+    if (this.#hits[index]++ === 0) this.#firstHits[index] = row;
+  }
+
+  /** Resting on a stop where the trajectory wants the joint anyway is no hit. */
+  #findPositionHits(): void {
+    const { positions, desired } = this.#rows, { robot: { dof: n }, joints: { limits } } = this.#arm;
+    for (let row = 0; row < this.count; row++) {
+      for (let j = 0; j < n; j++) {
+        const q = positions[row * n + j];
+        const isOnStop = q <= limits[j] + LIMIT_TOLERANCE || q >= limits[n + j] - LIMIT_TOLERANCE;
+        if (isOnStop && Math.abs(desired[row * n + j] - q) > LIMIT_TOLERANCE) this.#hit(j, row);
+      }
+    }
+  }
+
+  /** Ends the run. */
   finish(collisions: readonly RunCollision[], stoppedByCollision: boolean): Run {
-    const { jointNames, dof } = this.#arm.robot;
+    const { robot } = this.#arm, { jointNames, dof } = robot, rows = this.#rows, { count } = this;
     const cut = (data: Float64Array, width: number): Float64Array =>
-      data.length === this.count * width ? data : data.slice(0, this.count * width);
-    const series = (data: Float64Array, width: number): Series => new Series(cut(data, width), width, this.count);
+      data.length === count * width ? data : data.slice(0, count * width);
+    const series = (data: Float64Array, width: number): Series => new Series(cut(data, width), width, count);
+    this.#findPositionHits();
     const limitHits = [...this.#hits].flatMap((count, k): LimitHit[] =>
       count === 0
         ? []
@@ -102,19 +149,21 @@ export class Recorder {
     );
     const run = new Run({
       jointNames,
-      time: cut(this.#time, 1),
-      positions: series(this.#positions, dof),
-      velocities: series(this.#velocities, dof),
-      torques: series(this.#torques, dof),
-      desiredPositions: series(this.#desired, dof),
-      toolPositions: series(this.#tool, 3),
-      finalPosition: vector3(this.#arm.toolPose()),
+      time: cut(rows.time, 1),
+      positions: series(rows.positions, dof),
+      velocities: series(rows.velocities, dof),
+      torques: series(rows.torques, dof),
+      desiredPositions: series(rows.desired, dof),
+      toolPositions: series(rows.tool, 3),
+      contactForces: series(rows.forces, 3),
+      peakContacts: this.#contacts.peaks,
+      finalPosition: count > 0 ? vector3(rows.tool, 3 * (count - 1)) : vector3(this.#arm.toolPose()),
       limitHits: limitHits.sort((a, b) => a.step - b.step),
       collisions,
       stoppedByCollision,
+      ...this.#effort.effort,
     });
-    this.#surroundings.sample?.();
-    sceneRecords.set(run, { robot: this.#arm.robot, tracks: this.#surroundings.tracks });
+    sceneRecords.set(run, { robot, history: this.#history.finish(count), logger: this.#logger });
     return run;
   }
 }

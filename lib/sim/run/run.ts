@@ -1,6 +1,6 @@
 import { ElbowError, type ErrorCode } from "../../core/errors.ts";
 import { presentAs, type Presenter } from "../../core/presentation.ts";
-import type { Series } from "../../core/series.ts";
+import { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import { brief, counted } from "../../core/format.ts";
 import { cardPresenter } from "../../runtime/card_presenter.ts";
@@ -8,6 +8,7 @@ import type { Message } from "../../core/message.ts";
 import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Collision } from "../../collision/collision_object.ts";
+import { columnPeaks, type Effort, effortOfRows } from "./effort.ts";
 
 /** One limit of one joint that a run reached. */
 export interface LimitHit {
@@ -41,6 +42,20 @@ export interface Drop {
   time: number;
 }
 
+/** The hardest that one pair pushed on each other in a run. */
+export interface PeakContact {
+  /** The name of a link of the arm, or of a body that it held. */
+  a: string;
+  /** The name of what it touched. */
+  b: string;
+  /** The size of the force, friction included, as a mean over one step, in N. */
+  force: number;
+  /** The row in which that was. */
+  step: number;
+  /** The clock in that row, in seconds. */
+  time: number;
+}
+
 /** What a run records. Row `i` is the state after step `i`. Joint values are in rad and N·m, or m and N. */
 export interface RunData {
   /** The name of each column of the joint series. */
@@ -67,16 +82,36 @@ export interface RunData {
   readonly stoppedByCollision?: boolean;
   /** The held bodies that were lost. */
   readonly drops?: readonly Drop[];
+  /** The sum of the contact forces on the links, in world axes, in N. Default zeros. */
+  readonly contactForces?: Series;
+  /** The peak force of each pair that touched. */
+  readonly peakContacts?: readonly PeakContact[];
+  /** The clock before the first step, in seconds. This and the next four are worked out from the rows by default. */
+  readonly startTime?: number;
+  /** The sum of the steps' lengths, in seconds. */
+  readonly duration?: number;
+  /** Each joint's root mean square torque. */
+  readonly rmsTorques?: readonly number[];
+  /** The work of the motors while they drive, in J. */
+  readonly energy?: number;
+  /** The work that they absorb while they brake, in J. */
+  readonly brakingEnergy?: number;
+  /** How many steps were taken between its rows, and not recorded. Default 0. */
+  readonly missingSteps?: number;
 }
 
-const RUN_PRESENTER: Presenter<Run> = cardPresenter("run", ({ time, maxError, rmsError, limitHits, collisions }) =>
-  [
-    `Run: ${counted(time.length, "step")} up to ${brief(time.at(-1) ?? 0)} s`,
-    `largest error ${brief(maxError)}`,
-    `RMS ${brief(rmsError)}`,
-    ...limitHits.length > 0 ? [`${counted(limitHits.length, "limit")} reached`] : [],
-    ...collisions.length > 0 ? [counted(collisions.length, "collision")] : [],
-  ].join(", "));
+const RUN_PRESENTER: Presenter<Run> = cardPresenter(
+  "run",
+  ({ time, maxError, rmsError, limitHits, collisions, missingSteps }) =>
+    [
+      `Run: ${counted(time.length, "step")} up to ${brief(time.at(-1) ?? 0)} s`,
+      `largest error ${brief(maxError)}`,
+      `RMS ${brief(rmsError)}`,
+      ...limitHits.length > 0 ? [`${counted(limitHits.length, "limit")} reached`] : [],
+      ...collisions.length > 0 ? [counted(collisions.length, "collision")] : [],
+      ...missingSteps > 0 ? [`${counted(missingSteps, "step")} missing`] : [],
+    ].join(", "),
+);
 
 /** The record of a simulated motion. */
 export class Run implements RunData {
@@ -108,6 +143,27 @@ export class Run implements RunData {
   readonly stoppedByCollision: boolean;
   /** The held bodies that were lost without being let go, in order. */
   readonly drops: readonly Drop[];
+  /** The sum of the contact forces on the links in each step, as `getContactForce` gives it: in world axes, in N. */
+  readonly contactForces: Series;
+  /** The peak force of each pair that touched, of those with a link or a held body. The highest comes first. */
+  readonly peakContacts: readonly PeakContact[];
+  /** The clock before the first step, in seconds. */
+  readonly startTime: number;
+  /** The sum of the steps' lengths, in seconds: for a recording, the cycle time. */
+  readonly duration: number;
+  /** Each joint's largest torque, whatever its sign, in N·m or N. */
+  readonly peakTorques: readonly number[];
+  /** Each joint's root mean square torque over the run's duration, in N·m or N. */
+  readonly rmsTorques: readonly number[];
+  /**
+   * The mechanical work of the motors, in J: torque times travel, summed over the joints and steps in which it is
+   * positive. Braking gives nothing back, and holding still costs nothing. Electrical losses are not modelled.
+   */
+  readonly energy: number;
+  /** The work that the motors absorb while they brake, in J, as a positive number. Their net work is `energy` less this. */
+  readonly brakingEnergy: number;
+  /** How many steps were taken between the runs that `joinRuns` made this of. No row or figure includes them. */
+  readonly missingSteps: number;
   /** The largest tracking error of any joint at any step, in rad or m. */
   readonly maxError: number;
   /** The root mean square of the tracking error over all joints and steps. */
@@ -127,6 +183,20 @@ export class Run implements RunData {
     this.collisions = data.collisions ?? [];
     this.stoppedByCollision = data.stoppedByCollision ?? false;
     this.drops = data.drops ?? [];
+    this.contactForces = data.contactForces ?? new Series(new Float64Array(3 * data.time.length), 3);
+    this.peakContacts = data.peakContacts ?? [];
+    this.missingSteps = data.missingSteps ?? 0;
+
+    let fromRows: Effort | undefined;
+    const figure = <Name extends keyof Effort>(name: Name): Effort[Name] =>
+      (data as Partial<Effort>)[name] ??
+        (fromRows ??= effortOfRows(data.time, data.velocities, data.torques))[name];
+    this.startTime = figure("startTime");
+    this.duration = figure("duration");
+    this.peakTorques = columnPeaks(data.torques);
+    this.rmsTorques = figure("rmsTorques");
+    this.energy = figure("energy");
+    this.brakingEnergy = figure("brakingEnergy");
 
     const actual = data.positions.data, desired = data.desiredPositions.data;
     let largest = 0, squares = 0;

@@ -74,7 +74,7 @@ export class Runner {
     if (options.toolWrench !== undefined) this.#wrench = vector("toolWrench", options.toolWrench, 6);
     this.#reference = new Reference(checkTrajectory(trajectory, arm.robot.dof), arm.scene.timeStep);
     arm.joints.requireDynamics();
-    this.#recorder = new Recorder(arm, this.#reference.steps);
+    this.#recorder = new Recorder(arm, context.logger, this.#reference.steps);
     this.#collisionMonitor = collisions === "ignore" ? undefined : new CollisionMonitor(arm);
     this.#stops = collisions === "stop";
     this.#context = context;

@@ -1,63 +1,48 @@
-/** What a run keeps of its robot and surroundings, so that it can be drawn later. @module */
+/** What a run keeps of its robot and surroundings, so that it can be drawn and measured later. @module */
 
-import { type Pose, readPose } from "../../core/pose.ts";
+import type { Pose } from "../../core/pose.ts";
 import type { Robot } from "../../robot/robot.ts";
+import type { Logger } from "../../runtime/logger.ts";
 import type { Arm } from "../../world/arm.ts";
 import { type Appearance, objectsAround } from "../view/scene_objects.ts";
 import type { Run } from "./run.ts";
+import { covers, type SceneHistory, stateAt } from "./scene_history.ts";
 
-/** Where an object was at some instants, in seconds. */
+/** An object of a figure. */
 export interface Track {
   readonly appearance: Appearance;
-  readonly time: number[];
-  readonly poses: Pose[][];
+  /** Its poses in a row of the motion, or `undefined` if it was not in the world then. */
+  posesAt(row: number): Pose[] | undefined;
 }
 
 /** A run's robot, and its surroundings. */
 export interface SceneRecord {
   readonly robot: Robot;
   /** Missing for a run from another thread. */
-  readonly tracks?: readonly Track[];
+  readonly history?: SceneHistory;
+  /** That of the simulation which made it. */
+  readonly logger?: Logger;
 }
 
 /** The scene record of each run that has one. */
 export const sceneRecords = new WeakMap<Run, SceneRecord>();
 
-/** Starts tracks of an arm's surroundings as they are now. Each call of `sample` adds to those that can move. */
-export function trackSurroundings(arm: Arm): { tracks: Track[]; sample: (() => void) | undefined } {
-  const { scene } = arm, objects = objectsAround(arm);
-  const tracks = objects.map(({ appearance, poses }) => ({ appearance, time: [scene.time], poses: [poses()] }));
-  const sample = (): void =>
-    objects.forEach(({ moves, poses }, i) => {
-      if (!moves) return;
-      tracks[i].time.push(scene.time);
-      tracks[i].poses.push(poses());
-    });
-  return { tracks, sample: objects.some(({ moves }) => moves) ? sample : undefined };
-}
-
-/** The poses of a track at an instant, interpolated between its samples. */
-export function posesAt({ time, poses }: Track, instant: number): Pose[] {
-  const after = time.findIndex((t) => t > instant);
-  if (after <= 0) return poses.at(after)!;
-  const fraction = (instant - time[after - 1]) / (time[after] - time[after - 1]);
-  const blend = (a: number[], b: number[], sign = 1): number[] => a.map((x, k) => x + fraction * (sign * b[k] - x));
-  return poses[after - 1].map(({ position, quaternion }, i) => {
-    const to = poses[after][i], isOpposite = quaternion.reduce((sum, x, k) => sum + x * to.quaternion[k], 0) < 0;
-    return readPose({
-      position: blend(position, to.position),
-      quaternion: blend(quaternion, to.quaternion, isOpposite ? -1 : 1),
-    });
+/** Tracks of an arm's surroundings that stay as they are now. */
+export function presentTracks(arm: Arm): Track[] {
+  return objectsAround(arm).map(({ appearance, poses }) => {
+    const now = poses();
+    return { appearance, posesAt: () => now };
   });
 }
 
-/** The scene record of runs that followed one another. Objects are matched by name. */
-export function joinSceneRecords(parts: readonly SceneRecord[]): SceneRecord {
-  const alike = Map.groupBy(parts.flatMap(({ tracks = [] }) => tracks), ({ appearance }) => appearance.names[0]);
-  const tracks = [...alike.values()].map((segments) => ({
-    appearance: segments.at(-1)!.appearance,
-    time: segments.flatMap(({ time }) => time),
-    poses: segments.flatMap(({ poses }) => poses),
+/** The tracks of a run's surroundings, if it has a record of them. */
+export function recordedTracks(run: Run): Track[] | undefined {
+  const trails = sceneRecords.get(run)?.history?.trails;
+  return trails && [...Map.groupBy(trails, ({ subject }) => subject)].map(([{ appearance, poses }, own]) => ({
+    appearance,
+    posesAt(row): Pose[] | undefined {
+      const trail = own.find((trail) => covers(trail, row));
+      return trail && poses(stateAt(trail, row));
+    },
   }));
-  return { robot: parts.at(-1)!.robot, tracks };
 }

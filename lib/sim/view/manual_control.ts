@@ -46,6 +46,7 @@ export class ManualController {
     else if (scene.runs > 0) this.notice = "Another arm in this world is in the middle of a run.";
     else if (command.type === "gravity") scene.setGravity(command.value);
     else if (command.type === "timeStep") scene.setTimeStep(command.value);
+    else if (scene.observers.length > 0) this.notice = "The world cannot be reset while it is being recorded.";
     else if (command.type === "reset") {
       scene.reset();
       [this.#goal, this.#timeOffset] = [undefined, -Infinity];

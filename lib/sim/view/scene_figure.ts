@@ -1,7 +1,6 @@
 /** The 3D figure of a motion: the arm, its surroundings, and the path of its tool. @module */
 
 import { invalidArgument, knownOptions } from "../../core/checks.ts";
-import type { Pose } from "../../core/pose.ts";
 import { Series } from "../../core/series.ts";
 import type { Shape } from "../../model/model.ts";
 import { Figure } from "../../view/plot/figure.ts";
@@ -14,7 +13,7 @@ import type { Trace } from "../../view/plot/spec.ts";
 import { PALETTE, TEXT_COLOR } from "../../view/plot/theme.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { loadVisuals } from "../../robot/visuals.ts";
-import { posesAt, type Track } from "../run/scene_record.ts";
+import type { Track } from "../run/scene_record.ts";
 import { appearanceSurfaces } from "./scene_objects.ts";
 
 /** Joint positions over time, as a run or a trajectory has them. */
@@ -96,14 +95,17 @@ export function sceneFigure(
     ];
   };
   const visuals = robot.model.links.map((link) => link.visuals), placeholder = drawArm(visuals);
-  const around = tracks.flatMap((track) => {
-    const poses = instants.map((instant): Pose[] => posesAt(track, instant));
-    return solids.draw(track.appearance.names, appearanceSurfaces(track.appearance), poses, OBJECT_TRIANGLES);
-  });
-  const bounds = boundsOf([...solids.corners, actual.data, (desired ?? actual).data]);
-  const ground = tracks.flatMap(({ appearance, poses }) =>
-    appearance.kind === "floor" ? [floorTrace(appearance.names[0], poses.at(-1)![0], bounds, appearance.color)] : []
+  const objects = tracks.map(({ appearance, posesAt }) => ({ appearance, poses: rows.map(posesAt) }));
+  const around = objects.flatMap(({ appearance, poses }) =>
+    solids.draw(appearance.names, appearanceSurfaces(appearance), poses, OBJECT_TRIANGLES)
   );
+  const bounds = boundsOf([...solids.corners, actual.data, (desired ?? actual).data]);
+  const ground = objects.flatMap(({ appearance, poses }) => {
+    const last = poses.findLast(Boolean);
+    return appearance.kind === "floor" && last
+      ? [floorTrace(appearance.names[0], last[0], bounds, appearance.color)]
+      : [];
+  });
   const layout = sceneLayout(
     bounds,
     viewpoint(count === 1 ? frames[0][0].position : actual.at(0), actual.at(-1)),

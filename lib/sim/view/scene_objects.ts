@@ -30,7 +30,8 @@ export function armObject({ robot, joints }: Articulation, prefix = ""): SceneOb
   return { appearance, moves: true, poses: () => robot.linkPoses(joints.positions) };
 }
 
-function bodyObject(body: RigidBody): SceneObject {
+/** A body, in the colour of its kind unless it has its own. */
+export function bodyObject(body: RigidBody): SceneObject {
   const { geometry, description: { name, mass, color, kinematic = false } } = body, names = [name];
   const appearance: Appearance = geometry === null
     ? { kind: "floor", names, color: color ?? FLOOR_COLOR }

@@ -12,10 +12,13 @@ export interface Playback {
   readonly moves: readonly (readonly number[])[];
 }
 
+/** The move of something that is not in the scene at an instant: far outside the axes, which cut it off. */
+const ABSENT: Pose = { position: [0, 0, -1e4], quaternion: [0, 0, 0, 1] };
+
 /** The entry of `moves` for something that is drawn at the last of its poses, or `null` if it stays there. */
-export function movesOf(poses: readonly Pose[]): number[] | null {
-  const back = invertPose(poses.at(-1)!);
-  const moves = poses.map((pose) => composePoses(pose, back))
+export function movesOf(poses: readonly (Pose | undefined)[]): number[] | null {
+  const back = invertPose(poses.findLast(Boolean)!);
+  const moves = poses.map((pose) => pose === undefined ? ABSENT : composePoses(pose, back))
     .flatMap(({ position, quaternion }) => [...position, ...quaternion].map((value) => Math.round(1e4 * value) / 1e4));
   return moves.some((value, i) => i % 7 < 6 && value !== 0) ? moves : null;
 }

@@ -22,12 +22,19 @@ export class Solids {
   /** Lists of `x, y, z` that the scene must hold. */
   readonly corners: Float64Array[] = [];
 
-  /** `frames` has the pose of each of `names`, at each instant of the playback. */
-  draw(names: readonly string[], surfaces: readonly Surface[], frames: readonly Pose[][], triangles: number): Trace[] {
+  /** `frames` has the pose of each of `names`, at each instant of the playback at which they are there. */
+  draw(
+    names: readonly string[],
+    surfaces: readonly Surface[],
+    playback: readonly (Pose[] | undefined)[],
+    triangles: number,
+  ): Trace[] {
+    const frames = playback.filter((poses) => poses !== undefined);
+    if (frames.length === 0) return [];
     const entries = new Map<number, number | undefined>(), stride = Math.ceil(frames.length / BOUNDS_SAMPLES);
     return decimateSurfaces(surfaces, triangles).map(({ link, mesh, color }) => {
       const meta = entries.getOrInsertComputed(link, () => {
-        const moves = movesOf(frames.map((poses) => poses[link]));
+        const moves = movesOf(playback.map((poses) => poses?.[link]));
         return moves === null ? undefined : this.moves.push(moves) - 1;
       });
       const placed = transformMesh(mesh, frames.at(-1)![link]);

@@ -219,6 +219,7 @@ function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
 
 /** Puts a scene in the state of a checked snapshot. Whatever can fail comes before the first change. */
 export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
+  scene.requireNoRecording("restore");
   requireSameArms(scene, snapshot);
   requireRoom(snapshot.bodies.length);
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
