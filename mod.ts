@@ -209,6 +209,8 @@ export type { MoveOptions } from "./lib/sim/move/move.ts";
 export type { SimulationOptions } from "./lib/sim/options.ts";
 export type { PathFailure, PathOptions, PathResult } from "./lib/planning/problem/query.ts";
 export type { PlanPathOptions } from "./lib/planning/plan_path.ts";
+export type { GripOptions, ReleaseOptions } from "./lib/sim/hand/grip.ts";
+export type { FingerCommand } from "./lib/world/hand/hand.ts";
 export { planPath } from "./lib/sim/move/plan_path.ts";
 export { relayExperiment, type RelayOptions, type RelayResult } from "./lib/sim/relay_experiment.ts";
 export type { Recording, RecordOptions } from "./lib/sim/run/recording.ts";

@@ -29,7 +29,7 @@ function wordsOf(name: string): string {
 }
 
 /** The joints of a gripper: those named so, and those that mimic, or are mimicked by, a joint on the same link. */
-function fingerJoints(joints: readonly Joint[]): Set<Joint> {
+export function fingerJoints(joints: readonly Joint[]): Set<Joint> {
   const named = new Map(joints.map((joint) => [joint.name, joint]));
   const fingers = new Set<Joint>();
   const moving = joints.filter((joint) => joint.type !== "fixed");

@@ -6,12 +6,12 @@ import { presentAs } from "../core/presentation.ts";
 import { Series } from "../core/series.ts";
 import { clamp } from "../core/vector.ts";
 import type { PoseTarget } from "../kinematics/pose_solver.ts";
-import { chainOf } from "../mechanics/tree.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robot.ts";
 import type { Logger } from "../runtime/logger.ts";
 import { type Trajectory, TRAJECTORY_PRESENTER } from "../trajectory/trajectory.ts";
 import type { Arm } from "../world/arm.ts";
+import { isCarriedBy, isMovedBy, pressesOf } from "../world/hand/pinch.ts";
 import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
 import { timeMove } from "./postprocess/timing.ts";
@@ -32,11 +32,10 @@ export interface PlanMoveOptions extends PathOptions, ExternalLoad {
   accelerationLimits?: Gain;
 }
 
-/** A finger's coordinate, with the servo target and the torque that keep its grip. */
-export interface Finger {
+/** A finger's coordinate, with the servo target that keeps its grip. */
+interface Finger {
   readonly coordinate: number;
   readonly target: number;
-  readonly torque: number;
 }
 
 /** A motion in which the fingers that hold something stay where they are. */
@@ -55,16 +54,22 @@ export const PLAN_MOVE_OPTIONS: readonly string[] = [
 ];
 const DEFAULT_CLEARANCE = 0.005, DEFAULT_SPEED = 0.5;
 
-/** The coordinates that move fingers of the hands that hold something. */
-function fingersOf({ arm: { joints, robot }, grips, movesTool }: PlanningScene): Finger[] {
-  const { tree } = joints.kernels;
-  const distal = tree.bodies.filter(({ parent }) => grips.some(({ hand }) => chainOf(tree, parent).includes(hand)));
-  return [...new Set(distal.map(({ coordinate }) => coordinate))].filter((j) => !movesTool[j]).map((j) => {
-    // A run ends in position mode. A finger in another mode then needs a target inside the body to keep its grip.
-    const torque = joints.torques[j],
-      beyondBody = clamp(joints.positions[j] + Math.sign(torque), ...robot.jointLimits[j]);
-    return { coordinate: j, torque, target: joints.mode === "position" ? joints.command[j] : beyondBody };
-  });
+/**
+ * The fingers that a move leaves to their own command: those of a hand that holds a body, and those that press on
+ * something, unless the goal names them.
+ */
+function fingersOf({ arm, grips, movesTool }: PlanningScene, goal: MoveGoal): Finger[] {
+  const { hand, joints, robot } = arm, { tree } = joints.kernels, presses = pressesOf(arm);
+  const gripping = grips.filter(({ body }) =>
+    arm.scene.attachments.of(body) === undefined || presses.some(({ part }) => part === body.part)
+  );
+  const distal = tree.bodies.filter(({ parent }) => gripping.some((grip) => isCarriedBy(tree, parent, grip.hand)));
+  const pressing = [...hand.commands, ...hand.findPressing()].filter(({ coordinate: j, side }) =>
+    side !== 0 && presses.some((press) => isMovedBy(tree, press, j)) && !Object.hasOwn(goal ?? {}, robot.jointNames[j])
+  );
+  const coordinates = [...new Set([...distal, ...pressing].map(({ coordinate }) => coordinate))];
+  return coordinates.filter((j) => !movesTool[j])
+    .map((j) => ({ coordinate: j, target: hand.targetOf(j, Math.sign(joints.torques[j])) }));
 }
 
 function errorOf({ reason, message }: PathResult): ElbowError {
@@ -86,12 +91,12 @@ function readJointGoal(goal: JointValues, robot: Robot, end: Float64Array): void
 export async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options: PlanMoveOptions): Promise<Move> {
   const { robot, joints } = arm, { speed = DEFAULT_SPEED, clearance = DEFAULT_CLEARANCE, accelerationLimits } = options;
   const scene = new PlanningScene(arm, { ...options, clearance }), planner = new Planner(scene, options);
-  const fingers = fingersOf(scene), start = joints.positions.map((q, j) => clamp(q, ...robot.jointLimits[j]));
+  const fingers = fingersOf(scene, goal), start = joints.positions.map((q, j) => clamp(q, ...robot.jointLimits[j]));
   warnOfMissingShapes(arm, logger);
 
   // An empty gripper continues to its last target. Fingers that hold a body stay where they are.
   const end = start.map((q, j) =>
-    scene.movesTool[j] || joints.mode !== "position" ? q : clamp(joints.command[j], ...robot.jointLimits[j])
+    scene.movesTool[j] || joints.modeOf(j) !== "position" ? q : clamp(joints.command[j], ...robot.jointLimits[j])
   );
   if (!isCartesianGoal(goal)) readJointGoal(goal, robot, end);
   for (const { coordinate } of fingers) end[coordinate] = start[coordinate];

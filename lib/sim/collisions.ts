@@ -8,12 +8,15 @@ import type { Violation } from "../trajectory/violations.ts";
 import type { Arm } from "../world/arm.ts";
 import type { Body } from "../world/bodies/body.ts";
 import type { Collision } from "../collision/collision_object.ts";
+import { type Contact, contactOf } from "../world/contact_log.ts";
+import { heldBy } from "../world/grip.ts";
+import { labeller } from "../world/names.ts";
 import { contactsOf, resolvePart } from "../world/pair_queries.ts";
 import type { Scope, Separation } from "../world/probe.ts";
 
 /** Options of `minimumDistance`. */
 export interface DistanceOptions {
-  /** Only from this link. */
+  /** Only from this link, or from the held body of this name. */
   link?: string;
   /** Only to this body or link. */
   to?: Body | string;
@@ -29,10 +32,26 @@ export function keyOf({ a, b }: Collision): string {
   return JSON.stringify(a < b ? [a, b] : [b, a]);
 }
 
-/** What overlaps the arm now, and what pushed on it in the last step: shapes can be in contact without overlapping. */
+/** What pushed on the arm's held bodies in the last step, other than the arm and each other. */
+function heldContacts(arm: Arm): Contact[] {
+  const held = heldBy(arm).map(({ body }) => body.part), { scene } = arm;
+  if (held.length === 0) return [];
+  // A held body shares its arm's solver, so Rapier's estimates matter only where Rapier steps everything.
+  const contacts = scene.physics.solver === "rapier" ? scene.contacts.all : [...scene.contacts.active.values()];
+  return contacts.flatMap((contact) => {
+    const { a, b } = contact, isFirst = held.includes(a);
+    if (isFirst === held.includes(b) || (isFirst ? b : a).arm === arm.name) return [];
+    return [contactOf(contact, labeller(scene, arm), !isFirst)];
+  });
+}
+
+/**
+ * What overlaps the arm and its held bodies now, and what pushed on them in the last step: shapes can be in contact
+ * without overlapping.
+ */
 export function presentCollisions(arm: Arm, scope: Scope = "all"): Collision[] {
   const overlaps = arm.probe.collisions(arm.joints.positions, scope), known = new Set(overlaps.map(keyOf));
-  const touches = contactsOf(arm.scene, arm).filter((contact) => !known.has(keyOf(contact)));
+  const touches = [...contactsOf(arm.scene, arm), ...heldContacts(arm)].filter((contact) => !known.has(keyOf(contact)));
   return [...overlaps, ...touches.map(({ a, b, point, normal, depth }) => ({ a, b, point, normal, depth }))];
 }
 
@@ -44,11 +63,14 @@ export function minimumDistance(
 ): Separation | null {
   knownOptions("minimumDistance", options, ["link", "to", "self"]);
   const { scene, robot } = arm, { link, to } = options;
-  const from = link === undefined ? null : arm.parts[robot.linkIndex(link)];
+  const held = heldBy(arm).map(({ body }) => body.part);
+  const from = link === undefined ? null : held.find(({ name }) => name === link) ?? arm.parts[robot.linkIndex(link)];
   const target = to === undefined ? null : resolvePart(scene, arm, to);
-  const self = options.self ?? (target !== null || scene.bodies.length + scene.arms.length === 1);
+  const self = options.self ?? (target !== null || scene.bodies.length - held.length + scene.arms.length === 1);
   const positions = q === undefined ? arm.joints.positions : vector("q", q, robot.dof);
-  return arm.probe.nearest(positions, self ? "all" : "world", (a, b) => (from ?? a) === a && (target ?? b) === b);
+  const isAboutHeld = target !== null && (held.includes(target) || held.includes(from!));
+  const scope = isAboutHeld ? "every" : self ? "all" : "world";
+  return arm.probe.nearest(positions, scope, (a, b) => (from ?? a) === a && (target ?? b) === b);
 }
 
 /**

@@ -1,5 +1,5 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
-import { flag, integer, invalidArgument, knownOptions, positive, readVector, vector } from "../core/checks.ts";
+import { flag, integer, invalidArgument, isList, knownOptions, positive, readVector, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../runtime/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
@@ -36,6 +36,7 @@ import { type DistanceOptions, minimumDistance, presentCollisions, sweepCollisio
 import { type Clearance, type ClearanceOptions, minimumClearance } from "./clearance/clearance.ts";
 import { scheduleRun } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
+import { type FingerMove, type GripOptions, prepareGrip, prepareRelease, type ReleaseOptions } from "./hand/grip.ts";
 import { joinWorld, worldFor } from "./join_world.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { capTorques } from "../world/torque_limits.ts";
@@ -225,6 +226,28 @@ export class Simulation implements Disposable {
   /** Lets go of an attached body, which keeps its velocity. */
   detach(body: Body | string): void {
     detachBody(this.#open(), body);
+  }
+
+  /**
+   * Closes the gripper until it stalls, and resolves to the free body between its fingers, or `null`. They then keep
+   * their force through whatever the arm does, until `release` or a command that opens them.
+   *
+   * ```ts
+   * import { Simulation } from "@elbow/sim";
+   *
+   * using sim = await Simulation.create({ robot: "panda", gravity: [0, 0, 0] });
+   * await sim.release();
+   * const cube = sim.world.addBox({ size: [0.02, 0.02, 0.02], mass: 0.1, ...sim.getToolPose() });
+   * console.assert(await sim.grip({ force: 20 }) === cube);
+   * ```
+   */
+  grip(options: GripOptions = {}): Promise<Body | null> {
+    return withProgress("Gripping", options, (options) => this.#moveFingers((arm) => prepareGrip(arm, options)));
+  }
+
+  /** Opens the gripper fully, or until it stalls, and keeps it open. Attached bodies stay attached. */
+  async release(options: ReleaseOptions = {}): Promise<void> {
+    await withProgress("Releasing", options, (options) => this.#moveFingers((arm) => prepareRelease(arm, options)));
   }
 
   /** The bodies that the arm holds: gripped between its fingers, or attached. */
@@ -503,9 +526,17 @@ export class Simulation implements Disposable {
   }
 
   #command(mode: Mode, name: string, values: JointValues): void {
-    const { joints } = this.#idle();
+    const { joints, hand } = this.#idle();
     const defaults = mode === joints.mode ? joints.command : mode === "position" ? joints.positions : null;
-    joints.setCommand(mode, readJointValues(name, values, this.robot, defaults, this.#scratch));
+    const checked = readJointValues(name, values, this.robot, defaults, this.#scratch);
+    hand.commandArm(mode, checked, isList(values) ? undefined : values);
+  }
+
+  async #moveFingers(prepare: (arm: Arm) => FingerMove): Promise<Body | null> {
+    const arm = this.#idle(), move = prepare(arm);
+    await this.#run(...move.run);
+    const body = move.finish(this.logger);
+    return body && handleOf(arm.scene, body);
   }
 
   async #run(driver: (arm: Arm) => Driver, trajectory: TrajectoryInput, options: RunOptions): Promise<Run> {

@@ -118,6 +118,12 @@ export class Articulation implements Movable, ShapedArm {
     this.teleport(this.#start);
   }
 
+  /** Follows each step of its world. An arm's hand does its work here. */
+  afterStep(): void {}
+
+  /** Follows a step in which a body, by name, broke off one of its links. */
+  weldBroke(_body: string): void {}
+
   /** The tool's position and quaternion, in a buffer that the next call reuses. */
   toolPose(): Float64Array {
     this.#computePose(this.joints.positions, this.#pose);

@@ -74,6 +74,17 @@ export class ContactLog {
     return [...[...this.active.values()].filter(hasLink), ...resting.map((key) => this.resting.get(key)!)];
   }
 
+  /** Whether a link of an arm takes part in any. It allocates nothing while there are no contacts. */
+  involvesArm({ name, parts }: { readonly name: string; readonly parts: readonly Part[] }): boolean {
+    if (this.active.size > 0) {
+      for (const { a, b } of this.active.values()) if (a.arm === name || b.arm === name) return true;
+    }
+    for (let i = 0; this.resting.size > 0 && i < parts.length; i++) {
+      if (this.#restingKeys.get(parts[i])?.size) return true;
+    }
+    return false;
+  }
+
   get all(): PairContact[] {
     return [...this.active.values(), ...this.resting.values(), ...this.estimated];
   }

@@ -116,8 +116,13 @@ export class Scene implements Environment, WorldState {
   step(): void {
     const { observers } = this;
     for (let i = 0; i < observers.length; i++) observers[i].beforeStep();
+    const { arms, attachments: { all: welds } } = this;
     stepWorld(this.#engine, this, this.#timeStep);
     this.steps++;
+    for (let i = 0; i < arms.length; i++) arms[i].afterStep();
+    for (let i = 0; welds !== this.attachments.all && i < welds.length; i++) {
+      if (!this.attachments.all.includes(welds[i])) welds[i].arm.weldBroke(welds[i].body.part.name);
+    }
     for (let i = 0; i < observers.length; i++) observers[i].afterStep();
   }
 

@@ -14,7 +14,7 @@ export function torqueRange({ robot: { dof }, joints: { limits } }: Arm, j: numb
 }
 
 /** Caps the magnitude of motors' torques. A cap above a motor's own limit restores that limit. */
-export function capTorques({ robot, joints: { limits } }: Arm, caps: JointValues): void {
+export function capTorques({ robot, hand, joints: { limits } }: Arm, caps: JointValues): void {
   const entries = jointEntries("torques", caps, robot).map(([j, cap]) => {
     if (typeof cap === "number" && cap >= 0) return [j, Math.min(cap, UNBOUNDED)];
     throw invalidArgument(`The torque for ${robot.jointNames[j]}`, cap, "zero or more, or Infinity for its own limit");
@@ -22,5 +22,6 @@ export function capTorques({ robot, joints: { limits } }: Arm, caps: JointValues
   for (const [j, cap] of entries) {
     limits[LOWER * robot.dof + j] = Math.min(Math.max(robot.torqueLimits[j][0], -cap), cap);
     limits[UPPER * robot.dof + j] = Math.max(Math.min(robot.torqueLimits[j][1], cap), -cap);
+    hand.torqueLimitsChanged(j);
   }
 }

@@ -19,7 +19,7 @@ import {
   traceLongBegin,
   traceLongIterate,
 } from "./kernels.ts";
-import type { Mode } from "./problem.ts";
+import { type Mode, modeAt, type Modes } from "./problem.ts";
 import { iterationLimit } from "./active_set.ts";
 import { chainOf } from "../tree.ts";
 
@@ -50,7 +50,7 @@ export class JointStepper {
   readonly torques: Float64Array;
   /** The mean over the last step. */
   readonly accelerations: Float64Array;
-  /** Torques, velocities or positions, as `mode` says. */
+  /** Torques, velocities or positions, as `modes` says. */
   readonly command: Float64Array;
   readonly commandRate: Float64Array;
   readonly limits: Float64Array;
@@ -67,6 +67,9 @@ export class JointStepper {
   readonly next: Float64Array;
 
   #mode: Mode = "position";
+  #modes: Modes = "position";
+  /** For each joint, 1 if it has a position command of its own. */
+  readonly #isApart: Uint8Array;
   #wrenchLink = NO_WRENCH;
   #code: StepCode | undefined;
   readonly #codes = new Map<string, StepCode>();
@@ -89,6 +92,7 @@ export class JointStepper {
     this.accelerations = new Float64Array(n);
     this.command = new Float64Array(n);
     this.commandRate = new Float64Array(n);
+    this.#isApart = new Uint8Array(n);
     this.mass = new Float64Array(sizes.mass);
     this.bias = new Float64Array(n);
     this.problem = new Float64Array(sizes.problem);
@@ -99,8 +103,23 @@ export class JointStepper {
     this.#isLong = tree.bodies.length === n && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
   }
 
+  /** The mode of the last command. */
   get mode(): Mode {
     return this.#mode;
+  }
+
+  /** The modes that act: that of the last command, but for the joints that are commanded apart. */
+  get modes(): Modes {
+    return this.#modes;
+  }
+
+  /** Whether a joint is commanded apart. */
+  isApart(joint: number): boolean {
+    return this.#isApart[joint] === 1;
+  }
+
+  modeOf(joint: number): Mode {
+    return modeAt(this.#modes, joint);
   }
 
   /** The index of the link that `wrench` acts on, or `NO_WRENCH`. */
@@ -113,14 +132,40 @@ export class JointStepper {
     this.#wrenchLink = link;
   }
 
-  /** Gives a command that holds until the next. */
+  /** Gives a command that holds until the next. It leaves out the joints that are commanded apart. */
   setCommand(mode: Mode, values: Float64Array): void {
-    if (mode !== this.#mode) this.#forgetCode();
-    this.#mode = mode;
+    if (mode !== this.#mode) this.#setModes(mode);
     for (let i = 0; i < values.length; i++) {
-      this.command[i] = values[i];
+      if (this.#isApart[i] === 0) this.command[i] = values[i];
       this.commandRate[i] = 0;
     }
+  }
+
+  /** Keeps one joint under the position servo, with this target, whatever the others are told. */
+  commandApart(joint: number, target: number): void {
+    this.command[joint] = target;
+    this.commandRate[joint] = 0;
+    if (this.#isApart[joint] === 1) return;
+    this.#isApart[joint] = 1;
+    this.#setModes(this.#mode);
+  }
+
+  /** Ends {@link commandApart}. In position mode the joint keeps its target, and in the others it gets zero. */
+  rejoin(joint: number): void {
+    if (this.#mode !== "position") this.command[joint] = 0;
+    this.#isApart[joint] = 0;
+    this.#setModes(this.#mode);
+  }
+
+  #setModes(mode: Mode): void {
+    const isMixed = mode !== "position" && this.#isApart.includes(1);
+    this.#mode = mode;
+    this.#modes = isMixed ? this.#mixedModes(mode) : mode;
+    this.#forgetCode();
+  }
+
+  #mixedModes(mode: Mode): Mode[] {
+    return Array.from(this.#isApart, (isApart) => isApart ? "position" : mode);
   }
 
   #forgetCode(): void {
@@ -143,7 +188,7 @@ export class JointStepper {
   }
 
   #build(): StepCode {
-    const { kernels, mode } = this;
+    const { kernels, modes: mode } = this;
     const key = `${mode} ${this.#wrenchLink}`;
     this.requireDynamics();
     const code = this.#codes.get(key) ?? {
@@ -206,7 +251,7 @@ export class JointStepper {
   }
 
   #buildLong(): Omit<StepCode, "equations"> {
-    const { kernels, mode } = this, link = this.#wrenchLink;
+    const { kernels, modes: mode } = this, link = this.#wrenchLink;
     this.requireDynamics();
     return {
       begin: kernels.get(`long begin ${mode} ${link}`, (tree) => traceLongBegin(tree, mode, link)).run,
@@ -256,11 +301,11 @@ export class JointStepper {
   }
 
   #buildBalanceTest(): Compiled {
-    return this.kernels.get(`balance test ${this.#mode}`, (tree) => traceBalanceTest(tree, this.#mode)).run;
+    return this.kernels.get(`balance test ${this.#modes}`, (tree) => traceBalanceTest(tree, this.#modes)).run;
   }
 
   #buildBalance(): Compiled {
-    const { kernels, mode } = this, link = this.#wrenchLink, isLong = this.#isLong;
+    const { kernels, modes: mode } = this, link = this.#wrenchLink, isLong = this.#isLong;
     return kernels.get(`balance ${mode} ${link}`, (tree) => traceBalance(tree, mode, link, isLong)).run;
   }
 
@@ -296,7 +341,9 @@ export class JointStepper {
   /** What can have driven the joints that fast, and the advice that comes before a smaller time step. */
   #remedy(): string {
     if (this.#mode !== "torque") return "Lower the commanded speed or the load, set velocityLimits, or use";
-    if (this.command.some((torque) => torque !== 0)) return "Lower the gains or torques, set torqueLimits, or use";
+    if (this.command.some((torque, j) => torque !== 0 && !this.#isApart[j])) {
+      return "Lower the gains or torques, set torqueLimits, or use";
+    }
     if (this.#wrenchLink !== NO_WRENCH) return "No motor acts on the arm. Lower the toolWrench, or use";
     const other = this.integrator === "rk4" ? 'the "implicit" integrator, or ' : "";
     return `No motor acts on the arm: it moves too far in one step. Give its joints damping, or use ${other}`.trim();

@@ -14,7 +14,8 @@ import {
   type JointProblem,
   jointProblems,
   type Limits,
-  type Mode,
+  modeAt,
+  type Modes,
   type StepMatrix,
   type StepProblem,
   UNBOUNDED,
@@ -84,12 +85,13 @@ function denseMatrix(entries: Mat): StepMatrix {
   return { times: (v) => multiply(entries, v), solve: (free, right) => solve(factorize(entries, free), right) };
 }
 
-function unpackProblem(tree: Tree, mode: Mode, buffer: Vec): StepProblem {
-  const known = mode === "torque" ? { servoVelocity: 0, servoLower: 0, servoUpper: 0 } : { torque: 0 };
+function unpackProblem(tree: Tree, mode: Modes, buffer: Vec): StepProblem {
+  const known = (i: number): Partial<JointProblem> =>
+    modeAt(mode, i) === "torque" ? { servoVelocity: 0, servoLower: 0, servoUpper: 0 } : { torque: 0 };
   return {
     matrix: denseMatrix(unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof))),
     joints: unpack(PROBLEM_FIELDS, buffer, tree.dof)
-      .map((joint, i): JointProblem => ({ ...joint, ...known, friction: tree.friction[i] })),
+      .map((joint, i): JointProblem => ({ ...joint, ...known(i), friction: tree.friction[i] })),
   };
 }
 
@@ -102,7 +104,7 @@ function unpackSearch(tree: Tree, buffer: Vec): JointSearch[] {
 }
 
 /** `(q, qd, mass, bias, command, commandRate, limits, [timeStep]) → (problem, search)`. */
-export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
+export function traceBegin(tree: Tree, mode: Modes, precision: Precision = "f64"): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace([n, n, sizes.mass, n, n, n, sizes.limits, 1], (q, qd, m, bias, command, commandRate, l, [timeStep]) => {
     const mass = unpackMatrix(tree, m), limits = unpackLimits(l, n);
@@ -126,7 +128,7 @@ export function traceBegin(tree: Tree, mode: Mode, precision: Precision = "f64")
 }
 
 /** `(problem, search) → (search)`. */
-export function traceIterate(tree: Tree, mode: Mode, precision: Precision = "f64"): Kernel {
+export function traceIterate(tree: Tree, mode: Modes, precision: Precision = "f64"): Kernel {
   const sizes = stepSizes(tree.dof);
   return trace([sizes.problem, sizes.search], (problem, search) => [
     packSearch(continueSearch(unpackProblem(tree, mode, problem), unpackSearch(tree, search), precision)),
@@ -137,7 +139,7 @@ export function traceIterate(tree: Tree, mode: Mode, precision: Precision = "f64
  * {@link traceBegin} for a long arm, with a wrench on `link`. It leaves out the problem's matrix.
  * `(q, qd, gravity, wrench, command, commandRate, limits, [timeStep]) → (bias, problem, search)`.
  */
-export function traceLongBegin(tree: Tree, mode: Mode, link: number): Kernel {
+export function traceLongBegin(tree: Tree, mode: Modes, link: number): Kernel {
   const n = tree.dof;
   return trace(
     [n, n, 3, 6, n, n, stepSizes(n).limits, 1],
@@ -163,7 +165,7 @@ export function traceLongBegin(tree: Tree, mode: Mode, link: number): Kernel {
 }
 
 /** {@link traceIterate} for a long arm: `(problem, search, q, [timeStep]) → (search)`. */
-export function traceLongIterate(tree: Tree, mode: Mode): Kernel {
+export function traceLongIterate(tree: Tree, mode: Modes): Kernel {
   const sizes = stepSizes(tree.dof);
   return trace([sizes.problem, sizes.search, tree.dof, 1], (buffer, search, q, [timeStep]) => {
     const problem = { ...unpackProblem(tree, mode, buffer), matrix: articulatedMatrix(tree, q, timeStep) };
@@ -172,7 +174,7 @@ export function traceLongIterate(tree: Tree, mode: Mode): Kernel {
 }
 
 /** `(problem, search, q, limits, [timeStep]) → (q, qd and applied torques after the step, in one buffer)`. */
-export function traceFinish(tree: Tree, mode: Mode): Kernel {
+export function traceFinish(tree: Tree, mode: Modes): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace([sizes.problem, sizes.search, n, sizes.limits, 1], (problem, search, q, limits, [timeStep]) => {
     const { joints } = unpackProblem(tree, mode, problem);
@@ -196,7 +198,7 @@ export function traceFinish(tree: Tree, mode: Mode): Kernel {
 /** The step in the buffers `(problem, search, q and qd, the finished step, [timeStep])`. */
 export function unpackStep(
   tree: Tree,
-  mode: Mode,
+  mode: Modes,
   [problem, search, state, next, [timeStep]]: readonly Vec[],
 ): SolvedStep {
   const residuals = unpackSearch(tree, search).map(({ residual }) => residual);
@@ -205,7 +207,7 @@ export function unpackStep(
 }
 
 /** `(problem, search, q and qd, the finished step, [timeStep]) → ([above zero if it needs {@link traceBalance}])`. */
-export function traceBalanceTest(tree: Tree, mode: Mode): Kernel {
+export function traceBalanceTest(tree: Tree, mode: Modes): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace([sizes.problem, sizes.search, 2 * n, 3 * n, 1], (...buffers) => [
     [mayBeUnbalanced(tree, unpackStep(tree, mode, buffers))],
@@ -217,7 +219,7 @@ export function traceBalanceTest(tree: Tree, mode: Mode): Kernel {
  * `(problem, search, q and qd, the finished step, [timeStep], mass, bias, gravity, wrench, limits) →
  * (q and qd after the step)`.
  */
-export function traceBalance(tree: Tree, mode: Mode, link: number, isLong: boolean): Kernel {
+export function traceBalance(tree: Tree, mode: Modes, link: number, isLong: boolean): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace(
     [sizes.problem, sizes.search, 2 * n, 3 * n, 1, sizes.mass, n, 3, 6, sizes.limits],
@@ -237,7 +239,7 @@ export function traceBalance(tree: Tree, mode: Mode, link: number, isLong: boole
  * `(problem, search, mass, bias, qd, qd at the step's start, [timeStep]) → (qdd)`: the smooth motion within a solved
  * step. Constrained joints accelerate uniformly, and free ones move under damping and their constant forces.
  */
-export function traceAcceleration(tree: Tree, mode: Mode): Kernel {
+export function traceAcceleration(tree: Tree, mode: Modes): Kernel {
   const n = tree.dof, sizes = stepSizes(n);
   return trace([sizes.problem, sizes.search, sizes.mass, n, n, n, 1], (problem, search, m, bias, qd, start, [h]) => {
     const { joints } = unpackProblem(tree, mode, problem);

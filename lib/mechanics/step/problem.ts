@@ -32,6 +32,14 @@ import type { Tree } from "../tree.ts";
 /** What a command means: torques, or the target of a servo. */
 export type Mode = "torque" | "velocity" | "position";
 
+/** One mode for all joints, or one for each. */
+export type Modes = Mode | readonly Mode[];
+
+/** The mode of joint `i`. */
+export function modeAt(modes: Modes, i: number): Mode {
+  return typeof modes === "string" ? modes : modes[i];
+}
+
 /** Stands for a missing limit in generated code, where f32 and WGSL rule out infinity. */
 export const UNBOUNDED = 1e15;
 
@@ -59,7 +67,7 @@ export interface StepInput {
   readonly inertias: Vec;
   readonly momentumRate: Vec;
   readonly bias: Vec;
-  readonly mode: Mode;
+  readonly mode: Modes;
   /** Torques, velocities, or positions for the end of the step. */
   readonly command: Vec;
   /** How fast a position command is moving. */
@@ -115,10 +123,10 @@ function approachVelocity(input: StepInput, i: number): Scalar {
 
 /** Builds each joint's part of one step. */
 export function jointProblems(tree: Tree, input: StepInput): JointProblem[] {
-  const { q, momentumRate, bias, mode, command, limits, timeStep } = input;
+  const { q, momentumRate, bias, command, limits, timeStep } = input;
   const rate = div(1, timeStep);
   return q.map((position, i) => {
-    const speed = limits.speed[i];
+    const speed = limits.speed[i], mode = modeAt(input.mode, i);
     const lowerVelocity = mul(sub(limits.lower[i], position), rate);
     const upperVelocity = mul(sub(limits.upper[i], position), rate);
     const torque = mode === "torque" ? clamp(command[i], limits.lowerTorque[i], limits.upperTorque[i]) : 0;

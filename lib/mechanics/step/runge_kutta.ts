@@ -4,7 +4,7 @@ import type { Compiled } from "../../codegen/javascript.ts";
 import { clamp } from "../../core/vector.ts";
 import type { Kernels } from "../kernels.ts";
 import { SEARCH_FIELDS, traceAcceleration, traceDecayRate } from "./kernels.ts";
-import type { Mode } from "./problem.ts";
+import type { Modes } from "./problem.ts";
 
 /** Damping that would need more substeps than this is so stiff that the implicit step is as good, and stands. */
 const MAX_SUBSTEPS = 4096;
@@ -15,7 +15,7 @@ const WEIGHTS = Float64Array.of(1 / 6, 1 / 3, 1 / 3, 1 / 6), AHEAD = Float64Arra
 /** What it reads of a `JointStepper` that has just solved an implicit step. */
 interface SolvedStep extends Readonly<Record<Buffer, Float64Array>> {
   readonly kernels: Kernels;
-  readonly mode: Mode;
+  readonly modes: Modes;
   readonly code: { readonly equations: Compiled };
 }
 type Buffer =
@@ -45,7 +45,8 @@ export class RungeKutta {
   readonly #qdd: Float64Array;
   readonly #rate = new Float64Array(1);
   readonly #decayRate: Compiled;
-  readonly #accelerations: Partial<Record<Mode, Compiled>> = {};
+  /** For each set of modes and each load, which the step's code stands for. */
+  readonly #accelerations = new Map<object, Compiled>();
 
   constructor(readonly stepper: SolvedStep) {
     const buffer = (): Float64Array => new Float64Array(stepper.positions.length);
@@ -78,13 +79,14 @@ export class RungeKutta {
     }
   }
 
-  #acceleration(mode: Mode): Compiled {
+  #acceleration(mode: Modes): Compiled {
     return this.stepper.kernels.get(`acceleration ${mode}`, (tree) => traceAcceleration(tree, mode)).run;
   }
 
   #substep(substeps: number): void {
-    const { code, mode, gravity, wrench, mass, bias, problem, search, velocities, duration } = this.stepper;
-    const acceleration = this.#accelerations[mode] ??= this.#acceleration(mode);
+    const { code, modes, gravity, wrench, mass, bias, problem, search, velocities, duration } = this.stepper;
+    if (!this.#accelerations.has(code)) this.#accelerations.set(code, this.#acceleration(modes));
+    const acceleration = this.#accelerations.get(code)!;
     const q = this.#q, qd = this.#qd, stageQ = this.#stageQ, stageQd = this.#stageQd, qdd = this.#qdd;
     const h = duration[0] / substeps;
     for (let i = 0; i < q.length; i++) {

@@ -1,14 +1,15 @@
 /** A copy of an arm, of what it holds and of its surroundings, for planning while the world goes on. @module */
 
 import { listNames } from "../../core/errors.ts";
-import { composePoses, identityPose, invertPose, type Pose } from "../../core/pose.ts";
-import { cross, minus, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { times, type Vector3 } from "../../core/vector.ts";
 import { chainOf } from "../../mechanics/tree.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { ArmShapes } from "../../collision/arm_shapes.ts";
-import { ORIGIN, poseOfFrame } from "../../collision/frame.ts";
 import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../../collision/narrow_phase/distance.ts";
-import { Compound, type Part } from "../../collision/shapes/collider.ts";
+import type { Part } from "../../collision/shapes/collider.ts";
+import { copyCompound, pairWithLinks, poseInHand } from "../../world/carried.ts";
+import { addPointGradient, pinchesOf } from "../../world/hand/pinch.ts";
+import type { Articulation } from "../../world/articulation.ts";
 import type { Grip } from "../../world/grip.ts";
 import { type Pair, pairUp } from "../../collision/broad_phase/pair.ts";
 import type { CollisionObject } from "../../collision/collision_object.ts";
@@ -21,18 +22,19 @@ export interface ClosestPoints extends Nearest {
   readonly b: Part;
 }
 
-/** A copy of a compound, with its colliders moved by `pose` within its frame. */
-function copyOf({ colliders }: Compound, pose: Pose): Compound {
-  return new Compound(
-    colliders.map(({ convex, local, part }) => [{ convex, origin: composePoses(pose, poseOfFrame(local)) }, part]),
-  );
-}
-
 /** A copy of an object, as a fixed obstacle at its present pose. */
 function fixedCopy({ compound }: CollisionObject): CollisionObject {
-  const copy = copyOf(compound, identityPose());
+  const copy = copyCompound(compound);
   copy.moveTo(compound.frame);
   return { compound: copy, mover: null, body: -1, mass: Infinity };
+}
+
+/** Another arm's or a mechanism's links. Those that move with a handle that `arm` grips are no obstacles. */
+function obstaclesOf(other: Articulation, arm: Arm): CollisionObject[] {
+  const { tree } = other.joints.kernels;
+  const handles = other.passive ? pinchesOf(arm).filter(({ part }) => part.arm === other.name) : [];
+  const moved = handles.flatMap(({ part }) => chainOf(tree, tree.mounts[part.link].body));
+  return other.collisionObjects().filter(({ body }) => !chainOf(tree, body).some((i) => moved.includes(i)));
 }
 
 /** The arm can be placed anywhere. What it holds keeps its present pose in the hand, and all else stays as it is now. */
@@ -49,20 +51,18 @@ export class CollisionModel {
     const { arms, bodies, rules } = arm.scene, { tree } = arm.joints.kernels, isEnabled = rules.test(arm);
     const shapes = this.#shapes = arm.copyShapes(), links = arm.collisionObjects(shapes);
     shapes.moveTo(arm.joints.positions);
-    this.held = grips.map(({ body: { object, pose }, hand }) => {
-      const inHand = composePoses(invertPose(poseOfFrame(shapes.compounds[hand + 1].frame)), pose);
-      return { ...object, compound: copyOf(object.compound, inHand), body: hand };
+    this.held = grips.map((grip) => {
+      const { object } = grip.body;
+      return { ...object, compound: copyCompound(object.compound, poseInHand(grip, shapes)), body: grip.hand };
     });
     const obstacles = [
       ...bodies.filter((body) => !grips.some((grip) => grip.body === body)).map(({ object }) => object),
-      ...arms.flatMap((other) => other === arm ? [] : other.collisionObjects()),
+      ...arms.flatMap((other) => other === arm ? [] : obstaclesOf(other, arm)),
     ];
     // The far end of an arm is the likeliest to hit something, so it is tried first.
     this.worldPairs = pairUp([...this.held, ...links.toReversed()], obstacles.map(fixedCopy), isEnabled);
     this.selfPairs = [
-      ...this.held.flatMap((load) =>
-        pairUp([load], links.filter(({ body }) => !chainOf(tree, body).includes(load.body)), isEnabled)
-      ),
+      ...pairWithLinks(tree, this.held, links, isEnabled, "others"),
       ...pairUp(links, null, isEnabled),
     ];
   }
@@ -84,12 +84,7 @@ export class CollisionModel {
 
   /** Adds `Jᵀ · direction` to `out`, where `J` is the Jacobian of a point fixed in `body`. All in the world frame. */
   addPointGradient(body: number, point: Vector3, direction: Vector3, out: Float64Array): void {
-    const { bodies } = this.arm.joints.kernels.tree;
-    for (let i = body; i >= 0; i = bodies[i].parent) {
-      const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = this.#shapes.compounds[i + 1];
-      const axisWeight = isPrismatic ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
-      out[coordinate] += multiplier * (frame[2] * axisWeight[0] + frame[5] * axisWeight[1] + frame[8] * axisWeight[2]);
-    }
+    addPointGradient(this.arm.joints.kernels.tree, this.#shapes, body, point, direction, out);
   }
 }
 

@@ -9,6 +9,7 @@ import { Body } from "../../world/bodies/body.ts";
 import type { Collision } from "../../collision/collision_object.ts";
 import { CollisionValidator } from "../collision/validator.ts";
 import { type Grip, gripOn, heldBy } from "../../world/grip.ts";
+import { MAX_HELD_PENETRATION } from "../../world/carried.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
@@ -17,12 +18,10 @@ import { TOUCHING } from "../../collision/rules/permanent_pairs.ts";
 
 /** Shapes in contact overlap slightly, so a link may start this deep in another, in metres. */
 const MAX_START_PENETRATION = 1e-4;
-/** A held body may be this deep in something at either end, in metres, since it shifts a little in the hand. */
-const MAX_HELD_PENETRATION = 1e-3;
 /** A gripper joint whose start and goal differ by less than this, in radians, is left out of the search. */
 const STATIONARY_TOLERANCE = 1e-3;
 
-function readGrips(arm: Arm, holding: Body | string | null | undefined): Grip[] {
+function readGrips(arm: Arm, holding: Body | string | null | undefined): readonly Grip[] {
   if (holding === undefined) return heldBy(arm);
   if (holding === null) return [];
   if (!(holding instanceof Body) && typeof holding !== "string") {

@@ -1,15 +1,9 @@
-/** Running a planned move, with the fingers keeping their grip. @module */
+/** Running a planned move. @module */
 
 import type { ControlFunction, Controller } from "../../control/controller.ts";
 import { knownOptions } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
-import {
-  findMove,
-  type Finger,
-  type MoveGoal,
-  PLAN_MOVE_OPTIONS,
-  type PlanMoveOptions,
-} from "../../planning/plan_move.ts";
+import { findMove, type MoveGoal, PLAN_MOVE_OPTIONS, type PlanMoveOptions } from "../../planning/plan_move.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
 import type { Arm } from "../../world/arm.ts";
@@ -20,23 +14,6 @@ import type { ControllerRunOptions } from "../run/runner.ts";
 export interface MoveOptions extends PlanMoveOptions, ControllerRunOptions {
   /** Follows under this controller's torques. Default: the position servo. */
   controller?: Controller | ControlFunction;
-}
-
-/** A driver that keeps the fingers' grip during the run and after it, even if it ends early. */
-function gripping({ joints }: Arm, driver: Driver, fingers: readonly Finger[]): Driver {
-  const squeeze = (): void => {
-    for (const { coordinate, target, torque } of fingers) {
-      joints.command[coordinate] = joints.mode === "position" ? target : torque;
-    }
-  };
-  return {
-    ...driver,
-    command(step, now, next): void {
-      driver.command(step, now, next);
-      squeeze();
-    },
-    end: squeeze,
-  };
 }
 
 /** Plans a move, and returns the driver, trajectory and options to run it with. */
@@ -51,8 +28,8 @@ export async function prepareMove(
   if (encoders !== undefined && controller === undefined) {
     throw new ElbowError("invalid-argument", "moveTo has encoders but no controller to read them. Give it one.");
   }
-  const { trajectory, fingers } = await findMove(arm, logger, goal, { ...options, onProgress: undefined });
+  const { trajectory } = await findMove(arm, logger, goal, { ...options, onProgress: undefined });
   const driver = (): Driver =>
-    gripping(arm, controller === undefined ? servoDriver(arm) : controllerDriver(arm, controller, encoders), fingers);
+    controller === undefined ? servoDriver(arm) : controllerDriver(arm, controller, encoders);
   return [driver, trajectory, { gravity, toolWrench, signal, onProgress, collisions, realTimeFactor }];
 }

@@ -16,8 +16,11 @@ export interface Driver {
   readonly options?: readonly string[];
   /** Commands the step that leads from `now` to `next`. */
   command(step: number, now: Setpoint, next: Setpoint): void;
-  /** May change the command that the servo is left with when the run ends. */
-  end?(): void;
+  /**
+   * Asked once after each step, whether the run is over. A driver that has this follows no trajectory, which then only
+   * bounds the run's length. The arm keeps its last command during such a run and after it.
+   */
+  isFinished?(): boolean;
 }
 
 /** Follows with the torque-limited position servo. */
@@ -79,7 +82,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
             ],
           );
         }
-        torques[j] = output[j];
+        torques[j] = joints.isApart(j) ? 0 : output[j];
       }
       monitor.check(step, torques);
       joints.setCommand("torque", torques);

@@ -34,6 +34,7 @@ export class Recorder {
   /** For each kind of limit and each joint: the rows on it, and the first of them. */
   readonly #hits: Uint32Array;
   readonly #firstHits: Uint32Array;
+  readonly #earlierLosses: number;
   readonly #effort: EffortMeter;
   readonly #contacts: ContactMeter;
   readonly #history: HistoryWriter;
@@ -54,6 +55,7 @@ export class Recorder {
       );
     }
     this.#arm = arm;
+    this.#earlierLosses = arm.hand.drops.losses.length;
     this.#logger = logger;
     const rows = (width: number): Float64Array => new Float64Array(steps * width);
     this.#rows = {
@@ -97,7 +99,7 @@ export class Recorder {
     const n = positions.length, row = this.count;
     for (let j = 0; j < n; j++) {
       rows.positions[row * n + j] = positions[j];
-      rows.desired[row * n + j] = desired[j];
+      rows.desired[row * n + j] = arm.joints.isApart(j) ? positions[j] : desired[j];
       const qd = rows.velocities[row * n + j] = velocities[j];
       const tau = rows.torques[row * n + j] = torques[j];
       if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j, row);
@@ -147,6 +149,8 @@ export class Recorder {
         ? []
         : [{ joint: jointNames[k % dof], kind: KINDS[Math.floor(k / dof)], step: this.#firstHits[k], count }]
     );
+    const drops = this.#arm.hand.drops.losses.slice(this.#earlierLosses)
+      .map(({ body, time }) => ({ body, step: Math.max(0, this.#rows.time.indexOf(time)), time }));
     const run = new Run({
       jointNames,
       time: cut(rows.time, 1),
@@ -161,6 +165,7 @@ export class Recorder {
       limitHits: limitHits.sort((a, b) => a.step - b.step),
       collisions,
       stoppedByCollision,
+      drops,
       ...this.#effort.effort,
     });
     sceneRecords.set(run, { robot, history: this.#history.finish(count), logger: this.#logger });

@@ -11,6 +11,7 @@ import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajecto
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { Encoders } from "../../world/sensors/encoders.ts";
+import { GripKeeper } from "../hand/grip_keeper.ts";
 import { CollisionMonitor } from "./collision_monitor.ts";
 import type { Driver } from "./drivers.ts";
 import { Recorder } from "./recorder.ts";
@@ -58,6 +59,7 @@ export class Runner {
   readonly #wrench: Float64Array | undefined;
   readonly #collisionMonitor: CollisionMonitor | undefined;
   readonly #stops: boolean;
+  #gripKeeper: GripKeeper | undefined;
   #stopped = false;
   #now: Setpoint;
   #next: Setpoint;
@@ -87,7 +89,7 @@ export class Runner {
 
   /** Starts beside the runs that are in progress in the same world. */
   begin(others: readonly Runner[]): void {
-    const { arm: { joints, robot }, logger } = this.#context, own = this.gravity;
+    const { arm, logger } = this.#context, { joints, robot, hand } = arm, own = this.gravity;
     if (own !== undefined && others.some(({ gravity = own }) => gravity.some((entry, k) => entry !== own[k]))) {
       throw new ElbowError(
         "busy",
@@ -96,6 +98,10 @@ export class Runner {
     }
     logger.info(`Running ${this.#reference.steps} steps under ${this.#driver.name}.`);
     this.#reference.sample(0, this.#now);
+    if (this.#driver.isFinished === undefined) {
+      hand.keepPressing();
+      if (hand.commands.length > 0) this.#gripKeeper = new GripKeeper(arm, logger, this.#now.positions);
+    }
     if (!this.#wrench?.some((entry) => entry !== 0)) return;
     joints.wrench.set(this.#wrench);
     joints.wrenchLink = robot.linkIndex();
@@ -111,7 +117,9 @@ export class Runner {
   command(): void {
     const now = this.#now, next = this.#next, step = this.#recorder.count;
     this.#reference.advance(step, now, next);
-    this.#driver.command(step, now, next);
+    const keeper = this.#gripKeeper;
+    keeper?.update(step, now, next);
+    this.#driver.command(step, keeper?.now ?? now, keeper?.next ?? next);
   }
 
   /** Records the step that was taken. Returns whether it was the last. */
@@ -119,10 +127,14 @@ export class Runner {
     const reached = this.#next, recorder = this.#recorder;
     this.#next = this.#now;
     this.#now = reached;
-    this.#collisionMonitor?.check(recorder.count);
-    recorder.record(reached.positions);
+    const isFinished = this.#driver.isFinished?.();
+    const desired = isFinished === undefined
+      ? this.#gripKeeper?.reached() ?? reached.positions
+      : this.#context.arm.joints.positions;
+    this.#collisionMonitor?.check(recorder.count, desired);
+    recorder.record(desired);
     this.#stopped = this.#stops && this.#collisionMonitor!.anyNew;
-    return this.done = this.#stopped || recorder.count === this.#reference.steps;
+    return this.done = this.#stopped || isFinished === true || recorder.count === this.#reference.steps;
   }
 
   report(): void {
@@ -153,9 +165,10 @@ export class Runner {
   }
 
   #end(hold: Float64Array): Run {
-    const { joints } = this.#context.arm;
-    joints.setCommand("position", hold);
-    this.#driver.end?.();
+    const { joints, hand } = this.#context.arm;
+    hand.drops.flush();
+    if (this.#driver.isFinished === undefined) joints.setCommand("position", hold);
+    hand.returnBorrowed();
     joints.wrench.fill(0);
     joints.wrenchLink = NO_WRENCH;
     return this.#recorder.finish(this.#collisionMonitor?.intervals ?? [], this.#stopped);

@@ -29,7 +29,7 @@ export class ManualController {
   constructor(arm: Arm, speed: number) {
     const { joints } = this.#arm = arm;
     this.#speed = speed;
-    if (joints.mode !== "position") joints.setCommand("position", joints.positions);
+    if (joints.mode !== "position") arm.hand.commandArm("position", joints.positions, {});
     try {
       joints.requireDynamics();
       this.#noDynamicsNotice = "";
@@ -39,8 +39,9 @@ export class ManualController {
   }
 
   handleCommand(command: Command): void {
-    const { scene, joints } = this.#arm;
+    const { scene, joints, hand } = this.#arm;
     this.notice = this.#noDynamicsNotice;
+    if (command.type === "joint") hand.rejoin(command.index);
     if (command.type === "joint") this.#setTarget(joints.command.with(command.index, command.value));
     else if (command.type === "drag") this.#goal = command.value;
     else if (scene.runs > 0) this.notice = "Another arm in this world is in the middle of a run.";

@@ -16,6 +16,7 @@ import {
 import { attachmentCheck } from "./attachment_state.ts";
 import { requireSupport } from "../bodies/solver_support.ts";
 import { checkExtras, savedFeatureOf } from "./body_extras.ts";
+import { fingerCheck } from "./finger_state.ts";
 import { checkRapierState } from "./rapier_state.ts";
 import { DEFAULT_PHYSICS, readPhysics, requireExactSolver } from "../physics.ts";
 import { BODY_STATE } from "../bodies/rigid_body.ts";
@@ -68,6 +69,7 @@ function checkArm(arm: ArmSnapshot): ArmSnapshot {
     torqueLimits,
     selfCollision: flag("selfCollision", arm.selfCollision),
     friction: each("friction", arm.friction, checkFriction),
+    ...arm.fingers === undefined ? {} : { fingers: each("fingers", arm.fingers, fingerCheck(n)) },
   };
 }
 

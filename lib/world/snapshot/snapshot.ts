@@ -15,6 +15,9 @@ import { pairKey } from "../../collision/rules/rules.ts";
 import { allParts } from "../engines/engine.ts";
 import { type AttachmentSnapshot, restoreAttachments, saveAttachments } from "./attachment_state.ts";
 import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body_extras.ts";
+import { Arm } from "../arm.ts";
+import type { FingerCommand } from "../hand/hand.ts";
+import { saveFingers } from "./finger_state.ts";
 import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
@@ -42,6 +45,8 @@ export interface ArmSnapshot {
   readonly selfCollision: boolean;
   /** One for each link. */
   readonly friction: readonly number[];
+  /** The joints that are commanded apart, as in a grip, if there are any. Their `command` is a position. */
+  readonly fingers?: readonly FingerCommand[];
 }
 
 /** One body in a snapshot. */
@@ -107,7 +112,8 @@ export function isOwnDescription(description: BodyDescription): boolean {
   return owners.has(description);
 }
 
-function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision }: Articulation): ArmSnapshot {
+function armSnapshot(arm: Articulation): ArmSnapshot {
+  const { robot: { jointNames, dof }, joints, parts, selfCollision } = arm;
   return {
     jointNames,
     positions: [...joints.positions],
@@ -120,12 +126,14 @@ function armSnapshot({ robot: { jointNames, dof }, joints, parts, selfCollision 
     torqueLimits: [...joints.limits.subarray(LOWER_TORQUE * dof, (LOWER_TORQUE + 2) * dof)],
     selfCollision,
     friction: parts.map(({ friction }) => friction),
+    ...saveFingers(arm),
   };
 }
 
 /** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
 export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
   if (snapshot.bodies.some(savedFeatureOf)) return 2;
+  if (snapshot.arms.some(({ fingers }) => fingers !== undefined)) return 2;
   return snapshot.rapier === undefined && snapshot.attachments === undefined ? 1 : 2;
 }
 
@@ -207,6 +215,7 @@ function bodyFor(scene: Scene, description: BodyDescription): RigidBody {
 
 function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
   const { joints } = arm;
+  if (arm instanceof Arm) arm.hand.clear();
   joints.state.set([...saved.positions, ...saved.velocities, ...saved.torques]);
   joints.accelerations.set(saved.accelerations);
   joints.setCommand(saved.mode satisfies Mode, Float64Array.from(saved.command));
@@ -252,6 +261,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
     if (resting) contacts.addResting(contact);
     else contacts.active.set(pairKey(a, b), contact);
   }
+  scene.arms.forEach((arm, i) => arm instanceof Arm && arm.hand.restore(snapshot.arms[i].fingers ?? []));
   if (snapshot.rapier === undefined) return;
   for (const index of snapshot.rapier.bodies) bodies[index].engine = "rapier";
   const saved = unpackRapierState(snapshot, snapshot.rapier);

@@ -23,7 +23,8 @@ export class Drives {
     const limits = this.#limits, n = tree.dof;
     code.equations(positions, velocities, gravity, wrench, mass, bias);
     limits.set(this.joints.limits);
-    for (let j = 0; touching && this.joints.mode !== "torque" && j < n; j++) {
+    for (let j = 0; touching && j < n; j++) {
+      if (this.joints.modeOf(j) === "torque") continue;
       const usual = Math.abs(bias[j] + tree.damping[j] * velocities[j]) + tree.friction[j];
       const cap = usual + spareTorque(mass[j * n + j]);
       if (limits[LOWER * n + j] <= -UNBOUNDED) limits[LOWER * n + j] = -cap;

@@ -1,0 +1,165 @@
+/** Closing and opening the gripper, as a run that ends when the fingers stop. @module */
+
+import { invalidArgument, knownOptions, positive } from "../../core/checks.ts";
+import { ElbowError, listNames, show, unknownName } from "../../core/errors.ts";
+import { chainOf } from "../../mechanics/tree.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
+import type { TrajectoryInput } from "../../trajectory/trajectory.ts";
+import type { Arm } from "../../world/arm.ts";
+import type { RigidBody } from "../../world/bodies/rigid_body.ts";
+import { driveOf, fingerCoordinates, gripperCoordinates, movesTool, strokeOf } from "../../world/hand/gripper.ts";
+import { FINGER_SPEED } from "../../world/hand/hand.ts";
+import { isMovedBy, pinchesOf } from "../../world/hand/pinch.ts";
+import type { Driver } from "../run/drivers.ts";
+import type { RunOptions } from "../run/runner.ts";
+
+/** Options of `release`. */
+export interface ReleaseOptions extends TaskOptions {
+  /** The joint that drives the fingers, or a list of them. Default: those of the gripper at the tool. */
+  joint?: string | readonly string[];
+  /** Replaces the simulation's `realTimeFactor` while the fingers move. */
+  realTimeFactor?: number;
+}
+
+/** Options of `grip`. */
+export interface GripOptions extends ReleaseOptions {
+  /** The normal force of each finger, in N. Default 20, or as much as the motor can give if that is less. */
+  force?: number;
+}
+
+/** A motion of the fingers. `run` is the driver, trajectory and options to run it with. */
+export interface FingerMove {
+  readonly run: [driver: () => Driver, trajectory: TrajectoryInput, options: RunOptions];
+  /** Follows the run: warns of what did not go as asked, and returns the free body between the fingers. */
+  finish(logger: Logger): RigidBody | null;
+}
+
+const DEFAULT_FORCE = 20;
+/** Fingers have stopped when they stay within this distance, in metres, for this long, in seconds, and these steps. */
+const STALL_DISTANCE = 5e-5, STALL_TIME = 0.1, STALL_STEPS = 5;
+/** Fingers that creep on are given this long, in seconds, beyond twice the time of a whole stroke. */
+const EXTRA_TIME = 2;
+/** A grip that reaches less than this fraction of its force gets a warning. */
+const ENOUGH_FORCE = 0.9;
+
+function readJoints({ robot }: Arm, joint: ReleaseOptions["joint"]): number[] {
+  if (joint === undefined) return gripperCoordinates(robot);
+  const names: readonly string[] = Array.isArray(joint) ? joint : [joint];
+  if (names.length === 0 || names.some((name) => typeof name !== "string")) {
+    throw invalidArgument("joint", joint, "the name of a joint, or a list of names");
+  }
+  return [...new Set(names)].map((name) => {
+    const j = robot.jointNames.indexOf(name);
+    if (j < 0) throw unknownName("joint", name, robot.jointNames);
+    if (fingerCoordinates(robot).includes(j)) return j;
+    if (!movesTool(robot, j) && robot.jointLimits[j].every(Number.isFinite)) return j;
+    const fault = movesTool(robot, j) ? "moves the tool" : "has no limits to close against";
+    throw new ElbowError(
+      "invalid-argument",
+      `Joint ${show(name)} ${fault}, so it is no finger. Name a finger's joint.`,
+    );
+  });
+}
+
+/** Sends fingers to their limits, and leaves the rest of the arm to its last command. */
+function fingerDriver(arm: Arm, coordinates: number[], limits: number[], force: number): Driver {
+  const { joints: { positions }, scene: { timeStep } } = arm;
+  const stallSteps = Math.max(STALL_STEPS, Math.round(STALL_TIME / timeStep));
+  let anchor = positions.slice(), stillSteps = 0;
+  return {
+    name: "the gripper",
+    command(step): void {
+      if (step === 0) coordinates.forEach((j, k) => arm.hand.press(j, limits[k], force));
+    },
+    isFinished(): boolean {
+      if (coordinates.some((j) => Math.abs(positions[j] - anchor[j]) * driveOf(arm, j).lever > STALL_DISTANCE)) {
+        [anchor, stillSteps] = [positions.slice(), 0];
+      }
+      return ++stillSteps > stallSteps;
+    },
+  };
+}
+
+function runOf(
+  arm: Arm,
+  coordinates: number[],
+  limits: number[],
+  force: number,
+  options: ReleaseOptions,
+): FingerMove["run"] {
+  const { robot, joints } = arm, { signal, onProgress, realTimeFactor } = options;
+  const strokeTimes = coordinates.map((j) => {
+    const [lower, upper] = robot.jointLimits[j],
+      speed = Math.min(robot.velocityLimits[j], FINGER_SPEED / driveOf(arm, j).lever);
+    return speed > 0 ? (upper - lower) / speed : 0;
+  });
+  const held = (joints.mode === "position" ? joints.command : joints.positions).slice();
+  const trajectory = { time: [0, 2 * Math.max(...strokeTimes) + EXTRA_TIME], positions: [held, held] };
+  return [() => fingerDriver(arm, coordinates, limits, force), trajectory, { signal, onProgress, realTimeFactor }];
+}
+
+/** The free body that some coordinates' fingers pinch hardest. */
+function bodyBetween(arm: Arm, coordinates: readonly number[]): RigidBody | null {
+  const { tree } = arm.joints.kernels;
+  let best: RigidBody | null = null, most = 0;
+  for (const { part, presses } of pinchesOf(arm)) {
+    const body = arm.scene.bodyList.ofPart(part);
+    const own = presses.filter((press) => coordinates.some((j) => isMovedBy(tree, press, j)));
+    const total = own.reduce((sum, { force }) => sum + force, 0);
+    if (body?.inertial && total > most) [best, most] = [body, total];
+  }
+  return best;
+}
+
+function warnOfShapelessFingers(arm: Arm, logger: Logger, coordinates: readonly number[]): void {
+  const { tree } = arm.joints.kernels;
+  const isFinger = (body: number): boolean =>
+    chainOf(tree, body).some((i) => coordinates.includes(tree.bodies[i].coordinate));
+  if (arm.solids.byBody.some((solids, i) => solids.length > 0 && isFinger(i - 1))) return;
+  const links = arm.robot.linkNames.filter((_, link) => isFinger(tree.mounts[link].body));
+  logger.warn(
+    `The fingers closed, but cannot touch anything: there is no collision shape on ${listNames(links)}. ` +
+      "Add shapes to the robot's file, or hold the body with sim.attach.",
+  );
+}
+
+/** Checks the options of `grip`. Nothing changes until the run begins. */
+export function prepareGrip(arm: Arm, options: GripOptions): FingerMove {
+  knownOptions("grip", options, ["force", "joint", "realTimeFactor", ...TASK_OPTIONS]);
+  const { force: asked } = options, force = asked === undefined ? DEFAULT_FORCE : positive("force", asked);
+  const coordinates = readJoints(arm, options.joint);
+  return {
+    run: runOf(arm, coordinates, coordinates.map((j) => strokeOf(arm, j).closed), force, options),
+    finish(logger): RigidBody | null {
+      warnOfShapelessFingers(arm, logger, coordinates);
+      const reached = Math.max(...coordinates.map((j) => arm.hand.measure(j).force));
+      if (asked !== undefined && reached > 0 && reached < ENOUGH_FORCE * force) {
+        logger.warn(
+          `The fingers press with ${+reached.toPrecision(3)} N, not ${force} N. Raise the torque limit of ` +
+            `${listNames(coordinates.map((j) => arm.robot.jointNames[j]))}, or ask for less force.`,
+        );
+      }
+      return bodyBetween(arm, coordinates);
+    },
+  };
+}
+
+/** Checks the options of `release`. The fingers open with the force that they had, and at least the default. */
+export function prepareRelease(arm: Arm, options: ReleaseOptions): FingerMove {
+  knownOptions("release", options, ["joint", "realTimeFactor", ...TASK_OPTIONS]);
+  const coordinates = readJoints(arm, options.joint), limits = coordinates.map((j) => strokeOf(arm, j).open);
+  const forces = arm.hand.commands.map(({ coordinate, force = 0 }) => coordinates.includes(coordinate) ? force : 0);
+  return {
+    run: runOf(arm, coordinates, limits, Math.max(DEFAULT_FORCE, ...forces), options),
+    finish(logger): RigidBody | null {
+      coordinates.forEach((j, k) => {
+        const position = arm.joints.positions[j], gap = Math.abs(position - limits[k]) * driveOf(arm, j).lever;
+        arm.hand.rest(j, gap < STALL_DISTANCE ? limits[k] : position);
+      });
+      const body = bodyBetween(arm, coordinates);
+      if (body !== null) logger.warn(`The fingers could not open far enough to let go of ${show(body.part.name)}.`);
+      return body;
+    },
+  };
+}

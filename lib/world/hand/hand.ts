@@ -1,0 +1,239 @@
+/** An arm's fingers, commanded apart from its other joints. @module */
+
+import { clamp } from "../../core/vector.ts";
+import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
+import { type Mode, UNBOUNDED } from "../../mechanics/step/problem.ts";
+import type { Logger } from "../../runtime/logger.ts";
+import { DropDetector } from "./drops.ts";
+import { driveOf, fingerCoordinates, movesTool, travelOf } from "./gripper.ts";
+import { type Holder, isMovedBy, leversOf, type Pinch, pinchesOf, pressesOf } from "./pinch.ts";
+
+/** A finger's joint that stays under the position servo, whatever the rest of its arm is told. */
+export interface FingerCommand {
+  /** Its place among the joints. */
+  readonly coordinate: number;
+  /** The direction in which it presses, 1 or -1; or 0 if it only stays where it is. */
+  readonly side: number;
+  /** The normal force of each finger, in N, if that is regulated. */
+  readonly force?: number;
+  /** The least and greatest torque that it goes back to, if the grip has lowered them. */
+  readonly torqueLimits?: readonly [number, number];
+}
+
+/** Fingers that are commanded by force move no faster than this, in m/s. */
+export const FINGER_SPEED = 0.1;
+/** As fractions of a joint's travel: a difference that is rounding, and how far a body may let a finger give. */
+export const NEGLIGIBLE_TRAVEL = 1e-3, SLACK_TRAVEL = 0.025;
+
+const [LOWER, UPPER, SPEED] = (["lowerTorque", "upperTorque", "speed"] as const).map((x) => LIMIT_FIELDS.indexOf(x));
+/** The time constant of the force regulator, in seconds. */
+const FORCE_TIME_CONSTANT = 0.01;
+/** Friction at the pads helps or hinders a linkage. The regulator makes up for no more than this factor. */
+const MAX_CORRECTION = 4;
+/** An entry of a list for the whole arm is meant for a finger from this force on, in N, or this speed, in m/s. */
+const DELIBERATE_FORCE = 1, DELIBERATE_SPEED = 1e-4;
+
+/** Whether a command is a plain one to the servo, which was only set apart while the arm was told something else. */
+function isBorrowed({ side, torqueLimits }: FingerCommand): boolean {
+  return side !== 0 && torqueLimits === undefined;
+}
+
+/** Keeps the fingers' commands, regulates their force, and watches what they hold. It trusts its caller. */
+export class Hand {
+  readonly drops: DropDetector;
+  readonly #arm: Holder;
+  readonly #commands = new Map<number, FingerCommand>();
+  readonly #hasFingers: boolean;
+
+  constructor(arm: Holder, logger: Logger | undefined) {
+    this.#arm = arm;
+    this.#hasFingers = fingerCoordinates(arm.robot).length > 0;
+    this.drops = new DropDetector(arm, logger);
+  }
+
+  get commands(): FingerCommand[] {
+    return [...this.#commands.values()];
+  }
+
+  /** Sends a finger to one of its limits, with a normal force in N. */
+  press(coordinate: number, limit: number, force: number): void {
+    const side = limit === this.#arm.robot.jointLimits[coordinate][1] ? 1 : -1;
+    const command = { coordinate, side, force, torqueLimits: this.#ownTorqueLimits(coordinate) };
+    this.#set(command, limit);
+    this.#capTorque(command, this.#freeTorque(coordinate, force));
+  }
+
+  /** Has a finger stay at a position, at its full strength. */
+  rest(coordinate: number, position: number): void {
+    this.rejoin(coordinate);
+    this.#set({ coordinate, side: 0 }, position);
+  }
+
+  /** Gives a finger back to the commands for the whole arm, with the limits that it had. */
+  rejoin(coordinate: number): void {
+    const command = this.#commands.get(coordinate), { joints, robot: { dof, velocityLimits } } = this.#arm;
+    if (command === undefined) return;
+    this.#commands.delete(coordinate);
+    this.#capTorque(command, UNBOUNDED);
+    joints.limits[SPEED * dof + coordinate] = Math.min(velocityLimits[coordinate], UNBOUNDED);
+    joints.rejoin(coordinate);
+  }
+
+  /** Gives every finger back, and forgets what they held. */
+  clear(): void {
+    for (const { coordinate } of this.commands) this.rejoin(coordinate);
+    this.drops.restart([]);
+  }
+
+  /** Takes up saved commands, after {@link clear} and after all else has been restored. */
+  restore(commands: readonly FingerCommand[]): void {
+    for (const command of commands) this.#set(command, this.#arm.joints.command[command.coordinate]);
+    this.drops.restart(pinchesOf(this.#arm));
+  }
+
+  /** Follows a change that the user made to a joint's torque limits. A grip stays within them. */
+  torqueLimitsChanged(coordinate: number): void {
+    const command = this.#commands.get(coordinate), { joints, robot: { dof } } = this.#arm;
+    if (command?.torqueLimits === undefined) return;
+    const torqueLimits = [joints.limits[LOWER * dof + coordinate], joints.limits[UPPER * dof + coordinate]] as const;
+    const changed = { ...command, torqueLimits }, torque = Math.abs(joints.torques[coordinate]);
+    this.#commands.set(coordinate, changed);
+    this.#capTorque(changed, torque || this.#freeTorque(coordinate, command.force ?? 0));
+  }
+
+  /** The fingers that press on something under a command for the whole arm, with the direction of each. */
+  findPressing(): { coordinate: number; side: number }[] {
+    const arm = this.#arm, { robot, joints } = arm, { tree } = joints.kernels, presses = pressesOf(arm);
+    if (presses.length === 0) return [];
+    const pinching = pinchesOf(arm, presses).flatMap((pinch) => pinch.presses), fingers = fingerCoordinates(robot);
+    return [...robot.jointNames.keys()].flatMap((j) => {
+      const pinches = pinching.some((press) => isMovedBy(tree, press, j));
+      const isFinger = fingers.includes(j) || (pinches && !movesTool(robot, j));
+      if (this.#commands.has(j) || !isFinger || !presses.some((press) => isMovedBy(tree, press, j))) return [];
+      const error = clamp(joints.command[j], ...robot.jointLimits[j]) - joints.positions[j];
+      const isHeldBack = joints.mode === "position" && Math.abs(error) > NEGLIGIBLE_TRAVEL * travelOf(robot, j);
+      const side = Math.sign(isHeldBack ? error : pinches ? joints.torques[j] : 0);
+      return side === 0 ? [] : [{ coordinate: j, side }];
+    });
+  }
+
+  /** The servo target with which a finger goes on pressing to one side. */
+  targetOf(coordinate: number, side: number): number {
+    const { joints, robot } = this.#arm;
+    if (joints.modeOf(coordinate) === "position") return joints.command[coordinate];
+    return clamp(joints.positions[coordinate] + side * Math.PI, ...robot.jointLimits[coordinate]);
+  }
+
+  /** Sets apart the fingers that press on something, so that they go on as they are whatever the arm is told next. */
+  keepPressing(): void {
+    const { joints } = this.#arm;
+    for (const { coordinate, side } of this.findPressing()) {
+      const torqueLimits = joints.mode === "torque" ? this.#ownTorqueLimits(coordinate) : undefined;
+      const command = { coordinate, side, ...torqueLimits && { torqueLimits } };
+      this.#set(command, this.targetOf(coordinate, side));
+      this.#capTorque(command, Math.abs(joints.torques[coordinate]));
+    }
+  }
+
+  /** Once the whole arm is under the servo again, fingers with a plain target need not be apart. */
+  returnBorrowed(): void {
+    if (this.#arm.joints.mode !== "position") return;
+    for (const command of this.commands) if (isBorrowed(command)) this.rejoin(command.coordinate);
+  }
+
+  /**
+   * Commands the arm. Fingers that are apart obey only if their name is among the keys of `named` or, without that,
+   * if their entry is clearly meant for them.
+   */
+  commandArm(mode: Mode, values: Float64Array, named?: object): void {
+    const { joints, robot } = this.#arm;
+    if (mode !== joints.mode) this.keepPressing();
+    if (this.#commands.size === 0) return joints.setCommand(mode, values);
+    for (const command of this.commands) {
+      const j = command.coordinate;
+      if (named ? Object.hasOwn(named, robot.jointNames[j]) : this.#isMeantFor(command, mode, values[j])) {
+        this.rejoin(j);
+      }
+    }
+    joints.setCommand(mode, values);
+    this.returnBorrowed();
+  }
+
+  /** Follows a step. It allocates nothing while the hand is idle and the arm touches nothing. */
+  afterStep(): void {
+    const arm = this.#arm;
+    if (this.#commands.size === 0 && !this.drops.isWatching) {
+      if (!this.#hasFingers || !arm.scene.contacts.involvesArm(arm)) return;
+    }
+    this.#follow(pinchesOf(arm));
+  }
+
+  /** The mean normal force, in N, with which a coordinate's fingers pinch, and the torque that a newton more takes. */
+  measure(coordinate: number, pinches: readonly Pinch[] = pinchesOf(this.#arm)): { force: number; gain: number } {
+    const arm = this.#arm, { fingers } = driveOf(arm, coordinate);
+    let total = 0, torque = 0;
+    for (const press of pinches.flatMap(({ presses }) => presses)) {
+      if (!isMovedBy(arm.joints.kernels.tree, press, coordinate)) continue;
+      total += press.force;
+      torque += press.force * leversOf(arm, press)[coordinate];
+    }
+    return { force: total / fingers, gain: total > 0 ? fingers * torque / total : 0 };
+  }
+
+  #follow(pinches: readonly Pinch[]): void {
+    for (const command of this.#commands.values()) this.#regulate(command, pinches);
+    this.drops.update(pinches);
+  }
+
+  /** Integral control of the normal force, through the motor's torque limit. */
+  #regulate(command: FingerCommand, pinches: readonly Pinch[]): void {
+    const { coordinate: j, side, force: wanted } = command;
+    if (wanted === undefined) return;
+    const { joints: { limits, bias }, robot: { dof }, scene: { timeStep } } = this.#arm;
+    const { force, gain } = this.measure(j, pinches), free = this.#freeTorque(j, wanted) + Math.max(0, side * bias[j]);
+    if (!(side * gain > 0)) return this.#capTorque(command, free);
+    const present = side * limits[(side > 0 ? UPPER : LOWER) * dof + j], frictionless = side * gain * wanted;
+    const torque = present + timeStep / (timeStep + FORCE_TIME_CONSTANT) * side * gain * (wanted - force);
+    this.#capTorque(command, clamp(torque, 0, free + MAX_CORRECTION * frictionless));
+  }
+
+  /** The torque that gives a force at the fingertips, on top of the joint's own friction. */
+  #freeTorque(coordinate: number, force: number): number {
+    const { fingers, lever } = driveOf(this.#arm, coordinate);
+    return fingers * lever * force + this.#arm.joints.kernels.tree.friction[coordinate];
+  }
+
+  #isMeantFor(command: FingerCommand, mode: Mode, value: number): boolean {
+    const arm = this.#arm, { robot, joints: { positions, gravity } } = arm, { coordinate: j, side } = command;
+    // A grip by force ignores what would only close it.
+    const size = (change: number): number => command.force === undefined ? Math.abs(change) : -side * change;
+    if (mode === "position") {
+      return command.force === undefined || size(value - positions[j]) > SLACK_TRAVEL * travelOf(robot, j);
+    }
+    const { fingers, lever } = driveOf(arm, j), threshold = DELIBERATE_FORCE * fingers * lever;
+    if (mode === "velocity") return size(value) * lever > DELIBERATE_SPEED;
+    if (size(value) <= threshold) return false;
+    const still = new Float64Array(robot.dof);
+    return size(value - robot.inverseDynamics(positions, still, still, { gravity })[j]) > threshold;
+  }
+
+  #set(command: FingerCommand, target: number): void {
+    const arm = this.#arm, { joints, robot: { dof, velocityLimits } } = arm, { coordinate: j } = command;
+    this.#commands.set(j, command);
+    joints.commandApart(j, target);
+    if (command.force === undefined) return;
+    joints.limits[SPEED * dof + j] = Math.min(velocityLimits[j], FINGER_SPEED / driveOf(arm, j).lever);
+  }
+
+  #ownTorqueLimits(j: number): readonly [number, number] {
+    const { joints: { limits }, robot: { dof } } = this.#arm;
+    return this.#commands.get(j)?.torqueLimits ?? [limits[LOWER * dof + j], limits[UPPER * dof + j]];
+  }
+
+  #capTorque({ coordinate, torqueLimits }: FingerCommand, cap: number): void {
+    if (torqueLimits === undefined) return;
+    const { joints: { limits }, robot: { dof } } = this.#arm;
+    limits[LOWER * dof + coordinate] = clamp(-cap, ...torqueLimits);
+    limits[UPPER * dof + coordinate] = clamp(cap, ...torqueLimits);
+  }
+}
