@@ -17,8 +17,9 @@ import { requireRapier } from "../rapier/library.ts";
 import type { SceneLinks } from "../rapier/rapier_scene.ts";
 import { ContactGraph, inRapier } from "./contact_graph.ts";
 import { Coupling } from "./coupling.ts";
+import { sortDriven } from "./driven_islands.ts";
 import { bodiesNearArms, LARGE_ISLAND, largeIslands, smallIslands } from "./partition.ts";
-import { beyondRapier, drivenIslands } from "./rapier_limits.ts";
+import { beyondRapier } from "./rapier_limits.ts";
 
 /** Rapier steps, and the two engines exchange forces, at least this often, in seconds. */
 const MAX_PERIOD = 0.01;
@@ -178,7 +179,12 @@ export class AutoEngine implements Engine {
     this.#lightest ??= [...freeBodies.keys()].reduce((least, { object }) => Math.min(least, object.mass), Infinity);
     for (const body of beyondRapier([...large, ...moving], graph, state, this.#lightest)) keep.add(body);
     const struck = [...participants.kinematic.moving.values()].flatMap(({ proxy }) => graph.neighbours(proxy));
-    for (const body of drivenIslands([...large, ...moving, ...struck], graph)) keep.add(body);
+    const driven = sortDriven(new Set([...large, ...moving, ...struck]), graph);
+    for (const body of driven.exact) keep.add(body);
+    for (const { mover: { body } } of driven.carried.filter(inRapier)) {
+      body.awake = true;
+      this.#world!.wake(body);
+    }
     if (moving.length > 0 && (this.#sinceReview += timeStep) >= REVIEW_PERIOD - 1e-9) {
       this.#sinceReview = 0;
       for (const body of smallIslands(moving, graph)) keep.add(body);

@@ -7,10 +7,8 @@
  * | Far from the origin                   | Round its position, in f32                    |
  * | Bearing far more than its own weight  | Let it be crushed through what lies under it  |
  * | Sliding onto a flush fixed body       | Catch on the seam                             |
- * | On a conveyor or a kinematic body     | Leave it behind                               |
- * | In soft contact, or pushed by a force | Ignore that                                   |
  *
- * In the last two cases the whole island stays, because the inertia that is added at a cut would slow it.
+ * `driven_islands.ts` does the same for conveyors, kinematic bodies, soft contact and applied forces.
  *
  * @module
  */
@@ -23,11 +21,10 @@ import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../c
 import type { WorldState } from "../engine.ts";
 import type { Mover } from "../exact/mover.ts";
 import type { FreeBody } from "../exact/participants.ts";
-import { isMovingKinematic } from "../exact/surfaces/surface_motion.ts";
 import { type ContactGraph, inRapier } from "./contact_graph.ts";
 
 /** In m/s and rad/s. */
-const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
+export const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
 /** In metres. There f32 resolves 0.06 mm. */
 const MAX_DISTANCE = 1000;
 /** Rapier's contacts are as stiff as a body is heavy. At this many N for each kg they give 0.2 mm. */
@@ -98,25 +95,6 @@ function overloaded(awake: readonly FreeBody[], { contacts }: WorldState): FreeB
     for (const part of [a, b]) loads.set(part, (loads.get(part) ?? 0) + normalForce);
   }
   return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > 1.5 * MAX_LOAD * mover.object.mass);
-}
-
-/** Whether a part has a surface that Rapier would take as still and hard. */
-function hasExactSurface(part: Part): boolean {
-  return part.surfaceVelocity !== null || part.stiffness !== null || isMovingKinematic(part);
-}
-
-/** The islands of those `bodies` that are pushed by a force, or have or touch such a surface. */
-export function drivenIslands(bodies: readonly FreeBody[], graph: ContactGraph): Set<FreeBody> {
-  const found = new Set(
-    bodies.filter(({ mover: { body }, proxy }) =>
-      body.appliedForce !== null || hasExactSurface(body.part) ||
-      proxy.overlaps.some((overlap) =>
-        hasExactSurface(proxy.other(overlap).object.compound.colliders[0].part) && graph.candidates(overlap).length > 0
-      )
-    ),
-  );
-  for (const { proxy } of found) for (const other of graph.neighbours(proxy)) found.add(other);
-  return found;
 }
 
 /** Those of the `awake` bodies, and of their neighbours, that Rapier must not have. `lightest` is in kg. */

@@ -13,7 +13,7 @@ import {
   isMovingKinematic,
   kinematicAngularVelocity,
   kinematicVelocity,
-} from "./surfaces/surface_motion.ts";
+} from "../../bodies/carriers.ts";
 import type { System } from "./system.ts";
 
 /**

@@ -1,7 +1,9 @@
 /** Stepping many free bodies in Rapier, in long steps. @module */
 
 import { poseAt } from "../../../core/pose.ts";
-import { clamp, norm, vector3 } from "../../../core/vector.ts";
+import { clamp, norm, plus, times, vector3 } from "../../../core/vector.ts";
+import { pointSpeedBound } from "../../bodies/carriers.ts";
+import { fromVector, toVector } from "./library.ts";
 import type { MirroredBody } from "./mirrored_body.ts";
 import { collidersOf, RapierScene } from "./rapier_scene.ts";
 
@@ -27,7 +29,7 @@ export class BodyWorld extends RapierScene {
     this.#configure(duration / parts);
     for (let left = parts; left > 0; left--) {
       for (const mirror of moved) mirror.steady();
-      this.advance();
+      this.#advanceWithCarriers(duration / parts);
       const active = this.active();
       for (const mirror of active) moved.add(mirror);
       for (const mirror of moved) this.commit(mirror, active.has(mirror));
@@ -46,6 +48,7 @@ export class BodyWorld extends RapierScene {
       for (const mirror of active) mirror.write(poseAt(mirror.source.state), mirror.source.velocities);
       if (left === 0) return;
       this.advance();
+      for (const source of this.carriers.keys()) this.updateFixed(source);
       for (const mirror of this.active()) active.add(mirror);
     }
   }
@@ -66,6 +69,20 @@ export class BodyWorld extends RapierScene {
     return pushed;
   }
 
+  /** Takes one step, and undoes the part of each carrier's motion that only its surface has. */
+  #advanceWithCarriers(duration: number): void {
+    const ends = [...this.carriers].map(([{ velocities }, body]) =>
+      [body, plus(fromVector(body.translation()), times(velocities, duration))] as const
+    );
+    this.advance();
+    for (const [body, end] of ends) body.setTranslation(toVector(end), true);
+  }
+
+  /** The speed of the fastest point of a kinematic body, in m/s. */
+  #fastestCarrier(): number {
+    return Math.max(0, ...[...this.carriers.keys()].map(({ object }) => pointSpeedBound(object.compound.colliders[0])));
+  }
+
   #configure(duration: number): void {
     this.configure({
       duration,
@@ -83,12 +100,12 @@ export class BodyWorld extends RapierScene {
     return this.awake.reduce(
       (fastest, { source: { velocities, object } }) =>
         Math.max(fastest, norm(velocities) + object.compound.radius * norm(vector3(velocities, 3))),
-      0,
+      this.#fastestCarrier(),
     );
   }
 
   #countParts(duration: number): number {
-    let rate = 0;
+    let rate = this.#fastestCarrier() / MAX_TRANSLATION;
     for (const { source: { velocities } } of this.awake) {
       rate = Math.max(rate, norm(velocities) / MAX_TRANSLATION, norm(vector3(velocities, 3)) / MAX_ROTATION);
     }

@@ -3,7 +3,10 @@
 import type { Collider, Compound, Part } from "../../../collision/shapes/collider.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { identityPose, type Pose, poseAt } from "../../../core/pose.ts";
+import { rotate } from "../../../core/rotation.ts";
+import { cross, plus, vector3 } from "../../../core/vector.ts";
 import type { Articulation } from "../../articulation.ts";
+import { conveyorVelocity, isCarrier } from "../../bodies/carriers.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { PairContact } from "../../contact_log.ts";
 import { pairTest, type WorldState } from "../engine.ts";
@@ -11,6 +14,7 @@ import { BodyAccess } from "./body_access.ts";
 import { type ColliderPair, ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
 import { type MeshImpulse, MeshImpulses } from "./contacts/mesh_impulses.ts";
 import {
+  fromVector,
   type Rapier,
   type RapierBody,
   type RapierCollider,
@@ -79,6 +83,8 @@ export class RapierScene {
   readonly bodies: Map<RigidBody, MirroredBody> = new Map();
   /** Has the last word on each pair of a link or of a watched body, in each step. It must not call Rapier. */
   filter: ((a: SceneCollider, b: SceneCollider) => boolean) | null = null;
+  /** The fixed and kinematic bodies whose surfaces move. */
+  protected readonly carriers: Map<RigidBody, RapierBody> = new Map();
   readonly #fixed = new Map<RigidBody, RapierBody>();
   readonly #bases: RapierBody[] = [];
   readonly #byHandle = new Map<number, MirroredBody>();
@@ -152,6 +158,7 @@ export class RapierScene {
     this.world.removeRigidBody(body);
     this.bodies.delete(source);
     this.#fixed.delete(source);
+    this.carriers.delete(source);
     this.#awake = undefined;
   }
 
@@ -159,10 +166,13 @@ export class RapierScene {
   updateFixed(source: RigidBody): void {
     if (!source.present) return this.remove(source);
     const body = this.#fixed.get(source), { pose } = source;
-    if (body === undefined) return void this.#fixed.set(source, this.#addFixed(source.object.compound, pose));
-    body.setTranslation(toVector(pose.position), true);
-    body.setRotation(toRotation(pose.quaternion), true);
-    this.updateSurface(body);
+    if (body === undefined) this.#fixed.set(source, this.#addFixed(source.object.compound, pose));
+    else {
+      body.setTranslation(toVector(pose.position), true);
+      body.setRotation(toRotation(pose.quaternion), true);
+      this.updateSurface(body);
+    }
+    if (isCarrier(source.part) || this.carriers.has(source)) this.#drive(source, this.#fixed.get(source)!);
   }
 
   /** Follows the friction of the arms' bases. */
@@ -308,8 +318,21 @@ export class RapierScene {
       const mirror = source.inertial && Object.assign(new MirroredBody(source, body), { isProxy });
       mirror?.contactWrench.set(wrench);
       if (mirror === null) this.#fixed.set(source, body);
+      if (mirror === null && isCarrier(source.part)) this.carriers.set(source, body);
       this.register(body, source.object.compound, mirror);
     }
+  }
+
+  /** A conveyor moves as a whole at the velocity of its surface, and must be put back after each step. */
+  #drive(source: RigidBody, body: RapierBody): void {
+    const { part, velocities, object: { compound } } = source;
+    // Rapier turns it about the centre of its shapes.
+    body.recomputeMassPropertiesFromColliders();
+    const turning = cross(vector3(velocities, 3), rotate(source.pose.quaternion, fromVector(body.localCom())));
+    body.setLinvel(toVector(plus(plus(velocities, turning), conveyorVelocity(compound.colliders[0]))), true);
+    body.setAngvel(toVector(vector3(velocities, 3)), true);
+    if (isCarrier(part)) this.carriers.set(source, body);
+    else this.carriers.delete(source);
   }
 
   #addShapes(body: RapierBody, frame: Pose, compound: Compound, groups: number, mirror: MirroredBody | null): void {

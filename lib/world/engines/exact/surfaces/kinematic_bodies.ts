@@ -12,6 +12,7 @@ import { nearest } from "../../../../collision/narrow_phase/distance.ts";
 import { poseAt } from "../../../../core/pose.ts";
 import { multiplyQuaternions } from "../../../../core/rotation.ts";
 import { norm, times, vector3 } from "../../../../core/vector.ts";
+import { isMovingKinematic } from "../../../bodies/carriers.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../../bodies/rigid_body.ts";
 import { BodyMover, widenForTurn } from "../body_mover.ts";
 import type { Mover } from "../mover.ts";
@@ -47,7 +48,7 @@ export class KinematicBodies {
 
   /** Follows a body that was added or changed, or removed if it has no proxy. */
   update(body: RigidBody, proxy?: Proxy<Mover>): void {
-    if (proxy !== undefined && body.part.twist?.some((rate) => rate !== 0)) {
+    if (proxy !== undefined && isMovingKinematic(body.part)) {
       this.moving.set(body, { proxy, target: new Float64Array(FRAME) });
     } else this.moving.delete(body);
   }

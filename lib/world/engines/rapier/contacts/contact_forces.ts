@@ -10,8 +10,9 @@
 import type { Collider, Compound } from "../../../../collision/shapes/collider.ts";
 import { type Pose, transformPoint } from "../../../../core/pose.ts";
 import { cross, minus, norm, perpendicular, plus, times, unit, type Vector3 } from "../../../../core/vector.ts";
+import { isCarrier } from "../../../bodies/carriers.ts";
 import type { PairContact } from "../../../contact_log.ts";
-import { fromVector, type Rapier, type RapierCollider, type RapierWorld } from "../library.ts";
+import { fromVector, type Rapier, type RapierCollider, type RapierWorld, toVector } from "../library.ts";
 import { type Entry, leastSquares } from "./least_squares.ts";
 import type { MeshImpulses } from "./mesh_impulses.ts";
 
@@ -24,6 +25,8 @@ const MAX_CORRECTION = 0.9, MIN_LEVER = 0.002;
 const SAME_POINT = 1e-6;
 /** Points on a mesh that are this much shallower than the deepest, in metres, still bear a share of the load. */
 const SHARING_DEPTH = 1e-4;
+/** Surfaces slide above this speed, in m/s. */
+const SLIDING = 5e-3;
 
 type ContactManifold = InstanceType<Rapier["TempContactManifold"]>;
 
@@ -133,6 +136,22 @@ function addLoad(pair: ColliderContact, pose: Pose, points: LoadedPoint[], force
   contact.normalForce += normalForce;
 }
 
+/** Adds the friction of a pair that slides on a conveyor or a kinematic body, which is known. Returns whether it does. */
+function addSlidingFriction({ first, second, contact }: ColliderContact): boolean {
+  const { a, b, normalForce } = contact;
+  if (!isCarrier(a) && !isCarrier(b)) return false;
+  const center = times(contact.point, 1 / normalForce), normal = unit(contact.normal);
+  const [ofA, ofB] = [first, second].map(({ collider }) =>
+    fromVector(collider.parent()!.velocityAtPoint(toVector(center)))
+  );
+  const slip = cross(normal, cross(minus(ofB, ofA), normal));
+  if (norm(slip) < SLIDING) return false;
+  const force = times(unit(slip), Math.min(a.friction, b.friction) * normalForce);
+  contact.force = plus(contact.force, force);
+  contact.moment = plus(contact.moment, cross(center, force));
+  return true;
+}
+
 /** Gathers one step's contacts, substep by substep. */
 export class ContactForces {
   /** What has been pushed, or has overlapped something. */
@@ -177,6 +196,7 @@ export class ContactForces {
   contacts(balanceOf: BalanceOf): PairContact[] {
     const pairs = [...this.#pairs.values()].flatMap((row) => [...row.values()])
       .filter(({ contact }) => contact.normalForce > 0 && norm(contact.normal) > 0);
+    const sliding = new Set(pairs.filter(addSlidingFriction));
     for (const pair of pairs) {
       for (const [unexplained, values] of entriesOf(balanceOf, pair, ZERO, [pair.contact.force, pair.contact.moment])) {
         values.forEach((value, k) => unexplained[k] -= value);
@@ -191,10 +211,14 @@ export class ContactForces {
         { pair, center, weight, loads: loads.map(([force, torque]) => [times(force, weight), times(torque, weight)]) }
       );
       return [
-        group(Math.sqrt(Math.min(a.friction, b.friction) * normalForce), [[u, ZERO], [v, ZERO], [
-          ZERO,
-          times(axis, pair.span),
-        ]]),
+        group(sliding.has(pair) ? 0 : Math.sqrt(Math.min(a.friction, b.friction) * normalForce), [
+          [u, ZERO],
+          [v, ZERO],
+          [
+            ZERO,
+            times(axis, pair.span),
+          ],
+        ]),
         group(Math.sqrt(MAX_CORRECTION * normalForce), [[ZERO, times(u, lever)], [ZERO, times(v, lever)], [
           axis,
           ZERO,

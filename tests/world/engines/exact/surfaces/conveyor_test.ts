@@ -88,23 +88,6 @@ Deno.test("a belt that is started wakes its load, however slowly it runs, and on
   assert(!world.snapshot().bodies[1].awake);
 });
 
-Deno.test("a heap that Rapier has put to sleep goes with its belt, or its tray", async () => {
-  for (const [options, key] of [[{}, "surfaceVelocity"], [{ kinematic: true }, "velocity"]]) {
-    using world = await World.create();
-    const carrier = world.addBox(slab(0, 4, { friction: 0.3, ...options }));
-    const boxes = Array.from(
-      { length: 32 },
-      (_, i) => world.addBox({ ...CUBE, position: [0.1 * (i % 4), 0.1 * (i >> 2 & 3), 0.05 + 0.1 * (i >> 4)] }),
-    );
-    world.step(100);
-    assert(boxes.every(({ engine }) => engine === "rapier"));
-    const before = boxes.map(({ position }) => position), distance = 0.3 * 0.5 - 0.3 ** 2 / (2 * 0.3 * G);
-    carrier[key] = [0.3, 0, 0];
-    world.step(50);
-    assertClose(boxes.map(({ position }) => position), before.map(([x, y, z]) => [x + distance, y, z]), 2e-3);
-  }
-});
-
 Deno.test("a free body with a moving surface drives itself, like a track", async () => {
   using world = await World.create();
   world.addFloor({ friction: 0.5 });

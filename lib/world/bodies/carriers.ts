@@ -1,14 +1,24 @@
-/** Motion at a contact that is not among the solver's velocities: that of conveyors and kinematic bodies. @module */
+/** How the surfaces of conveyors and kinematic bodies move. No force changes that. @module */
 
-import { FRAME, ORIGIN, pointIn, pointOut, turnOut } from "../../../../collision/frame.ts";
-import type { Collider, Part } from "../../../../collision/shapes/collider.ts";
-import { cross, dot, minus, plus, times, type Vector3, vector3 } from "../../../../core/vector.ts";
+import { FRAME, ORIGIN, pointIn, pointOut, turnOut } from "../../collision/frame.ts";
+import type { Collider, Part } from "../../collision/shapes/collider.ts";
+import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
 
 const target = new Float64Array(FRAME), scratch = new Float64Array(3);
 
 /** Whether a part is a kinematic body in motion. */
 export function isMovingKinematic({ twist }: Part): boolean {
   return twist !== null && twist.some((rate) => rate !== 0);
+}
+
+/** Whether a part is a running conveyor or a kinematic body in motion. */
+export function isCarrier(part: Part): boolean {
+  return part.surfaceVelocity !== null || isMovingKinematic(part);
+}
+
+/** No point of a kinematic body is faster than this, in m/s. It is zero for any other part. */
+export function pointSpeedBound({ part: { twist }, compound }: Collider): number {
+  return twist === null ? 0 : norm(twist) + norm(vector3(twist, 3)) * (compound.radius + norm(compound.center));
 }
 
 /** The angular velocity of a kinematic body, in world axes, or zero for any other part. */
