@@ -26,6 +26,11 @@ export interface ControlInput<Vector = number[]> {
   gravity: Vector;
   /** What the surroundings apply to the tool, in world axes, in N and N·m. */
   toolWrench: Vector;
+  /**
+   * What contacts applied in the last step to the tool, its fingers and the bodies that it holds: in world axes, about
+   * the tool's origin, in N and N·m. A simulation always gives it. Where it is left out, it counts as zero.
+   */
+  contactWrench?: Vector;
 }
 
 /** A controller as a plain function: it returns one torque for each joint. It may keep or change its input. */
@@ -84,6 +89,7 @@ export function toController(given: Controller | ControlFunction, dof: number): 
         desiredAccelerations: copy(input.desiredAccelerations),
         gravity: copy(input.gravity),
         toolWrench: copy(input.toolWrench),
+        contactWrench: input.contactWrench && copy(input.contactWrench),
       }),
   };
 }

@@ -1,9 +1,27 @@
 /** The gains of a control law: their sizes, checking them, and their place in a flat buffer. @module */
 
-import { flag, type Gain, gain, invalidArgument, isList, knownOptions, nonNegative } from "../core/checks.ts";
+import {
+  finite,
+  flag,
+  type Gain,
+  gain,
+  invalidArgument,
+  isList,
+  knownOptions,
+  nonNegative,
+  vector,
+} from "../core/checks.ts";
 
-/** One number per joint, one per world axis, a single number, or `true` or `false` as 1 or 0. */
-export type GainKind = "joints" | "axes" | "number" | "flag";
+/**
+ * One number per joint, one per world axis, or a single number, none of them negative. The rest say what a law is to
+ * do: `true` or `false` as 1 or 0, a number of either sign, or a vector in world axes.
+ */
+export type GainKind = "joints" | "axes" | "number" | "flag" | "target" | "direction";
+
+/** Whether tuning may change a gain of this kind. */
+export function isTunable(kind: GainKind): boolean {
+  return kind === "joints" || kind === "axes" || kind === "number";
+}
 
 /** A law's gains, in the order of its buffer. */
 export type GainLayout<G extends string> = Readonly<Record<G, GainKind>>;
@@ -13,7 +31,7 @@ export type Gains<G extends string> = Record<G, Float64Array>;
 
 /** How many numbers a gain of this kind has. */
 export function sizeOf(kind: GainKind, dof: number): number {
-  return kind === "joints" ? dof : kind === "axes" ? 3 : 1;
+  return kind === "joints" ? dof : kind === "axes" || kind === "direction" ? 3 : 1;
 }
 
 /** The length of a gains buffer. */
@@ -23,6 +41,8 @@ export function gainsSize(layout: GainLayout<string>, dof: number): number {
 
 function readGain(name: string, value: unknown, kind: GainKind, dof: number): Float64Array {
   if (kind === "flag") return Float64Array.of(Number(flag(name, value)));
+  if (kind === "target") return Float64Array.of(finite(name, value));
+  if (kind === "direction") return vector(name, value as ArrayLike<number>, 3);
   if (kind === "number") return Float64Array.of(nonNegative(name, value));
   if (kind === "axes" && typeof value !== "number" && !(isList(value) && value.length === 3)) {
     throw invalidArgument(name, value, "one number, or a list of 3 for the world's x, y and z");
@@ -78,7 +98,7 @@ export function describeGains(
   return Object.fromEntries(
     Object.entries(splitGains(layout, [...buffer], dof)).map(([name, values]) => [
       name,
-      layout[name] === "flag" ? values[0] !== 0 : layout[name] === "number" ? values[0] : values,
+      layout[name] === "flag" ? values[0] !== 0 : ["number", "target"].includes(layout[name]) ? values[0] : values,
     ]),
   );
 }

@@ -23,6 +23,8 @@ export interface LawInput<GainName extends string> {
   readonly tool: number;
   readonly limits: Limits;
   readonly load: Load;
+  /** The contact wrench on the tool in the last step. It is zero in a batch, and for a law without `readsContact`. */
+  readonly contact: Vec;
   readonly timeStep: Scalar;
   readonly q: Vec;
   readonly qd: Vec;
@@ -42,6 +44,8 @@ export interface LawOutput {
 export interface LawDefinition<GainName extends string> {
   readonly name: string;
   readonly gains: GainLayout<GainName>;
+  /** Whether it uses its input's `contact`. */
+  readonly readsContact?: boolean;
   /** Fills in the gains that a user left out. */
   complete(given: Partial<Gains<GainName>>, robot: Robot, timeStep: number): Gains<GainName>;
   memorySize(dof: number): number;
@@ -57,11 +61,17 @@ export interface Law<GainName extends string = string> extends LawDefinition<Gai
   packGains(given: object, robot: Robot, timeStep: number): Float64Array;
 }
 
-/** Makes a law of a definition. */
+const NO_CONTACT: Vec = [0, 0, 0, 0, 0, 0];
+
+/**
+ * Makes a law of a definition. The contact wrench reaches a kernel in six more numbers at the end of its memory, which
+ * the kernel clears. So a back end that has no contacts need not know of them.
+ */
 export function makeLaw<G extends string>(definition: LawDefinition<G>): Law<G> {
   const { name, gains: layout, complete } = definition;
   return {
     ...definition,
+    memorySize: (dof) => definition.memorySize(dof) + (definition.readsContact ? NO_CONTACT.length : 0),
     packGains: (given, robot, timeStep) =>
       joinGains(layout, complete(readGains(name, layout, given, robot.dof), robot, timeStep), robot.dof),
   };
@@ -91,19 +101,21 @@ export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: num
     `${tool} ${link}`,
     (tree) =>
       trace(sizes, (q, qd, toQ, toQd, toQdd, gravity, wrench, [timeStep], limits, gains, memory) => {
+        const cleared = law.readsContact ? NO_CONTACT : [], own = memory.length - cleared.length;
         const result = law.compute({
           tree,
           tool,
           limits: unpackLimits(limits, n),
           load: loadOf(gravity, wrench, link),
+          contact: law.readsContact ? memory.slice(own) : NO_CONTACT,
           timeStep,
           q,
           qd,
           desired: { q: toQ, qd: toQd, qdd: toQdd },
           gains: splitGains(law.gains, gains, n),
-          memory,
+          memory: memory.slice(0, own),
         });
-        return [result.torques, result.memory];
+        return [result.torques, [...result.memory, ...cleared]];
       }),
   );
 }
@@ -138,6 +150,7 @@ export function lawController<G extends string, Given extends object>(
       onStart?.(memory);
       return (input) => {
         const { positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, toolWrench } = input;
+        if (law.readsContact && input.contactWrench) memory.set(input.contactWrench, memory.length - NO_CONTACT.length);
         let hasWrench = false;
         for (let k = 0; k < 6; k++) hasWrench ||= toolWrench[k] !== 0;
         const run = hasWrench

@@ -4,6 +4,7 @@ import { unknownName } from "../../core/errors.ts";
 import { ADAPTIVE } from "./adaptive.ts";
 import { COMPUTED_TORQUE } from "./computed_torque.ts";
 import { FEED_FORWARD } from "./feed_forward.ts";
+import { FORCE_CONTROL } from "./force_control.ts";
 import { IMPEDANCE } from "./impedance.ts";
 import type { Law } from "../law.ts";
 import { GRAVITY_COMPENSATED_PD, PD, PID } from "./pid.ts";
@@ -18,7 +19,8 @@ export type LawName =
   | "computedTorque"
   | "slidingMode"
   | "adaptive"
-  | "impedance";
+  | "impedance"
+  | "forceControl";
 
 /** Each law, under the name of its factory. */
 export const LAWS: Readonly<Record<LawName, Law>> = {
@@ -30,6 +32,7 @@ export const LAWS: Readonly<Record<LawName, Law>> = {
   slidingMode: SLIDING_MODE,
   adaptive: ADAPTIVE,
   impedance: IMPEDANCE,
+  forceControl: FORCE_CONTROL,
 };
 
 /** The law that a user named. `others` are further names that the caller would have taken. */

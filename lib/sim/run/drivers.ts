@@ -7,6 +7,7 @@ import { option } from "../../core/message.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
 import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
+import { ToolContacts } from "../../world/sensors/tool_contacts.ts";
 import { InstabilityMonitor } from "./instability.ts";
 
 /** Gives an arm its command for each step of one run. */
@@ -44,7 +45,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const timeStep = arm.scene.timeStep;
   const control = controller.start(timeStep);
   const monitor = new InstabilityMonitor(arm);
-  const torques = new Float64Array(dof);
+  const torques = new Float64Array(dof), contacts = new ToolContacts(arm);
   const input: ControlInput<Float64Array> = {
     time: 0,
     step: 0,
@@ -57,12 +58,14 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     desiredAccelerations: torques,
     gravity: joints.gravity,
     toolWrench: joints.wrench,
+    contactWrench: contacts.wrench,
   };
   return {
     name: controller.name,
     options: ["encoders"],
     command(step, now): void {
       if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
+      contacts.update();
       input.step = step;
       input.time = step * timeStep;
       input.desiredPositions = now.positions;

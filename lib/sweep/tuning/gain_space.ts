@@ -1,6 +1,6 @@
 /** The search space of gain tuning. A point's coordinates are the logarithms of the gains. @module */
 
-import { describeGains, sizeOf } from "../../control/gains.ts";
+import { describeGains, isTunable, sizeOf } from "../../control/gains.ts";
 import type { Law } from "../../control/law.ts";
 import { invalidArgument, isList, knownOptions, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
@@ -41,12 +41,12 @@ export class GainSpace {
 
   constructor(law: Law, dof: number, start: Float64Array, ranges: GainRanges | undefined) {
     [this.#law, this.#dof, this.#start] = [law, dof, start];
-    const names = Object.keys(law.gains).filter((name) => law.gains[name] !== "flag");
+    const names = Object.keys(law.gains).filter((name) => isTunable(law.gains[name]));
     if (ranges !== undefined) knownOptions("ranges", ranges, names);
     let index = 0;
     for (const [gain, kind] of Object.entries(law.gains)) {
       for (const end = index + sizeOf(kind, dof); index < end; index++) {
-        if (kind === "flag" || (ranges === undefined ? start[index] === 0 : ranges[gain] === undefined)) continue;
+        if (!isTunable(kind) || (ranges === undefined ? start[index] === 0 : ranges[gain] === undefined)) continue;
         const range: [number, number] = ranges === undefined
           ? [MIN_FACTOR * start[index], MAX_FACTOR * start[index]]
           : readRange(gain, ranges[gain]);
