@@ -244,6 +244,7 @@ export type { JobBody, JobControl, JobPhase, SimulationJob } from "./lib/sweep/p
 export type {
   BodyState,
   JobFailure,
+  JobFigures,
   JobResult,
   JobSuccess,
   PhaseResult,

@@ -1,15 +1,11 @@
-/** What the `run` command reports: a summary of the run, and an offline page that includes it. @module */
+/** What the `run` command reports: a summary of the run, for the terminal and for its page. @module */
 
-import { jointTable } from "../display/cards.ts";
-import { plotRun } from "../display/run_figures.ts";
-import { element, table } from "../core/markup.ts";
-import type { Figure } from "../view/plot/figure.ts";
-import { pageHtml } from "../view/plot/html.ts";
+import { robotSummary } from "../display/report.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run/run.ts";
 import { minus, norm } from "../core/vector.ts";
 import { byUnit, errorsOf, jointsOf, peak } from "../display/joints.ts";
-import { counted, milli } from "../core/format.ts";
+import { milli } from "../core/format.ts";
 
 /** Labels and values that say what was run and how well it went. `motion` says where the motion came from. */
 export function summarize(
@@ -33,7 +29,7 @@ export function summarize(
   const target = robot.forwardKinematics(run.desiredPositions.at(-1)).position;
   const hits = run.limitHits.map(({ joint, kind }) => `${joint} (${kind})`);
   return [
-    ["Robot", `${robot.model.name}, ${counted(robot.dof, "joint")}, tool ${robot.tool}`],
+    robotSummary(robot),
     ["Controller", controller],
     ["Motion", motion],
     ["Largest joint error", largest.join(", ")],
@@ -42,36 +38,4 @@ export function summarize(
     ["Final tool error", milli(norm(minus(run.finalPosition, target)), "m")],
     ["Limits reached", hits.join(", ") || "none"],
   ];
-}
-
-/** What a report shows. All text is plain. */
-export interface Report {
-  /** The robot that moved. */
-  readonly robot: Robot;
-  /** What it did. */
-  readonly run: Run;
-  /** Labels and values for the first table. */
-  readonly summary: readonly (readonly string[])[];
-  /** Warnings about the robot and the run. */
-  readonly warnings: readonly string[];
-  /** The 3D figure, already complete. */
-  readonly scene: Figure;
-}
-
-/** The report as a whole HTML document. */
-export function reportHtml({ robot, run, summary, warnings, scene }: Report): Promise<string> {
-  const title = `${robot.model.name}: simulated run`;
-  const warningList = `<ul>${warnings.map((warning) => element("li", warning)).join("\n")}</ul>`;
-  return pageHtml(title, [
-    element("h1", title),
-    element("h2", "Summary"),
-    table(summary),
-    element("h2", `Path of ${robot.tool}`),
-    scene,
-    ...(warnings.length === 0 ? [] : [element("h2", "Warnings"), warningList]),
-    element("h2", "Joints"),
-    jointTable(run),
-    element("p", "Desired positions are dotted, and each joint's limits are dashed in its own colour."),
-    plotRun(run),
-  ]);
 }

@@ -16,7 +16,8 @@ import { DEFAULT_DURATION, MAX_STEPS, type Request } from "./arguments.ts";
 import { limitFaults, untimedWarning } from "./faults.ts";
 import { type Outcome, readMotion, requireMovingJoint } from "./inputs.ts";
 import { findMotion } from "./motion.ts";
-import { reportHtml, summarize } from "./report.ts";
+import { reportHtml } from "../display/report.ts";
+import { summarize } from "./report.ts";
 import { SelfCollisions } from "./self_collisions.ts";
 import { withFlags } from "./wording.ts";
 

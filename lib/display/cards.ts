@@ -2,12 +2,13 @@
 
 import type { BatchSolutions } from "../batch/ik/options.ts";
 import type { RolloutResult } from "../batch/rollout/result.ts";
-import { brief, coarse, milli } from "../core/format.ts";
+import { brief } from "../core/format.ts";
 import { element, table } from "../core/markup.ts";
 import type { Workspace } from "../kinematics/workspace.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { CardName } from "../runtime/card_presenter.ts";
 import type { Run } from "../sim/run/run.ts";
+import { sceneRecords } from "../sim/run/scene_record.ts";
 import { isOpen, type Simulation } from "../sim/simulation.ts";
 import type { TuningResult } from "../sweep/tuning/tuning.ts";
 import type { PartialTrajectory } from "../trajectory/trajectory.ts";
@@ -16,9 +17,13 @@ import { fragmentHtml } from "../view/plot/html.ts";
 import { axisLayout, baseLayout, PALETTE } from "../view/plot/theme.ts";
 import type { DepthImage } from "../world/sensors/depth_image.ts";
 import { plotImage } from "./image_figure.ts";
-import { errorsOf, jointsOf, jointsOfRun, peak } from "./joints.ts";
+import { jointsOf } from "./joints.ts";
 import { plotRobot, plotWorkspace } from "./robot_figures.ts";
 import { plotRun, trajectoryFigure } from "./run_figures.ts";
+import { contactTables, cycleSummary, jointTable } from "./run_tables.ts";
+import { playbackOf } from "./report.ts";
+
+export { runReport } from "./report.ts";
 
 const HISTOGRAM_BINS = 40;
 const QUANTILE_HEADINGS = ["", "Least", "Median", "90th percentile", "Greatest"];
@@ -29,22 +34,6 @@ function untitled(figure: Figure): Figure {
 }
 
 const limit = (value: number, unit: string): string => Number.isFinite(value) ? `${brief(value)} ${unit}` : "none";
-
-/** Each joint's largest error, and its peak speed and effort beside their limits. */
-export function jointTable(run: Run): string {
-  const against = (values: Float64Array, limits: readonly number[] = [Infinity], unit: string): string => {
-    const largest = Math.max(...limits.map(Math.abs));
-    return `${coarse(peak(values))}${largest === Infinity ? "" : ` of ${brief(largest)}`} ${unit}`;
-  };
-  const rows = jointsOfRun("run", run).map((joint) => [
-    joint.name,
-    milli(peak(errorsOf(run, joint)), joint.unit),
-    against(run.velocities.column(joint.index), joint.limits.velocity, `${joint.unit}/s`),
-    against(run.torques.column(joint.index), joint.limits.torque, joint.effortUnit),
-    run.limitHits.filter((hit) => hit.joint === joint.name).map(({ kind }) => kind).join(", ") || "none",
-  ]);
-  return table(rows, ["Joint", "Largest error", "Peak speed", "Peak effort", "Limits reached"]);
-}
 
 function quantileRow(label: string, values: Float64Array): string[] {
   const sorted = values.filter(Number.isFinite).sort();
@@ -88,7 +77,12 @@ const CARDS: Record<CardName, (value: never, columns: readonly string[]) => (str
     untitled(plotRobot(robot)),
   ],
   simulation: (sim: Simulation) => isOpen(sim) ? [untitled(sim.plotScene())] : [],
-  run: (run: Run) => [jointTable(run), plotRun(run)],
+  run: (run: Run) => {
+    if (run.time.length === 0) return [];
+    const tables = [jointTable(run), ...contactTables(run)];
+    if (!sceneRecords.get(run)?.isRecording) return [...tables, plotRun(run)];
+    return [table(cycleSummary(run)), ...tables, untitled(playbackOf(run)!), plotRun(run)];
+  },
   workspace: (workspace: Workspace) => [untitled(plotWorkspace(workspace))],
   image: (image: DepthImage) => [plotImage(image)],
   tuning: ({ gains, baseline, history }: TuningResult) => {

@@ -22,13 +22,21 @@ export type CardName =
   | "rollouts"
   | "tuning";
 
+async function loadDisplay() {
+  return await import("../display/cards.ts");
+}
+
+/** The page that a run saves itself as. It has the card's tables and figures, so it is drawn in the same place. */
+export async function drawRunReport(run: unknown): Promise<string> {
+  return (await loadDisplay()).runReport(run as never);
+}
+
 /** Prints `text` in a terminal. In a notebook, that line heads the named card. */
 export function cardPresenter<T>(name: CardName, text: (value: T) => string): Presenter<T> {
   return {
     text,
     async html(value, columns): Promise<string> {
-      const { drawCard } = await import("../display/cards.ts");
-      return card(text(value), ...await drawCard(name, value, columns));
+      return card(text(value), ...await (await loadDisplay()).drawCard(name, value, columns));
     },
   };
 }

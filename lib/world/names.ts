@@ -9,6 +9,11 @@ import type { Scene } from "./scene.ts";
 /** The function that names parts for an arm's simulation or, without one, for the world. */
 export function labeller(scene: Scene, viewer: Articulation | null): (part: Part) => string {
   const { drivenArms } = scene, own = viewer?.name ?? (drivenArms.length === 1 ? drivenArms[0].name : null);
+  return labelFor(own);
+}
+
+/** The function that names parts for the arm named `own`. */
+export function labelFor(own: string | null): (part: Part) => string {
   return ({ arm, name }) => arm === null || arm === own ? name : `${arm}/${name}`;
 }
 

@@ -1,12 +1,14 @@
 /** The least distance that an arm and its load kept from other things during a run. @module */
 
+import type { ShapedArm } from "../../collision/arm_shapes.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import { flag, invalidArgument, knownOptions } from "../../core/checks.ts";
 import { ElbowError, unknownName } from "../../core/errors.ts";
+import { kernelsOf } from "../../mechanics/kernels.ts";
 import { chainOf } from "../../mechanics/tree.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
-import { labeller, partsOf } from "../../world/names.ts";
+import { labelFor, partsOf } from "../../world/names.ts";
 import type { Separation } from "../../world/probe.ts";
 import { Run } from "../run/run.ts";
 import { covers, type Hold, type SceneHistory } from "../run/scene_history.ts";
@@ -36,6 +38,8 @@ const WRIST_LINKS = 2;
 /** A later row must be this much nearer, in metres, to replace an earlier one. */
 const SAME_DISTANCE = 1e-9;
 
+type PairTest = (a: Part, b: Part) => boolean;
+
 function historyOf(arm: Arm, run: Run): SceneHistory {
   if (!(run instanceof Run)) throw invalidArgument("run", run, "a Run, as recording.stop() or a move gives");
   const history = sceneRecords.get(run)?.history;
@@ -46,11 +50,13 @@ function historyOf(arm: Arm, run: Run): SceneHistory {
   );
 }
 
-/** The test of whether a pair counts. Names are looked up in the run too, so those of removed bodies are known. */
-function readIgnored(arm: Arm, subjects: readonly Subject[], ignore: ClearanceOptions["ignore"] = []) {
+/** The test of whether a pair counts. Names are looked up among `parts`. */
+function readIgnored(
+  parts: readonly Part[],
+  label: (part: Part) => string,
+  ignore: ClearanceOptions["ignore"] = [],
+): PairTest {
   if (!Array.isArray(ignore)) throw invalidArgument("ignore", ignore, "a list of bodies, names, or pairs of them");
-  const label = labeller(arm.scene, arm),
-    parts = [...partsOf(arm.scene, arm), ...subjects.flatMap(({ parts }) => parts)];
   const named = (thing: Body | string): Set<Part> => {
     const name = thing instanceof Body ? thing.name : thing;
     if (typeof name !== "string") {
@@ -73,8 +79,8 @@ function readIgnored(arm: Arm, subjects: readonly Subject[], ignore: ClearanceOp
 }
 
 /** Whether a link is one that a held body must keep away from: not of the hand or, unless `self`, of the wrist. */
-function isBeyondHand(arm: Arm, { hand }: Hold, link: Part, self: boolean): boolean {
-  const { tree } = arm.joints.kernels, chain = chainOf(tree, hand);
+function isBeyondHand(arm: ShapedArm, { hand }: Hold, link: Part, self: boolean): boolean {
+  const { tree } = kernelsOf(arm.robot.model), chain = chainOf(tree, hand);
   const root = chain[Math.min(self ? 0 : WRIST_LINKS, chain.length - 1)];
   return root !== undefined && !chainOf(tree, tree.mounts[link.link].body).includes(root);
 }
@@ -82,8 +88,26 @@ function isBeyondHand(arm: Arm, { hand }: Hold, link: Part, self: boolean): bool
 /** The least distance in any row of a run, or `null` if there was nothing to measure to. */
 export function minimumClearance(arm: Arm, run: Run, options: ClearanceOptions): Clearance | null {
   knownOptions("minimumClearance", options, ["ignore", "self"]);
-  const history = historyOf(arm, run), replay = new Replay(arm, run.positions, history), { subjects } = replay;
-  const counts = readIgnored(arm, subjects, options.ignore), self = flag("self", options.self ?? subjects.length === 0);
+  const history = historyOf(arm, run), { trails } = history;
+  const parts = [...partsOf(arm.scene, arm), ...trails.flatMap(({ subject }) => subject.parts)];
+  const counts = readIgnored(parts, labelFor(arm.name), options.ignore);
+  return findClearance(arm, run, history, counts, flag("self", options.self ?? trails.length === 0));
+}
+
+/** The same with the default options, for a run whose simulation may be closed. It is `null` if the world was empty. */
+export function recordedClearance(run: Run): Clearance | null {
+  const history = sceneRecords.get(run)?.history;
+  return history?.shaped === undefined ? null : findClearance(history.shaped, run, history, () => true, false);
+}
+
+function findClearance(
+  arm: ShapedArm,
+  run: Run,
+  history: SceneHistory,
+  counts: PairTest,
+  self: boolean,
+): Clearance | null {
+  const replay = new Replay(arm, run.positions, history), { subjects } = replay;
   const intended = intendedContacts(replay, history.holds, run.time.length, history.gravity);
 
   // The pairs are made once, because each remembers how far its shapes can move before they need another look.
@@ -120,6 +144,6 @@ export function minimumClearance(arm: Arm, run: Run, options: ClearanceOptions):
     }
   }
   if (best === undefined) return null;
-  const label = labeller(arm.scene, arm);
+  const label = labelFor(arm.parts[0].arm);
   return { ...best, a: label(best.a), b: label(best.b), step, time: run.time[step] };
 }

@@ -1,11 +1,11 @@
 /** Copies of an arm and its surroundings, placed as they were in any row of a run. @module */
 
+import type { ShapedArm } from "../../collision/arm_shapes.ts";
 import { type Candidate, Pair } from "../../collision/broad_phase/pair.ts";
 import { type Nearest, nearest } from "../../collision/narrow_phase/distance.ts";
 import { Rules } from "../../collision/rules/rules.ts";
 import type { Compound, Part } from "../../collision/shapes/collider.ts";
 import type { Series } from "../../core/series.ts";
-import type { Arm } from "../../world/arm.ts";
 import { covers, type SceneHistory, type Setting, stateAt, type Trail } from "../run/scene_history.ts";
 import type { ShapeCopy, Subject } from "../run/subject.ts";
 
@@ -33,7 +33,7 @@ export class Replay {
   #setting: Setting | undefined;
   #row = -1;
 
-  constructor(arm: Arm, positions: Series, { trails, settings }: SceneHistory) {
+  constructor(arm: ShapedArm, positions: Series, { trails, settings }: SceneHistory) {
     this.#positions = positions;
     this.#settings = settings;
     this.#trails = Map.groupBy(trails, ({ subject }) => subject);
@@ -74,8 +74,7 @@ export class Replay {
         .map((compound, i) => ({ compound, mover: null, body: i - 1, mass: 0 }))
     );
     const isStill = (subject: Subject | null, body: number): boolean =>
-      body < 0 && (subject === null || subject.isFixed || subject.appearance.kind === "arm") &&
-      (subject === null || !subject.isFixed || this.#trails.get(subject)!.every(({ count }) => count === 1));
+      subject?.appearance.kind === "arm" || subject === null ? body < 0 : subject.isFixed;
     return from.flatMap((a, i) =>
       to.slice(first === second ? i + 1 : 0)
         .filter((b) => !isStill(first, a.body) || !isStill(second, b.body))

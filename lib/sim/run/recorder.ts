@@ -110,8 +110,9 @@ export class Recorder {
     rows.time[row] = scene.time;
     this.#effort.add(velocities, torques, scene.timeStep);
 
-    const held = scene.bodyList.hasFreeBodies ? heldBy(arm) : NOTHING;
-    if (scene.contacts.active.size + scene.contacts.resting.size > 0) this.#contacts.record(row, held, rows.forces);
+    const hasContacts = scene.contacts.active.size + scene.contacts.resting.size > 0;
+    const held = hasContacts || scene.attachments.all.length > 0 ? heldBy(arm) : NOTHING;
+    if (hasContacts) this.#contacts.record(row, held, rows.forces);
     this.#history.record(row, held);
     this.count++;
   }

@@ -8,6 +8,7 @@ import type { StepObserver } from "../../world/scene.ts";
 import { CollisionMonitor } from "./collision_monitor.ts";
 import { Recorder } from "./recorder.ts";
 import type { Run } from "./run.ts";
+import { sceneRecords } from "./scene_record.ts";
 
 /** Options of `record`. */
 export interface RecordOptions {
@@ -45,7 +46,9 @@ export function startRecording(arm: Arm, logger: Logger, options: RecordOptions)
   let run: Run | undefined;
   const stop = (): Run => {
     scene.observers = scene.observers.filter((other) => other !== observer);
-    return run ??= recorder.finish(monitor?.intervals ?? [], false);
+    run ??= recorder.finish(monitor?.intervals ?? [], false);
+    sceneRecords.set(run, { ...sceneRecords.get(run)!, isRecording: true });
+    return run;
   };
   return { stop, [Symbol.dispose]: () => void stop() };
 }

@@ -3,7 +3,8 @@ import { presentAs, type Presenter } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import { brief, counted } from "../../core/format.ts";
-import { cardPresenter } from "../../runtime/card_presenter.ts";
+import { cardPresenter, drawRunReport } from "../../runtime/card_presenter.ts";
+import { toPath, writeAtomically } from "../../runtime/files.ts";
 import type { Message } from "../../core/message.ts";
 import { writeCsv } from "../../formats/table/csv.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
@@ -211,14 +212,16 @@ export class Run implements RunData {
 
   /**
    * Writes the run as CSV, whole or not at all. The columns are `time`; `NAME_position`, `NAME_velocity`,
-   * `NAME_torque` and `NAME_desired` for each joint; and `tool_x`, `tool_y` and `tool_z`.
+   * `NAME_torque` and `NAME_desired` for each joint; and `tool_x`, `tool_y` and `tool_z`. A name that ends in `.html`
+   * gets a report instead: one offline page, with the run's figures, its 3D playback and its joints against time.
    */
-  save(path: string | URL): Promise<void> {
+  async save(path: string | URL): Promise<void> {
+    if (/\.html?$/i.test(toPath(path))) return await writeAtomically(path, await drawRunReport(this));
     const series = [this.positions, this.velocities, this.torques, this.desiredPositions, this.toolPositions];
     const jointHeadings = ["position", "velocity", "torque", "desired"]
       .flatMap((quantity) => this.jointNames.map((name) => `${name}_${quantity}`));
     const headings = ["time", ...jointHeadings, "tool_x", "tool_y", "tool_z"];
-    return writeCsv(
+    await writeCsv(
       path,
       headings,
       this.time.length,

@@ -1,12 +1,13 @@
 /** Where everything around an arm was in each row of a run, and what the arm held. @module */
 
+import type { ShapedArm } from "../../collision/arm_shapes.ts";
 import type { Override } from "../../collision/rules/rules.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { Articulation } from "../../world/articulation.ts";
 import type { RigidBody } from "../../world/bodies/rigid_body.ts";
 import type { Grip } from "../../world/grip.ts";
-import { type Subject, subjectOf } from "./subject.ts";
+import { shapedCopyOf, type Subject, subjectOf } from "./subject.ts";
 
 /** The rows from `start` up to, but without, `end`. */
 export interface Span {
@@ -35,6 +36,8 @@ export interface Setting {
 export interface SceneHistory {
   /** The arm's own links, which tell it from every other arm. */
   readonly parts: readonly Part[];
+  /** Its shapes, if it had anything around it. */
+  readonly shaped: ShapedArm | undefined;
   /** As the run ended, in world axes, in m/s². */
   readonly gravity: readonly number[];
   readonly trails: readonly Trail[];
@@ -103,8 +106,15 @@ export class HistoryWriter {
   /** The history of a run that ends with this many rows. */
   finish(rows: number): SceneHistory {
     for (const { trail } of this.#present) trail.end = rows;
-    const { parts, scene } = this.#arm;
-    return { parts, gravity: [...scene.gravity], trails: this.#trails, holds: this.#holds, settings: this.#settings };
+    const { parts, scene } = this.#arm, shaped = this.#trails.length > 0 ? shapedCopyOf(this.#arm) : undefined;
+    return {
+      parts,
+      shaped,
+      gravity: [...scene.gravity],
+      trails: this.#trails,
+      holds: this.#holds,
+      settings: this.#settings,
+    };
   }
 
   #updateLayout(row: number): void {
@@ -155,6 +165,7 @@ export function joinHistories(histories: readonly SceneHistory[], starts: readon
   }
   return {
     ...histories.at(-1)!,
+    shaped: histories.find(({ shaped }) => shaped !== undefined)?.shaped,
     trails: histories.flatMap(({ trails }, i) => shifted(trails, i)),
     holds,
     settings: histories.flatMap(({ settings }, i) => settings.map((s) => ({ ...s, start: s.start + starts[i] }))),

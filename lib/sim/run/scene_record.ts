@@ -22,6 +22,8 @@ export interface SceneRecord {
   readonly history?: SceneHistory;
   /** That of the simulation which made it. */
   readonly logger?: Logger;
+  /** Whether `sim.record` made it. Its notebook card then has the whole cycle's figures, and the playback. */
+  readonly isRecording?: boolean;
 }
 
 /** The scene record of each run that has one. */

@@ -1,6 +1,6 @@
 /** A body or an arm as a run remembers it: enough to draw it and to measure to it, in any state. @module */
 
-import { ArmShapes } from "../../collision/arm_shapes.ts";
+import { ArmShapes, type ShapedArm } from "../../collision/arm_shapes.ts";
 import { FRAME, ORIGIN, poseOfFrame } from "../../collision/frame.ts";
 import { Compound, type Part } from "../../collision/shapes/collider.ts";
 import { type Pose, poseAt } from "../../core/pose.ts";
@@ -20,7 +20,7 @@ export interface Subject {
   readonly appearance: Appearance;
   /** A body's one part, or an arm's links. */
   readonly parts: readonly Part[];
-  /** Whether it is a body without a mass. */
+  /** Whether it is a fixed body, which only moves when it is put somewhere else. */
   readonly isFixed: boolean;
   /** The length of a state: an arm's joint positions, or a body's centre of mass and quaternion. */
   readonly width: number;
@@ -31,15 +31,20 @@ export interface Subject {
 
 const subjects = new WeakMap<RigidBody | Articulation, Subject>();
 
+/** An arm's links and shapes, without its world. */
+export function shapedCopyOf({ robot, parts, solids }: Articulation): ShapedArm {
+  return { robot, parts, copyShapes: () => new ArmShapes(robot.model, solids) };
+}
+
 function armSubject(arm: Articulation): Subject {
-  const { robot, parts, solids } = arm;
+  const { robot, parts, copyShapes } = shapedCopyOf(arm);
   return {
     appearance: armObject(arm, `${arm.name}/`).appearance,
     parts,
     isFixed: false,
     width: robot.dof,
     poses: (q) => robot.linkPoses(q),
-    copyShapes: () => new ArmShapes(robot.model, solids),
+    copyShapes,
   };
 }
 
@@ -49,7 +54,7 @@ function bodySubject(body: RigidBody): Subject {
   return {
     appearance: bodyObject(body).appearance,
     parts: [body.part],
-    isFixed: body.inertial === null,
+    isFixed: body.inertial === null && !body.description.kinematic,
     width: VELOCITY,
     poses: (state) => [{ position: vector3(frameAt(state), ORIGIN), quaternion: poseAt(state).quaternion }],
     copyShapes(): ShapeCopy {

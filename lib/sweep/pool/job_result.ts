@@ -5,6 +5,8 @@ import type { Pose } from "../../core/pose.ts";
 import { Series } from "../../core/series.ts";
 import type { Vector3 } from "../../core/vector.ts";
 import type { Robot } from "../../robot/robot.ts";
+import type { Clearance, ClearanceOptions } from "../../sim/clearance/clearance.ts";
+import type { Simulation } from "../../sim/simulation.ts";
 import { sceneRecords } from "../../sim/run/scene_record.ts";
 import { eachSeries, SERIES } from "../../sim/run/join.ts";
 import { Run } from "../../sim/run/run.ts";
@@ -15,6 +17,13 @@ export type RunMetrics = Pick<
   Run,
   "maxError" | "rmsError" | "finalPosition" | "limitHits" | "collisions" | "stoppedByCollision"
 >;
+
+/** The figures of a job's whole run. */
+export interface JobFigures
+  extends Pick<Run, "duration" | "peakTorques" | "rmsTorques" | "energy" | "brakingEnergy" | "peakContacts"> {
+  /** What `sim.minimumClearance` gives for the run. */
+  clearance: Clearance | null;
+}
 
 /** Where a body ended, in the world frame. */
 export interface BodyState extends Pose {
@@ -40,6 +49,8 @@ export interface JobSuccess<Kept extends RunMetrics = Run> {
   ok: true;
   /** Every step of every phase, settling included. */
   run: Kept;
+  /** Its torques, energy, contact forces and clearance, if the option `figures` asked for them. */
+  figures?: JobFigures;
   /** The phases that ran. */
   phases: PhaseResult[];
   /** The clock at the end, in seconds. */
@@ -84,6 +95,13 @@ export type SerializedResult = JobSuccess<RunMetrics> | Omit<JobFailure<RunMetri
 export function metricsOf(run: Run): RunMetrics {
   const { maxError, rmsError, finalPosition, limitHits, collisions, stoppedByCollision } = run;
   return { maxError, rmsError, finalPosition, limitHits, collisions, stoppedByCollision };
+}
+
+/** The figures of a run that `sim` made. */
+export function figuresOf(sim: Simulation, run: Run, options: true | ClearanceOptions): JobFigures {
+  const { duration, peakTorques, rmsTorques, energy, brakingEnergy, peakContacts } = run;
+  const clearance = sim.minimumClearance(run, options === true ? {} : options);
+  return { duration, peakTorques, rmsTorques, energy, brakingEnergy, peakContacts, clearance };
 }
 
 /** Anything thrown, as a code and a message. */

@@ -10,6 +10,7 @@ import { clamp } from "../../core/vector.ts";
 import { checkTrajectory } from "../../trajectory/trajectory.ts";
 import { loadRobot } from "../../robot/load.ts";
 import { Robot } from "../../robot/robot.ts";
+import type { ClearanceOptions } from "../../sim/clearance/clearance.ts";
 import { joinRuns } from "../../sim/run/join.ts";
 import { readSettings } from "../../sim/options.ts";
 import { type Run, RunError } from "../../sim/run/run.ts";
@@ -21,6 +22,7 @@ import { type CheckedJob, checkJob, type JobBody, type JobPhase, type Simulation
 import {
   deserializeResult,
   failure,
+  figuresOf,
   type JobResult,
   metricsOf,
   type PhaseResult,
@@ -38,6 +40,8 @@ export interface JobOptions {
    * limit.
    */
   timeLimit?: number;
+  /** Adds `figures` to each result: torques, energy, contact forces and clearance. It can be the clearance's options. */
+  figures?: boolean | ClearanceOptions;
 }
 
 /** Options of {@link runJob}. */
@@ -49,7 +53,7 @@ export interface RunJobOptions extends JobOptions {
 }
 
 /** The keys of {@link JobOptions}. */
-export const JOB_OPTIONS: readonly string[] = ["keep", "timeLimit"];
+export const JOB_OPTIONS: readonly string[] = ["keep", "timeLimit", "figures"];
 
 /** The longest time limit, in seconds: a timer cannot wait for more than 24 days. */
 const MAX_TIME_LIMIT = 1e6;
@@ -64,8 +68,10 @@ const ADD_METHODS = {
 } as const;
 
 /** A checked copy of the options that a worker needs. */
-export function readJobOptions({ keep = "run", timeLimit }: JobOptions): JobOptions {
+export function readJobOptions({ keep = "run", timeLimit, figures = false }: JobOptions): JobOptions {
+  if (typeof figures !== "boolean") knownOptions("figures", figures, ["ignore", "self"]);
   return {
+    figures,
     keep: oneOf<"run" | "metrics">("keep", keep, ["run", "metrics"]),
     timeLimit: timeLimit === undefined ? undefined : Math.min(positive("timeLimit", timeLimit), MAX_TIME_LIMIT),
   };
@@ -133,11 +139,11 @@ async function* runPhase({ sim, model, encoders, seed, signal }: JobContext, pha
 export async function executeJob(
   job: CheckedJob,
   robot: Robot,
-  { keep, timeLimit }: JobOptions,
+  { keep, timeLimit, figures }: JobOptions,
   cancel?: AbortSignal,
 ): Promise<SerializedResult> {
   const runs: Run[] = [], phases: PhaseResult[] = [], warnings: string[] = [], timeout = new AbortController();
-  const kept = (): RunMetrics => keep === "metrics" ? metricsOf(joinRuns(runs)) : joinRuns(runs);
+  const kept = (run: Run = joinRuns(runs)): RunMetrics => keep === "metrics" ? metricsOf(run) : run;
   const logger = createLogger({ write: (level, message) => level === "warn" && warnings.push(message) });
   const signal = cancel === undefined ? timeout.signal : AbortSignal.any([timeout.signal, cancel]);
   let timer: ReturnType<typeof setTimeout> | undefined, errorPrefix = "";
@@ -176,7 +182,16 @@ export async function executeJob(
       ],
     ));
     const end = { time: sim.time, finalJointPositions: sim.getJointPositions(), contacts: sim.world.getContacts() };
-    return { ok: true, run: kept(), phases, ...end, bodies, warnings };
+    const run = joinRuns(runs);
+    return {
+      ok: true,
+      run: kept(run),
+      ...figures && { figures: figuresOf(sim, run, figures) },
+      phases,
+      ...end,
+      bodies,
+      warnings,
+    };
   } catch (thrown) {
     if (thrown instanceof RunError) runs.push(thrown.run);
     const timedOut = timeout.signal.aborted && plainError(thrown).code === "aborted";

@@ -34,10 +34,6 @@ export class BodyList {
     return this.#byName.size;
   }
 
-  get hasFreeBodies(): boolean {
-    return this.#free.size > 0;
-  }
-
   named(name: string): RigidBody | undefined {
     return this.#byName.get(name);
   }
