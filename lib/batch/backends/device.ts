@@ -14,6 +14,7 @@ function unavailable(reason: string, cause?: unknown): ElbowError {
 export class Device {
   /** The adapter's name, with "(software)" when it runs on the CPU. */
   readonly description: string;
+  readonly isSoftware: boolean;
   readonly #device: GPUDevice;
   #queue: Promise<unknown> = Promise.resolve();
   #waiting = 0;
@@ -22,6 +23,7 @@ export class Device {
 
   private constructor(device: GPUDevice, info: GPUAdapterInfo) {
     this.#device = device;
+    this.isSoftware = info.isFallbackAdapter;
     this.description = `${info.description || info.vendor || "GPU"}${info.isFallbackAdapter ? " (software)" : ""}`;
     device.lost.then(({ message, reason }) => this.#loss = message || reason);
   }

@@ -8,9 +8,18 @@ import type { ClosedLoop } from "./step.ts";
 /** Lavapipe silently leaves every loop once an invocation has made 65,535 iterations of all its loops together. */
 const MAX_LOOP_ITERATIONS = 65_000;
 
-/** The most steps that one dispatch may take, assuming that every active-set search reaches its iteration limit. */
+/** Neighbouring rollouts wait for each other after this many steps. See {@link rolloutShader}. */
+const STEPS_PER_STRETCH = 32;
+
+/** The iterations that a search gets before its rollout goes step by step, which keeps the worst case of a stretch short. */
+const quickIterations = (iterations: number): number => Math.ceil(iterations / 6);
+
+/**
+ * The most steps that one dispatch may take, assuming that every stretch is gone through both ways, and that every
+ * active-set search reaches its iteration limit.
+ */
 export function maxShaderSteps({ iterations }: SliceShape): number {
-  return Math.max(1, Math.floor(MAX_LOOP_ITERATIONS / (iterations + 3)));
+  return Math.max(1, Math.floor(MAX_LOOP_ITERATIONS / (iterations + quickIterations(iterations) + 5)));
 }
 
 const lines = (count: number, line: (i: number) => string): string =>
@@ -30,8 +39,12 @@ function gather(name: string, first: number, size: number): string {
 /**
  * The shader of a closed loop. Each `loop` tests at its end, since a software adapter runs a body once more, masked,
  * after a test at the start. `divergence` is tested by its bits, since WGSL may assume that there is no NaN.
+ *
+ * A software adapter also runs both sides of every branch, and few steps need the energy balance. So there the balance
+ * stands outside the loop of steps. A rollout leaves that loop when it needs the balance or a long search. Once its
+ * neighbours are through the stretch, it takes the rest of it step by step. A real GPU always goes step by step.
  */
-export function rolloutShader(loop: ClosedLoop): string {
+export function rolloutShader(loop: ClosedLoop, isSoftware: boolean): string {
   const { begin, iterate, finish, balance } = loop.kernels("f32"), shape = shapeOf(loop);
   const [problem, search, control] = begin.outputs.map((values) => values.length);
   return `
@@ -58,37 +71,47 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
   var sampleAt = header[1];
   var place = output + ${shape.state}u;
   loop {
-    let until = min(sampleAt, steps);
+    let until = min(min(sampleAt, steps), done + ${STEPS_PER_STRETCH}u);
+    var stepwise = ${!isSoftware};
     loop {
-      ${load("row", `firstRow + done * ${shape.row / 4}u`, shape.row)}
-      let row = ${gather("row", 0, begin.inputSizes[3])};
+      var unbalanced = false;
+      var before: ${wgslArray(shape.state)};
       var problem: ${wgslArray(problem)};
       var search: ${wgslArray(search)};
-      var control: ${wgslArray(control)};
-      beginStep(state, own, settings, row, &problem, &search, &control);
-      var left = ${shape.iterations}u;
       loop {
-        iterateStep(problem, search, &search);
-        left--;
-        if (search[${search - 1}] <= 0.0 || left == 0u) { break; }
+        ${load("row", `firstRow + done * ${shape.row / 4}u`, shape.row)}
+        let row = ${gather("row", 0, begin.inputSizes[3])};
+        var control: ${wgslArray(control)};
+        beginStep(state, own, settings, row, &problem, &search, &control);
+        var left = select(${quickIterations(shape.iterations)}u, ${shape.iterations}u, stepwise);
+        loop {
+          iterateStep(problem, search, &search);
+          left--;
+          if (search[${search - 1}] <= 0.0 || left == 0u) { break; }
+        }
+        var next: ${wgslArray(shape.state)};
+        finishStep(state, settings, row, problem, search, control, &next);
+        let solved = stepwise || search[${search - 1}] <= 0.0;
+        sound = !solved || (bitcast<u32>(next[${shape.divergence}]) & 0x7fffffffu) < 0x3f800000u;
+        before = state;
+        ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], solved && sound);`)}
+        done += u32(solved);
+        unbalanced = solved && sound && next[${shape.unbalanced}] > 0.0;
+        if (stepwise || !solved || !sound || unbalanced || done == until) { break; }
       }
-      var next: ${wgslArray(shape.state)};
-      finishStep(state, settings, row, problem, search, control, &next);
-      if (next[${shape.unbalanced}] > 0.0) {
+      if (unbalanced) {
         var balanced: ${wgslArray(2 * loop.dof)};
-        balanceStep(state, own, settings, problem, search, next, &balanced);
-        ${lines(2 * loop.dof, (i) => `next[${i}] = balanced[${i}];`)}
+        balanceStep(before, own, settings, problem, search, state, &balanced);
+        ${lines(2 * loop.dof, (i) => `state[${i}] = balanced[${i}];`)}
       }
-      sound = (bitcast<u32>(next[${shape.divergence}]) & 0x7fffffffu) < 0x3f800000u;
-      ${lines(shape.state, (i) => `state[${i}] = select(state[${i}], next[${i}], sound);`)}
-      done++;
+      stepwise = true;
       if (!sound || done == until) { break; }
     }
     if (sound && done == sampleAt) {
       ${lines(shape.sample, (i) => `outputs[place + ${i}u] = state[${i}];`)}
+      sampleAt += header[2];
+      place += ${shape.sample}u;
     }
-    sampleAt += header[2];
-    place += ${shape.sample}u;
     if (!sound || done == steps) { break; }
   }
   state[${shape.divergence}] = select(1.0, 0.0, sound);

@@ -18,7 +18,8 @@ const MAX_ROLLOUTS_PER_DISPATCH = 16_384;
 /** Summed over the request's rollouts. It takes some tens of milliseconds. */
 const STEPS_PER_CPU_REQUEST = 60_000;
 
-const shaders = new WeakMap<ClosedLoop, string>();
+/** Each loop's shader, for software adapters and for real ones. */
+const shaders = new WeakMap<ClosedLoop, Map<boolean, string>>();
 
 type Numbers = Float32Array | Float64Array;
 
@@ -196,7 +197,9 @@ export class RolloutWork implements Work {
   }
 
   async gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number> {
-    const { loop } = this.#rollouts, shader = shaders.getOrInsertComputed(loop, rolloutShader);
+    const { loop } = this.#rollouts;
+    const shader = shaders.getOrInsertComputed(loop, () => new Map())
+      .getOrInsertComputed(gpu.device.isSoftware, (isSoftware) => rolloutShader(loop, isSoftware));
     const wanted = Math.min(this.rows - start, MAX_ROLLOUTS_PER_DISPATCH), steps = this.#sliceSteps(gpu, wanted);
     const shapes = this.#buffers(steps), rows = gpu.rowsThatFit(shapes, wanted);
     const group = new RolloutGroup(this.#rollouts, this.#collector, start, start + rows), total = group.stepsLeft;

@@ -5,7 +5,7 @@ import { LAWS } from "../../../lib/control/laws/catalogue.ts";
 import { runMetrics } from "../../../lib/sweep/tuning/cost.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { simulate, wheel } from "../../support/rigs.ts";
+import { inertial, joint, robotOf, simulate, wheel } from "../../support/rigs.ts";
 import { motionOf, REAL_ROBOTS, rowsOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");
@@ -103,6 +103,35 @@ for (const [backend, needs, tolerance] of [["cpu", [], 1e-9], ["webgpu", ["gpu"]
     assertClose(result.rmsError, [run.rmsError], tolerance);
     assert.ok(result.saturation[0] > 0.05);
     assertClose(result.saturation, [runMetrics(run, robot).saturation], 0.011);
+  });
+
+  test(`${backend}: a limp, light arm keeps its energy as in Simulation, beside driven ones`, async () => {
+    const robot = await robotOf(
+      `<link name="base"/><link name="upper">${inertial(0.1, [0, 0, 0], "0.1 0 0")}</link>
+      <link name="fore">${inertial(0.02, [0, 0, 0], "0.05 0 0")}</link>
+      ${joint("shoulder", "base", "upper", { axis: "0 1 0" })}
+      ${joint("elbow", "upper", "fore", { axis: "0 1 0", xyz: "0.1 0 0" })}`,
+    );
+    using batch = await Batch.create(robot, { backend });
+    const shared = { law: "pd", trajectory: hold([0.6, 0.5], 0.7), timeStep: 0.01 };
+    const gains = Array.from(
+      { length: 11 },
+      (_, i) => i % 3 === 1 ? { kp: [0.1, 0.004], kd: [0.01, 4e-4] } : { kp: 0, kd: 0 },
+    );
+    const initialPositions = gains.map((_, i) => [0.6 + 0.05 * i, 0.5]);
+    const runs = await Array.fromAsync(
+      gains,
+      (own, i) => simulated(robot, { ...shared, gains: own, initialPositions: initialPositions[i] }),
+    );
+    const matches = async (historyEvery) => {
+      const result = await batch.rollout({ ...shared, gains, initialPositions, historyEvery });
+      assertClose(result.finalJointPositions, runs.map((run) => run.positions.at(-1)), tolerance);
+      assertClose(result.finalJointVelocities, runs.map((run) => run.velocities.at(-1)), 10 * tolerance);
+      result.histories.forEach(({ positions }, i) =>
+        assertClose(positions, [...runs[i].positions].filter((_, row) => (row + 1) % historyEvery === 0), tolerance)
+      );
+    };
+    for (const historyEvery of [undefined, 1, 5, 33]) await matches(historyEvery);
   });
 
   test(`${backend}: a rollout that diverges is flagged, and its neighbours are untouched`, async () => {
