@@ -99,7 +99,6 @@ export class Recorder {
     const n = positions.length, row = this.count;
     for (let j = 0; j < n; j++) {
       rows.positions[row * n + j] = positions[j];
-      rows.desired[row * n + j] = arm.joints.isApart(j) ? positions[j] : desired[j];
       const qd = rows.velocities[row * n + j] = velocities[j];
       const tau = rows.torques[row * n + j] = torques[j];
       if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j, row);
@@ -115,11 +114,15 @@ export class Recorder {
     if (hasContacts) this.#contacts.record(row, held, rows.forces);
     this.#history.record(row, held);
     this.count++;
+    this.setDesired(desired);
   }
 
-  /** Replaces the desired positions of the last row. */
+  /** Sets the desired positions of the last row. A joint that is commanded apart, as in a grip, is where it should be. */
   setDesired(desired: Float64Array): void {
-    if (this.count > 0) this.#rows.desired.set(desired, (this.count - 1) * desired.length);
+    const { joints } = this.#arm, start = (this.count - 1) * desired.length;
+    for (let j = 0; start >= 0 && j < desired.length; j++) {
+      this.#rows.desired[start + j] = joints.isApart(j) ? joints.positions[j] : desired[j];
+    }
   }
 
   #hit(index: number, row: number): void {

@@ -28,6 +28,7 @@ export function startRecording(arm: Arm, logger: Logger, options: RecordOptions)
   const collisions = oneOf("collisions", options.collisions ?? "ignore", ["ignore", "record"]);
   const { scene, joints } = arm, recorder = new Recorder(arm, logger);
   const monitor = collisions === "record" ? new CollisionMonitor(arm) : undefined;
+  const desired = new Float64Array(arm.robot.dof);
   const observer: StepObserver = {
     arm,
     beforeStep(): void {
@@ -36,8 +37,11 @@ export function startRecording(arm: Arm, logger: Logger, options: RecordOptions)
       throw new ElbowError("limit-exceeded", `${message} Stop it, and start another.`);
     },
     afterStep(): void {
-      monitor?.check(recorder.count);
-      recorder.addRow(joints.mode === "position" ? joints.command : joints.positions);
+      for (let j = 0; j < desired.length; j++) {
+        desired[j] = joints.modeOf(j) === "position" ? joints.command[j] : joints.positions[j];
+      }
+      monitor?.check(recorder.count, desired);
+      recorder.addRow(desired);
     },
     setDesired: (positions) => recorder.setDesired(positions),
   };
@@ -45,8 +49,10 @@ export function startRecording(arm: Arm, logger: Logger, options: RecordOptions)
 
   let run: Run | undefined;
   const stop = (): Run => {
+    if (run !== undefined) return run;
+    if (scene.observers.includes(observer)) arm.hand.drops.flush();
     scene.observers = scene.observers.filter((other) => other !== observer);
-    run ??= recorder.finish(monitor?.intervals ?? [], false);
+    run = recorder.finish(monitor?.intervals ?? [], false);
     sceneRecords.set(run, { ...sceneRecords.get(run)!, isRecording: true });
     return run;
   };

@@ -122,3 +122,22 @@ Deno.test("a run of another simulation, and an unknown name, are refused", async
   assert.throws(() => sim.minimumClearance(run, { ignore: ["blok"] }), /"block"/);
   assert.throws(() => sim.minimumClearance(run, { ignore: "block" }), elbowError("invalid-argument", /a list/));
 });
+
+Deno.test("a box that is sucked off a belt counts against a passing beam, and not against the belt", async () => {
+  using sim = await simulate(slider("0 0 1", "0 0 0.4"));
+  const { world } = sim, size = [0.2, 0.2, 0.1], recording = sim.record();
+  world.addBox({ name: "belt", size: [2, 0.3, 0.1], position: [0, 0, -0.05], surfaceVelocity: [0.2, 0, 0] });
+  const box = world.addBox({ name: "box", size, position: [-0.2, 0, 0.05], mass: 1, velocity: [0.2, 0, 0] });
+  await sim.runTrajectory(move(0, -0.249));
+  sim.attach(box);
+  await sim.runTrajectory(move(-0.249, 0.051));
+  const beam = world.addBox({ name: "beam", size, position: [0, -0.5, 0.21], kinematic: true, velocity: [0, 1, 0] });
+  sim.step(100);
+  beam.remove();
+  await sim.runTrajectory(move(0.051, -0.245));
+  sim.detach(box);
+  await sim.runTrajectory(move(-0.245, 0));
+  const cycle = recording.stop();
+  assertClearance(sim.minimumClearance(cycle), "box", "beam", 0.04, 1e-3);
+  assertClearance(sim.minimumClearance(cycle, { ignore: [beam] }), "block", "belt", 0.101, 1e-3);
+});

@@ -1,7 +1,8 @@
 import assert from "node:assert/strict";
-import { computedTorque, joinRuns, jointTrajectory, Run, World } from "../../../mod.ts";
+import { computedTorque, joinRuns, jointTrajectory, loadRobot, Run, World } from "../../../mod.ts";
 import { createLogger } from "../../../lib/runtime/logger.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
+import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";
 import { simulate, slider, stateOf, wheel } from "../../support/rigs.ts";
 
 const move = (start, end, duration = 1) => jointTrajectory({ start: [start], end: [end], duration });
@@ -124,4 +125,18 @@ Deno.test("joined runs have the figures of a recording, and say when steps are m
   assert.deepEqual([joined.missingSteps, warnings.length], [25, 1]);
   assert.match(warnings[0], /25 steps .* missing, first from 1.5 s to 1.55 s.*sim\.record\(\)/);
   assert.match(Deno.inspect(joined), /25 steps missing/);
+});
+
+Deno.test("a grip is no tracking error, and a body that is lost between runs is in the recording", async () => {
+  using scene = await graspScene(await loadRobot("panda"), PANDA_GRIP);
+  const { sim, cube } = scene, recording = sim.record();
+  await sim.grip({ force: 20 });
+  await scene.lift();
+  const time = sim.time;
+  cube.applyForce([0, 0, -200]);
+  sim.step(30);
+  const { drops, maxError, time: times } = recording.stop();
+  assert.ok(maxError < 1e-3, `${maxError}`);
+  assert.deepEqual(drops.map(({ body, step }) => [body, times[step]]), [["cube", drops[0].time]]);
+  assert.ok(drops[0].time > time);
 });
