@@ -8,7 +8,7 @@ import type { Collision } from "../../collision/collision_object.ts";
 
 /** Options of every search for a path. */
 export interface PathOptions extends TaskOptions {
-  /** A body, or its name, that keeps its present pose in the hand. Default: what the fingers pinch. `null` is nothing. */
+  /** A body, or its name, that keeps its present pose in the hand. Default: what the arm holds. `null` is nothing. */
   holding?: Body | string | null;
   /**
    * The distance to keep from bodies and other arms, in metres. Default 0 for `planPath`, and 0.005 for a move. If

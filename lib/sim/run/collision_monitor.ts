@@ -34,8 +34,10 @@ export class CollisionMonitor {
     this.#noteGrips();
   }
 
-  /** Looks at the state after a step. `desired` is where the joints should be, if that is known. */
-  check(step: number, desired: Float64Array = this.#arm.joints.positions): void {
+  /** Looks at the state after a step. `desired` is where the joints should be: by default, the servo's targets. */
+  check(step: number, desired?: Float64Array): void {
+    const { mode, command, positions } = this.#arm.joints;
+    desired ??= mode === "position" ? command : positions;
     const collisions = presentCollisions(this.#arm), grips = this.#noteGrips();
     if (collisions.length + this.#open.size + this.#initial.size === 0) return;
     const open = new Map<string, RunCollision>();

@@ -9,6 +9,7 @@ import type { Payload } from "../../robot/attach.ts";
 import { LIMIT_OPTIONS } from "../../robot/limits.ts";
 import type { JointValues } from "../../robot/joint_values.ts";
 import type { MoveGoal } from "../../planning/plan_move.ts";
+import type { GripOptions, ReleaseOptions } from "../../sim/hand/grip.ts";
 import type { SimulationOptions } from "../../sim/options.ts";
 import { Run } from "../../sim/run/run.ts";
 import type {
@@ -42,7 +43,7 @@ export interface JobControl {
   collisions?: "ignore" | "record" | "stop";
 }
 
-/** One part of a job. Its actions run in this order: `maxTorques`, `jointPositions`, a motion, `settle`. */
+/** One part of a job. Its actions run in this order: `maxTorques`, `jointPositions`, a motion, `grip` or `release`, `settle`. */
 export interface JobPhase extends JobControl {
   /** Caps motors from here on, as `setMaxTorques` does, in N·m or N. That sets a gripper's force. */
   maxTorques?: JointValues;
@@ -56,6 +57,10 @@ export interface JobPhase extends JobControl {
   speed?: number;
   /** For `moveTo`: the distance to keep from bodies, in metres. Default 0.005. */
   clearance?: number;
+  /** Closes the gripper, as `sim.grip` does: `true`, or its force in N and its joint. */
+  grip?: true | Pick<GripOptions, "force" | "joint">;
+  /** Opens the gripper, as `sim.release` does: `true`, or its joint. */
+  release?: true | Pick<ReleaseOptions, "joint">;
   /** Seconds for which the servo then holds its targets. */
   settle?: number;
 }
@@ -93,7 +98,7 @@ export interface CheckedJob extends Omit<SimulationJob, "trajectory" | keyof Job
 
 const CONTROL_KEYS = ["law", "gains", "toolWrench", "collisions"];
 const JOB_KEYS = ["robot", "seed", "simulation", "payload", "snapshot", "bodies", "encoders", "trajectory", "phases"];
-const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "settle"] as const;
+const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "grip", "release", "settle"] as const;
 const SIMULATION_KEYS = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
 /** The options that a snapshot would override. */
 const SNAPSHOT_KEYS = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
@@ -144,6 +149,17 @@ function throwInvalid(message: string): never {
   throw new ElbowError("invalid-argument", message);
 }
 
+/** Whether a phase advances the clock. */
+export function takesSteps(phase: JobPhase): boolean {
+  return ["trajectory", "moveTo", "grip", "release", "settle"].some((action) => action in phase);
+}
+
+function checkHandAction(name: string, action: JobPhase["grip"], keys: readonly string[]): void {
+  if (action === undefined || action === true) return;
+  if (Object(action) !== action) throw invalidArgument(name, action, `true, or an object with ${keys.join(" or ")}`);
+  knownOptions(name, action, keys);
+}
+
 function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, collisions }: JobControl): JobPhase {
   knownOptions(name, own, [...ACTIONS, "speed", "clearance", ...CONTROL_KEYS]);
   const phase = { law: law ?? "servo", gains: "law" in own ? undefined : gains, toolWrench, collisions, ...own };
@@ -158,12 +174,15 @@ function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, colli
   if ("trajectory" in own && "moveTo" in own) {
     throwInvalid(`${name} has both trajectory and moveTo. Make two phases of it.`);
   }
-  if ("jointPositions" in own && ("trajectory" in own || !("settle" in own || "moveTo" in own))) {
+  if ("jointPositions" in own && ("trajectory" in own || !takesSteps(own))) {
     throwInvalid(`${name} gives its jointPositions no time to act. Give it settle, in seconds, and no trajectory.`);
   }
   if (("speed" in own || "clearance" in own) && !("moveTo" in own)) {
     throwInvalid(`${name} has speed or clearance, which are for moveTo. Leave them out.`);
   }
+  if ("grip" in own && "release" in own) throwInvalid(`${name} has both grip and release. Make two phases of it.`);
+  checkHandAction(`${name}.grip`, own.grip, ["force", "joint"]);
+  checkHandAction(`${name}.release`, own.release, ["joint"]);
   if ("settle" in own) positive(`${name}.settle`, own.settle);
   return phase;
 }
@@ -188,8 +207,8 @@ export function checkJob(given: SimulationJob): CheckedJob {
   if (!Array.isArray(phases)) throw invalidArgument("job.phases", phases, "a list of phases");
   const control = { law, gains, toolWrench, collisions };
   const checked = phases.map((phase, i) => checkPhase(job.phases ? `job.phases[${i}]` : "The job", phase, control));
-  if (!checked.some((phase) => "trajectory" in phase || "moveTo" in phase || "settle" in phase)) {
-    throwInvalid("The job takes no step. Give a phase a trajectory, moveTo or settle.");
+  if (!checked.some(takesSteps)) {
+    throwInvalid("The job takes no step. Give a phase a trajectory, moveTo or settle, or a grip or release.");
   }
   if (encoders !== undefined && checked.every(({ law }) => law === "servo")) {
     throwInvalid('The job has encoders but no law to read them. Give it one, such as law: "computedTorque".');

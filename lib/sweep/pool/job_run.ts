@@ -18,7 +18,7 @@ import { armOf, Simulation } from "../../sim/simulation.ts";
 import type { BoxOptions, CylinderOptions } from "../../world/bodies/options.ts";
 import type { Encoders } from "../../world/sensors/encoders.ts";
 import type { World } from "../../world/world.ts";
-import { type CheckedJob, checkJob, type JobBody, type JobPhase, type SimulationJob } from "./job.ts";
+import { type CheckedJob, checkJob, type JobBody, type JobPhase, type SimulationJob, takesSteps } from "./job.ts";
 import {
   deserializeResult,
   failure,
@@ -97,7 +97,7 @@ async function addBody(world: World, body: JobBody, index: number): Promise<void
 }
 
 async function setScene(sim: Simulation, { snapshot, bodies = [], simulation, phases }: CheckedJob): Promise<void> {
-  const first = phases.find((phase) => "trajectory" in phase || "moveTo" in phase || "settle" in phase)!;
+  const first = phases.find(takesSteps)!;
   if (snapshot !== undefined) sim.restore(snapshot);
   else if (simulation?.initialPositions === undefined && first.trajectory !== undefined) {
     const row = checkTrajectory(first.trajectory, sim.robot.dof).positions.at(0);
@@ -116,8 +116,20 @@ interface JobContext {
   readonly signal: AbortSignal;
 }
 
-/** Runs a phase. Yields one run for its motion, and one for its settling time. */
-async function* runPhase({ sim, model, encoders, seed, signal }: JobContext, phase: JobPhase): AsyncGenerator<Run> {
+/** The steps of a phase's grip or release. The fingers are meant to touch, so no collision stops them. */
+async function moveFingers(
+  { sim, signal }: JobContext,
+  { grip, release, collisions = "ignore" }: JobPhase,
+): Promise<Run> {
+  using recording = sim.record({ collisions: collisions === "stop" ? "record" : collisions });
+  const action = grip ?? release, options = { ...action !== true && action, signal };
+  await (grip === undefined ? sim.release(options) : sim.grip(options));
+  return recording.stop();
+}
+
+/** Runs a phase. Yields one run each for its motion, its fingers and its settling time. */
+async function* runPhase(context: JobContext, phase: JobPhase): AsyncGenerator<Run> {
+  const { sim, model, encoders, seed, signal } = context;
   const { law = "servo", gains = {}, trajectory, moveTo, speed, clearance, settle, toolWrench, collisions } = phase;
   const options = { toolWrench, collisions, signal };
   const controller = law === "servo" ? undefined : lawController(model, lawNamed(law), gains);
@@ -130,6 +142,7 @@ async function* runPhase({ sim, model, encoders, seed, signal }: JobContext, pha
       ? sim.runTrajectory(trajectory, options)
       : sim.runController(controller, trajectory, { ...options, encoders });
   }
+  if ("grip" in phase || "release" in phase) yield moveFingers(context, phase);
   if (settle === undefined) return;
   const { mode, command, positions } = armOf("A job", sim).joints, held = mode === "position" ? command : positions;
   yield sim.runTrajectory({ time: [0, settle], positions: [held, held] }, options);
