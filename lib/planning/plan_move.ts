@@ -11,7 +11,7 @@ import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robo
 import type { Logger } from "../runtime/logger.ts";
 import { type Trajectory, TRAJECTORY_PRESENTER } from "../trajectory/trajectory.ts";
 import type { Arm } from "../world/arm.ts";
-import { isCarriedBy, isMovedBy, pressesOf } from "../world/hand/pinch.ts";
+import { isCarriedBy, pressesOf } from "../world/hand/pinch.ts";
 import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
 import { timeMove } from "./postprocess/timing.ts";
@@ -64,10 +64,8 @@ function fingersOf({ arm, grips, movesTool }: PlanningScene, goal: MoveGoal): Fi
     arm.scene.attachments.of(body) === undefined || presses.some(({ part }) => part === body.part)
   );
   const distal = tree.bodies.filter(({ parent }) => gripping.some((grip) => isCarriedBy(tree, parent, grip.hand)));
-  const pressing = [...hand.commands, ...hand.findPressing()].filter(({ coordinate: j, side }) =>
-    side !== 0 && presses.some((press) => isMovedBy(tree, press, j)) && !Object.hasOwn(goal ?? {}, robot.jointNames[j])
-  );
-  const coordinates = [...new Set([...distal, ...pressing].map(({ coordinate }) => coordinate))];
+  const pressing = hand.pressing.filter((j) => !Object.hasOwn(goal ?? {}, robot.jointNames[j]));
+  const coordinates = [...new Set([...distal.map(({ coordinate }) => coordinate), ...pressing])];
   return coordinates.filter((j) => !movesTool[j])
     .map((j) => ({ coordinate: j, target: hand.targetOf(j, Math.sign(joints.torques[j])) }));
 }

@@ -125,10 +125,11 @@ export class ContactLog {
     }
   }
 
-  /** Moves the contacts of parts that have fallen asleep to the resting ones. */
-  rest(parts: ReadonlySet<Part>): void {
+  /** Moves the contacts of parts that have fallen asleep to the resting ones, but for those with a part in `moving`. */
+  rest(parts: ReadonlySet<Part>, moving?: ReadonlySet<Part>): void {
     for (const [key, contact] of this.active) {
       if (!parts.has(contact.a) && !parts.has(contact.b)) continue;
+      if (moving?.has(contact.a) || moving?.has(contact.b)) continue;
       this.addResting(contact);
       this.active.delete(key);
     }

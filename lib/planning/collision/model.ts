@@ -8,7 +8,8 @@ import type { ArmShapes } from "../../collision/arm_shapes.ts";
 import { colliderGap, type Nearest, nearest, sphereGap, spheresGap } from "../../collision/narrow_phase/distance.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import { copyCompound, pairWithLinks, poseInHand } from "../../world/carried.ts";
-import { addPointGradient, pinchesOf } from "../../world/hand/pinch.ts";
+import { addPointGradient, isMovedBy, pinchesOf, pressesOf } from "../../world/hand/pinch.ts";
+import { moves } from "../../world/hand/gripper.ts";
 import type { Articulation } from "../../world/articulation.ts";
 import type { Grip } from "../../world/grip.ts";
 import { type Pair, pairUp } from "../../collision/broad_phase/pair.ts";
@@ -37,6 +38,20 @@ function obstaclesOf(other: Articulation, arm: Arm): CollisionObject[] {
   return other.collisionObjects().filter(({ body }) => !chainOf(tree, body).some((i) => moved.includes(i)));
 }
 
+/** Whether a link and a part count as a pair. A free body that fingers are closing on is no obstacle to those fingers. */
+function pairTestOf(arm: Arm): (a: Part, b: Part) => boolean {
+  const { rules, bodyList } = arm.scene, { tree } = arm.joints.kernels, isEnabled = rules.test(arm);
+  const pushes = arm.hand.pressing.flatMap((coordinate) =>
+    pressesOf(arm).filter((press) => isMovedBy(tree, press, coordinate) && bodyList.ofPart(press.part)?.inertial)
+      .map(({ part }) => ({ coordinate, part }))
+  );
+  if (pushes.length === 0) return isEnabled;
+  const isPushing = (link: Part, body: Part): boolean =>
+    link.arm === arm.name &&
+    pushes.some(({ coordinate, part }) => part === body && moves(tree, coordinate, tree.mounts[link.link].body));
+  return (a, b) => isEnabled(a, b) && !isPushing(a, b);
+}
+
 /** The arm can be placed anywhere. What it holds keeps its present pose in the hand, and all else stays as it is now. */
 export class CollisionModel {
   /** Links and held bodies, each against an obstacle. */
@@ -48,7 +63,7 @@ export class CollisionModel {
   readonly #shapes: ArmShapes;
 
   constructor(readonly arm: Arm, grips: readonly Grip[]) {
-    const { arms, bodies, rules } = arm.scene, { tree } = arm.joints.kernels, isEnabled = rules.test(arm);
+    const { arms, bodies } = arm.scene, { tree } = arm.joints.kernels, isEnabled = pairTestOf(arm);
     const shapes = this.#shapes = arm.copyShapes(), links = arm.collisionObjects(shapes);
     shapes.moveTo(arm.joints.positions);
     this.held = grips.map((grip) => {

@@ -2,15 +2,22 @@
 
 import { invalidArgument, knownOptions, positive } from "../../core/checks.ts";
 import { ElbowError, listNames, show, unknownName } from "../../core/errors.ts";
-import { chainOf } from "../../mechanics/tree.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import type { TrajectoryInput } from "../../trajectory/trajectory.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { RigidBody } from "../../world/bodies/rigid_body.ts";
-import { driveOf, fingerCoordinates, gripperCoordinates, movesTool, strokeOf } from "../../world/hand/gripper.ts";
+import {
+  driveOf,
+  fingerCoordinates,
+  gripperCoordinates,
+  moves,
+  movesTool,
+  strokeOf,
+} from "../../world/hand/gripper.ts";
 import { FINGER_SPEED } from "../../world/hand/hand.ts";
-import { isMovedBy, pinchesOf } from "../../world/hand/pinch.ts";
+import { isMovedBy, pinchesOf, pressesOf } from "../../world/hand/pinch.ts";
+import { labeller } from "../../world/names.ts";
 import type { Driver } from "../run/drivers.ts";
 import type { RunOptions } from "../run/runner.ts";
 
@@ -114,13 +121,26 @@ function bodyBetween(arm: Arm, coordinates: readonly number[]): RigidBody | null
 
 function warnOfShapelessFingers(arm: Arm, logger: Logger, coordinates: readonly number[]): void {
   const { tree } = arm.joints.kernels;
-  const isFinger = (body: number): boolean =>
-    chainOf(tree, body).some((i) => coordinates.includes(tree.bodies[i].coordinate));
+  const isFinger = (body: number): boolean => coordinates.some((j) => moves(tree, j, body));
   if (arm.solids.byBody.some((solids, i) => solids.length > 0 && isFinger(i - 1))) return;
   const links = arm.robot.linkNames.filter((_, link) => isFinger(tree.mounts[link].body));
   logger.warn(
     `The fingers closed, but cannot touch anything: there is no collision shape on ${listNames(links)}. ` +
       "Add shapes to the robot's file, or hold the body with sim.attach.",
+  );
+}
+
+/** Warns if fingers that pinch nothing were stopped by something. */
+function warnOfJam(arm: Arm, logger: Logger, coordinates: readonly number[]): void {
+  const { tree } = arm.joints.kernels;
+  const blocking = pressesOf(arm).filter((press) => coordinates.some((j) => isMovedBy(tree, press, j)));
+  const isClosed = (j: number): boolean =>
+    Math.abs(arm.joints.command[j] - arm.joints.positions[j]) * driveOf(arm, j).lever < STALL_DISTANCE;
+  if (blocking.length === 0 || coordinates.every(isClosed)) return;
+  const names = listNames([...new Set(blocking.map(({ part }) => labeller(arm.scene, arm)(part)))]);
+  logger.warn(
+    `The fingers stalled on ${names} without pinching anything, and go on pressing. Centre the hand on the body, ` +
+      "keep it clear of the surface below, or lower the body's friction so that it slides to the middle.",
   );
 }
 
@@ -134,7 +154,8 @@ export function prepareGrip(arm: Arm, options: GripOptions): FingerMove {
     finish(logger): RigidBody | null {
       warnOfShapelessFingers(arm, logger, coordinates);
       const reached = Math.max(...coordinates.map((j) => arm.hand.measure(j).force));
-      if (asked !== undefined && reached > 0 && reached < ENOUGH_FORCE * force) {
+      if (reached === 0) warnOfJam(arm, logger, coordinates);
+      else if (asked !== undefined && reached < ENOUGH_FORCE * force) {
         logger.warn(
           `The fingers press with ${+reached.toPrecision(3)} N, not ${force} N. Raise the torque limit of ` +
             `${listNames(coordinates.map((j) => arm.robot.jointNames[j]))}, or ask for less force.`,

@@ -36,7 +36,7 @@ function toolBody(robot: Robot): number {
 }
 
 /** Whether a coordinate moves a body of the tree. */
-function moves(tree: Tree, coordinate: number, body: number): boolean {
+export function moves(tree: Tree, coordinate: number, body: number): boolean {
   return chainOf(tree, body).some((i) => tree.bodies[i].coordinate === coordinate);
 }
 

@@ -102,7 +102,7 @@ export class Hand {
   }
 
   /** The fingers that press on something under a command for the whole arm, with the direction of each. */
-  findPressing(): { coordinate: number; side: number }[] {
+  #findPressing(): { coordinate: number; side: number }[] {
     const arm = this.#arm, { robot, joints } = arm, { tree } = joints.kernels, presses = pressesOf(arm);
     if (presses.length === 0) return [];
     const pinching = pinchesOf(arm, presses).flatMap((pinch) => pinch.presses), fingers = fingerCoordinates(robot);
@@ -117,6 +117,14 @@ export class Hand {
     });
   }
 
+  /** The coordinates of all fingers that press on something, whether or not they are commanded apart. */
+  get pressing(): number[] {
+    const presses = pressesOf(this.#arm), { tree } = this.#arm.joints.kernels;
+    return [...this.commands, ...this.#findPressing()]
+      .filter(({ coordinate, side }) => side !== 0 && presses.some((press) => isMovedBy(tree, press, coordinate)))
+      .map(({ coordinate }) => coordinate);
+  }
+
   /** The servo target with which a finger goes on pressing to one side. */
   targetOf(coordinate: number, side: number): number {
     const { joints, robot } = this.#arm;
@@ -127,7 +135,7 @@ export class Hand {
   /** Sets apart the fingers that press on something, so that they go on as they are whatever the arm is told next. */
   keepPressing(): void {
     const { joints } = this.#arm;
-    for (const { coordinate, side } of this.findPressing()) {
+    for (const { coordinate, side } of this.#findPressing()) {
       const torqueLimits = joints.mode === "torque" ? this.#ownTorqueLimits(coordinate) : undefined;
       const command = { coordinate, side, ...torqueLimits && { torqueLimits } };
       this.#set(command, this.targetOf(coordinate, side));

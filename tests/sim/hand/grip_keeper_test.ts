@@ -111,7 +111,7 @@ Deno.test("a body that slips out or breaks off is a warning, and is in the run's
     const run = await sim.runTrajectory(scene.lift()), cycle = recording.stop();
     assert.deepEqual(run.drops.map(({ body }) => body), ["cube"]);
     for (const { drops: [{ step, time }], time: times } of [run, cycle]) assert.equal(times[step], time);
-    assert.equal(warnings.length, 1, warnings.join());
+    assert.deepEqual([sim.held, sim.getContacts(), warnings.length], [[], [], 1]);
     assert.match(warnings[0], /"cube"/);
   }
 });
@@ -155,6 +155,17 @@ corpusTest("a Robotiq that stalls with one pad on a cube keeps its command throu
     const stalled = sim.getJointPositions().at(-1), run = await sim.moveTo(scene.above);
     assert.ok(Math.min(...run.positions.column(6)) > stalled - 0.02);
     assert.equal(sim.snapshot().arms[0].command[6], 0.8);
+  }
+});
+
+corpusTest("a Robotiq centres a slippery cube; on a rough one it jams, warns, and grips as it rises", async () => {
+  for (const friction of [0.5, 1]) {
+    using scene = await overCube(HANDS.robotiq, { cube: { position: [0.45, 0.003, 0.02], friction } });
+    const { sim, cube, warnings } = scene;
+    assert.equal(await sim.grip(), friction < 1 ? cube : null);
+    assert.match(warnings.join(), friction < 1 ? /^$/ : /stalled on "?cube/);
+    await sim.moveTo(scene.above);
+    assert.deepEqual(sim.held, [cube]);
   }
 });
 

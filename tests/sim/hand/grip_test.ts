@@ -72,7 +72,7 @@ Deno.test("a single hinged jaw that nothing names closes either way round, with 
         boxLink("b", "0.1 0.01 0.03", "0.05 0 0"),
         joint("j", "tool0", "b", limited("0 0.015 0", `0 0 ${sign}`, ...sign > 0 ? [-0.2, 1] : [-1, 0.2]), "revolute"),
       ),
-{ tool: "tool0" },
+      { tool: "tool0" },
     );
     using sim = (await watched({ robot, ...WEIGHTLESS })).sim;
     const ball = sim.world.addSphere({ radius: 0.01, position: [distance, 0, 0], mass: 0.05 });
@@ -172,7 +172,12 @@ Deno.test("grip and release are phases of a job", async () => {
     { moveTo: at(0, 0.1), law: "computedTorque" },
     { moveTo: at(0.1, 0.02), release: true },
   ];
-  const result = await runJob({ robot: "panda", simulation: { initialPositions: HANDS.panda.guess.with(-1, 0) }, bodies, phases });
+  const result = await runJob({
+    robot: "panda",
+    simulation: { initialPositions: HANDS.panda.guess.with(-1, 0) },
+    bodies,
+    phases,
+  });
   assert.ok(result.ok, result.error?.message);
   assertClose(result.bodies.cube.position, [0.45, 0.1, 0.02], 1e-3);
   assertClose(result.run.torques.at(result.phases[3].step - 1)[7], -30, 0.1);

@@ -38,7 +38,9 @@ export function updateSleep(participants: Participants, islands: readonly Island
     mover.velocities.fill(0);
     broadPhase.move(proxy);
   }
-  log.rest(new Set(sleepers.map(({ mover }) => mover.body.part)));
+  // A link that slid off a body early in the step is still in the log, but does not rest on it.
+  const moving = participants.links.flatMap(({ object }) => object.compound.colliders);
+  log.rest(new Set(sleepers.map(({ mover }) => mover.body.part)), new Set(moving.map(({ part }) => part)));
   participants.invalidateAwake();
 }
 
