@@ -54,7 +54,7 @@ for (const [how, grip] of Object.entries(GRIPS)) {
     const turn = jointTrajectory({ start: q, end: q.with(0, q[0] + 0.02), duration: 0.15 });
     for (const name of Object.keys(LAWS)) {
       sim.restore(aloft);
-      const options = name === "forceControl" ? { direction: [1, 0, 0], force: 0 } : undefined;
+      const options = name === "forceControl" ? { direction: [0, 0, -1], force: 5 } : undefined;
       const run = await sim.runController(elbow[name](loaded, options), turn);
       assertClose(run.torques.column(7), Array(run.time.length).fill(-40), 0.2, name);
       assert.deepEqual(sim.held, [scene.cube], name);
