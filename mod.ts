@@ -104,6 +104,7 @@ export type {
 } from "./lib/world/bodies/options.ts";
 export type { Contact } from "./lib/world/contact_log.ts";
 export type { Collision } from "./lib/collision/collision_object.ts";
+export type { JointProperties } from "./lib/robot/joint_properties.ts";
 export { Mechanism, type MechanismOptions } from "./lib/world/mechanism.ts";
 export type { IgnoredPair } from "./lib/world/pair_queries.ts";
 export type { Physics, PhysicsOptions } from "./lib/world/physics.ts";
@@ -240,7 +241,7 @@ export type {
   JointTrajectoriesOptions,
 } from "./lib/batch/rows/jobs.ts";
 
-export type { JobBody, JobControl, JobPhase, SimulationJob } from "./lib/sweep/pool/job.ts";
+export type { JobBody, JobControl, JobMechanism, JobPhase, SimulationJob } from "./lib/sweep/pool/job.ts";
 export type {
   BodyState,
   JobFailure,

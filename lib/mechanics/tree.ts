@@ -40,6 +40,9 @@ export interface Tree {
   readonly friction: readonly number[];
   /** Rotor inertia of each coordinate, its followers' included. */
   readonly rotor: readonly number[];
+  /** The stiffness of each coordinate's spring, its followers' included, and the position at which they balance. */
+  readonly stiffness: readonly number[];
+  readonly restPosition: readonly number[];
 }
 
 /** Removes the rounding left by right angles, so that those entries fold away. */
@@ -89,7 +92,7 @@ export function buildTree(model: RobotModel): Tree {
   const coordinates = new Map(coordinateJoints(model).map((joint, i) => [joint.name, i]));
   const parents = parentIndices(model);
   const damping = Array<number>(coordinates.size).fill(0);
-  const friction = [...damping], rotor = [...damping];
+  const friction = [...damping], rotor = [...damping], stiffness = [...damping], preload = [...damping];
   const bodies: Body[] = [];
   const mounts: Mount[] = [{ ...snap(frameOf(model.base ?? identityPose())), body: -1 }];
 
@@ -110,6 +113,8 @@ export function buildTree(model: RobotModel): Tree {
     damping[coordinate] += multiplier ** 2 * joint.damping;
     friction[coordinate] += Math.abs(multiplier) * joint.friction;
     rotor[coordinate] += multiplier ** 2 * (joint.rotorInertia ?? 0);
+    stiffness[coordinate] += multiplier ** 2 * (joint.stiffness ?? 0);
+    preload[coordinate] += multiplier * (joint.stiffness ?? 0) * ((joint.restPosition ?? 0) - offset);
   });
 
   model.links.forEach(({ inertial }, i) => {
@@ -118,7 +123,17 @@ export function buildTree(model: RobotModel): Tree {
     const inertia = addInertias(bodies[body].inertia, transformInertia(linkInertia(inertial), mounts[i]));
     bodies[body] = { ...bodies[body], inertia };
   });
-  return { dof: coordinates.size, bodies: lumpInertias(bodies), mounts, damping, friction, rotor };
+  const restPosition = preload.map((torque, j) => stiffness[j] > 0 ? torque / stiffness[j] : 0);
+  return {
+    dof: coordinates.size,
+    bodies: lumpInertias(bodies),
+    mounts,
+    damping,
+    friction,
+    rotor,
+    stiffness,
+    restPosition,
+  };
 }
 
 /** The bodies from `body` down to the base, `body` first. */

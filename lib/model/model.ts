@@ -116,6 +116,10 @@ export interface Joint {
   readonly friction: number;
   /** Inertia of the motor and gears reflected to the joint, in kg·m² or kg. Zero when left out. */
   readonly rotorInertia?: number;
+  /** The torque of its spring for each unit of distance from `restPosition`. Zero when left out. */
+  readonly stiffness?: number;
+  /** The position at which its spring is slack. Zero when left out. */
+  readonly restPosition?: number;
   /** The leader that it follows, if any. */
   readonly mimic: Mimic | null;
 }

@@ -11,6 +11,7 @@ import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { requireInvertibleMass, requireMass } from "../mechanics/solvability.ts";
 import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts";
 import { attachModel, type AttachOptions, attachPayload, type Payload } from "./attach.ts";
+import { type JointProperties, replaceJointProperties } from "./joint_properties.ts";
 import { type LimitOptions, replaceLimits } from "./limits.ts";
 
 /** What acts on the arm from outside, in world axes. */
@@ -132,6 +133,11 @@ export class Robot {
     return new Robot(replaceLimits(this.model, limits));
   }
 
+  /** The same robot with other friction, damping, rotor inertia or springs on the joints that are named. */
+  withJoints(joints: Readonly<Record<string, JointProperties>>): Robot {
+    return new Robot(replaceJointProperties(this.model, joints));
+  }
+
   /** The same robot with another link as its tool. */
   withTool(link: string): Robot {
     return new Robot({ ...this.model, tool: this.linkNames[this.linkIndex(link)] });
@@ -207,7 +213,7 @@ export class Robot {
     return out;
   }
 
-  /** The joint torques that produce the accelerations `qdd`. Rigid-body terms only: no damping or friction. */
+  /** The joint torques that produce the accelerations `qdd`. Rigid-body terms only: no damping, friction or springs. */
   inverseDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, qdd: ArrayLike<number>, load?: ExternalLoad): number[] {
     return [...this.inverseDynamicsInto(new Float64Array(this.dof), q, qd, qdd, load)];
   }
@@ -236,7 +242,7 @@ export class Robot {
     return out;
   }
 
-  /** The joint accelerations that the torques `tau` produce. Rigid-body terms only: no damping, friction or limits. */
+  /** The joint accelerations that `tau` produces. Rigid-body terms only: no damping, friction, springs or limits. */
   forwardDynamics(q: ArrayLike<number>, qd: ArrayLike<number>, tau: ArrayLike<number>, load?: ExternalLoad): number[] {
     return [...this.forwardDynamicsInto(new Float64Array(this.dof), q, qd, tau, load)];
   }

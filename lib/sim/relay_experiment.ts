@@ -85,7 +85,8 @@ function planRelay({ robot, joints, scene }: Arm, joint: number, options: RelayO
   const { dof } = robot, { tree } = joints.kernels, timeStep = scene.timeStep;
   const center = joints.positions.slice(), zero = new Float64Array(dof);
   const inertia = robot.massMatrix(center)[joint][joint];
-  const holding = robot.inverseDynamics(center, zero, zero, { gravity: joints.gravity })[joint];
+  const spring = tree.stiffness[joint] * (center[joint] - tree.restPosition[joint]);
+  const holding = robot.inverseDynamics(center, zero, zero, { gravity: joints.gravity })[joint] + spring;
   const spare = Math.min(joints.limits[UPPER * dof + joint] - holding, holding - joints.limits[LOWER * dof + joint]);
   if (spare <= 0) throw noOscillation(robot, joint, "its motor cannot hold this pose. Choose another.");
 

@@ -46,14 +46,14 @@ export function velocitiesOf(trajectory: PartialTrajectory, timeStep: number): S
   return trajectory.velocities ?? backwardDifferences(timesOf(trajectory, timeStep), trajectory.positions);
 }
 
-/** The motor torques that a checked trajectory needs in each row: rigid-body terms, damping and friction. */
+/** The motor torques that a checked trajectory needs in each row: rigid-body terms, damping, friction and springs. */
 export function motorTorques(
   robot: Robot,
   trajectory: PartialTrajectory,
   timeStep: number,
   load: ExternalLoad,
 ): Series {
-  const { damping, friction } = kernelsOf(robot.model).tree;
+  const { damping, friction, stiffness, restPosition } = kernelsOf(robot.model).tree;
   const n = robot.dof, q = trajectory.positions, qd = velocitiesOf(trajectory, timeStep);
   const qdd = trajectory.accelerations ?? secondDifferences(timesOf(trajectory, timeStep), q);
   const torques = new Float64Array(q.data.length);
@@ -61,13 +61,16 @@ export function motorTorques(
     const row = (data: Float64Array): Float64Array => data.subarray(i * n, (i + 1) * n);
     const speeds = row(qd.data);
     const tau = robot.inverseDynamicsInto(row(torques), row(q.data), speeds, row(qdd.data), load);
-    for (let j = 0; j < n; j++) tau[j] += damping[j] * speeds[j] + friction[j] * Math.sign(speeds[j]);
+    for (let j = 0; j < n; j++) {
+      const spring = stiffness[j] * (q.data[i * n + j] - restPosition[j]);
+      tau[j] += damping[j] * speeds[j] + friction[j] * Math.sign(speeds[j]) + spring;
+    }
   }
   return new Series(torques, n, q.length);
 }
 
 /**
- * The motor torques that a trajectory needs in each row, in N·m or N: inverse dynamics, joint damping, and friction on
+ * The motor torques that a trajectory needs in each row, in N·m or N: inverse dynamics, joint damping, springs, and friction on
  * the joints that move. They are not cut to the robot's limits. Rates that the trajectory lacks are found by differences.
  *
  * ```ts

@@ -3,6 +3,7 @@
 import { invalidArgument, knownOptions } from "../core/checks.ts";
 import { ElbowError, show } from "../core/errors.ts";
 import type { Pose, PoseInput } from "../core/pose.ts";
+import type { JointProperties } from "../robot/joint_properties.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { withinLimits } from "../robot/limits.ts";
 import { loadRobot } from "../robot/load.ts";
@@ -21,10 +22,12 @@ export interface MechanismOptions {
   base?: PoseInput;
   /** Where its joints start, in rad or m: all of them, or some by name. By default zero, moved inside the limits. */
   initialPositions?: JointValues;
+  /** Friction, damping and springs that replace the description's, by joint name, as in `robot.withJoints`. */
+  joints?: Readonly<Record<string, JointProperties>>;
 }
 
 /** The keys of {@link MechanismOptions}. */
-export const MECHANISM_OPTIONS: readonly string[] = ["name", "base", "initialPositions"];
+export const MECHANISM_OPTIONS: readonly string[] = ["name", "base", "initialPositions", "joints"];
 
 const handles = new WeakMap<Articulation, Mechanism>();
 const states = new WeakMap<Mechanism, { articulation: Articulation; scene: Scene }>();
@@ -139,7 +142,8 @@ export async function addMechanism(
     throw invalidArgument("The first argument of addMechanism", source, "a Robot, or the path or URL of its file");
   }
   const loaded = source instanceof Robot ? source : await loadRobot(source);
-  const robot = options.base === undefined ? loaded : loaded.withBase(options.base);
+  const placed = options.base === undefined ? loaded : loaded.withBase(options.base);
+  const robot = options.joints === undefined ? placed : placed.withJoints(options.joints);
   const start = readValues("initialPositions", options.initialPositions ?? robot.home, robot, robot.home);
   const initialPositions = withinLimits(robot, "initialPositions", start);
   const name = articulationName(scene.open(), options.name === undefined ? undefined : checkName(options.name), robot);

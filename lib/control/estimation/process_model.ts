@@ -8,6 +8,7 @@ import { rowsOf } from "../../mechanics/algebra.ts";
 import { type Integrator, JointStepper } from "../../mechanics/step/joint_stepper.ts";
 import { NO_WRENCH } from "../../mechanics/kernels.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
+import { implicitSpring, stepDamping } from "../../mechanics/springs.ts";
 import type { Tree } from "../../mechanics/tree.ts";
 import type { Robot } from "../../robot/robot.ts";
 
@@ -15,10 +16,11 @@ import type { Robot } from "../../robot/robot.ts";
 const DIFFERENCE_STEP = 1e-7;
 
 /** `(mass, [timeStep]) → (M/h + D, its inverse)`: the torque that a change of velocity within one step takes. */
-function traceImpedance({ dof, damping }: Tree): Kernel {
+function traceImpedance(tree: Tree): Kernel {
+  const { dof, damping } = tree;
   return trace([dof * dof, 1], (mass, [timeStep]) => {
     const matrix = rowsOf(mass, dof, dof).map((row, i) =>
-      row.map((m, j) => add(div(m, timeStep), i === j ? damping[i] : 0))
+      row.map((m, j) => add(div(m, timeStep), i === j ? stepDamping(tree, i, timeStep) : 0))
     );
     const factors = factorize(matrix);
     return [matrix.flat(), damping.flatMap((_, i) => solve(factors, damping.map((_, j) => i === j ? 1 : 0)))];
@@ -42,6 +44,8 @@ export class ProcessModel {
   readonly #qd: Float64Array;
   readonly #base: Float64Array;
   readonly #torqueChange: Float64Array;
+  /** How the springs' torques in a step change with each position, and then with each velocity. */
+  readonly #springSlopes: Float64Array;
 
   constructor(robot: Robot, timeStep: number, integrator: Integrator) {
     const n = robot.dof, buffer = (size: number): Float64Array => new Float64Array(size);
@@ -57,6 +61,8 @@ export class ProcessModel {
     [this.jacobian, this.impedance, this.#admittance] = [buffer(9 * n * n), buffer(n * n), buffer(n * n)];
     [this.#before, this.#base, this.#torqueChange] = [buffer(2 * n), buffer(n), buffer(n)];
     [this.#q, this.#qd] = [this.#before.subarray(0, n), this.#before.subarray(n)];
+    const { tree } = stepper.kernels, inertias = robot.home.map((_, j) => implicitSpring(tree, j, timeStep).inertia);
+    this.#springSlopes = Float64Array.from([...tree.stiffness.map((k) => -k), ...inertias as number[]]);
     for (let i = 2 * n; i < 3 * n; i++) this.jacobian[i * 3 * n + i] = 1;
   }
 
@@ -82,7 +88,7 @@ export class ProcessModel {
   }
 
   /**
-   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + friction = τ + d` for the next velocity `v`. A joint that sticks or
+   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + springs + friction = τ + d` for the next velocity `v`. A joint that sticks or
    * rests on a stop is taken as free: its true derivative is zero, which would make the filter ignore readings once it
    * moves.
    */
@@ -101,6 +107,7 @@ export class ProcessModel {
           torqueChange[k] = (base[k] - torqueChange[k]) / DIFFERENCE_STEP +
             (column < n ? 0 : mass[k * n + column - n] / h);
         }
+        torqueChange[column % n] += this.#springSlopes[column];
       } else torqueChange.fill(0)[column - 2 * n] = 1;
       for (let i = 0; i < n; i++) {
         let change = 0;

@@ -28,6 +28,7 @@ import {
   feedback,
   jointLosses,
   linearizingTorques,
+  modelTorques,
 } from "./terms.ts";
 
 /** Gains of {@link adaptive}. */
@@ -112,7 +113,7 @@ function regressorRows(input: LawInput<never>, estimate: Vec, qdBefore: Vec, app
   const columns = inertiaDerivatives(centerOf(estimate)).map((share) =>
     inverseDynamics(carrying(massless, tool, share), qBefore, qdBefore, qdd, { gravity: load.gravity })
   );
-  const explained = addVectors(inverseDynamics(tree, qBefore, qdBefore, qdd, load), jointLosses(input, qd));
+  const explained = addVectors(modelTorques(tree, qBefore, qdBefore, qdd, load), jointLosses(input, qd));
 
   // A joint at a position limit has an unknown constraint torque.
   return q.map((position, i) => {

@@ -1,12 +1,11 @@
 import { add, div, ifLess, mul, sub } from "../../codegen/graph.ts";
 import type { Gain } from "../../core/checks.ts";
 import { addVectors } from "../../mechanics/algebra.ts";
-import { inverseDynamics } from "../../mechanics/dynamics.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
 import { filled } from "../gains.ts";
 import { type Law, lawController, makeLaw } from "../law.ts";
-import { desiredVelocities, feedback, jointLosses } from "./terms.ts";
+import { desiredVelocities, feedback, jointLosses, modelTorques } from "./terms.ts";
 
 /** Gains of {@link feedForward}: feedback to add, as in `pd`. */
 export interface FeedForwardGains {
@@ -38,7 +37,7 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwa
     const nextQd = qd.map((velocity, i) => add(velocity, mul(timeStep, qdd[i])));
     const nextQ = q.map((position, i) => add(position, mul(timeStep, nextQd[i])));
     const slipVelocity = nextQd.map((velocity) => mul(velocity, 1e5)); // all of the friction, however slow the motion
-    const needed = addVectors(inverseDynamics(tree, q, qd, qdd, load), jointLosses(input, nextQd, slipVelocity));
+    const needed = addVectors(modelTorques(tree, q, qd, qdd, load), jointLosses(input, nextQd, slipVelocity));
     return { torques: addVectors(needed, feedback(input, kp, kd)), memory: [...nextQ, ...nextQd, 1] };
   },
 });

@@ -2,13 +2,14 @@
 
 import { Random } from "../../core/random.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
+import { springTorques } from "../../mechanics/springs.ts";
 import type { Robot } from "../../robot/robot.ts";
 
 /** Statistics over random poses of a robot. */
 export interface Scales {
   /** The greatest inertia that each joint moves, in kg·m² or kg. */
   readonly inertia: Float64Array;
-  /** The greatest torque that each joint needs against standard gravity and its own friction. */
+  /** The greatest torque that each joint needs against standard gravity and its own spring and friction. */
   readonly load: Float64Array;
   /** Each joint's torque limit, or zero if it has none. */
   readonly effort: readonly number[];
@@ -25,7 +26,7 @@ const GYRATION = 0.3;
 const cache = new WeakMap<Robot, Scales>();
 
 function sampleScales(robot: Robot): Scales {
-  const random = new Random(1), zeros = new Float64Array(robot.dof), { friction } = kernelsOf(robot.model).tree;
+  const random = new Random(1), zeros = new Float64Array(robot.dof), { tree } = kernelsOf(robot.model);
   const inertia = zeros.slice(), load = zeros.slice();
   const effort = robot.torqueLimits.map(([, limit]) => limit < Infinity ? limit : 0);
   let moved = 0, levers = 0, axes = 0, longest = 0;
@@ -34,10 +35,11 @@ function sampleScales(robot: Robot): Scales {
       random.uniform(Math.max(lower, robot.home[j] - Math.PI), Math.min(upper, robot.home[j] + Math.PI))
     );
     const mass = robot.massMatrix(q), weight = robot.inverseDynamics(q, zeros, zeros), rows = robot.jacobian(q);
+    const springs = springTorques(tree, q) as number[];
     const squared = (j: number, from: number): number => rows.slice(from, from + 3).reduce((s, r) => s + r[j] ** 2, 0);
     q.forEach((_, j) => {
       inertia[j] = Math.max(inertia[j], mass[j][j]);
-      load[j] = Math.max(load[j], Math.abs(weight[j]) + friction[j]);
+      load[j] = Math.max(load[j], Math.abs(weight[j] + springs[j]) + tree.friction[j]);
       if (squared(j, 0) + squared(j, 3) > 0) moved += mass[j][j];
       levers += squared(j, 0);
       axes += squared(j, 3);

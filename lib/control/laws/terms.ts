@@ -16,8 +16,10 @@ import {
   withSign,
 } from "../../codegen/graph.ts";
 import { addVectors, type Mat, multiply, subtractVectors, type Vec } from "../../mechanics/algebra.ts";
-import { inverseDynamics, massMatrix } from "../../mechanics/dynamics.ts";
+import { inverseDynamics, type Load, massMatrix } from "../../mechanics/dynamics.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
+import { springTorques } from "../../mechanics/springs.ts";
+import type { Tree } from "../../mechanics/tree.ts";
 import type { LawInput } from "../law.ts";
 
 /** Below this speed, in rad/s, friction compensation fades out instead of flipping sign. */
@@ -94,10 +96,15 @@ export function compressErrors<G extends string>(input: LawInput<G>, range: Vec)
   return { ...input, desired: { ...input.desired, q } };
 }
 
+/** The model's inverse dynamics, with the torques that hold its springs. */
+export function modelTorques(tree: Tree, q: Vec, qd: Vec, qdd: Vec, load: Load): Scalar[] {
+  return addVectors(inverseDynamics(tree, q, qd, qdd, load), springTorques(tree, q));
+}
+
 /** The torques that give the model the accelerations `q̈d + correction`, with damping and friction compensated. */
 export function linearizingTorques(input: LawInput<never>, kp: Vec, kd: Vec, correction: Vec): Scalar[] {
   const { tree, load, q, qd, desired } = input, qdd = addVectors(desired.qdd, correction);
-  return addVectors(inverseDynamics(tree, q, qd, qdd, load), frictionCompensation(input, kp, kd));
+  return addVectors(modelTorques(tree, q, qd, qdd, load), frictionCompensation(input, kp, kd));
 }
 
 /** Torques clamped to the model's limits. */

@@ -17,7 +17,7 @@ import {
   type Vec3,
   vec3,
 } from "../../mechanics/algebra.ts";
-import { inverseDynamics, massMatrix } from "../../mechanics/dynamics.ts";
+import { massMatrix } from "../../mechanics/dynamics.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../../mechanics/kinematics.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
 import type { Robot } from "../../robot/robot.ts";
@@ -25,7 +25,15 @@ import { filled, type GainLayout, type Gains } from "../gains.ts";
 import type { LawInput, LawOutput } from "../law.ts";
 import { accelerationGains } from "./computed_torque.ts";
 import { scalesOf } from "./scales.ts";
-import { clampTorques, desiredVelocities, feedback, jointLosses, stabilize, updateBaseline } from "./terms.ts";
+import {
+  clampTorques,
+  desiredVelocities,
+  feedback,
+  jointLosses,
+  modelTorques,
+  stabilize,
+  updateBaseline,
+} from "./terms.ts";
 
 /** The gains of the spring, the damper and the posture. */
 export type SpringGain =
@@ -171,7 +179,7 @@ export function toolSpring(input: LawInput<SpringGain>, baseline: Vec, axis?: Fo
     return ifLess(0, dot(input.contact, input.contact), velocity, free);
   });
 
-  const rigid = inverseDynamics(tree, q, qd, shifted.desired.qdd, { gravity: load.gravity });
+  const rigid = modelTorques(tree, q, qd, shifted.desired.qdd, { gravity: load.gravity });
   const pressing = q.map((_, j) => axis ? mul(taskRows[6][j], axis.force) : 0);
   const rest = jointLosses(input, velocities, slipVelocity)
     .map((loss, i) => sum([rigid[i], posture[i], loss, pressing[i]]));

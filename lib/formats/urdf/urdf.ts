@@ -7,6 +7,7 @@ import type { Inertial, Joint, Link, Mimic, RobotDescription } from "../../model
 import { limitError, parseDecimal, thousands } from "../text.ts";
 import { UrdfReader } from "./reader.ts";
 import { type Materials, readMaterials, readShapes } from "./shapes.ts";
+import { readSpring, SPRING_ATTRIBUTES, withGazeboSprings } from "./springs.ts";
 import { childrenNamed, type XmlElement } from "../xml/xml.ts";
 
 const MAX_JOINTS = 2000;
@@ -31,7 +32,7 @@ export function readUrdf(root: XmlElement): RobotDescription {
   const robot = new UrdfReader(root, "the robot", warnings).spelling(["link", "joint", "material"]);
   const materials = readMaterials(robot);
   const links = robot.all("link").map((link) => readLink(link, materials));
-  const read = robot.all("joint").map(readJoint);
+  const read = withGazeboSprings(robot, robot.all("joint").map(readJoint));
 
   // Exporters write 0 for a limit that nobody filled in.
   for (const key of ["effort", "velocity"] as const) {
@@ -121,7 +122,7 @@ function readJoint(element: UrdfReader): Joint {
   const type = readType(joint.spelling(JOINT_TAGS));
   const moving = type === "fixed" ? undefined : joint;
   const limit = moving?.optional("limit")?.spelling([], ["lower", "upper", "effort", "velocity"]);
-  const dynamics = moving?.optional("dynamics")?.spelling([], ["damping", "friction"]);
+  const dynamics = moving?.optional("dynamics")?.spelling([], ["damping", "friction", ...SPRING_ATTRIBUTES]);
   const [lower, upper] = type === "fixed" || type === "continuous" ? [-Infinity, Infinity] : readRange(joint, limit);
   return {
     name,
@@ -136,6 +137,7 @@ function readJoint(element: UrdfReader): Joint {
     velocity: limit?.bound("velocity") ?? Infinity,
     damping: dynamics?.magnitude("damping", 0) ?? 0,
     friction: dynamics?.magnitude("friction", 0) ?? 0,
+    ...readSpring(dynamics),
     mimic: readMimic(moving?.optional("mimic")),
   };
 }

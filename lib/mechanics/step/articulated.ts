@@ -12,6 +12,7 @@ import { addVectors, apply, cross, dot, type Mat, plus, times, type Vec, vec3, Z
 import { inverseDynamics, wrenchInParent } from "../dynamics.ts";
 import { addInertias, type Inertia, rotateInertia, transformInertia } from "../inertia.ts";
 import { placeBodies, type Placement, toChild } from "../kinematics.ts";
+import { stepDamping } from "../springs.ts";
 import type { StepMatrix } from "./problem.ts";
 import type { Body, Tree } from "../tree.ts";
 
@@ -112,14 +113,15 @@ export function jointInertias(tree: Tree, q: Vec): Scalar[] {
 
 /** `M / h + D` at `q`. */
 export function articulatedMatrix(tree: Tree, q: Vec, timeStep: Scalar): StepMatrix {
+  const damping = q.map((_, j) => stepDamping(tree, j, timeStep));
   return {
     times: (v) =>
-      timesMass(tree, q, v).map((momentum, j) => add(mul(momentum, div(1, timeStep)), mul(tree.damping[j], v[j]))),
+      timesMass(tree, q, v).map((momentum, j) => add(mul(momentum, div(1, timeStep)), mul(damping[j], v[j]))),
     solve: (free, right) =>
       solveArticulated(
         tree,
         q,
-        tree.damping.map((d) => mul(d, timeStep)),
+        damping.map((d) => mul(d, timeStep)),
         free,
         right.map((force) => mul(force, timeStep)),
       ),

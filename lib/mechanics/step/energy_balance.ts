@@ -8,6 +8,7 @@
  * Where the kinetic energy is too small to give up the surplus, the positions are corrected too.
  *
  * The energy is `T + V - (h/2) dV/dt`, which is what semi-implicit Euler conserves when the mass matrix is constant.
+ * `V` is the potential of gravity and of the joints' springs.
  * An error that is smaller than the work of motors, damping, friction and stops is left alone.
  *
  * @module
@@ -15,9 +16,10 @@
 
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sqrt, sub, sum } from "../../codegen/graph.ts";
 import type { Precision } from "../../codegen/kernel.ts";
-import { dot, multiplyTransposed, subtractVectors, times, type Vec, type Vec3, ZERO } from "../algebra.ts";
+import { addVectors, dot, multiplyTransposed, subtractVectors, times, type Vec, type Vec3, ZERO } from "../algebra.ts";
 import { biasTorques, type Load, netWrench, propagateMotion } from "../dynamics.ts";
 import { bodyFrames, jacobian, placeBodies } from "../kinematics.ts";
+import { implicitSpring, springEnergies, springTorques } from "../springs.ts";
 import { couplingOf, type Tree } from "../tree.ts";
 import type { JointProblem, Limits } from "./problem.ts";
 
@@ -96,7 +98,8 @@ function exchangedPower(tree: Tree, step: SolvedStep, group: readonly number[]):
   const { joints, residuals, torques, nextQd } = step;
   return meanPower(step, group, (j) => {
     const frictionAndStops = add(residuals[j], sub(torques[j], joints[j].torque));
-    return sum([abs(torques[j]), mul(tree.damping[j], abs(nextQd[j])), abs(frictionAndStops)]);
+    const damping = add(tree.damping[j], implicitSpring(tree, j, step.timeStep).damping);
+    return sum([abs(torques[j]), mul(damping, abs(nextQd[j])), abs(frictionAndStops)]);
   });
 }
 
@@ -137,8 +140,11 @@ function energiesAt(tree: Tree, q: Vec, gravity: Vec3): Energies {
     heights.push(add(heights[parent] ?? 0, dot(up[parent] ?? times(gravity, -1), placements[i].translation)));
   });
   return {
-    potential: byCoordinate((i) => add(mul(bodies[i].inertia.mass, heights[i]), dot(up[i], bodies[i].inertia.moment))),
-    weight: biasTorques(tree, q, rest, { gravity }),
+    potential: addVectors(
+      byCoordinate((i) => add(mul(bodies[i].inertia.mass, heights[i]), dot(up[i], bodies[i].inertia.moment))),
+      springEnergies(tree, q),
+    ),
+    weight: addVectors(biasTorques(tree, q, rest, { gravity }), springTorques(tree, q)),
     massProduct(a: Vec, b: Vec): Scalar[] {
       const twist = twists(a), momentum = momenta(b);
       return byCoordinate((i) =>
@@ -159,14 +165,14 @@ function nearestRoot(a: Scalar, b: Scalar, c: Scalar): Scalar {
 function energyErrors(tree: Tree, step: SolvedStep, start: StepDynamics): Scalar[] {
   const { q, qd, nextQ, nextQd: v, timeStep } = step, { gravity, wrench } = start.load, half = mul(0.5, timeStep);
   const before = energiesAt(tree, q, gravity), after = energiesAt(tree, nextQ, gravity);
-  const momentum = start.timesMass(v);
+  const momentum = start.timesMass(v), bias = addVectors(start.bias, springTorques(tree, q));
   const applied = wrench && multiplyTransposed(jacobian(tree, bodyFrames(tree, q), wrench.link), wrench.value);
 
   // By the step's own equation, all other forces did the work `Δ(vᵀ M v)/2 + h v̄ᵀ bias`, with `M` as at the start.
   // The kinetic energy at the start is in both that work and the change of energy, and cancels.
   return stepEnergy(after, v, timeStep).map((energy, j) => {
     const initial = sub(before.potential[j], mul(half, mul(qd[j], before.weight[j])));
-    const biasWork = mul(half, mul(add(qd[j], v[j]), add(start.bias[j], applied?.[j] ?? 0)));
+    const biasWork = mul(half, mul(add(qd[j], v[j]), add(bias[j], applied?.[j] ?? 0)));
     return sub(energy, sum([initial, mul(0.5, mul(v[j], momentum[j])), biasWork]));
   });
 }

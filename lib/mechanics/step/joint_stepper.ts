@@ -21,6 +21,7 @@ import {
 } from "./kernels.ts";
 import { type Mode, modeAt, type Modes } from "./problem.ts";
 import { iterationLimit } from "./active_set.ts";
+import { stepDamping } from "../springs.ts";
 import { chainOf } from "../tree.ts";
 
 /** How the joints are advanced: semi-implicit Euler with an energy correction, or fourth-order Runge-Kutta. */
@@ -266,7 +267,7 @@ export class JointStepper {
     const { kernels, mass, problem, positions } = this, n = positions.length, start = PROBLEM_FIELDS.length * n;
     kernels.massMatrix().run(positions, mass);
     for (let k = 0; k < mass.length; k++) problem[start + k] = mass[k] / this.duration[0];
-    for (let j = 0; j < n; j++) problem[start + j * n + j] += kernels.tree.damping[j];
+    for (let j = 0; j < n; j++) problem[start + j * n + j] += stepDamping(kernels.tree, j, this.duration[0]) as number;
   }
 
   /** Fills `next` again, after another solver has put its velocities and residuals in `search`. */

@@ -1,6 +1,6 @@
 /** The joint step as kernels over flat buffers, and the layout of those buffers. @module */
 
-import { add, clamp, div, ifLess, mul, type Scalar, sub, sum } from "../../codegen/graph.ts";
+import { add, clamp, div, ifLess, mul, type Scalar, sqrt, sub, sum } from "../../codegen/graph.ts";
 import { type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
@@ -21,6 +21,7 @@ import {
   UNBOUNDED,
 } from "./problem.ts";
 import { beginSearch, continueSearch, isFree, type JointSearch, type Search } from "./active_set.ts";
+import { stepDamping } from "../springs.ts";
 import { couplingOf, type Tree } from "../tree.ts";
 
 /** A problem buffer holds one block of `dof` numbers for each of these, then the matrix. */
@@ -109,11 +110,12 @@ export function traceBegin(tree: Tree, mode: Modes, precision: Precision = "f64"
   return trace([n, n, sizes.mass, n, n, n, sizes.limits, 1], (q, qd, m, bias, command, commandRate, l, [timeStep]) => {
     const mass = unpackMatrix(tree, m), limits = unpackLimits(l, n);
     const perStep = mass.map((row) => row.map((entry) => mul(entry, div(1, timeStep))));
-    const entries = perStep.map((row, i) => row.with(i, add(row[i], tree.damping[i])));
+    const entries = perStep.map((row, i) => row.with(i, add(row[i], stepDamping(tree, i, timeStep))));
     const inertia = { inertias: mass.map((row, i) => row[i]), momentumRate: multiply(perStep, qd) };
     const joints = jointProblems(tree, {
       ...inertia,
       q,
+      qd,
       bias,
       mode,
       command,
@@ -150,6 +152,7 @@ export function traceLongBegin(tree: Tree, mode: Modes, link: number): Kernel {
       const joints = jointProblems(tree, {
         ...inertia,
         q,
+        qd,
         bias,
         mode,
         command,
@@ -253,11 +256,16 @@ export function traceAcceleration(tree: Tree, mode: Modes): Kernel {
   });
 }
 
-/** `(search, mass) → ([rate])`: the trace of `M⁻¹ D` over the free joints, which bounds the fastest decay, in 1/s. */
+/**
+ * `(search, mass) → ([rate])`, in 1/s. Over the free joints, the trace of `M⁻¹ D` bounds the fastest decay, and that of
+ * `M⁻¹ K` the square of the springs' highest frequency. The rate is the first bound plus four times that frequency.
+ */
 export function traceDecayRate(tree: Tree): Kernel {
   const sizes = stepSizes(tree.dof);
   return trace([sizes.search, sizes.mass], (search, mass) => {
     const factors = factorize(unpackMatrix(tree, mass), unpackSearch(tree, search).map(isFree));
-    return [[sum(tree.damping.map((d, i) => solve(factors, tree.damping.map((_, j) => j === i ? d : 0))[i]))]];
+    const traceOf = (diagonal: Vec): Scalar =>
+      sum(diagonal.map((entry, i) => solve(factors, diagonal.map((_, j) => j === i ? entry : 0))[i]));
+    return [[add(traceOf(tree.damping), mul(4, sqrt(traceOf(tree.stiffness))))]];
   });
 }

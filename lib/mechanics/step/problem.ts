@@ -5,7 +5,7 @@
  * `g` gathers three forces that each jump at one velocity: Coulomb friction at zero, the servo at its target
  * velocity, and the stops at the velocities that would reach them. At such a breakpoint the force is whatever holds the
  * joint there. So friction sticks, a servo within its torque limit is exact, and no time step makes any of them
- * unstable.
+ * unstable. Springs add to `bias`, and their implicit part adds to `D` (see `springs.ts`).
  *
  * @module
  */
@@ -23,10 +23,12 @@ import {
   type Scalar,
   sqrt,
   sub,
+  sum,
   withSign,
 } from "../../codegen/graph.ts";
 import type { Precision } from "../../codegen/kernel.ts";
-import type { Vec } from "../algebra.ts";
+import { addVectors, type Vec } from "../algebra.ts";
+import { implicitSpring, springTorques } from "../springs.ts";
 import type { Tree } from "../tree.ts";
 
 /** What a command means: torques, or the target of a servo. */
@@ -63,6 +65,7 @@ export interface Limits {
 /** Everything that one step depends on. */
 export interface StepInput {
   readonly q: Vec;
+  readonly qd: Vec;
   /** The diagonal of `M`, and `M qd / h`. */
   readonly inertias: Vec;
   readonly momentumRate: Vec;
@@ -122,7 +125,8 @@ function approachVelocity(input: StepInput, i: number): Scalar {
 }
 
 /** Builds each joint's part of one step. */
-export function jointProblems(tree: Tree, input: StepInput): JointProblem[] {
+export function jointProblems(tree: Tree, rigid: StepInput): JointProblem[] {
+  const input = { ...rigid, bias: addVectors(rigid.bias, springTorques(tree, rigid.q)) };
   const { q, momentumRate, bias, command, limits, timeStep } = input;
   const rate = div(1, timeStep);
   return q.map((position, i) => {
@@ -132,7 +136,7 @@ export function jointProblems(tree: Tree, input: StepInput): JointProblem[] {
     const torque = mode === "torque" ? clamp(command[i], limits.lowerTorque[i], limits.upperTorque[i]) : 0;
     const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
     return {
-      drive: add(momentumRate[i], sub(torque, bias[i])),
+      drive: sum([momentumRate[i], sub(torque, bias[i]), mul(implicitSpring(tree, i, timeStep).inertia, input.qd[i])]),
       torque,
       lowerVelocity,
       upperVelocity,

@@ -63,7 +63,7 @@ export class RungeKutta {
     for (let i = 0; i < n; i++) if (search[FROM * n + i] < search[TO * n + i]) free++;
     if (free === 0) return;
 
-    // An explicit method must resolve the fastest decay that damping causes.
+    // An explicit method must resolve the fastest decay that damping causes, and the springs' fastest swing.
     this.#decayRate(search, mass, this.#rate);
     const substeps = Math.max(1, Math.ceil(this.#rate[0] * duration[0]));
     if (!(substeps <= MAX_SUBSTEPS)) return;
@@ -88,13 +88,14 @@ export class RungeKutta {
     if (!this.#accelerations.has(code)) this.#accelerations.set(code, this.#acceleration(modes));
     const acceleration = this.#accelerations.get(code)!;
     const q = this.#q, qd = this.#qd, stageQ = this.#stageQ, stageQd = this.#stageQd, qdd = this.#qdd;
-    const h = duration[0] / substeps;
+    const h = duration[0] / substeps, { stiffness, restPosition } = this.stepper.kernels.tree;
     for (let i = 0; i < q.length; i++) {
       stageQ[i] = this.#startQ[i] = q[i];
       stageQd[i] = this.#startQd[i] = qd[i];
     }
     for (let stage = 0; stage < 4; stage++) {
       code.equations(stageQ, stageQd, gravity, wrench, mass, bias);
+      for (let i = 0; i < q.length; i++) bias[i] += stiffness[i] * (stageQ[i] - restPosition[i]);
       acceleration(problem, search, mass, bias, stageQd, velocities, duration, qdd);
       for (let i = 0; i < q.length; i++) {
         q[i] += h * WEIGHTS[stage] * stageQd[i];

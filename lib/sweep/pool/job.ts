@@ -19,6 +19,7 @@ import type {
   SphereOptions,
   SurfaceOptions,
 } from "../../world/bodies/options.ts";
+import { MECHANISM_OPTIONS, type MechanismOptions } from "../../world/mechanism.ts";
 import type { EncoderOptions } from "../../world/sensors/encoders.ts";
 import type { Snapshot } from "../../world/snapshot/snapshot.ts";
 import { WORLD_OPTIONS } from "../../world/world.ts";
@@ -30,6 +31,12 @@ export type JobBody =
   | { shape: "sphere" } & SphereOptions
   | { shape: "cylinder" | "capsule" } & CylinderOptions
   | { shape: "mesh" } & MeshOptions;
+
+/** A mechanism in a job: the path or URL of its file, and the options of `world.addMechanism`. */
+export interface JobMechanism extends MechanismOptions {
+  /** The path or URL of its description. */
+  robot: string;
+}
 
 /** How a motion is followed. A job's values are the defaults for its phases. */
 export interface JobControl {
@@ -82,6 +89,8 @@ export interface SimulationJob extends JobControl {
   snapshot?: Snapshot;
   /** Bodies to add, after the snapshot's. */
   bodies?: readonly JobBody[];
+  /** Mechanisms to add. A snapshot's must be listed here, and then start in its state. */
+  mechanisms?: readonly JobMechanism[];
   /** The encoders that the law reads. */
   encoders?: Omit<EncoderOptions, "seed">;
   /** The one motion to follow. Give this or `phases`. */
@@ -97,7 +106,18 @@ export interface CheckedJob extends Omit<SimulationJob, "trajectory" | keyof Job
 }
 
 const CONTROL_KEYS = ["law", "gains", "toolWrench", "collisions"];
-const JOB_KEYS = ["robot", "seed", "simulation", "payload", "snapshot", "bodies", "encoders", "trajectory", "phases"];
+const JOB_KEYS = [
+  "robot",
+  "seed",
+  "simulation",
+  "payload",
+  "snapshot",
+  "bodies",
+  "mechanisms",
+  "encoders",
+  "trajectory",
+  "phases",
+];
 const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "grip", "release", "settle"] as const;
 const SIMULATION_KEYS = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
 /** The options that a snapshot would override. */
@@ -191,7 +211,7 @@ function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, colli
 export function checkJob(given: SimulationJob): CheckedJob {
   knownOptions("A job", given, [...JOB_KEYS, ...CONTROL_KEYS]);
   const { trajectory, law, gains, toolWrench, collisions, ...job } = toPlainData("job", given) as SimulationJob;
-  const { robot, seed = 0, simulation = {}, bodies = [], encoders, phases = [{ trajectory }] } = job;
+  const { robot, seed = 0, simulation = {}, bodies = [], mechanisms = [], encoders, phases = [{ trajectory }] } = job;
   if (robot !== undefined && typeof robot !== "string") throw invalidArgument("job.robot", robot, "a name or a path");
   integer("job.seed", seed, -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
   knownOptions("job.simulation", simulation, SIMULATION_KEYS);
@@ -200,6 +220,10 @@ export function checkJob(given: SimulationJob): CheckedJob {
     throwInvalid(`job.simulation has ${show(conflict)}, which the job's snapshot sets too. Leave one of them out.`);
   }
   if (!Array.isArray(bodies)) throw invalidArgument("job.bodies", bodies, "a list of bodies");
+  if (!Array.isArray(mechanisms)) throw invalidArgument("job.mechanisms", mechanisms, "a list of mechanisms");
+  mechanisms.forEach((mechanism, i) =>
+    knownOptions(`job.mechanisms[${i}]`, mechanism, ["robot", ...MECHANISM_OPTIONS])
+  );
   if (encoders !== undefined) knownOptions("job.encoders", encoders, ["noise", "bias", "resolution"]);
   if ((trajectory === undefined) === (job.phases === undefined)) {
     throwInvalid("A job needs either a trajectory or phases, and not both.");

@@ -59,6 +59,8 @@ export interface JobSuccess<Kept extends RunMetrics = Run> {
   finalJointPositions: number[];
   /** Each body at the end, by its name. */
   bodies: Record<string, BodyState>;
+  /** The joints of each mechanism at the end, by its name, if the job has `mechanisms`. */
+  mechanisms?: Record<string, { positions: number[]; velocities: number[] }>;
   /** The contacts of the last step. */
   contacts: Contact[];
   /** What the simulation warned of. Nothing is printed. */

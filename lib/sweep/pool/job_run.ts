@@ -165,6 +165,7 @@ export async function executeJob(
     const loaded = payload === undefined ? robot : robot.withPayload(payload);
     using sim = await Simulation.create({ ...simulation, robot: loaded, logger });
     const model = payload === undefined ? sim.robot : (await readSettings({ ...simulation, robot })).robot;
+    for (const { robot, ...options } of job.mechanisms ?? []) await sim.world.addMechanism(robot, options);
     await setScene(sim, job);
     const context = { sim, model, seed, signal, encoders: job.encoders && sim.addEncoders({ ...job.encoders, seed }) };
 
@@ -194,6 +195,11 @@ export async function executeJob(
         { position, quaternion, velocity, angularVelocity },
       ],
     ));
+    const mechanisms = job.mechanisms && {
+      mechanisms: Object.fromEntries(
+        sim.world.mechanisms.map(({ name, positions, velocities }) => [name, { positions, velocities }]),
+      ),
+    };
     const end = { time: sim.time, finalJointPositions: sim.getJointPositions(), contacts: sim.world.getContacts() };
     const run = joinRuns(runs);
     return {
@@ -203,6 +209,7 @@ export async function executeJob(
       phases,
       ...end,
       bodies,
+      ...mechanisms,
       warnings,
     };
   } catch (thrown) {

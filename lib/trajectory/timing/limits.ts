@@ -49,7 +49,7 @@ export class PathLimits {
 
   /** The bounds at `s` along `curve`. They come in the same order at every point. */
   at(curve: Cubic, s: number): Bounds {
-    const { robot, limits, load } = this, { damping, friction } = kernelsOf(robot.model).tree;
+    const { robot, limits, load } = this, { damping, friction, stiffness, restPosition } = kernelsOf(robot.model).tree;
     const { positions, velocities: slope, accelerations: curvature } = this.#point,
       [staticTorques, acceleratingTorques, movingTorques] = this.#torques;
     evaluateCubic(curve, s, this.#point);
@@ -57,6 +57,9 @@ export class PathLimits {
       robot.inverseDynamicsInto(staticTorques, positions, this.#rest, this.#rest, load);
       robot.inverseDynamicsInto(acceleratingTorques, positions, this.#rest, slope, load);
       robot.inverseDynamicsInto(movingTorques, positions, slope, curvature, load);
+      for (const torques of this.#torques) {
+        for (let j = 0; j < robot.dof; j++) torques[j] += stiffness[j] * (positions[j] - restPosition[j]);
+      }
     }
     this.#size = 0;
     for (let j = 0; j < robot.dof; j++) {

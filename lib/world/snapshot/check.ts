@@ -58,6 +58,7 @@ function checkArm(arm: ArmSnapshot): ArmSnapshot {
     throw invalidArgument("torqueLimits", torqueLimits, "the least torques, then the greatest");
   }
   return {
+    ...arm.mechanism !== undefined && { mechanism: checkName(arm.mechanism) },
     jointNames,
     positions: numbers("positions", arm.positions, n),
     velocities: numbers("velocities", arm.velocities, n),

@@ -1,6 +1,6 @@
 /** The whole state of a world as plain data: taking it, and putting it back. @module */
 
-import { ElbowError, listNames } from "../../core/errors.ts";
+import { ElbowError, listNames, show } from "../../core/errors.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
 import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
 import type { Mode } from "../../mechanics/step/problem.ts";
@@ -18,11 +18,14 @@ import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body
 import { Arm } from "../arm.ts";
 import type { FingerCommand } from "../hand/hand.ts";
 import { saveFingers } from "./finger_state.ts";
+import { matchMechanisms } from "./mechanism_state.ts";
 import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
-/** One arm in a snapshot. Lists have one entry for each joint, in the joint's own units, unless stated. */
+/** One arm or mechanism in a snapshot. Lists have one entry for each joint, in the joint's own units, unless stated. */
 export interface ArmSnapshot {
+  /** Its name, if it is a mechanism. */
+  readonly mechanism?: string;
   /** They must be those of the arm that it is restored to. */
   readonly jointNames: readonly string[];
   /** Joint positions. */
@@ -84,7 +87,7 @@ export interface Snapshot {
   readonly gravity: readonly number[];
   /** The physics settings. */
   readonly physics: Physics;
-  /** In the order in which they joined the world. */
+  /** The arms and mechanisms, in the order in which they joined the world. */
   readonly arms: readonly ArmSnapshot[];
   /** In the order in which they were added. */
   readonly bodies: readonly BodySnapshot[];
@@ -115,6 +118,7 @@ export function isOwnDescription(description: BodyDescription): boolean {
 function armSnapshot(arm: Articulation): ArmSnapshot {
   const { robot: { jointNames, dof }, joints, parts, selfCollision } = arm;
   return {
+    ...arm.passive && { mechanism: arm.name },
     jointNames,
     positions: [...joints.positions],
     velocities: [...joints.velocities],
@@ -132,6 +136,7 @@ function armSnapshot(arm: Articulation): ArmSnapshot {
 
 /** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
 export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
+  if (snapshot.arms.some(({ mechanism }) => mechanism !== undefined)) return 2;
   if (snapshot.bodies.some(savedFeatureOf)) return 2;
   if (snapshot.arms.some(({ fingers }) => fingers !== undefined)) return 2;
   return snapshot.rapier === undefined && snapshot.attachments === undefined ? 1 : 2;
@@ -181,26 +186,31 @@ export function takeSnapshot(scene: Scene): Snapshot {
   return { ...whole, version: versionOf(whole) };
 }
 
-function requireSameArms({ arms }: Scene, snapshot: Snapshot): void {
+/** The scene's arms and mechanisms in the snapshot's order, or an error if they are not the snapshot's. */
+function matchArms(scene: Scene, snapshot: Snapshot): Articulation[] {
   const refuse = (problem: string): ElbowError =>
     new ElbowError(
       "invalid-argument",
       `The snapshot ${problem}. Restore it to the same robots, added in the same order.`,
     );
-  if (snapshot.arms.length !== arms.length) {
-    throw refuse(`has ${snapshot.arms.length} arm(s), and this world has ${arms.length}`);
-  }
+  const mechanisms = matchMechanisms(scene.arms, snapshot.arms), driven = scene.drivenArms;
+  const count = snapshot.arms.length - mechanisms.size;
+  if (count !== driven.length) throw refuse(`has ${count} arm(s), and this world has ${driven.length}`);
+  const arms = snapshot.arms.map(({ mechanism }) =>
+    mechanism === undefined ? driven.shift()! : mechanisms.get(mechanism)!
+  );
   snapshot.arms.forEach(({ jointNames, friction, positions }, i) => {
-    const { robot } = arms[i];
+    const { robot, passive, name } = arms[i], which = passive ? `the mechanism ${show(name)}` : "this arm";
     if (JSON.stringify(jointNames) !== JSON.stringify(robot.jointNames)) {
-      throw refuse(`has the joints ${listNames(jointNames)}, and this arm has ${listNames(robot.jointNames)}`);
+      throw refuse(`has the joints ${listNames(jointNames)}, and ${which} has ${listNames(robot.jointNames)}`);
     }
     if (friction.length !== robot.linkNames.length) {
-      throw refuse(`has an arm of ${friction.length} links, and this arm has ${robot.linkNames.length}`);
+      throw refuse(`has an arm of ${friction.length} links, and ${which} has ${robot.linkNames.length}`);
     }
     const j = robot.jointLimits.findIndex(([lower, upper], j) => positions[j] < lower || positions[j] > upper);
-    if (j >= 0) throw refuse(`has joint "${jointNames[j]}" at ${positions[j]}, outside this arm's limits`);
+    if (j >= 0) throw refuse(`has joint "${jointNames[j]}" at ${positions[j]}, outside ${which}'s limits`);
   });
+  return arms;
 }
 
 /** The body that a description stands for: the one it was taken from, a like one of the same name, or a new one. */
@@ -229,13 +239,14 @@ function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
 /** Puts a scene in the state of a checked snapshot. Whatever can fail comes before the first change. */
 export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   scene.requireNoRecording("restore");
-  requireSameArms(scene, snapshot);
+  const arms = matchArms(scene, snapshot);
   requireRoom(snapshot.bodies.length);
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
 
   scene.contacts.clear();
   scene.attachments.clear();
   scene.resetEngine();
+  if (arms.some((arm, i) => arm !== scene.arms[i])) scene.arms = arms;
   scene.bodyList.replace(bodies);
   bodies.forEach((body, i) => restoreExtras(body, snapshot.bodies[i]));
   scene.setTimeStep(snapshot.timeStep);

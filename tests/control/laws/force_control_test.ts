@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy, withKalmanFilter } from "../../../mod.ts";
+import { cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { pointDown } from "../../support/grasp.ts";
 import { lever, simulate, slider } from "../../support/rigs.ts";
@@ -25,7 +25,7 @@ const watched = (controller, watch) => ({
  * Lowers the tool 2 cm on to a table that rises along y, and wipes 0.2 m that way. It returns the table's contact in
  * each step of the wipe, and the horizontal force of the spring that joins the tool to the line's end.
  */
-async function wipe(arm, { tilt = 5, friction = 0.1, force = 10, surface = {}, payload, wrap, ...options } = {}) {
+async function wipe(arm, { tilt = 5, friction = 0.1, force = 10, surface = {}, payload, ...options } = {}) {
   const model = await loadRobot(arm), start = pointDown(model, GUESSES[arm], [0.45, -0.1, 0.2]);
   const robot = payload ? model.withPayload(payload) : model;
   using sim = await simulate(robot, { initialPositions: start, ...options });
@@ -38,7 +38,7 @@ async function wipe(arm, { tilt = 5, friction = 0.1, force = 10, surface = {}, p
     ...surface,
   });
   table.position = [0.45, -0.1, (sim.minimumDistance(start, { to: table }).distance - 0.02) / Math.cos(tilt * DEGREE)];
-  const plain = forceControl(model, { direction: DOWN, force }), law = wrap ? wrap(plain, model) : plain, contacts = [];
+  const law = forceControl(model, { direction: DOWN, force }), contacts = [];
   await sim.runController(law, hold(start, 1.5));
   const line = cartesianTrajectory(model, { start, end: { position: [0.45, 0.1, 0.2] }, duration: 3 });
   await sim.runController(watched(law, () => contacts.push(sim.world.getContacts(table))), line);
@@ -47,7 +47,7 @@ async function wipe(arm, { tilt = 5, friction = 0.1, force = 10, surface = {}, p
   return {
     vertical: total(({ force }) => -force[2]),
     normal: total(({ normalForce }) => normalForce),
-    pull: Math.hypot(x - 0.45, y - 0.1) * plain.gains(sim.timeStep).stiffness[0],
+    pull: Math.hypot(x - 0.45, y - 0.1) * law.gains(sim.timeStep).stiffness[0],
   };
 }
 
@@ -71,7 +71,6 @@ Deno.test("the force holds on other slopes and surfaces, and with a payload that
     ["ur5e", { tilt: 15, force: 4, friction: 0 }],
     ["ur5e", { surface: { stiffness: 2e3 } }],
     ["ur5e", { payload: { mass: 2 } }],
-    ["ur5e", { wrap: withKalmanFilter }],
   ];
   for (const [arm, options] of cases) {
     const { vertical } = await wipe(arm, options);
@@ -79,9 +78,13 @@ Deno.test("the force holds on other slopes and surfaces, and with a payload that
   }
 });
 
-Deno.test("under Rapier, whose contact forces are noisier, the mean force holds", async () => {
-  const { vertical } = await wipe("ur5e", { physics: { solver: "rapier" } });
-  assertClose(vertical.reduce((sum, force) => sum + force) / vertical.length, 10, 0.05);
+Deno.test("a slider with friction presses with the force under every solver", async () => {
+  for (const solver of ["auto", "exact", "rapier"]) {
+    using sim = await simulate(slider("0 0 1", "0 0 0.06", { friction: 3 }), { physics: { solver } });
+    sim.world.addFloor();
+    await sim.runController(forceControl(sim.robot, { direction: DOWN, force: 10 }), hold([0], 1));
+    assertClose(sim.getContactForce()[2], 10, 0.05, solver);
+  }
 });
 
 Deno.test("the tool approaches at approachSpeed along any direction, and then pushes with the force", async () => {

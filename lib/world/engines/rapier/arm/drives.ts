@@ -1,4 +1,4 @@
-/** What acts along the joints: motors, damping, friction and stops. Rapier's joints cannot express them all. @module */
+/** What acts along the joints: motors, damping, friction, springs and stops. Rapier's joints cannot express them all. @module */
 
 import type { JointStepper } from "../../../../mechanics/step/joint_stepper.ts";
 import { LIMIT_FIELDS } from "../../../../mechanics/step/kernels.ts";
@@ -25,7 +25,8 @@ export class Drives {
     limits.set(this.joints.limits);
     for (let j = 0; touching && j < n; j++) {
       if (this.joints.modeOf(j) === "torque") continue;
-      const usual = Math.abs(bias[j] + tree.damping[j] * velocities[j]) + tree.friction[j];
+      const spring = tree.stiffness[j] * (positions[j] - tree.restPosition[j]);
+      const usual = Math.abs(bias[j] + spring + tree.damping[j] * velocities[j]) + tree.friction[j];
       const cap = usual + spareTorque(mass[j * n + j]);
       if (limits[LOWER * n + j] <= -UNBOUNDED) limits[LOWER * n + j] = -cap;
       if (limits[UPPER * n + j] >= UNBOUNDED) limits[UPPER * n + j] = cap;
