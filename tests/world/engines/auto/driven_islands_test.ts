@@ -50,7 +50,7 @@ Deno.test("a heap at a stop presses with μ m g, stays awake, and replays bit fo
   const saved = JSON.stringify(world.snapshot()),
     run = () => {
       world.step(5);
-      stop.remove();
+      world.body(stop.name).remove();
       world.step(30);
       return positionsOf(boxes);
     };
