@@ -108,6 +108,12 @@ Deno.test("motors, trajectory torques and model-based laws count a spring, and i
     sim.reset();
     assertClose((await sim.runController(elbow[name](robot), move)).maxError, 0, 0.003, name);
   }
+  const own = elbow.defineLaw({
+    name: "hold",
+    compute: ({ model, positions }) => ({ torques: model.springTorques(positions) }),
+  });
+  sim.reset();
+  assertClose((await sim.runController(own(robot), move)).positions.at(-1), [0], 1e-9);
   const fastest = elbow.timeOptimalTrajectory(robot, [[0], [2]]);
   assertClose(Math.max(...elbow.trajectoryTorques(robot, fastest).data.map(Math.abs)), 40, 0.5);
 });

@@ -1,5 +1,7 @@
 import assert from "node:assert/strict";
 import { jointTrajectory, Mechanism, runJob, SimulationPool, World } from "../../mod.ts";
+import { armOf } from "../../lib/sim/simulation.ts";
+import { MessageBuilder } from "../../lib/sim/view/messages.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
 import { boxShape, inertial, joint, lever, robotOf, simulate, slider, wheel } from "../support/rigs.ts";
@@ -67,7 +69,7 @@ Deno.test("a mechanism is not an arm: names, settings and closing stay as they w
   drawer.remove();
 });
 
-Deno.test("queries, rays, cameras, planning and figures see a mechanism where it is now", async () => {
+Deno.test("queries, rays, cameras, planning, figures and the live view see a mechanism where it is now", async () => {
   const start = [-0.8, -0.3, -0.8, 0, 1.1, 0], end = start.with(0, 0.8);
   using sim = await simulate("xarm6", { initialPositions: start });
   const [x, , z] = sim.robot.forwardKinematics(start.with(0, 0)).position, { world } = sim;
@@ -87,7 +89,10 @@ Deno.test("queries, rays, cameras, planning and figures see a mechanism where it
   assert.deepEqual([...new Set(ids)].map((id) => names[id]), ["gate/block"]);
   const run = await sim.moveTo(end, { collisions: "record" });
   assert.deepEqual([run.collisions.length, gate.positions], [0, [-1]]);
-  assert.match(JSON.stringify((await sim.figure()).data), /gate\/block/);
+  assert.match(JSON.stringify(sim.plotScene()), /gate\/block/);
+  const messages = new MessageBuilder(armOf("test", sim), sim.robot.model.links.map(() => []));
+  assert.equal(messages.scene().parts.at(-1).name, "gate/block");
+  assertClose(messages.state(false, "").poses.slice(-7, -4), [x, 0, z], 1e-4);
 });
 
 /** An arm's block that pushes a sprung drawer, with a loose box on the drawer. */

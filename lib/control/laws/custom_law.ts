@@ -6,6 +6,7 @@ import { ElbowError, show } from "../../core/errors.ts";
 import type { Mat, Vec } from "../../mechanics/algebra.ts";
 import { biasTorques, inverseDynamics, massMatrix } from "../../mechanics/dynamics.ts";
 import { NO_WRENCH } from "../../mechanics/kernels.ts";
+import { springTorques } from "../../mechanics/springs.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../../mechanics/kinematics.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { lawNamed } from "./catalogue.ts";
@@ -25,10 +26,12 @@ export interface LawModel {
   readonly mostTorques: Expression[];
   /** The torques that hold the arm still at `q`, under the run's gravity. */
   gravityTorques(q: Terms): Expression[];
-  /** The torques that produce `qdd` under the run's gravity and tool wrench, without damping and friction. */
+  /** The torques that produce `qdd` under the run's gravity and tool wrench, without damping, friction or springs. */
   inverseDynamics(q: Terms, qd: Terms, qdd: Terms): Expression[];
   /** The torques that damping and friction take at `qd`. Give it desired velocities: a stuck joint measures zero. */
   frictionTorques(qd: Terms): Expression[];
+  /** The torques that hold the joints' springs at `q`. */
+  springTorques(q: Terms): Expression[];
   /** The mass matrix, as rows. */
   massMatrix(q: Terms): Expression[][];
   /** The tool's Jacobian, as six rows, linear part first. */
@@ -105,6 +108,7 @@ function modelOf(input: LawInput<string>): LawModel {
       const [q, qd, qdd] = ["q", "qd", "qdd"].map((name, k) => read(`${name} of inverseDynamics`, state[k]));
       return wrapAll(inverseDynamics(tree, q, qd, qdd, load));
     },
+    springTorques: (q) => wrapAll(springTorques(tree, read("q of springTorques", q))),
     frictionTorques: (qd) => wrapAll(jointLosses(input, read("qd of frictionTorques", qd))),
     massMatrix: (q) => wrapRows(massMatrix(tree, read("q of massMatrix", q))),
     jacobian: (q) => wrapRows(jacobian(tree, bodyFrames(tree, read("q of jacobian", q)), tool)),

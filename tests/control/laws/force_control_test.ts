@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy } from "../../../mod.ts";
+import { Batch, cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy, runJob } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { pointDown } from "../../support/grasp.ts";
 import { lever, simulate, slider } from "../../support/rigs.ts";
@@ -126,6 +126,15 @@ Deno.test("a controller is given the contact wrench about the tool", async () =>
   let wrench;
   await sim.runController(({ contactWrench }) => (wrench = contactWrench, [0]), hold([0], 1));
   assertClose(wrench, [0, 0, 2 * 9.81, 0, -0.03 * 2 * 9.81, 0], 1e-3);
+});
+
+Deno.test("a job presses with the force, and a rollout, which has no contact, approaches", async () => {
+  const robot = await slider("0 0 1", "0 0 0.06"), gains = { direction: DOWN, force: 10 };
+  const motion = { law: "forceControl", gains, trajectory: hold([0], 1) };
+  const { contacts } = await runJob({ ...motion, bodies: [{ shape: "floor" }] }, { robot });
+  assertClose(contacts[0].normalForce, 10, 0.05);
+  using batch = await Batch.create(robot, { backend: "cpu" });
+  assertClose((await batch.rollout(motion)).finalJointVelocities, [-0.04], 1e-3);
 });
 
 Deno.test("a force needs a direction, and a direction a force", async () => {
