@@ -79,9 +79,10 @@ const CARDS: Record<CardName, (value: never, columns: readonly string[]) => (str
   simulation: (sim: Simulation) => isOpen(sim) ? [untitled(sim.plotScene())] : [],
   run: (run: Run) => {
     if (run.time.length === 0) return [];
-    const tables = [jointTable(run), ...contactTables(run)];
+    const spaced = (markup: string): string => `<div style="margin-bottom:1em">${markup}</div>`;
+    const tables = [jointTable(run), ...contactTables(run)].map(spaced);
     if (!sceneRecords.get(run)?.isRecording) return [...tables, plotRun(run)];
-    return [table(cycleSummary(run)), ...tables, untitled(playbackOf(run)!), plotRun(run)];
+    return [spaced(table(cycleSummary(run))), ...tables, untitled(playbackOf(run)!), plotRun(run)];
   },
   workspace: (workspace: Workspace) => [untitled(plotWorkspace(workspace))],
   image: (image: DepthImage) => [plotImage(image)],

@@ -7,7 +7,7 @@ import { option } from "../../core/message.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
-import { type Grip, heldBy } from "../../world/grip.ts";
+import { heldBy } from "../../world/grip.ts";
 import { ContactMeter } from "./contact_peaks.ts";
 import { EffortMeter } from "./effort.ts";
 import { grown, HistoryWriter } from "./scene_history.ts";
@@ -21,7 +21,6 @@ const FIRST_ROWS = 1024;
 const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
 /** A joint this near a limit, in its own units, is on it. */
 const LIMIT_TOLERANCE = 1e-9;
-const NOTHING: readonly Grip[] = [];
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
@@ -109,9 +108,8 @@ export class Recorder {
     rows.time[row] = scene.time;
     this.#effort.add(velocities, torques, scene.timeStep);
 
-    const hasContacts = scene.contacts.active.size + scene.contacts.resting.size > 0;
-    const held = hasContacts || scene.attachments.all.length > 0 ? heldBy(arm) : NOTHING;
-    if (hasContacts) this.#contacts.record(row, held, rows.forces);
+    const held = heldBy(arm);
+    if (held.length > 0 || scene.contacts.involvesArm(arm)) this.#contacts.record(row, held, rows.forces);
     this.#history.record(row, held);
     this.count++;
     this.setDesired(desired);

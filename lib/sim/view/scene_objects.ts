@@ -16,7 +16,6 @@ export type Appearance =
 /** An appearance, with a function that reads the current pose of each of its `names`. */
 export interface SceneObject {
   readonly appearance: Appearance;
-  readonly moves: boolean;
   poses(): Pose[];
 }
 
@@ -27,16 +26,16 @@ const FIXED_COLOR: Color = [0.86, 0.78, 0.64, 1],
 /** An arm, with `prefix` before its links' names. */
 export function armObject({ robot, joints }: Articulation, prefix = ""): SceneObject {
   const appearance = { kind: "arm", names: robot.linkNames.map((link) => prefix + link), model: robot.model } as const;
-  return { appearance, moves: true, poses: () => robot.linkPoses(joints.positions) };
+  return { appearance, poses: () => robot.linkPoses(joints.positions) };
 }
 
 /** A body, in the colour of its kind unless it has its own. */
 export function bodyObject(body: RigidBody): SceneObject {
-  const { geometry, description: { name, mass, color, kinematic = false } } = body, names = [name];
+  const { geometry, description: { name, mass, color } } = body, names = [name];
   const appearance: Appearance = geometry === null
     ? { kind: "floor", names, color: color ?? FLOOR_COLOR }
     : { kind: "body", names, geometry, color: color ?? (mass === null ? FIXED_COLOR : FREE_COLOR) };
-  return { appearance, moves: mass !== null || kinematic, poses: () => [body.pose] };
+  return { appearance, poses: () => [body.pose] };
 }
 
 /** The bodies and other arms in an arm's world, named as they are in its collisions. */
