@@ -1,4 +1,4 @@
-/** A run as an offline page: what the `run` command writes, and what `run.save("x.html")` does. @module */
+/** A run as an offline page: what the `run` command writes, and what `run.saveReport` does. @module */
 
 import { counted } from "../core/format.ts";
 import { element, table } from "../core/markup.ts";

@@ -41,8 +41,9 @@ browserTest("a cycle saves as a page that draws offline, and as CSV with the col
   using folder = scratchFolder();
   const { cycle, empty } = await recordLift(),
     [report, csv] = ["a.html", "a.csv"].map((name) => join(folder.path, name));
-  await empty.save(report);
-  await Promise.all([cycle.save(report), cycle.save(csv)]);
+  await empty.saveReport(report);
+  await assert.rejects(cycle.saveReport(csv), /report\.html/);
+  await Promise.all([cycle.saveReport(report), cycle.save(csv)]);
   assert.equal(
     Deno.readTextFileSync(csv).split(/\r?\n/)[0],
     "time,slide_position,slide_velocity,slide_torque,slide_desired,tool_x,tool_y,tool_z",

@@ -54,7 +54,7 @@ export async function writeCsv(
   row: (index: number) => readonly number[],
 ): Promise<void> {
   if (OTHER_FORMAT.test(toPath(path))) {
-    const expected = "a name such as run.csv, since the file is CSV (for a page, save a figure such as plotRun(run))";
+    const expected = "a name such as run.csv, since the file is CSV (for a page, use run.saveReport or save a figure)";
     throw invalidArgument("The path", toPath(path), expected);
   }
   const header = (await loadPapa()).unparse([headings.map((heading) => heading.replace(FORMULA_START, "$1'"))]);

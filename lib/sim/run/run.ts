@@ -1,3 +1,4 @@
+import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, type ErrorCode } from "../../core/errors.ts";
 import { presentAs, type Presenter } from "../../core/presentation.ts";
 import { Series } from "../../core/series.ts";
@@ -211,17 +212,26 @@ export class Run implements RunData {
   }
 
   /**
-   * Writes the run as CSV, whole or not at all. The columns are `time`; `NAME_position`, `NAME_velocity`,
-   * `NAME_torque` and `NAME_desired` for each joint; and `tool_x`, `tool_y` and `tool_z`. A name that ends in `.html`
-   * gets a report instead: one offline page, with the run's figures, its 3D playback and its joints against time.
+   * Writes one offline HTML page, like the report of the `run` command: the run's figures, its 3D playback, its hardest
+   * contacts and its joints against time.
    */
-  async save(path: string | URL): Promise<void> {
-    if (/\.html?$/i.test(toPath(path))) return await writeAtomically(path, await drawRunReport(this));
+  async saveReport(path: string | URL): Promise<void> {
+    if (!/\.html?$/i.test(toPath(path))) {
+      throw invalidArgument("The path", toPath(path), "a name such as report.html (for CSV, use run.save)");
+    }
+    await writeAtomically(path, await drawRunReport(this));
+  }
+
+  /**
+   * Writes the run as CSV, whole or not at all. The columns are `time`; `NAME_position`, `NAME_velocity`,
+   * `NAME_torque` and `NAME_desired` for each joint; and `tool_x`, `tool_y` and `tool_z`.
+   */
+  save(path: string | URL): Promise<void> {
     const series = [this.positions, this.velocities, this.torques, this.desiredPositions, this.toolPositions];
     const jointHeadings = ["position", "velocity", "torque", "desired"]
       .flatMap((quantity) => this.jointNames.map((name) => `${name}_${quantity}`));
     const headings = ["time", ...jointHeadings, "tool_x", "tool_y", "tool_z"];
-    await writeCsv(
+    return writeCsv(
       path,
       headings,
       this.time.length,
