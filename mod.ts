@@ -32,6 +32,7 @@ export type {
   Inertial,
   Joint,
   Link,
+  Loop,
   MeshGeometry,
   MeshPart,
   Mimic,
@@ -47,6 +48,7 @@ export type { AdjustOptions } from "./lib/robot/adjust.ts";
 export type { AttachOptions, Payload } from "./lib/robot/attach.ts";
 export type { LimitOptions } from "./lib/robot/limits.ts";
 export { type LoadOptions, loadRobot, type ParseOptions, parseRobot } from "./lib/robot/load.ts";
+export type { LoopOptions } from "./lib/robot/loops.ts";
 export { type ExternalLoad, Robot } from "./lib/robot/robot.ts";
 
 export { computedTorque, type ComputedTorqueGains } from "./lib/control/laws/computed_torque.ts";

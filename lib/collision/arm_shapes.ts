@@ -61,6 +61,11 @@ export class ArmShapes {
     for (let i = 1; i < this.compounds.length; i++) this.compounds[i].sweepTo(this.#frames, FRAME * (i - 1));
   }
 
+  /** The frame at which the last sweep ends for a body of the tree, or for the base at -1. Later sweeps write to it. */
+  sweptFrame(body: number): Float64Array {
+    return body < 0 ? this.compounds[0].frame : this.#frames.subarray(FRAME * body, FRAME * (body + 1));
+  }
+
   /** Makes the move that was last swept. */
   commitMove(): void {
     for (let i = 1; i < this.compounds.length; i++) this.compounds[i].commitMove(this.#frames, FRAME * (i - 1));

@@ -17,6 +17,7 @@ import {
   FIRST_DAMPING,
   type TargetPart,
 } from "../mechanics/pose_descent.ts";
+import { loopMoving, refuseLoop } from "../robot/loops.ts";
 import type { Robot } from "../robot/robot.ts";
 
 /** Where a link should be, in the world frame. */
@@ -89,6 +90,7 @@ export class PoseSolver {
   readonly #target = new Float64Array(7);
 
   constructor(robot: Robot, link: number, part: TargetPart) {
+    refuseLoop("Inverse kinematics", loopMoving(robot.model, robot.linkNames[link]));
     const kernels = kernelsOf(robot.model);
     this.mobility = mobilityOf(kernels.tree, link, part);
     this.q = new Float64Array(robot.dof);

@@ -2,6 +2,7 @@
 
 import { show, unknownName } from "../core/errors.ts";
 import { inertiaWarnings } from "./inertia.ts";
+import { checkLoop } from "./loops.ts";
 import { mimicWarnings, resolveMimics } from "./mimic.ts";
 import { deepFreeze, type Joint, type RobotDescription, type RobotModel } from "./model.ts";
 import { defaultTool } from "./tool.ts";
@@ -27,6 +28,7 @@ export function buildModel(description: RobotDescription, options: BuildOptions 
   const { links } = tree;
   const joints = resolveMimics(tree.joints);
   joints.forEach(checkRange);
+  for (const loop of description.loops ?? []) checkLoop({ links, joints }, loop);
 
   const names = links.map((link) => link.name);
   const tool = options.tool ?? defaultTool(links, joints);

@@ -132,6 +132,20 @@ export interface NamedPose {
   readonly positions: readonly (readonly [joint: string, position: number])[];
 }
 
+/** A point on one link that is tied to a point on another, which closes a loop in the tree. */
+export interface Loop {
+  /** The name of one link. */
+  readonly link: string;
+  /** In the frame of `link`, in metres. */
+  readonly point: Readonly<Vector3>;
+  /** The name of the other link. */
+  readonly otherLink: string;
+  /** In the frame of `otherLink`, in metres. */
+  readonly otherPoint: Readonly<Vector3>;
+  /** The names of the coordinates on the loop that have no motor. */
+  readonly passiveJoints: readonly string[];
+}
+
 /** Links and joints in any order, not yet known to form a tree. */
 export interface RobotDescription {
   /** The robot's name. */
@@ -144,6 +158,8 @@ export interface RobotDescription {
   readonly disabledPairs?: readonly (readonly [string, string])[];
   /** Poses with a name, as an SRDF lists them. */
   readonly namedPoses?: readonly NamedPose[];
+  /** Its closed loops. Left out when there are none. */
+  readonly loops?: readonly Loop[];
   /** What was doubtful in the source. */
   readonly warnings: readonly string[];
 }

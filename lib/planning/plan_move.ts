@@ -16,6 +16,7 @@ import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
 import { timeMove } from "./postprocess/timing.ts";
 import { solveGoals } from "./problem/goals.ts";
+import { closeGoal } from "./problem/loops.ts";
 import { isCartesianGoal, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
 import { PlanningScene } from "./problem/scene.ts";
 
@@ -98,6 +99,7 @@ export async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options
   );
   if (!isCartesianGoal(goal)) readJointGoal(goal, robot, end);
   for (const { coordinate } of fingers) end[coordinate] = start[coordinate];
+  closeGoal(robot, start, end, logger);
   const failure = planner.checkEndpoint(start, "start") ??
     (isCartesianGoal(goal) ? null : planner.checkEndpoint(end, "goal"));
   if (failure !== null) throw errorOf(failure);

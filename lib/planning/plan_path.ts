@@ -8,6 +8,7 @@ import type { Logger } from "../runtime/logger.ts";
 import type { Arm } from "../world/arm.ts";
 import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
+import { closeGoal } from "./problem/loops.ts";
 import { isCartesianGoal, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
 import { PlanningScene } from "./problem/scene.ts";
 
@@ -48,6 +49,7 @@ export async function findPath(arm: Arm, logger: Logger, options: PlanPathOption
 
   const planner = new Planner(new PlanningScene(arm, options), options);
   warnOfMissingShapes(arm, logger);
+  if (goal instanceof Float64Array) closeGoal(robot, start, goal, logger);
   const failure = planner.checkEndpoint(start, "start") ??
     (goal instanceof Float64Array ? planner.checkEndpoint(goal, "goal") : null);
   if (failure !== null) return failure;

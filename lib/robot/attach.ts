@@ -46,6 +46,9 @@ function renamed(model: RobotModel, prefix: string): RobotModel {
       child: as(old.child),
       mimic: old.mimic && { ...old.mimic, joint: as(old.mimic.joint) },
     })),
+    loops: model.loops?.map((loop) => (
+      { ...loop, link: as(loop.link), otherLink: as(loop.otherLink), passiveJoints: loop.passiveJoints.map(as) }
+    )),
     disabledPairs: model.disabledPairs?.map(([a, b]) => [as(a), as(b)]),
     namedPoses: model.namedPoses?.map(({ name, positions }) => (
       { name: as(name), positions: positions.map(([joint, position]) => [as(joint), position]) }
@@ -76,6 +79,7 @@ function join(base: RobotModel, part: RobotModel, options: AttachOptions, advice
     throw new ElbowError("invalid-argument", `${show(base.name)} already has ${listNames(taken)}. ${advice}`);
   }
   const poses = [...base.namedPoses ?? [], ...part.namedPoses ?? []];
+  const loops = [...base.loops ?? [], ...part.loops ?? []];
   const model = buildModel({
     name: base.name,
     links: [...base.links, ...part.links],
@@ -83,6 +87,7 @@ function join(base: RobotModel, part: RobotModel, options: AttachOptions, advice
     disabledPairs: [...base.disabledPairs ?? [], ...part.disabledPairs ?? []],
     namedPoses: [...Map.groupBy(poses, ({ name }) => name)]
       .map(([name, halves]) => ({ name, positions: halves.flatMap(({ positions }) => positions) })),
+    ...loops.length > 0 && { loops },
     warnings: [],
   }, { tool: options.tool ?? (link === base.tool && isRigidWithRoot(part, part.tool) ? part.tool : base.tool) });
   return { ...model, base: base.base, warnings: [...base.warnings, ...part.warnings] };

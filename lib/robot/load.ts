@@ -10,12 +10,13 @@ import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
 import { BUNDLED } from "./bundled/catalog.ts";
 import { describe, type Described, readArguments, unusedArguments } from "./describe.ts";
 import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } from "./locations.ts";
+import { addLoops, type LoopOptions } from "./loops.ts";
 import { attachMeshes } from "./meshes.ts";
 import { Robot } from "./robot.ts";
 import { findSemantics, readSemantics } from "./semantics.ts";
 import { MAX_BYTES, Sources } from "./sources.ts";
 
-const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", ...ADJUST_OPTIONS];
+const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", "loops", ...ADJUST_OPTIONS];
 /** What messages call text that is given to {@link parseRobot}. */
 const TEXT_NAME = "URDF";
 
@@ -32,6 +33,8 @@ export interface LoadOptions extends AdjustOptions {
    * robot's is looked for beside the file, in `../srdf` and `../config`, and in neighbouring MoveIt packages.
    */
   srdf?: string | URL | false;
+  /** Closed loops, which a URDF cannot describe. Each is as for `robot.withLoop`. */
+  loops?: readonly LoopOptions[];
 }
 
 /** Options of {@link parseRobot}. */
@@ -149,7 +152,7 @@ async function assemble(
   ];
   const description: RobotDescription = { ...described.description, warnings };
   try {
-    const robot = new Robot(await adjustModel(buildModel(description, options), options));
+    const robot = new Robot(await adjustModel(addLoops(buildModel(description, options), options.loops), options));
     const byText = new Map(fileWarnings.map((warning) => [textOf(warning), warning]));
     return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text) };
   } catch (error) {

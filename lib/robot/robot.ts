@@ -9,10 +9,12 @@ import { cardPresenter } from "../runtime/card_presenter.ts";
 import { rowsOf } from "../mechanics/algebra.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../mechanics/kernels.ts";
 import { requireInvertibleMass, requireMass } from "../mechanics/solvability.ts";
+import { passiveCoordinates } from "../model/loops.ts";
 import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts";
 import { attachModel, type AttachOptions, attachPayload, type Payload } from "./attach.ts";
 import { type JointProperties, replaceJointProperties } from "./joint_properties.ts";
-import { type LimitOptions, replaceLimits } from "./limits.ts";
+import { type LimitOptions, replaceLimits, withinLimits } from "./limits.ts";
+import { addLoop, closeLoops, type LoopOptions } from "./loops.ts";
 
 /** What acts on the arm from outside, in world axes. */
 export interface ExternalLoad {
@@ -70,6 +72,8 @@ export class Robot {
   readonly dof: number;
   /** The coordinates' names, depth first, siblings in file order. */
   readonly jointNames: readonly string[];
+  /** The names of the coordinates that have no motor, because a closed loop moves them. */
+  readonly passiveJoints: readonly string[];
   /** Every link's name, depth first from the root. */
   readonly linkNames: readonly string[];
   /** `[min, max]` of each coordinate; infinite for a continuous joint. */
@@ -108,6 +112,7 @@ export class Robot {
     this.name = model.name;
     this.dof = joints.length;
     this.jointNames = deepFreeze(joints.map((joint) => joint.name));
+    this.passiveJoints = deepFreeze(passiveCoordinates(model).map((j) => joints[j].name));
     this.linkNames = deepFreeze(model.links.map((link) => link.name));
     this.jointLimits = deepFreeze(joints.map((joint) => [joint.lower, joint.upper] as const));
     this.velocityLimits = deepFreeze(joints.map((joint) => joint.velocity));
@@ -157,6 +162,19 @@ export class Robot {
   /** This robot with another, such as a gripper, fixed to one of its links. The result has the joints of both. */
   withAttachment(attachment: Robot, options: AttachOptions = {}): Robot {
     return new Robot(attachModel(this.model, requireRobot("withAttachment", attachment).model, options));
+  }
+
+  /**
+   * The same robot with a point on one link tied to a point on another, as in a four-bar linkage. A simulation keeps
+   * the loop closed. The robot's own kinematics and dynamics remain those of the tree.
+   */
+  withLoop(loop: LoopOptions): Robot {
+    return new Robot(addLoop(this.model, "withLoop", loop));
+  }
+
+  /** `q` with the passive joints moved, from where it has them, so that every loop closes. It throws if none can. */
+  closeLoops(q: ArrayLike<number>): number[] {
+    return [...closeLoops(this.model, "q", withinLimits(this, "q", q))];
   }
 
   /** A link's place in `linkNames`; the tool's by default. */

@@ -4,7 +4,7 @@ import { positive, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import { Arm } from "../world/arm.ts";
 import { articulationName } from "../world/names.ts";
-import { readPhysics } from "../world/physics.ts";
+import { readPhysics, requireExactSolver } from "../world/physics.ts";
 import type { Scene } from "../world/scene.ts";
 import { sceneOf, World, type WorldOptions } from "../world/world.ts";
 import type { Settings, SimulationOptions } from "./options.ts";
@@ -46,6 +46,9 @@ function applyOptions(scene: Scene, options: WorldOptions): void {
 export function joinWorld(world: World, settings: Settings, options: WorldOptions): Arm {
   const scene = sceneOf(world), name = articulationName(scene, settings.name, settings.robot);
   const arm = new Arm(scene, { ...settings, name });
+  if (settings.robot.model.loops) {
+    requireExactSolver(readPhysics(options.physics ?? {}, scene.physics), "a closed loop");
+  }
   applyOptions(scene, options);
   scene.addArm(arm);
   scene.logger ??= settings.logger;

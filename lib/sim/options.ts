@@ -6,6 +6,7 @@ import { type Logger, type LogLevel, toLogger } from "../runtime/logger.ts";
 import type { PoseInput } from "../core/pose.ts";
 import { LIMIT_OPTIONS, type LimitOptions, withinLimits } from "../robot/limits.ts";
 import { loadRobot } from "../robot/load.ts";
+import { closeLoops } from "../robot/loops.ts";
 import { Robot } from "../robot/robot.ts";
 import { checkName } from "../world/bodies/description.ts";
 import { type World, WORLD_OPTIONS, type WorldOptions } from "../world/world.ts";
@@ -55,7 +56,16 @@ const OPTIONS = [
 
 /** Checks the options and loads the robot. */
 export async function readSettings(options: SimulationOptions): Promise<Settings> {
-  const misplaced = ["packages", "tool", "xacroArgs", "srdf", "estimateInertia", "rotorInertia", "meshTolerance"].find((
+  const misplaced = [
+    "packages",
+    "tool",
+    "xacroArgs",
+    "srdf",
+    "estimateInertia",
+    "rotorInertia",
+    "meshTolerance",
+    "loops",
+  ].find((
     key,
   ) => key in Object(options));
   if (misplaced !== undefined) {
@@ -72,7 +82,11 @@ export async function readSettings(options: SimulationOptions): Promise<Settings
     robot,
     name: name === undefined ? undefined : checkName(name),
     selfCollision: flag("selfCollision", options.selfCollision ?? false),
-    initialPositions: withinLimits(robot, "initialPositions", options.initialPositions ?? robot.home),
+    initialPositions: closeLoops(
+      robot.model,
+      "initialPositions",
+      withinLimits(robot, "initialPositions", options.initialPositions ?? robot.home),
+    ),
     realTimeFactor: realTimeFactor === undefined ? undefined : positive("realTimeFactor", realTimeFactor),
     logger: toLogger(options.logger),
   };

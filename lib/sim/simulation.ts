@@ -14,12 +14,14 @@ import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from 
 import { findViolations, type Violation, VIOLATIONS_PRESENTER } from "../trajectory/violations.ts";
 import type { Figure } from "../view/plot/figure.ts";
 import { withinLimits } from "../robot/limits.ts";
+import { warnOfLoop } from "../robot/loops.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
 import { attachBody, type AttachBodyOptions, detachBody } from "../world/attach.ts";
 import { type Body, handleOf } from "../world/bodies/body.ts";
 import { heldBy } from "../world/grip.ts";
 import { checkFriction } from "../world/bodies/description.ts";
+import { closedPositions, closedVelocities } from "../world/closed_state.ts";
 import type { Contact } from "../world/contact_log.ts";
 import type { Collision } from "../collision/collision_object.ts";
 import { contactForce, contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
@@ -265,9 +267,9 @@ export class Simulation implements Disposable {
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
   resetJointState(q: ArrayLike<number>, qd?: ArrayLike<number>): void {
-    const positions = withinLimits(this.robot, "q", q);
+    const { model, dof } = this.robot, positions = closedPositions(model, "q", withinLimits(this.robot, "q", q));
     const arm = this.#idle();
-    arm.teleport(positions, qd === undefined ? undefined : vector("qd", qd, this.robot.dof));
+    arm.teleport(positions, qd === undefined ? undefined : closedVelocities(model, positions, vector("qd", qd, dof)));
     arm.scene.contacts.forget(arm.parts);
     arm.scene.armChanged(arm);
   }
@@ -401,6 +403,7 @@ export class Simulation implements Disposable {
     knownOptions("validateTrajectory", options, ["collisions", "resolution"]);
     const arm = this.#open(), checked = checkTrajectory(trajectory, this.robot.dof);
     const resolution = positive("resolution", options.resolution ?? 0.005);
+    warnOfLoop(this.logger, "validateTrajectory", this.robot.model.loops?.[0]);
     const violations = findViolations(this.robot, checked, this.timeStep, this.gravity);
     if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
       return presentAs(VIOLATIONS_PRESENTER, violations);

@@ -3,6 +3,7 @@
 import { invalidArgument, knownOptions, oneOf, positive, vector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import { JointStepper } from "../mechanics/step/joint_stepper.ts";
+import { refuseLoop } from "../robot/loops.ts";
 import { EXTERNAL_LOAD_KEYS, requireRobot, type Robot } from "../robot/robot.ts";
 import { withinLimits } from "../robot/limits.ts";
 import { sampleMotion } from "./sampling.ts";
@@ -42,6 +43,7 @@ const MAX_DURATION = 20_000;
  */
 export function trajectoryFromTorques(robot: Robot, torques: Rows, options: TorqueMotionOptions = {}): Trajectory {
   const { dof, model, jointLimits } = requireRobot("trajectoryFromTorques", robot);
+  refuseLoop("trajectoryFromTorques", model.loops?.[0]);
   knownOptions("trajectoryFromTorques", options, [
     "start",
     "startVelocity",

@@ -7,6 +7,7 @@ import type { Part } from "../collision/shapes/collider.ts";
 import type { HullSource } from "../collision/shapes/solids.ts";
 import { JointStepper } from "../mechanics/step/joint_stepper.ts";
 import { packLimits } from "../mechanics/step/kernels.ts";
+import { passiveCoordinates } from "../model/loops.ts";
 import type { Robot } from "../robot/robot.ts";
 
 /** How an arm enters a world. */
@@ -45,6 +46,8 @@ export class Articulation implements Movable, ShapedArm {
   readonly joints: JointStepper;
   /** One for each link. */
   readonly parts: readonly Part[];
+  /** The coordinates that have no motor, because a closed loop moves them. */
+  readonly passiveCoordinates: readonly number[];
   readonly awake = true;
   /** Whether its links are solid to each other. */
   selfCollision: boolean;
@@ -68,6 +71,7 @@ export class Articulation implements Movable, ShapedArm {
     this.selfCollision = selfCollision;
     this.joints = new JointStepper(robot.model, environment.gravity);
     this.parts = robot.linkNames.map((link, i) => environment.createPart(link, name, i));
+    this.passiveCoordinates = passiveCoordinates(robot.model);
     this.#hulls = environment.hulls;
     this.#start = initialPositions;
     this.#computePose = this.joints.kernels.pose(robot.linkIndex()).run;

@@ -11,7 +11,9 @@ import { Robot } from "../robot/robot.ts";
 import { createLogger } from "../runtime/logger.ts";
 import { Articulation } from "./articulation.ts";
 import { checkFriction, checkName } from "./bodies/description.ts";
+import { closedPositions, closedVelocities } from "./closed_state.ts";
 import { articulationName } from "./names.ts";
+import { requireExactSolver } from "./physics.ts";
 import type { Scene } from "./scene.ts";
 
 /** Options of `world.addMechanism`. */
@@ -87,7 +89,8 @@ export class Mechanism {
   set positions(positions: JointValues) {
     const { robot } = this, { joints } = stateOf(this).articulation;
     const q = withinLimits(robot, "positions", readValues("positions", positions, robot, joints.positions));
-    this.#teleport(q, joints.velocities.slice());
+    const closed = closedPositions(robot.model, "positions", q, joints.positions);
+    this.#teleport(closed, closedVelocities(robot.model, closed, joints.velocities.slice()));
   }
 
   /** The joint velocities, per second. All of them can be assigned, or some by name. */
@@ -97,7 +100,8 @@ export class Mechanism {
 
   set velocities(velocities: JointValues) {
     const { joints } = stateOf(this).articulation;
-    this.#teleport(joints.positions.slice(), readValues("velocities", velocities, this.robot, joints.velocities));
+    const q = joints.positions.slice(), qd = readValues("velocities", velocities, this.robot, joints.velocities);
+    this.#teleport(q, closedVelocities(this.robot.model, q, qd, joints.velocities));
   }
 
   /** Where a link is now, in the world frame. It is named as in the description, such as `"handle"`. */
@@ -145,7 +149,13 @@ export async function addMechanism(
   const placed = options.base === undefined ? loaded : loaded.withBase(options.base);
   const robot = options.joints === undefined ? placed : placed.withJoints(options.joints);
   const start = readValues("initialPositions", options.initialPositions ?? robot.home, robot, robot.home);
-  const initialPositions = withinLimits(robot, "initialPositions", start);
+  const initialPositions = closedPositions(
+    robot.model,
+    "initialPositions",
+    withinLimits(robot, "initialPositions", start),
+    robot.home,
+  );
+  if (robot.model.loops) requireExactSolver(scene.physics, "a closed loop");
   const name = articulationName(scene.open(), options.name === undefined ? undefined : checkName(options.name), robot);
   const articulation = new Articulation(scene, { robot, name, initialPositions, selfCollision: false, passive: true });
   articulation.joints.requireDynamics();

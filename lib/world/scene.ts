@@ -159,6 +159,7 @@ export class Scene implements Environment, WorldState {
   setPhysics(physics: Physics): void {
     if (this.attachments.all.length > 0) requireExactSolver(physics, "an attached body");
     for (const body of this.bodies) requireSupport(physics, body.part.name, exactFeatureOf(body));
+    if (this.arms.some(({ robot }) => robot.model.loops)) requireExactSolver(physics, "a closed loop");
     const isNewSolver = physics.solver !== this.physics.solver;
     this.physics = physics;
     if (isNewSolver) this.resetEngine();

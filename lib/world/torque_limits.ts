@@ -20,6 +20,7 @@ export function capTorques({ robot, hand, joints: { limits } }: Arm, caps: Joint
     throw invalidArgument(`The torque for ${robot.jointNames[j]}`, cap, "zero or more, or Infinity for its own limit");
   });
   for (const [j, cap] of entries) {
+    if (robot.passiveJoints.includes(robot.jointNames[j])) continue;
     limits[LOWER * robot.dof + j] = Math.min(Math.max(robot.torqueLimits[j][0], -cap), cap);
     limits[UPPER * robot.dof + j] = Math.max(Math.min(robot.torqueLimits[j][1], cap), -cap);
     hand.torqueLimitsChanged(j);

@@ -14,6 +14,7 @@ import { Reference } from "../../trajectory/reference.ts";
 import { checkTrajectory, type TrajectoryInput } from "../../trajectory/trajectory.ts";
 import { bodyOf, type Payload } from "../../robot/attach.ts";
 import { LIMIT_TOLERANCE, withinLimits } from "../../robot/limits.ts";
+import { refuseLoop } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type ClosedLoop, closedLoopOf } from "./step.ts";
 import { type BatchLaw, PerRow, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
@@ -88,6 +89,7 @@ function readReference(trajectory: TrajectoryInput, dof: number, timeStep: numbe
 export function readRollouts(robot: Robot, options: RolloutOptions): Rollouts {
   knownOptions("rollout", options, [...OPTIONS, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
   const { dof, model } = robot, { trajectory, payload, historyEvery } = options;
+  refuseLoop("A rollout", model.loops?.[0]);
   const law = (options.law ?? "servo") === "servo" ? null : resolveLaw(options.law, ["servo"]);
   if (law === null && options.gains !== undefined) {
     throw new ElbowError("invalid-argument", 'The servo takes no gains. Name a law, such as law: "computedTorque".');

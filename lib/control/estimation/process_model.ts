@@ -10,6 +10,7 @@ import { NO_WRENCH } from "../../mechanics/kernels.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
 import { implicitSpring, stepDamping } from "../../mechanics/springs.ts";
 import type { Tree } from "../../mechanics/tree.ts";
+import { refuseLoop } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 
 /** The step of the forward differences of inverse dynamics, in rad or rad/s. */
@@ -49,6 +50,7 @@ export class ProcessModel {
 
   constructor(robot: Robot, timeStep: number, integrator: Integrator) {
     const n = robot.dof, buffer = (size: number): Float64Array => new Float64Array(size);
+    refuseLoop("State estimation", robot.model.loops?.[0]);
     // The motors' limits are applied here, as they do not bound `d`.
     const { model } = robot.withLimits({ torqueLimits: robot.home.map(() => Infinity) });
     const stepper = this.#stepper = new JointStepper(model, buffer(3));

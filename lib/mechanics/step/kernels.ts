@@ -2,6 +2,7 @@
 
 import { add, clamp, div, ifLess, mul, type Scalar, sqrt, sub, sum } from "../../codegen/graph.ts";
 import { type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
+import { passiveCoordinates } from "../../model/loops.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { addVectors, type Mat, multiply, rowsOf, subtractVectors, type Vec } from "../algebra.ts";
 import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
@@ -68,11 +69,12 @@ function unpackMatrix(tree: Tree, buffer: Vec): Mat {
   );
 }
 
-/** A model's limits as a buffer. */
+/** A model's limits as a buffer. A passive joint has no torque. */
 export function packLimits(model: RobotModel): Float64Array {
   const joints = coordinateJoints(model).map(({ lower, upper, effort, reverseEffort = effort, velocity }) => (
     { lower, upper, lowerTorque: -reverseEffort, upperTorque: effort, speed: velocity }
   ));
+  for (const j of passiveCoordinates(model)) joints[j].lowerTorque = joints[j].upperTorque = 0;
   return Float64Array.from(pack(LIMIT_FIELDS, joints), (limit) => clamp(limit, -UNBOUNDED, UNBOUNDED) as number);
 }
 

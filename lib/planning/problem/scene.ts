@@ -3,6 +3,7 @@
 import { invalidArgument, nonNegative } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { chainOf } from "../../mechanics/tree.ts";
+import { loopMoving, refuseLoop } from "../../robot/loops.ts";
 import { jointWeights, type Ranges, type SearchSpace } from "../space.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
@@ -51,6 +52,7 @@ export class PlanningScene {
   constructor(arm: Arm, options: { holding?: Body | string | null; clearance?: number; link?: string }) {
     const { robot } = arm, { tree } = arm.joints.kernels;
     const chain = [options.link, robot.tool].flatMap((link) => chainOf(tree, tree.mounts[robot.linkIndex(link)].body));
+    refuseLoop("Planning", loopMoving(robot.model) ?? loopMoving(robot.model, options.link));
     this.arm = arm;
     this.link = options.link ?? robot.tool;
     this.clearance = nonNegative("clearance", options.clearance ?? 0);

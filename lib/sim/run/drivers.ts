@@ -4,6 +4,7 @@ import { type ControlFunction, type ControlInput, type Controller, toController 
 import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { option } from "../../core/message.ts";
+import { loopMoving, warnOfLoop } from "../../robot/loops.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
 import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
@@ -43,6 +44,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const controller = toController(given, dof);
   const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
   const timeStep = arm.scene.timeStep;
+  if (typeof given !== "function") warnOfLoop(arm.scene.logger, "A built-in control law", loopMoving(arm.robot.model));
   const control = controller.start(timeStep);
   const monitor = new InstabilityMonitor(arm);
   const torques = new Float64Array(dof), contacts = new ToolContacts(arm);

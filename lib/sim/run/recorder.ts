@@ -147,7 +147,7 @@ export class Recorder {
     const series = (data: Float64Array, width: number): Series => new Series(cut(data, width), width, count);
     this.#findPositionHits();
     const limitHits = [...this.#hits].flatMap((count, k): LimitHit[] =>
-      count === 0
+      count === 0 || (k >= dof && this.#arm.passiveCoordinates.includes(k % dof))
         ? []
         : [{ joint: jointNames[k % dof], kind: KINDS[Math.floor(k / dof)], step: this.#firstHits[k], count }]
     );

@@ -131,6 +131,8 @@ export class Runner {
     const desired = isFinished === undefined
       ? this.#gripKeeper?.reached() ?? reached.positions
       : this.#context.arm.joints.positions;
+    const { passiveCoordinates: passive, joints } = this.#context.arm; // no trajectory commands those
+    for (let i = 0; i < passive.length; i++) desired[passive[i]] = joints.positions[passive[i]];
     this.#collisionMonitor?.check(recorder.count, desired);
     recorder.record(desired);
     this.#stopped = this.#stops && this.#collisionMonitor!.anyNew;

@@ -5,6 +5,7 @@ import type { Pose } from "../../core/pose.ts";
 import { clamp } from "../../core/vector.ts";
 import { mobilityOf } from "../../mechanics/mobility.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
+import { loopMoving } from "../../robot/loops.ts";
 import type { Command } from "../../view/live/commands.ts";
 import type { Arm } from "../../world/arm.ts";
 
@@ -43,7 +44,9 @@ export class ManualController {
     this.notice = this.#noDynamicsNotice;
     if (command.type === "joint") hand.rejoin(command.index);
     if (command.type === "joint") this.#setTarget(joints.command.with(command.index, command.value));
-    else if (command.type === "drag") this.#goal = command.value;
+    else if (command.type === "drag" && loopMoving(this.#arm.robot.model)) {
+      this.notice = "A closed loop moves this tool, so it cannot be dragged. Use the sliders.";
+    } else if (command.type === "drag") this.#goal = command.value;
     else if (scene.runs > 0) this.notice = "Another arm in this world is in the middle of a run.";
     else if (command.type === "gravity") scene.setGravity(command.value);
     else if (command.type === "timeStep") scene.setTimeStep(command.value);

@@ -10,6 +10,7 @@ import { decompose, inner, solveFiltered } from "../../core/singular_values.ts";
 import { minus, norm } from "../../core/vector.ts";
 import { partOf } from "../../mechanics/mobility.ts";
 import type { TargetPart } from "../../mechanics/pose_descent.ts";
+import { loopMoving, refuseLoop } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { LinkJacobian } from "../../kinematics/link_jacobian.ts";
 import type { PoseLine } from "./pose_line.ts";
@@ -56,6 +57,7 @@ export class LineFollower {
   readonly #twist: readonly number[];
 
   constructor(task: LineTask, start: readonly number[]) {
+    refuseLoop("A Cartesian path", loopMoving(task.robot.model, task.link));
     this.#task = task;
     this.#jacobian = new LinkJacobian(task.robot, task.link, task.part);
     const { length } = this.#jacobian.mobility;

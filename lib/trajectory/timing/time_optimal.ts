@@ -3,6 +3,7 @@
 import { type Gain, invalidArgument, isList, knownOptions, nonNegative, oneOf, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { hasMass, requireMass } from "../../mechanics/solvability.ts";
+import { loopMoving, refuseLoop } from "../../robot/loops.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, requireRobot, type Robot } from "../../robot/robot.ts";
 import { withinLimits } from "../../robot/limits.ts";
 import { distinctKnots, linearPath, type Piece, splinePath } from "./geometry.ts";
@@ -52,6 +53,7 @@ function readLimits(robot: Robot, options: TimeOptimalOptions): MotionLimits {
     torqueLimits: options.torqueLimits,
   });
   const bounded = (range: readonly number[]): boolean => range.some(Number.isFinite);
+  refuseLoop("timeOptimalTrajectory", loopMoving(robot.model));
   if (options.torqueLimits !== undefined && torqueLimits.some(bounded)) requireMass(robot.model);
   const torque = hasMass(robot.model) ? torqueLimits : torqueLimits.map(() => [-Infinity, Infinity] as const);
 

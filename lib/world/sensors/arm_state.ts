@@ -17,10 +17,10 @@ export function openArm<A extends Articulation>(scene: Scene, arm: A): A {
   );
 }
 
-/** Whether the last step used RK4. A step with contact or a weld never does. */
+/** Whether the last step used RK4. A step with contact, a weld or a loop never does. */
 export function usedRungeKutta(arm: Arm): boolean {
   const { joints, scene, name } = arm;
-  if (joints.integrator !== "rk4" || scene.attachments.on(arm).length > 0) return false;
+  if (joints.integrator !== "rk4" || arm.robot.model.loops || scene.attachments.on(arm).length > 0) return false;
   return !scene.contacts.ofArms.some(({ a, b }) => a.arm === name || b.arm === name);
 }
 

@@ -1,10 +1,11 @@
 /** A six-axis force-torque sensor in a joint. @module */
 
 import type { Compiled } from "../../codegen/javascript.ts";
-import { knownOptions, nonNegative, oneOf } from "../../core/checks.ts";
+import { invalidArgument, knownOptions, nonNegative, oneOf } from "../../core/checks.ts";
 import { composePoses, PLACEMENT_OPTIONS, type Pose, type PoseInput, readPose } from "../../core/pose.ts";
 import { conjugate, type Quaternion, rotate } from "../../core/rotation.ts";
 import { cross, minus, plus, type Vector3, vector3 } from "../../core/vector.ts";
+import { describeLoop } from "../../model/loops.ts";
 import type { Arm } from "../arm.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import { earlierPositions, openArm, usedRungeKutta } from "./arm_state.ts";
@@ -87,6 +88,15 @@ export class JointSensor implements ForceTorqueSensor {
     };
     this.#noise = new Noise(arm.scene, "forceTorque", seed);
     this.#distalLinks = linksFrom(robot.model, index);
+    const isBeyond = (name: string): boolean => this.#distalLinks.has(robot.linkIndex(name));
+    const cut = robot.model.loops?.find((loop) => isBeyond(loop.link) !== isBeyond(loop.otherLink));
+    if (cut !== undefined) {
+      throw invalidArgument(
+        "link",
+        this.link,
+        `a link outside the closed ${describeLoop(cut)}, whose force it would miss`,
+      );
+    }
     this.#load = compileLoad(robot.model, this.#distalLinks);
   }
 

@@ -9,7 +9,7 @@ import type { BodyDescription } from "../bodies/description.ts";
 import { requireRoom } from "../bodies/body_list.ts";
 import type { PairContact } from "../contact_log.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
-import type { Physics } from "../physics.ts";
+import { type Physics, requireExactSolver } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
 import { pairKey } from "../../collision/rules/rules.ts";
 import { allParts } from "../engines/engine.ts";
@@ -240,6 +240,7 @@ function restoreArm(arm: Articulation, saved: ArmSnapshot): void {
 export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
   scene.requireNoRecording("restore");
   const arms = matchArms(scene, snapshot);
+  if (arms.some(({ robot }) => robot.model.loops)) requireExactSolver(snapshot.physics, "a closed loop");
   requireRoom(snapshot.bodies.length);
   const bodies = snapshot.bodies.map(({ description }) => bodyFor(scene, description));
 

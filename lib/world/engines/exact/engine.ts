@@ -40,9 +40,9 @@ function roundsFor({ movers }: Island, rounds: number): number {
     : rounds;
 }
 
-/** Whether there is one arm, with nothing to touch. */
+/** Whether there is one arm, with nothing to touch and no loop to close. */
 export function isAlone({ arms, bodies }: WorldState): boolean {
-  return arms.length === 1 && bodies.length === 0 && !arms[0].selfCollision;
+  return arms.length === 1 && bodies.length === 0 && !arms[0].selfCollision && arms[0].robot.model.loops === undefined;
 }
 
 /**
@@ -236,11 +236,13 @@ export class ExactEngine implements Engine {
 
   /** Welds and loop closures belong to the scope that has the arms. */
   #hasEqualities({ arms }: Scope): boolean {
-    return arms.length > 0 && this.#participants!.welds.length > 0;
+    const { welds, loops } = this.#participants!;
+    return arms.length > 0 && welds.length + loops.length > 0;
   }
 
   #equalities(scope: Scope, duration: number): EqualityConstraint[] {
-    return this.#hasEqualities(scope) ? this.#participants!.welds.map((weld) => weld.constrain(duration)) : [];
+    const { welds, loops } = this.#participants!;
+    return this.#hasEqualities(scope) ? [...loops, ...welds].map((tie) => tie.constrain(duration)) : [];
   }
 
   /** Removes the welds that the solved substep overloads. Returns whether there were any. */

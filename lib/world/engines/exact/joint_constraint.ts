@@ -35,7 +35,7 @@ export class JointConstraint implements Constraint {
       this.#addRow(j).set(problem[LOWER * n + j], stiffness, 0, Infinity);
       this.#addRow(j).set(problem[UPPER * n + j], stiffness, -Infinity, 0);
       if (friction > 0) this.#addRow(j).set(0, stiffness, -friction, friction);
-      if (joints.modeOf(j) === "torque") continue;
+      if (joints.modeOf(j) === "torque" || problem[SERVO_LOWER * n + j] === problem[SERVO_UPPER * n + j]) continue;
 
       const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia);
       if (problem[SERVO_LOWER * n + j] <= -UNBOUNDED) problem[SERVO_LOWER * n + j] = -cap;

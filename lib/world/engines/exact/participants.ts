@@ -8,6 +8,7 @@ import type { RigidBody } from "../../bodies/rigid_body.ts";
 import { pairTest, type WorldState } from "../engine.ts";
 import { ArmMover } from "./arm_mover.ts";
 import { BodyMover } from "./body_mover.ts";
+import { LoopClosure } from "./equality/loop.ts";
 import { Weld } from "./equality/weld.ts";
 import type { Mover } from "./mover.ts";
 import { KinematicBodies } from "./surfaces/kinematic_bodies.ts";
@@ -29,6 +30,8 @@ function isOwn({ object: { mover } }: Proxy<Mover>): boolean {
 /** It holds until the world's structure changes. The cost of a step depends on what is awake, and on nothing else. */
 export class Participants {
   readonly arms: readonly ArmMover[];
+  /** The closed loops of all arms. */
+  readonly loops: readonly LoopClosure[];
   /** The links that move and have shapes. */
   readonly links: readonly Proxy<Mover>[];
   readonly broadPhase: BroadPhase<Mover>;
@@ -49,6 +52,9 @@ export class Participants {
     this.#gravity = state.gravity;
     this.#state = state;
     this.arms = arms.map((arm) => new ArmMover(arm));
+    this.loops = arms.flatMap((arm, i) =>
+      arm.robot.model.loops?.map((loop) => new LoopClosure(loop, arm, this.arms[i])) ?? []
+    );
     const armOf = ({ compound }: CollisionObject): string | null => compound.colliders[0].part.arm;
     const hollow = new Set(arms.flatMap<string | null>(({ name, selfCollision }) => selfCollision ? [] : [name]));
     const objects = (a: CollisionObject, b: CollisionObject): boolean => armOf(a) !== armOf(b) || !hollow.has(armOf(a));

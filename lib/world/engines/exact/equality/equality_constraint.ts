@@ -29,12 +29,14 @@ export interface Anchor {
   readonly object: CollisionObject;
   /** In the object's frame. */
   readonly frame: Float64Array;
+  /** The object's frame at the end of the proposed step. */
+  proposedFrame(): Float64Array;
 }
 
 /** The directions that are held, as unit twists in world axes, given the six numbers of each velocity's twist. */
 export type AxisChoice = (twists: readonly number[]) => readonly (readonly number[])[];
 
-const carrier = new Float64Array(FRAME), from = new Float64Array(FRAME), to = new Float64Array(FRAME);
+const from = new Float64Array(FRAME), to = new Float64Array(FRAME);
 const twist = new Float64Array(6);
 
 /** The part along an axis of six numbers, from `start`. */
@@ -45,9 +47,8 @@ function along(axis: readonly number[], values: ArrayLike<number>, start = 0): n
 }
 
 /** Writes an anchor's frame in the world, now or at the end of the proposed step. */
-function place({ object: { compound }, frame }: Anchor, isProposed: boolean, out: Float64Array): void {
-  if (isProposed) compound.writeTarget(carrier);
-  composeFrames(isProposed ? carrier : compound.frame, frame, out);
+function place(anchor: Anchor, isProposed: boolean, out: Float64Array): void {
+  composeFrames(isProposed ? anchor.proposedFrame() : anchor.object.compound.frame, anchor.frame, out);
 }
 
 /** Two anchors, for one substep. The rows' forces act on the second. */

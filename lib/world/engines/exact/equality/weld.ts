@@ -1,11 +1,10 @@
 /** An attached body in the exact solver. @module */
 
-import { frameOfPose } from "../../../../collision/frame.ts";
 import { composePoses, identityPose } from "../../../../core/pose.ts";
 import { cross, minus, norm, plus, times, vector3 } from "../../../../core/vector.ts";
 import type { Attachment } from "../../../attachments.ts";
 import type { Mover } from "../mover.ts";
-import { linkAnchor } from "./anchors.ts";
+import { bodyAnchor, linkAnchor } from "./anchors.ts";
 import { type Anchor, EqualityConstraint } from "./equality_constraint.ts";
 
 const ALL_AXES = Array.from({ length: 6 }, (_, i) => Array.from({ length: 6 }, (_, k) => Number(i === k)));
@@ -16,11 +15,11 @@ export class Weld {
   #constraint: EqualityConstraint | undefined;
 
   constructor(readonly attachment: Attachment, armMover: Mover, bodyMover: Mover) {
-    const { arm, link, pose, body: { inertial, object } } = attachment;
-    const center = { ...identityPose(), position: vector3(inertial!.center) };
+    const { arm, link, pose, body } = attachment;
+    const center = { ...identityPose(), position: vector3(body.inertial!.center) };
     this.#anchors = [
       linkAnchor(arm, armMover, link, composePoses(pose, center)),
-      { mover: bodyMover, object, frame: frameOfPose(center) },
+      bodyAnchor(body, bodyMover, center),
     ];
   }
 
