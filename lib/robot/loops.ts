@@ -70,7 +70,7 @@ export function closeLoops(model: RobotModel, name: string, q: Float64Array): Fl
     : `however ${listNames(loop.passiveJoints)} move within their limits`;
   throw new ElbowError(
     "invalid-argument",
-    `At ${name}, the ${describeLoop(loop)} stays ${+(1000 * widest).toPrecision(3)} mm open, ${moved}. ` +
+    `At ${name}, the ${describeLoop(loop)} stays about ${+(1000 * widest).toPrecision(2)} mm open, ${moved}. ` +
       "Give positions that the linkage can reach, or check the loop's points and its passiveJoints.",
   );
 }

@@ -1,6 +1,7 @@
 /** The bodies that are welded to links, as by suction, a magnet or a tool changer. @module */
 
 import type { Part } from "../collision/shapes/collider.ts";
+import { ElbowError, show } from "../core/errors.ts";
 import { composePoses, type Pose } from "../core/pose.ts";
 import { cross, minus, plus, vector3 } from "../core/vector.ts";
 import type { Articulation } from "./articulation.ts";
@@ -47,6 +48,12 @@ export class Attachments {
 
   on(arm: Articulation): Attachment[] {
     return this.all.filter((attachment) => attachment.arm === arm);
+  }
+
+  /** Refuses to set the pose or velocity of a body that its link dictates. */
+  requireFree(body: RigidBody): void {
+    if (this.of(body) === undefined) return;
+    throw new ElbowError("invalid-argument", `The body ${show(body.part.name)} is attached. Detach it to move it.`);
   }
 
   add(attachment: Attachment): void {

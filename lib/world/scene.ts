@@ -1,6 +1,6 @@
 /** Everything in one world: its arms and bodies, its settings and its clock. @module */
 
-import { ElbowError, show } from "../core/errors.ts";
+import { ElbowError } from "../core/errors.ts";
 import type { Pose } from "../core/pose.ts";
 import { DEFAULT_GRAVITY } from "../robot/robot.ts";
 import type { Logger } from "../runtime/logger.ts";
@@ -215,9 +215,7 @@ export class Scene implements Environment, WorldState {
 
   /** Teleports a body. That wakes what it touched, and what it now touches. */
   moveBody(body: RigidBody, pose: Pose): void {
-    if (this.attachments.of(body) !== undefined) {
-      throw new ElbowError("invalid-argument", `The body ${show(body.part.name)} is attached. Detach it to move it.`);
-    }
+    this.attachments.requireFree(body);
     this.#wakeAround(body);
     body.pose = pose;
     this.contacts.forget([body.part]);

@@ -12,6 +12,7 @@ import type { MoveGoal } from "../../planning/plan_move.ts";
 import type { GripOptions, ReleaseOptions } from "../../sim/hand/grip.ts";
 import type { SimulationOptions } from "../../sim/options.ts";
 import { Run } from "../../sim/run/run.ts";
+import type { AttachBodyOptions } from "../../world/attach.ts";
 import type {
   BoxOptions,
   CylinderOptions,
@@ -50,7 +51,10 @@ export interface JobControl {
   collisions?: "ignore" | "record" | "stop";
 }
 
-/** One part of a job. Its actions run in this order: `maxTorques`, `jointPositions`, a motion, `grip` or `release`, `settle`. */
+/**
+ * One part of a job. Its actions run in this order: `maxTorques`, `jointPositions`, a motion, `grip` or `release`,
+ * `detach`, `attach`, `settle`.
+ */
 export interface JobPhase extends JobControl {
   /** Caps motors from here on, as `setMaxTorques` does, in N·m or N. That sets a gripper's force. */
   maxTorques?: JointValues;
@@ -68,6 +72,10 @@ export interface JobPhase extends JobControl {
   grip?: true | Pick<GripOptions, "force" | "joint">;
   /** Opens the gripper, as `sim.release` does: `true`, or its joint. */
   release?: true | Pick<ReleaseOptions, "joint">;
+  /** The name of an attached body to let go of, as `sim.detach` does. */
+  detach?: string;
+  /** Welds a body to a link, as `sim.attach` does: its name, or that as `body` with the options. */
+  attach?: string | { body: string } & AttachBodyOptions;
   /** Seconds for which the servo then holds its targets. */
   settle?: number;
 }
@@ -118,7 +126,17 @@ const JOB_KEYS = [
   "trajectory",
   "phases",
 ];
-const ACTIONS = ["maxTorques", "jointPositions", "trajectory", "moveTo", "grip", "release", "settle"] as const;
+const ACTIONS = [
+  "maxTorques",
+  "jointPositions",
+  "trajectory",
+  "moveTo",
+  "grip",
+  "release",
+  "detach",
+  "attach",
+  "settle",
+] as const;
 const SIMULATION_KEYS = [...LIMIT_OPTIONS, ...WORLD_OPTIONS, "base", "name", "selfCollision", "initialPositions"];
 /** The options that a snapshot would override. */
 const SNAPSHOT_KEYS = [...WORLD_OPTIONS, "selfCollision", "initialPositions"];
@@ -203,6 +221,9 @@ function checkPhase(name: string, own: JobPhase, { law, gains, toolWrench, colli
   if ("grip" in own && "release" in own) throwInvalid(`${name} has both grip and release. Make two phases of it.`);
   checkHandAction(`${name}.grip`, own.grip, ["force", "joint"]);
   checkHandAction(`${name}.release`, own.release, ["joint"]);
+  if ("attach" in own && typeof own.attach !== "string") {
+    knownOptions(`${name}.attach`, own.attach, ["body", "link", "breakForce"]);
+  }
   if ("settle" in own) positive(`${name}.settle`, own.settle);
   return phase;
 }

@@ -143,6 +143,11 @@ async function* runPhase(context: JobContext, phase: JobPhase): AsyncGenerator<R
       : sim.runController(controller, trajectory, { ...options, encoders });
   }
   if ("grip" in phase || "release" in phase) yield moveFingers(context, phase);
+  if (phase.detach !== undefined) sim.detach(phase.detach);
+  if (phase.attach !== undefined) {
+    const { body, ...weld } = typeof phase.attach === "string" ? { body: phase.attach } : phase.attach;
+    sim.attach(body, weld);
+  }
   if (settle === undefined) return;
   const { mode, command, positions } = armOf("A job", sim).joints, held = mode === "position" ? command : positions;
   yield sim.runTrajectory({ time: [0, settle], positions: [held, held] }, options);

@@ -211,6 +211,7 @@ export class Body {
     const { body, scene } = stateOf(this), { kinematic } = body.description;
     const checked = kinematic ? checkImposedVelocity(name, value) : vector(name, value, 3);
     if (body.inertial === null && !kinematic) throw fixedError(this.name, name);
+    scene.attachments.requireFree(body);
     body.velocities.set(checked, offset);
     scene.bodyChanged(body);
   }

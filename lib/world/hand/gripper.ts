@@ -9,6 +9,7 @@ import { kernelsOf } from "../../mechanics/kernels.ts";
 import { poseOf } from "../../mechanics/kinematics.ts";
 import { chainOf, type Tree } from "../../mechanics/tree.ts";
 import { fingerJoints } from "../../model/tool.ts";
+import { tryCloseLoops } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Articulation } from "../articulation.ts";
 import { isCarriedBy } from "./pinch.ts";
@@ -71,6 +72,7 @@ export function fingerCoordinates(robot: Robot): readonly number[] {
     tipsOf(tree, j).every((tip) => tree.bodies[tip].coordinate === j);
   const found = [...robot.jointNames.keys()].filter((j) =>
     robot.jointLimits[j].every(Number.isFinite) && travelOf(robot, j) > 0 &&
+    !robot.passiveJoints.includes(robot.jointNames[j]) &&
     (marked.includes(robot.jointNames[j]) || isJaw(j))
   );
   knownCoordinates.set(robot, found);
@@ -120,7 +122,8 @@ function pointFinder(arm: Articulation, coordinate: number): (value: number, bod
   const shapes = arm.copyShapes();
   const q = Float64Array.from(arm.robot.jointLimits, ([lower, upper]) => middleOf(lower, upper));
   return (value, body) => {
-    shapes.moveTo(q.with(coordinate, value));
+    const open = q.with(coordinate, value), { model } = arm.robot;
+    shapes.moveTo((model.loops && tryCloseLoops(model, open, arm.passiveCoordinates)) ?? open);
     return pointsOf(arm, shapes, body);
   };
 }

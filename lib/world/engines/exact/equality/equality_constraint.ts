@@ -133,7 +133,8 @@ export class EqualityConstraint implements Constraint {
   }
 
   correct(): boolean {
-    const { rows, timeStep } = this, tolerance = Math.max(ACCELERATION_TOLERANCE * timeStep, ROUNDING / timeStep);
+    const { rows, timeStep } = this,
+      tolerance = Math.max(ACCELERATION_TOLERANCE * Math.min(timeStep, RECOVERY_TIME) ** 2, ROUNDING) / timeStep;
     this.#measure(true);
     const targets = rows.map(({ velocity }, i) => {
       const drift = (along(this.#axes[i], twist) - this.#errors[i]) / timeStep - velocity;
