@@ -19,7 +19,7 @@ import { ContactGraph, inRapier } from "./contact_graph.ts";
 import { Coupling } from "./coupling.ts";
 import { sortDriven } from "./driven_islands.ts";
 import { bodiesNearArms, LARGE_ISLAND, largeIslands, smallIslands } from "./partition.ts";
-import { beyondRapier } from "./rapier_limits.ts";
+import { beyondRapier, delicateIslands } from "./rapier_limits.ts";
 
 /** Rapier steps, and the two engines exchange forces, at least this often, in seconds. */
 const MAX_PERIOD = 0.01;
@@ -185,9 +185,10 @@ export class AutoEngine implements Engine {
       body.awake = true;
       this.#world!.wake(body);
     }
+    for (const body of delicateIslands(large, graph)) keep.add(body);
     if (moving.length > 0 && (this.#sinceReview += timeStep) >= REVIEW_PERIOD - 1e-9) {
       this.#sinceReview = 0;
-      for (const body of smallIslands(moving, graph)) keep.add(body);
+      for (const body of [...smallIslands(moving, graph), ...delicateIslands(moving, graph)]) keep.add(body);
     }
 
     const leaving = large.filter((body) => !keep.has(body)), arriving = [...keep].filter(inRapier);

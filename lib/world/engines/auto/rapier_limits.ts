@@ -6,18 +6,19 @@
  * | Very fast                             | Cap the speed, or pass through other bodies   |
  * | Far from the origin                   | Round its position, in f32                    |
  * | Bearing far more than its own weight  | Let it be crushed through what lies under it  |
- * | Sliding onto a flush fixed body       | Catch on the seam                             |
+ * | Very thin or small                    | Let it sink by much of its thickness          |
+ * | Bouncy                                | Lose most of the energy of an impact          |
  *
- * `driven_islands.ts` does the same for conveyors, kinematic bodies, soft contact and applied forces.
+ * In the last two cases the whole island stays. `driven_islands.ts` deals with conveyors, kinematic bodies, soft
+ * contact and applied forces.
  *
  * @module
  */
 
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
-import { pointOut, turnIn } from "../../../collision/frame.ts";
 import { nearest } from "../../../collision/narrow_phase/distance.ts";
 import type { Collider, Part } from "../../../collision/shapes/collider.ts";
-import { dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { dot, norm, plus, times, vector3 } from "../../../core/vector.ts";
 import type { WorldState } from "../engine.ts";
 import type { Mover } from "../exact/mover.ts";
 import type { FreeBody } from "../exact/participants.ts";
@@ -25,8 +26,12 @@ import { type ContactGraph, inRapier } from "./contact_graph.ts";
 
 /** In m/s and rad/s. */
 export const MAX_SPEED = 15, MAX_ANGULAR_SPEED = 600;
-/** In metres. There f32 resolves 0.06 mm. */
-const MAX_DISTANCE = 1000;
+/** In metres. Past it f32 resolves only 4 µm, which is what a body at 5 mm/s covers in one of Rapier's substeps. */
+const MAX_DISTANCE = 32;
+/** A body is thin below this many metres, and bouncy above this restitution. */
+const THIN = 0.0025, BOUNCY = 0.5;
+/** An island of more bodies than this goes to Rapier even if they are thin or bouncy. It would be too slow otherwise. */
+const MAX_DELICATE_ISLAND = 64;
 /** Rapier's contacts are as stiff as a body is heavy. At this many N for each kg they give 0.2 mm. */
 const MAX_LOAD = 150;
 /** A load is followed through no more bodies than this. */
@@ -35,8 +40,6 @@ const MAX_SPREAD = 150;
 const STOPPING_TIME = 0.05;
 /** A body this many times as heavy as another may overload it. */
 const MASS_RATIO = 30;
-/** Surfaces within this many metres are flush, and a body slides above this speed, in m/s. */
-const FLUSH = 5e-4, SLIDING = 2e-3;
 
 /** The force, in N, that a heavy body's weight and momentum put on a much lighter one that it touches; or else 0. */
 function loadOn(heavy: FreeBody, { pair, a, b, within }: Candidate<Mover>, gravity: Float64Array): number {
@@ -58,34 +61,11 @@ function overloadedLayers(source: FreeBody, layer: FreeBody[], load: number, gra
   return found.size > 1 ? [...found] : [];
 }
 
-/** How far a collider reaches along a unit direction, from the world's origin, in metres. */
-function extentAlong({ convex, frame }: Collider, direction: Vector3): number {
-  const point = Float64Array.from(direction);
-  turnIn(frame, point, point);
-  convex.support(point, point);
-  pointOut(frame, point, point);
-  return dot(point, direction) + convex.rounding;
-}
-
-/** Whether a body lies on one fixed surface, and is about to cross or is crossing onto another that is flush with it. */
-function crossesSeam({ mover, proxy }: FreeBody, graph: ContactGraph): boolean {
-  if (norm(mover.velocities) < SLIDING) return false;
-  const fixed = proxy.overlaps.filter(({ second }) => second.object.mover === null), center = mover.body.state;
-  // A floor has no edge, and a bin that surrounds the body is not flush with what is under it.
-  const beside = fixed.filter(({ second: { bounds } }) =>
-    [0, 1, 2].some((k) => center[k] < bounds[k] || center[k] > bounds[3 + k])
-  );
-  const edges = fixed.length < 2 ? [] : beside.flatMap((overlap) => graph.candidates(overlap));
-  if (edges.length === 0) return false;
-  return fixed.flatMap((overlap) => graph.candidates(overlap)).some((support) => {
-    if (edges.every(({ b }) => b === support.b)) return false;
-    const found = nearest(support.b, support.a, FLUSH);
-    if (found === null) return false;
-    const level = dot(found.normal, found.pointA);
-    const sliding = minus(mover.velocities, times(found.normal, dot(mover.velocities, found.normal)));
-    return norm(sliding) >= SLIDING &&
-      edges.some(({ b }) => b !== support.b && Math.abs(extentAlong(b, found.normal) - level) < FLUSH);
-  });
+/** Whether the bodies that touch one are together far heavier than it, as the parts in a light tray are. */
+function isOutweighed({ mover, proxy }: FreeBody, graph: ContactGraph): boolean {
+  const outweigh = (bodies: FreeBody[]): boolean =>
+    bodies.reduce((sum, other) => sum + other.mover.object.mass, 0) > 2 * MASS_RATIO * mover.object.mass;
+  return proxy.overlaps.length > 2 && outweigh(graph.nearby(proxy)) && outweigh(graph.neighbours(proxy));
 }
 
 /** The exact solver's bodies that bore nearly too much for Rapier in the last step. A load counts on both sides. */
@@ -95,6 +75,27 @@ function overloaded(awake: readonly FreeBody[], { contacts }: WorldState): FreeB
     for (const part of [a, b]) loads.set(part, (loads.get(part) ?? 0) + normalForce);
   }
   return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > 1.5 * MAX_LOAD * mover.object.mass);
+}
+
+/** Whether a body is thin or bouncy. */
+function isDelicate({ mover: { body: { part }, object } }: FreeBody): boolean {
+  const isThin = ({ convex }: Collider): boolean => 2 * (Math.min(...convex.half) + convex.rounding) < THIN;
+  return part.restitution > BOUNCY || object.compound.colliders.every(isThin);
+}
+
+/** Those islands of `bodies` that are mostly thin or bouncy, unless they are too large. */
+export function delicateIslands(bodies: readonly FreeBody[], graph: ContactGraph): FreeBody[] {
+  const seen = new Set<FreeBody>();
+  return bodies.filter(isDelicate).flatMap((seed) => {
+    if (seen.has(seed)) return [];
+    const island = new Set([seed]);
+    for (const body of island) {
+      seen.add(body);
+      for (const other of graph.neighbours(body.proxy)) island.add(other);
+    }
+    const members = [...island];
+    return island.size <= MAX_DELICATE_ISLAND && 2 * members.filter(isDelicate).length > island.size ? members : [];
+  });
 }
 
 /** Those of the `awake` bodies, and of their neighbours, that Rapier must not have. `lightest` is in kg. */
@@ -122,7 +123,7 @@ export function beyondRapier(
       const pressed = graph.neighbours(proxy).filter((other) => loads.get(other.proxy)! > 0);
       found.push(...overloadedLayers(body, pressed, Math.max(0, ...loads.values()), graph));
     }
-    if (crossesSeam(body, graph)) found.push(body);
+    if (isOutweighed(body, graph)) found.push(body);
   }
   return found;
 }

@@ -4,6 +4,7 @@ import { poseAt } from "../../../core/pose.ts";
 import { clamp, norm, plus, times, vector3 } from "../../../core/vector.ts";
 import { pointSpeedBound } from "../../bodies/carriers.ts";
 import { fromVector, toVector } from "./library.ts";
+import { admitsInCrowd } from "./contacts/crowd_filter.ts";
 import type { MirroredBody } from "./mirrored_body.ts";
 import { collidersOf, RapierScene } from "./rapier_scene.ts";
 
@@ -11,8 +12,10 @@ import { collidersOf, RapierScene } from "./rapier_scene.ts";
 const SUBSTEP = 1 / 1200;
 /** Contacts are springs whose period is this many substeps. Any stiffer, and a stack trembles. */
 const SUBSTEPS_PER_PERIOD = 6;
-/** In metres. It makes Rapier cap speeds at 20 m/s, and put bodies to sleep below 2.5 mm/s. */
-const LENGTH_UNIT = 0.05;
+/** In metres. It makes Rapier cap speeds at 20 m/s, and put bodies to sleep below the next speed, in m/s. */
+const LENGTH_UNIT = 0.05, SLEEP_SPEED = 0.0025;
+/** Without gravity, a body that nothing pushes stays awake above this speed, in m/s. */
+const DRIFT = 1e-4;
 /** Contacts are looked for at least this far off, in metres, and as far as anything moves. */
 const PREDICTION = 0.002;
 /** A step is cut so that nothing moves or turns by more than this, in metres and radians, but into no more parts. */
@@ -26,9 +29,12 @@ export class BodyWorld extends RapierScene {
   /** Advances by `duration` seconds. Returns the bodies that it has moved, of which some may have fallen asleep. */
   step(duration: number): Set<MirroredBody> {
     const parts = this.#countParts(duration), moved = new Set(this.awake);
-    this.#configure(duration / parts);
+    this.#configure(duration / parts, duration);
     for (let left = parts; left > 0; left--) {
-      for (const mirror of moved) mirror.steady();
+      for (const mirror of moved) {
+        mirror.steady();
+        if (this.#isAdrift(mirror)) mirror.body.wakeUp();
+      }
       this.#advanceWithCarriers(duration / parts);
       const active = this.active();
       for (const mirror of active) moved.add(mirror);
@@ -42,7 +48,7 @@ export class BodyWorld extends RapierScene {
    * the same state. Otherwise bodies that it has just been given would sink until their contacts had taken the load.
    */
   warmStart(duration: number): void {
-    this.#configure(duration);
+    this.#configure(duration, duration);
     const active = new Set([...this.bodies.values()].filter(({ isProxy, source }) => isProxy || source.awake));
     for (let left = WARM_UP_STEPS; left >= 0; left--) {
       for (const mirror of active) mirror.write(poseAt(mirror.source.state), mirror.source.velocities);
@@ -83,13 +89,24 @@ export class BodyWorld extends RapierScene {
     return Math.max(0, ...[...this.carriers.keys()].map(({ object }) => pointSpeedBound(object.compound.colliders[0])));
   }
 
-  #configure(duration: number): void {
+  /** Whether a body moves slowly with nothing to bear it. Rapier would put it to sleep in mid-air. */
+  #isAdrift({ source: { awake, velocities }, contactWrench, frame }: MirroredBody): boolean {
+    const speed = norm(velocities), weight = frame.mass * norm(this.state.gravity);
+    return awake && speed < 2 * SLEEP_SPEED && (speed > DRIFT || weight > 0) &&
+      norm(contactWrench) <= weight / 2 + frame.mass * DRIFT;
+  }
+
+  /** For steps of `duration` seconds, over the next `span` seconds. */
+  #configure(duration: number, span: number): void {
+    const travel = (this.#fastestPoint() + norm(this.state.gravity) * span) * duration;
+    const prediction = clamp(travel + PREDICTION / 2, PREDICTION, MAX_TRANSLATION + PREDICTION);
+    this.filter = (a, b) => admitsInCrowd(a, b, duration, prediction);
     this.configure({
       duration,
       substeps: Math.max(1, Math.ceil(duration / SUBSTEP - 1e-9)),
       sweeps: 1,
       frequency: 1 / (SUBSTEPS_PER_PERIOD * SUBSTEP),
-      prediction: clamp(this.#fastestPoint() * duration, PREDICTION, MAX_TRANSLATION),
+      prediction,
       lengthUnit: LENGTH_UNIT,
       continuous: true,
     });

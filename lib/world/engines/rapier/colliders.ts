@@ -15,8 +15,13 @@ export function liesAlongY({ kind }: Convex): boolean {
 export function describeCollider(rapier: Rapier, { kind, half, rounding, hull, mesh }: Convex): ColliderDesc {
   const { ColliderDesc } = rapier;
   if (mesh !== null) {
-    const flags = rapier.TriMeshFlags.FIX_INTERNAL_EDGES_TWO_SIDED;
-    return ColliderDesc.trimesh(...trimeshOf(mesh), flags);
+    // Rapier merges nearby contacts, so a thin body could come to rest on the back of a wall's far face.
+    const [vertices, indices, isSolid] = trimeshOf(mesh), flags = rapier.TriMeshFlags;
+    return ColliderDesc.trimesh(
+      vertices,
+      indices,
+      isSolid ? flags.FIX_INTERNAL_EDGES : flags.FIX_INTERNAL_EDGES_TWO_SIDED,
+    );
   }
   switch (kind) {
     case "box":

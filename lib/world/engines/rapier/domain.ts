@@ -115,8 +115,8 @@ export class Domain {
     const crushing = crushingLoads(awake.map(({ source }) => source), scene.state, timeStep);
     const isEasy = linkages.length === 0 && bound.speed < MAX_CROWD_SPEED && crushing.length === 0;
     this.#pace = this.#isCrowded && isEasy ? "long" : "short";
-    scene.filter = this.#pace === "long" ? null : this.#watch.admits;
     if (this.#pace === "long") return 0;
+    scene.filter = this.#watch.admits;
 
     for (const linkage of linkages) linkage.begin(mayTouch);
     const canTouch = awake.length > 0 || linkages.some(({ links }) => links.some(({ isSolid }) => isSolid));

@@ -81,7 +81,7 @@ export class RapierScene {
   readonly canCollide: (a: Part, b: Part) => boolean;
   /** The free bodies that are in it, proxies too. */
   readonly bodies: Map<RigidBody, MirroredBody> = new Map();
-  /** Has the last word on each pair of a link or of a watched body, in each step. It must not call Rapier. */
+  /** Has the last word on each pair with a link, a watched body or a fixed edge. It must not call Rapier. */
   filter: ((a: SceneCollider, b: SceneCollider) => boolean) | null = null;
   /** The fixed and kinematic bodies whose surfaces move. */
   protected readonly carriers: Map<RigidBody, RapierBody> = new Map();
@@ -350,6 +350,7 @@ export class RapierScene {
       description.setTranslation(...position).setRotation(toRotation(quaternion)),
     );
     this.#addShapes(body, identityPose(), compound, FIXED, null);
+    this.watch(body, compound.colliders.some(({ convex }) => convex.kind !== "plane"));
     return body;
   }
 

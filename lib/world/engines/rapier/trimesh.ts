@@ -12,8 +12,8 @@ import { Groups, linkSides, nextCorner, triangleOf } from "../../../collision/me
 import type { TriangleMesh } from "../../../collision/mesh/triangle_mesh.ts";
 import { vector3 } from "../../../core/vector.ts";
 
-/** Single-precision vertices, and three indices for each triangle. */
-type Trimesh = readonly [Float32Array, Uint32Array];
+/** Single-precision vertices, three indices for each triangle, and whether all triangles have material behind them. */
+type Trimesh = readonly [vertices: Float32Array, indices: Uint32Array, isSolid: boolean];
 
 /** How far from a face its side is tested, and how far a neighbour must fall away to make an edge convex. In metres. */
 const OFFSET = 2e-6;
@@ -21,7 +21,10 @@ const OFFSET = 2e-6;
 const made = new WeakMap<TriangleMesh, Trimesh>();
 
 /** 1 for each triangle whose normal points out of the material, and otherwise -1. A sheet follows most of its winding. */
-function findOutsides({ triangles, tree: { corners, normals }, interior }: TriangleMesh, rings: Int32Array): Int8Array {
+function findOutsides(
+  { triangles, tree: { corners, normals }, interior }: TriangleMesh,
+  rings: Int32Array,
+): { signs: Int8Array; isSolid: boolean } {
   const signs = new Int8Array(triangles.length / 3), point = new Float64Array(3);
   const isMaterial = (t: number, side: number): number => {
     for (let k = 0, at = 9 * t; k < 3; k++) {
@@ -29,6 +32,7 @@ function findOutsides({ triangles, tree: { corners, normals }, interior }: Trian
     }
     return Number(interior.contains(point));
   };
+  let isSolid = true;
   for (let seed = 0; seed < signs.length; seed++) {
     if (signs[seed] !== 0) continue;
     const members = [seed];
@@ -47,13 +51,14 @@ function findOutsides({ triangles, tree: { corners, normals }, interior }: Trian
     // Where objects overlap, a face has material on both sides and tells nothing.
     for (const t of members.slice(0, 16)) outside ||= signs[t] * (isMaterial(t, -1) - isMaterial(t, 1));
     if ((outside || votes) < 0) { for (const t of members) signs[t] *= -1; }
+    isSolid &&= outside !== 0;
   }
-  return signs;
+  return { signs, isSolid };
 }
 
 function build(mesh: TriangleMesh): Trimesh {
   const { triangles, vertices, tree } = mesh, rings = linkSides(triangles, vertices.length / 3);
-  const signs = findOutsides(mesh, rings), shared = new Groups(triangles.length);
+  const { signs, isSolid } = findOutsides(mesh, rings), shared = new Groups(triangles.length);
   rings.forEach((other, side) => {
     if (other === side || rings[other] !== side) return;
     const tip = vector3(tree.corners, 3 * nextCorner(nextCorner(other))), t = triangleOf(side);
@@ -77,7 +82,7 @@ function build(mesh: TriangleMesh): Trimesh {
     }
     return indexOf[group] = count++;
   });
-  return [points.slice(0, 3 * count), indices];
+  return [points.slice(0, 3 * count), indices, isSolid];
 }
 
 export function trimeshOf(mesh: TriangleMesh): Trimesh {

@@ -94,16 +94,16 @@ function relativeSpeed({ state: a, reach }: Probe, { state: b }: Probe): number 
   return Math.sqrt(linear) + reach * Math.sqrt(angular);
 }
 
-/** Whether a push along the normal would take them past each other, as at a seam. */
-function onlyGrazes(a: Probe, b: Probe, { distance, normal }: Nearest): boolean {
-  a.place(times(normal, distance + 3 * SLOP));
+/** Whether a push along the normal would take them past each other, as at a seam that is under `slop` metres high. */
+export function onlyGrazes(a: Probe, b: Probe, { distance, normal }: Nearest, slop = SLOP): boolean {
+  a.place(times(normal, distance + 3 * slop));
   const pushed = nearest(a.shape, b.shape, 0);
   a.place();
-  return pushed === null || pushed.distance > -SLOP;
+  return pushed === null || pushed.distance > -slop;
 }
 
 /** Whether they cross the plane between them within `time` seconds, and yet miss each other. */
-function passesBy(a: Probe, b: Probe, closest: Nearest, time: number): boolean {
+export function passesBy(a: Probe, b: Probe, closest: Nearest, time: number): boolean {
   const approach = dot(minus(a.velocityAt(closest.pointA), b.velocityAt(closest.pointB)), closest.normal);
   if (approach * time - Math.max(closest.distance, 0) < SLOP) return false;
   a.coast(time);
