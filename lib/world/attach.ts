@@ -1,5 +1,6 @@
 /** Attaching a body to an arm and detaching it, as a user asks. @module */
 
+import { nearest } from "../collision/narrow_phase/distance.ts";
 import { invalidArgument, knownOptions, positive } from "../core/checks.ts";
 import { ElbowError, show } from "../core/errors.ts";
 import { composePoses, invertPose } from "../core/pose.ts";
@@ -15,6 +16,16 @@ export interface AttachBodyOptions {
   link?: string;
   /** The body breaks off when the force through the weld, in any direction, passes this many N. Default: never. */
   breakForce?: number;
+}
+
+/** Shapes that merely press on each other overlap by less than this, in metres. */
+const MAX_CONTACT_DEPTH = 1e-4;
+
+/** The links that a body is sunk into. */
+function overlappedLinks(arm: Arm, { object: { compound } }: RigidBody): number[] {
+  const sunk = arm.shapes.compounds.flatMap(({ colliders }) => colliders)
+    .filter((a) => compound.colliders.some((b) => (nearest(a, b, 0)?.distance ?? 0) < -MAX_CONTACT_DEPTH));
+  return [...new Set(sunk.map(({ part }) => part.link))];
 }
 
 function refusal({ part }: RigidBody, problem: string): ElbowError {
@@ -42,7 +53,15 @@ export function attachBody(arm: Arm, given: Body | string, options: AttachBodyOp
   requireExactSolver(scene.physics, "an attached body");
   const frame = robot.forwardKinematics(arm.joints.positions, options.link);
   const pose = composePoses(invertPose(frame), body.pose);
-  scene.attach({ body, arm, link, pose, breakForce, wrench: new Float64Array(6) });
+  scene.attach({
+    body,
+    arm,
+    link,
+    pose,
+    overlapped: overlappedLinks(arm, body),
+    breakForce,
+    wrench: new Float64Array(6),
+  });
 }
 
 /** Frees a body that is attached to the arm. */

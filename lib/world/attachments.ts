@@ -15,6 +15,8 @@ export interface Attachment {
   readonly link: number;
   /** The body's frame in the link's. */
   readonly pose: Pose;
+  /** The links that the body was sunk into when it was attached. Their contact would fight the weld. */
+  readonly overlapped: readonly number[];
   /** The greatest force that the weld bears, in N, or `Infinity`. */
   readonly breakForce: number;
   /** The mean of what the body put on the link in the last step: the force, then its moment about the world's origin. */
@@ -69,13 +71,14 @@ export class Attachments {
     this.all = [];
   }
 
-  /** Whether welds make two parts move as one. A contact between them would only fight the welds. */
+  /** Whether welds make two parts move as one, or hold one inside the other. Their contact would only fight that. */
   joins(a: Part, b: Part): boolean {
     const first = this.#ofPart(a), second = this.#ofPart(b), attachment = first ?? second;
     if (attachment === undefined) return false;
     const { arm } = attachment, carrier = carrierOf(attachment), other = first === undefined ? a : b;
     if (first !== undefined && second !== undefined) return second.arm === arm && carrierOf(second) === carrier;
-    return other.arm === arm.name && carrierOf({ arm, link: other.link }) === carrier;
+    if (other.arm !== arm.name) return false;
+    return carrierOf({ arm, link: other.link }) === carrier || attachment.overlapped.includes(other.link);
   }
 
   #ofPart(part: Part): Attachment | undefined {

@@ -1,6 +1,7 @@
 import assert from "node:assert/strict";
 import { composePoses, invertPose } from "../../lib/core/pose.ts";
 import { Random } from "../../lib/core/random.ts";
+import { matrixFromQuaternion } from "../../lib/core/rotation.ts";
 import { cross, minus, norm } from "../../lib/core/vector.ts";
 import {
   computedTorque,
@@ -42,6 +43,15 @@ Deno.test("the wrist sensor reads an attached body's weight and its moment", asy
   }
 });
 
+Deno.test("a body that is attached while sunk into the wrist does not fight it, also after a restore", async () => {
+  using sim = await create();
+  const box = sim.world.addBox({ size: [0.3, 0.3, 0.3], position: sim.getToolPose().position, mass: 3 });
+  sim.attach(box, { breakForce: 30 });
+  sim.restore(sim.snapshot());
+  sim.step(20);
+  assert.deepEqual([sim.held, sim.getContacts()], [[box], []]);
+});
+
 Deno.test("an attached body loads the motors, and sags under a controller, as the same payload does", async () => {
   const move = jointTrajectory({ start: START, end: END, duration: 1.5 });
   for (const law of [null, computedTorque(ur5e)]) {
@@ -78,7 +88,11 @@ Deno.test("a weld stays within a micrometre through abrupt moves, at any step", 
         position,
         1e-6,
       );
-      assertClose(inTool(sim, box).quaternion, quaternion, 1e-6);
+      assertClose(
+        matrixFromQuaternion(inTool(sim, box).quaternion).flat(),
+        matrixFromQuaternion(quaternion).flat(),
+        1e-6,
+      );
     }
   }
 });

@@ -15,6 +15,8 @@ export interface AttachmentSnapshot {
   readonly link: number;
   /** The body's position and quaternion in the link's frame: seven numbers. */
   readonly pose: readonly number[];
+  /** The places of the links that the body was sunk into when it was attached, and passes through. */
+  readonly overlapped: readonly number[];
   /** In N; `null` if it never breaks. */
   readonly breakForce: number | null;
   /** The force on the link in the last step, then its moment about the world's origin, in world axes. */
@@ -25,11 +27,12 @@ export interface AttachmentSnapshot {
 export function saveAttachments({ attachments, arms, bodies }: WorldState): { attachments?: AttachmentSnapshot[] } {
   if (attachments.all.length === 0) return {};
   return {
-    attachments: attachments.all.map(({ body, arm, link, pose, breakForce, wrench }) => ({
+    attachments: attachments.all.map(({ body, arm, link, pose, overlapped, breakForce, wrench }) => ({
       body: bodies.indexOf(body),
       arm: arms.indexOf(arm),
       link,
       pose: [...pose.position, ...pose.quaternion],
+      overlapped: [...overlapped],
       breakForce: breakForce === Infinity ? null : breakForce,
       wrench: [...wrench],
     })),
@@ -38,13 +41,14 @@ export function saveAttachments({ attachments, arms, bodies }: WorldState): { at
 
 /** Adds checked attachments to a world that has the snapshot's arms and bodies. */
 export function restoreAttachments(state: WorldState, saved: readonly AttachmentSnapshot[] = []): void {
-  for (const { body, arm, link, pose, breakForce, wrench } of saved) {
+  for (const { body, arm, link, pose, overlapped, breakForce, wrench } of saved) {
     state.bodies[body].awake = true;
     state.attachments.add({
       body: state.bodies[body],
       arm: state.arms[arm],
       link,
       pose: poseAt(pose),
+      overlapped,
       breakForce: breakForce ?? Infinity,
       wrench: Float64Array.from(wrench),
     });
@@ -66,11 +70,13 @@ export function attachmentCheck(
     attached.add(body);
     const length = Math.hypot(...pose.slice(3));
     if (Math.abs(length - 1) > 1e-5) throw invalidArgument("the length of the quaternion in pose", length, "1");
+    if (!Array.isArray(saved.overlapped)) throw invalidArgument("overlapped", saved.overlapped, "a list");
     return {
       body,
       arm,
       link: integer("link", saved.link, 0, linkCounts[arm] - 1),
       pose,
+      overlapped: Array.from(saved.overlapped, (link) => integer("overlapped", link, 0, linkCounts[arm] - 1)),
       breakForce: saved.breakForce === null ? null : positive("breakForce", saved.breakForce),
       wrench: [...vector("wrench", saved.wrench, 6)],
     };
