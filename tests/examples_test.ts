@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { assertClose } from "./support/assert.ts";
-import { ROOT } from "./support/needs.ts";
+import { corpus, ROOT, testWith } from "./support/needs.ts";
 import { deno } from "./support/process.ts";
 
 /** What an example's output must show, besides running cleanly. */
@@ -18,6 +18,10 @@ const CHECKS = {
     assert.match(output, /poured +[45]\d parts in Rapier[^]*gripped +[1-4]\d parts in Rapier/);
     assert.match(output, /height of 0\.(29|30|31) m, and 49 are in the bin/);
   },
+  "palletising.ts"(output) {
+    assert.ok(Number(output.match(/Stacked within (.*) mm/)[1]) < 0.5, output);
+    assert.match(output, /in 3\d\.\d s\nPeak torques: .*\nRMS torques: .*\nLeast clearance: \d+\.\d mm/);
+  },
   "tuning.ts"(output) {
     const [before, after] = ["before", "after"].map((label) => Number(output.match(`${label}: (.*) mrad`)[1]));
     assert.ok(after < before / 2, output);
@@ -28,17 +32,24 @@ const CHECKS = {
 
 const examples = readdirSync(join(ROOT, "examples")).filter((name) => name.endsWith(".ts"));
 
-for (const name of new Set([...examples, ...Object.keys(CHECKS)])) {
-  Deno.test(`examples/${name} runs without an error`, async () => {
-    const cwd = await Deno.makeTempDir({ prefix: "elbow-" });
-    try {
-      const args = ["run", "--quiet", "--allow-all", "--config", join(ROOT, "deno.json"), join(ROOT, "examples", name)];
-      const env = { XDG_RUNTIME_DIR: cwd };
-      const { code, output, errors } = await deno(args, { cwd, env, stdin: "null" });
-      assert.deepEqual({ code, errors }, { code: 0, errors: "" });
-      CHECKS[name]?.(output);
-    } finally {
-      await Deno.remove(cwd, { recursive: true });
-    }
-  });
+async function check(name, ...rest) {
+  const cwd = await Deno.makeTempDir({ prefix: "elbow-" });
+  try {
+    const args = ["run", "--quiet", "--allow-all", "--config", join(ROOT, "deno.json"), join(ROOT, "examples", name)];
+    const env = { XDG_RUNTIME_DIR: cwd };
+    const { code, output, errors } = await deno([...args, ...rest], { cwd, env, stdin: "null" });
+    assert.deepEqual({ code, errors }, { code: 0, errors: "" });
+    CHECKS[name]?.(output);
+  } finally {
+    await Deno.remove(cwd, { recursive: true });
+  }
 }
+
+for (const name of new Set([...examples, ...Object.keys(CHECKS)])) {
+  Deno.test(`examples/${name} runs without an error`, () => check(name));
+}
+
+(await testWith("corpus"))(
+  "examples/palletising.ts works with the real Robotiq",
+  () => check("palletising.ts", corpus("robotiq_2f_85_gripper_visualization/urdf/robotiq_arg2f_85_model.xacro")),
+);

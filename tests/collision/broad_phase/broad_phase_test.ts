@@ -20,12 +20,12 @@ Deno.test("it finds every pair that trying all pairs finds, as things move, come
         quaternion: quaternionFromRpy([0, 0, 0].map(() => random.uniform(-3, 3))),
       });
     let order = 0, pairs = 0;
-    function add() {
+    const add = () => {
       const convex = new Convex("box", [0, 0, 0].map(() => 0.1 * random.uniform() ** 2 + 1e-3));
       const compound = new Compound([[{ convex, origin: identityPose() }, {}]]);
       compound.moveTo(frameNear([offset, 0, 0], 0.07 * Math.cbrt(count)));
       return phase.add({ compound, mover: order % 3 === 0 ? null : { awake: true }, body: -1, mass: 1 }, order++);
-    }
+    };
     const proxies = Array.from({ length: count }, add);
     for (let round = 0; round < 8; round++) {
       phase.remove(proxies.shift());
