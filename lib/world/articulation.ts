@@ -29,12 +29,15 @@ export interface Environment {
   createPart(name: string, arm: string | null, link: number): Part;
 }
 
+/** In rad/s² or m/s². */
+export const SPARE_ACCELERATION = 200;
+
 /**
  * A servo with no torque limit would push through anything. In contact it gets what its free motion takes, and this
  * much more: enough for 200 rad/s² on a joint of this inertia, and at least 100 N·m.
  */
 export function spareTorque(inertia: number): number {
-  return Math.max(200 * inertia, 100);
+  return Math.max(SPARE_ACCELERATION * inertia, 100);
 }
 
 /** What an engine steps of an arm or a mechanism. It trusts its caller. */

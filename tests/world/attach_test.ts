@@ -284,3 +284,14 @@ Deno.test("misuse of attach and detach is a clear error that changes nothing", a
     assert.deepEqual(sim.snapshot(), before);
   }
 });
+
+Deno.test("a servo with no torque limit carries any attached mass, with the torque that a payload takes", async () => {
+  for (const mass of [10, 100, 1000]) {
+    using sim = await create({ robot: ur5e.withLimits({ torqueLimits: Infinity }) });
+    const box = boxAtTool(sim, mass), { position } = inTool(sim, box), still = START.map(() => 0);
+    sim.attach(box);
+    sim.step(50);
+    assertClose(sim.getJointPositions(), START, 1e-5);
+    assertClose(sim.getJointTorques(), ur5e.withPayload({ mass, position }).inverseDynamics(START, still, still), 0.5);
+  }
+});

@@ -3,16 +3,18 @@
 import type { ArmShapes } from "../../../collision/arm_shapes.ts";
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { FRAME, ORIGIN } from "../../../collision/frame.ts";
-import type { Vector3 } from "../../../core/vector.ts";
+import { norm, type Vector3, vector3 } from "../../../core/vector.ts";
 import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
 import { PROBLEM_FIELDS } from "../../../mechanics/step/kernels.ts";
-import type { Articulation } from "../../articulation.ts";
+import { type Articulation, SPARE_ACCELERATION } from "../../articulation.ts";
+import { type Attachments, carrierOf } from "../../attachments.ts";
 import type { Constraint } from "./constraint.ts";
 import { JointConstraint } from "./joint_constraint.ts";
 import type { Mover } from "./mover.ts";
 import type { System } from "./system.ts";
 
 const DRIVE = PROBLEM_FIELDS.indexOf("drive"), MATRIX = PROBLEM_FIELDS.length;
+const NO_TORQUES: readonly number[] = [];
 
 /** Steps an arm that has something to touch. */
 export class ArmMover implements Mover {
@@ -25,13 +27,15 @@ export class ArmMover implements Mover {
   offset = 0;
 
   readonly #arm: Articulation;
+  readonly #attachments: Attachments;
   readonly #shapes: ArmShapes;
   readonly #extrapolatedPositions: Float64Array;
   readonly #extrapolatedFrames: Float64Array;
   #isExtrapolated = false;
   #constraint: JointConstraint | undefined;
 
-  constructor(arm: Articulation) {
+  constructor(arm: Articulation, attachments: Attachments) {
+    this.#attachments = attachments;
     const { joints, robot: { dof } } = this.#arm = arm;
     this.joints = joints;
     this.velocities = joints.velocities;
@@ -54,7 +58,13 @@ export class ArmMover implements Mover {
     this.#shapes.commitMove();
   }
 
-  addJacobian({ body }: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
+  addJacobian(
+    { body }: Pick<CollisionObject, "body">,
+    point: Vector3,
+    sign: number,
+    out: number[],
+    start: number,
+  ): void {
     const { bodies } = this.#arm.joints.kernels.tree, { compounds } = this.#shapes;
     for (let i = body; i >= 0; i = bodies[i].parent) {
       const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = compounds[i + 1];
@@ -88,7 +98,7 @@ export class ArmMover implements Mover {
       system.drive[offset + i] = problem[DRIVE * n + i];
       system.velocity[offset + i] = velocities[i];
     }
-    constraints.push(this.#constraint = new JointConstraint(joints, system, offset));
+    constraints.push(this.#constraint = new JointConstraint(joints, system, offset, this.#payloadTorques()));
   }
 
   accept(system: System): void {
@@ -96,5 +106,20 @@ export class ArmMover implements Mover {
     this.#constraint!.accept(system);
     joints.revise();
     this.#shapes.sweepTo(joints.next);
+  }
+
+  /** For each joint, the torque that holds and accelerates the attached bodies. It is empty if there are none. */
+  #payloadTorques(): readonly number[] {
+    if (this.#attachments.all.length === 0) return NO_TORQUES;
+    const n = this.velocities.length, gravity = norm(this.joints.gravity), torques = Array<number>(n).fill(0);
+    for (const attachment of this.#attachments.on(this.#arm)) {
+      const { state, object: { mass, compound } } = attachment.body, columns = Array<number>(6 * n).fill(0);
+      this.addJacobian({ body: carrierOf(attachment) }, vector3(state), 1, columns, 0);
+      for (let j = 0; j < n; j++) {
+        const lever = norm(vector3(columns, 6 * j)), radius = compound.radius * norm(vector3(columns, 6 * j + 3));
+        torques[j] += mass * (gravity * lever + SPARE_ACCELERATION * (lever ** 2 + radius ** 2 / 2));
+      }
+    }
+    return torques;
   }
 }

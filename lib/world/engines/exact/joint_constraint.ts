@@ -26,7 +26,7 @@ export class JointConstraint implements Constraint {
   readonly #offset: number;
 
   /** Takes the rows from the step that `joints` has proposed, and starts each servo that held on its target. */
-  constructor(joints: JointStepper, system: System, offset: number) {
+  constructor(joints: JointStepper, system: System, offset: number, payloadTorques: readonly number[]) {
     const { problem, search, torques } = this.#joints = joints, n = torques.length;
     this.#offset = offset;
     for (let j = 0; j < n; j++) {
@@ -37,7 +37,7 @@ export class JointConstraint implements Constraint {
       if (friction > 0) this.#addRow(j).set(0, stiffness, -friction, friction);
       if (joints.modeOf(j) === "torque" || problem[SERVO_LOWER * n + j] === problem[SERVO_UPPER * n + j]) continue;
 
-      const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia);
+      const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia) + (payloadTorques[j] ?? 0);
       if (problem[SERVO_LOWER * n + j] <= -UNBOUNDED) problem[SERVO_LOWER * n + j] = -cap;
       if (problem[SERVO_UPPER * n + j] >= UNBOUNDED) problem[SERVO_UPPER * n + j] = cap;
       const lower = problem[SERVO_LOWER * n + j], upper = problem[SERVO_UPPER * n + j], target = problem[SERVO * n + j];

@@ -51,7 +51,7 @@ export class Participants {
     const { arms, bodies, physics } = state;
     this.#gravity = state.gravity;
     this.#state = state;
-    this.arms = arms.map((arm) => new ArmMover(arm));
+    this.arms = arms.map((arm) => new ArmMover(arm, state.attachments));
     this.loops = arms.flatMap((arm, i) =>
       arm.robot.model.loops?.map((loop) => new LoopClosure(loop, arm, this.arms[i])) ?? []
     );
