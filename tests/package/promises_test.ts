@@ -43,3 +43,21 @@ Deno.test("a snapshot saved by 0.1.0 is restored whole, and its grip holds", asy
   sim.step(100);
   assertClose(sim.world.body("cube").position, [0.5, 0, 0.15], 1e-3);
 });
+
+Deno.test("a snapshot of format 2 is restored whole, and its cell goes on working", async () => {
+  const path = join(ROOT, "tests/fixtures/released/snapshot-2/snapshot.json");
+  using sim = await simulate("panda");
+  const { world } = sim, at = (name) => world.body(name).position;
+  const drawer = await world.addMechanism(join(path, "../drawer.urdf"), { base: { position: [-1, 0, 0.5] } });
+  sim.restore(await loadSnapshot(path));
+  const { rapier: _, ...saved } = JSON.parse(JSON.stringify(JSON.parse(Deno.readTextFileSync(path)))); // drops the sign of -0
+  assert.partialDeepStrictEqual(JSON.parse(JSON.stringify(sim.snapshot())), saved);
+
+  sim.step(80); // 1 s after the belt, the lift, the puck and the drawer began to move
+  assert.deepEqual([sim.held.map(({ name }) => name).sort(), world.body("brick11").engine], [
+    ["ball", "cube"],
+    "rapier",
+  ]);
+  assertClose([at("cube"), at("ball"), at("brick11")], [[0.45, 0, 0.2], [0.55, 0, 0.3], [2.1, 0.05, 0.075]], 1e-3);
+  assertClose([at("parcel")[0], at("lift")[2], at("puck")[0], drawer.positions[0]], [0.16, 0.18, 0.5, 0.1], 6e-3);
+});
