@@ -9,16 +9,18 @@ import type { PoseTarget } from "../kinematics/pose_solver.ts";
 import { type JointValues, readJointValues } from "../robot/joint_values.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../robot/robot.ts";
 import type { Logger } from "../runtime/logger.ts";
+import type { TimeOptimalOptions } from "../trajectory/timing/time_optimal.ts";
 import { type Trajectory, TRAJECTORY_PRESENTER } from "../trajectory/trajectory.ts";
 import type { Arm } from "../world/arm.ts";
 import { isCarriedBy, pressesOf } from "../world/hand/pinch.ts";
 import { warnOfMissingShapes } from "./collision/model.ts";
 import { Planner } from "./planner.ts";
-import { timeMove } from "./postprocess/timing.ts";
+import { inSequence, timeMove, timeWaypoints } from "./postprocess/timing.ts";
 import { solveGoals } from "./problem/goals.ts";
 import { closeGoal } from "./problem/loops.ts";
 import { isCartesianGoal, PATH_OPTIONS, type PathOptions, type PathResult } from "./problem/query.ts";
 import { PlanningScene } from "./problem/scene.ts";
+import { liftOut } from "./search/pocket.ts";
 
 /** A pose or a position in the world frame; or joint positions, all of them or some by name. */
 export type MoveGoal = PoseTarget | JointValues;
@@ -86,6 +88,23 @@ function readJointGoal(goal: JointValues, robot: Robot, end: Float64Array): void
   }
 }
 
+/** A move that lifts the held bodies straight out of a pocket, lowers them straight into one, or both; or `null`. */
+async function viaLifts(
+  scene: PlanningScene,
+  planner: Planner,
+  start: Float64Array,
+  goals: readonly Float64Array[],
+  timing: TimeOptimalOptions,
+): Promise<Trajectory | null> {
+  const [departure, ...arrivals] = [start, ...goals].map((q) => liftOut(scene, q));
+  if ([departure, ...arrivals].every(({ length }) => length === 1)) return null;
+  const { found, path } = await planner.connect(departure.at(-1)!, arrivals.map((lift) => lift.at(-1)!));
+  if (!found) return null;
+  const arrival = arrivals.find((lift) => lift.at(-1)!.every((q, j) => q === path.at(-1)![j]))!;
+  const timed = (lift: Float64Array[]): Trajectory[] => lift.length > 1 ? [timeWaypoints(scene, lift, timing)] : [];
+  return inSequence([...timed(departure), timeMove(scene, path, timing), ...timed(arrival.toReversed())]);
+}
+
 /** Plans from the arm's present positions to a goal. Throws if there is no path. */
 export async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options: PlanMoveOptions): Promise<Move> {
   const { robot, joints } = arm, { speed = DEFAULT_SPEED, clearance = DEFAULT_CLEARANCE, accelerationLimits } = options;
@@ -104,13 +123,14 @@ export async function findMove(arm: Arm, logger: Logger, goal: MoveGoal, options
     (isCartesianGoal(goal) ? null : planner.checkEndpoint(end, "goal"));
   if (failure !== null) throw errorOf(failure);
 
-  const result = await planner.connect(
-    start,
-    isCartesianGoal(goal) ? solveGoals(scene, goal, end, options.seed) : [end],
-  );
-  if (!result.found) throw errorOf(result);
-  const { gravity, toolWrench } = options;
-  return { fingers, trajectory: timeMove(scene, result.path, { speed, accelerationLimits, gravity, toolWrench }) };
+  const goals = isCartesianGoal(goal) ? solveGoals(scene, goal, end, options.seed) : [end];
+  const result = await planner.connect(start, goals);
+  const timing = { speed, accelerationLimits, gravity: options.gravity, toolWrench: options.toolWrench };
+  const trajectory = result.found
+    ? timeMove(scene, result.path, timing)
+    : await viaLifts(scene, planner, start, goals, timing);
+  if (trajectory === null) throw errorOf(result);
+  return { fingers, trajectory };
 }
 
 /** The trajectory to a goal. Fingers that hold a body keep their servo target in it, so running it keeps the grip. */

@@ -17,6 +17,7 @@ import { withinLimits } from "../robot/limits.ts";
 import { warnOfLoop } from "../robot/loops.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
+import { withHeldBodies } from "../world/held_load.ts";
 import { attachBody, type AttachBodyOptions, detachBody } from "../world/attach.ts";
 import { type Body, handleOf } from "../world/bodies/body.ts";
 import { heldBy } from "../world/grip.ts";
@@ -404,7 +405,7 @@ export class Simulation implements Disposable {
     const arm = this.#open(), checked = checkTrajectory(trajectory, this.robot.dof);
     const resolution = positive("resolution", options.resolution ?? 0.005);
     warnOfLoop(this.logger, "validateTrajectory", this.robot.model.loops?.[0]);
-    const violations = findViolations(this.robot, checked, this.timeStep, this.gravity);
+    const violations = findViolations(withHeldBodies(arm), checked, this.timeStep, this.gravity);
     if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
       return presentAs(VIOLATIONS_PRESENTER, violations);
     }

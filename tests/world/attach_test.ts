@@ -295,3 +295,38 @@ Deno.test("a servo with no torque limit carries any attached mass, with the torq
     assertClose(sim.getJointTorques(), ur5e.withPayload({ mass, position }).inverseDynamics(START, still, still), 0.5);
   }
 });
+
+Deno.test("validation counts a held body's mass and inertia, as it does a payload's", async () => {
+  const move = jointTrajectory({ start: START, end: [1, -0.4, 0.5, -1, -1, 3], duration: 1 });
+  for (const mass of [1, 15, 30]) {
+    using sim = await create();
+    const box = boxAtTool(sim, mass, 0.03);
+    using loaded = await create({ robot: ur5e.withPayload({ mass, size: SIZE, ...inTool(sim, box) }) });
+    sim.attach(box);
+    const [found, expected] = [sim, loaded].map((arm) =>
+      arm.validateTrajectory(move).filter(({ kind }) => kind === "torque")
+    );
+    assert.equal(found.length > 0, mass > 1);
+    assertClose(found.map(({ step, value }) => [step, value]), expected.map(({ step, value }) => [step, value]), 1e-6);
+  }
+});
+
+Deno.test("a move lifts a box out from between close neighbours, and lowers it between others", async () => {
+  for (const gap of [0.002, 0.0003]) {
+    using sim = await create();
+    const { position: [x, y, z], quaternion } = sim.getToolPose(), { world } = sim;
+    const add = (dx, dy, mass) =>
+      world.addBox({ size: [0.05, 0.05, 0.05], position: [x + dx, y + dy, z - 0.026], mass });
+    world.addBox({ size: [0.3, 0.6, 0.02], position: [x, y + 0.1, z - 0.061] });
+    const neighbours = [0, 0.2].flatMap((dy) =>
+      [[1, 0], [-1, 0], [0, 1], [0, -1]].map(([i, j]) => add(i * (0.05 + gap), dy + j * (0.05 + gap), 0.3))
+    );
+    const box = add(0, 0, 0.3), before = neighbours.map(({ position }) => position);
+    sim.step(20);
+    sim.attach(box);
+    const run = await sim.moveTo({ position: [x, y + 0.2, z], quaternion }, { maxIterations: 200 });
+    assertClose(box.position, [x, y + 0.2, z - 0.026], 1e-4);
+    assertClose(neighbours.map(({ position }) => position), before, 1e-5);
+    assert.deepEqual(run.limitHits, []);
+  }
+});

@@ -137,6 +137,7 @@ Deno.test("a snapshot is refused unless the world has just its mechanisms", asyn
     assert.throws(() => world.restore(snapshot), elbowError("invalid-argument", pattern));
   refused({ ...snapshot, arms: [arm, { ...saved, mode: "position" }] }, /which has no motors/);
   refused({ ...snapshot, arms: [arm, saved, saved] }, /two mechanisms named "drawer"/);
+  refused({ ...snapshot, arms: [arm, { ...saved, base: saved.base.with(0, 7) }] }, /at position \[7, .* that base/);
   refused({ ...snapshot, version: 1 }, /format version 1/);
   drawer.remove();
   refused(snapshot, /has a mechanism named "drawer".* Add it first/);

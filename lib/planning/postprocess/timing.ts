@@ -1,13 +1,12 @@
 /** Time parameterization of a path for the arm and its load, with corners blended as far as obstacles allow. @module */
 
-import { composePoses, invertPose, poseAt } from "../../core/pose.ts";
+import { Series } from "../../core/series.ts";
 import { hasMass } from "../../mechanics/solvability.ts";
 import { createSetpoint, Reference } from "../../trajectory/reference.ts";
 import type { Validator } from "../space.ts";
 import { type TimeOptimalOptions, timeOptimalTrajectory } from "../../trajectory/timing/time_optimal.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
-import type { Robot } from "../../robot/robot.ts";
-import { freeName } from "../../world/names.ts";
+import { withHeldBodies } from "../../world/held_load.ts";
 import { torqueRange } from "../../world/torque_limits.ts";
 import type { PlanningScene } from "../problem/scene.ts";
 
@@ -20,16 +19,6 @@ const ROW_STEP = 0.01, PROOF_STEP = 0.005;
 /** By default a joint takes `RAMP_TIME` seconds to reach the lower of its velocity limit and `MAX_RAMP_SPEED` rad/s. */
 const RAMP_TIME = 0.2, MAX_RAMP_SPEED = 4;
 
-/** The robot with each held body as a point mass. */
-function withHeldBodies({ arm: { robot, joints }, grips }: PlanningScene): Robot {
-  const { mounts } = joints.kernels.tree;
-  return (hasMass(robot.model) ? grips : []).reduce((carrier, { body, hand }) => {
-    const link = robot.linkNames[mounts.findIndex((mount) => mount.body === hand)];
-    const { position } = composePoses(invertPose(robot.forwardKinematics(joints.positions, link)), poseAt(body.state));
-    return carrier.withPayload({ mass: body.object.mass, link, position, name: freeName("held", carrier.linkNames) });
-  }, robot);
-}
-
 function isFree(validator: Validator, trajectory: Trajectory, timeStep: number): boolean {
   const reference = new Reference(trajectory, timeStep), { width } = trajectory.positions;
   let from = createSetpoint(width), to = createSetpoint(width);
@@ -41,20 +30,49 @@ function isFree(validator: Validator, trajectory: Trajectory, timeStep: number):
   return true;
 }
 
+/** The fastest trajectory along a path, for the arm and what it holds. */
+export function timeWaypoints(
+  scene: PlanningScene,
+  path: readonly ArrayLike<number>[],
+  options: TimeOptimalOptions,
+): Trajectory {
+  const { arm, movesTool, weights } = scene, robot = withHeldBodies(arm, scene.grips), timeStep = arm.scene.timeStep;
+  const torqueLimits = robot.torqueLimits.map((own, j) => movesTool[j] ? torqueRange(arm, j) : own);
+  return timeOptimalTrajectory(robot, path, {
+    ...options,
+    accelerationLimits: options.accelerationLimits ??
+      robot.velocityLimits.map((limit, j) => Math.min(limit, MAX_RAMP_SPEED / weights[j]) / RAMP_TIME),
+    torqueLimits: hasMass(robot.model) ? torqueLimits : undefined,
+    gravity: options.gravity ?? arm.joints.gravity,
+    timeStep: Math.min(timeStep, ROW_STEP),
+  });
+}
+
+/** Trajectories one after another. Each must start at rest where the one before it ends. */
+export function inSequence(legs: readonly Trajectory[]): Trajectory {
+  const time = [0], { width } = legs[0].positions;
+  for (const leg of legs) {
+    const start = time.at(-1)! - leg.time[0];
+    for (const t of leg.time.subarray(1)) time.push(start + t);
+  }
+  const joined = (name: "positions" | "velocities" | "accelerations"): Series =>
+    new Series(
+      Float64Array.from(legs.flatMap((leg, i) => [...leg[name].data.subarray(i > 0 ? width : 0)])),
+      width,
+      time.length,
+    );
+  return {
+    time: Float64Array.from(time),
+    positions: joined("positions"),
+    velocities: joined("velocities"),
+    accelerations: joined("accelerations"),
+  };
+}
+
 /** A collision-free trajectory along a free path. If every blend collides, it stops at each corner. */
 export function timeMove(scene: PlanningScene, path: number[][], options: TimeOptimalOptions): Trajectory {
-  const { arm, movesTool, weights } = scene, robot = withHeldBodies(scene), timeStep = arm.scene.timeStep;
-  const torqueLimits = robot.torqueLimits.map((own, j) => movesTool[j] ? torqueRange(arm, j) : own);
-  const time = (blend: number): Trajectory =>
-    timeOptimalTrajectory(robot, path, {
-      ...options,
-      accelerationLimits: options.accelerationLimits ??
-        robot.velocityLimits.map((limit, j) => Math.min(limit, MAX_RAMP_SPEED / weights[j]) / RAMP_TIME),
-      torqueLimits: hasMass(robot.model) ? torqueLimits : undefined,
-      gravity: options.gravity ?? arm.joints.gravity,
-      timeStep: Math.min(timeStep, ROW_STEP),
-      blend,
-    });
+  const { timeStep } = scene.arm.scene,
+    time = (blend: number): Trajectory => timeWaypoints(scene, path, { ...options, blend });
   if (path.length <= 2) return time(0);
   const { validator } = scene.space([path[0], path.at(-1)!].map((q) => Float64Array.from(q)), BLEND_CLEARANCE_SCALE);
   for (const blend of BLENDS) {

@@ -100,6 +100,7 @@ export class Recorder {
       rows.positions[row * n + j] = positions[j];
       const qd = rows.velocities[row * n + j] = velocities[j];
       const tau = rows.torques[row * n + j] = torques[j];
+      if (arm.joints.isApart(j)) continue; // a grip works by capping its finger's speed and torque
       if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j, row);
       if (tau <= limits[2 * n + j] || tau >= limits[3 * n + j]) this.#hit(2 * n + j, row);
     }

@@ -59,6 +59,7 @@ function checkArm(arm: ArmSnapshot): ArmSnapshot {
   }
   return {
     ...arm.mechanism !== undefined && { mechanism: checkName(arm.mechanism) },
+    ...arm.base !== undefined && { base: numbers("base", arm.base, 7) },
     jointNames,
     positions: numbers("positions", arm.positions, n),
     velocities: numbers("velocities", arm.velocities, n),

@@ -18,7 +18,7 @@ import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body
 import { Arm } from "../arm.ts";
 import type { FingerCommand } from "../hand/hand.ts";
 import { saveFingers } from "./finger_state.ts";
-import { matchMechanisms } from "./mechanism_state.ts";
+import { baseOf, matchMechanisms } from "./mechanism_state.ts";
 import { packRapierState, type RapierSnapshot, unpackRapierState } from "./rapier_state.ts";
 import type { Scene } from "../scene.ts";
 
@@ -26,6 +26,8 @@ import type { Scene } from "../scene.ts";
 export interface ArmSnapshot {
   /** Its name, if it is a mechanism. */
   readonly mechanism?: string;
+  /** A mechanism's base: its position in metres, then its quaternion. The mechanism that it is restored to must match. */
+  readonly base?: readonly number[];
   /** They must be those of the arm that it is restored to. */
   readonly jointNames: readonly string[];
   /** Joint positions. */
@@ -118,7 +120,7 @@ export function isOwnDescription(description: BodyDescription): boolean {
 function armSnapshot(arm: Articulation): ArmSnapshot {
   const { robot: { jointNames, dof }, joints, parts, selfCollision } = arm;
   return {
-    ...arm.passive && { mechanism: arm.name },
+    ...arm.passive && { mechanism: arm.name, base: baseOf(arm) },
     jointNames,
     positions: [...joints.positions],
     velocities: [...joints.velocities],

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { computedTorque, joinRuns, jointTrajectory, loadRobot, Run, World } from "../../../mod.ts";
+import { computedTorque, joinRuns, jointTrajectory, loadRobot, Run, Simulation, World } from "../../../mod.ts";
 import { createLogger } from "../../../lib/runtime/logger.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";
@@ -139,4 +139,14 @@ Deno.test("a grip is no tracking error, and a body that is lost between runs is 
   assert.ok(maxError < 1e-3, `${maxError}`);
   assert.deepEqual(drops.map(({ body, step }) => [body, times[step]]), [["cube", drops[0].time]]);
   assert.ok(drops[0].time > time);
+});
+
+Deno.test("the caps by which a grip works are no limit hits", async () => {
+  using sim = await Simulation.create({ robot: "panda", initialPositions: [0, -0.3, 0, -2.2, 0, 2, 0.8, 0.04] });
+  sim.gravity = [0, 0, 0];
+  const cube = sim.world.addBox({ size: [0.04, 0.04, 0.04], ...sim.getToolPose(), mass: 0.2 }),
+    recording = sim.record();
+  assert.equal(await sim.grip({ force: 20 }), cube);
+  await sim.release();
+  assert.deepEqual(recording.stop().limitHits, []);
 });

@@ -2,6 +2,7 @@ import assert from "node:assert/strict";
 import { Random } from "../../../lib/core/random.ts";
 import { rotate } from "../../../lib/core/rotation.ts";
 import { plus, times } from "../../../lib/core/vector.ts";
+import { sceneRecords } from "../../../lib/sim/run/scene_record.ts";
 import { objectsAround } from "../../../lib/sim/view/scene_objects.ts";
 import { sceneOf } from "../../../lib/world/world.ts";
 import { SimulationPool, World } from "../../../mod.ts";
@@ -139,8 +140,11 @@ Deno.test("figures and the live view follow a kinematic body, and take a conveyo
   using sim = await simulate(slider("1 0 0", "5 0 0"));
   const { belt, tray } = addFeatures(sim.world), objects = objectsAround(sceneOf(sim.world).arms[0]);
   const objectOf = ({ name }) => objects.find(({ appearance }) => appearance.names[0] === name);
+  const recording = sim.record();
   sim.step(10);
-  assert.deepEqual([objectOf(belt).moves, objectOf(tray).moves], [false, true]);
+  const { trails } = sceneRecords.get(recording.stop()).history;
+  const statesOf = (body) => trails[sim.world.bodies.indexOf(body)].count;
+  assert.deepEqual([statesOf(belt), statesOf(tray)], [1, 10]);
   assertClose(objectOf(tray).poses()[0].position, [0.01, 1, -0.04], 1e-12);
 });
 
