@@ -42,6 +42,8 @@ export interface Controller {
   readonly name: string;
   /** The number of joints that it controls. */
   readonly dof: number;
+  /** Whether the tool is meant to touch something, so that a run in which it does not gets a warning. */
+  readonly expectsContact?: boolean;
   /**
    * Begins a run, and returns the function that is called at each step. For speed the input's arrays are reused from
    * step to step and must not be changed; the returned torques may be reused too.

@@ -46,6 +46,8 @@ export interface LawDefinition<GainName extends string> {
   readonly gains: GainLayout<GainName>;
   /** Whether it uses its input's `contact`. */
   readonly readsContact?: boolean;
+  /** Whether, with these gains, the tool is meant to touch something. */
+  expectsContact?(given: Partial<Gains<GainName>>): boolean;
   /** Fills in the gains that a user left out. */
   complete(given: Partial<Gains<GainName>>, robot: Robot, timeStep: number): Gains<GainName>;
   memorySize(dof: number): number;
@@ -142,6 +144,7 @@ export function lawController<G extends string, Given extends object>(
   return {
     name: law.name,
     dof,
+    ...law.expectsContact?.(checked) && { expectsContact: true },
     gains: (timeStep) => describeGains(law.gains, gainsFor(timeStep), dof) as FullGains<Given>,
     start(timeStep: number): ReturnType<Controller["start"]> {
       const gains = gainsFor(timeStep), step = Float64Array.of(timeStep), limits = packLimits(model);

@@ -16,6 +16,7 @@ import {
   type Vec,
   type Vec3,
   vec3,
+  ZERO,
 } from "../../mechanics/algebra.ts";
 import { massMatrix } from "../../mechanics/dynamics.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../../mechanics/kinematics.ts";
@@ -69,6 +70,8 @@ export function completeSpring(given: Partial<Gains<SpringGain>>, robot: Robot, 
 
 /** The tool's virtual mass and inertia in the null-space projection, as multiples of the arm's. */
 const TASK_WEIGHTS = [2000, 200];
+/** In contact, friction is compensated as if the error in orientation closed at this rate, in 1/s. */
+const UNTWIST_RATE = 5;
 
 /**
  * The translation and rotation from one frame to another, in world axes. The rotation is its axis times
@@ -115,12 +118,17 @@ export function jointMotion(mass: Mat, rows: Mat, twist: Vec): Scalar[] {
 export interface ForceAxis {
   /** A unit vector in world axes, or zero. */
   readonly direction: Vec3;
-  /** What the tool applies along it, in N, less `drag`, which rises with the tool's speed by `damping`, in N·s/m. */
+  /**
+   * The tool applies `force - drag` along it, in N. `force` acts at once. `drag` depends on the tool's motion, rising
+   * with its speed by `damping`, in N·s/m, and is stabilised with the spring.
+   */
   readonly force: Scalar;
   readonly drag: Scalar;
   readonly damping: Scalar;
   /** The joint motion that moves the tool one metre along it, and in no other way. */
   readonly motion: Vec;
+  /** What to add to the trajectory's joint positions, for the way that the tool has gone along it. */
+  readonly shift: Vec;
   /** What to add to the trajectory's velocity and acceleration along it. */
   readonly velocity: Scalar;
   readonly acceleration: Scalar;
@@ -131,13 +139,13 @@ export function across(direction: Vec3, vector: Vec): Scalar[] {
   return [...minus(vec3(vector), times(direction, dot(direction, vec3(vector)))), ...vector.slice(3)];
 }
 
-/** The same input, with the trajectory moved by `distance` along an axis, and moving as the tool does there. */
-function shiftTrajectory(input: LawInput<never>, axis: ForceAxis, distance: Scalar): LawInput<never> {
+/** The same input, with the trajectory moved along an axis, and moving as the tool does there. */
+function shiftTrajectory(input: LawInput<never>, axis: ForceAxis): LawInput<never> {
   const { q, qd, qdd } = input.desired;
   const moved = (values: Vec, amount: Scalar): Vec => values.map((value, j) => add(value, mul(axis.motion[j], amount)));
   return {
     ...input,
-    desired: { q: moved(q, distance), qd: moved(qd, axis.velocity), qdd: moved(qdd, axis.acceleration) },
+    desired: { q: addVectors(q, axis.shift), qd: moved(qd, axis.velocity), qdd: moved(qdd, axis.acceleration) },
   };
 }
 
@@ -154,7 +162,7 @@ export function toolSpring(input: LawInput<SpringGain>, baseline: Vec, axis?: Fo
   // end.
   const stiffness = [...gains.stiffness, ...gains.rotationalStiffness];
   const damping = [...gains.damping, ...gains.rotationalDamping].map((c, k) => add(c, mul(timeStep, stiffness[k])));
-  const offset = poseError(linkFrame(tree, frames, tool), linkFrame(tree, goal, tool)), error = select(offset);
+  const error = select(poseError(linkFrame(tree, frames, tool), linkFrame(tree, goal, tool)));
   const rate = select(subtractVectors(multiply(jacobian(tree, goal, tool), desired.qd), multiply(rows, qd)));
   const spring = error.map((entry, k) => mul(stiffness[k], entry));
   const forces = spring.map((force, k) => add(force, mul(damping[k], rate[k])));
@@ -164,19 +172,21 @@ export function toolSpring(input: LawInput<SpringGain>, baseline: Vec, axis?: Fo
   const requested = multiplyTransposed(taskRows, axis ? [...forces, neg(axis.drag)] : forces);
   const jointDamping = inJointSpace(taskRows, axis ? [...damping, axis.damping] : damping);
   const task = stabilize(input, requested, jointDamping, baseline);
-  const shifted = axis ? shiftTrajectory(input, axis, neg(dot(axis.direction, vec3(offset)))) : input;
+  const shifted = axis ? shiftTrajectory(input, axis) : input;
   const posture = postureTorques(mass, rows, feedback(shifted, gains.postureKp, gains.postureKd));
 
   // Friction is compensated in the direction in which each joint is pushed, so it causes no steady error and adds no
   // stiffness. Under a measured contact the spring stays loaded, and says nothing of how a joint will move. There the
-  // compensation follows the velocity alone.
+  // compensation follows the velocity, with a little more to close the error in orientation. Otherwise a stuck wrist
+  // would keep the twist from an impact, and let go of it with a jerk.
   const pull = addVectors(spring, load.wrench?.value ?? spring.map(() => 0));
   const push = addVectors(multiplyTransposed(springRows, pull), posture);
   const velocities = desiredVelocities(shifted, 0.5);
+  const untwisting = axis && jointMotion(mass, rows, [...ZERO, ...times(vec3(error, 3), UNTWIST_RATE)]);
   const slipVelocity = velocities.map((velocity, i) => {
     const free = add(velocity, div(push[i], sum([jointDamping[i][i], tree.damping[i], div(mass[i][i], timeStep)])));
-    if (rows.every((row) => row[i] === 0)) return free;
-    return ifLess(0, dot(input.contact, input.contact), velocity, free);
+    if (!untwisting || rows.every((row) => row[i] === 0)) return free;
+    return ifLess(0, dot(input.contact, input.contact), add(velocity, untwisting[i]), free);
   });
 
   const rigid = modelTorques(tree, q, qd, shifted.desired.qdd, { gravity: load.gravity });

@@ -23,6 +23,8 @@ export interface Driver {
    * bounds the run's length. The arm keeps its last command during such a run and after it.
    */
   isFinished?(): boolean;
+  /** What to warn of, if anything, once the run has ended normally. */
+  warning?(): string | undefined;
 }
 
 /** Follows with the torque-limited position servo. */
@@ -62,12 +64,15 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     toolWrench: joints.wrench,
     contactWrench: contacts.wrench,
   };
+  const isLoaded = (): boolean => contacts.wrench.some((entry, k) => entry !== 0 || joints.wrench[k] !== 0);
+  let awaitsContact = controller.expectsContact === true;
   return {
     name: controller.name,
     options: ["encoders"],
     command(step, now): void {
       if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
       contacts.update();
+      if (awaitsContact && isLoaded()) awaitsContact = false;
       input.step = step;
       input.time = step * timeStep;
       input.desiredPositions = now.positions;
@@ -91,6 +96,13 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
       }
       monitor.check(step, torques);
       joints.setCommand("torque", torques);
+    },
+    warning(): string | undefined {
+      if (!awaitsContact) return;
+      contacts.update();
+      if (isLoaded()) return;
+      return `The tool touched nothing under ${controller.name}, so it applied no force. Check that a surface lies ` +
+        "along the direction and within reach, and that the run lasts long enough to get there.";
     },
   };
 }

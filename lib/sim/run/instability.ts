@@ -5,21 +5,43 @@ import type { Series } from "../../core/series.ts";
 import { option } from "../../core/message.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
+import type { Run } from "./run.ts";
 
 /** This many reversals in a row, each within this many steps of the last, count as instability. */
 const SWINGS = 16, STEPS_PER_SWING = 12;
+/** So do this many at any pace, in a joint that goes this many times faster than its rating and its trajectory. */
+const FLAILING_SWINGS = 4, OVERSPEED = 3;
+/** Stands for the rating of a joint that has none, in rad/s or m/s. */
+const USUAL_SPEED = 5;
 
-/** The first joint whose applied torque flips from one limit to the other many times in quick succession, or -1. */
-export function chatteringJoint(torques: Series, limits: Robot["torqueLimits"]): number {
-  return limits.findIndex(([lower, upper], j) => {
-    let side = 0, swings = 0, last = 0;
-    for (let i = 0; lower < upper && i < torques.length && swings < SWINGS; i++) {
-      const torque = torques.data[i * torques.width + j];
-      const now = torque >= upper ? 1 : torque <= lower ? -1 : side;
-      if (now !== side) [side, swings, last] = [now, i - last <= STEPS_PER_SWING ? swings + 1 : 1, i];
-    }
-    return swings >= SWINGS;
-  });
+/** The most times in a row that a joint's torque flips from limit to limit, each within `gap` steps of the last. */
+function countSwings(torques: Series, j: number, [lower, upper]: readonly number[], gap: number): number {
+  let side = 0, swings = 0, most = 0, last = 0;
+  for (let i = 0; lower < upper && i < torques.length; i++) {
+    const torque = torques.data[i * torques.width + j];
+    const now = torque >= upper ? 1 : torque <= lower ? -1 : side;
+    if (now !== side) [side, swings, last] = [now, i - last <= gap ? swings + 1 : 1, i];
+    most = Math.max(most, swings);
+  }
+  return most;
+}
+
+/** Whether a joint went far faster than both its rating and its trajectory. */
+function overspeeds({ time, velocities, desiredPositions: { data, width } }: Run, j: number, rating: number): boolean {
+  let fastest = 0, expected = rating < Infinity ? rating : USUAL_SPEED;
+  for (let i = 1; i < time.length; i++) {
+    fastest = Math.max(fastest, Math.abs(velocities.data[i * width + j]));
+    expected = Math.max(expected, Math.abs(data[i * width + j] - data[(i - 1) * width + j]) / (time[i] - time[i - 1]));
+  }
+  return fastest > OVERSPEED * expected;
+}
+
+/** The first joint whose applied torque flips between its limits as it chatters or flails, or -1. */
+export function unstableJoint(run: Run, robot: Robot): number {
+  return robot.torqueLimits.findIndex((limits, j) =>
+    countSwings(run.torques, j, limits, STEPS_PER_SWING) >= SWINGS ||
+    countSwings(run.torques, j, limits, Infinity) >= FLAILING_SWINGS && overspeeds(run, j, robot.velocityLimits[j])
+  );
 }
 
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */

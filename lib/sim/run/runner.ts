@@ -146,6 +146,8 @@ export class Runner {
   /** The finished run. The servo holds the trajectory's end or, after a stop, the present pose. */
   finish(): Run {
     const { arm, logger } = this.#context;
+    const warning = this.#driver.warning?.();
+    if (warning !== undefined) logger.warn(warning);
     const run = this.#end(this.#stopped ? arm.joints.positions : this.#now.positions);
     logRun(logger, arm.robot, run);
     return run;

@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Batch, cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy, runJob } from "../../../mod.ts";
+import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { pointDown } from "../../support/grasp.ts";
 import { lever, simulate, slider } from "../../support/rigs.ts";
@@ -102,6 +103,66 @@ Deno.test("the tool approaches at approachSpeed along any direction, and then pu
     const [{ force: applied }] = sim.world.getContacts(table);
     assertClose(applied.reduce((sum, entry, k) => sum + entry * along[k], 0), Math.abs(force), 0.05);
   }
+});
+
+/** In kg. The xArm's motors cannot hold its rated 5 kg at full reach. */
+const PAYLOADS = { panda: 3, ur5e: 5, xarm6: 2 };
+const dot = (a, b) => a.reduce((sum, entry, k) => sum + entry * b[k], 0);
+const fastest = (values) => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+
+/** Seeded pushes on each arm. Every other one has a payload that the law lacks. */
+async function* randomPushes(seed, count) {
+  const random = new Random(seed);
+  for (const [arm, guess] of Object.entries(GUESSES)) {
+    const model = await loadRobot(arm), payload = { mass: random.uniform(0.8, 1) * PAYLOADS[arm] };
+    const loaded = model.withPayload(payload);
+    for (let i = 0; i < count; i++) {
+      const start = guess.map((q, j) => j < 7 ? q + random.uniform(-0.3, 0.3) : q), force = random.uniform(3, 20);
+      const way = [0, 0, 0].map(() => random.normal()), direction = way.map((entry) => entry / Math.hypot(...way));
+      const warnings = [], logger = { debug() {}, info() {}, warn: (message) => warnings.push(message), error() {} };
+      using sim = await simulate(i % 2 ? loaded : model, { initialPositions: start, logger });
+      const law = forceControl(model, { direction, force });
+      yield { sim, law, start, direction, force, warnings, label: `push ${i} of the ${arm}` };
+    }
+  }
+}
+
+Deno.test("from any pose, the tool approaches at approachSpeed and comes to rest if it touches nothing", async () => {
+  for await (const { sim, law, start, direction, warnings, label } of randomPushes(1, 6)) {
+    const run = await sim.runController(law, hold(start, 40)), { data, width } = run.velocities;
+    const [early, late] = [99, 149].map((i) =>
+      dot(sim.robot.forwardKinematics(run.positions.at(i)).position, direction)
+    );
+    assertClose(late - early, 0.04 * 0.5, 5e-4, label);
+    assert.ok(fastest(data) < 2, `${label} reached ${fastest(data)} rad/s`);
+    assert.ok(fastest(data.slice(-100 * width)) < 0.02, `${label} still moves`);
+    assert.match(warnings.join(), /touched nothing/, label);
+  }
+});
+
+Deno.test("from any pose, the tool presses on a wall with the force", async () => {
+  for await (const { sim, law, start, direction, force, warnings, label } of randomPushes(2, 4)) {
+    // A ball that the tool holds meets the wall. It is clear of the arm, which the wall is too small to touch.
+    const { position } = sim.getToolPose(), [x, y, z] = direction;
+    const at = (distance) => position.map((entry, k) => entry + distance * direction[k] - (k === 2 ? 0.08 : 0));
+    sim.attach(sim.world.addSphere({ radius: 0.02, position: at(0), mass: 0.01 }));
+    const quaternion = quaternionFromRpy([0, Math.acos(z), Math.atan2(y, x)]);
+    const wall = sim.world.addBox({ size: [0.07, 0.07, 0.01], position: at(0.045), quaternion, friction: 0.2 });
+    const forces = [],
+      watch = () => forces.push(sim.world.getContacts(wall).reduce((s, c) => s + dot(c.force, direction), 0));
+    await sim.runController(watched(law, watch), hold(start, 2.5));
+    assertHeld(forces.slice(-50), force, 0.03, label);
+    assert.deepEqual(warnings, [], label);
+  }
+});
+
+Deno.test("with no force, the tool carries an attached payload and stays where it is", async () => {
+  const start = [0, -1.57, 1.57, -1.57, -1.57, 0];
+  using sim = await simulate(await loadRobot("ur5e"), { initialPositions: start });
+  const [x, y, z] = sim.getToolPose().position;
+  sim.attach(sim.world.addBox({ size: [0.1, 0.1, 0.1], position: [x, y, z - 0.051], mass: 5 }));
+  const run = await sim.runController(forceControl(sim.robot, { direction: DOWN, force: 0 }), hold(start, 3));
+  assertClose(run.finalPosition, [x, y, z], 0.005);
 });
 
 Deno.test("a held body counts as part of the tool, so its weight is not in the force", async () => {

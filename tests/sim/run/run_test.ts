@@ -157,6 +157,15 @@ Deno.test("a run warns of a start off the trajectory, an end stop, and a torque 
   assert.match(warnings.splice(0).join(), /"axle" flips between its limits/);
 });
 
+Deno.test("a run that flails slowly is called unstable, and its trajectory is not blamed", async () => {
+  const warnings = [];
+  const logger = { debug() {}, info() {}, warn: (message) => warnings.push(message), error() {} };
+  using sim = await simulate(wheel(0.05, { range: [-3, 3], effort: 5, velocity: 2 }), { logger });
+  await sim.runController(({ step }) => [step % 100 < 50 ? 6 : -6], Array(300).fill([0]));
+  assert.match(warnings.join(), /likely unstable.*position limit/);
+  assert.doesNotMatch(warnings.join(), /radians/);
+});
+
 Deno.test("a run replays row for row", async () => {
   using sim = await simulate(wheel(1));
   const first = await sim.runTrajectory(jointTrajectory({ start: [0], end: [1], duration: 1 }));
