@@ -29,7 +29,7 @@ export class BodyWorld extends RapierScene {
   /** Advances by `duration` seconds. Returns the bodies that it has moved, of which some may have fallen asleep. */
   step(duration: number): Set<MirroredBody> {
     const parts = this.#countParts(duration), moved = new Set(this.awake);
-    this.#configure(duration / parts, duration);
+    this.#configure(duration / parts);
     for (let left = parts; left > 0; left--) {
       for (const mirror of moved) {
         mirror.steady();
@@ -48,7 +48,7 @@ export class BodyWorld extends RapierScene {
    * the same state. Otherwise bodies that it has just been given would sink until their contacts had taken the load.
    */
   warmStart(duration: number): void {
-    this.#configure(duration, duration);
+    this.#configure(duration);
     const active = new Set([...this.bodies.values()].filter(({ isProxy, source }) => isProxy || source.awake));
     for (let left = WARM_UP_STEPS; left >= 0; left--) {
       for (const mirror of active) mirror.write(poseAt(mirror.source.state), mirror.source.velocities);
@@ -96,10 +96,8 @@ export class BodyWorld extends RapierScene {
       norm(contactWrench) <= weight / 2 + frame.mass * DRIFT;
   }
 
-  /** For steps of `duration` seconds, over the next `span` seconds. */
-  #configure(duration: number, span: number): void {
-    const travel = (this.#fastestPoint() + norm(this.state.gravity) * span) * duration;
-    const prediction = clamp(travel + PREDICTION / 2, PREDICTION, MAX_TRANSLATION + PREDICTION);
+  #configure(duration: number): void {
+    const prediction = clamp(this.#fastestPoint() * duration, PREDICTION, MAX_TRANSLATION);
     this.filter = (a, b) => admitsInCrowd(a, b, duration, prediction);
     this.configure({
       duration,

@@ -4,7 +4,9 @@
  * @module
  */
 
+import { pointIn } from "../../../../collision/frame.ts";
 import { nearest } from "../../../../collision/narrow_phase/distance.ts";
+import type { Collider } from "../../../../collision/shapes/collider.ts";
 import { identityPose } from "../../../../core/pose.ts";
 import { dot, norm, times, vector3 } from "../../../../core/vector.ts";
 import { ANGULAR_VELOCITY, VELOCITY } from "../../../bodies/rigid_body.ts";
@@ -18,7 +20,7 @@ const LOOK_AHEAD = 2;
 /** Bodies slower than this are not tried, in m/s: against a convex shape, and against a mesh. */
 const MIN_SPEED = 2e-3, MIN_MESH_SPEED = 0.1;
 
-const probes = new WeakMap<SceneCollider, Probe>();
+const probes = new WeakMap<SceneCollider, Probe>(), local = new Float64Array(3);
 
 /** It reads the body's own state, so that must be committed after each of Rapier's steps. */
 function probeOf(collider: SceneCollider): Probe {
@@ -29,6 +31,14 @@ function probeOf(collider: SceneCollider): Probe {
   const probe = new Probe(collider.shape, moving ?? null);
   probes.set(collider, probe);
   return probe;
+}
+
+/** Whether a body's centre is over a face of a box, and stays there for `time` seconds. No edge is then in its way. */
+function staysOverFace({ state }: Probe, { convex: { kind, half, mesh }, frame }: Collider, time: number): boolean {
+  if (kind !== "box" || mesh !== null) return false;
+  const margin = norm(vector3(state, VELOCITY)) * time + SLOP;
+  pointIn(frame, state, local);
+  return [0, 1, 2].filter((k) => Math.abs(local[k]) + margin < half[k]).length >= 2;
 }
 
 /** Whether a body heads for the nearest point of a mesh, and yet stays clear of all of it for `time` seconds. */
@@ -51,6 +61,7 @@ export function admitsInCrowd(a: SceneCollider, b: SceneCollider, duration: numb
   const [free, other] = a.mirror === null ? [b, a] : [a, b];
   if (free.mirror === null || other.mirror !== null || norm(free.mirror.source.velocities) < MIN_SPEED) return true;
   const body = probeOf(free), fixed = probeOf(other), time = LOOK_AHEAD * duration;
+  if (staysOverFace(body, fixed.shape, time)) return true;
   body.place();
   if (fixed.shape.convex.mesh !== null) return !missesMesh(body, fixed, time);
   const closest = nearest(body.shape, fixed.shape, prediction);
