@@ -6,7 +6,6 @@ import { createSetpoint, Reference } from "../../trajectory/reference.ts";
 import type { Validator } from "../space.ts";
 import { type TimeOptimalOptions, timeOptimalTrajectory } from "../../trajectory/timing/time_optimal.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
-import { withHeldBodies } from "../../world/held_load.ts";
 import { torqueRange } from "../../world/torque_limits.ts";
 import type { PlanningScene } from "../problem/scene.ts";
 
@@ -36,7 +35,7 @@ export function timeWaypoints(
   path: readonly ArrayLike<number>[],
   options: TimeOptimalOptions,
 ): Trajectory {
-  const { arm, movesTool, weights } = scene, robot = withHeldBodies(arm, scene.grips), timeStep = arm.scene.timeStep;
+  const { arm, movesTool, weights, loadedRobot: robot } = scene, timeStep = arm.scene.timeStep;
   const torqueLimits = robot.torqueLimits.map((own, j) => movesTool[j] ? torqueRange(arm, j) : own);
   return timeOptimalTrajectory(robot, path, {
     ...options,

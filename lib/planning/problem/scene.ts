@@ -4,6 +4,7 @@ import { invalidArgument, nonNegative } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { chainOf } from "../../mechanics/tree.ts";
 import { loopMoving, refuseLoop } from "../../robot/loops.ts";
+import type { Robot } from "../../robot/robot.ts";
 import { jointWeights, type Ranges, type SearchSpace } from "../space.ts";
 import type { Arm } from "../../world/arm.ts";
 import { Body } from "../../world/bodies/body.ts";
@@ -11,6 +12,7 @@ import type { Collision } from "../../collision/collision_object.ts";
 import { CollisionValidator } from "../collision/validator.ts";
 import { type Grip, gripOn, heldBy } from "../../world/grip.ts";
 import { MAX_HELD_PENETRATION } from "../../world/carried.ts";
+import { withHeldBodies } from "../../world/held_load.ts";
 import { labeller } from "../../world/names.ts";
 import { resolvePart } from "../../world/pair_queries.ts";
 import { collisionAt } from "../../world/probe.ts";
@@ -48,6 +50,7 @@ export class PlanningScene {
   readonly weights: Float64Array;
   /** For each coordinate, whether it moves the tool or `link`. The others are a gripper's, or another limb's. */
   readonly movesTool: readonly boolean[];
+  #loadedRobot: Robot | undefined;
 
   constructor(arm: Arm, options: { holding?: Body | string | null; clearance?: number; link?: string }) {
     const { robot } = arm, { tree } = arm.joints.kernels;
@@ -60,6 +63,11 @@ export class PlanningScene {
     this.model = new CollisionModel(arm, this.grips);
     this.weights = jointWeights(robot);
     this.movesTool = robot.jointNames.map((_, j) => chain.some((body) => tree.bodies[body].coordinate === j));
+  }
+
+  /** The robot with what it holds. It is built once, so that every timing of a move shares its kernels. */
+  get loadedRobot(): Robot {
+    return this.#loadedRobot ??= withHeldBodies(this.arm, this.grips);
   }
 
   /** A collision that makes `q` invalid as the start or the goal, or `null`. */
