@@ -5,7 +5,7 @@ import { Series } from "../../lib/core/series.ts";
 import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { randomUrdf, randomVector } from "../support/random_robot.ts";
+import { randomUrdf, randomVector } from "../support/robots/random_robot.ts";
 import { PENDULUM, pendulumPoses, posesOf } from "./fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { withFlags } from "../../lib/cli/wording.ts";
 import { option, textOf } from "../../lib/core/message.ts";
 import { ROOT, scratchFolder } from "../support/needs.ts";
-import { boxShape, inertial, joint } from "../support/rigs.ts";
+import { boxShape, inertial, joint } from "../support/robots/rigs.ts";
 import { elbow, INERTIAL, pendulum } from "./fixtures.ts";
 
 /** A 0.1 m cube that slides along x through one on the base, 0.5 m away. They overlap from 0.4 m to 0.6 m. */

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 
-import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
+import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
 import { corpus, ROOT, scratchFolder, testWith } from "../support/needs.ts";
 import { elbow, pendulum } from "./fixtures.ts";
 

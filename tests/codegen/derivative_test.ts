@@ -6,9 +6,9 @@ import { trace } from "../../lib/codegen/kernel.ts";
 import { compileWasm } from "../../lib/codegen/wasm.ts";
 import { Random } from "../../lib/core/random.ts";
 import { assertClose } from "../support/assert.ts";
-import { centralDifferences } from "../support/differences.ts";
+import { centralDifferences } from "../support/oracles/differences.ts";
 import { testWith } from "../support/needs.ts";
-import { randomVector } from "../support/random_robot.ts";
+import { randomVector } from "../support/robots/random_robot.ts";
 import { PLAIN, randomProgram, TRACED } from "./expressions.ts";
 import { runShader } from "./shader.ts";
 

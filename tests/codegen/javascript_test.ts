@@ -4,7 +4,7 @@ import { compile, emitJavaScript } from "../../lib/codegen/javascript.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
 import { Random } from "../../lib/core/random.ts";
 import { assertClose } from "../support/assert.ts";
-import { randomVector } from "../support/random_robot.ts";
+import { randomVector } from "../support/robots/random_robot.ts";
 import { PLAIN, randomProgram, TRACED } from "./expressions.ts";
 
 /** A compiled function from one list of numbers to another. */

@@ -3,7 +3,7 @@ import { emitJavaScript } from "../../lib/codegen/javascript.ts";
 import { emitWgsl } from "../../lib/codegen/wgsl.ts";
 import { kernelsOf } from "../../lib/mechanics/kernels.ts";
 import { parseRobot } from "../../lib/robot/load.ts";
-import { randomUrdf } from "../support/random_robot.ts";
+import { randomUrdf } from "../support/robots/random_robot.ts";
 
 Deno.test("no name from a robot's file enters generated source", async () => {
   const sources = async (urdf) => {

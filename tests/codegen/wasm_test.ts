@@ -3,7 +3,7 @@ import { compile } from "../../lib/codegen/javascript.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
 import { compileWasm } from "../../lib/codegen/wasm.ts";
 import { Random } from "../../lib/core/random.ts";
-import { randomVector } from "../support/random_robot.ts";
+import { randomVector } from "../support/robots/random_robot.ts";
 import { randomProgram, TRACED } from "./expressions.ts";
 
 Deno.test("both lanes of WebAssembly give the bits of JavaScript, with the output in place of the input", () => {

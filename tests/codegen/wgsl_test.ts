@@ -3,7 +3,7 @@ import { trace } from "../../lib/codegen/kernel.ts";
 import { Random } from "../../lib/core/random.ts";
 import { assertClose } from "../support/assert.ts";
 import { testWith } from "../support/needs.ts";
-import { randomVector } from "../support/random_robot.ts";
+import { randomVector } from "../support/robots/random_robot.ts";
 import { PLAIN, randomProgram, TRACED } from "./expressions.ts";
 import { runShader } from "./shader.ts";
 

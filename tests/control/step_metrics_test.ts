@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { stepMetrics } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { simulate, wheel } from "../support/rigs.ts";
+import { simulate, wheel } from "../support/robots/rigs.ts";
 
 const TIME = Array.from({ length: 4001 }, (_, i) => i * 0.005);
 

@@ -4,10 +4,10 @@ import * as elbow from "../../mod.ts";
 import { jointTrajectory, loadRobot, parseRobot, plotComparison, plotRun, plotSweep } from "../../mod.ts";
 import { hold } from "../control/motions.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { drawnFigure, openPage } from "../support/browser.ts";
+import { drawnFigure, openPage } from "../support/front_ends/browser.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
 import { until } from "../support/process.ts";
-import { simulate, wheel } from "../support/rigs.ts";
+import { simulate, wheel } from "../support/robots/rigs.ts";
 import { HOSTILE, HOSTILE_URDF } from "../view/live/fixtures.ts";
 
 const browserTest = await testWith("browser");

@@ -6,10 +6,10 @@ import { jointTable } from "../../lib/display/run_tables.ts";
 import { gridFigure } from "../../lib/view/plot/grid.ts";
 import { pageHtml } from "../../lib/view/plot/html.ts";
 import { assertClose } from "../support/assert.ts";
-import { drawnFigure, openPage } from "../support/browser.ts";
+import { drawnFigure, openPage } from "../support/front_ends/browser.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
 import { until } from "../support/process.ts";
-import { simulate, slider } from "../support/rigs.ts";
+import { simulate, slider } from "../support/robots/rigs.ts";
 
 const browserTest = await testWith("browser");
 const TITLE = "A title that is far too long for a phone, since it names the robot, its payload and the controller";

@@ -3,7 +3,7 @@ import * as elbow from "../../mod.ts";
 import { jointTrajectory, plotRun } from "../../mod.ts";
 import { hold } from "../control/motions.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { simulate, slider } from "../support/rigs.ts";
+import { simulate, slider } from "../support/robots/rigs.ts";
 
 const html = async (value) => (await value[Symbol.for("Jupyter.display")]())["text/html"];
 /** What a terminal shows, with a bar between columns. */

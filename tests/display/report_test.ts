@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { jointTrajectory, runJob, SimulationPool } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
-import { drawnFigure, openPage } from "../support/browser.ts";
+import { drawnFigure, openPage } from "../support/front_ends/browser.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
-import { simulate, slider } from "../support/rigs.ts";
+import { simulate, slider } from "../support/robots/rigs.ts";
 
 const browserTest = await testWith("browser");
 const html = async (value) => (await value[Symbol.for("Jupyter.display")]())["text/html"];

@@ -3,8 +3,8 @@ import { Random } from "../../lib/core/random.ts";
 import { allInverseKinematics, inverseKinematics, loadRobot, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { angleBetween, distance, isInsideLimits, planarArm } from "../support/planar_arm.ts";
-import { angleGap, CLOSED_FORM_ARMS, randomPositions } from "../support/reachable_poses.ts";
+import { angleBetween, distance, isInsideLimits, planarArm } from "../support/robots/planar_arm.ts";
+import { angleGap, CLOSED_FORM_ARMS, randomPositions } from "../support/motion/reachable_poses.ts";
 import { calibratedUr, LAYOUTS, sixJointArm } from "../support/motion/six_joint_arms.ts";
 
 const corpusTest = await testWith("corpus");

@@ -12,8 +12,8 @@ import {
 } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { angleBetween, distance, isInsideLimits, planarArm } from "../support/planar_arm.ts";
-import { randomPositions } from "../support/reachable_poses.ts";
+import { angleBetween, distance, isInsideLimits, planarArm } from "../support/robots/planar_arm.ts";
+import { randomPositions } from "../support/motion/reachable_poses.ts";
 
 const corpusTest = await testWith("corpus");
 const SO101 = "SO-ARM100/Simulation/SO101/so101_new_calib.urdf", SO100 = "SO-ARM100/Simulation/SO100/so100.urdf";

@@ -3,9 +3,9 @@ import { Random } from "../../lib/core/random.ts";
 import { inverseKinematics, loadRobot, parseRobot, quaternionFromRpy, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { randomUrdf, randomVector } from "../support/random_robot.ts";
-import { midRange, randomPositions, reachablePoses, REAL_ARMS } from "../support/reachable_poses.ts";
-import { angleBetween, distance, isInsideLimits, planarArm } from "../support/planar_arm.ts";
+import { randomUrdf, randomVector } from "../support/robots/random_robot.ts";
+import { midRange, randomPositions, reachablePoses, REAL_ARMS } from "../support/motion/reachable_poses.ts";
+import { angleBetween, distance, isInsideLimits, planarArm } from "../support/robots/planar_arm.ts";
 
 const corpusTest = await testWith("corpus");
 const TURN = 2 * Math.PI;

@@ -13,9 +13,9 @@ import {
   Simulation,
 } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { randomUrdf } from "../support/random_robot.ts";
-import { randomPositions } from "../support/reachable_poses.ts";
-import { isInsideLimits, planarArm } from "../support/planar_arm.ts";
+import { randomUrdf } from "../support/robots/random_robot.ts";
+import { randomPositions } from "../support/motion/reachable_poses.ts";
+import { isInsideLimits, planarArm } from "../support/robots/planar_arm.ts";
 
 const LINEAR = { part: "linear" };
 

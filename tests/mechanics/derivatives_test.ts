@@ -7,8 +7,8 @@ import { kernelsOf } from "../../lib/mechanics/kernels.ts";
 import { PENDULUM } from "../batch/fixtures.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { randomUrdf, randomVector } from "../support/random_robot.ts";
-import { centralDifferences } from "../support/differences.ts";
+import { randomUrdf, randomVector } from "../support/robots/random_robot.ts";
+import { centralDifferences } from "../support/oracles/differences.ts";
 
 const FOLDER = new URL("../fixtures/pinocchio/derivatives/", import.meta.url);
 const LOAD = { gravity: [1, -2, -9], toolWrench: [3, -2, 5, 0.2, 0.1, -0.3] };

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { Random } from "../../lib/core/random.ts";
 import { parseRobot } from "../../lib/robot/load.ts";
 import { assertClose } from "../support/assert.ts";
-import { bareUrdf, Oracle, repairInertias } from "../support/mujoco.ts";
+import { bareUrdf, Oracle, repairInertias } from "../support/oracles/mujoco.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { randomUrdf, randomVector } from "../support/random_robot.ts";
+import { randomUrdf, randomVector } from "../support/robots/random_robot.ts";
 
 /** Absolute, in m, kg·m², N·m and rad/s². */
 const TOLERANCE = 1e-9;

@@ -4,7 +4,7 @@ import { regressorKernel } from "../../lib/mechanics/regressor.ts";
 import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
 import { assertClose } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { randomUrdf } from "../support/random_robot.ts";
+import { randomUrdf } from "../support/robots/random_robot.ts";
 
 const corpusTest = await testWith("corpus");
 const { cases } = JSON.parse(Deno.readTextFileSync(new URL("../fixtures/regressor.json", import.meta.url)));

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import * as elbow from "../../mod.ts";
 import { Random } from "../../lib/core/random.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { energyOf } from "../support/energy.ts";
-import { randomUrdf } from "../support/random_robot.ts";
-import { inertial, joint, lever, robotOf, simulate, wheel } from "../support/rigs.ts";
+import { energyOf } from "../support/oracles/energy.ts";
+import { randomUrdf } from "../support/robots/random_robot.ts";
+import { inertial, joint, lever, robotOf, simulate, wheel } from "../support/robots/rigs.ts";
 
 const sprungWheel = async (inertia, spring, options) => (await wheel(inertia, options)).withJoints({ axle: spring });
 

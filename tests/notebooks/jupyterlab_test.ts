@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
-import { IMPORT, jupyterEnvironment, writeNotebook } from "../support/jupyter.ts";
+import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
+import { IMPORT, jupyterEnvironment, writeNotebook } from "../support/front_ends/jupyter.ts";
 import { JUPYTER, ROOT, scratchFolder, testWith } from "../support/needs.ts";
 import { deno, freePort, startDeno, until } from "../support/process.ts";
 

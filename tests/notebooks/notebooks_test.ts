@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { showClaims } from "../../notebooks/claims.ts";
-import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
-import { execute, executeTwiceAndExport, IMPORT, writeNotebook } from "../support/jupyter.ts";
+import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
+import { execute, executeTwiceAndExport, IMPORT, writeNotebook } from "../support/front_ends/jupyter.ts";
 import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
 
 const jupyterTest = await testWith("jupyter", "browser");

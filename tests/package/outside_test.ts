@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { drawnFigure, inkedShare, openPage } from "../support/browser.ts";
+import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
 import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
 import { deno, startDeno } from "../support/process.ts";
 

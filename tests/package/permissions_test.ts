@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { IMPORT } from "../support/jupyter.ts";
+import { IMPORT } from "../support/front_ends/jupyter.ts";
 import { scratchFolder } from "../support/needs.ts";
 import { deno, freePort } from "../support/process.ts";
 

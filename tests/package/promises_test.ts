@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { loadRobot, loadSnapshot, readTrajectory, runJob } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
 import { ROOT } from "../support/needs.ts";
-import { simulate } from "../support/rigs.ts";
+import { simulate } from "../support/robots/rigs.ts";
 import { PINNED, signatures } from "./signatures.ts";
 
 const stored = (name) => join(ROOT, "tests/fixtures/released/0.1.0", name);

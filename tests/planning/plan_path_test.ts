@@ -4,9 +4,9 @@ import { composePoses, invertPose } from "../../lib/core/pose.ts";
 import { Random } from "../../lib/core/random.ts";
 import { inverseKinematics, loadRobot, parseRobot, planPath, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../support/grasp.ts";
+import { graspScene, PANDA_GRIP } from "../support/scenes/grasp.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { joint, links, urdf } from "../support/urdf.ts";
+import { joint, links, urdf } from "../support/robots/urdf.ts";
 
 const corpusTest = await testWith("corpus");
 const panda = await loadRobot("panda");

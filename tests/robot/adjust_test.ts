@@ -3,8 +3,8 @@ import { inertialOfShapes } from "../../lib/model/mass_properties.ts";
 import { loadRobot } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { boxShape, inertial, joint, lever, robotOf, simulate, wheel } from "../support/rigs.ts";
-import { binaryStl, mesh } from "../support/urdf.ts";
+import { boxShape, inertial, joint, lever, robotOf, simulate, wheel } from "../support/robots/rigs.ts";
+import { binaryStl, mesh } from "../support/robots/urdf.ts";
 
 const ORIGIN = { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
 const solid = (geometry) => inertialOfShapes([{ origin: ORIGIN, geometry }]);

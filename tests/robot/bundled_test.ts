@@ -9,7 +9,7 @@ import { Robot } from "../../lib/robot/robot.ts";
 import { Simulation } from "../../lib/sim/simulation.ts";
 import { assertClose } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/pinocchio.ts";
+import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/oracles/pinocchio.ts";
 
 const corpusTest = await testWith("corpus");
 const RAPIER = await loadRapier();

@@ -4,7 +4,7 @@ import assert from "node:assert/strict";
 import { loadRobot, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, testWith } from "../support/needs.ts";
-import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/pinocchio.ts";
+import { assertDynamics, assertKinematics, PINOCCHIO } from "../support/oracles/pinocchio.ts";
 
 const corpusTest = await testWith("corpus");
 

@@ -1,6 +1,6 @@
 /** Descriptions that each pass one stated limit. */
 
-import { joint, links, urdf } from "../support/urdf.ts";
+import { joint, links, urdf } from "../support/robots/urdf.ts";
 
 /** The files of a description by name, the top one being `arm.xacro`, and what its refusal must say. */
 export type LimitSample = readonly [files: () => Record<string, string>, message: RegExp];

@@ -4,7 +4,7 @@ import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
 import { loadVisuals } from "../../lib/robot/visuals.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { corpus, scratchFolder, testWith } from "../support/needs.ts";
-import { inertial, joint, links, urdf } from "../support/urdf.ts";
+import { inertial, joint, links, urdf } from "../support/robots/urdf.ts";
 
 const corpusTest = await testWith("corpus");
 const WEIGHTLESS = { gravity: [0, 0, 0] };

@@ -21,8 +21,8 @@ import {
   fourBarMjcf,
   fourBarPose,
   fourBarUrdf,
-} from "../support/linkages.ts";
-import { mujoco } from "../support/mujoco.ts";
+} from "../support/robots/linkages.ts";
+import { mujoco } from "../support/oracles/mujoco.ts";
 
 const robot = await fourBar(), tree = await parseRobot(fourBarUrdf()), START = fourBarPose(0.5);
 

@@ -3,9 +3,9 @@ import { loadRobot, Simulation } from "../../mod.ts";
 import { elbow } from "../cli/fixtures.ts";
 import { assertClose } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { inertial, joint } from "../support/rigs.ts";
-import { comb, JAW, toObj } from "../support/solids.ts";
-import { mesh, urdf } from "../support/urdf.ts";
+import { inertial, joint } from "../support/robots/rigs.ts";
+import { comb, JAW, toObj } from "../support/scenes/solids.ts";
+import { mesh, urdf } from "../support/robots/urdf.ts";
 
 function writeRobot(folder, shape) {
   folder.write("jaw.obj", toObj(shape));

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { loadRobot, Robot } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { inertial, joint, lever, robotOf, simulate } from "../support/rigs.ts";
+import { inertial, joint, lever, robotOf, simulate } from "../support/robots/rigs.ts";
 
 Deno.test("gravity and a tool wrench load a lever as statics says", async () => {
   const robot = await lever();

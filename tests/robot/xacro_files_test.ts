@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
 import { elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { binaryStl, joint, links, mesh, urdf } from "../support/urdf.ts";
+import { binaryStl, joint, links, mesh, urdf } from "../support/robots/urdf.ts";
 
 const include = (file: string): string => `<xacro:include filename="${file}"/>`;
 

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, relayExperiment, runJob, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { overCube, squeezeOf, watched } from "../support/hands.ts";
-import { fourBar } from "../support/linkages.ts";
-import { lever, simulate, slider, stateOf, wheel } from "../support/rigs.ts";
+import { overCube, squeezeOf, watched } from "../support/scenes/hands.ts";
+import { fourBar } from "../support/robots/linkages.ts";
+import { lever, simulate, slider, stateOf, wheel } from "../support/robots/rigs.ts";
 
 const SOLVERS = ["auto", "exact", "rapier"];
 const ALL = { rate: 100, delay: 0.0075, timeConstant: 0.004, noLoadSpeed: 6, kp: 2e4 };

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { loadRobot, pd, pid, relayExperiment, zieglerNichols } from "../../mod.ts";
 import { awayFromHome, hold, moveAndWait } from "../control/motions.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { lever, simulate, wheel } from "../support/rigs.ts";
+import { lever, simulate, wheel } from "../support/robots/rigs.ts";
 
 /** Where `exp(-delay s) / (s (inertia s + damping))` has a phase of -180°. */
 function ultimatePoint(inertia, damping, delay) {

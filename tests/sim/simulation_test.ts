@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createLogger, jointTrajectory, Simulation } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { simulate, stateOf, wheel } from "../support/rigs.ts";
+import { simulate, stateOf, wheel } from "../support/robots/rigs.ts";
 
 Deno.test("bad options are named", async () => {
   for (

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { jointTrajectory, loadRobot, trajectoryFromTorques, trajectoryTorques } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { lever, wheel } from "../support/rigs.ts";
+import { lever, wheel } from "../support/robots/rigs.ts";
 
 Deno.test("a lever's torques are inertia, weight, damping, friction and the tool's load", async () => {
   const robot = await lever({ damping: 0.3, friction: 0.2, effort: 1 });

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { clipTrajectory, jointTrajectory, Series, waypointTrajectory } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { lever, simulate, wheel } from "../support/rigs.ts";
+import { lever, simulate, wheel } from "../support/robots/rigs.ts";
 
 Deno.test("each scaling has its textbook peak speed and acceleration", () => {
   for (

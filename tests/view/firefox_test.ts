@@ -2,10 +2,10 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { jointTrajectory } from "../../mod.ts";
-import { openFirefox } from "../support/firefox.ts";
+import { openFirefox } from "../support/front_ends/firefox.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
 import { until } from "../support/process.ts";
-import { simulate, slider } from "../support/rigs.ts";
+import { simulate, slider } from "../support/robots/rigs.ts";
 
 const test = await testWith("firefox");
 

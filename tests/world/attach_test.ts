@@ -13,7 +13,7 @@ import {
   World,
 } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { inertial, joint, links, urdf } from "../support/urdf.ts";
+import { inertial, joint, links, urdf } from "../support/robots/urdf.ts";
 
 const G = 9.81, SIZE = [0.2, 0.15, 0.1];
 const START = [0, -1.2, 1.4, -Math.PI / 2 - 0.2, -Math.PI / 2, 0], END = [1.5, -1.5, 1.2, -0.8, -1, 2];

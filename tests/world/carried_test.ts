@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { jointTrajectory } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
-import { HANDS, overCube } from "../support/hands.ts";
+import { HANDS, overCube } from "../support/scenes/hands.ts";
 
 const namesOf = (pairs) => [...new Set(pairs.map(({ a, b }) => `${a} ${b}`))];
 

@@ -3,8 +3,8 @@
 import assert from "node:assert/strict";
 import { cartesianTrajectory, impedance, inverseKinematics, loadRobot, waypointTrajectory } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
-import { PANDA_GRIP, pointDown } from "../support/grasp.ts";
-import { boxShape, inertial, joint, robotOf, simulate } from "../support/rigs.ts";
+import { PANDA_GRIP, pointDown } from "../support/scenes/grasp.ts";
+import { boxShape, inertial, joint, robotOf, simulate } from "../support/robots/rigs.ts";
 
 const HANDLE = [0.6, 0, 0.3];
 

@@ -4,7 +4,7 @@ import { armOf } from "../../lib/sim/simulation.ts";
 import { MessageBuilder } from "../../lib/sim/view/messages.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
 import { scratchFolder } from "../support/needs.ts";
-import { boxShape, inertial, joint, lever, robotOf, simulate, slider, wheel } from "../support/rigs.ts";
+import { boxShape, inertial, joint, lever, robotOf, simulate, slider, wheel } from "../support/robots/rigs.ts";
 
 const SOLVERS = ["auto", "exact", "rapier"];
 const FAR = { position: [2, 0, 0] };

@@ -6,7 +6,7 @@ import { ROOT } from "../support/needs.ts";
 const WORKLOADS = { steps: 250_000, simulations: 1000, bodies: 10_000 };
 
 Deno.test("memory grows under 20 MB over 1,000,000 steps, 1,000 simulations or 10,000 bodies", async () => {
-  const probe = ["run", "--allow-all", "--v8-flags=--expose-gc", join(ROOT, "tests/support/memory_probe.ts")];
+  const probe = ["run", "--allow-all", "--v8-flags=--expose-gc", join(ROOT, "tests/support/probes/memory_probe.ts")];
   const outputs = await Promise.all(
     Object.keys(WORKLOADS).map((name) =>
       new Deno.Command(Deno.execPath(), { args: [...probe, name], cwd: ROOT, stderr: "inherit" }).output()

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { jointTrajectory, loadRobot } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { boxShape, inertial, joint, robotOf, simulate, slider, stateOf } from "../support/rigs.ts";
+import { boxShape, inertial, joint, robotOf, simulate, slider, stateOf } from "../support/robots/rigs.ts";
 
 const pairs = (list) => list.map(({ a, b }) => `${a} ${b}`);
 const WALL = { name: "wall", size: [0.01, 1, 1], position: [0.5, 0, 0] };

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, loadRobot, quaternionFromRpy, World } from "../../mod.ts";
 import { assertClose, elbowError } from "../support/assert.ts";
-import { lever, simulate, slider, stateOf } from "../support/rigs.ts";
+import { lever, simulate, slider, stateOf } from "../support/robots/rigs.ts";
 
 Deno.test("a base pose moves the kinematics, and turns gravity", async () => {
   const base = { position: [1, 2, 3], quaternion: quaternionFromRpy([Math.PI, 0, Math.PI / 2]) };

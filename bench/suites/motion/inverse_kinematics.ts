@@ -9,7 +9,7 @@ import {
   randomPositions,
   reachablePoses,
   REAL_ARMS,
-} from "../../../tests/support/reachable_poses.ts";
+} from "../../../tests/support/motion/reachable_poses.ts";
 import { now } from "../../harness/clock.ts";
 import type { Measurement, Sample } from "../../harness/measurement.ts";
 import { findRealRobot } from "../../scenes/real_robots.ts";

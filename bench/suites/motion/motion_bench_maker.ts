@@ -1,7 +1,7 @@
 /** `planPath` on MotionBenchMaker's problems, with default options. The time is that of the whole call. @module */
 
 import { loadRobot, planPath, type Robot, Simulation } from "@elbow/sim";
-import { REAL_ARMS } from "../../../tests/support/reachable_poses.ts";
+import { REAL_ARMS } from "../../../tests/support/motion/reachable_poses.ts";
 import { now } from "../../harness/clock.ts";
 import type { Measurement, Sample } from "../../harness/measurement.ts";
 import {

@@ -1,7 +1,7 @@
 /** `planPath` on 100 Panda problems. The time is the whole call: set-up, search, validation and shortcuts. @module */
 
 import { loadRobot, planPath, Simulation } from "@elbow/sim";
-import { REAL_ARMS } from "../../../tests/support/reachable_poses.ts";
+import { REAL_ARMS } from "../../../tests/support/motion/reachable_poses.ts";
 import { now } from "../../harness/clock.ts";
 import type { Measurement, Sample } from "../../harness/measurement.ts";
 import { isFreeThroughout, poseProblem } from "../../scenes/planning_problems.ts";

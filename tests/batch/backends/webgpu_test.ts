@@ -5,7 +5,7 @@ import { Random } from "../../../lib/core/random.ts";
 import { loadRobot } from "../../../lib/robot/load.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { ROOT, testWith } from "../../support/needs.ts";
-import { randomVector } from "../../support/random_robot.ts";
+import { randomVector } from "../../support/robots/random_robot.ts";
 import { motionOf, PENDULUM, pendulumPoses } from "../fixtures.ts";
 
 const ANGLES = randomVector(new Random(1), 1000, 3);

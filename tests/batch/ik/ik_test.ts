@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Batch, loadRobot, Random } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { randomPositions } from "../../support/reachable_poses.ts";
+import { randomPositions } from "../../support/motion/reachable_poses.ts";
 import { PENDULUM, posesOf, REAL_ROBOTS, rowsOf } from "../fixtures.ts";
 
 async function solvesReachable(robot, backend, options = {}) {

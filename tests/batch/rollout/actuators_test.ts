@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Batch, computedTorque, loadRobot, pd } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { testWith } from "../../support/needs.ts";
-import { simulate, wheel } from "../../support/rigs.ts";
+import { simulate, wheel } from "../../support/robots/rigs.ts";
 import { motionOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

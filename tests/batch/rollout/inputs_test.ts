@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Batch, computedTorque, gravityCompensatedPd, loadRobot, pd, Random, Series } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { testWith } from "../../support/needs.ts";
-import { inertial, joint, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { inertial, joint, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 import { motionOf, rowsOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

@@ -5,7 +5,7 @@ import { LAWS } from "../../../lib/control/laws/catalogue.ts";
 import { runMetrics } from "../../../lib/sweep/tuning/cost.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { inertial, joint, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { inertial, joint, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 import { motionOf, REAL_ROBOTS, rowsOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

@@ -4,8 +4,8 @@ import { Batch, jointTrajectory, loadRobot, manipulability, Random } from "../..
 import { LAWS } from "../../../lib/control/laws/catalogue.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { randomVector } from "../../support/random_robot.ts";
-import { lever } from "../../support/rigs.ts";
+import { randomVector } from "../../support/robots/random_robot.ts";
+import { lever } from "../../support/robots/rigs.ts";
 import { PENDULUM, REAL_ROBOTS, rowsOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { quaternionFromRpy, World } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose } from "../../support/assert.ts";
-import { bin, cuboid, grid, inverted, joined, messy, revolved, sheet } from "../../support/meshes.ts";
+import { bin, cuboid, grid, inverted, joined, messy, revolved, sheet } from "../../support/scenes/meshes.ts";
 
 const G = 9.81, CUBE = [0.05, 0.05, 0.05], ON_ITS_SIDE = [Math.SQRT1_2, 0, 0, Math.SQRT1_2];
 

@@ -9,7 +9,7 @@ import { Convex } from "../../../lib/collision/shapes/convex.ts";
 import { Hull } from "../../../lib/collision/shapes/hull.ts";
 import { cross, dot, minus, norm, plus, times, unit } from "../../../lib/core/vector.ts";
 import { assertClose } from "../../support/assert.ts";
-import { bin, cuboid, inverted, joined, messy, revolved, sheet } from "../../support/meshes.ts";
+import { bin, cuboid, inverted, joined, messy, revolved, sheet } from "../../support/scenes/meshes.ts";
 
 const STILL = [0, 0, 0, 1];
 const draw = (random, reach) => [0, 0, 0].map(() => random.uniform(-reach, reach));

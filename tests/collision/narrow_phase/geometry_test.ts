@@ -9,7 +9,7 @@ import { manifoldOf } from "../../../lib/collision/narrow_phase/manifold.ts";
 import { Compound } from "../../../lib/collision/shapes/collider.ts";
 import { solidsOf } from "../../../lib/collision/shapes/solids.ts";
 import { assertClose } from "../../support/assert.ts";
-import { rapierCollider } from "../../support/rapier_collider.ts";
+import { rapierCollider } from "../../support/oracles/rapier_collider.ts";
 
 const colliders = new HullBuilder(), random = new Random(1);
 const SHAPES = [

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { createLogger } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { boxShape, inertial, joint, robotOf, simulate, stateOf } from "../../support/rigs.ts";
+import { boxShape, inertial, joint, robotOf, simulate, stateOf } from "../../support/robots/rigs.ts";
 
 const link = (name, shapes) => `<link name="${name}">${inertial(1, [1, 1, 1])}${shapes}</link>`;
 const collision = (geometry) => `<collision><geometry>${geometry}</geometry></collision>`;

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, KalmanFilter, loadRobot, withKalmanFilter } from "../../../mod.ts";
 import { ProcessModel } from "../../../lib/control/estimation/process_model.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { lever, simulate, wheel } from "../../support/rigs.ts";
+import { lever, simulate, wheel } from "../../support/robots/rigs.ts";
 
 const NOISE = { noise: 1e-4, resolution: 2 * Math.PI / 2 ** 17, seed: 1 };
 

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, loadRobot, withKalmanFilter } from "../../../mod.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 import { awayFromHome } from "../motions.ts";
 
 /** The filter's RMS velocity error over that of differencing, on the worst joint, as feedback for computed torque. */

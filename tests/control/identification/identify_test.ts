@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { inertiaWarnings } from "../../../lib/model/inertia.ts";
 import { identify, loadRobot, parseRobot, Random, Simulation } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { randomUrdf } from "../../support/random_robot.ts";
+import { randomUrdf } from "../../support/robots/random_robot.ts";
 import { moves, needed, noisy, realArm, simulate, waves } from "./logs.ts";
 
 const QUIET = { encoder: 2e-5, torque: 0.03 };

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { adaptive, computedTorque, loadRobot } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { lever, simulate } from "../../support/rigs.ts";
+import { lever, simulate } from "../../support/robots/rigs.ts";
 import { awayFromHome, hold, moveAndWait } from "../motions.ts";
 
 const corpusTest = await testWith("corpus");

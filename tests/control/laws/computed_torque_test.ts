@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { lever, simulate, wheel } from "../../support/rigs.ts";
+import { lever, simulate, wheel } from "../../support/robots/rigs.ts";
 
 const corpusTest = await testWith("corpus");
 

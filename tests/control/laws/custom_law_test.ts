@@ -3,7 +3,7 @@ import { Batch, defineLaw, expr, loadRobot } from "../../../mod.ts";
 import { motionOf } from "../../batch/fixtures.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { testWith } from "../../support/needs.ts";
-import { simulate, wheel } from "../../support/rigs.ts";
+import { simulate, wheel } from "../../support/robots/rigs.ts";
 import { hold } from "../motions.ts";
 
 const { add, mul, sub } = expr;

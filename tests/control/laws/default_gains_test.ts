@@ -7,7 +7,7 @@ import { packLimits } from "../../../lib/mechanics/step/kernels.ts";
 import { loadArm, sweep, tryToArrive } from "../../support/motion/arrival.ts";
 import { assertClose } from "../../support/assert.ts";
 import { testWith } from "../../support/needs.ts";
-import { simulate, wheel } from "../../support/rigs.ts";
+import { simulate, wheel } from "../../support/robots/rigs.ts";
 import { awayFromHome, hold } from "../motions.ts";
 
 const corpusTest = await testWith("corpus");

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { Batch, cartesianTrajectory, forceControl, loadRobot, quaternionFromRpy, runJob } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { pointDown } from "../../support/grasp.ts";
-import { lever, simulate, slider } from "../../support/rigs.ts";
+import { pointDown } from "../../support/scenes/grasp.ts";
+import { lever, simulate, slider } from "../../support/robots/rigs.ts";
 import { hold } from "../motions.ts";
 
 const DOWN = [0, 0, -1], DEGREE = Math.PI / 180;

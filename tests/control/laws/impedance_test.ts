@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { impedance, loadRobot } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 import { hold, moveAndWait } from "../motions.ts";
 
 /** Poses well inside the workspace, with the tool pointing down. These two arms have no joint friction. */

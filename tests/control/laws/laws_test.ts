@@ -8,7 +8,7 @@ import { kernelsOf, NO_WRENCH } from "../../../lib/mechanics/kernels.ts";
 import { packLimits } from "../../../lib/mechanics/step/kernels.ts";
 import { assertClose, elbowError, maxDifference } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { lever, simulate, slider, wheel } from "../../support/rigs.ts";
+import { lever, simulate, slider, wheel } from "../../support/robots/rigs.ts";
 import { awayFromHome, hold, moveAndWait } from "../motions.ts";
 
 const corpusTest = await testWith("corpus");

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { Batch, loadRobot, lqr, tuneGains } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { inertial, joint, lever, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { inertial, joint, lever, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 import { awayFromHome, hold, moveAndWait } from "../motions.ts";
 import scipy from "../../fixtures/scipy/lqr.json" with { type: "json" };
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { MAX_MESH_BYTES } from "../../../lib/formats/mesh/mesh.ts";
 import { elbowError } from "../../support/assert.ts";
-import { objTetrahedron } from "../../support/urdf.ts";
+import { objTetrahedron } from "../../support/robots/urdf.ts";
 import { dae, decode, gltf, gltfText, INDICES, POSITIONS, SHOW, VERTEX } from "./samples.ts";
 
 const range = (length) => Array.from({ length }, (_, i) => i);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { decodeMesh, scalePart } from "../../../lib/formats/mesh/mesh.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { binaryStl, CORNERS, FACES, objTetrahedron, volume } from "../../support/urdf.ts";
+import { binaryStl, CORNERS, FACES, objTetrahedron, volume } from "../../support/robots/urdf.ts";
 import { areasFromAbove } from "./samples.ts";
 
 const encode = (content) => typeof content === "string" ? new TextEncoder().encode(content) : content;

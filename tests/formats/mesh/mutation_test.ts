@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { binaryStl, objTetrahedron } from "../../support/urdf.ts";
+import { binaryStl, objTetrahedron } from "../../support/robots/urdf.ts";
 import {
   dae,
   daeMaterials,

@@ -1,7 +1,7 @@
 /** Small DAE and glTF files, built around the unit corner tetrahedron. */
 
 import { decodeMesh } from "../../../lib/formats/mesh/mesh.ts";
-import { CORNERS, FACES } from "../../support/urdf.ts";
+import { CORNERS, FACES } from "../../support/robots/urdf.ts";
 
 export const encode = (content) => typeof content === "string" ? new TextEncoder().encode(content) : content;
 

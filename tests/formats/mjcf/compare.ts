@@ -4,7 +4,7 @@ import { dirname, join, relative } from "node:path";
 import { readdirSync } from "node:fs";
 import { Random } from "../../../lib/core/random.ts";
 import { maxDifference } from "../../support/assert.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 
 const range = (size) => Array.from({ length: size }, (_, i) => i);
 const FREE = 0, HINGE = 3;

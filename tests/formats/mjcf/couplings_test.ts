@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { parseRobot, Simulation } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 
 const bar = (name, inside = "", joint = "", geom = "") =>
   `<body name="${name}" pos="0.2 0 0"><joint name="${name}" axis="0 1 0" ${joint}/>

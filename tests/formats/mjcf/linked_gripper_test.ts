@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, loadRobot, parseRobot, Simulation } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 import { corpus, testWith } from "../../support/needs.ts";
 
 const test = await testWith("corpus");

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { loadRobot, parseRobot } from "../../../mod.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 import { corpus, scratchFolder, testWith } from "../../support/needs.ts";
 import { compileFile, differences } from "./compare.ts";
 import { randomMjcf } from "./random_model.ts";

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { readSrdf } from "../../../lib/formats/urdf/srdf.ts";
 import { decodeText } from "../../../lib/formats/text.ts";
-import { parseXml } from "../../support/xml.ts";
+import { parseXml } from "../../support/robots/xml.ts";
 import { parseRobot } from "../../../lib/robot/load.ts";
 import { ROOT, scratchFolder } from "../../support/needs.ts";
 import { assertSurvivesMutation } from "../mutation.ts";

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
 import { decodeText } from "../../../lib/formats/text.ts";
 import { readUrdf } from "../../../lib/formats/urdf/urdf.ts";
-import { parseXml } from "../../support/xml.ts";
+import { parseXml } from "../../support/robots/xml.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { inertial, joint, links, urdf } from "../../support/urdf.ts";
+import { inertial, joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const read = async (text) => readUrdf(await parseXml(text, "arm.urdf"));
 const hinge = (inside, type) => read(urdf(links("a", "b"), joint("elbow", "a", "b", inside, type)));

@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { ElbowError } from "../../../lib/core/errors.ts";
-import { parseXml } from "../../support/xml.ts";
+import { parseXml } from "../../support/robots/xml.ts";
 import { elbowError } from "../../support/assert.ts";
-import { urdf } from "../../support/urdf.ts";
+import { urdf } from "../../support/robots/urdf.ts";
 import { expand, FIXTURES, outline, valueOf } from "./support.ts";
 
 const fixture = (path: string): string => Deno.readTextFileSync(join(FIXTURES, path));

@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { Batch, loadRobot, parseRobot, pd, Random } from "../../../mod.ts";
 import { ProcessModel } from "../../../lib/control/estimation/process_model.ts";
 import { assertClose, elbowError, maxDifference } from "../../support/assert.ts";
-import { energyOf } from "../../support/energy.ts";
-import { Oracle } from "../../support/mujoco.ts";
+import { energyOf } from "../../support/oracles/energy.ts";
+import { Oracle } from "../../support/oracles/mujoco.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { randomVector } from "../../support/random_robot.ts";
-import { boxShape, inertial, joint, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { randomVector } from "../../support/robots/random_robot.ts";
+import { boxShape, inertial, joint, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 
 /** An undamped chain whose links get lighter by `taper` each. `optionsOf(i)` changes joint `i`. */
 function chain(seed, { joints = 5, taper = 0.4, optionsOf = () => ({}), shape = "" } = {}) {

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Random } from "../../../lib/core/random.ts";
 import { loadRobot } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { inertial, joint, lever, robotOf, simulate, stateOf, wheel } from "../../support/rigs.ts";
+import { inertial, joint, lever, robotOf, simulate, stateOf, wheel } from "../../support/robots/rigs.ts";
 
 for (const integrator of ["implicit", "rk4"]) {
   const physics = { integrator };

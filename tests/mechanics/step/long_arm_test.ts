@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { Batch, parseRobot, pd, Random } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
-import { Oracle } from "../../support/mujoco.ts";
-import { randomVector } from "../../support/random_robot.ts";
-import { boxShape, inertial, simulate } from "../../support/rigs.ts";
+import { Oracle } from "../../support/oracles/mujoco.ts";
+import { randomVector } from "../../support/robots/random_robot.ts";
+import { boxShape, inertial, simulate } from "../../support/robots/rigs.ts";
 
 /** 28 joints on skewed axes: a chain of 26 with a slide in it, and a branch. Its last link has a shape. */
 function snake(dynamics) {

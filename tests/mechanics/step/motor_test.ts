@@ -3,9 +3,9 @@ import { parseRobot } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { clamp } from "../../../lib/core/vector.ts";
 import { assertClose } from "../../support/assert.ts";
-import { randomUrdf, randomVector } from "../../support/random_robot.ts";
-import { logUniform, pick } from "../../support/random_scene.ts";
-import { simulate } from "../../support/rigs.ts";
+import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
+import { logUniform, pick } from "../../support/scenes/random_scene.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 
 const LIMIT = 90, FRICTION = 0.5;
 

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { parseRobot } from "../../../lib/robot/load.ts";
 import { Simulation } from "../../../lib/sim/simulation.ts";
 import { assertClose, maxDifference } from "../../support/assert.ts";
-import { bareUrdf, Oracle, repairInertias, without } from "../../support/mujoco.ts";
+import { bareUrdf, Oracle, repairInertias, without } from "../../support/oracles/mujoco.ts";
 import { corpus, testWith } from "../../support/needs.ts";
 
 /** A pose from which the arm falls for the whole time without reaching a joint limit. */

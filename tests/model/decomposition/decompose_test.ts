@@ -5,7 +5,7 @@ import { decompose, toleranceWarnings } from "../../../lib/model/decomposition/d
 import { heightAbove } from "../../../lib/model/decomposition/polygon.ts";
 import { quickhull } from "../../../lib/model/decomposition/quickhull.ts";
 import { assertClose } from "../../support/assert.ts";
-import { CUP, JAW, revolve, ring, toPart, voxels } from "../../support/solids.ts";
+import { CUP, JAW, revolve, ring, toPart, voxels } from "../../support/scenes/solids.ts";
 
 const rowsOf = (flat) => Array.from({ length: flat.length / 3 }, (_, i) => [...flat.slice(3 * i, 3 * i + 3)]);
 const hullsOf = ({ pieces }) => pieces.map((piece) => quickhull(rowsOf(piece.vertices)));

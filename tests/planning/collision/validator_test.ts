@@ -7,7 +7,7 @@ import { PlanningScene } from "../../../lib/planning/problem/scene.ts";
 import { between } from "../../../lib/planning/space.ts";
 import { armOf } from "../../../lib/sim/simulation.ts";
 import { parseRobot, planPath, quaternionFromRpy, Simulation } from "../../../mod.ts";
-import { joint, links, urdf } from "../../support/urdf.ts";
+import { joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const triple = (random, size) => [0, 1, 2].map(() => random.uniform(-size, size));
 

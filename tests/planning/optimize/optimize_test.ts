@@ -10,7 +10,7 @@ import {
 } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { simulate, slider } from "../../support/rigs.ts";
+import { simulate, slider } from "../../support/robots/rigs.ts";
 
 const PUSH = { start: [0], end: [1], duration: 1 };
 

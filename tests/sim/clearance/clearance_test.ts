@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { joinRuns, jointTrajectory, loadRobot, World } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { graspScene, PANDA_GRIP, pointDown } from "../../support/grasp.ts";
-import { simulate, slider } from "../../support/rigs.ts";
+import { graspScene, PANDA_GRIP, pointDown } from "../../support/scenes/grasp.ts";
+import { simulate, slider } from "../../support/robots/rigs.ts";
 
 const move = (start, end, duration = 1) => jointTrajectory({ start: [start].flat(), end: [end].flat(), duration });
 

@@ -4,9 +4,9 @@ import { armOf } from "../../../lib/sim/simulation.ts";
 import { ManualController } from "../../../lib/sim/view/manual_control.ts";
 import * as elbow from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
-import { HANDS, overCube, squeezeOf } from "../../support/hands.ts";
+import { HANDS, overCube, squeezeOf } from "../../support/scenes/hands.ts";
 import { testWith } from "../../support/needs.ts";
-import { inertial, joint, links, urdf } from "../../support/urdf.ts";
+import { inertial, joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const { computedTorque, impedance, jointTrajectory, parseRobot, timeOptimalTrajectory } = elbow;
 const corpusTest = await testWith("corpus");

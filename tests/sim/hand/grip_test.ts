@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { loadRobot, parseRobot, runJob } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { HANDS, loadRobotiq, overCube, squeezeOf, watched } from "../../support/hands.ts";
+import { HANDS, loadRobotiq, overCube, squeezeOf, watched } from "../../support/scenes/hands.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { inertial, joint, urdf } from "../../support/urdf.ts";
+import { inertial, joint, urdf } from "../../support/robots/urdf.ts";
 
 const corpusTest = await testWith("corpus");
 const WEIGHTLESS = { gravity: [0, 0, 0] };

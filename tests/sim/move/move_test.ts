@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { poseProblem } from "../../../bench/scenes/planning_problems.ts";
 import { computedTorque, loadRobot, Simulation } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";
+import { graspScene, PANDA_GRIP } from "../../support/scenes/grasp.ts";
 import { corpus, testWith } from "../../support/needs.ts";
 
 const corpusTest = await testWith("corpus");

@@ -3,7 +3,7 @@ import { poseProblem } from "../../../bench/scenes/planning_problems.ts";
 import { rotate } from "../../../lib/core/rotation.ts";
 import { computedTorque, loadRobot } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { graspScene, PANDA_GRIP, pointDown } from "../../support/grasp.ts";
+import { graspScene, PANDA_GRIP, pointDown } from "../../support/scenes/grasp.ts";
 import { distance, distanceToLine, simulate, toolTrack } from "../../support/motion/programs.ts";
 
 const panda = await loadRobot("panda"), xarm = await loadRobot("xarm6"), READY = [0, -0.3, -1, 0, 1.3, 0];

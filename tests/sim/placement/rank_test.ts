@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { composePoses } from "../../../lib/core/pose.ts";
 import { parseRobot, quaternionFromRpy, rankBasePlacements, Simulation } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { planarArm } from "../../support/planar_arm.ts";
-import { inertial, joint, links, urdf } from "../../support/urdf.ts";
+import { planarArm } from "../../support/robots/planar_arm.ts";
+import { inertial, joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const DOWN = [1, 0, 0, 0];
 const at = (x, y, z = 0) => ({ position: [x, y, z] });

@@ -2,8 +2,8 @@ import assert from "node:assert/strict";
 import { computedTorque, joinRuns, jointTrajectory, loadRobot, Run, Simulation, World } from "../../../mod.ts";
 import { createLogger } from "../../../lib/runtime/logger.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";
-import { simulate, slider, stateOf, wheel } from "../../support/rigs.ts";
+import { graspScene, PANDA_GRIP } from "../../support/scenes/grasp.ts";
+import { simulate, slider, stateOf, wheel } from "../../support/robots/rigs.ts";
 
 const move = (start, end, duration = 1) => jointTrajectory({ start: [start], end: [end], duration });
 const WEIGHT = 2 * 9.81;

@@ -4,7 +4,7 @@ import { Pacer } from "../../../lib/sim/run/pacer.ts";
 import { computedTorque, jointTrajectory, RunError } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, scratchFolder, testWith } from "../../support/needs.ts";
-import { inertial, joint, lever, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { inertial, joint, lever, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 
 const corpusTest = await testWith("corpus");
 const failure = (promise) => promise.then(() => assert.fail("it did not fail"), (error) => error);

@@ -9,7 +9,7 @@ import { MessageBuilder } from "../../../lib/sim/view/messages.ts";
 import { SaturationWatch } from "../../../lib/sim/view/saturation.ts";
 import { assertClose } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 
 const panda = await loadRobot("panda"), READY = panda.namedPoses.ready, FINGER = panda.jointNames[7];
 const controllerOf = (sim) => new ManualController(armOf("test", sim), 1);

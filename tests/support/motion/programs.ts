@@ -3,7 +3,7 @@
 import { clamp, cross, dot, minus, norm, plus, times, unit } from "../../../lib/core/vector.ts";
 import { createSetpoint, Reference } from "../../../lib/trajectory/reference.ts";
 import { Simulation } from "../../../mod.ts";
-import { joint, links, urdf } from "../urdf.ts";
+import { joint, links, urdf } from "../robots/urdf.ts";
 
 export const distance = (a, b) => norm(minus(a, b));
 

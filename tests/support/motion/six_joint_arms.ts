@@ -2,7 +2,7 @@
 
 import { Random } from "../../../lib/core/random.ts";
 import { parseRobot, quaternionFromRpy } from "../../../mod.ts";
-import { joint, links, urdf } from "../urdf.ts";
+import { joint, links, urdf } from "../robots/urdf.ts";
 
 /** The joints, from 0, whose axes meet in a point, and those that are parallel. */
 export const LAYOUTS = {

@@ -11,7 +11,7 @@ import {
   SimulationPool,
 } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 
 const xarm = await loadRobot("xarm6");
 const move = (angle, duration = 1) =>

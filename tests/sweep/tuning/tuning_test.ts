@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { Batch, computedTorque, jointTrajectory, loadRobot, tuneGains } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { lever, simulate } from "../../support/rigs.ts";
+import { lever, simulate } from "../../support/robots/rigs.ts";
 
 const GAINS = { kp: [50, 40, 30, 20, 15, 10], ki: [0.1, 0.1, 0.1, 0.05, 0.05, 0.05], kd: [5, 4, 3, 2, 1.5, 1] };
 const LEVEL = { time: [0, 1], positions: [[0], [0]] };

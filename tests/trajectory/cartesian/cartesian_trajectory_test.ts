@@ -13,7 +13,7 @@ import {
   Simulation,
 } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { distance, isInsideLimits, planarArm } from "../../support/planar_arm.ts";
+import { distance, isInsideLimits, planarArm } from "../../support/robots/planar_arm.ts";
 
 const STARTS = {
   xarm6: [0, -0.3, -1, 0, 1.3, 0],

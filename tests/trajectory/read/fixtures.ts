@@ -1,6 +1,6 @@
 import { readTrajectory } from "../../../lib/trajectory/read/read_trajectory.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { inertial, joint, robotOf } from "../../support/rigs.ts";
+import { inertial, joint, robotOf } from "../../support/robots/rigs.ts";
 
 /** A chain of `[name, options]` joints. */
 export function chain(...joints) {

@@ -4,7 +4,7 @@ import { pathToFileURL } from "node:url";
 import { readTrajectory } from "../../../lib/trajectory/read/read_trajectory.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 import { ARM, bytesOf, chain, GRIPPER, read, utf16 } from "./fixtures.ts";
 
 const TIME = [0, 0.5, 1.25];

@@ -8,7 +8,7 @@ import { distinctKnots, linearPath } from "../../../lib/trajectory/timing/geomet
 import { schedulePieces, timePieces } from "../../../lib/trajectory/timing/time_optimal.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { limitShares } from "../../support/motion/limit_shares.ts";
-import { joint, lever, robotOf, wheel } from "../../support/rigs.ts";
+import { joint, lever, robotOf, wheel } from "../../support/robots/rigs.ts";
 import ruckig from "../../fixtures/ruckig.json" with { type: "json" };
 
 const UR5E = await loadRobot("ur5e");

@@ -4,7 +4,7 @@ import { Random } from "../../../lib/core/random.ts";
 import { createSetpoint, Reference } from "../../../lib/trajectory/reference.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { joint, lever, robotOf, simulate, wheel } from "../../support/rigs.ts";
+import { joint, lever, robotOf, simulate, wheel } from "../../support/robots/rigs.ts";
 import toppra from "../../fixtures/toppra.json" with { type: "json" };
 
 const corpusTest = await testWith("corpus");

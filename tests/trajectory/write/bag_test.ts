@@ -4,7 +4,7 @@ import { jointTrajectory, loadRobot, parseRobot, readTrajectory, saveTrajectory,
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { bagFixture } from "../../support/logs/bags.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { joint, links, urdf } from "../../support/urdf.ts";
+import { joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const ur = await loadRobot("ur5e");
 const move = jointTrajectory({ start: ur.home, end: ur.home.map((q) => q + 0.3), duration: 0.7 });

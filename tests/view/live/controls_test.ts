@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { assertClose } from "../../support/assert.ts";
-import { openPage } from "../../support/browser.ts";
-import { fourBar } from "../../support/linkages.ts";
+import { openPage } from "../../support/front_ends/browser.ts";
+import { fourBar } from "../../support/robots/linkages.ts";
 import { testWith } from "../../support/needs.ts";
 import { until } from "../../support/process.ts";
-import { boxShape, inertial, joint, robotOf, simulate } from "../../support/rigs.ts";
+import { boxShape, inertial, joint, robotOf, simulate } from "../../support/robots/rigs.ts";
 
 const test = await testWith("browser");
 /** Like Baxter's, they differ only at the start. */

@@ -2,11 +2,11 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parseRobot } from "../../../mod.ts";
-import { openPage } from "../../support/browser.ts";
+import { openPage } from "../../support/front_ends/browser.ts";
 import { ROOT, scratchFolder, testWith } from "../../support/needs.ts";
 import { freePort, startDeno, until } from "../../support/process.ts";
-import { simulate } from "../../support/rigs.ts";
-import { joint, links, urdf } from "../../support/urdf.ts";
+import { simulate } from "../../support/robots/rigs.ts";
+import { joint, links, urdf } from "../../support/robots/urdf.ts";
 import { connect, HOSTILE, HOSTILE_URDF } from "./fixtures.ts";
 
 /** A script that waits for a page, takes 300 steps towards 0.5 rad, and then runs `ending`. */

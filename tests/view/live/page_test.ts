@@ -1,10 +1,10 @@
 import assert from "node:assert/strict";
 import { parseRobot } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
-import { openPage } from "../../support/browser.ts";
+import { openPage } from "../../support/front_ends/browser.ts";
 import { testWith } from "../../support/needs.ts";
 import { until } from "../../support/process.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 import { HOSTILE, HOSTILE_URDF } from "./fixtures.ts";
 
 const test = await testWith("browser");

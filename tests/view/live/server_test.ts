@@ -4,8 +4,8 @@ import { loadRobot, parseRobot } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { ROOT } from "../../support/needs.ts";
 import { freePort, startDeno, until } from "../../support/process.ts";
-import { simulate, stateOf } from "../../support/rigs.ts";
-import { joint, links, urdf } from "../../support/urdf.ts";
+import { simulate, stateOf } from "../../support/robots/rigs.ts";
+import { joint, links, urdf } from "../../support/robots/urdf.ts";
 import { connect } from "./fixtures.ts";
 
 const xarm = await loadRobot("xarm6");

@@ -6,7 +6,7 @@ import { primitiveMesh } from "../../../lib/model/primitives.ts";
 import { meshTrace, sceneLayout } from "../../../lib/view/plot/scene.ts";
 import { plotLines } from "../../../lib/view/plot/lines.ts";
 import { elbowError } from "../../support/assert.ts";
-import { drawnFigure, inkedShare, openPage } from "../../support/browser.ts";
+import { drawnFigure, inkedShare, openPage } from "../../support/front_ends/browser.ts";
 import { scratchFolder, testWith } from "../../support/needs.ts";
 
 const browserTest = await testWith("browser");

@@ -3,8 +3,8 @@ import { rotate } from "../../../lib/core/rotation.ts";
 import { quaternionFromRpy, World } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { joint, robotOf, simulate } from "../../support/rigs.ts";
-import { binaryStl, CORNERS } from "../../support/urdf.ts";
+import { joint, robotOf, simulate } from "../../support/robots/rigs.ts";
+import { binaryStl, CORNERS } from "../../support/robots/urdf.ts";
 
 const G = 9.81;
 const CUBE = { size: [0.1, 0.1, 0.1], mass: 1 };

@@ -7,8 +7,8 @@ import { objectsAround } from "../../../lib/sim/view/scene_objects.ts";
 import { sceneOf } from "../../../lib/world/world.ts";
 import { SimulationPool, World } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { randomQuaternion, randomVector } from "../../support/random_scene.ts";
-import { simulate, slider } from "../../support/rigs.ts";
+import { randomQuaternion, randomVector } from "../../support/scenes/random_scene.ts";
+import { simulate, slider } from "../../support/robots/rigs.ts";
 
 const G = 9.81, SIZE = [0.1, 0.1, 0.1], CUBE = { size: SIZE, mass: 1 };
 

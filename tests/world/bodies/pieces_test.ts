@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { createLogger, loadRobot, Simulation, World } from "../../../mod.ts";
 import { bodyOf } from "../../../lib/world/bodies/body.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { comb, CUP, JAW, ring } from "../../support/solids.ts";
+import { comb, CUP, JAW, ring } from "../../support/scenes/solids.ts";
 
 Deno.test("a free cup holds a ball on its bottom, with no warning", async () => {
   using world = await World.create();

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { ElbowError, loadRobot, Simulation, World } from "../../../mod.ts";
 import { Random } from "../../../lib/core/random.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 import { scratchFolder } from "../../support/needs.ts";
 
 const model = (bodies, rest = "") => `<mujoco><worldbody>${bodies}</worldbody>${rest}</mujoco>`;

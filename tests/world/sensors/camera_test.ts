@@ -6,7 +6,7 @@ import { dot, minus } from "../../../lib/core/vector.ts";
 import { loadRobot, World } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { simulate, slider } from "../../support/rigs.ts";
+import { simulate, slider } from "../../support/robots/rigs.ts";
 import { assertNoise } from "../../support/statistics.ts";
 
 const ABOVE = { position: [0, 0, 2], lookAt: [0, 0, 0] };

@@ -3,7 +3,7 @@ import { invertPose, transformPoint } from "../../../lib/core/pose.ts";
 import { multiplyQuaternions, rotate } from "../../../lib/core/rotation.ts";
 import { clusterPoints, quaternionFromRpy, World } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { simulate } from "../../support/rigs.ts";
+import { simulate } from "../../support/robots/rigs.ts";
 
 const VIEW = { position: [1.3, 0.3, 0.9], lookAt: [0.4, 0, 0], fov: 0.8, far: 3 };
 const row = (start, count) => Array.from({ length: count }, (_, i) => [start + 0.019 * i, 0, 0]);

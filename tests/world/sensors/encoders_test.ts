@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { lever, simulate, stateOf, wheel } from "../../support/rigs.ts";
+import { lever, simulate, stateOf, wheel } from "../../support/robots/rigs.ts";
 import { assertNoise } from "../../support/statistics.ts";
 
 const START = [0, 0, -0.5, 0, 0, 0];

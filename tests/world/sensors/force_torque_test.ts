@@ -3,11 +3,11 @@ import { Random } from "../../../lib/core/random.ts";
 import { cross, minus, plus, times } from "../../../lib/core/vector.ts";
 import { loadRobot, parseRobot, quaternionFromRpy } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../../support/grasp.ts";
-import { mujoco } from "../../support/mujoco.ts";
+import { graspScene, PANDA_GRIP } from "../../support/scenes/grasp.ts";
+import { mujoco } from "../../support/oracles/mujoco.ts";
 import { corpus, testWith } from "../../support/needs.ts";
-import { randomUrdf, randomVector } from "../../support/random_robot.ts";
-import { lever, simulate, slider } from "../../support/rigs.ts";
+import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
+import { lever, simulate, slider } from "../../support/robots/rigs.ts";
 import { assertNoise } from "../../support/statistics.ts";
 
 const G = 9.81;

@@ -5,9 +5,9 @@ import { fromVector, toVector } from "../../../lib/world/engines/rapier/library.
 import { sceneOf } from "../../../lib/world/world.ts";
 import { quaternionFromRpy, World } from "../../../mod.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
-import { randomVector } from "../../support/random_robot.ts";
-import { rapier, rapierCollider } from "../../support/rapier_collider.ts";
-import { simulate, slider } from "../../support/rigs.ts";
+import { randomVector } from "../../support/robots/random_robot.ts";
+import { rapier, rapierCollider } from "../../support/oracles/rapier_collider.ts";
+import { simulate, slider } from "../../support/robots/rigs.ts";
 
 const DOWN = { origin: [0, 0, 2], direction: [0, 0, -5] };
 

@@ -3,10 +3,10 @@ import { join } from "node:path";
 import { Random } from "../../../lib/core/random.ts";
 import { ElbowError, loadRobot, loadSnapshot, saveSnapshot } from "../../../mod.ts";
 import { elbowError } from "../../support/assert.ts";
-import { PANDA_GRIP, pointDown } from "../../support/grasp.ts";
+import { PANDA_GRIP, pointDown } from "../../support/scenes/grasp.ts";
 import { scratchFolder } from "../../support/needs.ts";
-import { lever, simulate } from "../../support/rigs.ts";
-import { CORNERS } from "../../support/urdf.ts";
+import { lever, simulate } from "../../support/robots/rigs.ts";
+import { CORNERS } from "../../support/robots/urdf.ts";
 
 const panda = await loadRobot("panda");
 const low = pointDown(panda, PANDA_GRIP.guess, [0.45, 0, 0.05]);

@@ -3,7 +3,7 @@ import { loadRobot } from "../../../../lib/robot/load.ts";
 import { loadVisuals } from "../../../../lib/robot/visuals.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
 import { corpus, scratchFolder, testWith } from "../../../support/needs.ts";
-import { CORNERS, FACES, joint, mesh, urdf, volume } from "../../../support/urdf.ts";
+import { CORNERS, FACES, joint, mesh, urdf, volume } from "../../../support/robots/urdf.ts";
 import { areasFromAbove, cornersOf, dae, daeMaterials, decode, SHOW, tetrahedron, VERTEX } from "../samples.ts";
 
 const corpusTest = await testWith("corpus");

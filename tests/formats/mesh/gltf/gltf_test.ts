@@ -3,7 +3,7 @@ import { loadRobot } from "../../../../lib/robot/load.ts";
 import { loadVisuals } from "../../../../lib/robot/visuals.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
 import { scratchFolder } from "../../../support/needs.ts";
-import { CORNERS, FACES, joint, mesh, urdf, volume } from "../../../support/urdf.ts";
+import { CORNERS, FACES, joint, mesh, urdf, volume } from "../../../support/robots/urdf.ts";
 import { cornersOf, decode, glb, gltf, gltfText, INDICES, POSITIONS, PRIMITIVE, tetrahedron } from "../samples.ts";
 
 const read = (fields, arrays?, options?) => decode("a.glb", glb(gltf(fields, arrays)), options);

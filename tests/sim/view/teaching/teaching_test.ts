@@ -5,7 +5,7 @@ import { Teaching } from "../../../../lib/sim/view/teaching/teaching.ts";
 import { WaypointList } from "../../../../lib/sim/view/teaching/waypoints.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
 import { until } from "../../../support/process.ts";
-import { simulate } from "../../../support/rigs.ts";
+import { simulate } from "../../../support/robots/rigs.ts";
 import { connect, HOSTILE_URDF } from "../../../view/live/fixtures.ts";
 
 const LEFT = [-1, 0, -1, 0, 1, 0], RIGHT = [1, 0, -1, 0, 1, 0];

@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { rotate } from "../../../../lib/core/rotation.ts";
 import { World } from "../../../../mod.ts";
 import { assertClose } from "../../../support/assert.ts";
-import { cuboid } from "../../../support/meshes.ts";
+import { cuboid } from "../../../support/scenes/meshes.ts";
 
 const G = 9.81, SLAB = { size: [4, 2, 0.1], position: [0, 0, -0.05], friction: 0.3 };
 

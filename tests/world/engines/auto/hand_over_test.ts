@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { loadSnapshot, saveSnapshot, World } from "../../../../mod.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
 import { scratchFolder } from "../../../support/needs.ts";
-import { simulate, slider } from "../../../support/rigs.ts";
+import { simulate, slider } from "../../../support/robots/rigs.ts";
 import { addBin, addCloud, addRow, addWall, farthestFrom, G, inRapier, sum } from "./scenes.ts";
 
 async function pushing(count) {

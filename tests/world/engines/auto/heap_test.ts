@@ -3,7 +3,7 @@ import { conjugate, rotate } from "../../../../lib/core/rotation.ts";
 import { bodyOf } from "../../../../lib/world/bodies/body.ts";
 import { World } from "../../../../mod.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
-import { simulate, slider } from "../../../support/rigs.ts";
+import { simulate, slider } from "../../../support/robots/rigs.ts";
 import { addBin, addCloud, addRow, addWall, G, inRapier, sum } from "./scenes.ts";
 
 const SCENES = Number(Deno.env.get("ELBOW_SCENES") ?? 3);

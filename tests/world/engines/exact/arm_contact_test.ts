@@ -1,8 +1,8 @@
 import assert from "node:assert/strict";
 import { computedTorque, jointTrajectory, loadRobot } from "../../../../mod.ts";
 import { assertClose } from "../../../support/assert.ts";
-import { PANDA_GRIP, pointDown } from "../../../support/grasp.ts";
-import { boxShape, inertial, joint, robotOf, simulate, slider, stateOf } from "../../../support/rigs.ts";
+import { PANDA_GRIP, pointDown } from "../../../support/scenes/grasp.ts";
+import { boxShape, inertial, joint, robotOf, simulate, slider, stateOf } from "../../../support/robots/rigs.ts";
 
 const G = 9.81;
 const panda = await loadRobot("panda");

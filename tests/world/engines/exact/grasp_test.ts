@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { jointTrajectory, loadRobot } from "../../../../mod.ts";
 import { assertClose } from "../../../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../../../support/grasp.ts";
+import { graspScene, PANDA_GRIP } from "../../../support/scenes/grasp.ts";
 import { corpus, testWith } from "../../../support/needs.ts";
 
 const corpusTest = await testWith("corpus");

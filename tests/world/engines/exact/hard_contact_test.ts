@@ -3,8 +3,8 @@ import { rotate } from "../../../../lib/core/rotation.ts";
 import { dot, minus, norm, times } from "../../../../lib/core/vector.ts";
 import { quaternionFromRpy, Random, World } from "../../../../mod.ts";
 import { assertClose } from "../../../support/assert.ts";
-import { addBody, randomQuaternion, totalsOf, turned } from "../../../support/random_scene.ts";
-import { boxShape, inertial, joint, robotOf, simulate, slider } from "../../../support/rigs.ts";
+import { addBody, randomQuaternion, totalsOf, turned } from "../../../support/scenes/random_scene.ts";
+import { boxShape, inertial, joint, robotOf, simulate, slider } from "../../../support/robots/rigs.ts";
 
 const G = 9.81;
 const CUBE = { size: [0.05, 0.05, 0.05], mass: 0.5 };

@@ -3,9 +3,9 @@
 import assert from "node:assert/strict";
 import { Random } from "../../../../mod.ts";
 import { maxDifference } from "../../../support/assert.ts";
-import * as laws from "../../../support/contact_laws.ts";
-import { mujoco } from "../../../support/mujoco.ts";
-import { pick, randomQuaternion, randomShape, randomVector } from "../../../support/random_scene.ts";
+import * as laws from "../../../support/scenes/contact_laws.ts";
+import { mujoco } from "../../../support/oracles/mujoco.ts";
+import { pick, randomQuaternion, randomShape, randomVector } from "../../../support/scenes/random_scene.ts";
 
 const ASKED = Deno.env.get("ELBOW_SCENES"), SCENES = Number(ASKED ?? 40);
 

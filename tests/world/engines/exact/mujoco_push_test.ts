@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { assertClose } from "../../../support/assert.ts";
-import { mujoco } from "../../../support/mujoco.ts";
-import { inertial, joint, robotOf, simulate } from "../../../support/rigs.ts";
+import { mujoco } from "../../../support/oracles/mujoco.ts";
+import { inertial, joint, robotOf, simulate } from "../../../support/robots/rigs.ts";
 
 // An arm of two level links pushes a box along x with a ball at its tip, 0.2 m in 2 s, and then waits.
 const LINK = 0.35, HEIGHT = 0.02, BALL = 0.01, EFFORT = 20;

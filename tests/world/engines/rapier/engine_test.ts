@@ -3,9 +3,19 @@ import { quaternionFromRpy } from "../../../../lib/core/rotation.ts";
 import { loadRapier } from "../../../../lib/world/engines/rapier/library.ts";
 import { computedTorque, jointTrajectory, loadRobot, World } from "../../../../mod.ts";
 import { assertClose, elbowError, maxDifference } from "../../../support/assert.ts";
-import { graspScene, PANDA_GRIP, pointDown } from "../../../support/grasp.ts";
+import { graspScene, PANDA_GRIP, pointDown } from "../../../support/scenes/grasp.ts";
 import { corpus, testWith } from "../../../support/needs.ts";
-import { boxShape, inertial, joint, lever, robotOf, simulate, slider, stateOf, wheel } from "../../../support/rigs.ts";
+import {
+  boxShape,
+  inertial,
+  joint,
+  lever,
+  robotOf,
+  simulate,
+  slider,
+  stateOf,
+  wheel,
+} from "../../../support/robots/rigs.ts";
 
 const G = 9.81, physics = { solver: "rapier" };
 const corpusTest = await testWith("corpus");

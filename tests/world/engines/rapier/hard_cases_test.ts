@@ -2,7 +2,7 @@ import assert from "node:assert/strict";
 import { conjugate, rotate } from "../../../../lib/core/rotation.ts";
 import { quaternionFromRpy, Random, World } from "../../../../mod.ts";
 import { assertClose, elbowError } from "../../../support/assert.ts";
-import { simulate, slider } from "../../../support/rigs.ts";
+import { simulate, slider } from "../../../support/robots/rigs.ts";
 
 const G = 9.81, physics = { solver: "rapier" }, cube = [0.05, 0.05, 0.05];
 const inRapier = (options = {}) => World.create({ physics, ...options });

@@ -3,7 +3,7 @@ import { loadRapier, requireRapier } from "../../../../lib/world/engines/rapier/
 import { deno } from "../../../support/process.ts";
 
 async function probe(...flags) {
-  const script = import.meta.resolve("../../../support/launch_probe.ts");
+  const script = import.meta.resolve("../../../support/probes/launch_probe.ts");
   const { code, output, errors } = await deno(["run", "--no-prompt", ...flags, script]);
   assert.equal(code, 0, errors);
   return JSON.parse(output);

@@ -2,9 +2,9 @@ import assert from "node:assert/strict";
 import { join } from "node:path";
 import { loadRobot, loadSnapshot, quaternionFromRpy, Random, saveSnapshot, World } from "../../../../mod.ts";
 import { assertClose } from "../../../support/assert.ts";
-import { graspScene, PANDA_GRIP } from "../../../support/grasp.ts";
+import { graspScene, PANDA_GRIP } from "../../../support/scenes/grasp.ts";
 import { scratchFolder } from "../../../support/needs.ts";
-import { simulate, slider } from "../../../support/rigs.ts";
+import { simulate, slider } from "../../../support/robots/rigs.ts";
 
 const G = 9.81, physics = { solver: "rapier" }, size = [0.05, 0.05, 0.05];
 const awakeIn = (world) => world.snapshot().bodies.flatMap(({ awake, description }) => awake ? [description.name] : []);

@@ -3,8 +3,8 @@ import { Random } from "../../../../../lib/core/random.ts";
 import { rotate } from "../../../../../lib/core/rotation.ts";
 import { World } from "../../../../../mod.ts";
 import { assertClose } from "../../../../support/assert.ts";
-import { cuboid } from "../../../../support/meshes.ts";
-import { randomQuaternion } from "../../../../support/random_scene.ts";
+import { cuboid } from "../../../../support/scenes/meshes.ts";
+import { randomQuaternion } from "../../../../support/scenes/random_scene.ts";
 
 const G = 9.81, CUBE = { size: [0.1, 0.1, 0.1], mass: 1 };
 const slab = (x, length, options = {}) => ({ size: [length, 1, 0.1], position: [x, 0, -0.05], ...options });

@@ -4,9 +4,9 @@ import { multiplyQuaternions, rotate } from "../../../../../lib/core/rotation.ts
 import { plus, times } from "../../../../../lib/core/vector.ts";
 import { World } from "../../../../../mod.ts";
 import { assertClose } from "../../../../support/assert.ts";
-import { cuboid } from "../../../../support/meshes.ts";
-import { randomQuaternion, randomVector } from "../../../../support/random_scene.ts";
-import { simulate, slider } from "../../../../support/rigs.ts";
+import { cuboid } from "../../../../support/scenes/meshes.ts";
+import { randomQuaternion, randomVector } from "../../../../support/scenes/random_scene.ts";
+import { simulate, slider } from "../../../../support/robots/rigs.ts";
 
 const G = 9.81, CUBE = { size: [0.1, 0.1, 0.1], mass: 1 };
 

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { forceControl, impedance, Simulation } from "../../../../../mod.ts";
-import { pointDown } from "../../../../support/grasp.ts";
-import { revolved } from "../../../../support/meshes.ts";
+import { pointDown } from "../../../../support/scenes/grasp.ts";
+import { revolved } from "../../../../support/scenes/meshes.ts";
 
 const RADIUS = 0.01, CLEARANCE = 2.5e-4, BORE = RADIUS + CLEARANCE, DEPTH = 0.02, TOP = 0.1, LENGTH = 0.06;
 

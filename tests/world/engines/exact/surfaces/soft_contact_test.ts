@@ -3,9 +3,9 @@ import { Random } from "../../../../../lib/core/random.ts";
 import { rotate } from "../../../../../lib/core/rotation.ts";
 import { World } from "../../../../../mod.ts";
 import { assertClose } from "../../../../support/assert.ts";
-import { cuboid, joined, sheet } from "../../../../support/meshes.ts";
-import { logUniform, randomQuaternion } from "../../../../support/random_scene.ts";
-import { simulate, slider } from "../../../../support/rigs.ts";
+import { cuboid, joined, sheet } from "../../../../support/scenes/meshes.ts";
+import { logUniform, randomQuaternion } from "../../../../support/scenes/random_scene.ts";
+import { simulate, slider } from "../../../../support/robots/rigs.ts";
 
 const G = 9.81, CUBE = { size: [0.1, 0.1, 0.1], mass: 1 };
 const FEET = joined(cuboid([-0.1, -0.05, -0.05], [-0.05, 0.05, 0.05]), cuboid([0.05, -0.05, -0.05], [0.1, 0.05, 0.05]));

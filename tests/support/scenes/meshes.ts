@@ -1,6 +1,6 @@
 /** Triangle meshes for tests and benchmarks, as the options of `addMesh`. @module */
 
-import { Random } from "../../lib/core/random.ts";
+import { Random } from "../../../lib/core/random.ts";
 
 export interface Mesh {
   vertices: number[];

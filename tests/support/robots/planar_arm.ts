@@ -1,4 +1,4 @@
-import { parseRobot } from "../../mod.ts";
+import { parseRobot } from "../../../mod.ts";
 import { joint, links, urdf } from "./urdf.ts";
 
 /** Links of 1 m that turn about z, one for each entry: `[min, max]`, or `null` for a continuous joint. */

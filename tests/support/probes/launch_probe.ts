@@ -1,6 +1,6 @@
 /** Picks up a cube, then steps in Rapier. Prints how many WebAssembly modules had started after each, and the heights. */
 
-import { Simulation } from "../../mod.ts";
+import { Simulation } from "../../../mod.ts";
 import { watchWasmMemories } from "./wasm.ts";
 
 const memories = watchWasmMemories(), down = [1, 0, 0, 0];

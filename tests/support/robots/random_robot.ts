@@ -1,6 +1,6 @@
 /** Seeded random robots as URDF text, with everything that a tidy serial arm lacks. */
 
-import { Random } from "../../lib/core/random.ts";
+import { Random } from "../../../lib/core/random.ts";
 
 /** `size` numbers within ±`range`. */
 export const randomVector = (random, size, range = 1) =>

@@ -2,7 +2,7 @@
 
 import { Buffer } from "node:buffer";
 import { pathToFileURL } from "node:url";
-import { CHROMIUM } from "./needs.ts";
+import { CHROMIUM } from "../needs.ts";
 
 const FLAGS = [
   "--disable-quic",

@@ -4,9 +4,9 @@
  */
 
 import assert from "node:assert/strict";
-import { loadRobot, Simulation } from "../../mod.ts";
-import { loadRapier } from "../../lib/world/engines/rapier/library.ts";
-import { simulate, slider } from "./rigs.ts";
+import { loadRobot, Simulation } from "../../../mod.ts";
+import { loadRapier } from "../../../lib/world/engines/rapier/library.ts";
+import { simulate, slider } from "../robots/rigs.ts";
 import { watchWasmMemories } from "./wasm.ts";
 
 // Deno's own figures leave out WASM memory. Rapier is started here, so that its memory counts in every workload.

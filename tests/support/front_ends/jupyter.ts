@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { basename, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { JUPYTER, ROOT } from "./needs.ts";
+import { JUPYTER, ROOT } from "../needs.ts";
 
 /** The line that imports Elbow in a notebook outside the checkout. */
 export const IMPORT = `import * as elbow from ${JSON.stringify(pathToFileURL(join(ROOT, "mod.ts")).href)};`;

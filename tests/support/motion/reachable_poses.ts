@@ -1,7 +1,7 @@
 /** Random reachable poses of real arms, for the tests and the benchmark of inverse kinematics. */
 
-import { Random } from "../../lib/core/random.ts";
-import type { Pose, Robot } from "../../mod.ts";
+import { Random } from "../../../lib/core/random.ts";
+import type { Pose, Robot } from "../../../mod.ts";
 
 /** Each arm's file in the corpus. */
 export const REAL_ARMS: Record<string, string> = {

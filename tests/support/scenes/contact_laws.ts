@@ -1,9 +1,9 @@
 /** Laws of motion and contact. Each builds a random scene, and returns by how much it is broken, in its own unit. */
 
-import { conjugate, rotate } from "../../lib/core/rotation.ts";
-import { cross, dot, minus, norm, plus, times, unit } from "../../lib/core/vector.ts";
-import { World } from "../../mod.ts";
-import { maxDifference } from "./assert.ts";
+import { conjugate, rotate } from "../../../lib/core/rotation.ts";
+import { cross, dot, minus, norm, plus, times, unit } from "../../../lib/core/vector.ts";
+import { World } from "../../../mod.ts";
+import { maxDifference } from "../assert.ts";
 import {
   addBody,
   logUniform,

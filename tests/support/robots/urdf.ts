@@ -1,6 +1,6 @@
 /** Small URDFs and meshes for tests of loading. */
 
-import { cross, dot, vector3 } from "../../lib/core/vector.ts";
+import { cross, dot, vector3 } from "../../../lib/core/vector.ts";
 
 export const urdf = (...elements) => `<robot name="sample">\n${elements.join("\n")}\n</robot>\n`;
 export const links = (...names) => names.map((name) => `<link name="${name}"/>`).join("\n");

@@ -1,6 +1,6 @@
 /** Putting a gripper over a cube, and lifting it. */
 
-import { inverseKinematics, jointTrajectory, Simulation } from "../../mod.ts";
+import { inverseKinematics, jointTrajectory, Simulation } from "../../../mod.ts";
 
 /** Joint positions near `start` that hold a link at `position`, pointing down. */
 export const pointDown = (robot, start, position, link?) =>

@@ -1,8 +1,8 @@
 /** Grippers over a cube, and the ways to lift it. */
 
-import { cartesianTrajectory, createLogger, loadRobot, Simulation } from "../../mod.ts";
+import { cartesianTrajectory, createLogger, loadRobot, Simulation } from "../../../mod.ts";
 import { pointDown } from "./grasp.ts";
-import { corpus } from "./needs.ts";
+import { corpus } from "../needs.ts";
 
 export const loadRobotiq = () =>
   loadRobot(corpus("robotiq_2f_85_gripper_visualization/urdf/robotiq_arg2f_85_model.xacro"), { estimateInertia: true });

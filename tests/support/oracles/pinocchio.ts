@@ -1,10 +1,10 @@
 /** What Pinocchio computes for the robots of the corpus, and comparisons with it. Every tolerance is absolute. */
 
 import assert from "node:assert/strict";
-import type { Robot } from "../../lib/robot/robot.ts";
-import { assertClose } from "./assert.ts";
+import type { Robot } from "../../../lib/robot/robot.ts";
+import { assertClose } from "../assert.ts";
 
-const FOLDER = new URL("../fixtures/pinocchio/", import.meta.url);
+const FOLDER = new URL("../../fixtures/pinocchio/", import.meta.url);
 
 /** One state, in SI units and the root link's frame. The dynamics are there only if the robot has inertia. */
 interface State {

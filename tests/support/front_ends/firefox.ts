@@ -1,6 +1,6 @@
 /** Headless Firefox, driven through WebDriver BiDi, for tests made by `testWith("firefox")`. */
 
-import { FIREFOX } from "./needs.ts";
+import { FIREFOX } from "../needs.ts";
 
 /** Generous, since it draws in software while other tests run. */
 const PATIENCE = 180_000;

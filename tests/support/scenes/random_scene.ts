@@ -1,8 +1,8 @@
 /** Seeded random bodies as plain data, and the totals that the laws of motion are about. */
 
-import { composePoses } from "../../lib/core/pose.ts";
-import { conjugate, rotate } from "../../lib/core/rotation.ts";
-import { cross, dot, minus, norm, plus, times, unit } from "../../lib/core/vector.ts";
+import { composePoses } from "../../../lib/core/pose.ts";
+import { conjugate, rotate } from "../../../lib/core/rotation.ts";
+import { cross, dot, minus, norm, plus, times, unit } from "../../../lib/core/vector.ts";
 
 export const logUniform = (random, lower, upper) => lower * (upper / lower) ** random.uniform();
 export const pick = (random, list) => list[Math.floor(random.uniform(0, list.length))];

@@ -1,6 +1,6 @@
 /** Linkages with closed loops, as URDF for Elbow and as MJCF for MuJoCo. */
 
-import { parseRobot } from "../../mod.ts";
+import { parseRobot } from "../../../mod.ts";
 import { inertial, joint, urdf } from "./urdf.ts";
 
 /** The lengths of a crank-rocker in the xz plane, in metres. Each bar lies along its own x axis. */

@@ -1,6 +1,6 @@
 /** Small robots whose motion has a closed form. */
 
-import { parseRobot, Simulation } from "../../mod.ts";
+import { parseRobot, Simulation } from "../../../mod.ts";
 
 export function inertial(mass, diagonal = [0, 0, 0], xyz = "0 0 0") {
   const [ixx, iyy, izz] = diagonal;

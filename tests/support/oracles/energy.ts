@@ -1,6 +1,6 @@
 /** An arm's mechanical energy, from the poses of its links and its mass matrix. */
 
-import { matrixFromQuaternion } from "../../lib/core/rotation.ts";
+import { matrixFromQuaternion } from "../../../lib/core/rotation.ts";
 
 const dot = (a, b) => a.reduce((total, x, i) => total + x * b[i], 0);
 

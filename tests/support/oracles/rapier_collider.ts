@@ -1,9 +1,9 @@
 /** A piece as Rapier sees it, to check our own geometry against. */
 
-import { multiplyQuaternions } from "../../lib/core/rotation.ts";
-import { describeCollider, liesAlongY } from "../../lib/world/engines/rapier/colliders.ts";
-import { poseOfFrame } from "../../lib/collision/frame.ts";
-import { loadRapier, toRotation } from "../../lib/world/engines/rapier/library.ts";
+import { multiplyQuaternions } from "../../../lib/core/rotation.ts";
+import { describeCollider, liesAlongY } from "../../../lib/world/engines/rapier/colliders.ts";
+import { poseOfFrame } from "../../../lib/collision/frame.ts";
+import { loadRapier, toRotation } from "../../../lib/world/engines/rapier/library.ts";
 
 export const rapier = await loadRapier();
 const world = new rapier.World({ x: 0, y: 0, z: 0 });
