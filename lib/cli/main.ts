@@ -8,9 +8,9 @@ import { ElbowError } from "../core/errors.ts";
 import { printable } from "../core/markup.ts";
 import type { Message } from "../core/message.ts";
 import { cleanUpOnSignals } from "../runtime/files.ts";
-import { parseCommandLine } from "./arguments.ts";
-import { HELP } from "./help.ts";
-import { withFlags } from "./wording.ts";
+import { parseCommandLine } from "./arguments/request.ts";
+import { HELP } from "./arguments/help.ts";
+import { withFlags } from "./arguments/wording.ts";
 
 /** Where the command line prints. `console` is one. */
 export interface Terminal {
@@ -37,12 +37,12 @@ export async function main(args: string[], terminal: Terminal = console): Promis
     }
     // Loaded late, so that help and misuse answer at once.
     const { lines, warnings, faults = [], verdict, failed } = request.command === "run"
-      ? await (await import("./run_command.ts")).runCommand(request)
+      ? await (await import("./commands/run.ts")).runCommand(request)
       : request.command === "view"
-      ? await (await import("./view_command.ts")).viewCommand(request, (warning) => printProblem("warning", warning))
+      ? await (await import("./commands/view.ts")).viewCommand(request, (warning) => printProblem("warning", warning))
       : request.command === "identify"
-      ? await (await import("./identify_command.ts")).identifyCommand(request)
-      : await (await import("./check_command.ts")).checkCommand(request);
+      ? await (await import("./commands/identify.ts")).identifyCommand(request)
+      : await (await import("./commands/check.ts")).checkCommand(request);
     for (const line of [...lines, ""]) terminal.log(printable(line));
     for (const warning of warnings) printProblem("warning", warning);
     for (const fault of faults) printProblem("fault", fault);

@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { withFlags } from "../../lib/cli/wording.ts";
+import { withFlags } from "../../lib/cli/arguments/wording.ts";
 import { option, textOf } from "../../lib/core/message.ts";
 import { ROOT, scratchFolder } from "../support/needs.ts";
 import { boxShape, inertial, joint } from "../support/robots/rigs.ts";

@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
-import { findMotion } from "../../lib/cli/motion.ts";
-import { SelfCollisions } from "../../lib/cli/self_collisions.ts";
+import { findMotion } from "../../lib/cli/analysis/motion.ts";
+import { SelfCollisions } from "../../lib/cli/analysis/self_collisions.ts";
 import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
 import { Simulation } from "../../lib/sim/simulation.ts";
 import { corpus, testWith } from "../support/needs.ts";

@@ -1,15 +1,15 @@
 /** What is wrong with a file's trajectory, gathered into sentences that give the file's rows. @module */
 
-import { brief } from "../core/format.ts";
-import { show } from "../core/errors.ts";
-import { Series } from "../core/series.ts";
-import { coordinateJoints } from "../model/model.ts";
-import type { FileReading } from "../trajectory/read/formats.ts";
-import { hasSoftLimits, LIMIT_TOLERANCE } from "../robot/limits.ts";
-import type { Robot } from "../robot/robot.ts";
-import type { PartialTrajectory } from "../trajectory/trajectory.ts";
-import type { Violation } from "../trajectory/violations.ts";
-import type { Simulation } from "../sim/simulation.ts";
+import { brief } from "../../core/format.ts";
+import { show } from "../../core/errors.ts";
+import { Series } from "../../core/series.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import type { FileReading } from "../../trajectory/read/formats.ts";
+import { hasSoftLimits, LIMIT_TOLERANCE } from "../../robot/limits.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { PartialTrajectory } from "../../trajectory/trajectory.ts";
+import type { Violation } from "../../trajectory/violations.ts";
+import type { Simulation } from "../../sim/simulation.ts";
 import type { Contact } from "./self_collisions.ts";
 
 type Span = [first: number, last: number];

@@ -1,18 +1,18 @@
 /** The `identify` command: fit a robot's model to a log, and write the fit and its report. @module */
 
 import { join } from "node:path";
-import { identify } from "../control/identification/identify.ts";
-import { ElbowError } from "../core/errors.ts";
-import { aligned, brief, counted } from "../core/format.ts";
-import { fitByJoint, fitSummary, identificationReport } from "../display/identification.ts";
-import { robotSummary } from "../display/report.ts";
-import { loadRobotWithWarnings } from "../robot/load.ts";
-import { writeAtomically } from "../runtime/files.ts";
-import type { FileReading } from "../trajectory/read/formats.ts";
-import type { Request } from "./arguments.ts";
-import { fitJson } from "./fit_file.ts";
+import { identify } from "../../control/identification/identify.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { aligned, brief, counted } from "../../core/format.ts";
+import { fitByJoint, fitSummary, identificationReport } from "../../display/identification.ts";
+import { robotSummary } from "../../display/report.ts";
+import { loadRobotWithWarnings } from "../../robot/load.ts";
+import { writeAtomically } from "../../runtime/files.ts";
+import type { FileReading } from "../../trajectory/read/formats.ts";
+import type { Request } from "../arguments/request.ts";
+import { fitJson } from "../output/fit_file.ts";
 import { type Outcome, protectInput, readMotion, requireMovingJoint } from "./inputs.ts";
-import { withFlags } from "./wording.ts";
+import { withFlags } from "../arguments/wording.ts";
 
 /** Fails unless the log has what a fit needs besides positions. */
 function requireTorquesAndTime(reading: FileReading): void {

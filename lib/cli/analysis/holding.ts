@@ -1,10 +1,10 @@
 /** Whether a robot's motors can hold a pose against gravity, and finding a pose that they can. @module */
 
-import { brief } from "../core/format.ts";
-import { kernelsOf } from "../mechanics/kernels.ts";
-import { hasMass } from "../mechanics/solvability.ts";
-import { coordinateJoints } from "../model/model.ts";
-import type { Robot } from "../robot/robot.ts";
+import { brief } from "../../core/format.ts";
+import { kernelsOf } from "../../mechanics/kernels.ts";
+import { hasMass } from "../../mechanics/solvability.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import type { Robot } from "../../robot/robot.ts";
 
 /** A pose that is searched for uses at most this share of each limit, which leaves some torque to move with. */
 const COMFORTABLE_SHARE = 0.8;

@@ -1,12 +1,12 @@
 /** Loading a command's robot, and the scene that an MJCF file has around it. @module */
 
-import { ElbowError } from "../core/errors.ts";
-import type { Message } from "../core/message.ts";
-import { type LoadedRobot, loadRobotWithWarnings } from "../robot/load.ts";
-import type { Simulation } from "../sim/simulation.ts";
-import { addSceneFile } from "../world/bodies/scene_file.ts";
-import { sceneOf } from "../world/world.ts";
-import type { Request } from "./arguments.ts";
+import { ElbowError } from "../../core/errors.ts";
+import type { Message } from "../../core/message.ts";
+import { type LoadedRobot, loadRobotWithWarnings } from "../../robot/load.ts";
+import type { Simulation } from "../../sim/simulation.ts";
+import { addSceneFile } from "../../world/bodies/scene_file.ts";
+import { sceneOf } from "../../world/world.ts";
+import type { Request } from "../arguments/request.ts";
 
 /** A robot, and a way to put its file's scene around it. */
 export interface RobotInScene extends LoadedRobot {

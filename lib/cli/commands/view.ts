@@ -1,13 +1,13 @@
 /** The `view` command: a robot in the live view, under manual control. @module */
 
-import { aligned } from "../core/format.ts";
-import type { Message } from "../core/message.ts";
-import { coordinateJoints } from "../model/model.ts";
-import type { Robot } from "../robot/robot.ts";
-import { armOf, Simulation } from "../sim/simulation.ts";
-import { switchFloor } from "../sim/view/floor_switch.ts";
-import type { Request } from "./arguments.ts";
-import { canHold, findHoldablePose, holdingWarnings } from "./holding.ts";
+import { aligned } from "../../core/format.ts";
+import type { Message } from "../../core/message.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { armOf, Simulation } from "../../sim/simulation.ts";
+import { switchFloor } from "../../sim/view/floor_switch.ts";
+import type { Request } from "../arguments/request.ts";
+import { canHold, findHoldablePose, holdingWarnings } from "../analysis/holding.ts";
 import { type Outcome, requireMovingJoint } from "./inputs.ts";
 import { loadRequested } from "./surroundings.ts";
 import { withTaught } from "./taught.ts";

@@ -1,9 +1,9 @@
 /** What the `view` command does on exit with the waypoints that were taught. @module */
 
-import { ElbowError } from "../core/errors.ts";
-import { counted } from "../core/format.ts";
-import type { Simulation } from "../sim/simulation.ts";
-import { saveTrajectory } from "../trajectory/write/save_trajectory.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { counted } from "../../core/format.ts";
+import type { Simulation } from "../../sim/simulation.ts";
+import { saveTrajectory } from "../../trajectory/write/save_trajectory.ts";
 import type { Outcome } from "./inputs.ts";
 
 /** Adds the waypoints to the command's outcome. They are saved to `path` or, if that cannot be done, printed. */

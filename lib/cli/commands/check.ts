@@ -1,20 +1,20 @@
 /** The `check` command: say what was loaded, and what is wrong with it. Nothing moves. @module */
 
-import { brief, counted } from "../core/format.ts";
-import { ElbowError, listNames, show } from "../core/errors.ts";
-import type { Message } from "../core/message.ts";
-import { requireInvertibleMass } from "../mechanics/solvability.ts";
-import type { Robot } from "../robot/robot.ts";
-import { loadVisuals } from "../robot/visuals.ts";
-import { Simulation } from "../sim/simulation.ts";
-import type { PartialTrajectory } from "../trajectory/trajectory.ts";
-import { saveTrajectory, writerFor } from "../trajectory/write/save_trajectory.ts";
-import type { Request } from "./arguments.ts";
-import { collisionFaults, limitFaults, softLimitWarnings, untimedWarning } from "./faults.ts";
-import { holdingWarnings } from "./holding.ts";
+import { brief, counted } from "../../core/format.ts";
+import { ElbowError, listNames, show } from "../../core/errors.ts";
+import type { Message } from "../../core/message.ts";
+import { requireInvertibleMass } from "../../mechanics/solvability.ts";
+import type { Robot } from "../../robot/robot.ts";
+import { loadVisuals } from "../../robot/visuals.ts";
+import { Simulation } from "../../sim/simulation.ts";
+import type { PartialTrajectory } from "../../trajectory/trajectory.ts";
+import { saveTrajectory, writerFor } from "../../trajectory/write/save_trajectory.ts";
+import type { Request } from "../arguments/request.ts";
+import { collisionFaults, limitFaults, softLimitWarnings, untimedWarning } from "../analysis/faults.ts";
+import { holdingWarnings } from "../analysis/holding.ts";
 import { type Outcome, protectInput, readMotion, requireMovingJoint } from "./inputs.ts";
-import { describeReading, describeRobot } from "./overview.ts";
-import { SelfCollisions } from "./self_collisions.ts";
+import { describeReading, describeRobot } from "../output/overview.ts";
+import { SelfCollisions } from "../analysis/self_collisions.ts";
 import { loadRequested } from "./surroundings.ts";
 
 /** The message of the `ElbowError` that `work` throws, in a list that is empty if it throws none. */

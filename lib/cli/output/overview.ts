@@ -1,14 +1,14 @@
 /** What was loaded, as lines of text. @module */
 
-import { aligned, brief, counted } from "../core/format.ts";
-import { coordinateJoints, type Joint, type Shape } from "../model/model.ts";
-import type { Reading } from "../trajectory/read/cells.ts";
-import type { FileReading } from "../trajectory/read/formats.ts";
-import type { MessageReading } from "../trajectory/read/ros/collector.ts";
-import type { PartialTrajectory } from "../trajectory/trajectory.ts";
-import { DEGREE } from "../trajectory/read/units.ts";
-import { hasSoftLimits, softRange } from "../robot/limits.ts";
-import type { Robot } from "../robot/robot.ts";
+import { aligned, brief, counted } from "../../core/format.ts";
+import { coordinateJoints, type Joint, type Shape } from "../../model/model.ts";
+import type { Reading } from "../../trajectory/read/cells.ts";
+import type { FileReading } from "../../trajectory/read/formats.ts";
+import type { MessageReading } from "../../trajectory/read/ros/collector.ts";
+import type { PartialTrajectory } from "../../trajectory/trajectory.ts";
+import { DEGREE } from "../../trajectory/read/units.ts";
+import { hasSoftLimits, softRange } from "../../robot/limits.ts";
+import type { Robot } from "../../robot/robot.ts";
 
 const round = (value: number): number => Number(value.toPrecision(4));
 

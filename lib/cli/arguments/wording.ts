@@ -1,6 +1,6 @@
 /** Spells the library's messages for the command line, where options are flags. @module */
 
-import { type Message, type OptionPart, type OptionValue, partsOf, textOf } from "../core/message.ts";
+import { type Message, type OptionPart, type OptionValue, partsOf, textOf } from "../../core/message.ts";
 import { DECIMAL_NAMES, SEPARATOR_NAMES } from "./flags.ts";
 
 /** A word, quoted if a shell would split or expand it. */

@@ -1,11 +1,11 @@
 /** What `identify` keeps for use in code: the fit as JSON, in the form that `Robot`'s own methods take. @module */
 
-import type { Identification } from "../control/identification/result.ts";
-import { linearAlgebra } from "../core/linear_algebra.ts";
-import { poseFromMatrix } from "../kinematics/pose_algebra.ts";
-import { cross, vector3 } from "../core/vector.ts";
-import type { Payload } from "../robot/attach.ts";
-import type { Robot } from "../robot/robot.ts";
+import type { Identification } from "../../control/identification/result.ts";
+import { linearAlgebra } from "../../core/linear_algebra.ts";
+import { poseFromMatrix } from "../../kinematics/pose_algebra.ts";
+import { cross, vector3 } from "../../core/vector.ts";
+import type { Payload } from "../../robot/attach.ts";
+import type { Robot } from "../../robot/robot.ts";
 
 /** The argument of `withPayload`, which takes an inertia tensor as principal moments and axes. */
 function payloadOf({ payload: { mass, position }, payloadInertia }: Identification, link: string): Payload {

@@ -1,7 +1,7 @@
-import { show } from "../core/errors.ts";
-import type { Series } from "../core/series.ts";
-import { coordinateJoints } from "../model/model.ts";
-import type { Simulation } from "../sim/simulation.ts";
+import { show } from "../../core/errors.ts";
+import type { Series } from "../../core/series.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import type { Simulation } from "../../sim/simulation.ts";
 
 const MAX_CHECKED_ROWS = 2000;
 /** A sweep checks a pose whenever a joint has moved this far, in rad. A long sweep spaces its checks wider. */

@@ -1,7 +1,7 @@
 /** The flags that there are, and splitting a command line into them. @module */
 
 import { parseArgs } from "node:util";
-import { didYouMean, ElbowError } from "../core/errors.ts";
+import { didYouMean, ElbowError } from "../../core/errors.ts";
 
 /** The flags that say how to read a trajectory file. */
 export const FILE_FLAGS = {

@@ -1,12 +1,12 @@
 /** The built-in motion: three joint-space moves for any robot, within its limits and free of self-collision. @module */
 
-import { ElbowError } from "../core/errors.ts";
-import { Random } from "../core/random.ts";
-import { clamp, minus, norm } from "../core/vector.ts";
-import { coordinateJoints } from "../model/model.ts";
-import { waypointTrajectory } from "../trajectory/joint_trajectory.ts";
-import type { Trajectory } from "../trajectory/trajectory.ts";
-import type { Robot } from "../robot/robot.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { Random } from "../../core/random.ts";
+import { clamp, minus, norm } from "../../core/vector.ts";
+import { coordinateJoints } from "../../model/model.ts";
+import { waypointTrajectory } from "../../trajectory/joint_trajectory.ts";
+import type { Trajectory } from "../../trajectory/trajectory.ts";
+import type { Robot } from "../../robot/robot.ts";
 import type { SelfCollisions } from "./self_collisions.ts";
 
 /** What the motion must be like. */

@@ -1,13 +1,13 @@
 /** What the commands share: checking the robot, reading the trajectory file, and the form of their results. @module */
 
 import { resolve } from "node:path";
-import { toPath } from "../runtime/files.ts";
-import { ElbowError } from "../core/errors.ts";
-import type { Message } from "../core/message.ts";
-import { readTrajectoryFile } from "../trajectory/read/read_trajectory.ts";
-import type { FileReading } from "../trajectory/read/formats.ts";
-import type { Robot } from "../robot/robot.ts";
-import type { Request } from "./arguments.ts";
+import { toPath } from "../../runtime/files.ts";
+import { ElbowError } from "../../core/errors.ts";
+import type { Message } from "../../core/message.ts";
+import { readTrajectoryFile } from "../../trajectory/read/read_trajectory.ts";
+import type { FileReading } from "../../trajectory/read/formats.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { Request } from "../arguments/request.ts";
 
 /** What a command has to tell the terminal. */
 export interface Outcome {

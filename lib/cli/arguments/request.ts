@@ -1,14 +1,14 @@
 /** The command line's words, checked and turned into a request. @module */
 
-import type { IdentifiedQuantity, IdentifyOptions } from "../control/identification/input.ts";
-import { invalidArgument, oneOf } from "../core/checks.ts";
-import { show, unknownName } from "../core/errors.ts";
-import { parseDecimal } from "../formats/text.ts";
-import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../trajectory/read/options.ts";
-import { requireSavedEnding } from "../trajectory/write/save_trajectory.ts";
-import { BUNDLED } from "../robot/bundled/catalog.ts";
-import type { LoadOptions } from "../robot/load.ts";
-import { type Physics, SOLVERS } from "../world/physics.ts";
+import type { IdentifiedQuantity, IdentifyOptions } from "../../control/identification/input.ts";
+import { invalidArgument, oneOf } from "../../core/checks.ts";
+import { show, unknownName } from "../../core/errors.ts";
+import { parseDecimal } from "../../formats/text.ts";
+import { CHOICES, knownEncoding, type ReadTrajectoryOptions } from "../../trajectory/read/options.ts";
+import { requireSavedEnding } from "../../trajectory/write/save_trajectory.ts";
+import { BUNDLED } from "../../robot/bundled/catalog.ts";
+import type { LoadOptions } from "../../robot/load.ts";
+import { type Physics, SOLVERS } from "../../world/physics.ts";
 import { DECIMAL_NAMES, FILE_FLAGS, type Flags, readFlags, SEPARATOR_NAMES, usageError } from "./flags.ts";
 
 const COMMANDS = ["run", "check", "view", "identify"] as const;

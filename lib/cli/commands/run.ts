@@ -1,26 +1,26 @@
 /** The `run` command: load a robot, move it through physics, write the results. @module */
 
-import { aligned, brief, counted } from "../core/format.ts";
+import { aligned, brief, counted } from "../../core/format.ts";
 import { join } from "node:path";
-import { computedTorque } from "../control/laws/computed_torque.ts";
-import { ElbowError } from "../core/errors.ts";
-import { writeAtomically } from "../runtime/files.ts";
-import { clamp } from "../core/vector.ts";
-import { requireInvertibleMass } from "../mechanics/solvability.ts";
-import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
-import type { Run } from "../sim/run/run.ts";
-import { recordedTracks } from "../sim/run/scene_record.ts";
-import { sceneFigure } from "../sim/view/scene_figure.ts";
-import { Simulation } from "../sim/simulation.ts";
-import { DEFAULT_DURATION, MAX_STEPS, type Request } from "./arguments.ts";
-import { limitFaults, untimedWarning } from "./faults.ts";
+import { computedTorque } from "../../control/laws/computed_torque.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { writeAtomically } from "../../runtime/files.ts";
+import { clamp } from "../../core/vector.ts";
+import { requireInvertibleMass } from "../../mechanics/solvability.ts";
+import { type PartialTrajectory, timesOf } from "../../trajectory/trajectory.ts";
+import type { Run } from "../../sim/run/run.ts";
+import { recordedTracks } from "../../sim/run/scene_record.ts";
+import { sceneFigure } from "../../sim/view/scene_figure.ts";
+import { Simulation } from "../../sim/simulation.ts";
+import { DEFAULT_DURATION, MAX_STEPS, type Request } from "../arguments/request.ts";
+import { limitFaults, untimedWarning } from "../analysis/faults.ts";
 import { type Outcome, protectInput, readMotion, requireMovingJoint } from "./inputs.ts";
-import { findMotion } from "./motion.ts";
-import { reportHtml } from "../display/report.ts";
-import { summarize } from "./report.ts";
-import { SelfCollisions } from "./self_collisions.ts";
+import { findMotion } from "../analysis/motion.ts";
+import { reportHtml } from "../../display/report.ts";
+import { summarize } from "../output/report.ts";
+import { SelfCollisions } from "../analysis/self_collisions.ts";
 import { loadRequested } from "./surroundings.ts";
-import { withFlags } from "./wording.ts";
+import { withFlags } from "../arguments/wording.ts";
 
 /** What to follow. */
 interface Motion {

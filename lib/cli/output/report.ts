@@ -1,12 +1,12 @@
 /** What the `run` command reports: a summary of the run, for the terminal and for its page. @module */
 
-import { robotSummary } from "../display/report.ts";
-import type { Robot } from "../robot/robot.ts";
-import type { Run } from "../sim/run/run.ts";
-import { minus, norm } from "../core/vector.ts";
-import { byUnit, errorsOf, jointsOf, peak } from "../display/joints.ts";
-import { milli } from "../core/format.ts";
-import { nearestLimits } from "../display/limit_use.ts";
+import { robotSummary } from "../../display/report.ts";
+import type { Robot } from "../../robot/robot.ts";
+import type { Run } from "../../sim/run/run.ts";
+import { minus, norm } from "../../core/vector.ts";
+import { byUnit, errorsOf, jointsOf, peak } from "../../display/joints.ts";
+import { milli } from "../../core/format.ts";
+import { nearestLimits } from "../../display/limit_use.ts";
 
 /** Labels and values that say what was run and how well it went. `motion` says where the motion came from. */
 export function summarize(
