@@ -5,10 +5,11 @@ import { show } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
 import { clamp, type Vector3 } from "../core/vector.ts";
-import { type ConstrainedSpace, shortenConstrained } from "./constraints/projected_path.ts";
-import { constrainedSearch } from "./constraints/search.ts";
+import { isConstrained, shortenConstrained } from "./constraints/projected_path.ts";
+import { projectedSteering } from "./constraints/projected_steering.ts";
 import { descend, fieldOf } from "./search/potential_field.ts";
 import { rrtConnect } from "./search/rrt_connect.ts";
+import { straightSteering } from "./search/steering.ts";
 import { distancesAlong, type Search } from "./space.ts";
 import { shortcut } from "./postprocess/shortcut.ts";
 import { LIMIT_TOLERANCE } from "../robot/limits.ts";
@@ -70,25 +71,32 @@ export class Planner {
     return free === undefined ? "" : ` Or start from robot.namedPoses[${show(free)}], by the option initialPositions.`;
   }
 
-  /** RRT-Connect and shortcuts, between valid endpoints. The goals are tried in turn, on equal shares of the budget. */
+  /**
+   * RRT-Connect and shortcuts, between valid endpoints. The goals are tried in turn, on equal shares of the budget.
+   * Under a constraint only some of them may be joined to the start at all, so one search then takes them together.
+   */
   async connect(start: Float64Array, goals: readonly Float64Array[]): Promise<PathResult> {
-    if (this.#scene.tilt !== undefined) return await this.#connectConstrained(start, goals);
-    const random = this.#random;
+    const random = this.#random, groups = this.#scene.tilt === undefined ? goals.map((goal) => [goal]) : [goals];
     let used = 0;
-    for (const [i, goal] of goals.entries()) {
-      const space = this.#scene.space([start, goal]), budget = Math.ceil((this.#budget - used) / (goals.length - i));
-      const { path, iterations } = await this.#runSearch(rrtConnect(space, start, goal, random, budget), used);
+    for (const [i, group] of groups.entries()) {
+      const space = this.#scene.space([start, ...group]),
+        budget = Math.ceil((this.#budget - used) / (groups.length - i));
+      const steering = isConstrained(space) ? projectedSteering(space) : straightSteering(space, start, group[0]);
+      const { path, iterations } = await this.#runSearch(
+        rrtConnect(space, steering, start, group, random, budget),
+        used,
+      );
       used += iterations;
-      if (path !== null) return this.#success(shortcut(space, path, random, this.#shortcuts), used);
+      if (path === null) continue;
+      const attempts = this.#shortcuts;
+      return this.#success(
+        isConstrained(space)
+          ? shortenConstrained(space, path, random, attempts)
+          : shortcut(space, path, random, attempts),
+        used,
+      );
     }
     return this.#outOfBudget(used);
-  }
-
-  async #connectConstrained(start: Float64Array, goals: readonly Float64Array[]): Promise<PathResult> {
-    const space = this.#scene.space([start, ...goals]) as ConstrainedSpace, random = this.#random;
-    const { path, iterations } = await this.#runSearch(constrainedSearch(space, start, goals, random, this.#budget));
-    if (path === null) return this.#outOfBudget(iterations);
-    return this.#success(shortenConstrained(space, path, random, this.#shortcuts), iterations);
   }
 
   /** Descent in a potential field, from a valid start. Obstacles repel within `range` metres. */

@@ -13,6 +13,10 @@ import {
 /** A search space whose paths must keep a constraint. */
 export type ConstrainedSpace = SearchSpace & { readonly constraint: PathConstraint };
 
+export function isConstrained(space: SearchSpace): space is ConstrainedSpace {
+  return space.constraint !== undefined;
+}
+
 /** Each half of a split line must be this much shorter than the whole, or the poses are not joined by a near curve. */
 const MAX_HALF = 0.8;
 const MAX_SPLITS = 14;

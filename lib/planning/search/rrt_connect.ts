@@ -1,46 +1,44 @@
 /**
- * RRT-Connect (Kuffner and LaValle 2000). It is lazy: the trees grow with coarse checks, and only the edges of a
- * candidate path are proved. A blocked step slides along the obstacle, and shortens later steps from that node. The
- * random poses are near the straight line at first, so that a short way round is found before a long one.
+ * RRT-Connect (Kuffner and LaValle 2000). A blocked step shortens later steps from its node. The search can be lazy:
+ * the trees then grow with coarse checks, and only the edges of a candidate path are proved.
  *
  * @module
  */
 
 import type { Random } from "../../core/random.ts";
-import {
-  between,
-  isMotionValid,
-  passesCoarseCheck,
-  type Search,
-  type SearchSpace,
-  weightedDistance,
-} from "../space.ts";
-import { slide } from "./slide.ts";
+import type { Search, SearchSpace } from "../space.ts";
+import type { Edge, Steering } from "./steering.ts";
 
-/** The bounds of the step size, in radians, and its factors after a blocked step and a free one. */
-const MAX_STEP = 1, MIN_STEP = 0.01, SHRINK = 0.5, GROW = 1.5;
-/** The most steps that a tree takes towards a random pose, and towards the other tree. */
-const MAX_EXTEND_STEPS = 4, MAX_CONNECT_STEPS = 100;
-/** The first random pose is within this many radians, in each joint, of the straight line. Then that grows by a factor. */
-const FIRST_SPREAD = 0.7, SPREAD_GROWTH = 1.05;
-/** Iterations between two yields. */
-const YIELD_INTERVAL = 10;
+/** The factor of the step size after a free step. */
+const GROW = 1.5;
+/** For this share of the budget only the first goal counts, since it is the nearest. */
+const FIRST_GOAL_SHARE = 0.1;
+/** Iterations between two yields of a lazy search, whose iterations are short. */
+const LAZY_YIELD_INTERVAL = 10;
 
 interface Node {
   readonly q: Float64Array;
   readonly parent: Node | null;
+  /** The motion from its parent, which ends at `q`. */
+  readonly edge: Edge;
   stepSize: number;
-  /** Whether the edge from its parent is proved. */
+  /** Whether `edge` is proved free. */
   proved: boolean;
 }
 
 class Tree {
-  nodes: Node[];
+  nodes: Node[] = [];
   readonly #space: SearchSpace;
+  readonly #steering: Steering;
 
-  constructor(space: SearchSpace, root: Float64Array) {
+  constructor(space: SearchSpace, steering: Steering, root: Float64Array) {
     this.#space = space;
-    this.nodes = [{ q: root, parent: null, stepSize: MAX_STEP, proved: true }];
+    this.#steering = steering;
+    this.addRoot(root);
+  }
+
+  addRoot(q: Float64Array): void {
+    this.nodes.push({ q, parent: null, edge: [q], stepSize: this.#steering.maxStep, proved: true });
   }
 
   #nearest(target: Float64Array): Node {
@@ -60,26 +58,25 @@ class Tree {
     return nodes[best];
   }
 
-  /** Steps towards `target`, and returns the last new node. If that reached the target, its `q` is the same array. */
-  grow(target: Float64Array, maxSteps: number): Node | null {
-    const first = this.#nearest(target);
+  /** Steps towards `target`, and returns the last new node. A target that `isValid` is reached as the same array. */
+  grow(target: Float64Array, isValid: boolean): Node | null {
+    const first = this.#nearest(target), { maxConnectSteps, maxExtendSteps } = this.#steering;
     let tip = first;
-    for (let left = maxSteps; left > 0 && tip.q !== target; left--) {
-      const next = this.#extend(tip, target);
+    for (let left = isValid ? maxConnectSteps : maxExtendSteps; left > 0 && tip.q !== target; left--) {
+      const next = this.#extend(tip, target, isValid);
       if (next === null) break;
       this.nodes.push(tip = next);
     }
     return tip === first ? null : tip;
   }
 
-  #extend(parent: Node, target: Float64Array): Node | null {
-    const space = this.#space, { q: from, stepSize } = parent, distance = weightedDistance(space.weights, from, target);
-    const straight = distance <= stepSize ? target : between(from, target, stepSize / distance);
-    const free = passesCoarseCheck(space, from, straight);
-    const q = free ? straight : slide(space, from, target, Math.min(stepSize, distance));
-    const longer = Math.min(MAX_STEP, GROW * stepSize);
-    parent.stepSize = free ? longer : Math.max(MIN_STEP, SHRINK * stepSize);
-    return q && { q, parent, stepSize: longer, proved: false };
+  #extend(parent: Node, target: Float64Array, isValid: boolean): Node | null {
+    const { stepSize } = parent, step = this.#steering.step(parent.q, target, stepSize, isValid);
+    if (step === null) return null;
+    const { maxStep, minStep, shrink, provesEdges } = this.#steering, { blocked, edge } = step;
+    const longer = Math.min(maxStep, GROW * stepSize);
+    parent.stepSize = blocked ? Math.max(minStep, shrink * stepSize) : longer;
+    return edge && { q: edge[edge.length - 1], parent, edge, stepSize: longer, proved: provesEdges };
   }
 
   /** The poses from the root to a node, if every edge is proved free. An edge that fails is cut with its subtree. */
@@ -94,48 +91,34 @@ class Tree {
       this.nodes = this.nodes.filter((other) => !cut.has(other));
       return null;
     }
-    return branch.map(({ q }) => q);
+    return branch.flatMap(({ edge }) => edge);
   }
 }
 
-/** A random pose within `spread` radians, in each joint, of a random point of the line from `start` to `goal`. */
-function sampleNear(
-  { ranges, weights }: SearchSpace,
-  start: Float64Array,
-  goal: Float64Array,
-  spread: number,
-  random: Random,
-): Float64Array {
-  const q = between(start, goal, random.uniform());
-  for (let j = 0; j < q.length; j++) {
-    const reach = spread / weights[j];
-    q[j] = random.uniform(Math.max(ranges[j][0], q[j] - reach), Math.min(ranges[j][1], q[j] + reach));
-  }
-  return q;
-}
-
-/** Searches for waypoints from `start` to `goal`, which are free. Each iteration draws one random pose. */
+/** Searches for waypoints from `start` to any of `goals`, which are all valid. Each iteration draws one random pose. */
 export function* rrtConnect(
   space: SearchSpace,
+  steering: Steering,
   start: Float64Array,
-  goal: Float64Array,
+  [goal, ...otherGoals]: readonly Float64Array[],
   random: Random,
   maxIterations: number,
 ): Search<{ path: Float64Array[] | null; iterations: number }> {
-  if (isMotionValid(space, start, goal)) return { path: [start, goal], iterations: 0 };
-  const forward = new Tree(space, start), backward = new Tree(space, goal);
+  const direct = steering.join(start, goal);
+  if (direct !== null) return { path: [start, ...direct], iterations: 0 };
+  const forward = new Tree(space, steering, start), backward = new Tree(space, steering, goal);
   for (let iterations = 1; iterations <= maxIterations; iterations++) {
-    if (iterations % YIELD_INTERVAL === 0) yield iterations;
+    if (steering.provesEdges || iterations % LAZY_YIELD_INTERVAL === 0) yield iterations;
+    if (iterations === Math.ceil(FIRST_GOAL_SHARE * maxIterations)) otherGoals.forEach((q) => backward.addRoot(q));
 
     // Extend the smaller tree, since it is likely the more constrained one.
     const grown = forward.nodes.length < backward.nodes.length ? forward : backward;
     const other = grown === forward ? backward : forward;
-    const target = sampleNear(space, start, goal, FIRST_SPREAD * SPREAD_GROWTH ** (iterations - 1), random);
-    const tip = grown.grow(target, MAX_EXTEND_STEPS);
+    const tip = grown.grow(steering.sample(iterations, random), false);
     if (tip === null) continue;
 
     // Connect: the other tree steps towards the new node until it arrives or is blocked.
-    const reached = other.grow(tip.q, MAX_CONNECT_STEPS);
+    const reached = other.grow(tip.q, true);
     if (reached?.q !== tip.q) continue;
     const first = grown.prove(tip), second = first && other.prove(reached);
     if (first === null || second === null) continue;
