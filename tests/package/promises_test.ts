@@ -8,8 +8,8 @@ import { ROOT } from "../support/needs.ts";
 import { simulate } from "../support/robots/rigs.ts";
 import { PINNED, signatures } from "./signatures.ts";
 
-const stored = (name) => join(ROOT, "tests/fixtures/released/0.1.0", name);
-const json = (name) => JSON.parse(Deno.readTextFileSync(stored(name)));
+const stored = (name, release = "0.1.0") => join(ROOT, "tests/fixtures/released", release, name);
+const json = (name, release) => JSON.parse(Deno.readTextFileSync(stored(name, release)));
 
 Deno.test("the exported names and signatures are the pinned ones", async () => {
   const pinned = new Set(Deno.readTextFileSync(PINNED).trim().split(/\r?\n/)), present = new Set(await signatures());
@@ -60,4 +60,52 @@ Deno.test("a snapshot of format 2 is restored whole, and its cell goes on workin
   ]);
   assertClose([at("cube"), at("ball"), at("brick11")], [[0.45, 0, 0.2], [0.55, 0, 0.3], [2.1, 0.05, 0.075]], 1e-3);
   assertClose([at("parcel")[0], at("lift")[2], at("puck")[0], drawer.positions[0]], [0.16, 0.18, 0.5, 0.1], 6e-3);
+});
+
+Deno.test("a trajectory saved by 0.2.0 is read whole from each format", async () => {
+  const robot = await loadRobot("xarm6"), end = [0.05, -0.03, -0.08, 0.02, 0.05, 0.01];
+  const phases = Array.from({ length: 11 }, (_, i) => i / 10);
+  const rows = (share) => phases.map((s) => end.map((q) => q * share(s)));
+  const quintic = [
+    phases.map((s) => 0.2 * s),
+    rows((s) => 10 * s ** 3 - 15 * s ** 4 + 6 * s ** 5),
+    rows((s) => (30 * s ** 2 - 60 * s ** 3 + 30 * s ** 4) / 0.2),
+    rows((s) => (60 * s - 180 * s ** 2 + 120 * s ** 3) / 0.2 ** 2),
+  ];
+  for (const name of ["move.csv", "move.json", "move.yaml", "move.mcap"]) {
+    const { time, positions, velocities, accelerations } = await readTrajectory(stored(name, "0.2.0"), robot);
+    assertClose([time, positions, velocities, accelerations], quintic, 1e-12);
+  }
+});
+
+Deno.test("a run saved by 0.2.0 is read whole from its CSV and its bag", async () => {
+  const lines = Deno.readTextFileSync(stored("run.csv", "0.2.0")).trim().split(/\r?\n/).slice(1);
+  const columns = (from, to) => lines.map((line) => line.split(",").slice(from, to).map(Number));
+  const robot = await loadRobot("xarm6");
+  for (const [name, options] of [["run.csv"], ["run.mcap", { topic: "/joint_states" }]]) {
+    const { time, positions, velocities, torques } = await readTrajectory(stored(name, "0.2.0"), robot, options);
+    assertClose(time, columns(0, 1), 1e-9);
+    assertClose([positions, velocities, torques], [columns(1, 7), columns(7, 13), columns(13, 19)], 0);
+  }
+});
+
+Deno.test("a job of 0.2.0 picks up its cube, while its belt carries a parcel", async () => {
+  const { error, bodies, run } = await runJob(json("job.json", "0.2.0"));
+  assert.ifError(error);
+  assertClose([bodies.cube.position, bodies.parcel.position[0]], [[0.5, 0, 0.15], -0.5 + 0.1 * run.duration], 1e-3);
+});
+
+Deno.test("a snapshot of 0.2.0 with actuators and a grip is restored whole, and the grip holds", async () => {
+  using sim = await simulate("panda", json("job.json", "0.2.0").simulation);
+  sim.restore(await loadSnapshot(stored("snapshot.json", "0.2.0")));
+  const plain = (data) => JSON.parse(JSON.stringify(data));
+  assert.partialDeepStrictEqual(plain(sim.snapshot()), plain(json("snapshot.json", "0.2.0")));
+  sim.step(100);
+  assertClose(sim.world.body("cube").position, [0.5, 0, 0.15], 1e-3);
+});
+
+Deno.test("a fit saved by 0.2.0 gives a robot with the log's payload", async () => {
+  const robot = await loadRobot("ur5e"), { joints, payload } = json("fit.json", "0.2.0"), q = [0, -0.5, 1, 0, 1, 0];
+  const fitted = robot.withJoints(joints).withPayload(payload);
+  assertClose(fitted.gravityTorques(q), robot.withPayload({ mass: 2 }).gravityTorques(q), 0.01);
 });
