@@ -10,13 +10,13 @@ import { MJCF_TOOL_NAMES } from "../model/tool.ts";
 import type { RobotDescription } from "../model/model.ts";
 import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
 import { BUNDLED } from "./bundled/catalog.ts";
-import { describe, type Described, readArguments, unusedArguments } from "./describe.ts";
-import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } from "./locations.ts";
+import { describe, type Described, readArguments, unusedArguments } from "./files/describe.ts";
+import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } from "./files/locations.ts";
 import { addLoops, type LoopOptions } from "./loops.ts";
-import { attachMeshes } from "./meshes.ts";
+import { attachMeshes } from "./files/meshes.ts";
 import { Robot } from "./robot.ts";
-import { findSemantics, readSemantics } from "./semantics.ts";
-import { MAX_BYTES, Sources } from "./sources.ts";
+import { findSemantics, readSemantics } from "./files/semantics.ts";
+import { MAX_BYTES, Sources } from "./files/sources.ts";
 
 const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", "loops", ...ADJUST_OPTIONS];
 

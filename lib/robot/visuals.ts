@@ -3,8 +3,8 @@
 import { textOf } from "../core/message.ts";
 import { decodeMesh } from "../formats/mesh/mesh.ts";
 import { deepFreeze, type MeshPart, type RobotModel, type Shape } from "../model/model.ts";
-import { readBytes } from "./locations.ts";
-import { companionsOf, mapMeshes, MeshFailures, MeshScaler } from "./meshes.ts";
+import { readBytes } from "./files/locations.ts";
+import { companionsOf, mapMeshes, MeshFailures, MeshScaler } from "./files/meshes.ts";
 
 /** A robot's appearance. */
 export interface Visuals {

@@ -5,10 +5,10 @@ import { decodeMesh } from "../../formats/mesh/mesh.ts";
 import type { MjcfHost } from "../../formats/mjcf/host.ts";
 import type { XmlElement } from "../../formats/xml/xml.ts";
 import type { MeshPart } from "../../model/model.ts";
-import { folderOf, isRemote, kindAt, within } from "../locations.ts";
-import { companionsOf } from "../meshes.ts";
-import { normalizeName } from "../resolver.ts";
-import type { Sources } from "../sources.ts";
+import { folderOf, isRemote, kindAt, within } from "../files/locations.ts";
+import { companionsOf } from "../files/meshes.ts";
+import { normalizeName } from "../files/resolver.ts";
+import type { Sources } from "../files/sources.ts";
 
 /** Whether a name is a URL or starts from the top of a disk, so that no folder goes before it. */
 const isAbsolute = (name: string): boolean => /^([a-z][\w+.-]*:)?\//i.test(name);

@@ -2,7 +2,7 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import { diskTable, memoryTable, TABLE_LIMITS, type TableFile } from "../../formats/table/file.ts";
-import { isRemote, nameOf, readBytes, toLocation } from "../../robot/locations.ts";
+import { isRemote, nameOf, readBytes, toLocation } from "../../robot/files/locations.ts";
 import { fileError } from "../../runtime/files.ts";
 
 /** How much of a file is looked at to tell its format. */

@@ -7,7 +7,7 @@ import { vector3 } from "../../core/vector.ts";
 import { decodeMesh, scalePart } from "../../formats/mesh/mesh.ts";
 import { longestSide } from "../../model/mass_properties.ts";
 import { deepFreeze, type MeshPart } from "../../model/model.ts";
-import { readBytes, readCompanion, toLocation } from "../../robot/locations.ts";
+import { readBytes, readCompanion, toLocation } from "../../robot/files/locations.ts";
 import { fixedError } from "./body.ts";
 import { checkMakeup, type Makeup } from "./compound.ts";
 import {

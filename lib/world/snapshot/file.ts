@@ -3,7 +3,7 @@
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import { writeAtomically } from "../../runtime/files.ts";
 import { decodeText } from "../../formats/text.ts";
-import { nameOf, readBytes, toLocation } from "../../robot/locations.ts";
+import { nameOf, readBytes, toLocation } from "../../robot/files/locations.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { checkSnapshot } from "./check.ts";
 

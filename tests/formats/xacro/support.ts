@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { expandXacro, type Expansion } from "../../../lib/formats/xacro/xacro.ts";
 import type { XmlElement } from "../../../lib/formats/xml/xml.ts";
-import { Sources } from "../../../lib/robot/sources.ts";
+import { Sources } from "../../../lib/robot/files/sources.ts";
 import { ROOT } from "../../support/needs.ts";
 
 /** The samples, and what ROS xacro makes of them. `tests/fixtures/make_xacro.py` writes the latter. */

@@ -3,7 +3,7 @@
 import { join } from "node:path";
 import { ElbowError, listNames } from "../../../core/errors.ts";
 import { isBagName } from "../../../formats/mcap/kinds.ts";
-import { isRemote, kindAt, nameOf, readBytes, toLocation } from "../../../robot/locations.ts";
+import { isRemote, kindAt, nameOf, readBytes, toLocation } from "../../../robot/files/locations.ts";
 import { fileError } from "../../../runtime/files.ts";
 import { openSource, type Source } from "../source.ts";
 

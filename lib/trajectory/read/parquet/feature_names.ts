@@ -2,7 +2,7 @@
 
 import { ElbowError, messageOf } from "../../../core/errors.ts";
 import { decodeText } from "../../../formats/text.ts";
-import { folderOf, isRemote, kindAt, readBytes, within } from "../../../robot/locations.ts";
+import { folderOf, isRemote, kindAt, readBytes, within } from "../../../robot/files/locations.ts";
 
 const INFO = "meta/info.json";
 const MAX_BYTES = 16 * 2 ** 20;

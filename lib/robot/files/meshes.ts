@@ -1,11 +1,11 @@
 /** Finds a description's mesh files and reads its collision meshes. What fails becomes a warning. @module */
 
 import { basename } from "node:path";
-import { ElbowError, listNames } from "../core/errors.ts";
-import { type Message, message, textOf, withoutPrefix } from "../core/message.ts";
-import { decodeMesh, type ReadCompanion, scalePart } from "../formats/mesh/mesh.ts";
-import { thousands } from "../formats/text.ts";
-import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../model/model.ts";
+import { ElbowError, listNames } from "../../core/errors.ts";
+import { type Message, message, textOf, withoutPrefix } from "../../core/message.ts";
+import { decodeMesh, type ReadCompanion, scalePart } from "../../formats/mesh/mesh.ts";
+import { thousands } from "../../formats/text.ts";
+import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../../model/model.ts";
 import { readCompanion } from "./locations.ts";
 import { normalizeName, type Resolver } from "./resolver.ts";
 

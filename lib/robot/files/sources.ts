@@ -1,10 +1,10 @@
 /** The text files of one description, and what xacro may reach from each. @module */
 
 import { basename, dirname, isAbsolute, join } from "node:path";
-import { ElbowError, listNames, show } from "../core/errors.ts";
-import { decodeText, thousands } from "../formats/text.ts";
-import type { Site, XacroHost } from "../formats/xacro/host.ts";
-import { type XmlElement, type XmlReader, xmlReader } from "../formats/xml/xml.ts";
+import { ElbowError, listNames, show } from "../../core/errors.ts";
+import { decodeText, thousands } from "../../formats/text.ts";
+import type { Site, XacroHost } from "../../formats/xacro/host.ts";
+import { type XmlElement, type XmlReader, xmlReader } from "../../formats/xml/xml.ts";
 import { checkSize, entriesOf, folderOf, isRemote, kindAt, nameOf, readLocalBytes, within } from "./locations.ts";
 import { mayReadVariable } from "./packages.ts";
 import { normalizeName, Resolver } from "./resolver.ts";

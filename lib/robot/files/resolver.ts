@@ -1,9 +1,9 @@
 /** Turns the file names in a description (`package://`, `file://`, URLs, paths) into locations. @module */
 
 import { dirname } from "node:path";
-import { ElbowError, show } from "../core/errors.ts";
-import { type Message, message, option } from "../core/message.ts";
-import { Pending, retryWhilePending } from "../formats/pending.ts";
+import { ElbowError, show } from "../../core/errors.ts";
+import { type Message, message, option } from "../../core/message.ts";
+import { Pending, retryWhilePending } from "../../formats/pending.ts";
 import {
   findFile,
   hasRoot,

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { join, posix, win32 } from "node:path";
-import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
-import { hasRoot, leavesFolder } from "../../lib/robot/locations.ts";
-import { loadVisuals } from "../../lib/robot/visuals.ts";
-import { assertClose } from "../support/assert.ts";
-import { scratchFolder } from "../support/needs.ts";
-import { CORNERS, FACES, mesh, urdf, volume } from "../support/robots/urdf.ts";
+import { loadRobot, parseRobot } from "../../../lib/robot/load.ts";
+import { hasRoot, leavesFolder } from "../../../lib/robot/files/locations.ts";
+import { loadVisuals } from "../../../lib/robot/visuals.ts";
+import { assertClose } from "../../support/assert.ts";
+import { scratchFolder } from "../../support/needs.ts";
+import { CORNERS, FACES, mesh, urdf, volume } from "../../support/robots/urdf.ts";
 
 Deno.test("under Windows' rules, drives, shares, devices and backslashes do not lead out of a package", () => {
   const outside = String.raw`D:/other/x.stl D:\x.stl D:x.stl C:/ws/pkg2/x.stl C:../x.stl ..\x.stl m\..\..\x.stl \x.stl

@@ -1,11 +1,11 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
-import { loadVisuals } from "../../lib/robot/visuals.ts";
-import { assertClose, elbowError } from "../support/assert.ts";
-import { ROOT, scratchFolder } from "../support/needs.ts";
-import { binaryStl, inertial, joint, links, mesh, objTetrahedron, urdf, volume } from "../support/robots/urdf.ts";
+import { loadRobot, parseRobot } from "../../../lib/robot/load.ts";
+import { loadVisuals } from "../../../lib/robot/visuals.ts";
+import { assertClose, elbowError } from "../../support/assert.ts";
+import { ROOT, scratchFolder } from "../../support/needs.ts";
+import { binaryStl, inertial, joint, links, mesh, objTetrahedron, urdf, volume } from "../../support/robots/urdf.ts";
 
 const withShapes = (...shapes) =>
   urdf(links("base"), `<link name="arm">${inertial(1, [2, 2, 2])}${shapes.join("")}</link>`, joint("j", "base", "arm"));

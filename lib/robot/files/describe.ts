@@ -1,15 +1,15 @@
 /** From a parsed URDF, xacro or MJCF document to a description, with the user's xacro arguments. @module */
 
-import { invalidArgument } from "../core/checks.ts";
-import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
-import type { Message } from "../core/message.ts";
-import type { MjcfDocument } from "../formats/mjcf/document.ts";
-import { isMjcf, readMjcf } from "../formats/mjcf/mjcf.ts";
-import { readUrdf } from "../formats/urdf/urdf.ts";
-import { expandXacro } from "../formats/xacro/xacro.ts";
-import type { XmlElement } from "../formats/xml/xml.ts";
-import type { RobotDescription } from "../model/model.ts";
-import { mjcfHost } from "./mjcf/host.ts";
+import { invalidArgument } from "../../core/checks.ts";
+import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
+import type { Message } from "../../core/message.ts";
+import type { MjcfDocument } from "../../formats/mjcf/document.ts";
+import { isMjcf, readMjcf } from "../../formats/mjcf/mjcf.ts";
+import { readUrdf } from "../../formats/urdf/urdf.ts";
+import { expandXacro } from "../../formats/xacro/xacro.ts";
+import type { XmlElement } from "../../formats/xml/xml.ts";
+import type { RobotDescription } from "../../model/model.ts";
+import { mjcfHost } from "../mjcf/host.ts";
 import type { Sources } from "./sources.ts";
 
 /** A description, and the xacro arguments that it was read with. */

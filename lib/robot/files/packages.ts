@@ -1,8 +1,8 @@
 /** Finds ROS packages with no ROS: by folder name, by `package.xml`, and through the environment. @module */
 
 import { basename, delimiter, join, resolve } from "node:path";
-import { ElbowError } from "../core/errors.ts";
-import { decodeText } from "../formats/text.ts";
+import { ElbowError } from "../../core/errors.ts";
+import { decodeText } from "../../formats/text.ts";
 import { entriesOf, folderOf, isRemote, kindAt, readLocalBytes, within } from "./locations.ts";
 
 /** Variables that list folders of packages, and where under each entry the packages are. */

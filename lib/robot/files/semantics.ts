@@ -1,10 +1,10 @@
 /** Finds a description's SRDF, and adds its disabled pairs and named poses. @module */
 
-import { ElbowError, listNames } from "../core/errors.ts";
-import { type Message, message } from "../core/message.ts";
-import { readSrdf } from "../formats/urdf/srdf.ts";
-import { decodeText } from "../formats/text.ts";
-import { expandXacro } from "../formats/xacro/xacro.ts";
+import { ElbowError, listNames } from "../../core/errors.ts";
+import { type Message, message } from "../../core/message.ts";
+import { readSrdf } from "../../formats/urdf/srdf.ts";
+import { decodeText } from "../../formats/text.ts";
+import { expandXacro } from "../../formats/xacro/xacro.ts";
 import type { Described } from "./describe.ts";
 import { entriesOf, folderOf, isRemote, kindAt, nameOf, readBytes, within } from "./locations.ts";
 import { ancestorsOf } from "./packages.ts";

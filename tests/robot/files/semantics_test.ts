@@ -1,9 +1,9 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { loadRobot, parseRobot } from "../../lib/robot/load.ts";
-import { elbowError } from "../support/assert.ts";
-import { corpus, ROOT, scratchFolder, testWith } from "../support/needs.ts";
-import { joint, links, urdf } from "../support/robots/urdf.ts";
+import { loadRobot, parseRobot } from "../../../lib/robot/load.ts";
+import { elbowError } from "../../support/assert.ts";
+import { corpus, ROOT, scratchFolder, testWith } from "../../support/needs.ts";
+import { joint, links, urdf } from "../../support/robots/urdf.ts";
 
 const corpusTest = await testWith("corpus");
 const ARM = urdf(links("a", "b", "c"), joint("j", "a", "b"), joint("k", "b", "c"));

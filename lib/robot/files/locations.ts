@@ -2,12 +2,12 @@
 
 import nativePaths, { basename, dirname, join, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
-import { invalidArgument } from "../core/checks.ts";
-import { ElbowError, messageOf } from "../core/errors.ts";
-import type { Message } from "../core/message.ts";
-import { fileError } from "../runtime/files.ts";
-import { MAX_MESH_BYTES } from "../formats/mesh/mesh.ts";
-import { thousands } from "../formats/text.ts";
+import { invalidArgument } from "../../core/checks.ts";
+import { ElbowError, messageOf } from "../../core/errors.ts";
+import type { Message } from "../../core/message.ts";
+import { fileError } from "../../runtime/files.ts";
+import { MAX_MESH_BYTES } from "../../formats/mesh/mesh.ts";
+import { thousands } from "../../formats/text.ts";
 
 const FETCH_TIMEOUT_MS = 60_000;
 

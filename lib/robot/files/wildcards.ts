@@ -1,7 +1,7 @@
 /** Shell-style patterns of file names, as xacro's includes use them. @module */
 
 import { join } from "node:path";
-import { spend } from "../formats/xacro/budget.ts";
+import { spend } from "../../formats/xacro/budget.ts";
 import { entriesOf, kindAt } from "./locations.ts";
 
 /** What listing a folder costs an expansion, in steps, and what each entry adds. */
