@@ -143,3 +143,19 @@ Deno.test("exactly one file imports the CSV library", () => {
 Deno.test("the library never imports MuJoCo or Playwright", () => {
   assert.deepEqual(importersOf(/mujoco|playwright|puppeteer/), []);
 });
+
+Deno.test("importing the library loads no package, no module of Node, no file reader and no live view", () => {
+  const loaded = new Set(["../mod.ts"]);
+  for (const file of loaded) {
+    if (/^(node|npm):/.test(file)) continue;
+    const source = Deno.readTextFileSync(join(ROOT, "lib", file));
+    const eager = source.replace(/^(import|export) type\b[^;]*;/gm, "").replace(/\bimport(\.meta\.resolve)?\(/g, "(");
+    for (const specifier of specifiersOf(eager)) {
+      loaded.add(specifier.startsWith(".") ? targetOf({ file, specifier }) : specifier);
+    }
+  }
+  assert.ok(loaded.has("world/engines/exact/engine.ts"));
+  const heavy =
+    /^(node:|npm:|robot\/files|formats\/(mcap|mjcf|parquet|urdf|xacro|xml)|trajectory\/read\/table|view\/live)/;
+  assert.deepEqual([...loaded].filter((file) => heavy.test(file)), []);
+});

@@ -5,7 +5,6 @@ import { decompose, toleranceWarnings } from "../model/decomposition/decompose.t
 import { estimateInertia, needsVisuals } from "../model/estimate.ts";
 import { coordinateJoints, type RobotModel } from "../model/model.ts";
 import { applySoftLimits } from "./limits.ts";
-import { loadVisuals } from "./visuals.ts";
 
 /** Options that add to what a description says of mass, shape and limits. */
 export interface AdjustOptions {
@@ -49,6 +48,7 @@ function withRotors(model: RobotModel, option: Gain): RobotModel {
 /** Visual meshes are not read at load, so those that the estimate needs are read here, and are not kept. */
 async function withEstimates(model: RobotModel, density: number): Promise<RobotModel> {
   const needed = model.links.map((link, i) => i > 0 && needsVisuals(link) ? link : { ...link, visuals: [] });
+  const { loadVisuals } = await import("./visuals.ts");
   const { shapes, warnings } = await loadVisuals({ ...model, links: needed });
   const drawn = model.links.map((link, i) => needed[i] === link ? { ...link, visuals: shapes[i] } : link);
   const filled = estimateInertia({ ...model, links: drawn, warnings: [...model.warnings, ...warnings] }, density);

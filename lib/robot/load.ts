@@ -1,22 +1,15 @@
 /** The ways to get a {@link Robot}: by name, from a file or URL, or from URDF, xacro or MJCF text. @module */
 
 import { invalidArgument, knownOptions } from "../core/checks.ts";
-import { didYouMean, ElbowError, listNames, show } from "../core/errors.ts";
-import { catchInterrupts } from "../runtime/notebook.ts";
-import { type Message, option, textOf } from "../core/message.ts";
-import { sceneNotice } from "../formats/mjcf/scene/scene.ts";
+import { ElbowError } from "../core/errors.ts";
+import { type Message, textOf } from "../core/message.ts";
 import { buildModel } from "../model/build.ts";
-import { MJCF_TOOL_NAMES } from "../model/tool.ts";
-import type { RobotDescription } from "../model/model.ts";
+import { catchInterrupts } from "../runtime/notebook.ts";
 import { ADJUST_OPTIONS, adjustModel, type AdjustOptions } from "./adjust.ts";
 import { BUNDLED } from "./bundled/catalog.ts";
-import { describe, type Described, readArguments, unusedArguments } from "./files/describe.ts";
-import { folderOf, isRemote, kindAt, nameOf, readBytes, toLocation, within } from "./files/locations.ts";
+import type { ReadRobot } from "./files/read.ts";
 import { addLoops, type LoopOptions } from "./loops.ts";
-import { attachMeshes } from "./files/meshes.ts";
 import { Robot } from "./robot.ts";
-import { findSemantics, readSemantics } from "./files/semantics.ts";
-import { MAX_BYTES, Sources } from "./files/sources.ts";
 
 const LOAD_OPTIONS = ["packages", "tool", "xacroArgs", "srdf", "loops", ...ADJUST_OPTIONS];
 
@@ -73,23 +66,14 @@ export interface LoadedRobot {
 /** {@link loadRobot}, for a front end that spells options its own way. */
 export async function loadRobotWithWarnings(source: string | URL, options: LoadOptions): Promise<LoadedRobot> {
   knownOptions("loadRobot", options, LOAD_OPTIONS);
-  const { packages, args, srdf } = readOptions(options);
   const bundled = typeof source === "string" ? BUNDLED.get(source) : undefined;
-  if (bundled !== undefined) {
-    const described = { description: bundled(), fileWarnings: [], args, usedArgs: new Set<string>() };
-    const semantics = srdf ? await readSemantics(srdf, described, packages) : described;
-    return assemble(semantics, String(source), args, options);
+  if (
+    bundled !== undefined && [options.packages, options.xacroArgs, options.srdf].every((given) => given === undefined)
+  ) {
+    return await assemble({ name: String(source), description: bundled() }, options);
   }
-
-  const location = locateSource(source);
-  const bytes = await readBytes(location, MAX_BYTES).catch((error) => {
-    throw withBundledNames(error, source);
-  });
-  const sources = await Sources.around(location, packages);
-  let described = await withMeshes(await describe(sources.add(location, bytes), sources, args), sources);
-  if (srdf === undefined) described = await findSemantics(location, described, packages);
-  else if (srdf !== false) described = await readSemantics(srdf, described, packages);
-  return assemble(described, nameOf(location), args, options);
+  const { readRobot } = await import("./files/read.ts");
+  return await assemble(await readRobot(source, options), options);
 }
 
 /**
@@ -113,83 +97,19 @@ export async function parseRobot(urdfText: string, options: ParseOptions = {}): 
   if (typeof urdfText !== "string" || !urdfText.includes("<")) {
     throw invalidArgument("The text for parseRobot", urdfText, "the XML of a URDF (loadRobot takes a path or a name)");
   }
-  const { packages, args, srdf } = readOptions(options);
-  const name = /<mujoco[\s>]/.test(urdfText) && !/<robot[\s>]/.test(urdfText) ? "MJCF" : "URDF"; // for messages
-  const location = within(baseFolder(options.base ?? "."), name);
-  const sources = await Sources.around(location, packages);
-  const described = await withMeshes(await describe(sources.add(location, urdfText), sources, args), sources);
-  const semantics = srdf ? await readSemantics(srdf, described, packages) : described;
-  return (await assemble(semantics, name, args, options)).robot;
+  const { readRobotText } = await import("./files/read.ts");
+  return (await assemble(await readRobotText(urdfText, options), options)).robot;
 }
 
-interface Settings {
-  packages: Map<string, string>;
-  args: Map<string, string>;
-  srdf: string | false | undefined;
-}
-
-function readOptions({ packages, xacroArgs, srdf }: LoadOptions): Settings {
-  return {
-    packages: packageLocations(packages),
-    args: readArguments(xacroArgs),
-    srdf: srdf === undefined || srdf === false ? srdf : toLocation(option("srdf"), srdf),
-  };
-}
-
-async function withMeshes(described: Described, sources: Sources): Promise<Described> {
-  const { description, warnings } = await attachMeshes(described.description, sources.resolver);
-  return { ...described, description, fileWarnings: [...described.fileWarnings, ...warnings] };
-}
-
-async function assemble(
-  described: Described,
-  name: string,
-  args: Settings["args"],
-  options: LoadOptions,
-): Promise<LoadedRobot> {
-  const { usedArgs, fileWarnings, mjcf } = described, notice = mjcf && sceneNotice(mjcf);
-  const warnings = [
-    ...unusedArguments(name, args, usedArgs),
-    ...described.description.warnings,
-    ...fileWarnings.map(textOf),
-    ...notice === undefined ? [] : [notice],
-  ];
-  const description: RobotDescription = { ...described.description, warnings };
+async function assemble(read: ReadRobot, options: LoadOptions): Promise<LoadedRobot> {
+  const { name, description, fileWarnings = [], sceneNotice, toolNames } = read;
   try {
-    const tree = buildModel(description, { tool: options.tool, toolNames: mjcf && MJCF_TOOL_NAMES });
+    const tree = buildModel(description, { tool: options.tool, toolNames });
     const robot = new Robot(await adjustModel(addLoops(tree, options.loops), options));
     const byText = new Map(fileWarnings.map((warning) => [textOf(warning), warning]));
-    return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text), sceneNotice: notice };
+    return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text), sceneNotice };
   } catch (error) {
     if (!(error instanceof ElbowError) || error.code !== "invalid-robot") throw error;
     throw new ElbowError(error.code, [`${name}: `, error.parts]);
   }
-}
-
-function locateSource(source: unknown): string {
-  if (typeof source === "string" && source.trimStart().startsWith("<")) {
-    throw new ElbowError("invalid-argument", "loadRobot takes a name, a path or a URL. Give URDF text to parseRobot.");
-  }
-  return toLocation("The robot", source);
-}
-
-/** A failure to read a bare word such as "xarm" more likely means a misspelt bundled name than a lost file. */
-function withBundledNames(error: unknown, source: string | URL): unknown {
-  if (!(error instanceof ElbowError) || typeof source !== "string" || /[./\\]/.test(source)) return error;
-  const names = [...BUNDLED.keys()];
-  const message = `${show(source)} is not a bundled robot (those are ${listNames(names)}).${didYouMean(source, names)}`;
-  return new ElbowError(error.code, [message, " ", error.parts], { cause: error });
-}
-
-function baseFolder(base: unknown): string {
-  const location = toLocation("base", base);
-  const isFile = /\.(urdf|xacro|xml|mjcf)$/i.test(location) || (!isRemote(location) && kindAt(location) === "file");
-  return isFile ? folderOf(location) : isRemote(location) ? location.replace(/\/?$/, "/") : location;
-}
-
-function packageLocations(packages: unknown = {}): Map<string, string> {
-  if (typeof packages !== "object" || packages === null || Symbol.iterator in packages) {
-    throw invalidArgument("packages", packages, 'a plain object such as { my_arm: "./my_arm" }');
-  }
-  return new Map(Object.entries(packages).map(([name, folder]) => [name, toLocation(`packages.${name}`, folder)]));
 }

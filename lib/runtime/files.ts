@@ -1,13 +1,12 @@
 /** Writing files safely, and explaining file-system failures. @module */
 
-import { basename, dirname, join, resolve } from "node:path";
-import { fileURLToPath } from "node:url";
 import { invalidArgument } from "../core/checks.ts";
 import { ElbowError, messageOf } from "../core/errors.ts";
+import { node } from "./node.ts";
 
 /** A path as text; a `file:` URL is converted. */
 export function toPath(path: string | URL): string {
-  if (path instanceof URL && path.protocol === "file:") return fileURLToPath(path);
+  if (path instanceof URL && path.protocol === "file:") return node("url").fileURLToPath(path);
   if (typeof path === "string" && path !== "") return path;
   throw invalidArgument("The path", path instanceof URL ? path.href : path, "a file path or a file: URL");
 }
@@ -68,6 +67,7 @@ export function cleanUpOnSignals(): void {
  * device cannot be replaced, and is written directly. Pass pieces to write a large file without holding it.
  */
 export async function writeAtomically(target: string | URL, content: FileContent): Promise<void> {
+  const { dirname, resolve } = node("path");
   let path = toPath(target);
   try {
     for (let links = 0; links <= MAX_LINKS; links++) {
@@ -112,6 +112,7 @@ async function writeDirectly(path: string, content: FileContent, options?: Deno.
 }
 
 async function replaceFile(path: string, content: FileContent, old: Deno.FileInfo | null): Promise<void> {
+  const { basename, dirname, join } = node("path");
   await Deno.mkdir(dirname(path), { recursive: true });
   using temporary = temporaryFile(join(dirname(path), `.${basename(path).slice(0, 64)}.${crypto.randomUUID()}.tmp`));
   {

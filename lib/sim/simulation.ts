@@ -60,13 +60,7 @@ import { findMove, planMove, type PlanMoveOptions } from "../planning/plan_move.
 import type { MoveGoal } from "../planning/problem/move_goal.ts";
 import { findMoveThrough, planThrough } from "../planning/through/plan_through.ts";
 import type { MoveSegment } from "../planning/through/segments.ts";
-import {
-  type LiveView,
-  manualControl,
-  type ManualControlOptions,
-  openView,
-  type ViewOptions,
-} from "./view/live_view.ts";
+import type { LiveView, ManualControlOptions, ViewOptions } from "./view/live_view.ts";
 import { type MoveOptions, type MovePlanner, prepareMove } from "./move/move.ts";
 import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
 import { Run } from "./run/run.ts";
@@ -538,6 +532,7 @@ export class Simulation implements Disposable {
 
   /** Opens the live view, or gives the one that is open. It shows whatever the script does, until it is closed. */
   async openView(options: ViewOptions = {}): Promise<LiveView> {
+    const { openView } = await import("./view/live_view.ts");
     return await openView(this.#open(), this.logger, options);
   }
 
@@ -547,7 +542,10 @@ export class Simulation implements Disposable {
    */
   async manualControl(options: ManualControlOptions = {}): Promise<void> {
     const arm = this.#idle();
-    await this.#busyWith(() => manualControl(arm, this.logger, this.#settings.realTimeFactor ?? 1, options));
+    await this.#busyWith(async () => {
+      const { manualControl } = await import("./view/live_view.ts");
+      await manualControl(arm, this.logger, this.#settings.realTimeFactor ?? 1, options);
+    });
   }
 
   /** A copy of the joint positions that were saved as waypoints under manual control, in order. A reset keeps them. */

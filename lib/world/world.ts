@@ -13,7 +13,7 @@ import {
   type SphereOptions,
   type SurfaceOptions,
 } from "./bodies/options.ts";
-import { addSceneFile, type SceneOptions } from "./bodies/scene_file.ts";
+import type { SceneOptions } from "./bodies/scene_file.ts";
 import type { Contact } from "./contact_log.ts";
 import { addMechanism, type Mechanism, type MechanismOptions, mechanismsOf } from "./mechanism.ts";
 import { contactsOf, setCollision } from "./pair_queries.ts";
@@ -169,7 +169,8 @@ export class World implements Disposable {
    * added.
    */
   async addScene(file: string | URL, options: SceneOptions = {}): Promise<Body[]> {
-    const scene = sceneOf(this), { bodies, warnings } = await addSceneFile(scene, file, options);
+    const scene = sceneOf(this), { addSceneFile } = await import("./bodies/scene_file.ts");
+    const { bodies, warnings } = await addSceneFile(scene, file, options);
     for (const warning of warnings) (scene.logger ?? createLogger()).warn(warning);
     return bodies.map((body) => handleOf(scene, body));
   }

@@ -4,7 +4,6 @@ import { resolve } from "node:path";
 import { toPath } from "../../runtime/files.ts";
 import { ElbowError } from "../../core/errors.ts";
 import type { Message } from "../../core/message.ts";
-import { readTrajectoryFile } from "../../trajectory/read/read_trajectory.ts";
 import type { FileReading } from "../../trajectory/read/formats.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Request } from "../arguments/request.ts";
@@ -39,6 +38,7 @@ export async function protectInput(file: string, output: string, fix = "another 
 
 /** Reads the request's file. `--duration` spreads the rows of an untimed one evenly. */
 export async function readMotion(file: string, robot: Robot, { read, duration }: Request): Promise<FileReading> {
+  const { readTrajectoryFile } = await import("../../trajectory/read/read_file.ts");
   const reading = await readTrajectoryFile(file, robot, read);
   if (duration === undefined) return reading;
   const { time, positions, torques } = reading.trajectory;

@@ -1,10 +1,7 @@
-/** Mesh files of any supported format, and scaling what they hold. @module */
+/** Mesh files of any supported format. @module */
 
 import { ElbowError } from "../../core/errors.ts";
-import type { Vector3 } from "../../core/vector.ts";
 import type { Color, MeshPart } from "../../model/model.ts";
-import { parseDae } from "./dae/dae.ts";
-import { parseGltf } from "./gltf/gltf.ts";
 import type { ReadCompanion } from "./gltf/file.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./limits.ts";
 import { meshText, refuseLfsPointer } from "./text.ts";
@@ -29,10 +26,20 @@ type Decoder = (
 const DECODERS = new Map<string, Decoder>([
   ["stl", parseStl],
   ["obj", decodeObj],
-  ["dae", (bytes, source, colors) => parseDae(meshText(bytes, source), source, colors)],
-  ["gltf", parseGltf],
-  ["glb", parseGltf],
+  ["dae", decodeDae],
+  ["gltf", decodeGltf],
+  ["glb", decodeGltf],
 ]);
+
+async function decodeDae(bytes: Uint8Array, source: string, colors: boolean): Promise<MeshPart[]> {
+  const { parseDae } = await import("./dae/dae.ts");
+  return await parseDae(meshText(bytes, source), source, colors);
+}
+
+async function decodeGltf(...file: Parameters<Decoder>): Promise<MeshPart[]> {
+  const { parseGltf } = await import("./gltf/gltf.ts");
+  return await parseGltf(...file);
+}
 
 async function decodeObj(
   bytes: Uint8Array,
@@ -86,14 +93,4 @@ export async function decodeMesh(
     throw new ElbowError("invalid-file", `${filename} has a coordinate of ${wild}; ${expected}. Export it again.`);
   }
   return parts;
-}
-
-/** `part` stretched along x, y and z. A mirroring scale reverses each triangle, so that it still faces outward. */
-export function scalePart(part: MeshPart, scale: Readonly<Vector3>): MeshPart {
-  const mirrored = scale.filter((factor) => factor < 0).length % 2 === 1;
-  return {
-    vertices: part.vertices.map((value, i) => value * scale[i % 3]),
-    triangles: mirrored ? part.triangles.map((_, i) => part.triangles[i + [0, 1, -1][i % 3]]) : part.triangles,
-    color: part.color,
-  };
 }

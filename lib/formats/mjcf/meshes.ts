@@ -5,7 +5,7 @@ import { conjugate, rotate } from "../../core/rotation.ts";
 import { minus, vector3 } from "../../core/vector.ts";
 import { quickhull } from "../../model/decomposition/quickhull.ts";
 import type { Inertial, MeshGeometry, MeshPart } from "../../model/model.ts";
-import { scalePart } from "../mesh/mesh.ts";
+import { scalePart } from "../mesh/scale.ts";
 import type { Compiler } from "./compiler.ts";
 import { entriesOf, type MjcfElement } from "./element.ts";
 import type { MjcfHost } from "./host.ts";

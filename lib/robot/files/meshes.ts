@@ -3,10 +3,11 @@
 import { basename } from "node:path";
 import { ElbowError, listNames } from "../../core/errors.ts";
 import { type Message, message, textOf, withoutPrefix } from "../../core/message.ts";
-import { decodeMesh, type ReadCompanion, scalePart } from "../../formats/mesh/mesh.ts";
+import { decodeMesh, type ReadCompanion } from "../../formats/mesh/mesh.ts";
+import { scalePart } from "../../formats/mesh/scale.ts";
 import { thousands } from "../../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../../model/model.ts";
-import { readCompanion } from "./locations.ts";
+import { readBytes, readCompanion, toLocation } from "./locations.ts";
 import { normalizeName, type Resolver } from "./resolver.ts";
 
 const MAX_TRIANGLES = 5_000_000;
@@ -68,6 +69,13 @@ export function companionsOf(location: string, boundary: string | undefined): Re
       if (error instanceof ElbowError && error.code === "file-not-found") return null;
       throw error;
     });
+}
+
+/** The objects of a mesh file that the user gives as the option `file`, for collisions. */
+export async function readMeshFile(file: string | URL): Promise<MeshPart[]> {
+  const location = toLocation("file", file);
+  const companion = (name: string): Promise<Uint8Array> => readCompanion(location, name);
+  return await decodeMesh(location, () => readBytes(location), companion, { colors: false });
 }
 
 /** The shapes, with each mesh replaced in turn by what `change` makes of it. */

@@ -12,7 +12,6 @@ import { floorTrace, ghostTraces, Solids } from "../../view/plot/solids.ts";
 import type { Trace } from "../../view/plot/spec.ts";
 import { PALETTE, TEXT_COLOR } from "../../view/plot/theme.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { loadVisuals } from "../../robot/visuals.ts";
 import type { Track } from "../run/scene_record.ts";
 import { appearanceSurfaces } from "./scene_objects.ts";
 
@@ -117,6 +116,7 @@ export function sceneFigure(
   const swapInVisuals = async (figure: Figure): Promise<void> => {
     const place = figure.data.findIndex((trace) => placeholder.includes(trace));
     if (place < 0 || visuals.flat().every(isInMemory)) return;
+    const { loadVisuals } = await import("../../robot/visuals.ts");
     const { shapes, warnings } = await loadVisuals(robot.model);
     figure.warnings.push(...warnings);
     figure.data = figure.data.filter((trace) => !placeholder.includes(trace)).toSpliced(place, 0, ...drawArm(shapes));

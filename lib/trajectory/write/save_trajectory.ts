@@ -8,14 +8,14 @@ import { requireRobot, type Robot } from "../../robot/robot.ts";
 import { type FileContent, toPath, writeAtomically } from "../../runtime/files.ts";
 import { SAVED_SERIES, SAVED_TIME, savedHeadings } from "../saved_headings.ts";
 import { checkTrajectory, readRows, type Rows, type Trajectory, type TrajectoryInput } from "../trajectory.ts";
-import { bagContent } from "./bag.ts";
 import { type NamedMotion, trajectoryPoints } from "./motion.ts";
 
 type Writer = (path: string | URL, motion: NamedMotion) => Promise<void>;
-type Encoder = (path: string | URL, motion: NamedMotion) => FileContent;
+type Encoder = (path: string | URL, motion: NamedMotion) => FileContent | Promise<FileContent>;
 
 const yamlContent: Encoder = (_, motion) => trajectoryYaml(motion.jointNames, trajectoryPoints(motion));
 const jsonContent: Encoder = (_, motion) => trajectoryJson(motion.jointNames, trajectoryPoints(motion));
+const bagContent: Encoder = async (path, motion) => (await import("./bag.ts")).bagContent(path, motion);
 
 /** The formats other than CSV, by the ending of a file's name. */
 const ENCODERS: ReadonlyMap<string, Encoder> = new Map([
@@ -30,7 +30,7 @@ const endingOf = (path: string | URL): string => /\.\w+$/.exec(toPath(path))?.[0
 /** What writes the format that `path` names, unless that is CSV or is unknown. */
 export function writerFor(path: string | URL): Writer | undefined {
   const encode = ENCODERS.get(endingOf(path));
-  return encode && ((path, motion) => writeAtomically(path, encode(path, motion)));
+  return encode && (async (path, motion) => await writeAtomically(path, await encode(path, motion)));
 }
 
 /** Fails unless `path` has an ending that a trajectory can be saved under. `name` is what the error calls it. */
@@ -48,7 +48,7 @@ function tableContent(motion: NamedMotion, robot: Robot): Promise<FileContent> {
 }
 
 async function contentOf(path: string | URL, motion: NamedMotion, robot: Robot): Promise<FileContent> {
-  return ENCODERS.get(endingOf(path))?.(path, motion) ?? await tableContent(motion, robot);
+  return await (ENCODERS.get(endingOf(path))?.(path, motion) ?? tableContent(motion, robot));
 }
 
 /** What {@link saveTrajectory} would write under `name`, in memory. */

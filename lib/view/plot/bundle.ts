@@ -1,9 +1,7 @@
 /** Plotly's source, read from its npm package on first use and packed for a page. @module */
 
-import { Buffer } from "node:buffer";
-import { fileURLToPath } from "node:url";
-import { gzipSync } from "node:zlib";
 import { fileError } from "../../runtime/files.ts";
+import { node } from "../../runtime/node.ts";
 import type { Trace } from "./spec.ts";
 
 // Plotly needs a browser, so `declare` is never called. It puts the package in the module graph, which is what makes
@@ -32,7 +30,7 @@ const packed = new Map<BundleName, string>();
 
 /** `text` gzipped, in base64, whose letters mean nothing to an HTML or JavaScript parser. */
 export function pack(text: string | Uint8Array): string {
-  return Buffer.from(gzipSync(text, { level: 9 })).toString("base64");
+  return node("zlib").gzipSync(text, { level: 9 }).toString("base64");
 }
 
 /** The smallest bundle that draws every one of `traces`. */
@@ -44,7 +42,7 @@ export function smallestBundle(traces: readonly Trace[]): BundleName {
 /** A bundle's source as {@link pack} gives it. */
 export async function packedBundle(name: BundleName): Promise<string> {
   if (!packed.has(name)) {
-    const path = fileURLToPath(BUNDLES[name].locate());
+    const path = node("url").fileURLToPath(BUNDLES[name].locate());
     try {
       packed.set(name, pack(await Deno.readFile(path)));
     } catch (error) {

@@ -4,10 +4,9 @@ import { invalidArgument, isList, knownOptions, positive, vector } from "../../c
 import { ElbowError, show } from "../../core/errors.ts";
 import { PLACEMENT_OPTIONS, type PoseInput, readPose } from "../../core/pose.ts";
 import { vector3 } from "../../core/vector.ts";
-import { decodeMesh, scalePart } from "../../formats/mesh/mesh.ts";
+import { scalePart } from "../../formats/mesh/scale.ts";
 import { longestSide } from "../../model/mass_properties.ts";
 import { deepFreeze, type MeshPart } from "../../model/model.ts";
-import { readBytes, readCompanion, toLocation } from "../../robot/files/locations.ts";
 import { fixedError } from "./body.ts";
 import { checkMakeup, type Makeup } from "./compound.ts";
 import {
@@ -130,9 +129,8 @@ async function readParts({ file, vertices, triangles = [] }: MeshOptions): Promi
     throw new ElbowError("invalid-argument", "addMesh needs either a file or vertices, and not both.");
   }
   if (file !== undefined) {
-    const location = toLocation("file", file);
-    const companion = (name: string): Promise<Uint8Array> => readCompanion(location, name);
-    return await decodeMesh(location, () => readBytes(location), companion, { colors: false });
+    const { readMeshFile } = await import("../../robot/files/meshes.ts");
+    return await readMeshFile(file);
   }
   const part = { vertices: flatten("vertices", vertices), triangles: flatten("triangles", triangles) } as MeshData;
   const geometry = geometryOf(checkShape({ kind: "mesh", parts: [part], convex: true }));

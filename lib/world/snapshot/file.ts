@@ -3,7 +3,6 @@
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import { writeAtomically } from "../../runtime/files.ts";
 import { decodeText } from "../../formats/text.ts";
-import { nameOf, readBytes, toLocation } from "../../robot/files/locations.ts";
 import type { Snapshot } from "./snapshot.ts";
 import { checkSnapshot } from "./check.ts";
 
@@ -21,6 +20,7 @@ export async function saveSnapshot(path: string | URL, snapshot: Snapshot): Prom
 
 /** Reads a snapshot that {@link saveSnapshot} wrote, from a path or URL. Give it to `restore`. */
 export async function loadSnapshot(path: string | URL): Promise<Snapshot> {
+  const { nameOf, readBytes, toLocation } = await import("../../robot/files/locations.ts");
   const location = toLocation("The path", path), name = nameOf(location);
   const text = decodeText(await readBytes(location, MAX_FILE_BYTES), name);
   try {

@@ -1,9 +1,8 @@
 /** The part of a snapshot that only Rapier reads, and guarding it against damage. @module */
 
-import { Buffer } from "node:buffer";
-import { crc32 } from "node:zlib";
 import { integer, invalidArgument } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
+import { node } from "../../runtime/node.ts";
 import type { EngineState } from "../engines/engine.ts";
 
 /** The Rapier whose serialised worlds this Elbow reads. */
@@ -44,16 +43,18 @@ function sceneChecksum({ physics, arms, bodies, overrides }: Scene): number {
     if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
     return Object.fromEntries(Object.entries(value).sort(([a], [b]) => a < b ? -1 : 1));
   };
-  return crc32(JSON.stringify([physics.solver, arms, bodies, overrides], canonical));
+  return node("zlib").crc32(JSON.stringify([physics.solver, arms, bodies, overrides], canonical));
 }
 
 function checksumOf({ bodies, world, links }: Pick<RapierSnapshot, "bodies" | "world" | "links">): number {
+  const { crc32 } = node("zlib");
   return crc32(world, crc32(`${bodies} ${links}`));
 }
 
 /** `bodies` are the places of those that Rapier steps. */
 export function packRapierState(scene: Scene, bodies: readonly number[], saved: EngineState | null): RapierSnapshot {
-  const world = Buffer.from(saved?.bytes ?? []).toString("base64"), links = JSON.stringify(saved?.data ?? null);
+  const world = node("buffer").Buffer.from(saved?.bytes ?? []).toString("base64"),
+    links = JSON.stringify(saved?.data ?? null);
   const checksum = checksumOf({ bodies, world, links });
   return { bodies, version: RAPIER_VERSION, world, links, checksum, sceneChecksum: sceneChecksum(scene) };
 }
@@ -62,7 +63,7 @@ export function packRapierState(scene: Scene, bodies: readonly number[], saved: 
 export function unpackRapierState(scene: Scene, rapier: RapierSnapshot): EngineState | null {
   const applies = rapier.version === RAPIER_VERSION && rapier.sceneChecksum === sceneChecksum(scene);
   const data: unknown = applies ? JSON.parse(rapier.links) : null;
-  return data === null ? null : { data, bytes: Buffer.from(rapier.world, "base64") };
+  return data === null ? null : { data, bytes: node("buffer").Buffer.from(rapier.world, "base64") };
 }
 
 /** A checked copy. `isFree` has an entry for each of the snapshot's bodies. */

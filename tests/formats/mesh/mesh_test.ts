@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
-import { decodeMesh, scalePart } from "../../../lib/formats/mesh/mesh.ts";
+import { decodeMesh } from "../../../lib/formats/mesh/mesh.ts";
+import { scalePart } from "../../../lib/formats/mesh/scale.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { binaryStl, CORNERS, FACES, objTetrahedron, volume } from "../../support/robots/urdf.ts";
 import { areasFromAbove } from "./samples.ts";
