@@ -27,6 +27,16 @@ export function composeFrames(outer: Float64Array, inner: Float64Array, out: Flo
   }
 }
 
+/** Writes `frame` as seen from `from`. Both are given in the same outer frame. */
+export function relateFrames(from: Float64Array, frame: Float64Array, out: Float64Array): void {
+  const dx = frame[9] - from[9], dy = frame[10] - from[10], dz = frame[11] - from[11];
+  for (let i = 0; i < 3; i++) {
+    const x = from[i], y = from[3 + i], z = from[6 + i];
+    for (let j = 0; j < 3; j++) out[3 * i + j] = x * frame[j] + y * frame[3 + j] + z * frame[6 + j];
+    out[ORIGIN + i] = x * dx + y * dy + z * dz;
+  }
+}
+
 /** The outer frame, as seen from `frame`. */
 export function invertFrame(frame: Float64Array): Float64Array {
   const inverse = new Float64Array(FRAME);
@@ -49,12 +59,14 @@ export function turnIn(frame: Float64Array, outer: Float64Array, out: Float64Arr
 
 /** Writes a point of the frame in the outer frame. `out` may be `local`. */
 export function pointOut(frame: Float64Array, local: Float64Array, out: Float64Array): void {
-  turnOut(frame, local, out);
-  for (let i = 0; i < 3; i++) out[i] += frame[ORIGIN + i];
+  const x = local[0], y = local[1], z = local[2];
+  for (let i = 0; i < 3; i++) {
+    out[i] = frame[3 * i] * x + frame[3 * i + 1] * y + frame[3 * i + 2] * z + frame[ORIGIN + i];
+  }
 }
 
 /** Writes a point of the outer frame in the frame. `out` may be `outer`. */
 export function pointIn(frame: Float64Array, outer: Float64Array, out: Float64Array): void {
-  for (let i = 0; i < 3; i++) out[i] = outer[i] - frame[ORIGIN + i];
-  turnIn(frame, out, out);
+  const x = outer[0] - frame[ORIGIN], y = outer[1] - frame[ORIGIN + 1], z = outer[2] - frame[ORIGIN + 2];
+  for (let i = 0; i < 3; i++) out[i] = frame[i] * x + frame[3 + i] * y + frame[6 + i] * z;
 }

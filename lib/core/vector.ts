@@ -25,6 +25,11 @@ export function times(a: Input, factor: number): Vector3 {
   return [a[0] * factor, a[1] * factor, a[2] * factor];
 }
 
+/** `a + factor · b`. */
+export function addScaled(a: Input, b: Input, factor: number): Vector3 {
+  return [a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]];
+}
+
 /** The scalar product. */
 export function dot(a: Input, b: Input): number {
   return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];

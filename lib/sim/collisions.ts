@@ -37,7 +37,7 @@ function heldContacts(arm: Arm): Contact[] {
   const held = heldBy(arm).map(({ body }) => body.part), { scene } = arm;
   if (held.length === 0) return [];
   // A held body shares its arm's solver, so Rapier's estimates matter only where Rapier steps everything.
-  const contacts = scene.physics.solver === "rapier" ? scene.contacts.all : [...scene.contacts.active.values()];
+  const contacts = scene.physics.solver === "rapier" ? scene.contacts.all : scene.contacts.active;
   return contacts.flatMap((contact) => {
     const { a, b } = contact, isFirst = held.includes(a);
     if (isFirst === held.includes(b) || (isFirst ? b : a).arm === arm.name) return [];

@@ -1,6 +1,6 @@
 /** The forces that acted between parts in the last step. @module */
 
-import { cross, minus, norm, plus, times, type Vector3 } from "../core/vector.ts";
+import { addScaled, cross, minus, norm, times, type Vector3 } from "../core/vector.ts";
 import type { Collision } from "../collision/collision_object.ts";
 import type { Part } from "../collision/shapes/collider.ts";
 import { pairKey } from "../collision/rules/rules.ts";
@@ -44,41 +44,83 @@ export function contactOf(contact: PairContact, label: (part: Part) => string, f
   };
 }
 
-/** Adds what acted between two colliders to the sum for their parts. */
-function accumulate(sums: Map<number, PairContact>, contact: PairContact): void {
-  const key = pairKey(contact.a, contact.b), sum = sums.get(key);
-  if (sum === undefined) return void sums.set(key, contact);
-  const join = sum.a === contact.a ? plus : minus;
-  sum.force = join(sum.force, contact.force);
-  sum.moment = join(sum.moment, contact.moment);
-  sum.normal = join(sum.normal, contact.normal);
-  sum.point = plus(sum.point, contact.point);
-  sum.normalForce += contact.normalForce;
-  sum.depth = Math.max(sum.depth, contact.depth);
+/** Up to this many pairs are searched one by one. More get an index. */
+const MAX_UNINDEXED = 8;
+
+/** One sum for each pair of parts, in the order in which they first came. */
+class PairSums {
+  list: PairContact[] = [];
+  #index: Map<number, PairContact> | undefined;
+
+  /** Starts again from some contacts, each of another pair. */
+  reset(list: PairContact[]): void {
+    this.list = list;
+    this.#index = undefined;
+  }
+
+  /** Adds what acted between two colliders to the sum for their parts. */
+  add(contact: PairContact): void {
+    const sum = this.#find(contact);
+    if (sum === undefined) {
+      this.list.push(contact);
+      return void this.#index?.set(pairKey(contact.a, contact.b), contact);
+    }
+    const sign = sum.a === contact.a ? 1 : -1;
+    sum.force = addScaled(sum.force, contact.force, sign);
+    sum.moment = addScaled(sum.moment, contact.moment, sign);
+    sum.normal = addScaled(sum.normal, contact.normal, sign);
+    sum.point = addScaled(sum.point, contact.point, 1);
+    sum.normalForce += contact.normalForce;
+    sum.depth = Math.max(sum.depth, contact.depth);
+  }
+
+  /** Adds a contact, in place of any sum for its parts. */
+  replace(contact: PairContact): void {
+    const sum = this.#find(contact);
+    if (sum === undefined) this.add(contact);
+    else this.reset(this.list.with(this.list.indexOf(sum), contact));
+  }
+
+  #find({ a, b }: PairContact): PairContact | undefined {
+    const { list } = this;
+    if (list.length > MAX_UNINDEXED) {
+      return (this.#index ??= new Map(list.map((sum) => [pairKey(sum.a, sum.b), sum]))).get(pairKey(a, b));
+    }
+    for (let i = 0; i < list.length; i++) {
+      if (list[i].a === a ? list[i].b === b : list[i].a === b && list[i].b === a) return list[i];
+    }
+    return undefined;
+  }
 }
 
 /** The contacts of one world. */
 export class ContactLog {
-  /** Those of the last step, by pair. */
-  readonly active: Map<number, PairContact> = new Map();
+  readonly #active = new PairSums();
   /** Those of sleeping bodies, which stay as they were when the bodies fell asleep. */
   readonly resting: Map<number, PairContact> = new Map();
   readonly #restingKeys = new Map<Part, Set<number>>();
   #estimator: (() => PairContact[]) | null = null;
   #estimated: PairContact[] = [];
 
+  /** Those of the last step, one for each pair. */
+  get active(): readonly PairContact[] {
+    return this.#active.list;
+  }
+
   /** Those in which a link takes part. */
   get ofArms(): PairContact[] {
-    const hasLink = ({ a, b }: PairContact): boolean => a.arm !== null || b.arm !== null;
-    const resting = [...this.#restingKeys].flatMap(([{ arm }, keys]) => arm === null ? [] : [...keys]);
-    return [...[...this.active.values()].filter(hasLink), ...resting.map((key) => this.resting.get(key)!)];
+    const found = this.active.filter(({ a, b }) => a.arm !== null || b.arm !== null);
+    if (this.resting.size === 0) return found;
+    for (const [{ arm }, keys] of this.#restingKeys) {
+      if (arm !== null) { for (const key of keys) found.push(this.resting.get(key)!); }
+    }
+    return found;
   }
 
   /** Whether a link of an arm takes part in any. It allocates nothing while there are no contacts. */
   involvesArm({ name, parts }: { readonly name: string; readonly parts: readonly Part[] }): boolean {
-    if (this.active.size > 0) {
-      for (const { a, b } of this.active.values()) if (a.arm === name || b.arm === name) return true;
-    }
+    const { active } = this;
+    for (let i = 0; i < active.length; i++) if (active[i].a.arm === name || active[i].b.arm === name) return true;
     for (let i = 0; this.resting.size > 0 && i < parts.length; i++) {
       if (this.#restingKeys.get(parts[i])?.size) return true;
     }
@@ -86,7 +128,7 @@ export class ContactLog {
   }
 
   get all(): PairContact[] {
-    return [...this.active.values(), ...this.resting.values(), ...this.estimated];
+    return [...this.active, ...this.resting.values(), ...this.estimated];
   }
 
   /** Those of bodies in Rapier. They are worked out when they are first asked for. */
@@ -96,10 +138,10 @@ export class ContactLog {
   }
 
   set estimated(contacts: PairContact[]) {
-    const sums = new Map<number, PairContact>();
-    for (const contact of contacts) accumulate(sums, contact);
+    const sums = new PairSums();
+    for (const contact of contacts) sums.add(contact);
     this.#estimator = null;
-    this.#estimated = [...sums.values()];
+    this.#estimated = sums.list;
   }
 
   /** Says how to work out {@link estimated}. */
@@ -109,12 +151,12 @@ export class ContactLog {
 
   /** Starts a step. */
   begin(): void {
-    if (this.active.size > 0) this.active.clear();
+    if (this.active.length > 0) this.#active.reset([]);
   }
 
   /** Adds what acted between two colliders, already scaled by its share of the step. */
   add(contact: PairContact): void {
-    accumulate(this.active, contact);
+    this.#active.add(contact);
   }
 
   addResting(contact: PairContact): void {
@@ -127,17 +169,15 @@ export class ContactLog {
 
   /** Moves the contacts of parts that have fallen asleep to the resting ones, but for those with a part in `moving`. */
   rest(parts: ReadonlySet<Part>, moving?: ReadonlySet<Part>): void {
-    for (const [key, contact] of this.active) {
-      if (!parts.has(contact.a) && !parts.has(contact.b)) continue;
-      if (moving?.has(contact.a) || moving?.has(contact.b)) continue;
-      this.addResting(contact);
-      this.active.delete(key);
-    }
+    const rests = ({ a, b }: PairContact): boolean =>
+      (parts.has(a) || parts.has(b)) && !moving?.has(a) && !moving?.has(b);
+    for (const contact of this.active) if (rests(contact)) this.addResting(contact);
+    this.#active.reset(this.active.filter((contact) => !rests(contact)));
   }
 
   /** Moves the resting contacts of a part back to the active ones. */
   wake(part: Part): void {
-    for (const contact of this.forgetResting(part)) this.active.set(pairKey(contact.a, contact.b), contact);
+    for (const contact of this.forgetResting(part)) this.#active.replace(contact);
   }
 
   /** Drops the resting contacts of a part, and returns them. */
@@ -155,12 +195,14 @@ export class ContactLog {
   forget(parts: readonly Part[]): void {
     const involves = ({ a, b }: PairContact): boolean => parts.includes(a) || parts.includes(b);
     for (const part of parts) this.forgetResting(part);
-    for (const [key, contact] of this.active) if (involves(contact)) this.active.delete(key);
+    this.#active.reset(this.active.filter((contact) => !involves(contact)));
     this.#estimated = this.#estimated.filter((contact) => !involves(contact));
   }
 
   clear(): void {
-    for (const map of [this.active, this.resting, this.#restingKeys]) map.clear();
+    this.#active.reset([]);
+    this.resting.clear();
+    this.#restingKeys.clear();
     this.estimated = [];
   }
 }

@@ -1,11 +1,13 @@
 /** Pairs of compounds that may touch, and skipping those that cannot have come near since they were measured. @module */
 
-import { colliderGap, sphereGap, spheresGap } from "../narrow_phase/distance.ts";
+import { gapBeyond, sphereGap, spheresGap } from "../narrow_phase/distance.ts";
 import type { Collider, Part } from "../shapes/collider.ts";
 import type { CollisionObject, Movable } from "../collision_object.ts";
 
 /** A bound is worth refining until it is this far, in metres, plus a few steps' travel, past what was asked for. */
 const SLACK = 0.01, STEPS_AHEAD = 6;
+/** A remembered gap is taken as this much less, in metres. */
+const ROUNDING = 1e-9;
 
 /** Two colliders that may be within `within` metres of each other. */
 export interface Candidate<M extends Movable = Movable> {
@@ -21,6 +23,8 @@ export class Pair<M extends Movable = Movable> {
   readonly colliders: readonly (readonly [Collider, readonly Collider[]])[];
   /** Their gap when it was last measured, plus both odometers then. */
   #safeTravel = -Infinity;
+  /** The same for each two colliders, in the order of `colliders`. It is filled on first use. */
+  readonly #safeTravels: number[] = [];
 
   constructor(
     readonly first: CollisionObject<M>,
@@ -42,20 +46,23 @@ export class Pair<M extends Movable = Movable> {
     const first = this.first.compound, second = this.second.compound;
     const travel = first.travel + second.travel, within = margin[0] + travel;
     const enough = within + SLACK + STEPS_AHEAD * travel;
-    let minGap = spheresGap(first, second);
-    if (!(minGap > enough)) {
-      minGap = Infinity;
-      for (let k = 0; k < this.colliders.length; k++) {
-        const b = this.colliders[k][0], others = this.colliders[k][1], rough = sphereGap(first, b);
-        if (rough > enough) minGap = Math.min(minGap, rough);
-        for (let i = 0; !(rough > enough) && i < others.length; i++) {
-          const gap = colliderGap(others[i], b, enough);
-          minGap = Math.min(minGap, gap);
+    const odometers = first.odometer + second.odometer, apart = spheresGap(first, second);
+    if (apart > enough) return void (this.#safeTravel = apart + odometers - ROUNDING);
+    const { colliders } = this, safe = this.#safeTravels;
+    if (safe.length === 0) { for (const [, others] of colliders) for (const _ of others) safe.push(-Infinity); }
+    let least = Infinity;
+    for (let k = 0, at = 0; k < colliders.length; k++) {
+      const b = colliders[k][0], others = colliders[k][1], rough = others.length > 2 ? sphereGap(first, b) : -Infinity;
+      for (let i = 0; i < others.length; i++, at++) {
+        if (odometers + within >= safe[at]) {
+          const gap = rough > enough ? rough : gapBeyond(others[i], b, within, enough);
+          safe[at] = gap + odometers - ROUNDING;
           if (gap <= within) found.push({ pair: this, a: others[i], b, within });
         }
+        if (safe[at] < least) least = safe[at];
       }
     }
-    this.#safeTravel = minGap + first.odometer + second.odometer - 1e-9;
+    this.#safeTravel = least;
   }
 }
 

@@ -10,7 +10,8 @@
 
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { pointOut, turnIn, turnOut } from "../frame.ts";
-import { clip, type ContactPoint } from "../narrow_phase/manifold.ts";
+import type { ContactPoint } from "../narrow_phase/manifold.ts";
+import { Polygon } from "../narrow_phase/polygon.ts";
 import { FLAT, isOnFace, mapped, type Touch } from "./distance.ts";
 import type { BodyInMesh } from "./search.ts";
 import type { TriangleTree } from "./triangle_tree.ts";
@@ -35,6 +36,8 @@ const STRIP = 1e-3;
 const LYING = 0.05;
 /** The body may rock onto a triangle at a contact that faces it by this cosine. Others count within this many bands. */
 const FACING = 0.3, NEIGHBOURS = 10;
+
+const clipped = new Polygon(), through = new Float64Array(3), inward = new Float64Array(3);
 
 /** The least and the greatest height of a triangle over the plane through `level · normal`. */
 export function heightsOf({ corners: c }: TriangleTree, t: number, normal: Vector3, level: number): [number, number] {
@@ -63,9 +66,20 @@ class Footprint {
 
   /** The corners of what is left of a triangle under the polygon, within `band` metres of the plane. */
   cornersOf(triangle: number, band: number): readonly Vector3[] {
-    let corners: readonly Vector3[] = [0, 3, 6].map((k) => vector3(this.tree.corners, 9 * triangle + k));
-    for (let i = 0; i < this.polygon.length; i++) corners = clip(corners, this.polygon[i], this.#inwards[i]);
-    return corners.filter((corner) => Math.abs(dot(this.touch.normal, corner) - this.#level) <= band);
+    clipped.set(this.tree.corners, 9 * triangle, 3);
+    for (let i = 0; i < this.polygon.length; i++) {
+      for (let k = 0; k < 3; k++) {
+        through[k] = this.polygon[i][k];
+        inward[k] = this.#inwards[i][k];
+      }
+      clipped.clip(through, 0, inward);
+    }
+    const corners: Vector3[] = [];
+    for (let i = 0; i < clipped.size; i++) {
+      const corner = clipped.corner(i);
+      if (Math.abs(dot(this.touch.normal, corner) - this.#level) <= band) corners.push(corner);
+    }
+    return corners;
   }
 
   /** The corners of its outline, or only its two ends along `along`. `detail` is in metres. */

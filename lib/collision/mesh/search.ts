@@ -1,6 +1,6 @@
 /** Finding the triangles of a mesh that are nearest to a convex collider, by branch and bound. @module */
 
-import { FRAME, ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
+import { FRAME, ORIGIN, pointIn, pointOut, relateFrames, turnOut } from "../frame.ts";
 import { Gjk } from "../narrow_phase/gjk.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { meshOf, piecesOf } from "./pieces.ts";
@@ -43,15 +43,11 @@ export class BodyInMesh {
 
   /** Reads where the two are now. */
   set(mesh: Collider, body: Collider): this {
-    const outer = mesh.frame, inner = body.frame, { frame } = this;
+    const { frame } = this;
     this.mesh = mesh;
     this.body = body;
     this.tree = meshOf(mesh).tree;
-    for (let i = 0; i < 3; i++) {
-      const x = outer[i], y = outer[3 + i], z = outer[6 + i];
-      for (let j = 0; j < 3; j++) frame[3 * i + j] = x * inner[j] + y * inner[3 + j] + z * inner[6 + j];
-      frame[ORIGIN + i] = x * (inner[9] - outer[9]) + y * (inner[10] - outer[10]) + z * (inner[11] - outer[11]);
-    }
+    relateFrames(mesh.frame, body.frame, frame);
     pointOut(frame, body.convex.hull?.centroid ?? NOWHERE, this.center);
     return this;
   }

@@ -7,9 +7,10 @@
  * @module
  */
 
-import { dot, minus, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { clamp, type Vector3 } from "../../core/vector.ts";
 import { ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
 import { meshGap, meshNearest } from "../mesh/distance.ts";
+import { BoxPair } from "./boxes.ts";
 import { Gjk } from "./gjk.ts";
 import type { Nearest } from "./nearest.ts";
 import type { Collider, Compound } from "../shapes/collider.ts";
@@ -22,7 +23,7 @@ const INSETS = [2e-5, 2e-4, 2e-3];
 const CLEARANCE = 1e-4;
 const MAX_SLIDES = 24;
 
-const gjk = new Gjk();
+const gjk = new Gjk(), boxes = new BoxPair();
 const point = new Float64Array(3), local = new Float64Array(3);
 
 /** The distance from `point` to the box that holds a collider's core. Leaves the offset from the box in `local`. */
@@ -35,7 +36,7 @@ function offsetFrom(collider: Collider): number {
   }
   let square = 0;
   for (let k = 0; k < 3; k++) {
-    local[k] -= Math.max(-half[k], Math.min(half[k], local[k]));
+    local[k] -= clamp(local[k], -half[k], half[k]);
     square += local[k] * local[k];
   }
   return Math.sqrt(square);
@@ -51,8 +52,8 @@ function aim(large: Collider, small: Collider): number {
   return length - small.convex.radius - large.convex.rounding;
 }
 
-/** A lower bound on the distance between two colliders. One that is positive, and at most both limits, is exact. */
-export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
+/** {@link colliderGap}. The search also ends once the two are known to be no more than `nearEnough` apart. */
+function searchGap(a: Collider, b: Collider, enough: number, roughPast: number, nearEnough: number): number {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
   if (rough > enough) return rough;
@@ -61,9 +62,31 @@ export function colliderGap(a: Collider, b: Collider, enough: number, roughPast 
   gjk.reset();
   gjk.enough = enough + rounding;
   gjk.roughPast = roughPast + rounding;
+  gjk.nearEnough = nearEnough + rounding;
   if (large.convex.kind === "plane") gjk.measure(large, small);
   else gjk.separate(large, small);
   return gjk.gap - rounding;
+}
+
+/** A lower bound on the distance between two colliders. One that is positive, and at most both limits, is exact. */
+export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
+  return searchGap(a, b, enough, roughPast, -Infinity);
+}
+
+/**
+ * A quicker lower bound, which is at most `within` only if the distance is. It is not refined past `enough`, which is no
+ * less than `within`.
+ */
+export function gapBeyond(a: Collider, b: Collider, within: number, enough: number): number {
+  if (a.convex.fillsBox && b.convex.fillsBox) {
+    const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
+    const rounding = a.convex.rounding + b.convex.rounding;
+    boxes.tryOwnFaces(large, small);
+    if (boxes.gap - rounding <= enough) boxes.tryOtherFaces(large, small);
+    const gap = boxes.gap - rounding;
+    if (gap > within || boxes.upperBound(large, small) - rounding <= within) return gap;
+  }
+  return searchGap(a, b, enough, a.convex.mesh === null && b.convex.mesh === null ? within : Infinity, within);
 }
 
 /**
@@ -91,63 +114,92 @@ export function spheresGap(a: Compound, b: Compound): number {
   return Math.sqrt(x * x + y * y + z * z) - a.radius - b.radius;
 }
 
-/** How two cores stand to each other along an axis, and the point of the first that is concerned. */
-interface Approach {
-  readonly gap: number;
-  readonly axis: Vector3;
-  readonly point: Vector3;
-}
-
 /**
- * Lessens the overlap of two cores from a first axis (Kim, Lin and Manocha 2002). Set just apart along an axis, they
- * show a better one, until that is the normal of the features that overlap.
+ * Lessens the overlap of two cores from the search's axis (Kim, Lin and Manocha 2002). Set just apart along an axis, they
+ * show a better one, until that is the normal of the features that overlap. Leaves the answer in `gjk` and `point`.
  */
-function slide(a: Collider, b: Collider, first: ArrayLike<number>): Approach {
+function slide(a: Collider, b: Collider): void {
+  const { axis, shift } = gjk;
   gjk.reset();
-  gjk.axis.set(first);
   gjk.measure(a, b);
-  let best: Approach = { gap: gjk.gap, axis: vector3(first), point: vector3(gjk.tipA) };
   for (let left = MAX_SLIDES, gain = 1; left > 0 && gain > 1e-9; left--) {
-    gjk.shift.set(times(best.axis, CLEARANCE - best.gap));
+    const before = gjk.gap;
+    for (let k = 0; k < 3; k++) shift[k] = axis[k] * (CLEARANCE - before);
     gjk.separate(a, b);
-    gjk.witness(point);
-    const gap = gjk.gap - dot(gjk.shift, gjk.axis);
-    gain = gap - best.gap;
-    best = { gap, axis: vector3(gjk.axis), point: vector3(point) };
+    gjk.gap -= shift[0] * axis[0] + shift[1] * axis[1] + shift[2] * axis[2];
+    gain = gjk.gap - before;
   }
-  return best;
+  gjk.witness(point);
 }
 
-/** The least overlap of two cores that touch or overlap. A deep one is the least of several local searches. */
-function penetration(a: Collider, b: Collider): Approach {
-  for (gjk.inset of INSETS) if (gjk.separate(a, b)) return slide(a, b, vector3(gjk.axis));
-  const axes = [a.frame, b.frame].flatMap((f) => [0, 1, 2].map((k): Vector3 => [f[k], f[3 + k], f[6 + k]]));
-  return axes.flatMap((axis) => [slide(a, b, axis), slide(a, b, times(axis, -1))])
-    .reduce((best, next) => next.gap > best.gap ? next : best);
+/** The least overlap of two cores that touch or overlap, as the least of a local search from each of their axes. */
+function deepPenetration(a: Collider, b: Collider): Nearest {
+  let best: Nearest | undefined;
+  for (const { frame } of [a, b]) {
+    for (let i = 0; i < 6; i++) {
+      for (let k = 0; k < 3; k++) gjk.axis[k] = (i % 2 === 0 ? 1 : -1) * frame[3 * k + (i >> 1)];
+      slide(a, b);
+      const found = answer(a, b);
+      if (best === undefined || found.distance > best.distance) best = found;
+    }
+  }
+  return best!;
+}
+
+/** The answer for two cores that are `gjk.gap` apart along `gjk.axis`, from `point` on the first. */
+function answer(first: Collider, second: Collider): Nearest {
+  const { axis } = gjk, x = axis[0], y = axis[1], z = axis[2], skin = first.convex.rounding;
+  const distance = gjk.gap - (skin + second.convex.rounding);
+  const pointA: Vector3 = [point[0] + x * skin, point[1] + y * skin, point[2] + z * skin];
+  const pointB: Vector3 = [pointA[0] + x * distance, pointA[1] + y * distance, pointA[2] + z * distance];
+  return { distance, normal: [x, y, z], pointA, pointB };
+}
+
+function reversed({ distance, normal, pointA, pointB }: Nearest): Nearest {
+  return { distance, normal: [0 - normal[0], 0 - normal[1], 0 - normal[2]], pointA: pointB, pointB: pointA };
+}
+
+function isBox({ convex }: Collider): boolean {
+  return convex.fillsBox && convex.kind === "box";
+}
+
+/** Where a box and a bounded convex collider are nearest, `null` if they are too far apart, or else `undefined`. */
+function nearestToBox(box: Collider, other: Collider, within: number): Nearest | null | undefined {
+  boxes.tryOwnFaces(box, other);
+  if (boxes.gap - other.convex.rounding > within) return null;
+  if (!boxes.isOverFace(box, other) && !(isBox(other) && boxes.separate(box, other))) return undefined;
+  gjk.gap = boxes.gap;
+  turnOut(box.frame, boxes.axis, gjk.axis);
+  pointOut(box.frame, boxes.point, point);
+  return answer(box, other);
+}
+
+/** Where two convex colliders are nearest, or perhaps `null` if they are more than `within` apart. */
+function nearestToLarger(large: Collider, small: Collider, within: number): Nearest | null {
+  const direct = isBox(large) ? nearestToBox(large, small, within) : undefined;
+  if (direct !== undefined) return direct;
+  if (aim(large, small) > within) return null;
+  gjk.reset();
+  gjk.enough = within + large.convex.rounding + small.convex.rounding;
+  if (large.convex.kind === "plane") {
+    gjk.measure(large, small);
+    for (let k = 0; k < 3; k++) point[k] = gjk.tipB[k] - gjk.axis[k] * gjk.gap;
+  } else if (gjk.separate(large, small)) gjk.witness(point);
+  else {
+    let i = 0;
+    do gjk.inset = INSETS[i]; while (!gjk.separate(large, small) && ++i < INSETS.length);
+    if (i === INSETS.length) return deepPenetration(large, small);
+    slide(large, small);
+  }
+  return answer(large, small);
 }
 
 /** Where two colliders are nearest, or `null` if they are more than `within` apart. They are not both planes. */
 export function nearest(a: Collider, b: Collider, within: number): Nearest | null {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
-  const rounding = a.convex.rounding + b.convex.rounding;
-  if (aim(large, small) > within) return null;
-  if (a.convex.mesh !== null || b.convex.mesh !== null) return meshNearest(a, b, within, nearest);
-  gjk.reset();
-  gjk.enough = within + rounding;
-  let approach: Approach;
-  if (large.convex.kind === "plane") {
-    gjk.measure(large, small);
-    approach = { gap: gjk.gap, axis: vector3(gjk.axis), point: minus(gjk.tipB, times(gjk.axis, gjk.gap)) };
-  } else if (gjk.separate(large, small)) {
-    gjk.witness(point);
-    approach = { gap: gjk.gap, axis: vector3(gjk.axis), point: vector3(point) };
-  } else approach = penetration(large, small);
-
-  const { axis } = approach, distance = approach.gap - rounding;
-  if (distance > within) return null;
-  const onLarge = plus(approach.point, times(axis, large.convex.rounding)),
-    onSmall = plus(onLarge, times(axis, distance));
-  return large === a
-    ? { distance, normal: axis, pointA: onLarge, pointB: onSmall }
-    : { distance, normal: minus([0, 0, 0], axis), pointA: onSmall, pointB: onLarge };
+  if (a.convex.mesh !== null || b.convex.mesh !== null) {
+    return aim(large, small) > within ? null : meshNearest(a, b, within, nearest);
+  }
+  const found = nearestToLarger(large, small, within);
+  return found === null || found.distance > within ? null : large === a ? found : reversed(found);
 }

@@ -1,6 +1,6 @@
 /** The distance between the cores of two colliders, by Gilbert, Johnson and Keerthi (1988), in f64. @module */
 
-import { ORIGIN } from "../frame.ts";
+import { pointOut } from "../frame.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { Simplex } from "./simplex.ts";
 
@@ -24,6 +24,8 @@ export class Gjk {
   enough = 0.5;
   /** A query also ends once it has found most of the way from this to the distance. */
   roughPast = 0.5;
+  /** A query also ends once the distance is known to be no more than this. */
+  nearEnough = 0.5;
   /** The gap between the colliders' shadows on `axis`. It is never more than their distance, and ends equal to it. */
   gap = 0.5;
   /** The points of the two cores that stick out farthest towards each other along the axis last measured. */
@@ -42,6 +44,7 @@ export class Gjk {
       this.inset =
         0;
     this.enough = this.roughPast = Infinity;
+    this.nearEnough = -Infinity;
   }
 
   /** Sets `gap` for `axis` as it is. */
@@ -61,7 +64,7 @@ export class Gjk {
       simplex.reduce();
       const reached = Math.sqrt(nearest[0] * nearest[0] + nearest[1] * nearest[1] + nearest[2] * nearest[2]);
       if (reached < TOUCHING) return false;
-      if (!(reached < distance)) break;
+      if (!(reached < distance) || reached <= this.nearEnough) break;
       distance = reached;
       for (let k = 0; k < 3; k++) trial[k] = nearest[k] / distance;
       this.#measure(a, b, trial);
@@ -81,20 +84,18 @@ export class Gjk {
   }
 
   /** Writes the point of a collider's core that lies farthest along `side · axis`. */
-  extreme({ frame: f, convex }: Collider, axis: Float64Array, side: number, out: Float64Array): void {
+  #extreme({ frame: f, convex }: Collider, axis: Float64Array, side: number, out: Float64Array): void {
     const local = this.#local, x = side * axis[0], y = side * axis[1], z = side * axis[2];
     for (let k = 0; k < 3; k++) local[k] = f[k] * x + f[3 + k] * y + f[6 + k] * z;
     convex.support(local, local);
     if (this.inset > 0) convex.shrink(local, this.inset);
-    for (let k = 0; k < 3; k++) {
-      out[k] = f[3 * k] * local[0] + f[3 * k + 1] * local[1] + f[3 * k + 2] * local[2] + f[ORIGIN + k];
-    }
+    pointOut(f, local, out);
   }
 
   #measure(a: Collider, b: Collider, axis: Float64Array): void {
     const { tipA, tipB } = this;
-    this.extreme(a, axis, 1, tipA);
-    this.extreme(b, axis, -1, tipB);
+    this.#extreme(a, axis, 1, tipA);
+    this.#extreme(b, axis, -1, tipB);
     for (let k = 0; k < 3; k++) tipB[k] += this.shift[k];
     this.#measured = axis[0] * (tipB[0] - tipA[0]) + axis[1] * (tipB[1] - tipA[1]) + axis[2] * (tipB[2] - tipA[2]);
   }

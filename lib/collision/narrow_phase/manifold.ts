@@ -6,10 +6,10 @@
  */
 
 import { cross, dot, minus, norm, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
-import type { Feature } from "../shapes/convex.ts";
-import { ORIGIN, turnIn } from "../frame.ts";
+import { turnIn, turnOut } from "../frame.ts";
 import type { Nearest } from "./distance.ts";
 import type { Collider } from "../shapes/collider.ts";
+import { Polygon } from "./polygon.ts";
 
 /** A place where two colliders touch or may soon, in the world frame. */
 export interface ContactPoint {
@@ -38,92 +38,89 @@ const PARALLEL = 0.05;
 /** A patch that misses the deepest point by more than this, in metres, gets that point added. */
 const MISSED = 2e-5;
 
-const scratch = new Float64Array(3);
-/** Of the corners that are being clipped, above the plane. */
-const heights: number[] = [];
+const scratch = new Float64Array(3), up = new Float64Array(3);
 
-/** The feature of a collider that looks along `side · normal`, in the world frame. */
-function featureOf({ convex, frame: f }: Collider, normal: Vector3, side: number): Feature {
-  for (let k = 0; k < 3; k++) scratch[k] = side * normal[k];
-  turnIn(f, scratch, scratch);
-  const { corners, normal: outward } = convex.feature(scratch);
-  const place = (v: Vector3, weight: number): Vector3 => [
-    f[0] * v[0] + f[1] * v[1] + f[2] * v[2] + weight * f[ORIGIN],
-    f[3] * v[0] + f[4] * v[1] + f[5] * v[2] + weight * f[ORIGIN + 1],
-    f[6] * v[0] + f[7] * v[1] + f[8] * v[2] + weight * f[ORIGIN + 2],
-  ];
-  return { corners: corners.map((corner) => place(corner, 1)), normal: outward && place(outward, 0) };
+/** The feature of a collider that looks at another, in the world frame. */
+class Side {
+  readonly polygon = new Polygon();
+  /** For a face, its outward normal, and the cosine between that and the way to the other. That is else zero. */
+  readonly normal = new Float64Array(3);
+  facing = 0.5;
+  isFace = false;
+
+  /** Takes the feature that looks along `sign · way`. */
+  read({ convex, frame }: Collider, way: Vector3, sign: number): void {
+    const { normal } = this;
+    for (let k = 0; k < 3; k++) normal[k] = sign * way[k];
+    turnIn(frame, normal, normal);
+    const feature = convex.feature(normal), outward = feature.normal;
+    this.polygon.place(feature.corners, frame);
+    this.isFace = outward !== undefined;
+    this.facing = 0;
+    if (outward === undefined) return;
+    for (let k = 0; k < 3; k++) normal[k] = outward[k];
+    turnOut(frame, normal, normal);
+    this.facing = sign * (normal[0] * way[0] + normal[1] * way[1] + normal[2] * way[2]);
+  }
 }
 
-/** What is left of a point, segment or polygon on the `inward` side of a plane (Sutherland and Hodgman 1974). */
-export function clip(corners: readonly Vector3[], through: Vector3, inward: Vector3): readonly Vector3[] {
-  const x = inward[0], y = inward[1], z = inward[2];
-  const level = x * through[0] + y * through[1] + z * through[2] - 1e-9 * Math.sqrt(x * x + y * y + z * z);
-  const { length } = corners;
-  let isWhole = true;
-  for (let i = 0; i < length; i++) {
-    heights[i] = x * corners[i][0] + y * corners[i][1] + z * corners[i][2] - level;
-    isWhole &&= heights[i] >= 0;
+const ofA = new Side(), ofB = new Side();
+
+/** Cuts `incident` down to what lies over a face, as seen along `up`. */
+function clipToFace({ corners: rim, size }: Polygon, incident: Polygon): void {
+  for (let i = 0; size > 2 && i < size; i++) {
+    const from = 3 * i, to = i + 1 < size ? from + 3 : 0;
+    const x = rim[to] - rim[from], y = rim[to + 1] - rim[from + 1], z = rim[to + 2] - rim[from + 2];
+    scratch[0] = up[1] * z - up[2] * y;
+    scratch[1] = up[2] * x - up[0] * z;
+    scratch[2] = up[0] * y - up[1] * x;
+    incident.clip(rim, from, scratch);
   }
-  if (isWhole) return corners;
-  const kept: Vector3[] = [];
-  for (let i = 0; i < length; i++) {
-    const from = corners[i], to = corners[(i + 1) % length], here = heights[i], there = heights[(i + 1) % length];
-    if (here >= 0) kept.push(from);
-    if (here >= 0 === there >= 0 || (length === 2 && i === 1)) continue;
-    const t = here / (here - there);
-    kept.push([from[0] + t * (to[0] - from[0]), from[1] + t * (to[1] - from[1]), from[2] + t * (to[2] - from[2])]);
-  }
-  return kept;
 }
 
-/** The corners of `incident` that lie over `reference`, with their heights along `up`, which points away from it. */
-function overlap(reference: Feature, incident: Feature, up: Vector3): ContactPoint[] {
-  const rim = reference.corners;
-  let corners = incident.corners, plane = reference.normal;
-  if (plane !== undefined) {
-    for (let i = 0; rim.length > 2 && i < rim.length; i++) {
-      const from = rim[i],
-        to = rim[(i + 1) % rim.length],
-        x = to[0] - from[0],
-        y = to[1] - from[1],
-        z = to[2] - from[2];
-      corners = clip(corners, from, [up[1] * z - up[2] * y, up[2] * x - up[0] * z, up[0] * y - up[1] * x]);
-    }
-  } else {
-    if (rim.length !== 2 || corners.length !== 2) return [];
-    const along = unit(minus(rim[1], rim[0]));
-    if (norm(cross(along, unit(minus(corners[1], corners[0])))) > PARALLEL) return [];
-    corners = clip(clip(corners, rim[0], along), rim[1], times(along, -1));
-    plane = minus(up, times(along, dot(up, along)));
+/** Cuts `incident` down to what lies beside a segment, and gives that a normal. Nothing is left unless they are parallel. */
+function clipToSegment({ polygon: rim, normal }: Side, incident: Polygon): void {
+  if (rim.size !== 2 || incident.size !== 2) return void (incident.size = 0);
+  const along = unit(minus(rim.corner(1), rim.corner(0)));
+  if (norm(cross(along, unit(minus(incident.corner(1), incident.corner(0))))) > PARALLEL) {
+    return void (incident.size = 0);
   }
-  const slope = dot(plane, up);
-  return slope < FACING
-    ? []
-    : corners.map((position) => ({ position, gap: dot(plane, minus(position, rim[0])) / slope }));
+  for (let end = 0; end < 2; end++) {
+    for (let k = 0; k < 3; k++) scratch[k] = end === 0 ? along[k] : -along[k];
+    incident.clip(rim.corners, 3 * end, scratch);
+  }
+  normal.set(minus(up, times(along, dot(up, along))));
 }
 
 /** The points of two colliders that are less than `within` metres apart, given where they are nearest. */
 export function manifoldOf(a: Collider, b: Collider, nearest: Nearest, within: number): Manifold {
   let { normal } = nearest;
-  let ofA = featureOf(a, normal, 1), ofB = featureOf(b, normal, -1);
-  const facingA = ofA.normal ? dot(ofA.normal, normal) : 0, facingB = ofB.normal ? -dot(ofB.normal, normal) : 0;
+  ofA.read(a, normal, 1);
+  ofB.read(b, normal, -1);
 
   // Of two faces that both fit, the larger collider's is the steadier.
-  const onA = Math.abs(facingA - facingB) < 1e-6 ? a.convex.radius >= b.convex.radius : facingA > facingB;
-  if (Math.max(facingA, facingB) > ALONG_FACE) {
-    normal = onA ? ofA.normal! : times(ofB.normal!, -1);
-    if (onA && b.convex.kind === "cylinder") ofB = featureOf(b, normal, -1);
-    if (!onA && a.convex.kind === "cylinder") ofA = featureOf(a, normal, 1);
+  const onA = Math.abs(ofA.facing - ofB.facing) < 1e-6 ? a.convex.radius >= b.convex.radius : ofA.facing > ofB.facing;
+  const reference = onA ? ofA : ofB, incident = onA ? ofB : ofA, other = onA ? b : a, sign = onA ? 1 : -1;
+  const plane = reference.normal;
+  if (reference.isFace && Math.max(ofA.facing, ofB.facing) > ALONG_FACE) {
+    normal = [sign * plane[0], sign * plane[1], sign * plane[2]];
+    if (other.convex.kind === "cylinder") incident.read(other, normal, -sign);
   }
 
-  const up = onA ? normal : times(normal, -1), rounding = a.convex.rounding + b.convex.rounding;
-  const points: ContactPoint[] = [];
+  for (let k = 0; k < 3; k++) up[k] = sign * normal[k];
+  if (reference.isFace) clipToFace(reference.polygon, incident.polygon);
+  else clipToSegment(reference, incident.polygon);
+
+  // What is left of the incident feature is measured along `up`, from the reference feature's plane.
+  const { corners, size } = incident.polygon, rim = reference.polygon.corners, points: ContactPoint[] = [];
+  const slope = plane[0] * up[0] + plane[1] * up[1] + plane[2] * up[2];
+  const skin = other.convex.rounding, rounding = a.convex.rounding + b.convex.rounding;
   let least = Infinity;
-  for (const { position, gap } of onA ? overlap(ofA, ofB, up) : overlap(ofB, ofA, up)) {
-    least = Math.min(least, gap - rounding);
-    if (gap - rounding > within) continue;
-    points.push({ position: minus(position, times(up, (onA ? b : a).convex.rounding)), gap: gap - rounding });
+  for (let i = 0; slope >= FACING && i < size; i++) {
+    const x = corners[3 * i], y = corners[3 * i + 1], z = corners[3 * i + 2];
+    const gap = (plane[0] * (x - rim[0]) + plane[1] * (y - rim[1]) + plane[2] * (z - rim[2])) / slope - rounding;
+    if (gap < least) least = gap;
+    if (gap <= within) points.push({ position: [x - up[0] * skin, y - up[1] * skin, z - up[2] * skin], gap });
   }
   if (least > nearest.distance + MISSED) {
     points.push({ position: vector3(onA ? nearest.pointB : nearest.pointA), gap: nearest.distance });

@@ -32,7 +32,7 @@ export class Simplex {
       for (let i = 0; i < 3; i++) {
         if (this.#mayLieBeyond(i, (i + 1) % 3, (i + 2) % 3)) this.#tryTriangle(i, (i + 1) % 3, 3);
       }
-      if (this.#least === Infinity) return void this.nearest.fill(0);
+      if (this.#least === Infinity) return void (this.nearest[0] = this.nearest[1] = this.nearest[2] = 0);
     }
     const corners = this.#corners, weights = this.#weights;
     let kept = 0;
@@ -46,7 +46,7 @@ export class Simplex {
 
   /** Writes the mix of first points that goes with the nearest point. */
   witness(out: Float64Array): void {
-    out.fill(0);
+    out[0] = out[1] = out[2] = 0;
     for (let i = 0; i < this.size; i++) {
       for (let k = 0; k < 3; k++) out[k] += this.#weights[i] * this.#corners[CORNER * i + 3 + k];
     }

@@ -18,6 +18,7 @@ export interface Feature {
 
 /** A cylinder's cap touches with this many points of its rim. */
 const RIM_POINTS = 12;
+const PLANE_FACE: Feature = { corners: [[0, 0, 0]], normal: [0, 0, 1] };
 const AROUND = [[1, 1], [-1, 1], [-1, -1], [1, -1]];
 
 /** A convex solid: a core, grown by `rounding` in every direction. Lengths are in metres. */
@@ -31,6 +32,8 @@ export class Convex {
   readonly hull: Hull | null;
   /** The triangles of a fixed mesh. They are what collides, and the solid is only the box that holds them. */
   readonly mesh: TriangleMesh | null;
+  /** Whether the core is all of the box that holds it, as that of a box or a capsule is. A subclass has its own core. */
+  readonly fillsBox: boolean;
   readonly #boxFaces: Feature[] = [];
 
   constructor(
@@ -45,6 +48,7 @@ export class Convex {
     this.rounding = rounding;
     this.hull = hull;
     this.mesh = mesh;
+    this.fillsBox = (kind === "box" || kind === "capsule") && mesh === null && new.target === Convex;
     let radius = hull !== null ? 0 : kind === "cylinder" ? Math.hypot(half[0], half[2]) : norm(half) + rounding;
     for (let k = 0; hull !== null && k < hull.vertices.length; k += 3) {
       radius = Math.max(radius, norm(hull.vertices.subarray(k, k + 3)));
@@ -65,7 +69,7 @@ export class Convex {
   support(direction: Float64Array, out: Float64Array): void {
     const { half, hull } = this;
     if (this.kind === "plane") {
-      out.fill(0); // it is only ever measured along its normal
+      out[0] = out[1] = out[2] = 0; // it is only ever measured along its normal
     } else if (hull !== null) {
       const vertex = hull.extreme(direction);
       for (let k = 0; k < 3; k++) out[k] = hull.vertices[3 * vertex + k];
@@ -99,7 +103,7 @@ export class Convex {
       case "hull":
         return this.hull!.face(direction) ?? { corners: [] };
       case "plane":
-        return { corners: [[0, 0, 0]], normal: [0, 0, 1] };
+        return PLANE_FACE;
     }
   }
 
@@ -125,7 +129,7 @@ export class Convex {
 
   #cylinderFeature(direction: Float64Array): Feature {
     const radius = this.half[0], end = this.half[2], side = direction[2] < 0 ? -1 : 1;
-    const across = Math.hypot(direction[0], direction[1]);
+    const across = Math.sqrt(direction[0] * direction[0] + direction[1] * direction[1]);
     const start = across > 1e-5 ? Math.atan2(direction[1], direction[0]) : 0; // the lowest point of a tilted rim
     const rim = (angle: number, z: number): Vector3 => [radius * Math.cos(angle), radius * Math.sin(angle), z];
     if (across > Math.SQRT1_2) return { corners: [rim(start, -end), rim(start, end)] };

@@ -27,11 +27,7 @@ export class ContactMeter {
     // A link comes before a held body, and that before anything else.
     const rank = (part: Part): number => part.arm === name ? 2 : Number(held.some(({ body }) => body.part === part));
     // A held body shares its arm's solver, so Rapier's estimates matter only where Rapier steps everything.
-    const others = held.length === 0
-      ? []
-      : scene.physics.solver === "rapier"
-      ? contacts.all
-      : [...contacts.active.values()];
+    const others = held.length === 0 ? [] : scene.physics.solver === "rapier" ? contacts.all : contacts.active;
     const ofHeld = others.filter(({ a, b }) => (a.arm ?? b.arm) === null);
     for (const { a, b, force } of [...contacts.ofArms, ...ofHeld]) {
       if (rank(a) + rank(b) === 0) continue;

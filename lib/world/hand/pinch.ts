@@ -3,7 +3,7 @@
 import type { ArmShapes } from "../../collision/arm_shapes.ts";
 import { ORIGIN } from "../../collision/frame.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
-import { cross, dot, minus, norm, times, type Vector3, vector3 } from "../../core/vector.ts";
+import { cross, minus, type Vector3, vector3 } from "../../core/vector.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { chainOf, type Tree } from "../../mechanics/tree.ts";
 import { passiveJointsMovedBy } from "../../model/loops.ts";
@@ -37,6 +37,7 @@ export interface Pinch {
 /** Two presses pinch when the cosine between them is below this. Three fingers around a ball have -0.5. */
 const OPPOSED = -0.3;
 
+const linkChains = new WeakMap<Tree, readonly (readonly number[])[]>();
 const movedCoordinates = new WeakMap<Robot["model"], number[][]>();
 
 /** Whether a body of the tree is `ancestor`, or is carried by it. The base, -1, carries all. */
@@ -82,31 +83,65 @@ export function isMovedBy(robot: Robot, { chain }: Pick<Press, "chain">, coordin
   return chain.some((body) => moved.includes(bodies[body].coordinate));
 }
 
+/** The bodies of the tree from a link's down to the base. */
+function chainOfLink(tree: Tree, link: number): readonly number[] {
+  let chains = linkChains.get(tree);
+  if (chains === undefined) linkChains.set(tree, chains = tree.mounts.map(({ body }) => chainOf(tree, body)));
+  return chains[link];
+}
+
 /** The presses of the last step. */
 export function pressesOf(arm: Holder): Press[] {
-  const { tree } = arm.joints.kernels, { contacts } = arm.scene;
-  if (!contacts.involvesArm(arm)) return [];
-  return contacts.ofArms.flatMap(({ a, b, point, normal, normalForce: force }) => {
-    if ((a.arm === arm.name) === (b.arm === arm.name) || !(force > 0)) return [];
-    const [link, part, sign] = a.arm === arm.name ? [a, b, 1] : [b, a, -1];
-    const chain = chainOf(tree, tree.mounts[link.link].body);
-    return [{ part, chain, point: times(point, 1 / force), direction: times(normal, sign / norm(normal)), force }];
-  });
+  const { contacts } = arm.scene, presses: Press[] = [];
+  if (!contacts.involvesArm(arm)) return presses;
+  for (const { a, b, point, normal, normalForce: force } of contacts.ofArms) {
+    const isFirst = a.arm === arm.name;
+    if (isFirst === (b.arm === arm.name) || !(force > 0)) continue;
+    const x = normal[0], y = normal[1], z = normal[2], scale = (isFirst ? 1 : -1) / Math.sqrt(x * x + y * y + z * z);
+    const share = 1 / force;
+    presses.push({
+      part: isFirst ? b : a,
+      chain: chainOfLink(arm.joints.kernels.tree, (isFirst ? a : b).link),
+      point: [point[0] * share, point[1] * share, point[2] * share],
+      direction: [x * scale, y * scale, z * scale],
+      force,
+    });
+  }
+  return presses;
+}
+
+function areOpposed({ chain, direction: u }: Press, { chain: other, direction: v }: Press): boolean {
+  return other[0] !== chain[0] && u[0] * v[0] + u[1] * v[1] + u[2] * v[2] < OPPOSED;
+}
+
+/** The nearest body of the tree that is in two chains, or -1. Chains that meet are the same from there to the base. */
+function commonBody(first: readonly number[], second: readonly number[]): number {
+  let body = -1;
+  for (let i = first.length - 1, j = second.length - 1; i >= 0 && j >= 0 && first[i] === second[j]; i--, j--) {
+    body = first[i];
+  }
+  return body;
+}
+
+/** The hand with which some presses on one part pinch it, if they do. */
+function pinchingHand(arm: Holder, presses: readonly Press[]): number | undefined {
+  for (const press of presses) {
+    const opposite = presses.find((other) => areOpposed(press, other));
+    if (opposite === undefined) continue;
+    const hand = commonBody(press.chain, opposite.chain);
+    if (hand >= 0 || arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body < 0) return hand;
+  }
+  return undefined;
 }
 
 /** What was pinched in the last step. */
 export function pinchesOf(arm: Holder, all: readonly Press[] = pressesOf(arm)): Pinch[] {
-  if (all.length < 2) return [];
-  const standsAlone = arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body < 0;
-  return [...Map.groupBy(all, ({ part }) => part)].flatMap(([part, presses]) => {
-    for (const { chain, direction } of presses) {
-      const opposite = presses.find((other) =>
-        other.chain[0] !== chain[0] && dot(direction, other.direction) < OPPOSED
-      );
-      if (opposite === undefined) continue;
-      const hand = chain.find((body) => opposite.chain.includes(body)) ?? -1;
-      if (hand >= 0 || standsAlone) return [{ part, hand, presses }];
-    }
-    return [];
-  });
+  const pinches: Pinch[] = [];
+  for (let i = 0; i + 1 < all.length; i++) {
+    const { part } = all[i];
+    if (all.findIndex((press) => press.part === part) < i) continue;
+    const presses = all.filter((press) => press.part === part), hand = pinchingHand(arm, presses);
+    if (hand !== undefined) pinches.push({ part, hand, presses });
+  }
+  return pinches;
 }

@@ -28,7 +28,7 @@ export class ToolContacts {
   update(): void {
     const { active, resting } = this.#arm.scene.contacts;
     this.wrench.fill(0);
-    if (active.size + resting.size > 0) this.#sum();
+    if (active.length + resting.size > 0) this.#sum();
   }
 
   #sum(): void {
@@ -36,7 +36,7 @@ export class ToolContacts {
     const held = heldBy(arm).filter(({ hand }) => this.#isCarried(hand)).map(({ body }) => body.part);
     const parts = new Set([...this.#links, ...held]);
     let force: Vector3 = [0, 0, 0], moment: Vector3 = [0, 0, 0];
-    for (const contact of new Set([...contacts.active.values(), ...contacts.ofArms])) {
+    for (const contact of new Set([...contacts.active, ...contacts.ofArms])) {
       if (parts.has(contact.a) === parts.has(contact.b)) continue;
       const join = parts.has(contact.a) ? plus : minus;
       [force, moment] = [join(force, contact.force), join(moment, contact.moment)];

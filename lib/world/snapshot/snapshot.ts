@@ -13,7 +13,6 @@ import type { PairContact } from "../contact_log.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
 import { type Physics, requireExactSolver } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
-import { pairKey } from "../../collision/rules/rules.ts";
 import { allParts } from "../engines/engine.ts";
 import { type AttachmentSnapshot, restoreAttachments, saveAttachments } from "./attachment_state.ts";
 import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body_extras.ts";
@@ -174,9 +173,9 @@ export function takeSnapshot(scene: Scene): Snapshot {
       pair: pairOf(override),
       enabled: override.enabled,
     })),
-    contacts: [...contacts.active.values(), ...contacts.resting.values()].map((contact, i) => ({
+    contacts: [...contacts.active, ...contacts.resting.values()].map((contact, i) => ({
       pair: pairOf(contact),
-      resting: i >= contacts.active.size,
+      resting: i >= contacts.active.length,
       sums: [
         ...contact.force,
         ...contact.moment,
@@ -281,7 +280,7 @@ export function restoreSnapshot(scene: Scene, snapshot: Snapshot): void {
     const [a, b] = pair.map((place) => parts[place]);
     const contact: PairContact = { a, b, force, moment, point, normal, normalForce: sums[12], depth: sums[13] };
     if (resting) contacts.addResting(contact);
-    else contacts.active.set(pairKey(a, b), contact);
+    else contacts.add(contact);
   }
   scene.arms.forEach((arm, i) => arm instanceof Arm && arm.hand.restore(snapshot.arms[i].fingers ?? []));
   if (snapshot.rapier === undefined) return;

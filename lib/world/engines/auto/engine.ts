@@ -221,7 +221,7 @@ export class AutoEngine implements Engine {
     ]);
     const mirrors = [...affected].flatMap(({ mover }) => world.bodies.get(mover.body) ?? []);
     const inRapierContacts = world.contactsOf(mirrors), known = new Map<number, PairContact[]>();
-    for (const contact of [...contacts.active.values(), ...contacts.resting.values(), ...inRapierContacts]) {
+    for (const contact of [...contacts.active, ...contacts.resting.values(), ...inRapierContacts]) {
       const key = pairKey(contact.a, contact.b);
       known.set(key, [...known.get(key) ?? [], contact]);
     }

@@ -71,7 +71,7 @@ function isOutweighed({ mover, proxy }: FreeBody, graph: ContactGraph): boolean 
 /** The exact solver's bodies that bore nearly too much for Rapier in the last step. A load counts on both sides. */
 function overloaded(awake: readonly FreeBody[], { contacts }: WorldState): FreeBody[] {
   const loads = new Map<Part, number>();
-  for (const { a, b, normalForce } of contacts.active.values()) {
+  for (const { a, b, normalForce } of contacts.active) {
     for (const part of [a, b]) loads.set(part, (loads.get(part) ?? 0) + normalForce);
   }
   return awake.filter(({ mover }) => (loads.get(mover.body.part) ?? 0) > 1.5 * MAX_LOAD * mover.object.mass);

@@ -15,7 +15,7 @@ import { manifoldAhead } from "../../../collision/narrow_phase/impact_manifold.t
 import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
 import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
-import { dot, times, type Vector3 } from "../../../core/vector.ts";
+import { dot, type Vector3 } from "../../../core/vector.ts";
 import { ContactConstraint } from "./contact_constraint.ts";
 import type { Scope } from "./groups.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
@@ -30,6 +30,7 @@ const SAME_NORMAL = Math.cos(0.002), SIMILAR_NORMAL = Math.cos(0.1);
 /** Impacts that are less than this share of the substep apart come at once. */
 const SIMULTANEOUS = 1e-3;
 
+const NO_PAIRS: readonly NearPair[] = [];
 const NO_MARGIN = new Float64Array(1), bounds = new Float64Array(6);
 
 /** Two colliders that the substep may bring together. */
@@ -71,10 +72,10 @@ function sharedSide({ a, b }: NearPair, other: NearPair): number {
  * is at the seam between two flush tables: the edge of the next lies behind the top of the one that is touched.
  */
 function isShielded(near: NearPair, by: NearPair): boolean {
-  const { a, b, closest } = near, sign = sharedSide(near, by), { normal } = by.manifold!;
-  if (sign === 0 || sign * dot(normal, closest.normal) > SAME_NORMAL) return false;
+  const { a, b, closest: { normal: own } } = near, sign = sharedSide(near, by), { normal } = by.manifold!;
+  if (sign === 0 || sign * (normal[0] * own[0] + normal[1] * own[1] + normal[2] * own[2]) > SAME_NORMAL) return false;
   const isUnbounded = (a !== by.a && a !== by.b ? a : b).convex.kind === "plane";
-  return !isUnbounded && gapAlong(a, b, times(normal, sign)) > by.closest.distance - SLOP;
+  return !isUnbounded && (sign > 0 ? gapAlong(a, b, normal) : gapAlong(b, a, normal)) > by.closest.distance - SLOP;
 }
 
 /** Whether a fixed collider is hit, about along the `normal` of a contact, where it continues that contact's plane. */
@@ -83,6 +84,12 @@ function isFlush(near: NearPair, other: NearPair, normal: Vector3): boolean {
   if (a !== other.a || other.pair.second.mover !== null || b.convex.kind === "plane") return false;
   return dot(plane, normal) > SIMILAR_NORMAL && dot(plane, near.closest.normal) > SIMILAR_NORMAL &&
     Math.abs(gapAlong(a, b, plane) - other.closest.distance) < SLOP;
+}
+
+/** A stable sort. Two pairs are common, and for them the built-in one costs more than finding them did. */
+function sortShallowFirst(pairs: NearPair[]): void {
+  if (pairs.length > 2) pairs.sort((p, q) => q.closest.distance - p.closest.distance);
+  else if (pairs.length === 2 && pairs[1].closest.distance > pairs[0].closest.distance) pairs.reverse();
 }
 
 function moversOf({ pair: { first, second } }: NearPair): Mover[] {
@@ -100,20 +107,24 @@ function firstHits(hits: readonly Hit[]): Hit[] {
   );
 }
 
-function proxiesOf({ links, awake }: Scope): Proxy<Mover>[] {
-  return links.concat(awake.map(({ proxy }) => proxy));
+/** Whether an object's proposed step stays within its `bounds`, and travels at most `travel` metres. */
+function isCovered({ object: { compound }, bounds: old }: Proxy<Mover>, travel: number): boolean {
+  if (compound.travel > travel) return false;
+  compound.writeBounds(NO_MARGIN, bounds);
+  for (let k = 0; k < 3; k++) if (bounds[k] < old[k] || bounds[3 + k] > old[3 + k]) return false;
+  return true;
 }
 
 /** The search for the contacts of one substep at a time. */
 export class ContactSearch {
   readonly #overlaps: InheritedOverlaps;
-  readonly #candidates: Candidate<Mover>[] = [];
-  readonly #pairs: NearPair[] = [];
-  readonly #meshPairs: MeshPair[] = [];
-  /** The pairs of each compound that can move. */
-  readonly #around = new Map<Compound, NearPair[]>();
-  /** How far each moving object was to travel when pairs were last collected. */
-  #travels: number[] = [];
+  #candidates: Candidate<Mover>[] = [];
+  #pairs: NearPair[] = [];
+  #meshPairs: MeshPair[] = [];
+  /** The pairs of each compound that can move, if they are among those that `#pairs` now holds. */
+  readonly #around = new WeakMap<Compound, { among: readonly NearPair[]; pairs: NearPair[] }>();
+  /** How far each link, and then each body, was to travel when pairs were last collected. */
+  readonly #travels: number[] = [];
 
   constructor(overlaps: InheritedOverlaps) {
     this.#overlaps = overlaps;
@@ -128,26 +139,29 @@ export class ContactSearch {
   clear(): void {
     if (this.#candidates.length > 0) this.#candidates.length = 0;
     if (this.isEmpty) return;
-    this.#pairs.length = this.#meshPairs.length = 0;
-    this.#around.clear();
+    this.#pairs = [];
+    this.#meshPairs = [];
   }
 
   /** Adds the pairs that the steps now proposed may bring together. Returns whether any touch, and so are new contacts. */
   collect(scope: Scope): boolean {
     scope.collect(this.#candidates);
     const anyTouch = this.#candidates.length > 0 && this.#addCandidates();
-    if (!this.isEmpty) this.#travels = proxiesOf(scope).map(({ object }) => object.compound.travel);
+    if (this.isEmpty) return false;
+    const { links, awake } = scope, travels = this.#travels;
+    for (let i = 0; i < links.length; i++) travels[i] = links[i].object.compound.travel;
+    for (let i = 0; i < awake.length; i++) travels[links.length + i] = awake[i].proxy.object.compound.travel;
     return anyTouch;
   }
 
   /** Whether the pairs that were last collected, with `margin` metres to spare, still cover the steps now proposed. */
-  covers(scope: Scope, margin: number): boolean {
-    return proxiesOf(scope).every(({ object: { compound }, bounds: old }, i) => {
-      if (compound.travel > this.#travels[i] + margin / 2) return false;
-      compound.writeBounds(NO_MARGIN, bounds);
-      for (let k = 0; k < 3; k++) if (bounds[k] < old[k] || bounds[3 + k] > old[3 + k]) return false;
-      return true;
-    });
+  covers({ links, awake }: Scope, margin: number): boolean {
+    const travels = this.#travels;
+    for (let i = 0; i < links.length; i++) if (!isCovered(links[i], travels[i] + margin / 2)) return false;
+    for (let i = 0; i < awake.length; i++) {
+      if (!isCovered(awake[i].proxy, travels[links.length + i] + margin / 2)) return false;
+    }
+    return true;
   }
 
   /** The constraints of the contacts, for movers that have proposed `timeStep` seconds of free motion. */
@@ -228,20 +242,22 @@ export class ContactSearch {
 
   #addCandidates(): boolean {
     const touching: NearPair[] = [], hasPairs = !this.isEmpty;
-    for (const { pair, a, b, within } of this.#candidates.splice(0)) {
+    const candidates = this.#candidates;
+    this.#candidates = [];
+    for (const { pair, a, b, within } of candidates) {
       if (a.convex.mesh !== null || b.convex.mesh !== null) {
         if (hasPairs && this.#meshPairs.some((known) => known.a === a && known.b === b)) continue;
         touching.push(...this.#addMeshPair({ pair, a, b, within }));
         continue;
       }
-      if (hasPairs && this.#around.get(a.compound)?.some((known) => known.a === a && known.b === b)) continue;
+      if (hasPairs && this.#pairsOf(a.compound).some((known) => known.a === a && known.b === b)) continue;
       const closest = nearest(a, b, within);
       if (closest === null) continue;
       const near = this.#add({ pair, a, b, within, closest, manifold: null, state: "apart" });
       if (closest.distance < SLOP) touching.push(this.#activate(near, "touching"));
     }
     // Of two that shield each other, the deeper stays.
-    if (touching.length > 1) touching.sort((p, q) => q.closest.distance - p.closest.distance);
+    sortShallowFirst(touching);
     for (const near of touching) if (this.#isShielded(near)) near.state = "apart";
     return touching.length > 0;
   }
@@ -275,9 +291,15 @@ export class ContactSearch {
   }
 
   #register(compound: Compound, near: NearPair): void {
-    const list = this.#around.get(compound);
-    if (list === undefined) this.#around.set(compound, [near]);
-    else list.push(near);
+    const entry = this.#around.get(compound);
+    if (entry === undefined) this.#around.set(compound, { among: this.#pairs, pairs: [near] });
+    else if (entry.among === this.#pairs) entry.pairs.push(near);
+    else [entry.among, entry.pairs] = [this.#pairs, [near]];
+  }
+
+  #pairsOf(compound: Compound): readonly NearPair[] {
+    const entry = this.#around.get(compound);
+    return entry?.among === this.#pairs ? entry.pairs : NO_PAIRS;
   }
 
   #activate(near: NearPair, state: NearPair["state"]): NearPair {
@@ -289,9 +311,10 @@ export class ContactSearch {
   /** The other contacts of a pair's compounds that can move. */
   #contactsAround(near: Pick<NearPair, "a" | "b">): NearPair[] {
     const contacts: NearPair[] = [];
-    for (const { compound } of [near.a, near.b]) {
-      for (const other of this.#around.get(compound) ?? []) {
-        if (other !== near && other.state !== "apart") contacts.push(other);
+    for (let side = 0; side < 2; side++) {
+      const pairs = this.#pairsOf((side === 0 ? near.a : near.b).compound);
+      for (let i = 0; i < pairs.length; i++) {
+        if (pairs[i] !== near && pairs[i].state !== "apart") contacts.push(pairs[i]);
       }
     }
     return contacts;

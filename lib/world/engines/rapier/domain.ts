@@ -222,7 +222,7 @@ export class Domain {
         for (const { part } of compound.colliders) masses.set(part, linkInertias(arm)[index].mass);
       }
     }
-    for (const { a, b, normalForce: force } of contacts.active.values()) {
+    for (const { a, b, normalForce: force } of contacts.active) {
       for (const part of [a, b]) {
         if (masses.has(part)) loads.push({ force, mass: masses.get(part)!, isLink: part.arm !== null });
       }
