@@ -260,8 +260,8 @@ export {
   type RunCollision,
   type RunData,
   RunError,
+  type TorqueLimitChange,
 } from "./lib/sim/run/run.ts";
-export type { TorqueLimitChange } from "./lib/sim/run/torque_caps.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";
 export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
 

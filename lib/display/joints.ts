@@ -5,8 +5,7 @@ import { unknownName } from "../core/errors.ts";
 import { type JointUnit, jointUnitsOf, unitOf } from "../model/joint_units.ts";
 import type { Robot } from "../robot/robot.ts";
 import { sceneRecords } from "../sim/run/scene_record.ts";
-import { Run } from "../sim/run/run.ts";
-import type { TorqueLimitChange } from "../sim/run/torque_caps.ts";
+import { Run, type TorqueLimitChange } from "../sim/run/run.ts";
 import type { Limit } from "../view/plot/limits.ts";
 
 /** What a run records of each joint. */

@@ -107,28 +107,30 @@ export class Reference {
 
   #fill(out: Setpoint): void {
     const time = this.#time, q = this.#positions, qd = this.#velocities, qdd = this.#accelerations;
-    const n = out.positions.length, last = time.length - 1;
+    const { positions, velocities, accelerations } = out, n = positions.length, last = time.length - 1;
     const t = this.#instant[0];
-    while (this.#row < last && time[this.#row + 1] <= t) this.#row++;
-    const a = this.#row * n, b = a + n;
+    let row = this.#row;
+    while (row < last && time[row + 1] <= t) row++;
+    this.#row = row;
+    const a = row * n, b = a + n;
 
     // On a row or past the last, take the row as it is. Before the first, wait there at rest.
-    if (this.#row === last || t <= time[this.#row]) {
+    if (row === last || t <= time[row]) {
       const moving = t < time[0] ? 0 : 1;
       for (let j = 0; j < n; j++) {
-        out.positions[j] = q[a + j];
-        out.velocities[j] = moving * qd[a + j];
-        if (qdd !== undefined) out.accelerations[j] = moving * qdd[a + j];
+        positions[j] = q[a + j];
+        velocities[j] = moving * qd[a + j];
+        if (qdd !== undefined) accelerations[j] = moving * qdd[a + j];
       }
       return;
     }
-    const span = time[this.#row + 1] - time[this.#row], s = (t - time[this.#row]) / span;
+    const span = time[row + 1] - time[row], s = (t - time[row]) / span;
     for (let j = 0; j < n; j++) {
-      const slope = (q[b + j] - q[a + j]) / span;
-      const square = 3 * slope - 2 * qd[a + j] - qd[b + j], cube = qd[a + j] + qd[b + j] - 2 * slope;
-      out.positions[j] = q[a + j] + span * s * (qd[a + j] + s * (square + s * cube));
-      out.velocities[j] = qd[a + j] + s * (2 * square + 3 * s * cube);
-      if (qdd !== undefined) out.accelerations[j] = qdd[a + j] + s * (qdd[b + j] - qdd[a + j]);
+      const start = q[a + j], early = qd[a + j], late = qd[b + j], slope = (q[b + j] - start) / span;
+      const square = 3 * slope - 2 * early - late, cube = early + late - 2 * slope;
+      positions[j] = start + span * s * (early + s * (square + s * cube));
+      velocities[j] = early + s * (2 * square + 3 * s * cube);
+      if (qdd !== undefined) accelerations[j] = qdd[a + j] + s * (qdd[b + j] - qdd[a + j]);
     }
   }
 }

@@ -49,6 +49,15 @@ function notFinite(name: string, row: number, column: number, value: unknown): E
   return invalid(`Row ${row} of ${name} has ${show(value)} in column ${column}; expected a finite number.`);
 }
 
+/** The index of the first entry that is not finite, or -1. A finite sum clears four entries with one test. */
+function firstNotFinite(data: Float64Array): number {
+  const { length } = data;
+  let i = 0;
+  while (i + 3 < length && Number.isFinite(data[i] + data[i + 1] + (data[i + 2] + data[i + 3]))) i += 4;
+  for (; i < length; i++) if (!Number.isFinite(data[i])) return i;
+  return -1;
+}
+
 /** A checked copy of some rows. They must have `width` entries each or, without it, as many as the first. */
 export function readRows(name: string, rows: Rows, width?: number): Series {
   if (!isRows(rows)) {
@@ -57,9 +66,8 @@ export function readRows(name: string, rows: Rows, width?: number): Series {
   }
   if (rows instanceof Series && rows.length > 0 && rows.width === (width ?? rows.width)) {
     const { data } = rows;
-    for (let i = 0; i < data.length; i++) {
-      if (!Number.isFinite(data[i])) throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
-    }
+    const i = firstNotFinite(data);
+    if (i >= 0) throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
     return new Series(data.slice(), rows.width, rows.length);
   }
 
@@ -98,7 +106,7 @@ export function readTimes(name: string, given: ArrayLike<number>, count: number)
       throw invalid(`${name} goes from ${time[i - 1]} to ${time[i]} in row ${i}; expected it to increase.`);
     }
   }
-  return Float64Array.from(time);
+  return new Float64Array(time);
 }
 
 /** A checked copy of a trajectory in any accepted form, for a robot with `dof` coordinates or else any number. */

@@ -54,6 +54,21 @@ const TYPES = {
 };
 const type = ({ kind, value }) => TYPES[kind](value);
 
+/** The properties of a base such as `Pick<Run, "time">` or its `Partial`, or `undefined` for any other base. */
+function picked({ value: { typeName, typeParams } }, symbols) {
+  if (typeName === "Partial") return picked(typeParams[0], symbols)?.map((field) => ({ ...field, optional: true }));
+  if (typeName !== "Pick") return;
+  const owner = symbols.find(({ name }) => name === type(typeParams[0])), keys = type(typeParams[1]);
+  return owner?.declarations[0].def.properties.filter(({ name }) => keys.includes(`"${name}"`));
+}
+
+/** An interface that is only picked from other types is pinned as if its properties were written out. */
+function writtenOut(def, symbols) {
+  const parts = Array.isArray(def.extends) && !def.properties?.length &&
+    def.extends.map((base) => picked(base, symbols));
+  return parts && parts.every(Boolean) ? { ...def, extends: [], properties: parts.flat() } : def;
+}
+
 function describe(name, { kind, def }) {
   if (kind === "function") return [`${name}: function${call(def)}`];
   const head = `${name}: ${kind}${generics(def.typeParams, typeParameter)}`;
@@ -64,8 +79,10 @@ function describe(name, { kind, def }) {
 
 export async function signatures() {
   const { output } = await deno(["doc", "--json", "mod.ts", "lib/cli/main.ts"], { cwd: ROOT });
-  return Object.values(JSON.parse(output).nodes).flatMap(({ symbols }) => symbols)
-    .flatMap(({ name, declarations }) => declarations.flatMap((declaration) => describe(name, declaration))).sort();
+  const symbols = Object.values(JSON.parse(output).nodes).flatMap(({ symbols }) => symbols);
+  return symbols.flatMap(({ name, declarations }) =>
+    declarations.flatMap(({ kind, def }) => describe(name, { kind, def: writtenOut(def, symbols) }))
+  ).sort();
 }
 
 if (import.meta.main) Deno.writeTextFileSync(PINNED, `${(await signatures()).join("\n")}\n`);

@@ -45,6 +45,18 @@ export function servoDriver({ joints, scene }: Arm): Driver {
   };
 }
 
+function notFinite(torque: unknown, joint: string): ElbowError {
+  return new ElbowError(
+    "diverged",
+    [
+      `The controller returned ${show(torque)} for joint "${joint}"; expected a finite torque. ` +
+      "Check it for a division by zero or a missing entry, lower its gains, or use a smaller ",
+      option("timeStep"),
+      ".",
+    ],
+  );
+}
+
 /** Follows with a controller's torques. It sees the joints through `encoders`, if there are any. */
 export function controllerDriver(arm: Arm, given: Controller | ControlFunction, encoders?: Encoders): Driver {
   const { joints, robot: { dof, jointNames } } = arm;
@@ -55,7 +67,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   if (typeof given !== "function") warnOfLoop(arm.scene.logger, "A built-in control law", loopMoving(arm.robot.model));
   const control = controller.start(timeStep);
   const monitor = new InstabilityMonitor(arm);
-  const torques = new Float64Array(dof), contacts = new ToolContacts(arm);
+  const copy = new Float64Array(dof), contacts = new ToolContacts(arm);
   const input: ControlInput<Float64Array> = {
     time: 0,
     step: 0,
@@ -63,12 +75,19 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     positions: joints.positions,
     velocities: joints.velocities,
     torques: joints.torques,
-    desiredPositions: torques,
-    desiredVelocities: torques,
-    desiredAccelerations: torques,
+    desiredPositions: copy,
+    desiredVelocities: copy,
+    desiredAccelerations: copy,
     gravity: joints.gravity,
     toolWrench: joints.wrench,
     contactWrench: contacts.wrench,
+  };
+  const checked = (output: ArrayLike<number>): Float64Array => {
+    if (output?.length !== dof) throw invalidArgument("The controller's result", output, `${dof} torques`);
+    for (let j = 0; j < dof; j++) if (!Number.isFinite(output[j])) throw notFinite(output[j], jointNames[j]);
+    if (output instanceof Float64Array) return output;
+    for (let j = 0; j < dof; j++) copy[j] = output[j];
+    return copy;
   };
   const isLoaded = (): boolean => contacts.wrench.some((entry, k) => entry !== 0 || joints.wrench[k] !== 0);
   let awaitsContact = controller.expectsContact === true;
@@ -86,22 +105,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
       input.desiredPositions = now.positions;
       input.desiredVelocities = now.velocities;
       input.desiredAccelerations = now.accelerations;
-      const output = control(input);
-      if (output?.length !== dof) throw invalidArgument("The controller's result", output, `${dof} torques`);
-      for (let j = 0; j < dof; j++) {
-        if (!Number.isFinite(output[j])) {
-          throw new ElbowError(
-            "diverged",
-            [
-              `The controller returned ${show(output[j])} for joint "${jointNames[j]}"; expected a finite torque. ` +
-              "Check it for a division by zero or a missing entry, lower its gains, or use a smaller ",
-              option("timeStep"),
-              ".",
-            ],
-          );
-        }
-        torques[j] = joints.isApart(j) ? 0 : output[j];
-      }
+      const torques = checked(control(input));
       monitor.check(input.step, torques);
       joints.setCommand("torque", torques);
     },

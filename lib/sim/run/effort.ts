@@ -25,8 +25,8 @@ export class EffortMeter {
   readonly #squares: Float64Array;
   readonly #sums = new Float64Array(4);
 
-  constructor(velocities: ArrayLike<number>, startTime: number) {
-    this.before = Float64Array.from(velocities);
+  constructor(velocities: Float64Array, startTime: number) {
+    this.before = velocities.slice();
     this.#squares = new Float64Array(velocities.length);
     this.#sums[START] = startTime;
   }
@@ -35,14 +35,18 @@ export class EffortMeter {
    * Adds a step that led to `velocities` under `torques`. Travel is taken at the step's mean velocity. The change of
    * position would overstate the work, because the implicit step moves a joint at its final velocity throughout.
    */
-  add(velocities: ArrayLike<number>, torques: ArrayLike<number>, timeStep: number): void {
-    const { before } = this, sums = this.#sums;
-    for (let j = 0; j < before.length; j++) {
-      const work = torques[j] * (before[j] + velocities[j]) / 2 * timeStep;
-      sums[work > 0 ? DRIVING : BRAKING] += Math.abs(work);
-      this.#squares[j] += torques[j] * torques[j] * timeStep;
-      before[j] = velocities[j];
+  add(velocities: Float64Array, torques: Float64Array, timeStep: number): void {
+    const { before } = this, sums = this.#sums, squares = this.#squares;
+    let driving = sums[DRIVING], braking = sums[BRAKING];
+    for (let j = 0, n = before.length; j < n; j++) {
+      const torque = torques[j], velocity = velocities[j], work = torque * (before[j] + velocity) * 0.5 * timeStep;
+      if (work > 0) driving += work;
+      else braking -= work;
+      squares[j] += torque * torque * timeStep;
+      before[j] = velocity;
     }
+    sums[DRIVING] = driving;
+    sums[BRAKING] = braking;
     sums[DURATION] += timeStep;
   }
 
@@ -80,9 +84,13 @@ export function joinEfforts(parts: readonly Effort[]): Effort {
 
 /** The largest magnitude in each column. */
 export function columnPeaks({ data, width }: Series): number[] {
-  const peaks = new Float64Array(width);
-  for (let start = 0; start < data.length; start += width) {
-    for (let j = 0; j < width; j++) peaks[j] = Math.max(peaks[j], Math.abs(data[start + j]));
+  const peaks: number[] = [];
+  for (let j = 0; j < width; j++) {
+    let peak = 0;
+    for (let k = j, { length } = data; k < length; k += width) {
+      if (!(Math.abs(data[k]) <= peak)) peak = Math.max(peak, Math.abs(data[k]));
+    }
+    peaks.push(peak);
   }
-  return [...peaks];
+  return peaks;
 }

@@ -84,31 +84,31 @@ export class InstabilityMonitor {
 
   /** Throws once the torques that the controller asks for at `step` show that the loop is unstable. */
   check(step: number, torques: Float64Array): void {
-    const { positions, limits } = this.#arm.joints;
-    const n = torques.length;
-    for (let j = 0; j < n; j++) {
-      const range = limits[3 * n + j] - limits[2 * n + j];
-      let side = 0;
-      if (range > 0 && Math.abs(torques[j]) > range) side = Math.sign(torques[j]);
-      else if (positions[j] <= limits[j]) side = 1;
-      else if (positions[j] >= limits[n + j]) side = -1;
-      if (side === 0 || side === this.#side[j]) continue;
-
-      this.#swings[j] = step - this.#lastSwing[j] <= STEPS_PER_SWING ? this.#swings[j] + 1 : 1;
-      this.#side[j] = side;
-      this.#lastSwing[j] = step;
-      if (this.#swings[j] < SWINGS) continue;
-      throw new ElbowError(
-        "diverged",
-        [
-          `The control loop is unstable: joint "${
-            this.#arm.robot.jointNames[j]
-          }" swings between extremes, and is now ` +
-          `asked for a torque of ${torques[j].toPrecision(3)}. Lower its gains, or use a smaller `,
-          option("timeStep"),
-          ".",
-        ],
-      );
+    const { joints } = this.#arm, { positions, limits } = joints;
+    for (let j = 0, n = torques.length; j < n; j++) {
+      const range = limits[3 * n + j] - limits[2 * n + j], torque = torques[j], position = positions[j];
+      if (Math.abs(torque) > range && range > 0 && !joints.isApart(j)) this.#swing(step, j, Math.sign(torque), torques);
+      else if (position <= limits[j]) this.#swing(step, j, 1, torques);
+      else if (position >= limits[n + j]) this.#swing(step, j, -1, torques);
     }
+  }
+
+  /** Notes that joint `j` is at the extreme on one `side`, 1 or -1. */
+  #swing(step: number, j: number, side: number, torques: Float64Array): void {
+    if (side === this.#side[j]) return;
+    this.#swings[j] = step - this.#lastSwing[j] <= STEPS_PER_SWING ? this.#swings[j] + 1 : 1;
+    this.#side[j] = side;
+    this.#lastSwing[j] = step;
+    if (this.#swings[j] < SWINGS) return;
+    const { joints, robot: { jointNames } } = this.#arm, torque = joints.isApart(j) ? 0 : torques[j];
+    throw new ElbowError(
+      "diverged",
+      [
+        `The control loop is unstable: joint "${jointNames[j]}" swings between extremes, and is now asked for a ` +
+        `torque of ${torque.toPrecision(3)}. Lower its gains, or use a smaller `,
+        option("timeStep"),
+        ".",
+      ],
+    );
   }
 }

@@ -7,7 +7,7 @@ import { joinEfforts } from "./effort.ts";
 import { joinHistories } from "./scene_history.ts";
 import { type SceneRecord, sceneRecords } from "./scene_record.ts";
 import { type Drop, type LimitHit, Run, type RunCollision } from "./run.ts";
-import { joinTorqueLimits } from "./torque_caps.ts";
+import { joinTorqueLimits } from "./limit_log.ts";
 
 /** The fields of a run that are series. */
 export const SERIES = [

@@ -5,24 +5,20 @@ import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
 import { option } from "../../core/message.ts";
 import type { Logger } from "../../runtime/logger.ts";
-import type { LimitKind } from "../../trajectory/violations.ts";
 import type { Arm } from "../../world/arm.ts";
 import { heldBy } from "../../world/grip.ts";
 import { ContactMeter } from "./contact_peaks.ts";
 import { EffortMeter } from "./effort.ts";
 import { grown, HistoryWriter } from "./scene_history.ts";
 import { sceneRecords } from "./scene_record.ts";
-import { type LimitHit, Run, type RunCollision } from "./run.ts";
-import { TorqueLimitLog } from "./torque_caps.ts";
+import { Run, type RunCollision } from "./run.ts";
+import { LimitLog } from "./limit_log.ts";
 import { jointUnitsOf } from "../../model/joint_units.ts";
 
 /** The most numbers of the clock, the joints and the tool that one run may record: 4 GB. */
 const MAX_VALUES = 2 ** 29;
 /** The rows that a recording of unknown length has room for at first. */
 const FIRST_ROWS = 1024;
-const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
-/** A joint this near a limit, in its own units, is on it. */
-const LIMIT_TOLERANCE = 1e-9;
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
@@ -32,14 +28,11 @@ export class Recorder {
   readonly #logger: Logger;
   readonly #maxRows: number;
   readonly #rows: Record<"time" | "positions" | "velocities" | "torques" | "desired" | "tool" | "forces", Float64Array>;
-  /** For each kind of limit and each joint: the rows on it, and the first of them. */
-  readonly #hits: Uint32Array;
-  readonly #firstHits: Uint32Array;
   readonly #earlierLosses: number;
   readonly #effort: EffortMeter;
   readonly #contacts: ContactMeter;
   readonly #history: HistoryWriter;
-  readonly #torqueLimits: TorqueLimitLog;
+  readonly #limits: LimitLog;
 
   /** Without a number of `steps`, call {@link prepare} before each. */
   constructor(arm: Arm, logger: Logger, steps: number = FIRST_ROWS) {
@@ -69,12 +62,10 @@ export class Recorder {
       tool: rows(3),
       forces: rows(3),
     };
-    this.#hits = new Uint32Array(KINDS.length * n);
-    this.#firstHits = new Uint32Array(KINDS.length * n);
     this.#effort = new EffortMeter(arm.joints.velocities, arm.scene.time);
     this.#contacts = new ContactMeter(arm);
     this.#history = new HistoryWriter(arm);
-    this.#torqueLimits = new TorqueLimitLog(arm);
+    this.#limits = new LimitLog(arm);
   }
 
   /** Makes room for a row, and notes how fast the joints start its step. Returns false if no more rows fit. */
@@ -98,15 +89,13 @@ export class Recorder {
 
   /** Adds the arm's present state, and where it should be. */
   addRow(desired: Float64Array): void {
-    const arm = this.#arm, rows = this.#rows, { scene, joints: { positions, velocities, torques, limits } } = arm;
+    const arm = this.#arm, rows = this.#rows, { scene, joints } = arm, { positions, velocities, torques } = joints;
     const n = positions.length, row = this.count;
-    for (let j = 0; j < n; j++) {
-      rows.positions[row * n + j] = positions[j];
-      const qd = rows.velocities[row * n + j] = velocities[j];
-      const tau = rows.torques[row * n + j] = torques[j];
-      if (arm.joints.isApart(j)) continue; // a grip works by capping its finger's speed and torque
-      if (Math.abs(qd) >= limits[4 * n + j] - LIMIT_TOLERANCE) this.#hit(n + j, row);
-      if (tau <= limits[2 * n + j] || tau >= limits[3 * n + j] || arm.actuators?.isOnLine(j)) this.#hit(2 * n + j, row);
+    for (let j = 0, k = row * n; j < n; j++, k++) {
+      const q = rows.positions[k] = positions[j];
+      rows.velocities[k] = velocities[j];
+      rows.torques[k] = torques[j];
+      rows.desired[k] = joints.isApart(j) ? q : desired[j];
     }
     const tool = arm.toolPose();
     for (let k = 0; k < 3; k++) rows.tool[3 * row + k] = tool[k];
@@ -116,9 +105,8 @@ export class Recorder {
     const held = heldBy(arm);
     if (held.length > 0 || scene.contacts.involvesArm(arm)) this.#contacts.record(row, held, rows.forces);
     this.#history.record(row, held);
-    this.#torqueLimits.record(row);
+    this.#limits.record(row);
     this.count++;
-    this.setDesired(desired);
   }
 
   /** Sets the desired positions of the last row. A joint that is commanded apart, as in a grip, is where it should be. */
@@ -129,50 +117,29 @@ export class Recorder {
     }
   }
 
-  #hit(index: number, row: number): void {
-    if (this.#hits[index]++ === 0) this.#firstHits[index] = row;
-  }
-
-  /** Resting on a stop where the trajectory wants the joint anyway is no hit. */
-  #findPositionHits(): void {
-    const { positions, desired } = this.#rows, { robot: { dof: n }, joints: { limits } } = this.#arm;
-    for (let row = 0; row < this.count; row++) {
-      for (let j = 0; j < n; j++) {
-        const q = positions[row * n + j];
-        const isOnStop = q <= limits[j] + LIMIT_TOLERANCE || q >= limits[n + j] - LIMIT_TOLERANCE;
-        if (isOnStop && Math.abs(desired[row * n + j] - q) > LIMIT_TOLERANCE) this.#hit(j, row);
-      }
-    }
-  }
-
   /** Ends the run. */
   finish(collisions: readonly RunCollision[], stoppedByCollision: boolean): Run {
     const { robot } = this.#arm, { jointNames, dof } = robot, rows = this.#rows, { count } = this;
     const cut = (data: Float64Array, width: number): Float64Array =>
       data.length === count * width ? data : data.slice(0, count * width);
     const series = (data: Float64Array, width: number): Series => new Series(cut(data, width), width, count);
-    this.#findPositionHits();
-    const limitHits = [...this.#hits].flatMap((count, k): LimitHit[] =>
-      count === 0 || (k >= dof && this.#arm.passiveCoordinates.includes(k % dof))
-        ? []
-        : [{ joint: jointNames[k % dof], kind: KINDS[Math.floor(k / dof)], step: this.#firstHits[k], count }]
-    );
+    const positions = series(rows.positions, dof), desiredPositions = series(rows.desired, dof);
     const drops = this.#arm.hand.drops.losses.slice(this.#earlierLosses)
       .map(({ body, time }) => ({ body, step: Math.max(0, this.#rows.time.indexOf(time)), time }));
     const run = new Run({
       jointNames,
       jointUnits: jointUnitsOf(robot),
-      torqueLimits: this.#torqueLimits.changes,
+      torqueLimits: this.#limits.torqueLimits,
       time: cut(rows.time, 1),
-      positions: series(rows.positions, dof),
+      positions,
       velocities: series(rows.velocities, dof),
       torques: series(rows.torques, dof),
-      desiredPositions: series(rows.desired, dof),
+      desiredPositions,
       toolPositions: series(rows.tool, 3),
       contactForces: series(rows.forces, 3),
       peakContacts: this.#contacts.peaks,
       finalPosition: count > 0 ? vector3(rows.tool, 3 * (count - 1)) : vector3(this.#arm.toolPose()),
-      limitHits: limitHits.sort((a, b) => a.step - b.step),
+      limitHits: this.#limits.finish(positions.data, desiredPositions.data),
       collisions,
       stoppedByCollision,
       drops,

@@ -12,7 +12,6 @@ import type { LimitKind } from "../../trajectory/violations.ts";
 import { writerFor } from "../../trajectory/write/save_trajectory.ts";
 import type { Collision } from "../../collision/collision_object.ts";
 import { columnPeaks, type Effort, effortOfRows } from "./effort.ts";
-import type { TorqueLimitChange } from "./torque_caps.ts";
 import { labelRows } from "../../core/rows_presenter.ts";
 import type { JointUnit } from "../../model/joint_units.ts";
 import { labelJointSeries } from "../../trajectory/presenters.ts";
@@ -63,53 +62,53 @@ export interface PeakContact {
   time: number;
 }
 
-/** What a run records. Row `i` is the state after step `i`. Joint values are in rad and N·m, or m and N. */
-export interface RunData {
-  /** The name of each column of the joint series. */
-  readonly jointNames: readonly string[];
-  /** The simulation's clock, in seconds. */
-  readonly time: Float64Array;
-  /** Joint positions. */
-  readonly positions: Series;
-  /** Joint velocities. */
-  readonly velocities: Series;
-  /** The motor torques applied during each step, after limits. */
-  readonly torques: Series;
-  /** Where the trajectory was at each instant. */
-  readonly desiredPositions: Series;
-  /** The tool's `[x, y, z]` in the world frame, in metres. */
-  readonly toolPositions: Series;
-  /** The tool's `[x, y, z]` when the run ended. */
-  readonly finalPosition: Vector3;
-  /** The limits that were reached, in order of their first step. */
-  readonly limitHits: readonly LimitHit[];
-  /** What the arm touched, if the run was asked to record that. */
-  readonly collisions?: readonly RunCollision[];
-  /** Whether a collision ended the run, as it was asked to. */
-  readonly stoppedByCollision?: boolean;
-  /** The held bodies that were lost. */
-  readonly drops?: readonly Drop[];
-  /** The sum of the contact forces on the links, in world axes, in N. Default zeros. */
-  readonly contactForces?: Series;
-  /** The peak force of each pair that touched. */
-  readonly peakContacts?: readonly PeakContact[];
-  /** The clock before the first step, in seconds. This and the next four are worked out from the rows by default. */
-  readonly startTime?: number;
-  /** The sum of the steps' lengths, in seconds. */
-  readonly duration?: number;
-  /** Each joint's root mean square torque. */
-  readonly rmsTorques?: readonly number[];
-  /** The work of the motors while they drive, in J. */
-  readonly energy?: number;
-  /** The work that they absorb while they brake, in J. */
-  readonly brakingEnergy?: number;
-  /** How many steps were taken between its rows, and not recorded. Default 0. */
-  readonly missingSteps?: number;
-  /** The unit of each joint's position. Default `"rad"`. */
-  readonly jointUnits?: readonly JointUnit[];
-  /** The motors' torque limits, and their changes. */
-  readonly torqueLimits?: readonly TorqueLimitChange[];
+/** One motor's torque limits, from a row of a run until its next entry. */
+export interface TorqueLimitChange {
+  /** The joint's name. */
+  joint: string;
+  /** The first row in which they held. */
+  step: number;
+  /** In N·m or N, or `null` for none. */
+  lower: number | null;
+  /** In N·m or N, or `null` for none. */
+  upper: number | null;
 }
+
+/**
+ * What a {@link Run} is made from. Row `i` is the state after step `i`. By default nothing was touched, dropped or
+ * missed, joints are in `"rad"`, and `startTime`, `duration`, `rmsTorques` and the energies are worked out from the rows.
+ */
+export interface RunData extends
+  Pick<
+    Run,
+    | "jointNames"
+    | "time"
+    | "positions"
+    | "velocities"
+    | "torques"
+    | "desiredPositions"
+    | "toolPositions"
+    | "finalPosition"
+    | "limitHits"
+  >,
+  Partial<
+    Pick<
+      Run,
+      | "collisions"
+      | "stoppedByCollision"
+      | "drops"
+      | "contactForces"
+      | "peakContacts"
+      | "startTime"
+      | "duration"
+      | "rmsTorques"
+      | "energy"
+      | "brakingEnergy"
+      | "missingSteps"
+      | "jointUnits"
+      | "torqueLimits"
+    >
+  > {}
 
 function describeRun(run: Run): string {
   const { time, jointNames, jointUnits, maxError, rmsError, limitHits, collisions, drops, missingSteps } = run;
@@ -139,8 +138,20 @@ function labelSeries(run: Run): void {
   labelRows(run.contactForces, () => ({ title: "Contact forces", columns, units: ["N", "N", "N"], time }));
 }
 
+/** The largest difference between two arrays, and the root mean square of the differences. */
+function trackingErrors(actual: Float64Array, desired: Float64Array): [largest: number, rms: number] {
+  const { length } = actual;
+  let largest = 0, squares = 0;
+  for (let k = 0; k < length; k++) {
+    const error = Math.abs(desired[k] - actual[k]);
+    if (error > largest) largest = error;
+    squares += error * error;
+  }
+  return [largest, Math.sqrt(squares / Math.max(1, length))];
+}
+
 /** The record of a simulated motion. */
-export class Run implements RunData {
+export class Run {
   static {
     presentAs(RUN_PRESENTER, this.prototype);
   }
@@ -231,15 +242,7 @@ export class Run implements RunData {
     this.energy = figure("energy");
     this.brakingEnergy = figure("brakingEnergy");
 
-    const actual = data.positions.data, desired = data.desiredPositions.data;
-    let largest = 0, squares = 0;
-    for (let k = 0; k < actual.length; k++) {
-      const error = Math.abs(desired[k] - actual[k]);
-      if (error > largest) largest = error;
-      squares += error * error;
-    }
-    this.maxError = largest;
-    this.rmsError = Math.sqrt(squares / Math.max(1, actual.length));
+    [this.maxError, this.rmsError] = trackingErrors(data.positions.data, data.desiredPositions.data);
   }
 
   /**

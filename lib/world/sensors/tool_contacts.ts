@@ -14,25 +14,28 @@ export class ToolContacts {
   /** Force, then torque about the tool's origin, in world axes, in N and N·m. */
   readonly wrench: Float64Array = new Float64Array(6);
   readonly #arm: Arm;
-  readonly #links: readonly Part[];
+  #links: readonly Part[] | undefined;
+  #isZero = true;
   readonly #isCarried: (body: number) => boolean;
 
   constructor(arm: Arm) {
     const { tree } = arm.joints.kernels, toolBody = tree.mounts[arm.robot.linkIndex()].body;
     this.#arm = arm;
     this.#isCarried = (body) => chainOf(tree, body).includes(toolBody);
-    this.#links = arm.parts.filter(({ link }) => this.#isCarried(tree.mounts[link].body));
   }
 
   /** Reads the last step's contacts into `wrench`. With none, it allocates nothing. */
   update(): void {
     const { active, resting } = this.#arm.scene.contacts;
-    this.wrench.fill(0);
-    if (active.length + resting.size > 0) this.#sum();
+    const isZero = active.length + resting.size === 0;
+    if (!isZero) this.#sum();
+    else if (!this.#isZero) this.wrench.fill(0);
+    this.#isZero = isZero;
   }
 
   #sum(): void {
-    const arm = this.#arm, { contacts } = arm.scene;
+    const arm = this.#arm, { contacts } = arm.scene, { mounts } = arm.joints.kernels.tree;
+    this.#links ??= arm.parts.filter(({ link }) => this.#isCarried(mounts[link].body));
     const held = heldBy(arm).filter(({ hand }) => this.#isCarried(hand)).map(({ body }) => body.part);
     const parts = new Set([...this.#links, ...held]);
     let force: Vector3 = [0, 0, 0], moment: Vector3 = [0, 0, 0];
