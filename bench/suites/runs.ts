@@ -11,11 +11,15 @@ const STEPS = 1000;
 const GAINS = { kp: 400, kd: 40 };
 
 function contender(name: string, sim: Simulation, { start, robot }: Arm, startRun: () => Promise<Run>): Contender {
+  let last: number[][];
   return {
     name,
     prepare: () => sim.resetJointState(start),
-    run: async () => void await startRun(),
-    answer: () => everyJoint(robot, sim.getJointPositions()),
+    async run(): Promise<void> {
+      const { positions, velocities, torques, toolPositions } = await startRun();
+      last = [positions, velocities, torques, toolPositions].map((rows) => rows.at(-1));
+    },
+    answer: () => everyJoint(robot, last[0]),
   };
 }
 

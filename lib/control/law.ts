@@ -1,21 +1,17 @@
-/** Control laws on the expression graph, and running one as a controller. @module */
+/** Control laws on the expression graph, and their kernels. @module */
 
 import { compile, type Compiled } from "../codegen/javascript.ts";
 import { type Kernel, trace } from "../codegen/kernel.ts";
 import type { Scalar } from "../codegen/graph.ts";
-import { positive } from "../core/checks.ts";
-import { ElbowError } from "../core/errors.ts";
 import type { Vec } from "../mechanics/algebra.ts";
 import type { Load } from "../mechanics/dynamics.ts";
-import { type Generated, type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../mechanics/kernels.ts";
-import { requireMass } from "../mechanics/solvability.ts";
-import { packLimits, stepSizes, unpackLimits } from "../mechanics/step/kernels.ts";
+import { type Generated, type Kernels, kernelsOf, loadOf } from "../mechanics/kernels.ts";
+import { stepSizes, unpackLimits } from "../mechanics/step/kernels.ts";
 import type { Limits } from "../mechanics/step/problem.ts";
 import type { Tree } from "../mechanics/tree.ts";
 import { withReflectedLinkages } from "../robot/linkage.ts";
-import { requireRobot, type Robot } from "../robot/robot.ts";
-import type { Controller, FullGains, LawController } from "./controller.ts";
-import { describeGains, type GainLayout, type Gains, gainsSize, joinGains, readGains, splitGains } from "./gains.ts";
+import type { Robot } from "../robot/robot.ts";
+import { type GainLayout, type Gains, gainsSize, joinGains, readGains, splitGains } from "./gains.ts";
 
 /** What a law computes from. The tree and limits are the controller's own model, not the simulated arm's. */
 export interface LawInput<GainName extends string> {
@@ -33,6 +29,8 @@ export interface LawInput<GainName extends string> {
   readonly gains: Readonly<Record<GainName, Vec>>;
   /** What the previous step returned; zeros at first, so a law that starts from anything else takes it from a gain. */
   readonly memory: Vec;
+  /** Whether the mass matrix and bias torques at `q` and `qd` are free to use, because a step needs them anyway. */
+  readonly sharesDynamics: boolean;
 }
 
 /** What a law gives for one step. */
@@ -67,9 +65,11 @@ export interface Law<GainName extends string = string> extends LawDefinition<Gai
 }
 
 /** The longest time step for which default gains are made, in seconds. */
-const LONGEST_STEP = 0.02;
+export const LONGEST_STEP = 0.02;
+/** With more joints than this, a law does not count on a step having the mass matrix. */
+const MAX_SHARING_DOF = 12;
 
-const NO_CONTACT: Vec = [0, 0, 0, 0, 0, 0];
+export const NO_CONTACT: Vec = [0, 0, 0, 0, 0, 0];
 
 /**
  * Makes a law of a definition. The contact wrench reaches a kernel in six more numbers at the end of its memory, which
@@ -114,21 +114,27 @@ function generate(law: object, kernels: Kernels, key: string, build: (tree: Tree
   return built.getOrInsertComputed(law, () => new WeakMap()).getOrInsertComputed(kernels, () => new Map())
     .getOrInsertComputed(key, () => {
       const kernel = build(kernels.tree);
-      return { kernel, run: compile(kernel) };
+      let run: Compiled | undefined; // a kernel that is only inlined in others is never compiled
+      return {
+        kernel,
+        get run(): Compiled {
+          return run ??= compile(kernel);
+        },
+      };
     });
 }
 
 /**
  * `(q, qd, desired q, qd and qdd, gravity, wrench, [timeStep], limits, gains, memory) → (torques, memory)`, with the
- * wrench on `link`.
+ * wrench on `link`. With `besideStep` it is in the form that is shortest in one trace with a step of the same robot.
  */
-export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: number): Generated {
-  const n = robot.dof, tool = robot.linkIndex();
+export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: number, besideStep = false): Generated {
+  const n = robot.dof, tool = robot.linkIndex(), sharesDynamics = besideStep && n <= MAX_SHARING_DOF;
   const sizes = [n, n, n, n, n, 3, 6, 1, stepSizes(n).limits, gainsSize(law.gains, n), law.memorySize(n)];
   return generate(
     law,
     kernelsOf(withReflectedLinkages(robot.model)),
-    `${tool} ${link}`,
+    `${tool} ${link} ${sharesDynamics}`,
     (tree) =>
       trace(sizes, (q, qd, toQ, toQd, toQdd, gravity, wrench, [timeStep], limits, gains, memory) => {
         const cleared = law.readsContact ? NO_CONTACT : [], own = memory.length - cleared.length;
@@ -144,58 +150,9 @@ export function lawKernel<G extends string>(robot: Robot, law: Law<G>, link: num
           desired: { q: toQ, qd: toQd, qdd: toQdd },
           gains: splitGains(law.gains, gains, n),
           memory: memory.slice(0, own),
+          sharesDynamics,
         });
         return [result.torques, [...result.memory, ...cleared]];
       }),
   );
-}
-
-/**
- * A controller that runs `law` on the model `robot`. The gains are checked now, and completed for each run's time step.
- * `onStart` gets each run's live memory.
- */
-export function lawController<G extends string, Given extends object>(
-  robot: Robot,
-  law: Law<G>,
-  given: Given,
-  onStart?: (memory: Float64Array) => void,
-): LawController<Given> {
-  if ("desiredPositions" in Object(robot)) {
-    const message = `${law.name} makes a controller from a robot. Pass ${law.name}(sim.robot), not ${law.name} itself.`;
-    throw new ElbowError("invalid-argument", message);
-  }
-  const { dof, model } = requireRobot(law.name, robot), checked = readGains(law.name, law.gains, given, dof);
-  requireMass(model);
-  const gainsFor = (timeStep: number): Float64Array =>
-    joinGains(law.gains, law.complete(checked, robot, positive("timeStep", timeStep)), dof);
-  gainsFor(0.01); // a law may refuse some values, and should do so now
-  const hasDefaults = (Object.keys(checked) as G[]).every((name) => law.gains[name] === "flag");
-  const { restingError } = law;
-  return {
-    name: law.name,
-    dof,
-    ...hasDefaults && restingError !== undefined && { arrival: { longestStep: LONGEST_STEP, restingError } },
-    ...law.expectsContact?.(checked) && { expectsContact: true },
-    gains: (timeStep) => describeGains(law.gains, gainsFor(timeStep), dof) as FullGains<Given>,
-    start(timeStep: number): ReturnType<Controller["start"]> {
-      const gains = gainsFor(timeStep), step = Float64Array.of(timeStep), limits = packLimits(model);
-      const memory = new Float64Array(law.memorySize(dof)), torques = new Float64Array(dof);
-      const lean = specializeLaw(law, [gains], dof);
-      let withoutWrench: Compiled | undefined, withWrench: Compiled | undefined;
-      onStart?.(memory);
-      return (input) => {
-        const { positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, toolWrench } = input;
-        if (law.readsContact && input.contactWrench) memory.set(input.contactWrench, memory.length - NO_CONTACT.length);
-        let hasWrench = false;
-        for (let k = 0; k < 6; k++) hasWrench ||= toolWrench[k] !== 0;
-        const run = hasWrench
-          ? withWrench ??= lawKernel(robot, lean, robot.linkIndex()).run
-          : withoutWrench ??= lawKernel(robot, lean, NO_WRENCH).run;
-        // deno-fmt-ignore
-        run(positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, input.gravity, toolWrench,
-          step, limits, gains, memory, torques, memory);
-        return torques;
-      };
-    },
-  };
 }

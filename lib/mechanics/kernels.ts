@@ -50,6 +50,14 @@ export class Kernels {
     );
   }
 
+  /** `(q) → (position)`. */
+  position(link: number): Generated {
+    return this.get(
+      `position ${link}`,
+      (tree) => trace([tree.dof], (q) => [linkFrame(tree, bodyFrames(tree, q), link).translation]),
+    );
+  }
+
   /** `(q) → (position and quaternion of every link)`. */
   linkPoses(): Generated {
     return this.get("linkPoses", (tree) =>

@@ -20,7 +20,8 @@ import type { Robot } from "../../robot/robot.ts";
 import { brakeFlag, brakingFeedback, select } from "./braking.ts";
 import { accelerationGains } from "./computed_torque.ts";
 import type { LawController } from "../controller.ts";
-import { type Law, lawController, type LawInput, makeLaw } from "../law.ts";
+import { type Law, type LawInput, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import {
   bandwidth,
   clampAccelerations,
@@ -117,7 +118,7 @@ function regressorRows(input: LawInput<never>, estimate: Vec, qdBefore: Vec, app
   const columns = inertiaDerivatives(centerOf(estimate)).map((share) =>
     inverseDynamics(carrying(massless, tool, share), qBefore, qdBefore, qdd, { gravity: load.gravity })
   );
-  const explained = addVectors(modelTorques(tree, qBefore, qdBefore, qdd, load), jointLosses(input, qd));
+  const explained = addVectors(modelTorques(input, qBefore, qdBefore, qdd), jointLosses(input, qd));
 
   // A joint at a position limit has an unknown constraint torque.
   return q.map((position, i) => {

@@ -3,7 +3,8 @@ import type { Gain } from "../../core/checks.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
 import { filled, type Gains } from "../gains.ts";
-import { type Law, lawController, makeLaw } from "../law.ts";
+import { type Law, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import { brakeFlag, brakingFeedback, restingAtStops, select } from "./braking.ts";
 import { bandwidth, feedback, integrateErrors, linearizingTorques, RESTING_ERROR } from "./terms.ts";
 

@@ -4,7 +4,7 @@ import { add, mul } from "../../codegen/graph.ts";
 import { type Gain, integer, invalidArgument, isList, knownOptions, oneOf } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import type { Mat, Vec } from "../../mechanics/algebra.ts";
-import { biasTorques, inverseDynamics, massMatrix } from "../../mechanics/dynamics.ts";
+import { biasTorques, massMatrix } from "../../mechanics/dynamics.ts";
 import { NO_WRENCH } from "../../mechanics/kernels.ts";
 import { springTorques } from "../../mechanics/springs.ts";
 import { bodyFrames, jacobian, linkFrame, quaternionOf } from "../../mechanics/kinematics.ts";
@@ -13,8 +13,9 @@ import { lawNamed } from "./catalogue.ts";
 import type { LawController } from "../controller.ts";
 import { type Expression, type Terms, tracing, unwrapAll, wrap } from "./expression.ts";
 import { type GainKind, type Gains, readGains } from "../gains.ts";
-import { type Law, lawController, type LawInput, lawKernel, type LawOutput, makeLaw } from "../law.ts";
-import { jointLosses } from "./terms.ts";
+import { type Law, type LawInput, lawKernel, type LawOutput, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
+import { jointLosses, rigidTorques } from "./terms.ts";
 
 /** The controller's own model of the robot. Vectors are in world axes; joint values in rad and N·m, or m and N. */
 export interface LawModel {
@@ -106,7 +107,7 @@ function modelOf(input: LawInput<string>): LawModel {
       wrapAll(biasTorques(tree, read("q of gravityTorques", q), Array(dof).fill(0), { gravity: load.gravity })),
     inverseDynamics(...state) {
       const [q, qd, qdd] = ["q", "qd", "qdd"].map((name, k) => read(`${name} of inverseDynamics`, state[k]));
-      return wrapAll(inverseDynamics(tree, q, qd, qdd, load));
+      return wrapAll(rigidTorques(input, q, qd, qdd));
     },
     springTorques: (q) => wrapAll(springTorques(tree, read("q of springTorques", q))),
     frictionTorques: (qd) => wrapAll(jointLosses(input, read("qd of frictionTorques", qd))),

@@ -4,7 +4,8 @@ import { addVectors } from "../../mechanics/algebra.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
 import { filled } from "../gains.ts";
-import { type Law, lawController, makeLaw } from "../law.ts";
+import { type Law, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import { desiredVelocities, feedback, jointLosses, modelTorques } from "./terms.ts";
 
 /** Gains of {@link feedForward}: feedback to add, as in `pd`. */
@@ -27,7 +28,7 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwa
     // The trajectory's own torques, held for a step, would be slightly wrong, and in open loop that grows. So a
     // reference model in memory follows the trajectory in discrete steps, and the torques are those that move the
     // model.
-    const { tree, load, timeStep, desired, gains: { kp, kd }, memory } = input, started = memory[2 * tree.dof];
+    const { tree, timeStep, desired, gains: { kp, kd }, memory } = input, started = memory[2 * tree.dof];
     const q = desired.q.map((first, i) => ifLess(0, started, memory[i], first));
     const qd = desired.qd.map((first, i) => ifLess(0, started, memory[tree.dof + i], first));
     const rate = mul(started, div(REFERENCE_MODEL_FREQUENCY, timeStep));
@@ -37,7 +38,7 @@ export const FEED_FORWARD: Law<keyof FeedForwardGains> = makeLaw<keyof FeedForwa
     const nextQd = qd.map((velocity, i) => add(velocity, mul(timeStep, qdd[i])));
     const nextQ = q.map((position, i) => add(position, mul(timeStep, nextQd[i])));
     const slipVelocity = nextQd.map((velocity) => mul(velocity, 1e5)); // all of the friction, however slow the motion
-    const needed = addVectors(modelTorques(tree, q, qd, qdd, load), jointLosses(input, nextQd, slipVelocity));
+    const needed = addVectors(modelTorques(input, q, qd, qdd), jointLosses(input, nextQd, slipVelocity));
     return { torques: addVectors(needed, feedback(input, kp, kd)), memory: [...nextQ, ...nextQd, 1] };
   },
 });

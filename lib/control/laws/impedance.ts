@@ -1,7 +1,8 @@
 import type { Gain } from "../../core/checks.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
-import { type Law, lawController, makeLaw } from "../law.ts";
+import { type Law, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import { governorSize, withGovernor } from "./governor.ts";
 import { bandwidth, RESTING_ERROR } from "./terms.ts";
 import { completeSpring, SPRING_GAINS, toolSpring } from "./tool_spring.ts";

@@ -9,7 +9,8 @@ import { UNBOUNDED } from "../../mechanics/step/problem.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
 import type { Gains } from "../gains.ts";
-import { type Law, lawController, type LawInput, type LawOutput, makeLaw } from "../law.ts";
+import { type Law, type LawInput, type LawOutput, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import { errorsAtFullSpeed, select } from "./braking.ts";
 import { scalesOf } from "./scales.ts";
 import {

@@ -16,10 +16,9 @@ import {
   withSign,
 } from "../../codegen/graph.ts";
 import { addVectors, type Mat, multiply, subtractVectors, type Vec } from "../../mechanics/algebra.ts";
-import { inverseDynamics, type Load, massMatrix } from "../../mechanics/dynamics.ts";
+import { biasTorques, inverseDynamics, type Load, massMatrix } from "../../mechanics/dynamics.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
 import { springTorques } from "../../mechanics/springs.ts";
-import type { Tree } from "../../mechanics/tree.ts";
 import type { LawInput } from "../law.ts";
 
 /** Below this speed, in rad/s, friction compensation fades out instead of flipping sign. */
@@ -99,15 +98,23 @@ export function compressErrors<G extends string>(input: LawInput<G>, range: Vec,
   return { ...input, desired: { ...input.desired, q } };
 }
 
+/** The model's inverse dynamics. At the measured state it is `M q̈ + bias`, if a step brings those two for free. */
+export function rigidTorques(input: LawInput<never>, q: Vec, qd: Vec, qdd: Vec, load: Load = input.load): Scalar[] {
+  const { tree } = input, isMeasured = q.every((position, i) => position === input.q[i] && qd[i] === input.qd[i]);
+  return input.sharesDynamics && isMeasured
+    ? addVectors(multiply(massMatrix(tree, q), qdd), biasTorques(tree, q, qd, load))
+    : inverseDynamics(tree, q, qd, qdd, load);
+}
+
 /** The model's inverse dynamics, with the torques that hold its springs. */
-export function modelTorques(tree: Tree, q: Vec, qd: Vec, qdd: Vec, load: Load): Scalar[] {
-  return addVectors(inverseDynamics(tree, q, qd, qdd, load), springTorques(tree, q));
+export function modelTorques(input: LawInput<never>, q: Vec, qd: Vec, qdd: Vec, load: Load = input.load): Scalar[] {
+  return addVectors(rigidTorques(input, q, qd, qdd, load), springTorques(input.tree, q));
 }
 
 /** The torques that give the model the accelerations `q̈d + correction`, with damping and friction compensated. */
 export function linearizingTorques(input: LawInput<never>, kp: Vec, kd: Vec, correction: Vec): Scalar[] {
-  const { tree, load, q, qd, desired } = input, qdd = addVectors(desired.qdd, correction);
-  return addVectors(modelTorques(tree, q, qd, qdd, load), frictionCompensation(input, kp, kd));
+  const { q, qd, desired } = input, qdd = addVectors(desired.qdd, correction);
+  return addVectors(modelTorques(input, q, qd, qdd), frictionCompensation(input, kp, kd));
 }
 
 /** Torques clamped to the model's limits. */

@@ -196,7 +196,7 @@ export function toolSpring(input: LawInput<SpringGain>, baseline: Vec, axis?: Fo
     return ifLess(0, dot(input.contact, input.contact), add(velocity, untwisting[i]), free);
   });
 
-  const rigid = modelTorques(tree, q, qd, shifted.desired.qdd, { gravity: load.gravity });
+  const rigid = modelTorques(input, q, qd, shifted.desired.qdd, { gravity: load.gravity });
   const pressing = q.map((_, j) => axis ? mul(taskRows[6][j], axis.force) : 0);
   const rest = jointLosses(input, velocities, slipVelocity)
     .map((loss, i) => sum([rigid[i], posture[i], loss, pressing[i]]));

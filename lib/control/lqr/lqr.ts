@@ -3,13 +3,13 @@
 import { abs, add, div, min, mul, type Scalar, sub } from "../../codegen/graph.ts";
 import type { Gain } from "../../core/checks.ts";
 import { addVectors, multiply, rowsOf, subtractVectors, type Vec } from "../../mechanics/algebra.ts";
-import { inverseDynamics } from "../../mechanics/dynamics.ts";
 import { springTorques, stepDamping } from "../../mechanics/springs.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { LawController } from "../controller.ts";
-import { type Law, lawController, type LawInput, makeLaw } from "../law.ts";
+import { type Law, type LawInput, makeLaw } from "../law.ts";
+import { lawController } from "../law_controller.ts";
 import { brakingFeedback, select } from "../laws/braking.ts";
-import { desiredVelocities, feedback, jointLosses, RESTING_ERROR } from "../laws/terms.ts";
+import { desiredVelocities, feedback, jointLosses, RESTING_ERROR, rigidTorques } from "../laws/terms.ts";
 import { designLqr, LQR_GAINS, type LqrGainName } from "./design.ts";
 
 /** Weights of {@link lqr}. It minimises the sum over all steps of `xᵀ Q x + τᵀ R τ`, for the state error `x = [e, ė]`. */
@@ -71,15 +71,14 @@ export const LQR: Law<LqrGainName> = makeLaw<LqrGainName>({
   restingError: RESTING_ERROR,
   memorySize: () => 0,
   compute(input) {
-    const { tree, load, timeStep, q, qd, desired, gains: { gain, schedule: [schedule] } } = input, n = tree.dof;
+    const { tree, timeStep, q, qd, desired, gains: { gain, schedule: [schedule] } } = input, n = tree.dof;
     const errors = [...subtractVectors(desired.q, q), ...subtractVectors(desired.qd, qd)];
     const correction = feedbackAccelerations(input, errors);
-    const rigid = inverseDynamics(
-      tree,
+    const rigid = rigidTorques(
+      input,
       select(schedule, q, desired.q),
       select(schedule, qd, desired.qd),
       select(schedule, addVectors(desired.qdd, correction), desired.qdd),
-      load,
     );
     // Over a step, damping and springs resist an acceleration as more inertia would. Damping itself is cancelled at
     // the measured velocity, so that braking sees every joint as a plain inertia.

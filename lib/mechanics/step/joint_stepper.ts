@@ -61,6 +61,8 @@ export class JointStepper {
   /** The buffer of `motor.ts`, which its owner fills, or `null` if the actuators are ideal. */
   readonly motors: Float64Array | null;
   integrator: Integrator = "implicit";
+  /** Set it after filling `mass` and `bias` for the present state and load, and the next proposal uses those. */
+  hasEquations = false;
 
   // The step in progress. Its duration, in seconds, is in a buffer because kernels take nothing else.
   readonly duration: Float64Array = new Float64Array(1);
@@ -107,6 +109,11 @@ export class JointStepper {
     const { tree } = this.kernels;
     this.#isLong = !hasMotors && tree.bodies.length === n &&
       tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
+  }
+
+  /** Whether a free step starts from the mass matrix and the bias torques. That of a long arm does not. */
+  get needsEquations(): boolean {
+    return !this.#isLong;
   }
 
   /** The mode of the last command. */
@@ -223,7 +230,8 @@ export class JointStepper {
     this.duration[0] = timeStep;
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
     const { code, positions, bias, limits } = this;
-    code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
+    if (!this.hasEquations) code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
+    this.hasEquations = false;
     const hasFreeJoints = this.#solve(bias, limits);
     code.finish(this.problem, this.search, positions, limits, this.duration, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();

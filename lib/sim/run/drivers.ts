@@ -1,6 +1,7 @@
 /** The two ways to follow a trajectory: by the position servo, or by a controller's torques. @module */
 
 import { type ControlFunction, type ControlInput, type Controller, toController } from "../../control/controller.ts";
+import { runningLawOf } from "../../control/law_controller.ts";
 import { invalidArgument } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { option } from "../../core/message.ts";
@@ -11,6 +12,7 @@ import type { Arm } from "../../world/arm.ts";
 import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
 import { ToolContacts } from "../../world/sensors/tool_contacts.ts";
 import { ControlSampler } from "./control_sampler.ts";
+import { FusedLaw } from "./fused_law.ts";
 import { InstabilityMonitor, longStepWarning } from "./instability.ts";
 import type { Run } from "./run.ts";
 
@@ -19,8 +21,8 @@ export interface Driver {
   readonly name: string;
   /** The names of the run options that only this driver accepts. */
   readonly options?: readonly string[];
-  /** Commands the step that leads from `now` to `next`. */
-  command(step: number, now: Setpoint, next: Setpoint): void;
+  /** Commands the step that leads from `now` to `next`. If it found the tool's position on the way, it returns that. */
+  command(step: number, now: Setpoint, next: Setpoint): Float64Array | void;
   /**
    * Asked once after each step, whether the run is over. A driver that has this follows no trajectory, which then only
    * bounds the run's length. The arm keeps its last command during such a run and after it.
@@ -66,6 +68,8 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const sampler = arm.actuators?.settings.rate ? new ControlSampler(arm, measure !== undefined) : undefined;
   if (typeof given !== "function") warnOfLoop(arm.scene.logger, "A built-in control law", loopMoving(arm.robot.model));
   const control = controller.start(timeStep);
+  const law = measure === undefined && joints.needsEquations ? runningLawOf(control) : undefined;
+  const fused = law && new FusedLaw(law, arm);
   const monitor = new InstabilityMonitor(arm);
   const copy = new Float64Array(dof), contacts = new ToolContacts(arm);
   const input: ControlInput<Float64Array> = {
@@ -94,7 +98,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   return {
     name: controller.name,
     options: ["encoders"],
-    command(step, now): void {
+    command(step, now): Float64Array | undefined {
       if (sampler?.isDue() === false) return;
       if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
       contacts.update();
@@ -105,9 +109,10 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
       input.desiredPositions = now.positions;
       input.desiredVelocities = now.velocities;
       input.desiredAccelerations = now.accelerations;
-      const torques = checked(control(input));
+      const torques = checked(fused === undefined ? control(input) : fused.control(input));
       monitor.check(input.step, torques);
       joints.setCommand("torque", torques);
+      return fused?.toolPosition;
     },
     review: (run) => longStepWarning(controller, arm, run),
     warning(): string | undefined {

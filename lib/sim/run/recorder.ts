@@ -1,5 +1,6 @@
 /** Recording a run, step by step, into preallocated arrays. @module */
 
+import type { Compiled } from "../../codegen/javascript.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
 import { vector3 } from "../../core/vector.ts";
@@ -33,6 +34,11 @@ export class Recorder {
   readonly #contacts: ContactMeter;
   readonly #history: HistoryWriter;
   readonly #limits: LimitLog;
+  readonly #findTool: Compiled;
+  readonly #q: Float64Array;
+  readonly #tool = new Float64Array(3);
+  /** The rows that have the tool's position. */
+  #toolRows = 0;
 
   /** Without a number of `steps`, call {@link prepare} before each. */
   constructor(arm: Arm, logger: Logger, steps: number = FIRST_ROWS) {
@@ -66,6 +72,8 @@ export class Recorder {
     this.#contacts = new ContactMeter(arm);
     this.#history = new HistoryWriter(arm);
     this.#limits = new LimitLog(arm);
+    this.#findTool = arm.joints.kernels.position(arm.robot.linkIndex()).run;
+    this.#q = new Float64Array(n);
   }
 
   /** Makes room for a row, and notes how fast the joints start its step. Returns false if no more rows fit. */
@@ -87,7 +95,7 @@ export class Recorder {
     for (let i = 0; i < observers.length; i++) if (observers[i].arm === this.#arm) observers[i].setDesired(desired);
   }
 
-  /** Adds the arm's present state, and where it should be. */
+  /** Adds the arm's present state, and where it should be. Call {@link addTool} before the next row. */
   addRow(desired: Float64Array): void {
     const arm = this.#arm, rows = this.#rows, { scene, joints } = arm, { positions, velocities, torques } = joints;
     const n = positions.length, row = this.count;
@@ -97,8 +105,6 @@ export class Recorder {
       rows.torques[k] = torques[j];
       rows.desired[k] = joints.isApart(j) ? q : desired[j];
     }
-    const tool = arm.toolPose();
-    for (let k = 0; k < 3; k++) rows.tool[3 * row + k] = tool[k];
     rows.time[row] = scene.time;
     this.#effort.add(velocities, torques, scene.timeStep);
 
@@ -107,6 +113,22 @@ export class Recorder {
     this.#history.record(row, held);
     this.#limits.record(row);
     this.count++;
+  }
+
+  /** Completes the last row with the tool's position. It is worked out, unless the caller has it already. */
+  addTool(known?: Float64Array): void {
+    const { count } = this, { tool } = this.#rows;
+    if (this.#toolRows === count) return;
+    const position = known ?? this.#lastToolPosition();
+    for (let k = 0; k < 3; k++) tool[3 * (count - 1) + k] = position[k];
+    this.#toolRows = count;
+  }
+
+  #lastToolPosition(): Float64Array {
+    const q = this.#q, { positions } = this.#rows, start = (this.count - 1) * q.length;
+    for (let j = 0; j < q.length; j++) q[j] = positions[start + j];
+    this.#findTool(q, this.#tool);
+    return this.#tool;
   }
 
   /** Sets the desired positions of the last row. A joint that is commanded apart, as in a grip, is where it should be. */
@@ -119,6 +141,7 @@ export class Recorder {
 
   /** Ends the run. */
   finish(collisions: readonly RunCollision[], stoppedByCollision: boolean): Run {
+    this.addTool();
     const { robot } = this.#arm, { jointNames, dof } = robot, rows = this.#rows, { count } = this;
     const cut = (data: Float64Array, width: number): Float64Array =>
       data.length === count * width ? data : data.slice(0, count * width);

@@ -42,6 +42,7 @@ export function startRecording(arm: Arm, logger: Logger, options: RecordOptions)
       }
       monitor?.check(recorder.count, desired);
       recorder.addRow(desired);
+      recorder.addTool();
     },
     setDesired: (positions) => recorder.setDesired(positions),
   };

@@ -131,7 +131,8 @@ export class Runner {
     this.#reference.advance(step, now, next);
     const keeper = this.#gripKeeper;
     keeper?.update(step, now, next);
-    this.#driver.command(step, keeper?.now ?? now, keeper?.next ?? next);
+    const tool = this.#driver.command(step, keeper?.now ?? now, keeper?.next ?? next);
+    this.#recorder.addTool(tool ?? undefined);
   }
 
   /** Records the step that was taken. Returns whether it was the last. */
@@ -145,6 +146,7 @@ export class Runner {
       : this.#context.arm.joints.positions;
     const { passiveCoordinates: passive, joints } = this.#context.arm; // no trajectory commands those
     for (let i = 0; i < passive.length; i++) desired[passive[i]] = joints.positions[passive[i]];
+    joints.hasEquations = false; // not every engine uses them up
     this.#collisionMonitor?.check(recorder.count, desired);
     recorder.record(desired);
     this.#stopped = this.#stops && this.#collisionMonitor!.anyNew;
@@ -187,6 +189,7 @@ export class Runner {
     hand.drops.flush();
     if (this.#driver.isFinished === undefined) joints.setCommand("position", hold);
     hand.returnBorrowed();
+    joints.hasEquations = false;
     joints.wrench.fill(0);
     joints.wrenchLink = NO_WRENCH;
     return this.#recorder.finish(this.#collisionMonitor?.intervals ?? [], this.#stopped);

@@ -1,7 +1,7 @@
 /** Running one job. Workers and the calling thread run this same code. @module */
 
 import { lawNamed } from "../../control/laws/catalogue.ts";
-import { lawController } from "../../control/law.ts";
+import { lawController } from "../../control/law_controller.ts";
 import { knownOptions, oneOf, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { createLogger } from "../../runtime/logger.ts";

@@ -7,7 +7,7 @@ import { readSequence, type TorqueSequence } from "../../batch/rollout/torques.t
 import { type BatchLaw, ROLLOUT_SETTINGS, type RolloutSettings } from "../../batch/rows/arguments.ts";
 import { resolveLaw } from "../../control/laws/custom_law.ts";
 import type { Controller } from "../../control/controller.ts";
-import { lawController } from "../../control/law.ts";
+import { lawController } from "../../control/law_controller.ts";
 import { integer, invalidArgument, knownOptions, nonNegative, positive } from "../../core/checks.ts";
 import { ElbowError } from "../../core/errors.ts";
 import { withProgress } from "../../runtime/progress.ts";
