@@ -45,6 +45,12 @@ export function norm(a: Input): number {
   return Math.sqrt(dot(a, a));
 }
 
+/** The length of three consecutive entries, from `offset`. It is quicker than `norm`, which sees every kind of array. */
+export function lengthAt(values: Float64Array, offset: number): number {
+  const x = values[offset], y = values[offset + 1], z = values[offset + 2];
+  return Math.sqrt(x * x + y * y + z * z);
+}
+
 /** `a` scaled to length 1. */
 export function unit(a: Input): Vector3 {
   const length = norm(a);

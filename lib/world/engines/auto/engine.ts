@@ -167,7 +167,7 @@ export class AutoEngine implements Engine {
     const participants = this.#exact.participants(state), { freeBodies, broadPhase } = participants;
     const moving = this.#world?.awake.map(({ source }) => freeBodies.get(source)!) ?? [];
     for (const { mover, proxy } of moving) {
-      mover.object.compound.sweepTo(mover.extrapolate(mover.object, timeStep), 0);
+      mover.object.compound.sweepTo(mover.frameAfter(timeStep), 0);
       broadPhase.move(proxy);
     }
     participants.sweep();

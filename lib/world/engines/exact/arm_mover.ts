@@ -1,9 +1,10 @@
 /** An arm in the exact solver, in its own joint coordinates. @module */
 
+import type { Compiled } from "../../../codegen/javascript.ts";
 import type { ArmShapes } from "../../../collision/arm_shapes.ts";
 import type { CollisionObject } from "../../../collision/collision_object.ts";
 import { FRAME, ORIGIN } from "../../../collision/frame.ts";
-import { norm, type Vector3, vector3 } from "../../../core/vector.ts";
+import { lengthAt } from "../../../core/vector.ts";
 import type { JointStepper } from "../../../mechanics/step/joint_stepper.ts";
 import { PROBLEM_FIELDS } from "../../../mechanics/step/kernels.ts";
 import { type Articulation, SPARE_ACCELERATION } from "../../articulation.ts";
@@ -14,7 +15,8 @@ import type { Mover } from "./mover.ts";
 import type { System } from "./system.ts";
 
 const DRIVE = PROBLEM_FIELDS.indexOf("drive"), MATRIX = PROBLEM_FIELDS.length;
-const NO_TORQUES: readonly number[] = [];
+/** World axes, at a point that is filled in. */
+const center = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0);
 
 /** Steps an arm that has something to touch. */
 export class ArmMover implements Mover {
@@ -25,14 +27,21 @@ export class ArmMover implements Mover {
   /** Its links that have shapes. */
   readonly objects: readonly CollisionObject<Mover>[];
   offset = 0;
+  firstTie = 0;
 
   readonly #arm: Articulation;
   readonly #attachments: Attachments;
   readonly #shapes: ArmShapes;
+  /** For each joint, the torque that holds and accelerates the attached bodies, and the twist of one of them. */
+  readonly #payloadTorques: Float64Array;
+  readonly #payloadTwists: Float64Array;
   readonly #extrapolatedPositions: Float64Array;
   readonly #extrapolatedFrames: Float64Array;
+  /** Each body's part of those. */
+  readonly #extrapolatedViews: readonly Float64Array[];
+  readonly #findFrames: Compiled;
+  readonly #constraint: JointConstraint;
   #isExtrapolated = false;
-  #constraint: JointConstraint | undefined;
 
   constructor(arm: Articulation, attachments: Attachments) {
     this.#attachments = attachments;
@@ -42,8 +51,13 @@ export class ArmMover implements Mover {
     this.proposed = joints.next.subarray(dof, 2 * dof);
     this.objects = arm.collisionObjects().map((object) => ({ ...object, mover: object.mover && this }));
     this.#shapes = arm.shapes;
+    this.#payloadTorques = new Float64Array(dof);
+    this.#payloadTwists = new Float64Array(6 * dof);
     this.#extrapolatedPositions = new Float64Array(dof);
-    this.#extrapolatedFrames = new Float64Array(FRAME * joints.kernels.tree.bodies.length);
+    const { bodies } = joints.kernels.tree, frames = this.#extrapolatedFrames = new Float64Array(FRAME * bodies.length);
+    this.#extrapolatedViews = bodies.map((_, i) => frames.subarray(FRAME * i, FRAME * (i + 1)));
+    this.#findFrames = joints.kernels.bodyFrames().run;
+    this.#constraint = new JointConstraint(joints);
   }
 
   propose(timeStep: number): void {
@@ -60,33 +74,41 @@ export class ArmMover implements Mover {
 
   addJacobian(
     { body }: Pick<CollisionObject, "body">,
-    point: Vector3,
+    frame: Float64Array,
     sign: number,
-    out: number[],
+    out: Float64Array,
     start: number,
   ): void {
-    const { bodies } = this.#arm.joints.kernels.tree, { compounds } = this.#shapes;
+    const { bodies } = this.joints.kernels.tree, { compounds } = this.#shapes;
     for (let i = body; i >= 0; i = bodies[i].parent) {
-      const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = compounds[i + 1];
+      const { coordinate, multiplier, isPrismatic } = bodies[i], joint = compounds[i + 1].frame;
       const scale = sign * multiplier, column = start + 6 * coordinate;
+
+      // The joint's axis, and the velocity that it gives the frame's origin, in world axes.
+      const ax = scale * joint[2], ay = scale * joint[5], az = scale * joint[8];
+      const x = frame[ORIGIN] - joint[ORIGIN],
+        y = frame[ORIGIN + 1] - joint[ORIGIN + 1],
+        z = frame[ORIGIN + 2] - joint[ORIGIN + 2];
+      const vx = ay * z - az * y, vy = az * x - ax * z, vz = ax * y - ay * x;
       for (let k = 0; k < 3; k++) {
-        out[column + (isPrismatic ? k : 3 + k)] += scale * frame[3 * k + 2];
-        if (isPrismatic) continue;
-        const u = (k + 1) % 3, v = (k + 2) % 3;
-        out[column + k] += scale *
-          (frame[3 * u + 2] * (point[v] - frame[ORIGIN + v]) - frame[3 * v + 2] * (point[u] - frame[ORIGIN + u]));
+        const along = frame[k] * ax + frame[3 + k] * ay + frame[6 + k] * az;
+        if (isPrismatic) out[column + k] += along;
+        else {
+          out[column + k] += frame[k] * vx + frame[3 + k] * vy + frame[6 + k] * vz;
+          out[column + 3 + k] += along;
+        }
       }
     }
   }
 
-  extrapolate({ body }: CollisionObject, timeStep: number): Float64Array {
+  extrapolate({ body }: CollisionObject): Float64Array {
     if (!this.#isExtrapolated) {
-      const { positions, velocities, kernels } = this.#arm.joints, q = this.#extrapolatedPositions;
-      for (let j = 0; j < q.length; j++) q[j] = positions[j] + timeStep * velocities[j];
-      kernels.bodyFrames().run(q, this.#extrapolatedFrames);
+      const { positions, velocities, duration } = this.joints, q = this.#extrapolatedPositions;
+      for (let j = 0; j < q.length; j++) q[j] = positions[j] + duration[0] * velocities[j];
+      this.#findFrames(q, this.#extrapolatedFrames);
       this.#isExtrapolated = true;
     }
-    return this.#extrapolatedFrames.subarray(FRAME * body, FRAME * (body + 1));
+    return this.#extrapolatedViews[body];
   }
 
   assemble(system: System, constraints: Constraint[]): void {
@@ -98,28 +120,30 @@ export class ArmMover implements Mover {
       system.drive[offset + i] = problem[DRIVE * n + i];
       system.velocity[offset + i] = velocities[i];
     }
-    constraints.push(this.#constraint = new JointConstraint(joints, system, offset, this.#payloadTorques()));
+    this.#findPayloadTorques();
+    this.#constraint.set(system, offset, this.#payloadTorques);
+    constraints.push(this.#constraint);
   }
 
   accept(system: System): void {
     const { joints } = this.#arm;
-    this.#constraint!.accept(system);
+    this.#constraint.accept(system);
     joints.revise();
     this.#shapes.sweepTo(joints.next);
   }
 
-  /** For each joint, the torque that holds and accelerates the attached bodies. It is empty if there are none. */
-  #payloadTorques(): readonly number[] {
-    if (this.#attachments.all.length === 0) return NO_TORQUES;
-    const n = this.velocities.length, gravity = norm(this.joints.gravity), torques = Array<number>(n).fill(0);
-    for (const attachment of this.#attachments.on(this.#arm)) {
-      const { state, object: { mass, compound } } = attachment.body, columns = Array<number>(6 * n).fill(0);
-      this.addJacobian({ body: carrierOf(attachment) }, vector3(state), 1, columns, 0);
-      for (let j = 0; j < n; j++) {
-        const lever = norm(vector3(columns, 6 * j)), radius = compound.radius * norm(vector3(columns, 6 * j + 3));
-        torques[j] += mass * (gravity * lever + SPARE_ACCELERATION * (lever ** 2 + radius ** 2 / 2));
+  #findPayloadTorques(): void {
+    const torques = this.#payloadTorques, twists = this.#payloadTwists, { all } = this.#attachments;
+    for (let j = 0; j < torques.length; j++) torques[j] = 0;
+    for (let i = 0; i < all.length; i++) {
+      if (all[i].arm !== this.#arm) continue;
+      const { state, object: { mass, compound } } = all[i].body, gravity = lengthAt(this.joints.gravity, 0);
+      for (let k = 0; k < 3; k++) center[ORIGIN + k] = state[k];
+      this.addJacobian({ body: carrierOf(all[i]) }, center, 1, twists.fill(0), 0);
+      for (let j = 0; j < torques.length; j++) {
+        const lever = lengthAt(twists, 6 * j), radius = compound.radius * lengthAt(twists, 6 * j + 3);
+        torques[j] += mass * (gravity * lever + SPARE_ACCELERATION * (lever * lever + radius * radius / 2));
       }
     }
-    return torques;
   }
 }

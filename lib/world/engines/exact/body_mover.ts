@@ -1,11 +1,11 @@
 /** A free body in the exact solver, and how it flies when nothing touches it. @module */
 
 import type { CollisionObject } from "../../../collision/collision_object.ts";
-import { FRAME } from "../../../collision/frame.ts";
+import { FRAME, ORIGIN } from "../../../collision/frame.ts";
 import type { Compound } from "../../../collision/shapes/collider.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { option } from "../../../core/message.ts";
-import { dot, minus, norm, times, type Vector3, vector3 } from "../../../core/vector.ts";
+import { dot, lengthAt, minus, norm, times, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
 import { appliedTorque } from "../../bodies/applied_force.ts";
 import { FreeRotation } from "../../bodies/free_rotation.ts";
@@ -21,11 +21,6 @@ const DIAMETER = 2.2;
 
 const tensor = new Float64Array(9), extrapolated = new Float64Array(BODY_STATE);
 
-/** The length of three numbers of a state, from `start`. */
-function speedAt(state: Float64Array, start: number): number {
-  return Math.sqrt(state[start] ** 2 + state[start + 1] ** 2 + state[start + 2] ** 2);
-}
-
 /** Widens the sweep of shapes that turn by `angle` radians, and lie within `reach` metres of the axis. */
 export function widenForTurn(compound: Compound, angle: number, reach: number): void {
   if (angle > LARGE_TURN) compound.widenSweep(Math.min(angle, DIAMETER) * reach);
@@ -38,6 +33,7 @@ export class BodyMover implements Mover {
   readonly velocities: Float64Array;
   readonly proposed: Float64Array;
   offset = 0;
+  firstTie = 0;
   /**
    * While it touches bodies that Rapier steps: the force that they put on its centre of mass and their torque, in world
    * axes, and by what factor its mass and inertia are raised to keep the two engines together. Its weight is not.
@@ -52,6 +48,8 @@ export class BodyMover implements Mover {
   readonly #next = new Float64Array(BODY_STATE);
   readonly #nextFrame = new Float64Array(FRAME);
   readonly #extrapolatedFrame = new Float64Array(FRAME);
+  /** The length of the step in the system, in seconds, until that frame has been found for it; then zero. */
+  #toExtrapolate = 0;
 
   /** `gravity` is in world axes, and is read in each step. */
   constructor(body: RigidBody, gravity: Float64Array) {
@@ -97,19 +95,33 @@ export class BodyMover implements Mover {
     this.object.compound.commitMove(this.#nextFrame, 0);
   }
 
-  addJacobian(_object: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void {
+  addJacobian(_object: CollisionObject, frame: Float64Array, sign: number, out: Float64Array, start: number): void {
     const { state } = this.body;
-    for (let k = 0; k < 3; k++) {
-      const u = (k + 1) % 3, v = (k + 2) % 3, angular = start + 6 * (3 + k);
-      out[start + 7 * k] += sign;
-      out[angular + 3 + k] += sign;
-      out[angular + u] -= sign * (point[v] - state[v]);
-      out[angular + v] += sign * (point[u] - state[u]);
+    const x = frame[ORIGIN] - state[0], y = frame[ORIGIN + 1] - state[1], z = frame[ORIGIN + 2] - state[2];
+    for (let k = 0, at = start; k < 3; k++, at++) {
+      const ux = sign * frame[k], uy = sign * frame[3 + k], uz = sign * frame[6 + k];
+      out[at] += ux;
+      out[at + 6] += uy;
+      out[at + 12] += uz;
+      out[at + 18] += y * uz - z * uy;
+      out[at + 24] += z * ux - x * uz;
+      out[at + 30] += x * uy - y * ux;
+      out[at + 21] += ux;
+      out[at + 27] += uy;
+      out[at + 33] += uz;
     }
   }
 
-  extrapolate(_object: CollisionObject, h: number): Float64Array {
-    extrapolated.set(this.body.state);
+  extrapolate(): Float64Array {
+    if (this.#toExtrapolate > 0) this.frameAfter(this.#toExtrapolate);
+    this.#toExtrapolate = 0;
+    return this.#extrapolatedFrame;
+  }
+
+  /** The frame that it would have after `h` seconds at its present velocities, in a buffer that the next call reuses. */
+  frameAfter(h: number): Float64Array {
+    const { state } = this.body;
+    for (let k = 0; k < BODY_STATE; k++) extrapolated[k] = state[k];
     for (let k = 0; k < 3; k++) extrapolated[k] += h * extrapolated[VELOCITY + k];
     this.#rotation.advance(extrapolated, h);
     this.body.writeFrame(extrapolated, this.#extrapolatedFrame);
@@ -120,6 +132,7 @@ export class BodyMover implements Mover {
     const { size, inertia, drive, velocity, timeStep: h } = system;
     const { offset, velocities: v, object: { mass, compound } } = this, perStep = this.inertiaScale / h;
     this.#rotation.writeInertia(compound.frame, tensor);
+    this.#toExtrapolate = h;
     system.heaviest = Math.max(system.heaviest, mass);
     for (let i = 0; i < 6; i++) {
       const row = (offset + i) * size + offset, t = 3 * (i - 3);
@@ -149,8 +162,8 @@ export class BodyMover implements Mover {
 
   /** Turns the next state, in which all else is set, and sweeps the shapes to it. */
   #completeNext(h: number): void {
-    const next = this.#next, { compound } = this.object, startRate = speedAt(next, ANGULAR_VELOCITY);
-    if (!(startRate + speedAt(next, VELOCITY) < DIVERGED_SPEED)) {
+    const next = this.#next, { compound } = this.object, startRate = lengthAt(next, ANGULAR_VELOCITY);
+    if (!(startRate + lengthAt(next, VELOCITY) < DIVERGED_SPEED)) {
       const remedy = ["Check its mass, size and velocity, or use a smaller ", option("timeStep"), "."];
       throw new ElbowError("diverged", [`The motion of body ${show(this.body.part.name)} diverged. `, remedy]);
     }

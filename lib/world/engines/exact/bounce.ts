@@ -19,7 +19,7 @@ function powerOf({ movers, contacts }: Island, system: System): number {
 /** Weakens the bounces of a solved island if they add energy. `solve` solves it again. */
 export function limitBounce(island: Island, system: System, solve: () => void): void {
   const bouncing = island.contacts.filter(({ bounces }) => bounces);
-  const full = bouncing.length > 0 ? powerOf(island, system) : 0;
+  const full = powerOf(island, system);
   if (full <= 0) return;
   const solveWith = (share: number): void => {
     for (const contact of bouncing) contact.scaleBounce(share);

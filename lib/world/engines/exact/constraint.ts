@@ -17,14 +17,29 @@
 
 import type { System } from "./system.ts";
 
+/** Where along the search direction, between 0 and 1, forces turn sharply. */
+export class Kinks {
+  steps: Float64Array = new Float64Array(64);
+  count = 0;
+
+  add(step: number): void {
+    if (!(step > 0 && step < 1)) return;
+    if (this.count === this.steps.length) {
+      const old = this.steps;
+      this.steps = new Float64Array(2 * old.length);
+      this.steps.set(old);
+    }
+    this.steps[this.count++] = step;
+  }
+}
+
 /** What Newton's method needs of a row. */
-export interface Row {
+interface Row {
   /** Sets the force, and its slope, from the velocity. */
   evaluate(): void;
   /** The power of the force along the search direction, `step` of the way along it. */
   power(step: number): number;
-  /** Adds the steps along the search direction at which the force turns sharply. */
-  addKinks(steps: number[]): void;
+  addKinks(kinks: Kinks): void;
 }
 
 /** A force along one direction. Units are those of the velocity that it acts on. */
@@ -57,28 +72,29 @@ export class ConstraintRow implements Row {
   }
 
   evaluate(): void {
-    const wanted = this.stiffness * (this.target - this.velocity);
-    this.force = Math.min(Math.max(wanted, this.lower), this.upper);
-    this.slope = this.force === wanted ? this.stiffness : 0;
+    const { stiffness, lower, upper } = this, wanted = stiffness * (this.target - this.velocity);
+    this.force = wanted < lower ? lower : wanted > upper ? upper : wanted;
+    this.slope = wanted >= lower && wanted <= upper ? stiffness : 0;
   }
 
   power(step: number): number {
-    const wanted = this.stiffness * (this.target - this.velocity - step * this.direction);
-    return Math.min(Math.max(wanted, this.lower), this.upper) * this.direction;
+    const { lower, upper, direction } = this,
+      wanted = this.stiffness * (this.target - this.velocity - step * direction);
+    return (wanted < lower ? lower : wanted > upper ? upper : wanted) * direction;
   }
 
-  addKinks(steps: number[]): void {
+  addKinks(kinks: Kinks): void {
     const { stiffness, lower, upper, direction } = this, gap = this.target - this.velocity;
-    if (lower > -Infinity) steps.push((gap - lower / stiffness) / direction);
-    if (upper < Infinity) steps.push((gap - upper / stiffness) / direction);
+    if (lower > -Infinity) kinks.add((gap - lower / stiffness) / direction);
+    if (upper < Infinity) kinks.add((gap - upper / stiffness) / direction);
   }
 }
 
-/** Friction is this much stiffer than the normal row that bounds it. */
-const STICKING_STIFFNESS = 10;
-
 /** Coulomb friction in the plane across a normal row, with a creep of micrometres a second in place of sticking. */
 export class FrictionRow implements Row {
+  coefficient = 0;
+  /** The force for each m/s while it sticks. */
+  stiffness = 0;
   /** The greatest friction force, in N. */
   limit = 0;
   // The sliding velocity, and how the search direction changes it.
@@ -96,22 +112,16 @@ export class FrictionRow implements Row {
   // it would otherwise overshoot (Chan, Golub and Mulet 1999).
   #slipX = 0;
   #slipY = 0;
-  #sticking = STICKING_STIFFNESS;
 
-  constructor(readonly normal: ConstraintRow, readonly coefficient: number) {}
+  constructor(readonly normal: ConstraintRow) {}
 
-  /** Makes it stick as firmly as if its normal row were `factor` times as stiff. */
-  stiffen(factor: number): void {
-    this.#sticking = STICKING_STIFFNESS * factor;
-  }
-
-  /** Sets the force and its slopes on the guess that it sticks, or else slides on under the normal force `load`. */
-  predict(sticks: boolean, load: number): void {
-    const { vx, vy, normal, coefficient } = this, speed = Math.sqrt(vx * vx + vy * vy);
-    this.kxx = this.kyy = sticks && coefficient > 0 ? this.#sticking * normal.slope : 0;
-    this.#slipX = sticks ? 0 : vx / speed;
-    this.#slipY = sticks ? 0 : vy / speed;
-    this.limit = coefficient * load;
+  /** Sets the slopes on the guess that it sticks, or else slides on with the force `limit`. */
+  predict(sticks: boolean): void {
+    const { vx, vy } = this, scale = sticks ? 0 : 1 / Math.sqrt(vx * vx + vy * vy);
+    this.kxx = this.kyy = sticks && this.coefficient > 0 && this.normal.slope > 0 ? this.stiffness : 0;
+    this.kxy = 0;
+    this.#slipX = scale * vx;
+    this.#slipY = scale * vy;
   }
 
   /** Sets the force that the predicted slopes give. */
@@ -121,7 +131,7 @@ export class FrictionRow implements Row {
   }
 
   evaluate(): void {
-    const { vx, vy, limit } = this, stiffness = this.#sticking * this.normal.stiffness;
+    const { vx, vy, limit, stiffness } = this;
     const speed = Math.sqrt(vx * vx + vy * vy), slides = stiffness * speed >= limit;
     const scale = limit === 0 ? 0 : slides ? limit / speed : stiffness;
     const softening = slides && limit > 0 ? scale / speed : 0;
@@ -136,7 +146,7 @@ export class FrictionRow implements Row {
   updateSlip(): void {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
-    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (this.#sticking * this.normal.stiffness);
+    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (this.stiffness);
     const gain = speed < creep ? 0 : (vx * dx + vy * dy) / speed;
     const x = vx + dx - gain * this.#slipX, y = vy + dy - gain * this.#slipY;
     const length = Math.max(speed, creep, Math.sqrt(x * x + y * y));
@@ -147,16 +157,17 @@ export class FrictionRow implements Row {
   power(step: number): number {
     if (this.limit === 0) return 0;
     const x = this.vx + step * this.dx, y = this.vy + step * this.dy;
-    const scale = Math.min(this.#sticking * this.normal.stiffness, this.limit / Math.sqrt(x * x + y * y));
+    const scale = Math.min(this.stiffness, this.limit / Math.sqrt(x * x + y * y));
     return -scale * (x * this.dx + y * this.dy);
   }
 
-  addKinks(steps: number[]): void {
+  addKinks(kinks: Kinks): void {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
     const square = dx * dx + dy * dy, slowest = -(vx * dx + vy * dy) / square, length = Math.sqrt(square);
-    const reach = Math.max(limit / (this.#sticking * this.normal.stiffness), Math.abs(vx * dy - vy * dx) / length);
-    steps.push(slowest - reach / length, slowest + reach / length);
+    const reach = Math.max(limit / (this.stiffness), Math.abs(vx * dy - vy * dx) / length);
+    kinks.add(slowest - reach / length);
+    kinks.add(slowest + reach / length);
   }
 
   /**
@@ -166,7 +177,7 @@ export class FrictionRow implements Row {
   updateLimit(share: number): number {
     const { stiffness, target, velocity } = this.normal;
     const allowed = this.coefficient * stiffness * Math.max(0, target - velocity);
-    const wanted = this.#sticking * stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
+    const wanted = this.stiffness * Math.sqrt(this.vx * this.vx + this.vy * this.vy);
     const change = Math.abs(Math.min(wanted, allowed) - Math.min(wanted, this.limit));
     this.limit += share * (allowed - this.limit);
     return change;
@@ -187,6 +198,4 @@ export interface Constraint {
   addForces(system: System): void;
   /** Adds the rows' slopes to the Hessian. */
   addSlopes(system: System): void;
-  /** Corrects the targets for the steps that the movers have accepted. Returns whether to solve again. */
-  correct?(): boolean;
 }

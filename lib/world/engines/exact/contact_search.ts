@@ -125,6 +125,8 @@ export class ContactSearch {
   readonly #around = new WeakMap<Compound, { among: readonly NearPair[]; pairs: NearPair[] }>();
   /** How far each link, and then each body, was to travel when pairs were last collected. */
   readonly #travels: number[] = [];
+  /** The constraints, which are set again each time that they are asked for. */
+  readonly #pool: ContactConstraint[] = [];
 
   constructor(overlaps: InheritedOverlaps) {
     this.#overlaps = overlaps;
@@ -170,7 +172,12 @@ export class ContactSearch {
     let springs: ContactSpring[] | undefined;
     for (const { state, manifold, pair } of this.#pairs) {
       if (state === "apart") continue;
-      const contact = new ContactConstraint(manifold!, pair.first, pair.second, timeStep);
+      const contact = (this.#pool[contacts.length] ??= new ContactConstraint()).set(
+        manifold!,
+        pair.first,
+        pair.second,
+        timeStep,
+      );
       contact.closes ||= state === "hit";
       contacts.push(contact);
       if (contact.spring !== null) (springs ??= []).push(contact.spring);

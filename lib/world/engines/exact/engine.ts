@@ -9,14 +9,14 @@
 
 import { splitCommands } from "../command_splitter.ts";
 import { allParts, type Edit, type Engine, type EngineState, type WorldState } from "../engine.ts";
-import { limitBounce } from "./bounce.ts";
 import { BodyMover } from "./body_mover.ts";
+import { reportContact } from "./contact/report.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import { ContactSearch } from "./contact_search.ts";
-import type { EqualityConstraint } from "./equality/equality_constraint.ts";
 import { findGroups, Group, type Scope } from "./groups.ts";
 import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";
-import { findIslands, type Island } from "./islands.ts";
+import { findIslands, type Island, type Tie } from "./islands.ts";
+import type { Mover } from "./mover.ts";
 import { ConstraintSolver } from "./newton.ts";
 import { Participants, type TreeFactory } from "./participants.ts";
 import { updateSleep, wakeReached, wakeTouched } from "./sleep.ts";
@@ -24,20 +24,18 @@ import { contactExcess, countPieces, countSubsteps } from "./substeps.ts";
 
 const NONE: readonly never[] = [];
 
-function needsSolving({ contacts, equalities }: Island): boolean {
-  return equalities.length > 0 || contacts.some((contact) => contact.closes);
-}
-
 function propose({ arms, awake }: Scope, duration: number): void {
   for (let i = 0; i < arms.length; i++) arms[i].propose(duration);
   for (let i = 0; i < awake.length; i++) awake[i].mover.propose(duration);
 }
 
+function leansOnRapier(mover: Mover): boolean {
+  return mover instanceof BodyMover && mover.externalWrench !== null;
+}
+
 /** An island that leans on Rapier's bodies knows their forces only roughly, so further rounds of friction add nothing. */
 function roundsFor({ movers }: Island, rounds: number): number {
-  return movers.some((mover) => mover instanceof BodyMover && mover.externalWrench !== null)
-    ? Math.min(rounds, 5)
-    : rounds;
+  return movers.some(leansOnRapier) ? Math.min(rounds, 5) : rounds;
 }
 
 /** Whether there is one arm, with nothing to touch and no loop to close. */
@@ -173,7 +171,7 @@ export class ExactEngine implements Engine {
       const pieces = knownPieces > 1 ? knownPieces : this.#resolve(state, scope, duration, 1 / count);
       if (pieces > 1) return pieces;
       if (scope.arms.length > 0) { for (const weld of this.#participants!.welds) weld.report(1 / count); }
-      for (const contact of this.#contacts) contact.report(state.contacts, 1 / count);
+      for (let i = 0; i < this.#contacts.length; i++) reportContact(this.#contacts[i], state.contacts, 1 / count);
     }
     const { arms, awake } = scope;
     for (let i = 0; i < arms.length; i++) arms[i].commit();
@@ -215,12 +213,16 @@ export class ExactEngine implements Engine {
   #resolve(state: WorldState, scope: Scope, duration: number, share: number): number {
     const search = this.#search;
     for (;;) {
-      this.#islands = findIslands([...this.#contacts, ...this.#equalities(scope, duration)]);
-      const solved = this.#islands.filter(needsSolving);
-      for (const island of solved) this.#solve(island, duration, roundsFor(island, state.physics.solverIterations));
-      const excess = this.#contacts.reduce((most, contact) => Math.max(most, contactExcess(contact)), 0);
-      if (countPieces(excess, duration) > 1) return countPieces(excess, duration);
-      const isNew = solved.length > 0 && (search.isEmpty || !search.covers(scope, state.physics.contactMargin)) &&
+      const islands = this.#islands = findIslands(this.#ties(scope, duration));
+      let anySolved = false;
+      for (let i = 0; i < islands.length; i++) {
+        if (!islands[i].needsSolving) continue;
+        this.#solver.solve(islands[i], duration, roundsFor(islands[i], state.physics.solverIterations));
+        anySolved = true;
+      }
+      const needed = countPieces(contactExcess(this.#contacts), duration);
+      if (needed > 1) return needed;
+      const isNew = anySolved && (search.isEmpty || !search.covers(scope, state.physics.contactMargin)) &&
         search.collect(scope);
       if (!isNew) {
         const pieces = countPieces(search.sweepExcess(), duration);
@@ -229,7 +231,9 @@ export class ExactEngine implements Engine {
         if (hitExcess === null && !this.#breakWelds(state, scope, share)) return 1;
         if (hitExcess !== null && countPieces(hitExcess, duration) > 1) return countPieces(hitExcess, duration);
       }
-      for (const { movers } of solved) for (const mover of movers) mover.propose(duration);
+      for (const { movers, needsSolving } of islands) {
+        if (needsSolving) { for (const mover of movers) mover.propose(duration); }
+      }
       this.#detect(state, scope, duration);
     }
   }
@@ -240,26 +244,20 @@ export class ExactEngine implements Engine {
     return arms.length > 0 && welds.length + loops.length > 0;
   }
 
-  #equalities(scope: Scope, duration: number): EqualityConstraint[] {
-    const { welds, loops } = this.#participants!;
-    return this.#hasEqualities(scope) ? [...loops, ...welds].map((tie) => tie.constrain(duration)) : [];
+  /** The contacts, and the constraints of the welds and loop closures. */
+  #ties(scope: Scope, duration: number): readonly Tie[] {
+    if (!this.#hasEqualities(scope)) return this.#contacts;
+    const { welds, loops } = this.#participants!, ties: Tie[] = this.#contacts.slice();
+    for (let i = 0; i < loops.length; i++) ties.push(loops[i].constrain(duration));
+    for (let i = 0; i < welds.length; i++) ties.push(welds[i].constrain(duration));
+    return ties;
   }
 
   /** Removes the welds that the solved substep overloads. Returns whether there were any. */
   #breakWelds({ attachments }: WorldState, { arms }: Scope, share: number): boolean {
-    const broken = arms.length === 0 ? NONE : this.#participants!.welds.filter((weld) => weld.breaks(share));
+    if (arms.length === 0 || attachments.all.length === 0) return false;
+    const broken = this.#participants!.welds.filter((weld) => weld.breaks(share));
     for (const { attachment } of broken) attachments.remove(attachment.body);
     return broken.length > 0;
-  }
-
-  #solve(island: Island, duration: number, rounds: number): void {
-    const solver = this.#solver;
-    solver.solve(
-      island.movers,
-      [...island.contacts, ...island.equalities],
-      duration,
-      rounds,
-      (system, again) => limitBounce(island, system, again),
-    );
   }
 }

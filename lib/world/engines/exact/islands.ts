@@ -4,44 +4,81 @@ import type { Mover } from "./mover.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
 import { EqualityConstraint } from "./equality/equality_constraint.ts";
 
+/** What ties movers together. */
+export type Tie = ContactConstraint | EqualityConstraint;
+
 /** Movers and all the contacts, welds and loop closures that act on them. */
-export interface Island {
+export class Island {
   readonly movers: Mover[];
-  readonly contacts: ContactConstraint[];
-  readonly equalities: EqualityConstraint[];
+  /** They hold only until contacts are next looked for. */
+  readonly contacts: ContactConstraint[] = [];
+  readonly equalities: EqualityConstraint[] = [];
+  /** Whether it has an equality, or a contact whose gap the proposed step would close. */
+  needsSolving = false;
+  /** Whether any of its contacts bounces, and whether a conveyor or a kinematic body moves at any. */
+  bounces = false;
+  isDriven = false;
+
+  constructor(first: Mover) {
+    this.movers = [first];
+  }
+
+  add(tie: Tie): void {
+    if (tie instanceof EqualityConstraint) {
+      this.equalities.push(tie);
+      this.needsSolving = true;
+      return;
+    }
+    this.contacts.push(tie);
+    this.needsSolving ||= tie.closes;
+    this.bounces ||= tie.bounces;
+    this.isDriven ||= tie.isDriven;
+  }
 }
 
+/** Marks, in `Mover.firstTie`, the end of a list, and a mover that is in an island. */
+const END = -1, PLACED = -2;
+/** Each mover's ties as a linked list. A link is twice a tie's index, plus which of its movers this is. */
+const nextLink: number[] = [], heads: number[] = [];
+
 /** The islands of some constraints. Movers that touch come near each other in order, which keeps the matrix narrow. */
-export function findIslands(constraints: readonly (ContactConstraint | EqualityConstraint)[]): Island[] {
-  const touching = new Map<Mover, (ContactConstraint | EqualityConstraint)[]>();
-  for (const constraint of constraints) {
-    for (const mover of constraint.movers) {
-      const list = touching.get(mover);
-      if (list === undefined) touching.set(mover, [constraint]);
-      else list.push(constraint);
+export function findIslands(ties: readonly Tie[]): Island[] {
+  while (nextLink.length < 2 * ties.length) nextLink.push(END);
+  for (let t = 0; t < ties.length; t++) {
+    const { movers } = ties[t];
+    for (let side = 0; side < movers.length; side++) movers[side].firstTie = END;
+  }
+  for (let t = ties.length - 1; t >= 0; t--) {
+    const { movers } = ties[t];
+    for (let side = 0; side < movers.length; side++) {
+      nextLink[2 * t + side] = movers[side].firstTie;
+      movers[side].firstTie = 2 * t + side;
     }
   }
-
-  // A breadth-first search, reversed (Cuthill and McKee 1969).
-  const islands: Island[] = [], seen = new Set<Mover>();
-  for (const start of touching.keys()) {
-    if (seen.has(start)) continue;
-    seen.add(start);
-    const island: Island = { movers: [start], contacts: [], equalities: [] };
-    for (const mover of island.movers) {
-      for (const constraint of touching.get(mover)!) {
-        if (constraint.movers[0] === mover) {
-          if (constraint instanceof EqualityConstraint) island.equalities.push(constraint);
-          else island.contacts.push(constraint);
-        }
-        for (const other of constraint.movers) {
-          if (!seen.has(other)) island.movers.push(other);
-          seen.add(other);
-        }
-      }
-    }
-    island.movers.reverse();
-    islands.push(island);
+  const islands: Island[] = [];
+  for (let t = 0; t < ties.length; t++) {
+    const { movers } = ties[t];
+    if (movers.length > 0 && movers[0].firstTie !== PLACED) islands.push(islandAround(movers[0], ties));
   }
   return islands;
+}
+
+/** A breadth-first search, reversed (Cuthill and McKee 1969). */
+function islandAround(start: Mover, ties: readonly Tie[]): Island {
+  const island = new Island(start), { movers } = island;
+  heads[0] = start.firstTie;
+  start.firstTie = PLACED;
+  for (let m = 0; m < movers.length; m++) {
+    for (let link = heads[m]; link !== END; link = nextLink[link]) {
+      const tie = ties[link >> 1], side = link & 1;
+      if (side === 0) island.add(tie);
+      const other = tie.movers[tie.movers.length - 1 - side];
+      if (other.firstTie === PLACED) continue;
+      heads[movers.length] = other.firstTie;
+      other.firstTie = PLACED;
+      movers.push(other);
+    }
+  }
+  movers.reverse();
+  return island;
 }

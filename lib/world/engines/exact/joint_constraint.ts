@@ -5,7 +5,7 @@ import { PROBLEM_FIELDS, RAMP_FIELDS, rampsOffset, SEARCH_FIELDS } from "../../.
 import { MOTOR_RAMPS } from "../../../mechanics/step/motor.ts";
 import { UNBOUNDED } from "../../../mechanics/step/problem.ts";
 import { spareTorque } from "../../articulation.ts";
-import { type Constraint, ConstraintRow } from "./constraint.ts";
+import { type Constraint, ConstraintRow, type FrictionRow } from "./constraint.ts";
 import type { System } from "./system.ts";
 
 const [LOWER, UPPER, FRICTION, SERVO, SERVO_LOWER, SERVO_UPPER] = (
@@ -22,25 +22,32 @@ const UNLIMITED_RAMP = 1e-6 * UNBOUNDED;
 /** The same problem as in free motion, where each force jumps at one velocity. Here it follows a very steep ramp. */
 export class JointConstraint implements Constraint {
   readonly rows: ConstraintRow[] = [];
-  readonly frictionRows: readonly never[] = [];
-  /** The joint of each row. */
+  readonly frictionRows: readonly FrictionRow[] = [];
+  /** The joint of each row, and whether it is a motor's whose force changes gradually, so that it holds no velocity. */
   readonly #coordinates: number[] = [];
-  /** The rows of motors whose force changes gradually, so that they hold no velocity exactly. */
-  readonly #sloped = new Set<ConstraintRow>();
+  readonly #isSloped: boolean[] = [];
+  readonly #spare: ConstraintRow[] = [];
   readonly #joints: JointStepper;
-  readonly #offset: number;
+  #offset = 0;
+  /** How many rows have been set. */
+  #count = 0;
 
-  /** Takes the rows from the step that `joints` has proposed, and starts each servo that held on its target. */
-  constructor(joints: JointStepper, system: System, offset: number, payloadTorques: readonly number[]) {
-    const { problem, search, torques } = this.#joints = joints, n = torques.length;
+  constructor(joints: JointStepper) {
+    this.#joints = joints;
+  }
+
+  /** Takes the rows from the step that the joints have proposed, and starts each servo that held on its target. */
+  set(system: System, offset: number, payloadTorques: Float64Array): void {
+    const joints = this.#joints, { problem, search, torques } = joints, n = torques.length;
     this.#offset = offset;
+    this.#count = 0;
     for (let j = 0; j < n; j++) {
       const inertia = problem[MATRIX * n + j * n + j] * system.timeStep, friction = problem[FRICTION * n + j];
       const stiffness = STIFFNESS * Math.max(1, inertia);
       this.#addRow(j).set(problem[LOWER * n + j], stiffness, 0, Infinity);
       this.#addRow(j).set(problem[UPPER * n + j], stiffness, -Infinity, 0);
       if (friction > 0) this.#addRow(j).set(0, stiffness, -friction, friction);
-      const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia) + (payloadTorques[j] ?? 0);
+      const cap = Math.abs(search[RESIDUAL * n + j]) + friction + spareTorque(inertia) + payloadTorques[j];
       if (joints.motors !== null) {
         this.#addMotor(j, stiffness, cap, system);
         continue;
@@ -53,11 +60,13 @@ export class JointConstraint implements Constraint {
       this.#addRow(j).set(target, stiffness, lower, upper);
       if (torques[j] > lower && torques[j] < upper) system.velocity[offset + j] = target;
     }
+    while (this.rows.length > this.#count) this.#spare.push(this.rows.pop()!);
   }
 
   join(system: System): void {
+    const { rows } = this;
     this.setVelocities(system);
-    for (const row of this.rows) row.evaluate();
+    for (let k = 0; k < rows.length; k++) rows[k].evaluate();
   }
 
   setVelocities({ velocity }: System): void {
@@ -90,7 +99,7 @@ export class JointConstraint implements Constraint {
     for (let k = 0; k < rows.length; k++) {
       const j = this.#coordinates[k];
       search[RESIDUAL * n + j] -= rows[k].force;
-      if (rows[k].holds && !this.#sloped.has(rows[k])) search[VELOCITY * n + j] = rows[k].target;
+      if (rows[k].holds && !this.#isSloped[k]) search[VELOCITY * n + j] = rows[k].target;
     }
     for (let j = 0; j < n; j++) {
       const solved = search[VELOCITY * n + j];
@@ -100,7 +109,7 @@ export class JointConstraint implements Constraint {
 
   /** A row for each of a motor's ramps. Those that continue each other through zero torque share one. */
   #addMotor(j: number, rigid: number, cap: number, system: System): void {
-    const { problem, search, torques: { length: n } } = this.#joints, first = this.rows.length;
+    const { problem, search, torques: { length: n } } = this.#joints, first = this.#count;
     for (let k = 0, at = rampsOffset(n, j); k < MOTOR_RAMPS; k++, at += RAMP_FIELDS.length) {
       const target = problem[at], compliance = problem[at + 1], stiffness = Math.min(1 / Math.abs(compliance), rigid);
       const isJump = compliance * rigid < 1;
@@ -108,18 +117,21 @@ export class JointConstraint implements Constraint {
       if (isJump && problem[at + 3] > UNLIMITED_RAMP) problem[at + 3] = cap;
       const lower = problem[at + 2], upper = problem[at + 3];
       if (lower === upper) continue;
-      const same = this.rows.find((row, i) => i >= first && row.target === target && row.stiffness === stiffness);
-      const row = same ?? this.#addRow(j);
+      const { rows } = this;
+      let same = first;
+      while (same < this.#count && !(rows[same].target === target && rows[same].stiffness === stiffness)) same++;
+      const row = same < this.#count ? rows[same] : this.#addRow(j).set(0, 0, 0, 0);
       row.set(target, stiffness, row.lower + lower, row.upper + upper);
-      if (!isJump) this.#sloped.add(row);
+      if (!isJump) this.#isSloped[same] = true;
       else if (search[VELOCITY * n + j] === target) system.velocity[this.#offset + j] = target;
     }
   }
 
   #addRow(coordinate: number): ConstraintRow {
-    const row = new ConstraintRow();
-    this.rows.push(row);
-    this.#coordinates.push(coordinate);
-    return row;
+    const { rows } = this, k = this.#count++;
+    if (k === rows.length) rows.push(this.#spare.pop() ?? new ConstraintRow());
+    this.#coordinates[k] = coordinate;
+    this.#isSloped[k] = false;
+    return rows[k];
   }
 }

@@ -1,52 +1,92 @@
 /** How far to go along a Newton direction. The energy is convex, so its slope only rises along the way. @module */
 
-import type { Row } from "./constraint.ts";
+import { type Constraint, Kinks } from "./constraint.ts";
 import type { System } from "./system.ts";
 
 /** A step is good enough when the slope has fallen to this share of the first. */
 const SLOPE_TOLERANCE = 1e-4;
 const MAX_SECANTS = 12;
 
-/** The step, up to 1, at which the energy is least. The rows have their search directions. */
-export function lineSearch(system: System, rows: readonly Row[]): number {
-  const { size, direction, residual } = system;
-  const curvature = system.curvature();
-  const rise = (step: number): number => {
-    let sum = step * curvature;
-    for (const row of rows) sum -= row.power(step);
-    return sum;
-  };
-  let start = 0;
-  for (let i = 0; i < size; i++) start -= residual[i] * direction[i];
-  const offset = start - rise(0);
-  let low = 0, high = 1, below = start, above = offset + rise(1);
-  if (above <= -SLOPE_TOLERANCE * start) return 1;
-  const narrow = (step: number): number => {
-    const slope = offset + rise(step);
-    if (slope < 0) [low, below] = [step, slope];
-    else [high, above] = [step, slope];
+/** Searches along one direction at a time. */
+export class LineSearch {
+  readonly #kinks = new Kinks();
+  #constraints: readonly Constraint[] = [];
+  /** The slope of the energy is `offset + step · curvature`, less the rows' power. */
+  #offset = 0;
+  #curvature = 0;
+  /** The steps between which the least lies, and the slopes there. */
+  #low = 0;
+  #high = 0;
+  #below = 0;
+  #above = 0;
+
+  /** The step, up to 1, at which the energy is least. The rows have their search directions. */
+  run(system: System, constraints: readonly Constraint[]): number {
+    const { size, direction, residual } = system;
+    let start = 0;
+    for (let i = 0; i < size; i++) start -= residual[i] * direction[i];
+    this.#constraints = constraints;
+    this.#curvature = system.curvature();
+    this.#offset = 0;
+    this.#offset = start - this.#slopeAt(0);
+    this.#low = 0;
+    this.#high = 1;
+    this.#below = start;
+    this.#above = this.#slopeAt(1);
+    if (this.#above <= -SLOPE_TOLERANCE * start) return 1;
+    this.#bisectKinks();
+
+    // The Illinois form of the secant method, which stays between the two.
+    let step = this.#high;
+    for (let left = MAX_SECANTS, last = 0; left > 0; left--) {
+      step = this.#low + (this.#high - this.#low) * this.#below / (this.#below - this.#above);
+      const slope = this.#narrow(step);
+      if (Math.abs(slope) <= -SLOPE_TOLERANCE * start) break;
+      if (slope < 0 && last < 0) this.#above /= 2;
+      if (slope > 0 && last > 0) this.#below /= 2;
+      last = slope;
+    }
+    return step;
+  }
+
+  /** A stiff row changes too sharply to find by bisection. Between the rows' kinks the slope is nearly straight. */
+  #bisectKinks(): void {
+    const kinks = this.#kinks, constraints = this.#constraints;
+    kinks.count = 0;
+    for (let c = 0; c < constraints.length; c++) {
+      const { rows, frictionRows } = constraints[c];
+      for (let i = 0; i < rows.length; i++) rows[i].addKinks(kinks);
+      for (let i = 0; i < frictionRows.length; i++) frictionRows[i].addKinks(kinks);
+    }
+    const steps = kinks.steps.subarray(0, kinks.count).sort();
+    for (let first = 0, end = steps.length; first < end;) {
+      const middle = (first + end) >> 1;
+      if (this.#narrow(steps[middle]) < 0) first = middle + 1;
+      else end = middle;
+    }
+  }
+
+  /** Makes a step one of the two ends. Returns the slope there. */
+  #narrow(step: number): number {
+    const slope = this.#slopeAt(step);
+    if (slope < 0) {
+      this.#low = step;
+      this.#below = slope;
+    } else {
+      this.#high = step;
+      this.#above = slope;
+    }
     return slope;
-  };
-
-  // A stiff row changes too sharply to find by bisection. So bisect the list of kinks, between which the slope is nearly straight.
-  const all: number[] = [];
-  for (const row of rows) row.addKinks(all);
-  const kinks = all.filter((step) => step > 0 && step < 1).sort((a, b) => a - b);
-  for (let first = 0, end = kinks.length; first < end;) {
-    const middle = (first + end) >> 1;
-    if (narrow(kinks[middle]) < 0) first = middle + 1;
-    else end = middle;
   }
 
-  // The Illinois form of the secant method, which stays between the two.
-  let step = high;
-  for (let left = MAX_SECANTS, last = 0; left > 0; left--) {
-    step = low + (high - low) * below / (below - above);
-    const slope = narrow(step);
-    if (Math.abs(slope) <= -SLOPE_TOLERANCE * start) break;
-    if (slope < 0 && last < 0) above /= 2;
-    if (slope > 0 && last > 0) below /= 2;
-    last = slope;
+  #slopeAt(step: number): number {
+    const constraints = this.#constraints;
+    let sum = step * this.#curvature;
+    for (let c = 0; c < constraints.length; c++) {
+      const { rows, frictionRows } = constraints[c];
+      for (let i = 0; i < rows.length; i++) sum -= rows[i].power(step);
+      for (let i = 0; i < frictionRows.length; i++) sum -= frictionRows[i].power(step);
+    }
+    return this.#offset + sum;
   }
-  return step;
 }

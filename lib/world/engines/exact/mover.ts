@@ -1,7 +1,6 @@
 /** What the exact solver needs of an arm or a free body. @module */
 
 import type { CollisionObject, Movable } from "../../../collision/collision_object.ts";
-import type { Vector3 } from "../../../core/vector.ts";
 import type { Constraint } from "./constraint.ts";
 import type { System } from "./system.ts";
 
@@ -12,12 +11,14 @@ export interface Mover extends Movable {
   readonly proposed: Float64Array;
   /** Where its velocities start in the system that is being solved. */
   offset: number;
+  /** Working space for finding islands. */
+  firstTie: number;
   /** Works out `timeStep` seconds of free motion, and how far they take its shapes. */
   propose(timeStep: number): void;
-  /** Adds `sign` times the twist of an object at `point` for each velocity: six numbers each, from `start`. */
-  addJacobian(object: CollisionObject, point: Vector3, sign: number, out: number[], start: number): void;
-  /** The frame that an object would have after a step at the present velocities. */
-  extrapolate(object: CollisionObject, timeStep: number): Float64Array;
+  /** Adds `sign` times the twist of an object in `frame` for each velocity: six numbers each, from `start`. */
+  addJacobian(object: CollisionObject, frame: Float64Array, sign: number, out: Float64Array, start: number): void;
+  /** The frame that an object would have after the step in the system, if it kept its present velocities. */
+  extrapolate(object: CollisionObject): Float64Array;
   /** Writes its inertia and drive, and the velocities that it will likely have. Adds the constraints within it. */
   assemble(system: System, constraints: Constraint[]): void;
   /** Revises the proposed step with the solved velocities. */

@@ -7,9 +7,10 @@
  * @module
  */
 
-import type { Constraint, FrictionRow, Row } from "./constraint.ts";
-import { lineSearch } from "./line_search.ts";
-import type { Mover } from "./mover.ts";
+import { limitBounce } from "./bounce.ts";
+import type { Constraint } from "./constraint.ts";
+import type { Island } from "./islands.ts";
+import { LineSearch } from "./line_search.ts";
 import { System } from "./system.ts";
 
 /** A force is in balance when it would change its own velocity by less than this in the step, or is below the next. */
@@ -20,40 +21,23 @@ const FRICTION_TOLERANCE = 1e-4;
 const UNDAMPED_ROUNDS = 4;
 const MAX_ITERATIONS = 60, MAX_CORRECTIONS = 8;
 
+/** Corrects the targets for the steps that the movers have accepted. Returns whether any have changed. */
+function correctTargets({ equalities }: Island): boolean {
+  let any = false;
+  for (let i = 0; i < equalities.length; i++) if (equalities[i].correct()) any = true;
+  return any;
+}
+
 /** Solves one island at a time, in buffers that it keeps. */
 export class ConstraintSolver {
   readonly #system = new System();
-  #constraints: Constraint[] = [];
-  #rows: Row[] = [];
-  #frictionRows: FrictionRow[] = [];
+  readonly #lineSearch = new LineSearch();
+  readonly #constraints: Constraint[] = [];
 
-  /**
-   * Revises the movers' proposed steps, and leaves the forces in the rows of the constraints `between` them. `review`
-   * sees the solution before the movers do, and may change the rows' targets and have it solved `again`.
-   */
-  solve(
-    movers: readonly Mover[],
-    between: readonly Constraint[],
-    timeStep: number,
-    rounds: number,
-    review?: (system: System, again: () => void) => void,
-  ): void {
-    const system = this.#system, constraints: Constraint[] = this.#constraints = [];
-    system.reset(movers.reduce((offset, mover) => (mover.offset = offset) + mover.velocities.length, 0), timeStep);
-    for (const mover of movers) {
-      const { offset, velocities } = mover;
-      for (let i = offset; i < offset + velocities.length; i++) system.blockStart[i] = system.rowStart[i] = offset;
-      mover.assemble(system, constraints);
-    }
-    for (const constraint of between) constraints.push(constraint);
-    this.#rows = [];
-    this.#frictionRows = [];
-    for (const constraint of constraints) {
-      constraint.join(system);
-      for (const row of constraint.rows) this.#rows.push(row);
-      for (const row of constraint.frictionRows) this.#frictionRows.push(row);
-    }
-    for (const row of this.#frictionRows) this.#rows.push(row);
+  /** Revises the proposed steps of an island's movers, and leaves the forces in the rows of its constraints. */
+  solve(island: Island, timeStep: number, rounds: number): void {
+    const system = this.#system, { movers } = island;
+    this.#assemble(island, timeStep);
 
     // Jump to the answer that holds if every contact and joint goes on as it did. Mostly they do.
     this.#findResidual();
@@ -61,19 +45,32 @@ export class ConstraintSolver {
     this.#advance(1);
 
     this.#converge(rounds);
-    review?.(system, () => this.#converge(rounds));
+    if (island.bounces) this.#limitBounce(island, rounds);
     for (let left = MAX_CORRECTIONS;; left--) {
-      for (const mover of movers) mover.accept(system);
-      if (left === 0 || !this.#correctTargets()) return;
+      for (let i = 0; i < movers.length; i++) movers[i].accept(system);
+      if (left === 0 || !correctTargets(island)) return;
       this.#converge(rounds);
     }
   }
 
-  /** Returns whether any constraint has changed its targets. */
-  #correctTargets(): boolean {
-    let any = false;
-    for (const constraint of this.#constraints) if (constraint.correct?.()) any = true;
-    return any;
+  #assemble({ movers, contacts, equalities }: Island, timeStep: number): void {
+    const system = this.#system, constraints = this.#constraints;
+    let size = 0;
+    for (let m = 0; m < movers.length; m++) size = (movers[m].offset = size) + movers[m].velocities.length;
+    system.reset(size, timeStep);
+    while (constraints.length > 0) constraints.pop();
+    for (let m = 0; m < movers.length; m++) {
+      const { offset, velocities: { length } } = movers[m], { blockStart, rowStart } = system;
+      for (let i = offset; i < offset + length; i++) blockStart[i] = rowStart[i] = offset;
+      movers[m].assemble(system, constraints);
+    }
+    for (let i = 0; i < contacts.length; i++) constraints.push(contacts[i]);
+    for (let i = 0; i < equalities.length; i++) constraints.push(equalities[i]);
+    for (let i = 0; i < constraints.length; i++) constraints[i].join(system);
+  }
+
+  #limitBounce(island: Island, rounds: number): void {
+    limitBounce(island, this.#system, () => this.#converge(rounds));
   }
 
   #converge(rounds: number): void {
@@ -85,39 +82,54 @@ export class ConstraintSolver {
   }
 
   #minimise(): void {
-    const system = this.#system;
-    for (let left = MAX_ITERATIONS, step = 1;; left--) {
-      for (const row of this.#rows) row.evaluate();
+    const constraints = this.#constraints;
+    for (let left = MAX_ITERATIONS, moves = true;; left--) {
+      for (let c = 0; c < constraints.length; c++) {
+        const { rows, frictionRows } = constraints[c];
+        for (let i = 0; i < rows.length; i++) rows[i].evaluate();
+        for (let i = 0; i < frictionRows.length; i++) frictionRows[i].evaluate();
+      }
       this.#findResidual();
-      if (left === 0 || !(step > 0) || this.#isBalanced()) return;
-      this.#findDirection();
-      for (const constraint of this.#constraints) constraint.setDirections(system);
-      step = lineSearch(system, this.#rows);
-      for (const row of this.#frictionRows) row.updateSlip();
-      if (!(step > 0) || !this.#advance(step)) step = 0;
+      if (left === 0 || !moves || this.#isBalanced()) return;
+      moves = this.#iterate();
     }
   }
 
+  /** Takes a step of Newton's method. Returns whether it was more than rounding. */
+  #iterate(): boolean {
+    const system = this.#system, constraints = this.#constraints;
+    this.#findDirection();
+    for (let c = 0; c < constraints.length; c++) constraints[c].setDirections(system);
+    const step = this.#lineSearch.run(system, constraints);
+    for (let c = 0; c < constraints.length; c++) {
+      const { frictionRows } = constraints[c];
+      for (let i = 0; i < frictionRows.length; i++) frictionRows[i].updateSlip();
+    }
+    return step > 0 && this.#advance(step);
+  }
+
   #findResidual(): void {
-    this.#system.startResidual();
-    for (const constraint of this.#constraints) constraint.addForces(this.#system);
+    const system = this.#system, constraints = this.#constraints;
+    system.startResidual();
+    for (let c = 0; c < constraints.length; c++) constraints[c].addForces(system);
   }
 
   #findDirection(): void {
-    this.#system.startHessian();
-    for (const constraint of this.#constraints) constraint.addSlopes(this.#system);
-    this.#system.solve();
+    const system = this.#system, constraints = this.#constraints;
+    system.startHessian();
+    for (let c = 0; c < constraints.length; c++) constraints[c].addSlopes(system);
+    system.solve();
   }
 
   /** Moves along the direction. Returns whether the direction was more than rounding. */
   #advance(step: number): boolean {
-    const { size, velocity, direction } = this.#system;
+    const system = this.#system, constraints = this.#constraints, { size, velocity, direction } = system;
     let matters = false;
     for (let i = 0; i < size; i++) {
       velocity[i] += step * direction[i];
       matters ||= Math.abs(direction[i]) > 1e-13 * (1 + Math.abs(velocity[i]));
     }
-    for (const constraint of this.#constraints) constraint.setVelocities(this.#system);
+    for (let c = 0; c < constraints.length; c++) constraints[c].setVelocities(system);
     return matters;
   }
 
@@ -131,10 +143,14 @@ export class ConstraintSolver {
 
   /** Sets the friction limits from the normal forces. Returns whether they already agreed. */
   #updateFrictionLimits(share: number): boolean {
+    const constraints = this.#constraints;
     let change = 0, load = 0;
-    for (const row of this.#frictionRows) {
-      change += row.updateLimit(share);
-      load += row.normal.force;
+    for (let c = 0; c < constraints.length; c++) {
+      const { frictionRows } = constraints[c];
+      for (let i = 0; i < frictionRows.length; i++) {
+        change += frictionRows[i].updateLimit(share);
+        load += frictionRows[i].normal.force;
+      }
     }
     return change <= FRICTION_TOLERANCE * load + FORCE_TOLERANCE;
   }

@@ -1,6 +1,6 @@
 /** Bodies at rest sleep, so that a full table costs nothing until the arm reaches it. @module */
 
-import { norm, vector3 } from "../../../core/vector.ts";
+import { lengthAt } from "../../../core/vector.ts";
 import type { ContactLog } from "../../contact_log.ts";
 import { BodyMover } from "./body_mover.ts";
 import type { ContactConstraint } from "./contact_constraint.ts";
@@ -19,19 +19,23 @@ function canSleep(mover: Mover): boolean {
 
 /** Puts to sleep what has been still for long enough. `islands` are those of the step just taken. */
 export function updateSleep(participants: Participants, islands: readonly Island[], log: ContactLog, h: number): void {
-  const { awake, broadPhase } = participants;
-  for (const { mover: { body, velocities, object, externalWrench } } of awake) {
-    const speed = norm(velocities) + object.compound.radius * norm(vector3(velocities, 3));
+  const { awake } = participants;
+  let any = false;
+  for (let i = 0; i < awake.length; i++) {
+    const { body, velocities, object, externalWrench } = awake[i].mover;
+    const speed = lengthAt(velocities, 0) + object.compound.radius * lengthAt(velocities, 3);
     body.rested = speed < SLEEP_SPEED && externalWrench === null && body.appliedForce === null ? body.rested + h : 0;
+    any ||= body.rested >= SLEEP_DELAY;
   }
-  const still = awake.filter(({ mover }) => canSleep(mover));
-  if (still.length === 0) return;
-  const restless = new Set(
-    islands.flatMap(({ movers, contacts }) =>
-      movers.every(canSleep) && !contacts.some(({ isDriven }) => isDriven) ? [] : movers
-    ),
-  );
-  const sleepers = still.filter(({ mover }) => !restless.has(mover));
+  if (any) putToSleep(participants, islands, log);
+}
+
+function putToSleep(participants: Participants, islands: readonly Island[], log: ContactLog): void {
+  const { awake, broadPhase } = participants, restless = new Set<Mover>();
+  for (const { movers, isDriven } of islands) {
+    if (isDriven || !movers.every(canSleep)) { for (const mover of movers) restless.add(mover); }
+  }
+  const sleepers = awake.filter(({ mover }) => canSleep(mover) && !restless.has(mover));
   if (sleepers.length === 0) return;
   for (const { mover, proxy } of sleepers) {
     mover.body.awake = false;
@@ -67,7 +71,8 @@ export function wakeTouched(
   timeStep: number,
 ): boolean {
   let any = false;
-  for (const { first, second, closes, points } of contacts) {
+  for (let i = 0; i < contacts.length; i++) {
+    const { first, second, closes, points } = contacts[i];
     const mover = first.mover?.awake === false ? first.mover : second.mover;
     if (!(mover instanceof BodyMover) || mover.awake) continue;
     if (!(closes || points.some(({ gap }) => gap < WAKE_DISTANCE))) continue;

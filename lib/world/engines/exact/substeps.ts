@@ -30,7 +30,8 @@ const motion = new Motion();
 export function countSubsteps(contacts: readonly ContactConstraint[], timeStep: number): number {
   if (contacts.length === 0) return 1;
   let rate = 0;
-  for (const { closes, speed, angularSpeed } of contacts) {
+  for (let i = 0; i < contacts.length; i++) {
+    const { closes, speed, angularSpeed } = contacts[i];
     if (closes) rate = Math.max(rate, speed / MAX_TRANSLATION, angularSpeed / MAX_ROTATION);
   }
   return Math.max(1, Math.ceil(Math.min(rate, 1 / MIN_EQUAL_SUBSTEP) * timeStep - 1e-9));
@@ -68,9 +69,19 @@ function relativeMotion(a: Collider, b: Collider, point: Vector3): [number, numb
   return [norm(minus(shiftA, shiftB)), norm(minus(turnA, turnB))];
 }
 
-/** How many times too long the proposed step is for a contact, once its island is solved, or else zero. */
-export function contactExcess(contact: ContactConstraint): number {
-  return Math.max(motionExcess(contact), contact.spring?.excess() ?? 0, contact.isDriven ? slipExcess(contact) : 0);
+/** How many times too long the proposed step is for some contacts, once their islands are solved, or else zero. */
+export function contactExcess(contacts: readonly ContactConstraint[]): number {
+  let most = 0;
+  for (let i = 0; i < contacts.length; i++) {
+    const contact = contacts[i];
+    most = Math.max(
+      most,
+      motionExcess(contact),
+      contact.spring?.excess() ?? 0,
+      contact.isDriven ? slipExcess(contact) : 0,
+    );
+  }
+  return most;
 }
 
 /** A body that slips up to the speed of what carries it ends ahead by half of what that moves in a substep. */

@@ -13,7 +13,7 @@ export function linkAnchor(arm: Articulation, mover: Mover, link: number, pose: 
   composeFrames(Float64Array.from([...rotation.flat(), ...translation] as number[]), frameOfPose(pose), frame);
   const { shapes } = arm, swept = shapes.sweptFrame(body);
   const object = { compound: shapes.compounds[body + 1], mover, body, mass: Infinity };
-  return { mover, object, frame, proposedFrame: () => swept };
+  return { object, frame, proposedFrame: () => swept };
 }
 
 /** The anchor at `pose` in a free body's frame. */
@@ -23,5 +23,5 @@ export function bodyAnchor({ object }: RigidBody, mover: Mover, pose: Pose): Anc
     object.compound.writeTarget(target);
     return target;
   };
-  return { mover, object, frame: frameOfPose(pose), proposedFrame };
+  return { object: { ...object, mover }, frame: frameOfPose(pose), proposedFrame };
 }

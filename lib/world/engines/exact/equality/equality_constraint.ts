@@ -8,9 +8,9 @@
  */
 
 import type { CollisionObject } from "../../../../collision/collision_object.ts";
-import { composeFrames, FRAME, ORIGIN } from "../../../../collision/frame.ts";
-import { type Vector3, vector3 } from "../../../../core/vector.ts";
-import { type Constraint, ConstraintRow } from "../constraint.ts";
+import { composeFrames, FRAME, ORIGIN, turnIn } from "../../../../collision/frame.ts";
+import { type Constraint, ConstraintRow, type FrictionRow } from "../constraint.ts";
+import { Jacobian, slopes, twist, wrench } from "../jacobian.ts";
 import type { Mover } from "../mover.ts";
 import type { System } from "../system.ts";
 
@@ -25,154 +25,133 @@ const ACCELERATION_TOLERANCE = 1e-3, ROUNDING = 1e-13;
 
 /** A frame that is fixed in something that moves, or in an arm's base. */
 export interface Anchor {
-  readonly mover: Mover;
-  readonly object: CollisionObject;
+  readonly object: CollisionObject<Mover>;
   /** In the object's frame. */
   readonly frame: Float64Array;
   /** The object's frame at the end of the proposed step. */
   proposedFrame(): Float64Array;
 }
 
-/** The directions that are held, as unit twists in world axes, given the six numbers of each velocity's twist. */
-export type AxisChoice = (twists: readonly number[]) => readonly (readonly number[])[];
+/**
+ * Chooses the directions in which two points are held together, given the Jacobian in world axes. It writes them as the
+ * first columns of `axes`, which is 3 × 3, and returns how many there are.
+ */
+export type AxisChoice = (jacobian: Jacobian, axes: Float64Array) => number;
 
-const from = new Float64Array(FRAME), to = new Float64Array(FRAME);
-const twist = new Float64Array(6);
-
-/** The part along an axis of six numbers, from `start`. */
-function along(axis: readonly number[], values: ArrayLike<number>, start = 0): number {
-  let sum = 0;
-  for (let k = 0; k < 6; k++) sum += axis[k] * values[start + k];
-  return sum;
-}
+const from = new Float64Array(FRAME), to = new Float64Array(FRAME), error = new Float64Array(6);
+const axes = new Float64Array(9), targets = new Float64Array(6);
 
 /** Writes an anchor's frame in the world, now or at the end of the proposed step. */
 function place(anchor: Anchor, isProposed: boolean, out: Float64Array): void {
   composeFrames(isProposed ? anchor.proposedFrame() : anchor.object.compound.frame, anchor.frame, out);
 }
 
-/** Two anchors, for one substep. The rows' forces act on the second. */
+/** Two anchors. It is set again for each substep. The rows' forces act on the second. */
 export class EqualityConstraint implements Constraint {
+  /** Its frame is at the second anchor, where the forces act. */
+  readonly jacobian: Jacobian = new Jacobian();
   /** One or two. */
-  readonly movers: readonly Mover[];
-  readonly rows: readonly ConstraintRow[];
-  readonly frictionRows: readonly never[] = [];
-  /** Where its forces act, in the world frame. */
-  readonly point: Vector3;
-  readonly #axes: ReturnType<AxisChoice>;
-  /** For each row: its Jacobian, and its error at the start of the substep. */
-  readonly #jacobian: readonly (readonly number[])[];
-  readonly #errors: readonly number[];
-  readonly #columns: number[] = [];
+  readonly movers: readonly Mover[] = this.jacobian.movers;
+  readonly rows: ConstraintRow[] = [];
+  readonly frictionRows: readonly FrictionRow[] = [];
+  /** Each row's error at the start of the substep. */
+  readonly #errors = new Float64Array(6);
+  #timeStep = 0;
 
-  /** `mass` is about what it holds, in kg, and `timeStep` is in seconds. */
+  /** `mass` is about what it holds, in kg. Without `chooseAxes` it holds all six directions. */
   constructor(
     readonly first: Anchor,
     readonly second: Anchor,
-    chooseAxes: AxisChoice,
-    mass: number,
-    readonly timeStep: number,
-  ) {
-    this.movers = first.mover === second.mover ? [first.mover] : [first.mover, second.mover];
-    this.#measure(false);
-    this.point = vector3(to, ORIGIN);
-    const count = this.movers.reduce((sum, { velocities }) => sum + velocities.length, 0);
-    const twists = Array<number>(6 * count).fill(0);
-    first.mover.addJacobian(first.object, this.point, -1, twists, 0);
-    second.mover.addJacobian(second.object, this.point, 1, twists, 6 * (count - second.mover.velocities.length));
-    this.#axes = chooseAxes(twists);
-    this.#jacobian = this.#axes.map((axis) => {
-      const row: number[] = [];
-      for (let j = 0; j < count; j++) row.push(along(axis, twists, 6 * j));
-      return row;
-    });
-    this.#errors = this.#axes.map((axis) => along(axis, twist));
-    const stiffness = STIFFNESS * Math.max(1, mass) * Math.max(1, SHORT_SUBSTEP / timeStep);
-    this.rows = this.#errors.map((_, i) => new ConstraintRow().set(this.#recovery(i), stiffness, -Infinity, Infinity));
+    readonly mass: number,
+    readonly chooseAxes?: AxisChoice,
+  ) {}
+
+  /** Sets the rows for a substep of `timeStep` seconds. */
+  set(timeStep: number): this {
+    const { jacobian, first, second, rows } = this, { frame } = jacobian;
+    this.#timeStep = timeStep;
+    place(first, false, from);
+    place(second, false, to);
+    for (let k = 0; k < FRAME; k++) frame[k] = k >= ORIGIN ? to[k] : k % 4 === 0 ? 1 : 0;
+    jacobian.set(first.object, second.object);
+    const count = this.chooseAxes?.(jacobian, axes) ?? 6;
+    if (this.chooseAxes !== undefined) {
+      frame.set(axes);
+      jacobian.set(first.object, second.object);
+    }
+    this.#measure();
+    while (rows.length > count) rows.pop();
+    while (rows.length < count) rows.push(new ConstraintRow());
+    const stiffness = STIFFNESS * Math.max(1, this.mass) * Math.max(1, SHORT_SUBSTEP / timeStep);
+    for (let i = 0; i < count; i++) {
+      this.#errors[i] = error[i];
+      rows[i].set(this.#recovery(i), stiffness, -Infinity, Infinity);
+    }
+    return this;
   }
 
   join(system: System): void {
-    const { rowStart } = system, first = Math.min(this.first.mover.offset, this.second.mover.offset);
-    for (const { offset, velocities } of this.movers) {
-      for (let j = offset; j < offset + velocities.length; j++) {
-        this.#columns.push(j);
-        rowStart[j] = Math.min(rowStart[j], first);
-      }
-    }
+    const { rows } = this;
+    this.jacobian.join(system);
     this.setVelocities(system);
-    for (const row of this.rows) row.evaluate();
+    for (let i = 0; i < rows.length; i++) rows[i].evaluate();
   }
 
   setVelocities({ velocity }: System): void {
-    for (let i = 0; i < this.rows.length; i++) this.rows[i].velocity = this.#project(i, velocity);
+    const { rows } = this;
+    this.jacobian.project(velocity);
+    for (let i = 0; i < rows.length; i++) rows[i].velocity = twist[i];
   }
 
   setDirections({ direction }: System): void {
-    for (let i = 0; i < this.rows.length; i++) this.rows[i].direction = this.#project(i, direction);
+    const { rows } = this;
+    this.jacobian.project(direction);
+    for (let i = 0; i < rows.length; i++) rows[i].direction = twist[i];
   }
 
-  addForces({ residual }: System): void {
-    const { rows } = this, columns = this.#columns;
-    for (let i = 0; i < rows.length; i++) {
-      const row = this.#jacobian[i];
-      for (let j = 0; j < columns.length; j++) residual[columns[j]] += row[j] * rows[i].force;
-    }
+  addForces(system: System): void {
+    const { rows } = this;
+    for (let i = 0; i < 6; i++) wrench[i] = i < rows.length ? rows[i].force : 0;
+    this.jacobian.addWrench(system);
   }
 
-  addSlopes({ hessian, size }: System): void {
-    const { rows } = this, columns = this.#columns;
-    for (let i = 0; i < rows.length; i++) {
-      const row = this.#jacobian[i];
-      for (let j = 0; j < columns.length; j++) {
-        const scale = rows[i].slope * row[j];
-        for (let k = 0; scale !== 0 && k < columns.length; k++) {
-          if (columns[k] <= columns[j]) hessian[columns[j] * size + columns[k]] += scale * row[k];
-        }
-      }
-    }
+  addSlopes(system: System): void {
+    const { rows } = this;
+    for (let k = 0; k < 36; k++) slopes[k] = 0;
+    for (let i = 0; i < rows.length; i++) slopes[7 * i] = rows[i].slope;
+    this.jacobian.addSlopes(system);
   }
 
+  /** Corrects the targets for the steps that the movers have accepted. Returns whether to solve again. */
   correct(): boolean {
-    const { rows, timeStep } = this,
-      tolerance = Math.max(ACCELERATION_TOLERANCE * Math.min(timeStep, RECOVERY_TIME) ** 2, ROUNDING) / timeStep;
-    this.#measure(true);
-    const targets = rows.map(({ velocity }, i) => {
-      const drift = (along(this.#axes[i], twist) - this.#errors[i]) / timeStep - velocity;
-      return this.#recovery(i) - drift;
-    });
-    if (rows.every(({ target }, i) => Math.abs(targets[i] - target) < tolerance)) return false;
-    rows.forEach((row, i) => row.target = targets[i]);
-    return true;
-  }
-
-  /** The solved force on the second anchor, then the torque about `point`, in world axes. */
-  wrench(): number[] {
-    const sum = [0, 0, 0, 0, 0, 0];
-    this.rows.forEach(({ force }, i) => this.#axes[i].forEach((entry, k) => sum[k] += force * entry));
-    return sum;
+    const { rows } = this, timeStep = this.#timeStep;
+    const tolerance = Math.max(ACCELERATION_TOLERANCE * Math.min(timeStep, RECOVERY_TIME) ** 2, ROUNDING) / timeStep;
+    place(this.first, true, from);
+    place(this.second, true, to);
+    this.#measure();
+    let isRight = true;
+    for (let i = 0; i < rows.length; i++) {
+      const drift = (error[i] - this.#errors[i]) / timeStep - rows[i].velocity;
+      targets[i] = this.#recovery(i) - drift;
+      isRight &&= Math.abs(targets[i] - rows[i].target) < tolerance;
+    }
+    for (let i = 0; i < rows.length && !isRight; i++) rows[i].target = targets[i];
+    return !isRight;
   }
 
   /** The velocity at which a row's error is removed. */
   #recovery(row: number): number {
-    return -this.#errors[row] / Math.max(this.timeStep, RECOVERY_TIME);
+    return -this.#errors[row] / Math.max(this.#timeStep, RECOVERY_TIME);
   }
 
-  #project(row: number, values: Float64Array): number {
-    const entries = this.#jacobian[row], columns = this.#columns;
-    let sum = 0;
-    for (let j = 0; j < columns.length; j++) sum += entries[j] * values[columns[j]];
-    return sum;
-  }
-
-  /** Sets `twist` to the shift and the small turn from the first anchor to the second, and `from` and `to` to them. */
-  #measure(isProposed: boolean): void {
-    place(this.first, isProposed, from);
-    place(this.second, isProposed, to);
+  /** Sets `error` to the shift from `from` to `to` in the Jacobian's axes, and the small turn in world axes. */
+  #measure(): void {
     for (let k = 0; k < 3; k++) {
       const u = 3 * ((k + 1) % 3), v = 3 * ((k + 2) % 3);
-      twist[k] = to[ORIGIN + k] - from[ORIGIN + k];
-      twist[3 + k] = 0;
-      for (let j = 0; j < 3; j++) twist[3 + k] += 0.5 * (from[u + j] * to[v + j] - from[v + j] * to[u + j]);
+      error[k] = to[ORIGIN + k] - from[ORIGIN + k];
+      error[3 + k] = 0;
+      for (let j = 0; j < 3; j++) error[3 + k] += 0.5 * (from[u + j] * to[v + j] - from[v + j] * to[u + j]);
     }
+    turnIn(this.jacobian.frame, error, error);
   }
 }

@@ -1,47 +1,44 @@
 /** An attached body in the exact solver. @module */
 
+import { ORIGIN } from "../../../../collision/frame.ts";
 import { composePoses, identityPose } from "../../../../core/pose.ts";
-import { cross, minus, norm, plus, times, vector3 } from "../../../../core/vector.ts";
+import { minus, norm, vector3 } from "../../../../core/vector.ts";
 import type { Attachment } from "../../../attachments.ts";
 import type { Mover } from "../mover.ts";
 import { bodyAnchor, linkAnchor } from "./anchors.ts";
-import { type Anchor, EqualityConstraint } from "./equality_constraint.ts";
+import { EqualityConstraint } from "./equality_constraint.ts";
 
-const ALL_AXES = Array.from({ length: 6 }, (_, i) => Array.from({ length: 6 }, (_, k) => Number(i === k)));
-
-/** Holds a body at its centre of mass, where its motion is a straight line. It keeps nothing between substeps. */
+/** Holds a body at its centre of mass, where its motion is a straight line. No substep depends on an earlier one. */
 export class Weld {
-  readonly #anchors: readonly [link: Anchor, body: Anchor];
-  #constraint: EqualityConstraint | undefined;
+  readonly #constraint: EqualityConstraint;
 
   constructor(readonly attachment: Attachment, armMover: Mover, bodyMover: Mover) {
     const { arm, link, pose, body } = attachment;
     const center = { ...identityPose(), position: vector3(body.inertial!.center) };
-    this.#anchors = [
-      linkAnchor(arm, armMover, link, composePoses(pose, center)),
-      bodyAnchor(body, bodyMover, center),
-    ];
+    const onLink = linkAnchor(arm, armMover, link, composePoses(pose, center));
+    this.#constraint = new EqualityConstraint(onLink, bodyAnchor(body, bodyMover, center), body.object.mass);
   }
 
-  /** Its rows for a substep of `timeStep` seconds. */
+  /** Its rows for a substep of `timeStep` seconds. They act on the body, in world axes. */
   constrain(timeStep: number): EqualityConstraint {
-    const { mass } = this.attachment.body.object;
-    return this.#constraint = new EqualityConstraint(...this.#anchors, () => ALL_AXES, mass, timeStep);
+    return this.#constraint.set(timeStep);
   }
 
   /** Whether the solved force, acting for `share` of the step, takes the step's mean force past the breaking force. */
   breaks(share: number): boolean {
     const { wrench, breakForce } = this.attachment;
-    return breakForce < Infinity && norm(minus(wrench, times(this.#constraint!.wrench(), share))) > breakForce;
+    if (breakForce === Infinity) return false;
+    return norm(minus(wrench, this.#constraint.rows.map(({ force }) => share * force))) > breakForce;
   }
 
   /** Adds the solved forces, which act for `share` of the step, to what the link has felt. */
   report(share: number): void {
-    const solved = this.#constraint!.wrench(), { wrench } = this.attachment;
-    const moment = plus(vector3(solved, 3), cross(this.#constraint!.point, solved));
+    const { rows, jacobian: { frame } } = this.#constraint, { wrench } = this.attachment;
     for (let k = 0; k < 3; k++) {
-      wrench[k] -= share * solved[k];
-      wrench[3 + k] -= share * moment[k];
+      const u = (k + 1) % 3, v = (k + 2) % 3;
+      const moment = frame[ORIGIN + u] * rows[v].force - frame[ORIGIN + v] * rows[u].force;
+      wrench[k] -= share * rows[k].force;
+      wrench[3 + k] -= share * (rows[3 + k].force + moment);
     }
   }
 }
