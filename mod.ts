@@ -272,6 +272,7 @@ export type { BatchInverseKinematicsOptions, BatchSolutions } from "./lib/batch/
 export type { GeneralRolloutOptions, RolloutOptions, ToolPayload } from "./lib/batch/rollout/options.ts";
 export type { JointCoefficients, RolloutLosses } from "./lib/batch/rollout/plant.ts";
 export type { TorqueSequence } from "./lib/batch/rollout/torques.ts";
+export type { Precision } from "./lib/codegen/kernel.ts";
 export type { RolloutHistory, RolloutResult } from "./lib/batch/rollout/result.ts";
 export type {
   BatchDynamicsOptions,

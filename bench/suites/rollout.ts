@@ -1,6 +1,6 @@
 /** Closed-loop rollouts on both back ends, beside native MuJoCo's threaded `rollout`. @module */
 
-import { Batch, type RolloutResult } from "@elbow/sim";
+import { Batch, type Precision, type RolloutResult } from "@elbow/sim";
 import { ARMS, everyJoint, moveOf } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
 import { mjcfOf } from "../peers/mjcf.ts";
@@ -9,21 +9,21 @@ import { PythonPeers } from "../peers/python.ts";
 const ROLLOUTS = 10_000, STEPS = 500, TIME_STEP = 0.002;
 
 /**
- * Elbow runs computed torque with different gains in each rollout, in f32 on WebGPU and f64 on the CPU, and returns
- * metrics and final states. MuJoCo runs its actuators' PD law in f64, and returns every state.
+ * Elbow runs computed torque with different gains in each rollout, in f32 on WebGPU and in either precision on the
+ * CPU, and returns metrics and final states. MuJoCo runs its actuators' PD law in f64, and returns every state.
  */
 export async function* rolloutSuite(): AsyncIterable<Comparison> {
   for (const arm of ARMS) {
     const { robot } = arm, trajectory = moveOf(arm, TIME_STEP, STEPS);
     const gains = Array.from({ length: ROLLOUTS }, (_, i) => ({ kp: 400 + i / 10 }));
+    const options = { law: "computedTorque", gains, trajectory, timeStep: TIME_STEP } as const;
     using gpu = await Batch.create(robot, { backend: "webgpu" });
     using cpu = await Batch.create(robot, { backend: "cpu" });
-    const contender = (batch: Batch): Contender => {
+    const contender = (batch: Batch, precision?: Precision): Contender => {
       let result: RolloutResult;
       return {
-        name: `backend "${batch.backend}"`,
-        run: async () =>
-          void (result = await batch.rollout({ law: "computedTorque", gains, trajectory, timeStep: TIME_STEP })),
+        name: `backend "${batch.backend}"${precision ? `, precision "${precision}"` : ""}`,
+        run: async () => void (result = await batch.rollout({ ...options, precision })),
         answer: () => result.finalJointPositions,
       };
     };
@@ -41,7 +41,7 @@ export async function* rolloutSuite(): AsyncIterable<Comparison> {
       tolerance: 5e-3,
       repeats: 3,
       clock: "wall",
-      elbow: [contender(gpu), contender(cpu)],
+      elbow: [contender(gpu), contender(cpu), contender(cpu, "f32")],
       peers: [peer],
     };
   }

@@ -53,6 +53,8 @@ export interface BatchMemory {
 /** A job, in the form that each back end runs. */
 export interface Work {
   readonly rows: number;
+  /** Whether WebGPU, which has only f32, is ruled out. */
+  readonly needsF64?: boolean;
   readonly cost: Cost;
   readonly cpu: CpuWork;
   /**
@@ -131,13 +133,18 @@ export class Engine {
     checkTaskOptions(options);
     const { signal, onProgress } = options, { rows, cost } = work;
     this.#throwIfStopped(signal);
+    if (work.needsF64 && this.#settings.backend === "webgpu") {
+      const fix = `Leave out precision, or create the batch with backend "auto" or "cpu".`;
+      throw new ElbowError("invalid-argument", `WebGPU cannot compute in f64. ${fix}`);
+    }
     const report = (done: number): void => {
       this.#throwIfStopped(signal);
       onProgress?.({ done, total: rows });
       if (done < rows) this.#throwIfStopped(signal);
     };
     const job: RunningJob = { work, signal, report }, began = performance.now();
-    const resources = this.#resources(this.#gpu !== null), first = this.#selector.choose(cost, rows, resources);
+    const resources = this.#resources(this.#gpu !== null && !work.needsF64);
+    const first = this.#selector.choose(cost, rows, resources);
     const jobNumber = ++this.#started, wasAlone = this.#running++ === 0;
     let route = first;
     try {
@@ -211,11 +218,12 @@ export class Engine {
 
   async #runOnCpu({ work, signal, report }: RunningJob, start: number, withWorkers: boolean): Promise<void> {
     const { rows, cost, cpu } = work, workers = withWorkers ? this.#cpu.workers : 0;
-    const size = Math.ceil(
-      workers === 0
-        ? THREAD_RANGE_MS / cpuTime(cost, 1)
-        : Math.min(WORKER_RANGE_MS / cpuTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER)),
-    );
+    const wanted = workers === 0
+      ? THREAD_RANGE_MS / cpuTime(cost, 1)
+      : Math.min(WORKER_RANGE_MS / cpuTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER));
+    // Ranges fill their SIMD lanes, as long as that leaves no worker idle.
+    const lanes = Math.min(cost.lanes ?? 1, Math.ceil((rows - start) / Math.max(1, workers)));
+    const size = lanes * Math.ceil(wanted / lanes);
     let next = start, done = start, failed = false, requests = 0;
     const processRanges = async (): Promise<void> => {
       while (next < rows && !failed) {

@@ -2,6 +2,7 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Device } from "./device.ts";
+import { createTexture, MAX_TEXTURE_BYTES, TEXTURE_LINE_BYTES, writeTexture } from "./texture.ts";
 
 /** Invocations in a workgroup. Every shader declares this size, which every WebGPU device allows. */
 export const WORKGROUP_SIZE = 64;
@@ -21,6 +22,8 @@ export interface BufferShape {
   readonly fixed?: number;
   /** Whether it will be read back. */
   readonly read?: boolean;
+  /** Whether it is kept in a texture (see `texture.ts`), and written in one piece. At most one buffer is. */
+  readonly isTexture?: boolean;
 }
 
 /** The device and some buffers, for the duration of one {@link Gpu.run}. Buffers are identified by index. */
@@ -48,13 +51,19 @@ export class Gpu {
   readonly #pipelines = new Map<string, GPUComputePipeline>();
   /** The staging buffer for read-backs, then the storage buffers. */
   #buffers: GPUBuffer[] = [];
+  #texture: GPUTexture | null = null;
 
   /** `limit` caps the bytes of all its buffers together. */
   constructor(readonly device: Device, readonly limit: number) {}
 
   /** The bytes in its buffers. */
   get bytes(): number {
-    return total(this.#buffers.map((buffer) => buffer.size));
+    return total(this.#held);
+  }
+
+  /** The bytes in the texture, then in each buffer. */
+  get #held(): number[] {
+    return [(this.#texture?.height ?? 0) * TEXTURE_LINE_BYTES, ...this.#buffers.map((buffer) => buffer.size)];
   }
 
   /** How many compiled shaders it holds. */
@@ -102,11 +111,14 @@ export class Gpu {
   close(): void {
     this.device.close();
     this.#buffers = [];
+    this.#texture = null;
     this.#pipelines.clear();
   }
 
   #free(): void {
     for (const buffer of this.#buffers.splice(0)) buffer.destroy();
+    this.#texture?.destroy();
+    this.#texture = null;
     this.#pipelines.clear();
   }
 
@@ -118,11 +130,12 @@ export class Gpu {
       const perRow = total(group.map(({ perRow = 0 }) => perRow));
       return capacity < 0 ? 0 : perRow === 0 ? Infinity : Math.floor(capacity / perRow);
     };
-    const read = shapes.filter((shape) => shape.read);
+    const read = shapes.filter((shape) => shape.read), textures = shapes.filter((shape) => shape.isTexture);
     const rows = Math.min(
       wanted,
       maxComputeWorkgroupsPerDimension! * WORKGROUP_SIZE,
-      within(this.limit, [...shapes, ...read]),
+      within(this.limit - textures.length * TEXTURE_LINE_BYTES, [...shapes, ...read]),
+      within(MAX_TEXTURE_BYTES, textures),
       within(maxBufferSize!, read),
       ...shapes.map((shape) => within(Math.min(maxBufferSize!, maxStorageBufferBindingSize!), [shape])),
     );
@@ -135,19 +148,23 @@ export class Gpu {
   }
 
   /**
-   * Makes each buffer at least its size. Sizes are rounded up to powers of two if the cap allows, to avoid
+   * Makes the texture, then each buffer, at least its size. Sizes are rounded up to powers of two if the cap allows, to avoid
    * reallocation.
    */
   #reserve(device: GPUDevice, sizes: readonly number[]): void {
-    const held = this.#buffers.map((buffer) => buffer.size);
+    const held = this.#held;
     const grown = sizes.map((size, i) =>
       held[i] >= size ? held[i] : Math.min(2 ** Math.ceil(Math.log2(size)), device.limits.maxBufferSize!)
     ).concat(held.slice(sizes.length));
-    const plan = total(grown) <= this.limit ? grown : sizes;
+    const [textureBytes, ...plan] = total(grown) <= this.limit ? grown : sizes;
     this.#buffers.forEach((buffer, i) => buffer.size === plan[i] || buffer.destroy());
+    if (textureBytes !== held[0]) {
+      this.#texture?.destroy();
+      this.#texture = textureBytes === 0 ? null : createTexture(device, textureBytes);
+    }
     const { STORAGE, COPY_DST, COPY_SRC, MAP_READ } = GPUBufferUsage;
     this.#buffers = plan.map((size, i) =>
-      held[i] === size
+      held[i + 1] === size
         ? this.#buffers[i]
         : device.createBuffer({ size, usage: COPY_DST | (i === 0 ? MAP_READ : STORAGE | COPY_SRC) })
     );
@@ -170,8 +187,11 @@ export class Gpu {
     const wanted = shapes.flatMap((shape, i) => shape.read ? [i] : []);
     const starts = wanted.map((_, k) => total(wanted.slice(0, k).map((i) => sizes[i])));
     const readBytes = Math.max(F32_BYTES, total(wanted.map((i) => sizes[i])));
-    this.#reserve(device, [readBytes, ...sizes]);
-    const [readback, ...storage] = this.#buffers;
+    const inTexture = shapes.findIndex((shape) => shape.isTexture);
+    const textureBytes = TEXTURE_LINE_BYTES * Math.ceil((sizes[inTexture] ?? 0) / TEXTURE_LINE_BYTES);
+    this.#reserve(device, [textureBytes, readBytes, ...sizes.filter((_, i) => i !== inTexture)]);
+    const [readback, ...buffers] = this.#buffers, texture = this.#texture!;
+    const storage = shapes.map((_, i) => buffers[inTexture >= 0 && i > inTexture ? i - 1 : i]);
     const submit = (record: (encoder: GPUCommandEncoder) => void): void => {
       const encoder = device.createCommandEncoder();
       record(encoder);
@@ -180,11 +200,16 @@ export class Gpu {
     return {
       rows,
       write: (buffer, data, offset = 0) =>
-        device.queue.writeBuffer(storage[buffer], offset * F32_BYTES, data as Float32Array<ArrayBuffer>),
+        buffer === inTexture
+          ? writeTexture(device, texture, data as Float32Array<ArrayBuffer>)
+          : device.queue.writeBuffer(storage[buffer], offset * F32_BYTES, data as Float32Array<ArrayBuffer>),
       dispatch: (shader, invocations) =>
         submit((encoder) => {
           const pipeline = this.#pipeline(device, shader), pass = encoder.beginComputePass();
-          const entries = sizes.map((size, binding) => ({ binding, resource: { buffer: storage[binding], size } }));
+          const entries = sizes.map((size, binding) => ({
+            binding,
+            resource: binding === inTexture ? texture.createView() : { buffer: storage[binding], size },
+          }));
           pass.setPipeline(pipeline);
           pass.setBindGroup(0, device.createBindGroup({ layout: pipeline.getBindGroupLayout(0), entries }));
           pass.dispatchWorkgroups(Math.ceil(invocations / WORKGROUP_SIZE));

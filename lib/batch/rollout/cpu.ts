@@ -1,14 +1,23 @@
-/** The CPU loop that runs a slice, with one rollout in each of two SIMD lanes. It mirrors `shader.ts`. @module */
+/** The CPU loop that runs a slice, with one rollout in each SIMD lane. It mirrors `shader.ts`. @module */
 
-import type { WasmKernel } from "../../codegen/wasm.ts";
-import { HEADER, RECORD_STATE, type SliceShape } from "./slice.ts";
+import type { WasmKernel, WasmProgram } from "../../codegen/wasm.ts";
 import type { WithTransfer } from "../../runtime/worker_pool.ts";
+import { HEADER, RECORD_STATE, type SliceShape } from "./slice.ts";
 
-/** A slice, its compiled kernels, and the sizes of the buffers that the kernels pass to each other. */
+/** It exports `begin`, `iterate`, `finish` and `balance`, and then a kernel that makes the `next` state the `state`. */
+export interface RolloutProgram extends WasmProgram {
+  /** Two in f64, and four in f32. An entry of a buffer has a number for each. */
+  readonly lanes: number;
+  /** The entries of all buffers together. */
+  readonly entries: number;
+  /** The first entry of each buffer that the loop reads or writes. */
+  readonly at: Readonly<Record<"state" | "next" | "parameters" | "settings" | "row" | "taps" | "unfinished", number>>;
+}
+
+/** A slice and its compiled kernels. Its input and output are in f64, whatever the kernels compute in. */
 export interface SliceRequest {
   readonly shape: SliceShape;
-  readonly code: WebAssembly.Module;
-  readonly scratch: readonly number[];
+  readonly program: RolloutProgram;
   readonly input: Float64Array;
 }
 
@@ -23,39 +32,40 @@ interface Lane {
   result: number;
 }
 
-const WASM_PAGE_BYTES = 2 ** 16;
 /** One for each thread, made on first use. */
 let threadMemory: WebAssembly.Memory | undefined;
 
+/** A program's kernels, and its buffers, which are cleared. */
+function instantiate({ module, pages, lanes, entries }: RolloutProgram): [WasmKernel[], Float64Array | Float32Array] {
+  const memory = threadMemory ??= new WebAssembly.Memory({ initial: pages });
+  const missing = pages - memory.buffer.byteLength / 2 ** 16;
+  if (missing > 0) memory.grow(missing);
+  const kernels = Object.values(new WebAssembly.Instance(module, { env: { memory } }).exports) as WasmKernel[];
+  const heap = lanes === 2 ? new Float64Array(memory.buffer) : new Float32Array(memory.buffer);
+  return [kernels, heap.fill(0, 0, lanes * entries)];
+}
+
 /** Runs every rollout of a slice. A lane that finishes one rollout starts the next. */
-export function computeSlice({ shape, code, scratch, input }: SliceRequest): WithTransfer<Float64Array> {
+export function computeSlice({ shape, program, input }: SliceRequest): WithTransfer<Float64Array> {
   const [count, firstSample, historyEvery, samples] = input, width = shape.samples + samples * shape.sample;
-  const output = new Float64Array(count * width), memory = threadMemory ??= new WebAssembly.Memory({ initial: 1 });
-  const kernels = new WebAssembly.Instance(code, { env: { memory } }).exports as Record<string, WasmKernel>;
-  const { 0: begin, 1: iterate, 2: finish, 3: balance } = kernels;
-
-  // A buffer is an offset in the heap. The lanes are interleaved: entry `k` is at `offset + 2 k + lane`.
-  let end = 0;
-  const reserve = (size: number): number => (end += 2 * size) - 2 * size;
-  const { line } = shape, sizes = [shape.parameters, shape.settings, shape.row, 2 * line.width, ...scratch];
-  const [parameters, settings, row, taps, problem, search, control] = sizes.map(reserve);
-  let state = reserve(shape.state), next = reserve(shape.state);
-  memory.grow(Math.max(0, Math.ceil((8 * end - memory.buffer.byteLength) / WASM_PAGE_BYTES)));
-  const heap = new Float64Array(memory.buffer, 0, end).fill(0), unfinished = control - 2;
-  const load = (to: number, from: number, size: number): void => {
-    for (let k = 0; k < size; k++) heap[to + 2 * k] = input[from + k];
+  const [[begin, iterate, finish, balance, advance], heap] = instantiate(program);
+  const { lanes: stride, at: { state, next, parameters, settings, row, taps, unfinished } } = program, { line } = shape;
+  const output = new Float64Array(count * width);
+  const load = (entry: number, lane: number, from: number, size: number): void => {
+    for (let to = entry * stride + lane, end = from + size; from < end; to += stride) heap[to] = input[from++];
   };
-  const save = (to: number, from: number, size: number): void => {
-    for (let k = 0; k < size; k++) output[to + k] = heap[from + 2 * k];
+  const save = (entry: number, lane: number, to: number, size: number): void => {
+    for (let from = entry * stride + lane, end = to + size; to < end; from += stride) output[to++] = heap[from];
   };
 
-  let started = 0;
+  let started = 0, running = 0;
   const startNext = (lane: number): Lane => {
     const index = started++, record = shape.records + index * shape.record, result = index * width;
     if (index >= count) return { remaining: 0, stepsToSample: 0, row: 0, sample: 0, result: 0 };
-    load(settings + lane, HEADER, shape.settings);
-    load(state + lane, record + RECORD_STATE, shape.state);
-    load(parameters + lane, record + RECORD_STATE + shape.state, shape.parameters);
+    running++;
+    load(settings, lane, HEADER, shape.settings);
+    load(next, lane, record + RECORD_STATE, shape.state);
+    load(parameters, lane, record + RECORD_STATE + shape.state, shape.parameters);
     if (line.slots > 0) {
       output.set(input.subarray(record + line.start).subarray(0, line.slots * line.width), result + shape.state);
     }
@@ -67,50 +77,50 @@ export function computeSlice({ shape, code, scratch, input }: SliceRequest): Wit
       result: result | 0,
     };
   };
+  const lanes = Array.from({ length: stride }, (_, lane) => startNext(lane));
+
+  /** Whether an entry is above zero in any lane that is not idle. */
+  const isAnySet = (entry: number): boolean => {
+    for (let i = 0; i < stride; i++) if (heap[entry * stride + i] > 0 && lanes[i].remaining > 0) return true;
+    return false;
+  };
   /** Where the output has the command from `age` steps before a lane's present step. */
   const slot = (lane: number, age: number): number =>
-    lanes[lane].result + shape.state + ((heap[state + 2 * line.step + lane] - age) & (line.slots - 1)) * line.width;
+    lanes[lane].result + shape.state + (heap[(state + line.step) * stride + lane] - age & line.slots - 1) * line.width;
   const loadTaps = (lane: number): void => {
     for (let k = 0; k < line.width; k++) {
-      const age = heap[parameters + 2 * (line.delaySteps + k % line.joints) + lane];
-      heap[taps + 2 * k + lane] = output[slot(lane, age) + k];
-      heap[taps + 2 * (line.width + k) + lane] = output[slot(lane, age + 1) + k];
+      const age = heap[(parameters + line.delaySteps + k % line.joints) * stride + lane];
+      heap[(taps + k) * stride + lane] = output[slot(lane, age) + k];
+      heap[(taps + line.width + k) * stride + lane] = output[slot(lane, age + 1) + k];
     }
   };
 
-  const lanes = [startNext(0), startNext(1)];
-  while (lanes[0].remaining + lanes[1].remaining > 0) {
-    for (let i = 0; i < 2; i++) if (lanes[i].remaining > 0) load(row + i, lanes[i].row, shape.row);
-    for (let i = 0; line.slots > 0 && i < 2; i++) if (lanes[i].remaining > 0) loadTaps(i);
-    begin(8 * state, 8 * parameters, 8 * settings, 8 * row, 8 * taps, 8 * problem, 8 * search, 8 * control);
-    for (let iteration = 0; iteration < shape.iterations; iteration++) {
-      if (!(lanes[0].remaining > 0 && heap[unfinished] > 0) && !(lanes[1].remaining > 0 && heap[unfinished + 1] > 0)) {
-        break;
-      }
-      iterate(8 * problem, 8 * search, 8 * search);
+  while (running > 0) {
+    advance();
+    for (let i = 0; i < stride; i++) {
+      if (lanes[i].remaining === 0) continue;
+      load(row, i, lanes[i].row, shape.row);
+      if (line.slots > 0) loadTaps(i);
     }
-    finish(8 * state, 8 * parameters, 8 * settings, 8 * row, 8 * problem, 8 * search, 8 * control, 8 * next);
-    const unbalanced = next + 2 * shape.unbalanced;
-    if ((lanes[0].remaining > 0 && heap[unbalanced] > 0) || (lanes[1].remaining > 0 && heap[unbalanced + 1] > 0)) {
-      balance(8 * state, 8 * parameters, 8 * settings, 8 * problem, 8 * search, 8 * next, 8 * next);
-    }
-    const before = state;
-    state = next;
-    next = before;
+    begin();
+    for (let left = shape.iterations; left > 0 && isAnySet(unfinished); left--) iterate();
+    finish();
+    if (isAnySet(next + shape.unbalanced)) balance();
 
-    for (let i = 0; i < 2; i++) {
-      const lane = lanes[i], isValid = heap[state + 2 * shape.divergence + i] < 1;
+    for (let i = 0; i < stride; i++) {
+      const lane = lanes[i], isValid = heap[(next + shape.divergence) * stride + i] < 1;
       if (lane.remaining === 0) continue;
       lane.row += shape.row;
-      if (line.slots > 0) save(slot(i, 1), state + 2 * line.command + i, line.width);
+      if (line.slots > 0) save(next + line.command, i, slot(i, 0), line.width);
       if (isValid && --lane.stepsToSample === 0) {
-        save(lane.sample, state + i, shape.sample);
+        save(next, i, lane.sample, shape.sample);
         lane.sample += shape.sample;
         lane.stepsToSample = historyEvery | 0;
       }
       if (isValid && --lane.remaining > 0) continue;
-      save(lane.result, (isValid ? state : before) + i, shape.state);
+      save(isValid ? next : state, i, lane.result, shape.state);
       output[lane.result + shape.divergence] = isValid ? 0 : 1;
+      running--;
       lanes[i] = startNext(i);
     }
   }

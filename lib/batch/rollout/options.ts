@@ -1,8 +1,9 @@
 /** The options of a batch's rollouts, and checking them. @module */
 
+import type { Precision } from "../../codegen/kernel.ts";
 import { type Law, specializeLaw } from "../../control/law.ts";
 import { resolveLaw } from "../../control/laws/custom_law.ts";
-import { integer, isList, knownOptions, positive, vector } from "../../core/checks.ts";
+import { integer, isList, knownOptions, oneOf, positive, vector } from "../../core/checks.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { counted } from "../../core/format.ts";
 import { PLACEMENT_OPTIONS, readPose } from "../../core/pose.ts";
@@ -60,6 +61,11 @@ export interface RolloutOptions extends RolloutSettings, TaskOptions {
   initialVelocities?: ArrayLike<number> | readonly ArrayLike<number>[];
   /** The number of steps between samples of the joint state. By default no history is kept. */
   historyEvery?: number;
+  /**
+   * What to compute in. By default it is f64 on the CPU and f32 on WebGPU. `"f32"` makes the CPU about twice as fast,
+   * and as accurate as WebGPU. `"f64"` keeps the rollouts on the CPU.
+   */
+  precision?: Precision;
 }
 
 /** {@link RolloutOptions}, where `torques` can stand in for the trajectory, and gravity can differ by rollout. */
@@ -93,6 +99,8 @@ export interface Rollouts {
   readonly velocities: PerRow<Float64Array | undefined>;
   /** Zero for no history. */
   readonly historyEvery: number;
+  /** `undefined` leaves it to the back end. */
+  readonly precision: Precision | undefined;
   /** What the caller should hear about the options. */
   readonly warnings: readonly string[];
 }
@@ -110,6 +118,7 @@ const OPTIONS = [
   "initialPositions",
   "initialVelocities",
   "historyEvery",
+  "precision",
 ];
 
 function readPayload(payload: ToolPayload): number[] {
@@ -179,7 +188,7 @@ function checkHistories({ robot, count, stepsOf, historyEvery }: Rollouts): void
 /** Checks every option, before any rollout runs. */
 export function readRollouts(robot: Robot, options: GeneralRolloutOptions): Rollouts {
   knownOptions("rollout", options, [...OPTIONS, ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
-  const { dof, model } = robot, { trajectory, payload, historyEvery, lawGravity } = options;
+  const { dof, model } = robot, { trajectory, payload, historyEvery, lawGravity, precision } = options;
   refuseLoop("A rollout", model.loops?.[0]);
   const law = readLaw(options), timeStep = positive("timeStep", options.timeStep ?? 0.01);
   const { wrench, hasWrench } = readLoad({ toolWrench: options.toolWrench });
@@ -250,6 +259,7 @@ export function readRollouts(robot: Robot, options: GeneralRolloutOptions): Roll
     positions,
     velocities,
     historyEvery: historyEvery === undefined ? 0 : integer("historyEvery", historyEvery, 1, MAX_STEPS),
+    precision: precision === undefined ? undefined : oneOf<Precision>("precision", precision, ["f64", "f32"]),
     warnings: [limitWarning(robot, references), warning].filter((text) => text !== undefined),
   };
   checkTorqueRows(rollouts, options);

@@ -1,5 +1,6 @@
 /** What a batch's rollouts give. @module */
 
+import type { Precision } from "../../codegen/kernel.ts";
 import { Series } from "../../core/series.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { offsetsOf } from "../backends/layout.ts";
@@ -23,6 +24,8 @@ export interface RolloutHistory {
 export interface RolloutResult {
   /** How many rollouts there are. */
   readonly count: number;
+  /** What they were computed in. It is `"f32"` if any of them was, as on WebGPU. */
+  readonly precision: Precision;
   /** `dof` numbers per rollout. */
   readonly finalJointPositions: Float64Array;
   /** `dof` numbers per rollout. */
@@ -52,7 +55,7 @@ export interface RolloutResult {
 
 /** Fills a result as the rollouts end, in any order. */
 export class ResultCollector {
-  readonly result: RolloutResult;
+  readonly result: RolloutResult & { precision: Precision };
   readonly #rollouts: Rollouts;
   readonly #at: Record<StatePart, number>;
   readonly #histories: RolloutHistory[] = [];
@@ -70,6 +73,7 @@ export class ResultCollector {
     }
     this.result = {
       count,
+      precision: rollouts.precision ?? "f64",
       finalJointPositions: flat(dof),
       finalJointVelocities: flat(dof),
       finalPositions: flat(3),

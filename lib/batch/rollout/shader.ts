@@ -2,6 +2,7 @@
 
 import { emitWgsl, wgslArray } from "../../codegen/wgsl.ts";
 import { WORKGROUP_SIZE } from "../backends/gpu.ts";
+import { declareTexture } from "../backends/texture.ts";
 import { HEADER, type LineShape, RECORD_STATE, shapeOf, type SliceShape } from "./slice.ts";
 import type { ClosedLoop } from "./step.ts";
 
@@ -27,7 +28,7 @@ const lines = (count: number, line: (i: number) => string): string =>
 
 /** Reads `size` numbers from the `vec4` at `start` on, into the constants `name0`, `name1` and so on. */
 function load(name: string, start: string, size: number): string {
-  return lines(size / 4, (i) => `let ${name}${i} = inputs[${start} + ${i}u];`);
+  return lines(size / 4, (i) => `let ${name}${i} = inputs(${start} + ${i}u);`);
 }
 
 /** An array of `size` of the numbers that `load` read, from the one at `first`. */
@@ -48,7 +49,7 @@ function loadTaps({ line, record, records, state }: SliceShape): string {
       let age = max(u32(own[${line.delaySteps + i % line.joints}]) + ${Math.floor(i / line.width)}u, 1u);
       let at = ${slot(line, "age")} + ${i % line.width}u;
       let old = ${records + line.start}u + id.x * ${record}u + at;
-      taps[${i}] = select(inputs[old / 4u][old % 4u], outputs[output + ${state}u + at], age <= done);
+      taps[${i}] = select(inputs(old / 4u)[old % 4u], outputs[output + ${state}u + at], age <= done);
     }`;
   return `var taps: ${wgslArray(2 * line.width)};${lines(2 * line.width, tap)}`;
 }
@@ -72,7 +73,7 @@ export function rolloutShader(loop: ClosedLoop, isSoftware: boolean): string {
   const { begin, iterate, finish, balance } = loop.kernels("f32"), shape = shapeOf(loop);
   const [problem, search, control] = begin.outputs.map((values) => values.length);
   return `
-@group(0) @binding(0) var<storage, read> inputs: array<vec4<f32>>;
+${declareTexture("inputs", 0)}
 @group(0) @binding(1) var<storage, read_write> outputs: array<f32>;
 ${emitWgsl("beginStep", begin)}
 ${emitWgsl("iterateStep", iterate)}

@@ -3,7 +3,6 @@
 import { add, clamp, div, ifLess, mul, sub } from "../../codegen/graph.ts";
 import { compile, type Compiled } from "../../codegen/javascript.ts";
 import { inline, type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
-import { compileWasm } from "../../codegen/wasm.ts";
 import { gainsSize } from "../../control/gains.ts";
 import { type Law, lawKernel } from "../../control/law.ts";
 import { addVectors, rowsOf, type Vec } from "../../mechanics/algebra.ts";
@@ -87,7 +86,6 @@ export class ClosedLoop {
   readonly #link: number;
   #holding: Compiled | undefined;
   readonly #kernels: Partial<Record<Precision, StepKernels>> = {};
-  #code: WebAssembly.Module | undefined;
 
   constructor(robot: Robot, variant: Variant) {
     const n = this.dof = robot.dof, { law, hasRate, slots, hasMotors } = this.variant = variant;
@@ -137,16 +135,6 @@ export class ClosedLoop {
   /** The step, traced on first use. */
   kernels(precision: Precision): StepKernels {
     return this.#kernels[precision] ??= this.#trace(precision);
-  }
-
-  /** The kernels for the CPU. `iterate` and `balance` leave a lane that does not need them unchanged. */
-  get code(): WebAssembly.Module {
-    if (this.#code !== undefined) return this.#code;
-    const { begin, iterate, finish, balance } = this.kernels("f64");
-    const maskedIterate = trace(iterate.inputSizes, (problem, search) => [
-      inline(iterate, problem, search)[0].map((value, i) => ifLess(0, search.at(-1)!, value, search[i])),
-    ]);
-    return this.#code = compileWasm([begin, maskedIterate, finish, balance]);
   }
 
   /** The operations of a typical step. */

@@ -1,5 +1,6 @@
 /** The job of running rollouts, on either back end. @module */
 
+import { LANES } from "../../codegen/wasm.ts";
 import { clamp } from "../../core/vector.ts";
 import type { CpuWork } from "../backends/cpu.ts";
 import type { Work } from "../backends/engine.ts";
@@ -7,6 +8,7 @@ import { type BufferShape, CHUNK_NUMBERS, F32_BYTES, type Gpu, OPERATIONS_PER_DI
 import { computeSlice, type SliceRequest } from "./cpu.ts";
 import { RolloutGroup } from "./group.ts";
 import type { Rollouts } from "./options.ts";
+import { programOf } from "./program.ts";
 import { ResultCollector, type RolloutResult } from "./result.ts";
 import { maxShaderSteps, rolloutShader } from "./shader.ts";
 import { shapeOf, type SliceShape } from "./slice.ts";
@@ -14,8 +16,10 @@ import type { ClosedLoop } from "./step.ts";
 
 /** Enough parallel rollouts to occupy a large GPU. */
 const MAX_ROLLOUTS_PER_DISPATCH = 16_384;
-/** Summed over the request's rollouts. It takes some tens of milliseconds. */
-const STEPS_PER_CPU_REQUEST = 60_000;
+/** A software adapter has no watchdog. This takes it about half a second, which bounds the wait for a cancellation. */
+const SOFTWARE_OPERATIONS_PER_DISPATCH = 16e9;
+/** It does not depend on how rollouts are shared out, so neither does the rounding of their sums. */
+const STEPS_PER_CPU_SLICE = 4096;
 
 /** Each loop's shader, for software adapters and for real ones. */
 const shaders = new WeakMap<ClosedLoop, Map<boolean, string>>();
@@ -23,6 +27,7 @@ const shaders = new WeakMap<ClosedLoop, Map<boolean, string>>();
 /** Checked rollouts, and the arrays for their results. */
 export class RolloutWork implements Work {
   readonly rows: number;
+  readonly needsF64: boolean;
   readonly cost: Work["cost"];
   readonly cpu: CpuWork<SliceRequest, Float64Array>;
   readonly #rollouts: Rollouts;
@@ -31,32 +36,30 @@ export class RolloutWork implements Work {
 
   constructor(rollouts: Rollouts) {
     const { loop, count, stepsOf, historyEvery } = this.#rollouts = rollouts, shape = this.#shape = shapeOf(loop);
+    const precision = rollouts.precision ?? "f64";
     this.rows = count;
+    this.needsF64 = rollouts.precision === "f64";
     this.#collector = new ResultCollector(rollouts);
     const steps = new Uint32Array(count).reduce((sum, _, i) => sum + stepsOf(i), 0) / count || 1;
-    const codeSize = loop.operations("f64"),
+    const codeSize = loop.operations(precision),
       perStep = this.#ownRowWidth + (historyEvery && shape.sample / historyEvery);
     this.cost = {
-      key: loop,
+      key: loop.kernels(precision),
       codeSize,
-      lanes: 2,
+      lanes: LANES[precision],
       operations: steps * codeSize,
       numbers: shape.record + shape.samples + steps * perStep,
     };
 
-    const groups = new Map<number, RolloutGroup>(),
-      scratch = loop.kernels("f64").begin.outputs.map(({ length }) => length);
+    const groups = new Map<number, RolloutGroup>();
     this.cpu = {
       kind: "rollouts",
       handler: computeSlice,
       kernels: [],
       request: (start, end) => {
         const group = groups.getOrInsertComputed(start, () => new RolloutGroup(rollouts, this.#collector, start, end));
-        const input = group.pack(
-          Float64Array,
-          Math.min(group.stepsLeft, Math.ceil(STEPS_PER_CPU_REQUEST / group.active)),
-        );
-        return [{ shape, code: loop.code, scratch, input }, [input.buffer]];
+        const input = group.pack(Float64Array, Math.min(group.stepsLeft, STEPS_PER_CPU_SLICE));
+        return [{ shape, program: programOf(loop, precision), input }, [input.buffer]];
       },
       accept: (output, start) => {
         const group = groups.get(start)!;
@@ -85,6 +88,7 @@ export class RolloutWork implements Work {
       const input = group.pack(Float32Array, Math.min(steps, group.stepsLeft));
       group.unpack(await gpu.compute(shader, shapes, group.active, [input]));
     }
+    this.#collector.result.precision = "f32";
     return start + rows;
   }
 
@@ -96,7 +100,11 @@ export class RolloutWork implements Work {
   #buffers(steps: number): BufferShape[] {
     const { records, record, row, samples, sample } = this.#shape, { historyEvery } = this.#rollouts;
     return [
-      { fixed: records + steps * (row - this.#ownRowWidth), perRow: record + steps * this.#ownRowWidth },
+      {
+        fixed: records + steps * (row - this.#ownRowWidth),
+        perRow: record + steps * this.#ownRowWidth,
+        isTexture: true,
+      },
       { perRow: samples + (historyEvery && Math.ceil(steps / historyEvery) * sample), read: true },
     ];
   }
@@ -107,7 +115,8 @@ export class RolloutWork implements Work {
     const numbers = Math.min(CHUNK_NUMBERS, gpu.limit / F32_BYTES / 4);
     const maxSteps = Math.min(
       maxShaderSteps(shape),
-      OPERATIONS_PER_DISPATCH / (rows * loop.operations("f32")),
+      (gpu.device.isSoftware ? SOFTWARE_OPERATIONS_PER_DISPATCH : OPERATIONS_PER_DISPATCH) /
+        (rows * loop.operations("f32")),
       numbers / (shape.row + rows * (this.#ownRowWidth + (historyEvery && shape.sample / historyEvery))),
     );
     const slices = Math.ceil(longest / clamp(Math.floor(maxSteps), 1, longest));

@@ -64,6 +64,8 @@ export interface TuningOptions extends RolloutSettings, TaskOptions {
   rounds?: number;
   /** Seeds the sampling. Default 0. */
   seed?: number;
+  /** What the rollouts compute in. The winner is confirmed in f64 all the same. Default: the back end's own. */
+  precision?: RolloutOptions["precision"];
 }
 
 /** {@link TuningOptions}, with a gravity vector for each case, in m/s². */
@@ -111,6 +113,7 @@ const OPTIONS = [
   "candidates",
   "rounds",
   "seed",
+  "precision",
 ];
 /** The best share of the candidates, to which the next round's distribution is fitted. */
 const ELITE_FRACTION = 0.1;
@@ -163,9 +166,9 @@ class Tuner {
     points: readonly Candidate["point"][],
     onProgress: (progress: Progress) => void,
   ): Promise<Candidate[]> {
-    const { all } = this.scenarios, { law, timeStep, toolWrench, signal } = this.#options;
+    const { all } = this.scenarios, { law, timeStep, toolWrench, precision, signal } = this.#options;
     const gains = points.flatMap((point) => Array(all.length).fill(this.space.gainsAt(point)));
-    const shared = { law, timeStep, toolWrench, trajectory: this.#trajectory, torques: this.#torques };
+    const shared = { law, timeStep, toolWrench, precision, trajectory: this.#trajectory, torques: this.#torques };
     const varied = this.scenarios.rolloutOptions(points.length);
     const result = await this.#batch.rollout({ ...shared, ...varied, gains, signal, onProgress });
     const scoreOf = (i: number): Score =>
