@@ -298,6 +298,13 @@ export {
   SimulationPool,
   type SimulationPoolOptions,
 } from "./lib/sweep/pool/simulation_pool.ts";
+export { mergeSweep, readSweep, runSweep, SweepError } from "./lib/sweep/shards/api.ts";
+export type { ShardOptions } from "./lib/sweep/shards/assignment.ts";
+export type { MergeSummary, MergeSweepOptions, SweepEntry } from "./lib/sweep/shards/merge.ts";
+export type { JobStatus } from "./lib/sweep/shards/record.ts";
+export type { RunSweepOptions, ShardSummary } from "./lib/sweep/shards/run.ts";
+export type { SweepOptions } from "./lib/sweep/shards/sweep.ts";
+export type { SweepProblem, SweepTally } from "./lib/sweep/shards/tally.ts";
 export type { GainRanges } from "./lib/sweep/tuning/gain_space.ts";
 export {
   type GravityTuningOptions,

@@ -43,6 +43,7 @@ function readerFolder() {
   const folder = scratchFolder();
   folder.write("moves.csv", blocks(read("docs/trajectory-files.md"), "text")[0]);
   folder.write("log.csv", LOG);
+  folder.write("jobs.jsonl", blocks(read("docs/sweeps.md"), "text")[0]);
   for (const name of PACKAGES) if (existsSync(corpus(name))) Deno.symlinkSync(corpus(name), join(folder.path, name));
   return folder;
 }

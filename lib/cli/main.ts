@@ -40,6 +40,8 @@ export async function main(args: string[], terminal: Terminal = console): Promis
       ? await (await import("./commands/run.ts")).runCommand(request)
       : request.command === "view"
       ? await (await import("./commands/view.ts")).viewCommand(request, (warning) => printProblem("warning", warning))
+      : request.command === "sweep"
+      ? await (await import("./commands/sweep.ts")).sweepCommand(request)
       : request.command === "identify"
       ? await (await import("./commands/identify.ts")).identifyCommand(request)
       : await (await import("./commands/check.ts")).checkCommand(request);

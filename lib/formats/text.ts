@@ -7,7 +7,7 @@ const MAX_WARNINGS = 100;
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 /** The encoding that a byte-order mark, or the zero bytes of a first ASCII character, give away. */
-function markedEncoding([first, second, third]: Uint8Array): string | null {
+export function markedEncoding([first, second, third]: Uint8Array): string | null {
   if (first === 0xef && second === 0xbb && third === 0xbf) return "utf-8";
   if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";

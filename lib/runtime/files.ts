@@ -61,6 +61,15 @@ export function cleanUpOnSignals(): void {
   exitsOnSignals = true;
 }
 
+/** Until disposal, Ctrl+C or SIGTERM ends the process in good order, if {@link cleanUpOnSignals} asked for that. */
+export function exitOnSignals(): Disposable {
+  const listeners = (exitsOnSignals ? STOP_SIGNALS : []).map(([signal, status]) =>
+    [signal, () => Deno.exit(status)] as const
+  );
+  for (const [signal, exit] of listeners) Deno.addSignalListener(signal, exit);
+  return { [Symbol.dispose]: () => listeners.forEach(([signal, exit]) => Deno.removeSignalListener(signal, exit)) };
+}
+
 /**
  * Writes a file atomically, and creates its folder if needed. The content goes to a neighbouring temporary
  * file, which then takes the target's place, with its mode. A symbolic link is followed and stays a link. A pipe or a
@@ -140,17 +149,14 @@ function temporaryFile(path: string): { readonly path: string } & Disposable {
     }
   };
   // A listener runs only between tasks. One that stayed after the write would keep Ctrl+C from ending a computation.
-  const listeners = (exitsOnSignals ? STOP_SIGNALS : []).map(([signal, status]) =>
-    [signal, () => Deno.exit(status)] as const
-  );
+  const signals = exitOnSignals();
   addEventListener("unload", remove);
-  for (const [signal, exit] of listeners) Deno.addSignalListener(signal, exit);
   return {
     path,
     [Symbol.dispose]() {
       remove();
       removeEventListener("unload", remove);
-      for (const [signal, exit] of listeners) Deno.removeSignalListener(signal, exit);
+      signals[Symbol.dispose]();
     },
   };
 }

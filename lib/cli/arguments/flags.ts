@@ -24,8 +24,8 @@ export const FILE_FLAGS = {
   "topic": { type: "string" },
 } as const;
 
-const FLAGS = {
-  ...FILE_FLAGS,
+/** The flags that say how to load a robot. */
+export const ROBOT_FLAGS = {
   "arg": { type: "string", multiple: true },
   "package": { type: "string", multiple: true },
   "srdf": { type: "string" },
@@ -33,6 +33,27 @@ const FLAGS = {
   "estimate-inertia": { type: "boolean" },
   "soft-limits": { type: "boolean" },
   "mesh-tolerance": { type: "string" },
+} as const;
+
+/** The flags that only `sweep` takes. */
+export const SWEEP_FLAGS = {
+  "robot": { type: "string" },
+  "shard": { type: "string" },
+  "shards": { type: "string" },
+  "reshard": { type: "boolean" },
+  "workers": { type: "string" },
+  "time-limit": { type: "string" },
+  "keep": { type: "string" },
+  "figures": { type: "boolean" },
+  "merge": { type: "boolean" },
+  "partial": { type: "boolean" },
+  "mix-versions": { type: "boolean" },
+} as const;
+
+const FLAGS = {
+  ...FILE_FLAGS,
+  ...ROBOT_FLAGS,
+  ...SWEEP_FLAGS,
   "time-step": { type: "string" },
   "solver": { type: "string" },
   "duration": { type: "string" },

@@ -3,15 +3,19 @@ export const HELP = `Usage: elbow run ROBOT [FILE] [NAME:=VALUE ...] [options]
        elbow check ROBOT [FILE] [NAME:=VALUE ...] [options]
        elbow view ROBOT [NAME:=VALUE ...] [options]
        elbow identify ROBOT LOG [NAME:=VALUE ...] [options]
+       elbow sweep JOBS [--merge] [options]
 
 run       Simulates the file's trajectory, or a built-in motion, then writes run.csv and report.html.
 check     Shows what was loaded and every warning, and checks the file's trajectory against the robot's limits and for
           self-collision. Exits with 1 on a fault.
 view      Serves a page with the robot in 3D and a slider for each joint, until its Done button or Ctrl+C.
 identify  Fits a payload, friction or inertia to a log of positions and torques, then writes fit.json and fit.html.
+sweep     Runs one shard of a file of jobs, or all of them, and skips what is done. With --merge, writes results.json
+          and results.csv. Exits with 1 if jobs are left to do.
 
 ROBOT is a bundled name such as xarm6, or the path or URL of a URDF, xacro or MJCF file.
 FILE and LOG are a table (CSV or Parquet), ROS JointTrajectory or JointState messages (YAML or JSON), or an MCAP bag.
+JOBS is a JSON array of a pool's jobs, or one job on each line. Paths in a job start at that file's folder.
 
 Robot:
   NAME:=VALUE          A xacro argument, as in ROS; may be repeated
@@ -69,5 +73,20 @@ identify:
   --estimate A,B,...   Any of payload, friction (with damping), damping, rotor-inertia, inertia (of every link), offset
                        (default: payload,friction). The payload is on the --tool link
   --gravity X,Y,Z      In m/s², for an arm on a wall or a ceiling (default: 0,0,-9.81)
+
+sweep (its folder records the shards, the robot, --keep and --figures for later runs):
+  --out DIR            Folder for the results (default: out/NAME, for the jobs in NAME.json)
+  --shard N            The shard to run, or all (default: SLURM_ARRAY_TASK_ID, or else all)
+  --shards N           How many there are, numbered from 0, or a range such as 1-8 (default: the job array's)
+  --reshard            Divide a started sweep anew, and keep its finished jobs
+  --robot ROBOT        The robot of the jobs that name none. The options under Robot apply to it
+  --workers N          Threads (default: the CPUs that Slurm gave the task, or else every core)
+  --time-limit SECONDS For each job. One that takes longer is left for the next run
+  --keep WHAT          metrics (default), or run for every step
+  --figures            Add each job's torques, energy, contact forces and clearance
+  --merge              Run nothing, and merge the results
+  --partial            With --merge: write the files even if jobs are left to do
+  --mix-versions       Keep the results that another version of Elbow made
+  --strict             Exit with 1 if any job failed
 
   -h, --help           Show this text`;

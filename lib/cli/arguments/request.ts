@@ -9,21 +9,24 @@ import { requireSavedEnding } from "../../trajectory/write/save_trajectory.ts";
 import { BUNDLED } from "../../robot/bundled/catalog.ts";
 import type { LoadOptions } from "../../robot/load.ts";
 import { type Physics, SOLVERS } from "../../world/physics.ts";
-import { DECIMAL_NAMES, FILE_FLAGS, type Flags, readFlags, SEPARATOR_NAMES, usageError } from "./flags.ts";
+import { DECIMAL_NAMES, FILE_FLAGS, type Flags, readFlags, SEPARATOR_NAMES, SWEEP_FLAGS, usageError } from "./flags.ts";
+import { type SweepRequest, sweepRequest } from "./sweep_request.ts";
+import { amount, entry, loadOptions } from "./values.ts";
 
-const COMMANDS = ["run", "check", "view", "identify"] as const;
+const COMMANDS = ["run", "check", "view", "identify", "sweep"] as const;
 /** The flags that only some commands take. */
 const OWNERS: Readonly<Record<string, readonly string[]>> = {
-  out: ["run", "identify"],
+  out: ["run", "identify", "sweep"],
   save: ["run", "check", "view"],
   controller: ["run"],
   seed: ["run"],
-  strict: ["check"],
+  strict: ["check", "sweep"],
   port: ["view"],
   floor: ["view"],
   solver: ["run", "view"],
   estimate: ["identify"],
   gravity: ["identify"],
+  ...Object.fromEntries(Object.keys(SWEEP_FLAGS).map((flag) => [flag, ["sweep"]])),
 };
 /** The words of `--estimate`. */
 const QUANTITIES: Readonly<Record<string, IdentifiedQuantity>> = {
@@ -36,9 +39,9 @@ const QUANTITIES: Readonly<Record<string, IdentifiedQuantity>> = {
 };
 const CONTROLLERS = ["computed-torque", "servo"] as const;
 
-/** What the program was asked to do. */
+/** What a command on one robot was asked to do. */
 export interface Request {
-  readonly command: typeof COMMANDS[number];
+  readonly command: Exclude<typeof COMMANDS[number], "sweep">;
   /** A bundled name, a path or a URL. */
   readonly robot: string;
   /** How to load it. */
@@ -77,35 +80,6 @@ export const DEFAULT_DURATION = 6;
 export const MAX_STEPS = 2_000_000;
 const MIN_STEPS = 10;
 const XACRO_ARGUMENT = /^([\w.-]+):=(.*)$/s;
-
-function amount(flag: string, text: string, unit: string): number {
-  const value = Number(text);
-  if (value > 0 && value < Infinity) return value;
-  throw invalidArgument(flag, text, `a positive number of ${unit}`);
-}
-
-function entry(flag: string, text: string, pattern: RegExp, expected: string): [name: string, value: string] {
-  const match = pattern.exec(text);
-  if (match === null) throw invalidArgument(flag, text, expected);
-  return [match[1], match[2]];
-}
-
-function loadOptions(values: Flags, rosArguments: readonly string[]): LoadOptions {
-  const packages = (values.package ?? [])
-    .map((text) => entry("--package", text, /^([^=]+)=(.+)$/, "NAME=DIR, such as my_arm=./my_arm"));
-  const xacroArgs = [...rosArguments, ...values.arg ?? []]
-    .map((text) => entry("--arg", text, /^([^=:]+):?=(.*)$/s, "NAME=VALUE, such as ur_type=ur5e"));
-  const tolerance = values["mesh-tolerance"];
-  return {
-    packages: Object.fromEntries(packages),
-    tool: values.tool,
-    ...(xacroArgs.length > 0 && { xacroArgs: Object.fromEntries(xacroArgs) }),
-    ...(values.srdf !== undefined && { srdf: values.srdf !== "none" && values.srdf }),
-    ...(values["estimate-inertia"] && { estimateInertia: true }),
-    ...(values["soft-limits"] && { softLimits: true }),
-    ...(tolerance !== undefined && { meshTolerance: amount("--mesh-tolerance", tolerance, "metres") }),
-  };
-}
 
 /** The value that `text` names, or is. */
 function mark<T extends string>(flag: string, text: string, names: Readonly<Record<string, T>>): T {
@@ -203,14 +177,16 @@ function requireUsed(values: Flags, command: string, hasFile: boolean): void {
 }
 
 /** Reads the words after the program's name. */
-export function parseCommandLine(args: string[]): Request | "help" {
+export function parseCommandLine(args: string[]): Request | SweepRequest | "help" {
   const { values, positionals } = readFlags(args);
   if (values.help || positionals[0] === "help") return "help";
 
-  const [word, robot, file, extra] = positionals.filter((word) => !XACRO_ARGUMENT.test(word));
+  const rosArguments = positionals.filter((word) => XACRO_ARGUMENT.test(word));
+  const [word, ...words] = positionals.filter((word) => !XACRO_ARGUMENT.test(word)), [robot, file, extra] = words;
   if (word === undefined) throw usageError("A command is missing. Try: run xarm6");
   const command = COMMANDS.find((name) => name === word);
   if (command === undefined) throw unknownName("command", word, COMMANDS);
+  if (command === "sweep") return sweepRequest(values, words, rosArguments);
   if (robot === undefined || /\.([ct]sv|ya?ml|jsonl?|mcap|parquet)$/i.test(robot)) {
     throw usageError(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
   }
@@ -245,7 +221,7 @@ export function parseCommandLine(args: string[]): Request | "help" {
 
   return {
     ...{ command, robot, file, timeStep, duration, out, strict, save: values.save },
-    load: loadOptions(values, positionals.filter((word) => XACRO_ARGUMENT.test(word))),
+    load: loadOptions(values, rosArguments),
     read: readOptions(values),
     identify: identifyOptions(values),
     controller: oneOf("--controller", controller, CONTROLLERS),

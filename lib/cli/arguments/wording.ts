@@ -4,7 +4,7 @@ import { type Message, type OptionPart, type OptionValue, partsOf, textOf } from
 import { DECIMAL_NAMES, SEPARATOR_NAMES } from "./flags.ts";
 
 /** A word, quoted if a shell would split or expand it. */
-const forShell = (word: string): string =>
+export const forShell = (word: string): string =>
   /^[\p{L}\d_@%+=:,./…-]+$/u.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
 
 /** Spells an option, with its value if the message gives one. */
@@ -47,6 +47,15 @@ const SPELLINGS = new Map(Object.entries<Spelling>({
   headerRow: single("--header-row"),
   decimal: single("--decimal", DECIMAL_NAMES),
   separator: single("--separator", SEPARATOR_NAMES),
+  out: single("--out"),
+  robot: single("--robot"),
+  robotOptions: () => "the robot's options",
+  keep: single("--keep"),
+  figures: single("--figures"),
+  shard: single("--shard"),
+  shards: single("--shards"),
+  reshard: () => "--reshard",
+  mixVersions: () => "--mix-versions",
 }));
 
 const asFlag = (part: OptionPart): string => SPELLINGS.get(part.option)?.(part.value) ?? textOf(part);

@@ -47,6 +47,20 @@ function line(values: readonly number[]): string {
   return (signed ? values.map((value) => Object.is(value, -0) ? "-0" : value) : values).join(",");
 }
 
+/** Makes one line of a table, with its line end. A cell that is `undefined` is empty. */
+export type LineWriter = (cells: readonly (string | number | boolean | undefined)[]) => string;
+
+/** Loads what writes lines that have text. An apostrophe goes before whatever a spreadsheet could run as a formula. */
+export async function loadLineWriter(): Promise<LineWriter> {
+  const papa = await loadPapa();
+  return (cells) => {
+    const texts = cells.map((cell) =>
+      typeof cell === "string" ? cell.replace(FORMULA_START, "$1'") : Object.is(cell, -0) ? "-0" : String(cell ?? "")
+    );
+    return `${papa.unparse([texts])}\n`;
+  };
+}
+
 /**
  * Writes a table of numbers, whole or not at all. Each number reads back exactly. In a heading, an apostrophe goes
  * before whatever a spreadsheet could run as a formula.
@@ -70,9 +84,9 @@ export async function csvText(
   rowCount: number,
   row: (index: number) => readonly number[],
 ): Promise<Iterable<string>> {
-  const header = (await loadPapa()).unparse([headings.map((heading) => heading.replace(FORMULA_START, "$1'"))]);
+  const header = (await loadLineWriter())(headings);
   function* chunks(): Generator<string> {
-    yield `${header}\n`;
+    yield header;
     for (let start = 0; start < rowCount; start += CHUNK_ROWS) {
       let text = "";
       for (let i = start; i < Math.min(start + CHUNK_ROWS, rowCount); i++) text += `${line(row(i))}\n`;

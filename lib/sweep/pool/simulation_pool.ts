@@ -43,7 +43,8 @@ export class PoolError extends ElbowError {
   }
 }
 
-const MAX_WORKERS = 256;
+/** The most threads that a pool may have. */
+export const MAX_WORKERS = 256;
 /** A job stops itself at its time limit. A worker that has not replied this long after that is terminated. */
 const GRACE_SECONDS = 10;
 /** How long idle workers are kept, since new ones are slow until their code is optimised. */
