@@ -263,7 +263,8 @@ export {
   type TorqueLimitChange,
 } from "./lib/sim/run/run.ts";
 export type { ControllerRunOptions, RunOptions } from "./lib/sim/run/runner.ts";
-export { Simulation, type ValidateOptions } from "./lib/sim/simulation.ts";
+export { Simulation } from "./lib/sim/simulation.ts";
+export type { ValidateOptions } from "./lib/sim/validation.ts";
 
 export { Batch, type BatchKinematicsOptions, type BatchOptions } from "./lib/batch/batch.ts";
 export type { BatchBackend, BatchJob, BatchMemory } from "./lib/batch/backends/engine.ts";

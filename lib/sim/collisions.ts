@@ -1,7 +1,10 @@
 /** An arm's collisions: now, at other joint positions, and along a trajectory. @module */
 
 import { knownOptions, vector } from "../core/checks.ts";
+import { presentAs } from "../core/presentation.ts";
+import { warnOfMissingShapes } from "../planning/collision/model.ts";
 import { jointWeights } from "../planning/space.ts";
+import type { Logger } from "../runtime/logger.ts";
 import { createSetpoint, Reference } from "../trajectory/reference.ts";
 import { type PartialTrajectory, timesOf } from "../trajectory/trajectory.ts";
 import type { Violation } from "../trajectory/violations.ts";
@@ -12,6 +15,7 @@ import { type Contact, contactOf } from "../world/contact_log.ts";
 import { heldBy } from "../world/grip.ts";
 import { labeller } from "../world/names.ts";
 import { contactsOf, resolvePart } from "../world/pair_queries.ts";
+import { COLLISIONS_PRESENTER } from "../world/presenters.ts";
 import type { Scope, Separation } from "../world/probe.ts";
 
 /** Options of `minimumDistance`. */
@@ -53,6 +57,16 @@ export function presentCollisions(arm: Arm, scope: Scope = "all"): Collision[] {
   const overlaps = arm.probe.collisions(arm.joints.positions, scope), known = new Set(overlaps.map(keyOf));
   const touches = [...contactsOf(arm.scene, arm), ...heldContacts(arm)].filter((contact) => !known.has(keyOf(contact)));
   return [...overlaps, ...touches.map(({ a, b, point, normal, depth }) => ({ a, b, point, normal, depth }))];
+}
+
+/** What overlaps the arm at `q`, or else its present collisions. Each is logged. */
+export function checkCollisions(arm: Arm, logger: Logger, q: ArrayLike<number> | undefined): Collision[] {
+  const collisions = q === undefined ? presentCollisions(arm) : arm.probe.collisions(vector("q", q, arm.robot.dof));
+  warnOfMissingShapes(arm, logger);
+  for (const { a, b, depth } of collisions) {
+    logger.warn(`Collision between "${a}" and "${b}", ${(1000 * depth).toFixed(1)} mm deep.`);
+  }
+  return presentAs(COLLISIONS_PRESENTER, collisions);
 }
 
 /** The nearest pair that the options allow. */

@@ -1,15 +1,5 @@
 import type { ControlFunction, Controller } from "../control/controller.ts";
-import {
-  flag,
-  integer,
-  invalidArgument,
-  isList,
-  knownOptions,
-  lockFields,
-  positive,
-  readVector,
-  vector,
-} from "../core/checks.ts";
+import { integer, invalidArgument, lockFields, readVector } from "../core/checks.ts";
 import { ElbowError } from "../core/errors.ts";
 import type { Logger } from "../runtime/logger.ts";
 import { type Pose, poseAt } from "../core/pose.ts";
@@ -20,20 +10,14 @@ import { brief, counted } from "../core/format.ts";
 import { cardPresenter } from "../runtime/card_presenter.ts";
 import { writeCsv } from "../formats/table/csv.ts";
 import type { Mode } from "../mechanics/step/problem.ts";
-import { checkTrajectory, timesOf, type Trajectory, type TrajectoryInput } from "../trajectory/trajectory.ts";
-import { findViolations, type Violation, violationsPresenter } from "../trajectory/violations.ts";
+import type { Trajectory, TrajectoryInput } from "../trajectory/trajectory.ts";
+import type { Violation } from "../trajectory/violations.ts";
 import type { Figure } from "../view/plot/figure.ts";
-import { withinLimits } from "../robot/limits.ts";
-import { warnOfLoop } from "../robot/loops.ts";
-import { COLLISIONS_PRESENTER } from "../world/presenters.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Arm } from "../world/arm.ts";
-import { withHeldBodies } from "../world/held_load.ts";
 import { attachBody, type AttachBodyOptions, detachBody } from "../world/attach.ts";
 import { type Body, handleOf } from "../world/bodies/body.ts";
 import { heldBy } from "../world/grip.ts";
-import { checkFriction } from "../world/bodies/description.ts";
-import { closedPositions, closedVelocities } from "../world/closed_state.ts";
 import type { Contact } from "../world/contact_log.ts";
 import type { Collision } from "../collision/collision_object.ts";
 import { contactForce, contactsOf, type IgnoredPair, ignoredPairs, setCollision } from "../world/pair_queries.ts";
@@ -45,17 +29,16 @@ import { type ForceTorqueOptions, type ForceTorqueSensor, JointSensor } from "..
 import type { Snapshot } from "../world/snapshot/snapshot.ts";
 import type { World } from "../world/world.ts";
 import { type Recording, type RecordOptions, startRecording } from "./run/recording.ts";
-import { presentTracks, recordedTracks } from "./run/scene_record.ts";
-import { type DistanceOptions, minimumDistance, presentCollisions, sweepCollisions } from "./collisions.ts";
+import { checkCollisions, type DistanceOptions, minimumDistance } from "./collisions.ts";
+import { commandJoints, resetJointState, setFriction } from "./commands.ts";
+import { type ValidateOptions, validateTrajectory } from "./validation.ts";
 import { type Clearance, type ClearanceOptions, minimumClearance } from "./clearance/clearance.ts";
 import { scheduleRun } from "./run/scheduler.ts";
 import { controllerDriver, type Driver, servoDriver } from "./run/drivers.ts";
 import { type FingerMove, type GripOptions, prepareGrip, prepareRelease, type ReleaseOptions } from "./hand/grip.ts";
 import { joinWorld, worldFor } from "./join_world.ts";
-import { type JointValues, readJointValues } from "../robot/joint_values.ts";
+import type { JointValues } from "../robot/joint_values.ts";
 import { capTorques } from "../world/torque_limits.ts";
-import { torqueSpeedViolations } from "../world/actuators/torque_speed.ts";
-import { warnOfMissingShapes } from "../planning/collision/model.ts";
 import { findMove, planMove, type PlanMoveOptions } from "../planning/plan_move.ts";
 import type { MoveGoal } from "../planning/problem/move_goal.ts";
 import { findMoveThrough, planThrough } from "../planning/through/plan_through.ts";
@@ -63,20 +46,12 @@ import type { MoveSegment } from "../planning/through/segments.ts";
 import type { LiveView, ManualControlOptions, ViewOptions } from "./view/live_view.ts";
 import { type MoveOptions, type MovePlanner, prepareMove } from "./move/move.ts";
 import { readSettings, type Settings, type SimulationOptions } from "./options.ts";
-import { Run } from "./run/run.ts";
+import type { Run } from "./run/run.ts";
 import { type ControllerRunOptions, Runner, type RunOptions } from "./run/runner.ts";
-import { type FigureOptions, sceneFigure } from "./view/scene_figure.ts";
+import { type FigureOptions, motionFigure } from "./view/scene_figure.ts";
 import { planWaypoints } from "./view/teaching/plan_waypoints.ts";
 import type { PlanWaypointsOptions } from "./view/teaching/rehearsal.ts";
 import { WaypointList } from "./view/teaching/waypoints.ts";
-
-/** Options of `validateTrajectory`. */
-export interface ValidateOptions {
-  /** Also looks for collisions with the arm itself and the world as it is now, in the rows and between them. */
-  collisions?: boolean;
-  /** No joint turns more than this between two poses that are checked, in rad, or slides half of it. Default 0.005. */
-  resolution?: number;
-}
 
 const arms = new WeakMap<Simulation, () => Arm>();
 
@@ -274,18 +249,12 @@ export class Simulation implements Disposable {
 
   /** Sets the coefficient of friction of one link, or of all. It starts as the model's, or 1. */
   setFriction(friction: number, link?: string): void {
-    const arm = this.#open(), { parts } = arm, checked = checkFriction(friction);
-    for (const part of link === undefined ? parts : [parts[this.robot.linkIndex(link)]]) part.friction = checked;
-    arm.scene.armChanged(arm);
+    setFriction(this.#open(), friction, link);
   }
 
   /** Puts the joints at `q`, moving at `qd` or at rest, and has the servo hold them there. Time goes on. */
   resetJointState(q: ArrayLike<number>, qd?: ArrayLike<number>): void {
-    const { model, dof } = this.robot, positions = closedPositions(model, "q", withinLimits(this.robot, "q", q));
-    const arm = this.#idle();
-    arm.teleport(positions, qd === undefined ? undefined : closedVelocities(model, positions, vector("qd", qd, dof)));
-    arm.scene.contacts.forget(arm.parts);
-    arm.scene.armChanged(arm);
+    resetJointState(this.#idle(), q, qd);
   }
 
   /** Goes back to the start: every arm and body of the world as it was added, at time zero. */
@@ -444,34 +413,17 @@ export class Simulation implements Disposable {
     return await withProgress("Planning", options, (options) => planMove(this.#open(), this.logger, goal, options));
   }
 
-  /** Every row of a trajectory that passes a position, velocity or torque limit or, on request, collides. Nothing moves. */
+  /**
+   * Every row of a trajectory that passes a position, velocity or torque limit, with any cap from `setMaxTorques`, or, on
+   * request, collides. Nothing moves.
+   */
   validateTrajectory(trajectory: TrajectoryInput, options: ValidateOptions = {}): Violation[] {
-    knownOptions("validateTrajectory", options, ["collisions", "resolution"]);
-    const arm = this.#open(), checked = checkTrajectory(trajectory, this.robot.dof);
-    const resolution = positive("resolution", options.resolution ?? 0.005);
-    warnOfLoop(this.logger, "validateTrajectory", this.robot.model.loops?.[0]);
-    const violations = findViolations(withHeldBodies(arm), checked, this.timeStep, this.gravity)
-      .concat(torqueSpeedViolations(arm, checked)).sort((a, b) => a.step - b.step);
-    const presenter = violationsPresenter(this.robot, timesOf(checked, this.timeStep));
-    if (!flag("collisions", options.collisions ?? options.resolution !== undefined)) {
-      return presentAs(presenter, violations);
-    }
-    warnOfMissingShapes(arm, this.logger);
-    return presentAs(
-      presenter,
-      violations.concat(sweepCollisions(arm, checked, resolution)).sort((a, b) => a.step - b.step),
-    );
+    return validateTrajectory(this.#open(), this.logger, trajectory, options);
   }
 
   /** What the links would overlap at `q`, or what they overlap or press on now. Each is logged. No state changes. */
   checkCollisions(q?: ArrayLike<number>): Collision[] {
-    const arm = this.#open();
-    const collisions = q === undefined ? presentCollisions(arm) : arm.probe.collisions(vector("q", q, this.robot.dof));
-    warnOfMissingShapes(arm, this.logger);
-    for (const { a, b, depth } of collisions) {
-      this.logger.warn(`Collision between "${a}" and "${b}", ${(1000 * depth).toFixed(1)} mm deep.`);
-    }
-    return presentAs(COLLISIONS_PRESENTER, collisions);
+    return checkCollisions(this.#open(), this.logger, q);
   }
 
   /** Whether `checkCollisions(q)` would find nothing. It is faster, logs nothing and changes no state. */
@@ -518,11 +470,7 @@ export class Simulation implements Disposable {
    * or as planned for a trajectory.
    */
   plotTrajectoryInScene(motion: Run | TrajectoryInput, options: FigureOptions = {}): Figure {
-    const tracks = presentTracks(this.#open()), { robot } = this;
-    const isRun = motion instanceof Run && motion.jointNames.length === robot.dof && motion.time.length > 0;
-    if (isRun) return sceneFigure(robot, motion, options, recordedTracks(motion) ?? tracks);
-    const checked = checkTrajectory(motion, robot.dof);
-    return sceneFigure(robot, { ...checked, time: timesOf(checked, this.timeStep) }, options, tracks);
+    return motionFigure(this.#open(), motion, options);
   }
 
   /** A 3D figure of the arm and its surroundings as they are now. */
@@ -591,10 +539,7 @@ export class Simulation implements Disposable {
   }
 
   #command(mode: Mode, name: string, values: JointValues): void {
-    const { joints, hand } = this.#idle();
-    const defaults = mode === joints.mode ? joints.command : mode === "position" ? joints.positions : null;
-    const checked = readJointValues(name, values, this.robot, defaults, this.#scratch);
-    hand.commandArm(mode, checked, isList(values) ? undefined : values);
+    commandJoints(this.#idle(), mode, name, values, this.#scratch);
   }
 
   async #moveFingers(prepare: (arm: Arm) => FingerMove): Promise<Body | null> {

@@ -39,6 +39,7 @@ export function findViolations(
   trajectory: PartialTrajectory,
   timeStep: number,
   gravity: ArrayLike<number>,
+  torqueLimits: readonly (readonly number[])[] = robot.torqueLimits,
 ): Violation[] {
   const { positions } = trajectory;
   const checks: [LimitKind, Series, readonly (readonly number[])[]][] = [
@@ -46,7 +47,7 @@ export function findViolations(
     ["velocity", velocitiesOf(trajectory, timeStep), robot.velocityLimits.map((limit) => [-limit, limit])],
   ];
   if (hasMass(robot.model)) {
-    checks.push(["torque", motorTorques(robot, trajectory, timeStep, { gravity }), robot.torqueLimits]);
+    checks.push(["torque", motorTorques(robot, trajectory, timeStep, { gravity }), torqueLimits]);
   }
 
   const violations: Violation[] = [];

@@ -3,14 +3,36 @@
 import { invalidArgument } from "../core/checks.ts";
 import { LIMIT_FIELDS } from "../mechanics/step/kernels.ts";
 import { UNBOUNDED } from "../mechanics/step/problem.ts";
+import { chainOf } from "../mechanics/tree.ts";
 import { jointEntries, type JointValues } from "../robot/joint_values.ts";
 import type { Arm } from "./arm.ts";
+import { fingerCoordinates, movesTool } from "./hand/gripper.ts";
 
 const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 
+const unbounded = (limit: number): number => Math.abs(limit) < UNBOUNDED ? limit : limit * Infinity;
+
 /** A motor's present lower and upper torque limit. */
 export function torqueRange({ robot: { dof }, joints: { limits } }: Arm, j: number): number[] {
-  return [LOWER, UPPER].map((field) => limits[field * dof + j]).map((x) => Math.abs(x) < UNBOUNDED ? x : x * Infinity);
+  return [LOWER, UPPER].map((field) => unbounded(limits[field * dof + j]));
+}
+
+/** The robot's torque limits within any caps from `setMaxTorques`. The cap by which a grip sets its force is none. */
+export function cappedTorqueLimits({ robot, hand, passiveCoordinates }: Arm): (readonly number[])[] {
+  return robot.torqueLimits.map((own, j) =>
+    passiveCoordinates.includes(j) ? own : hand.ownTorqueLimits(j).map(unbounded)
+  );
+}
+
+/** The torque limits that a planned move keeps to. A cap on a joint of the hand is a grip's force, so it does not count. */
+export function plannedTorqueLimits(arm: Arm): (readonly number[])[] {
+  const { robot } = arm, { tree } = arm.joints.kernels, tool = tree.mounts[robot.linkIndex()].body;
+  const isOnHand = (j: number): boolean =>
+    fingerCoordinates(robot).includes(j) ||
+    tree.bodies.some(({ coordinate }, body) => coordinate === j && chainOf(tree, body).includes(tool));
+  return cappedTorqueLimits(arm).map((capped, j) =>
+    movesTool(robot, j) || !isOnHand(j) ? capped : robot.torqueLimits[j]
+  );
 }
 
 /** Caps the magnitude of motors' torques. A cap above a motor's own limit restores that limit. */

@@ -17,7 +17,7 @@ import { readLoad } from "../../trajectory/torques.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
 import type { Arm } from "../../world/arm.ts";
 import { withHeldBodies } from "../../world/held_load.ts";
-import { torqueRange } from "../../world/torque_limits.ts";
+import { plannedTorqueLimits } from "../../world/torque_limits.ts";
 import { warnOfMissingShapes } from "../collision/model.ts";
 import { DEFAULT_CLEARANCE } from "../plan_move.ts";
 import { Planner } from "../planner.ts";
@@ -76,9 +76,7 @@ const YIELD_INTERVAL_MS = 30;
 
 function readProblem(model: Robot, options: OptimalMoveOptions, scene?: PlanningScene): Problem {
   const arm = scene?.arm, { jointLimits, velocityLimits, gravity = arm?.joints.gravity, toolWrench } = options;
-  const capped = arm?.robot === model
-    ? model.torqueLimits.map((own, j) => scene!.movesTool[j] ? torqueRange(arm, j) : own)
-    : undefined;
+  const capped = arm?.robot === model ? plannedTorqueLimits(arm) : undefined;
   const robot = (scene ? withHeldBodies(scene.arm, scene.grips, model) : model)
     .withLimits({ jointLimits, velocityLimits, torqueLimits: options.torqueLimits ?? capped });
   return {

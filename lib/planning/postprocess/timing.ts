@@ -7,7 +7,7 @@ import { createSetpoint, Reference } from "../../trajectory/reference.ts";
 import type { SearchSpace } from "../space.ts";
 import { type TimeOptimalOptions, timeOptimalTrajectory } from "../../trajectory/timing/time_optimal.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
-import { torqueRange } from "../../world/torque_limits.ts";
+import { plannedTorqueLimits } from "../../world/torque_limits.ts";
 import type { PlanningScene } from "../problem/scene.ts";
 
 /** How far a blend may deviate from its corner, in radians. The first that is collision-free is used. */
@@ -36,13 +36,12 @@ export function armTiming(
   scene: PlanningScene,
   options: TimeOptimalOptions,
 ): { robot: Robot; options: TimeOptimalOptions } {
-  const { arm, movesTool, weights, loadedRobot: robot } = scene, timeStep = arm.scene.timeStep;
-  const torqueLimits = robot.torqueLimits.map((own, j) => movesTool[j] ? torqueRange(arm, j) : own);
+  const { arm, weights, loadedRobot: robot } = scene, timeStep = arm.scene.timeStep;
   const completed = {
     ...options,
     accelerationLimits: options.accelerationLimits ??
       robot.velocityLimits.map((limit, j) => Math.min(limit, MAX_RAMP_SPEED / weights[j]) / RAMP_TIME),
-    torqueLimits: hasMass(robot.model) ? torqueLimits : undefined,
+    torqueLimits: hasMass(robot.model) ? plannedTorqueLimits(arm) : undefined,
     gravity: options.gravity ?? arm.joints.gravity,
     timeStep: Math.min(timeStep, ROW_STEP),
   };

@@ -12,7 +12,10 @@ import { floorTrace, ghostTraces, Solids } from "../../view/plot/solids.ts";
 import type { Trace } from "../../view/plot/spec.ts";
 import { PALETTE, TEXT_COLOR } from "../../view/plot/theme.ts";
 import type { Robot } from "../../robot/robot.ts";
-import type { Track } from "../run/scene_record.ts";
+import { checkTrajectory, timesOf, type TrajectoryInput } from "../../trajectory/trajectory.ts";
+import type { Arm } from "../../world/arm.ts";
+import { Run } from "../run/run.ts";
+import { presentTracks, recordedTracks, type Track } from "../run/scene_record.ts";
 import { appearanceSurfaces } from "./scene_objects.ts";
 
 /** Joint positions over time, as a run or a trajectory has them. */
@@ -127,4 +130,13 @@ export function sceneFigure(
     layout,
     swapInVisuals,
   );
+}
+
+/** The figure of a run in its recorded surroundings, or of a trajectory among what is around the arm now. */
+export function motionFigure(arm: Arm, motion: Run | TrajectoryInput, options: FigureOptions): Figure {
+  const { robot, scene } = arm;
+  const isRun = motion instanceof Run && motion.jointNames.length === robot.dof && motion.time.length > 0;
+  if (isRun) return sceneFigure(robot, motion, options, recordedTracks(motion) ?? presentTracks(arm));
+  const checked = checkTrajectory(motion, robot.dof);
+  return sceneFigure(robot, { ...checked, time: timesOf(checked, scene.timeStep) }, options, presentTracks(arm));
 }

@@ -9,6 +9,7 @@ import type { PartialTrajectory } from "../../trajectory/trajectory.ts";
 import type { Violation } from "../../trajectory/violations.ts";
 import type { Arm } from "../arm.ts";
 import { withHeldBodies } from "../held_load.ts";
+import { cappedTorqueLimits } from "../torque_limits.ts";
 
 /** Rounding alone can pass the line by this much, in N·m or N. */
 const SLACK = 1e-9;
@@ -20,10 +21,11 @@ export function torqueSpeedViolations(arm: Arm, trajectory: PartialTrajectory, l
   if (!speeds?.some((speed) => speed < Infinity) || !hasMass(model)) return [];
   const { gravity = arm.joints.gravity, toolWrench } = load, velocities = velocitiesOf(trajectory, timeStep).data;
   const torques = motorTorques(withHeldBodies(arm), trajectory, timeStep, { gravity, toolWrench }).data;
-  const violations: Violation[] = [];
+  const violations: Violation[] = [], capped = cappedTorqueLimits(arm);
   torques.forEach((value, k) => {
     const j = k % dof, rated = torqueLimits[j][value > 0 ? 1 : 0], share = 1 - Math.abs(velocities[k]) / speeds[j];
-    if (value * velocities[k] <= 0 || Math.abs(value) > Math.abs(rated) || passiveCoordinates.includes(j)) return;
+    const isPastLimit = value < capped[j][0] || value > capped[j][1];
+    if (value * velocities[k] <= 0 || isPastLimit || passiveCoordinates.includes(j)) return;
     const limit = share > 0 ? share * rated : 0;
     if (Math.abs(value) <= Math.abs(limit) + SLACK) return;
     violations.push({ step: Math.floor(k / dof), joint: jointNames[j], kind: "torque", value, limit });
