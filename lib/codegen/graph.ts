@@ -5,6 +5,8 @@
  * @module
  */
 
+import { ElbowError } from "../core/errors.ts";
+
 /** What a node computes. `reduce`, `sinNear` and `cosNear` are the pieces of {@link sin} and {@link cos}. */
 export type Operation =
   | "input"
@@ -34,22 +36,59 @@ export interface Node {
 /** A constant or a traced value. */
 export type Scalar = number | Node;
 
+/** A graph of this many nodes takes about 600 MB. */
+const MAX_NODES = 5_000_000;
+
+/** Fails if code of so many operations would take too much memory. */
+export function checkCodeSize(operations: number): void {
+  if (operations <= MAX_NODES) return;
+  throw new ElbowError(
+    "limit-exceeded",
+    `The code for this calculation would pass the limit of ${MAX_NODES / 1e6} million operations. With a mass matrix ` +
+      "it grows as the square or the cube of the joints in a chain. Use a robot with fewer moving joints, or calls " +
+      "that need no mass matrix: kinematics, inverseDynamics, and steps or runTrajectory without contact.",
+  );
+}
+
+const BITS = new Float64Array(1), WORDS = new Int32Array(BITS.buffer);
+
+function hashOf(operation: Operation, operands: readonly Scalar[]): number {
+  let hash = operation.charCodeAt(0);
+  for (const operand of operands) {
+    BITS[0] = typeof operand === "number" ? operand + 0 : operand.id + 0.1;
+    hash = Math.imul(hash ^ WORDS[0] ^ Math.imul(WORDS[1], 0x85ebca6b), 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return hash;
+}
+
 /** The nodes of one kernel. */
 export class Graph {
   readonly nodes: Node[] = [];
-  readonly #known = new Map<string, Node>();
+  /** A hash table of ids, at most half full, with -1 for none. A `Map` by text would be larger than the nodes. */
+  #table = new Int32Array(1024).fill(-1);
 
   /** The node for an operation, made only if the graph does not hold it yet. */
   node(operation: Operation, operands: readonly Scalar[]): Node {
-    let key: string = operation;
-    for (const operand of operands) key += typeof operand === "number" ? ` ${operand}` : `#${operand.id}`;
-    let node = this.#known.get(key);
-    if (node === undefined) {
-      node = { graph: this, id: this.nodes.length, operation, operands };
-      this.nodes.push(node);
-      this.#known.set(key, node);
+    const { nodes } = this, slot = this.#slotOf(operation, operands);
+    if (this.#table[slot] >= 0) return nodes[this.#table[slot]];
+    checkCodeSize(nodes.length + 1);
+    const node = { graph: this, id: this.#table[slot] = nodes.length, operation, operands };
+    if (2 * nodes.push(node) > this.#table.length) {
+      this.#table = new Int32Array(4 * this.#table.length).fill(-1);
+      for (const { id, operation, operands } of nodes) this.#table[this.#slotOf(operation, operands)] = id;
     }
     return node;
+  }
+
+  /** Where the table has this node, or else where it belongs. */
+  #slotOf(operation: Operation, operands: readonly Scalar[]): number {
+    const table = this.#table, mask = table.length - 1;
+    for (let slot = hashOf(operation, operands) & mask;; slot = (slot + 1) & mask) {
+      if (table[slot] < 0) return slot;
+      const node = this.nodes[table[slot]];
+      if (node.operation === operation && node.operands.every((operand, k) => operand === operands[k])) return slot;
+    }
   }
 }
 

@@ -3,6 +3,7 @@
 import type { Node, Scalar } from "./graph.ts";
 import type { Kernel } from "./kernel.ts";
 import { type Dialect, printNode, printValue } from "./print.ts";
+import { compileTape } from "./tape.ts";
 
 /** A compiled kernel. It takes the input buffers, then the output buffers; an output may also be an input. */
 export type Compiled = (...buffers: Float64Array[]) => void;
@@ -21,12 +22,22 @@ export const JAVASCRIPT: Dialect = {
  * large pieces takes seconds, so a very long kernel gets small pieces.
  */
 const PIECE_SIZE = 2400, LONG_KERNEL_SIZE = 3 * PIECE_SIZE, SMALL_PIECE_SIZE = 600;
+/** To optimise a piece, V8 needs memory for every live value at every load or store. So many of those mean tiny pieces. */
+const MANY_ACCESSES = 1000, TINY_PIECE_SIZE = 300;
+/** Optimising takes about 8 kB for each node. A longer kernel runs from a tape, at about half the speed. */
+const MAX_PRINTED_SIZE = 40_000;
 
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
 
 function readsOf(statement: Statement): readonly Scalar[] {
   return "node" in statement ? statement.node.operands : [statement.value];
+}
+
+function pieceSizeOf(statements: readonly Statement[]): number {
+  if (statements.length > LONG_KERNEL_SIZE) return SMALL_PIECE_SIZE;
+  const accesses = statements.filter((statement) => !("node" in statement) || statement.node.operation === "input");
+  return accesses.length > MANY_ACCESSES ? TINY_PIECE_SIZE : PIECE_SIZE;
 }
 
 /** The body of a function that returns the compiled kernel. `pieceSize` overrides the statements in each piece. */
@@ -40,7 +51,7 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
     ),
   ];
   const pieces: Statement[][] = [];
-  const size = pieceSize ?? (statements.length > LONG_KERNEL_SIZE ? SMALL_PIECE_SIZE : PIECE_SIZE);
+  const size = pieceSize ?? pieceSizeOf(statements);
   for (let start = 0; start === 0 || start < statements.length; start += size) {
     pieces.push(statements.slice(start, start + size));
   }
@@ -81,5 +92,6 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
 
 /** Compiles a kernel. Calling the result allocates nothing once V8 has optimised it. */
 export function compile(kernel: Kernel, pieceSize?: number): Compiled {
+  if (pieceSize === undefined && kernel.nodes.length > MAX_PRINTED_SIZE) return compileTape(kernel, JAVASCRIPT);
   return new Function(emitJavaScript(kernel, pieceSize))();
 }

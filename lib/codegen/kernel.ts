@@ -36,13 +36,17 @@ export function trace(
   }
 
   // An input is read just before its first use, so that it does not hold a register until then.
-  const nodes = new Set<Node>();
-  const place = (value: Scalar): void => void (typeof value === "number" || nodes.add(value));
+  const nodes: Node[] = [], placed = new Uint8Array(live.length);
+  const place = (value: Scalar): void => {
+    if (typeof value === "number" || placed[value.id]) return;
+    placed[value.id] = 1;
+    nodes.push(value);
+  };
   for (const node of graph.nodes) {
     if (live[node.id] && node.operation !== "input") [...node.operands, node].forEach(place);
   }
   for (const output of outputs) output.forEach(place);
-  return { inputSizes, nodes: [...nodes], outputs };
+  return { inputSizes, nodes, outputs };
 }
 
 const FOLDING: Partial<Record<Operation, (...operands: Scalar[]) => Scalar>> = {
