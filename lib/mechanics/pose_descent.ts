@@ -21,6 +21,7 @@ import {
   multiplyTransposed,
   plus,
   product,
+  rowsOf,
   subtractVectors,
   times,
   transpose,
@@ -62,9 +63,12 @@ const MIN_DAMPING = 1e-5, MAX_DAMPING = 1e6;
 /** Keeps the normal equations solvable for a redundant arm that is on its target. */
 const RIDGE: Readonly<Record<Precision, number>> = { f64: 1e-13, f32: 1e-5 };
 
+/** With more joints than this a step is solved for in the six dimensions of the error, at a cost linear in the joints. */
+const MAX_NORMAL_EQUATIONS = 24;
+
 /** The length of a descent's state. */
 export function descentStateSize(dof: number, { coordinates: { length: n } }: Mobility): number {
-  return BEST + dof + n + n * (n + 1) / 2;
+  return BEST + dof + (n > MAX_NORMAL_EQUATIONS ? 6 * (n + 1) : n + n * (n + 1) / 2);
 }
 
 function rotationOf(quaternion: Vec): Mat3 {
@@ -103,16 +107,54 @@ function errorOf(frame: Frame, target: Vec, part: GoalPart, length: number): { t
   return { twist: [...linear, ...angular], measures: [cost, sqrt(dot(offset, offset)), sqrt(chordSquared)] };
 }
 
-/** Solves `matrix · step = gradient` for a step between `lower` and `upper`, with one update of the active set. */
-function boundedStep(matrix: Mat, gradient: Vec, lower: Vec, upper: Vec): Scalar[] {
+/** The damped least-squares problem at one point. */
+interface StepProblem {
+  /** The direction in which the cost falls fastest. */
+  readonly gradient: Vec;
+  /** The best step of the joints where `free` is 1, if the others take the steps `fixed`, which default to 0. */
+  solve(free: Vec, fixed?: Vec): Scalar[];
+}
+
+/** `model` holds `Jᵀe`, then the lower triangle of `JᵀJ`. A joint's damping is `damping` over its unit squared. */
+function normalEquations(model: Vec, damping: Scalar, units: readonly number[]): StepProblem {
+  const n = units.length, gradient = model.slice(0, n);
+  const matrix = units.map((unit, i) =>
+    units.map((_, j) => {
+      const row = Math.max(i, j), entry = model[n + row * (row + 1) / 2 + Math.min(i, j)];
+      return i === j ? add(entry, div(damping, unit ** 2)) : entry;
+    })
+  );
+  return {
+    gradient,
+    solve: (free, fixed) =>
+      solve(factorize(matrix, free), fixed ? subtractVectors(gradient, multiply(matrix, fixed)) : gradient),
+  };
+}
+
+/** The same problem as `W Jᵀ (J W Jᵀ + damping)⁻¹ e`. `model` holds `e`, then the columns of `J`, as six numbers each. */
+function dualEquations(model: Vec, damping: Scalar, units: readonly number[]): StepProblem {
+  const [error, ...columns] = rowsOf(model, 6), rows = error.map((_, k) => columns.map((column) => column[k]));
+  return {
+    gradient: multiply(columns, error),
+    solve(free, fixed): Scalar[] {
+      const weighted = rows.map((row) => row.map((entry, i) => mul(entry, mul(free[i], units[i] ** 2))));
+      const matrix = weighted.map((a, i) => rows.map((b, j) => add(dot(a, b), i === j ? damping : 0)));
+      const rest = fixed ? subtractVectors(error, multiply(rows, fixed)) : error;
+      return multiplyTransposed(weighted, solve(factorize(matrix), rest));
+    },
+  };
+}
+
+/** The step between `lower` and `upper`, with one update of the active set. */
+function boundedStep({ gradient, solve }: StepProblem, lower: Vec, upper: Vec): Scalar[] {
   // A joint on a limit that the error presses against stays there.
   const free = gradient.map((s, i) => ifLess(0, s, ifLess(0, upper[i], 1, 0), ifLess(lower[i], 0, 1, 0)));
-  const first = solve(factorize(matrix, free), gradient);
+  const first = solve(free);
 
   // A joint that would pass a limit stops on it, and the others make up for it.
   const inside = first.map((step, i) => ifLess(step, lower[i], 0, ifLess(upper[i], step, 0, free[i])));
   const stopped = first.map((step, i) => mul(sub(1, inside[i]), clamp(step, lower[i], upper[i])));
-  return addVectors(stopped, solve(factorize(matrix, inside), subtractVectors(gradient, multiply(matrix, stopped))));
+  return addVectors(stopped, solve(inside, stopped));
 }
 
 /**
@@ -128,30 +170,28 @@ export function descend(
 ): [trial: Vec, state: Vec] {
   const { coordinates, length, units } = targetMobility(tree, link, part);
 
-  // The error at the trial point, and its normal equations.
+  // The error at the trial point, and its linear model.
   const frames = bodyFrames(tree, trial), frame = linkFrame(tree, frames, link);
   const { twist, measures } = errorOf(frame, target, part, length);
   const rows = constrainedRows(jacobian(tree, frames, link), frame, part);
   const columns = coordinates.map((j) => rows.map((row, k) => k < 3 ? div(row[j], length) : row[j]));
-  const triangle = columns.flatMap((a, i) => columns.slice(0, i + 1).map((b) => dot(a, b)));
+  const isDual = coordinates.length > MAX_NORMAL_EQUATIONS;
+  const model = isDual
+    ? [twist, ...columns].flatMap((column) => twist.map((_, k) => k < rows.length ? column[k] : 0))
+    : [...multiply(columns, twist), ...columns.flatMap((a, i) => columns.slice(0, i + 1).map((b) => dot(a, b)))];
 
   // A better point is accepted, and the damping decreases. A worse one is rejected, and it increases.
   const decreased = max(mul(state[DAMPING], DAMPING_DECREASE), MIN_DAMPING);
   const increased = min(mul(state[DAMPING], DAMPING_INCREASE), MAX_DAMPING);
-  const next = [...measures, decreased, ...trial, ...multiply(columns, twist), ...triangle]
+  const next = [...measures, decreased, ...trial, ...model]
     .map((value, i) => ifLess(measures[COST], state[COST], value, i === DAMPING ? increased : state[i]));
 
   // The damped step from the best point.
-  const best = next.slice(BEST, BEST + tree.dof), model = next.slice(BEST + tree.dof), n = coordinates.length;
+  const best = next.slice(BEST, BEST + tree.dof);
   const damping = add(mul(next[DAMPING], sqrt(next[COST])), RIDGE[precision]);
-  const matrix = coordinates.map((_, i) =>
-    coordinates.map((_, j) => {
-      const row = Math.max(i, j), entry = model[n + row * (row + 1) / 2 + Math.min(i, j)];
-      return i === j ? add(entry, div(damping, units[i] ** 2)) : entry;
-    })
-  );
+  const problem = (isDual ? dualEquations : normalEquations)(next.slice(BEST + tree.dof), damping, units);
   const roomTo = (limit: Vec): Vec => coordinates.map((j) => sub(limit[j], best[j]));
-  const step = boundedStep(matrix, model.slice(0, n), roomTo(lower), roomTo(upper));
+  const step = boundedStep(problem, roomTo(lower), roomTo(upper));
   coordinates.forEach((j, i) => best[j] = clamp(add(best[j], step[i]), lower[j], upper[j]));
   return [best, next];
 }

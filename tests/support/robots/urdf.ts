@@ -46,3 +46,14 @@ export function volume({ vertices, triangles }) {
   for (let i = 0; i < triangles.length; i += 3) sum += dot(corner(i), cross(corner(i + 1), corner(i + 2))) / 6;
   return sum;
 }
+
+/** A serial chain 1 m long, whose joints turn about `axes` in turn, by up to `range` rad either way. */
+export function chainUrdf(count, { axes = ["0 0 1", "0 1 0", "1 0 0"], range = 2 } = {}) {
+  const parts = Array.from({ length: count }, (_, i) => {
+    const limit = `<limit lower="${-range}" upper="${range}" effort="100" velocity="5"/>`;
+    const inside = `<origin xyz="0 0 ${1 / count}"/><axis xyz="${axes[i % axes.length]}"/>${limit}`;
+    return `<link name="l${i + 1}">${inertial(6 / count, [1e-3, 1e-3, 1e-3])}</link>` +
+      joint(`j${i}`, `l${i}`, `l${i + 1}`, inside, "revolute");
+  });
+  return urdf(links("l0"), ...parts);
+}
