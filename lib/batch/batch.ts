@@ -14,7 +14,8 @@ import type { Trajectory } from "../trajectory/trajectory.ts";
 import { type Linearization, Robot } from "../robot/robot.ts";
 import { type BatchInverseKinematicsOptions, type BatchSolutions, POSE_COLUMNS, readIkProblems } from "./ik/options.ts";
 import { IkWork } from "./ik/work.ts";
-import { type BatchBackend, type BatchJob, type BatchMemory, Engine, type Work } from "./backends/engine.ts";
+import { type BatchBackend, type BatchJob, type BatchMemory, Engine } from "./backends/engine.ts";
+import type { Job, Work } from "./backends/work.ts";
 import { type GeneralRolloutOptions, readRollouts, type RolloutOptions } from "./rollout/options.ts";
 import type { RolloutResult } from "./rollout/result.ts";
 import { RolloutWork } from "./rollout/work.ts";
@@ -34,6 +35,8 @@ import type {} from "./worker.ts"; // puts the worker in the module graph, so th
 
 const MEBIBYTE = 2 ** 20;
 const MAX_WORKERS = 256;
+/** From this many joints on, tracing a kernel can take tenths of a second. */
+const MANY_JOINTS = 20;
 
 /** Options of {@link Batch.create}. */
 export interface BatchOptions {
@@ -103,6 +106,7 @@ export class Batch implements Disposable {
     const engine = await Engine.open({
       backend: oneOf("backend", options.backend ?? "auto", ["auto", "webgpu", "cpu"]),
       workers: integer("workers", options.workers ?? cores, 0, MAX_WORKERS),
+      isLarge: robot.dof >= MANY_JOINTS,
       spawnWorker,
       memoryLimit: integer("memoryLimit", options.memoryLimit ?? 128 * MEBIBYTE, MEBIBYTE / 16),
       logger,
@@ -144,7 +148,7 @@ export class Batch implements Disposable {
     knownOptions("forwardKinematics", options, ["link", ...TASK_OPTIONS]);
     return presentAs(
       ROWS_PRESENTER,
-      await this.#mapPositions(flatQ, options, (kernels, link) => kernels.pose(link)),
+      await this.#mapPositions("pose", flatQ, options, (kernels, link) => kernels.pose(link)),
       POSE_COLUMNS,
     );
   }
@@ -159,7 +163,7 @@ export class Batch implements Disposable {
     );
     return presentAs(
       ROWS_PRESENTER,
-      await this.#mapPositions(flatQ, options, (kernels, link) => kernels.jacobian(link)),
+      await this.#mapPositions("jacobian", flatQ, options, (kernels, link) => kernels.jacobian(link)),
       columns,
     );
   }
@@ -169,6 +173,7 @@ export class Batch implements Disposable {
     knownOptions("manipulability", options, [...MANIPULABILITY_OPTIONS, ...TASK_OPTIONS]);
     const part = readPart(options.part);
     const measures = await this.#mapPositions(
+      `manipulability ${part}`,
       flatQ,
       options,
       (kernels, link) => manipulabilityKernel(kernels, link, part),
@@ -183,8 +188,8 @@ export class Batch implements Disposable {
     flatQdd: FlatRows,
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
-    const work = dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options);
-    return presentAs(ROWS_PRESENTER, (await this.#run(work, options)).outputs[0], this.robot.jointNames);
+    const job = dynamicsJob(this.robot, "inverseDynamics", { flatQ, flatQd, flatQdd }, options);
+    return presentAs(ROWS_PRESENTER, (await this.#run(job, options)).outputs[0], this.robot.jointNames);
   }
 
   /** The joint accelerations, in rad/s² or m/s², that each row of torques produces. Rigid-body terms only. */
@@ -194,8 +199,8 @@ export class Batch implements Disposable {
     flatTau: FlatRows,
     options: BatchDynamicsOptions = {},
   ): Promise<Float64Array> {
-    const work = dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options);
-    return presentAs(ROWS_PRESENTER, (await this.#run(work, options)).outputs[0], this.robot.jointNames);
+    const job = dynamicsJob(this.robot, "forwardDynamics", { flatQ, flatQd, flatTau }, options);
+    return presentAs(ROWS_PRESENTER, (await this.#run(job, options)).outputs[0], this.robot.jointNames);
   }
 
   /** What `robot.linearize` gives for each row: `4 · dof²` numbers of `a` and `2 · dof²` of `b`, row after row. */
@@ -205,8 +210,8 @@ export class Batch implements Disposable {
     flatTau: FlatRows,
     options: BatchDynamicsOptions = {},
   ): Promise<Linearization<Float64Array>> {
-    const work = dynamicsJob(this.robot, "linearize", { flatQ, flatQd, flatTau }, options);
-    const [a, b] = (await this.#run(work, options)).outputs;
+    const job = dynamicsJob(this.robot, "linearize", { flatQ, flatQd, flatTau }, options);
+    const [a, b] = (await this.#run(job, options)).outputs;
     return { a, b };
   }
 
@@ -215,14 +220,15 @@ export class Batch implements Disposable {
    * target that cannot be reached is not an error: check `converged`.
    */
   async inverseKinematics(flatTargets: FlatRows, options: BatchInverseKinematicsOptions = {}): Promise<BatchSolutions> {
-    const work = new IkWork(this.robot, readIkProblems(this.robot, flatTargets, options));
-    return presentAs(SOLUTIONS_PRESENTER, (await this.#run(work, options)).result);
+    const problems = readIkProblems(this.robot, flatTargets, options), { count: rows, link, part } = problems;
+    const job = { rows, code: `search ${link} ${part}`, build: () => new IkWork(this.robot, problems) };
+    return presentAs(SOLUTIONS_PRESENTER, (await this.#run(job, options)).result);
   }
 
   /** What `jointTrajectory` gives, for each row of `start` and `end`. */
   async jointTrajectories(options: JointTrajectoriesOptions): Promise<Trajectory[]> {
     const [work, trajectories] = trajectoriesJob(this.robot, options);
-    await this.#run(work, options);
+    await this.#run({ rows: work.rows, code: "move", build: () => work }, options);
     return trajectories;
   }
 
@@ -251,10 +257,11 @@ export class Batch implements Disposable {
   /** The same under `torques` alone, which need no trajectory, or with a gravity for each rollout. */
   rollout(options: GeneralRolloutOptions): Promise<RolloutResult>;
   async rollout(options: GeneralRolloutOptions): Promise<RolloutResult> {
-    const rollouts = readRollouts(this.robot, options), work = new RolloutWork(rollouts);
+    const rollouts = readRollouts(this.robot, options);
+    const job = { rows: rollouts.count, code: rollouts.loop, build: () => new RolloutWork(rollouts) };
     for (const warning of rollouts.warnings) if (!this.#lastWarnings.includes(warning)) loggerOf(this).warn(warning);
     this.#lastWarnings = rollouts.warnings;
-    return presentAs(ROLLOUTS_PRESENTER, (await this.#run(work, options)).result);
+    return presentAs(ROLLOUTS_PRESENTER, (await this.#run(job, options)).result);
   }
 
   /** Frees the buffers, shaders and idle workers that it keeps. It stays usable, and makes them again when needed. */
@@ -272,18 +279,20 @@ export class Batch implements Disposable {
     this.close();
   }
 
-  async #run<Job extends Work>(work: Job, options: TaskOptions): Promise<Job> {
-    await withProgress("Computing", options, (options) => this.#engine.run(work, options));
-    return work;
+  #run<Built extends Work>(job: Job<Built>, options: TaskOptions): Promise<Built> {
+    return withProgress("Computing", options, (options) => this.#engine.run(job, options));
   }
 
   async #mapPositions(
+    name: string,
     flatQ: FlatRows,
     options: BatchKinematicsOptions,
     pick: (kernels: Kernels, link: number) => Generated,
   ): Promise<Float64Array> {
     const { robot } = this, { count, inputs } = readJointRows(robot, { flatQ });
-    const work = new RowWork(pick(kernelsOf(robot.model), robot.linkIndex(options.link)), count, inputs);
-    return (await this.#run(work, options)).outputs[0];
+    const link = robot.linkIndex(options.link),
+      build = () => new RowWork(pick(kernelsOf(robot.model), link), count, inputs);
+    const job = { rows: count, code: `${name} ${link}`, build };
+    return (await this.#run(job, options)).outputs[0];
   }
 }

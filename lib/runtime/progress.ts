@@ -19,17 +19,17 @@ interface Bar {
 const hasTerminal = (): boolean => globalThis.Deno?.stderr?.isTerminal() ?? false;
 const write = (text: string): void => void Deno.stderr.writeSync(new TextEncoder().encode(text));
 
-/** A bar that shows after `delay` milliseconds. In a file or a pipe it writes only its last state. */
+/** A bar that shows after `delay` milliseconds, or as soon as a stage begins. In a file or a pipe it writes only its last state. */
 function createBar(label: string, delay: number): Bar {
   const began = performance.now(), output = IN_NOTEBOOK ? cellOutput() : undefined;
   let due = began + delay, shown = false;
   return {
-    draw({ done, total }): void {
+    draw({ done, total, stage }): void {
       const now = performance.now(), finished = done >= total, fraction = finished ? 1 : done / total;
-      if (now < due && !(finished && (shown || delay === 0))) return;
-      [due, shown] = [now + REDRAW_MS, true];
+      if (now < due && stage === undefined && !(finished && (shown || delay === 0))) return;
+      [due, shown] = [stage === undefined ? now + REDRAW_MS : now, true];
       const seconds = (now - began) / 1000,
-        left = fraction > 0 ? `, ${Math.ceil(seconds / fraction - seconds)} s left` : "";
+        left = stage ? `, ${stage}` : fraction > 0 ? `, ${Math.ceil(seconds / fraction - seconds)} s left` : "";
       const status = `${Math.floor(100 * fraction)}%${finished ? ` in ${seconds.toFixed(1)} s` : left}`;
       const line = `${printable(label)} ${"█".repeat(fraction * BAR_WIDTH).padEnd(BAR_WIDTH, "░")} ${status}`;
       const html = `${escapeHtml(label)} <progress value="${fraction}" style="width:20em"></progress> ${status}`;

@@ -10,6 +10,8 @@ export interface Progress {
   done: number;
   /** Units in all. */
   total: number;
+  /** Present only just before a batch compiles code, if that may take a second or more with no other report. */
+  stage?: "compiling";
 }
 
 /** Options that every long call takes. */

@@ -2,26 +2,20 @@
  * Runs a batch's jobs. It chooses a back end, splits the rows into chunks, reports progress, handles cancellation, and
  * falls back when a device or a worker fails.
  *
- * To add a kind of job, implement {@link Work} and pass it to {@link Engine.run}. `../rows/work.ts` is an example.
- *
- * - `cost` is the cost of a row, from which `route_selector.ts` picks the calling thread, the workers or WebGPU.
- * - `gpu` computes one chunk inside `Gpu.run`, which says how many rows fit. It writes buffers, dispatches any number
- *   of times, and reads back once. Pipelines are cached by shader source.
- * - `cpu` builds the request for a range of rows, and has the handler that computes it. List that handler in
- *   `../worker.ts` too. Workers get the `kernels` as generated source, so a user's law also runs on them.
- *
- * If the device fails, the CPU computes the remaining rows, so `gpu` and `cpu` must write to the same result arrays.
+ * To add a kind of job, see `work.ts`.
  *
  * @module
  */
 
 import { ElbowError, messageOf } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
+import { IN_NOTEBOOK } from "../../runtime/notebook.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
 import { type Cost, cpuTime, type Resources, type Route, RouteSelector } from "./route_selector.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";
+import type { Job, Work } from "./work.ts";
 
 /** Where a batch computes: in shaders, in f32, or on the CPU, in f64. */
 export type BatchBackend = "webgpu" | "cpu";
@@ -50,39 +44,34 @@ export interface BatchMemory {
   readonly workers: number;
 }
 
-/** A job, in the form that each back end runs. */
-export interface Work {
-  readonly rows: number;
-  /** Whether WebGPU, which has only f32, is ruled out. */
-  readonly needsF64?: boolean;
-  readonly cost: Cost;
-  readonly cpu: CpuWork;
-  /**
-   * Computes one chunk of at least one row, from `start` on, and resolves to the index of the next row. A long chunk
-   * calls `report` periodically with the job's progress in rows. That call throws if the job has been stopped.
-   */
-  gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number>;
-}
-
 /** Checked options of a batch. */
 export interface EngineSettings {
   readonly backend: BatchBackend | "auto";
   readonly workers: number;
+  /** Whether the robot has so many joints that tracing its kernels takes long. */
+  readonly isLarge: boolean;
   /** Starts a worker that has the handler of every kind of job. */
   readonly spawnWorker: () => Worker;
   readonly memoryLimit: number;
   readonly logger: Logger;
 }
 
-/** The estimated duration of one range of rows. The event loop runs between ranges. */
+/** The estimated duration of one range of rows. */
 const THREAD_RANGE_MS = 20, WORKER_RANGE_MS = 10;
+/** The calling thread lets timers run before a request, once it has computed for this long. */
+const YIELD_MS = 5;
 /** Each worker gets at least this many ranges, so that all end at about the same time. */
 const RANGES_PER_WORKER = 4;
+
+/** A shader with more characters than this can take a second to compile. */
+const LONG_SHADER = 20_000;
+/** The time that a report gets to reach a notebook's page, before a compilation blocks the thread. */
+const REPORT_MS = 5;
 
 /** A job under way. */
 interface RunningJob {
   readonly work: Work;
-  readonly signal?: AbortSignal;
+  readonly options: TaskOptions;
   /** Reports progress, and throws if the job is to stop. */
   report(done: number): void;
 }
@@ -96,6 +85,8 @@ export class Engine {
   readonly #settings: EngineSettings;
   readonly #cpu: Cpu;
   readonly #selector = new RouteSelector();
+  /** The `code` of the jobs that have been traced, for a large robot. */
+  readonly #traced = new Set<unknown>();
   #gpu: Gpu | null = null;
   #closed = false;
   #running = 0;
@@ -128,21 +119,46 @@ export class Engine {
     return { gpuBytes, gpuLimit: this.#settings.memoryLimit, pipelines, workers: this.#cpu.alive };
   }
 
-  /** Computes every row of a job. Progress is counted in rows. */
-  async run(work: Work, options: TaskOptions): Promise<BatchJob> {
+  /** Builds a job's work, and computes every row of it. Progress is counted in rows. */
+  async run<Built extends Work>({ rows, code, build }: Job<Built>, options: TaskOptions): Promise<Built> {
     checkTaskOptions(options);
-    const { signal, onProgress } = options, { rows, cost } = work;
-    this.#throwIfStopped(signal);
+    this.#throwIfStopped(options.signal);
+    if (this.#settings.isLarge && !this.#traced.has(code)) {
+      await this.#reportCompiling(rows, options);
+      this.#traced.add(code);
+    }
+    const work = build();
     if (work.needsF64 && this.#settings.backend === "webgpu") {
       const fix = `Leave out precision, or create the batch with backend "auto" or "cpu".`;
       throw new ElbowError("invalid-argument", `WebGPU cannot compute in f64. ${fix}`);
     }
+    this.lastJob = await this.#compute(work, options);
+    return work;
+  }
+
+  /** Frees buffers, pipelines and idle workers. Later jobs make them again. */
+  async release(): Promise<void> {
+    if (this.#closed) return;
+    this.#cpu.release();
+    this.#selector.reset();
+    await this.#gpu?.release();
+  }
+
+  /** Frees everything. Jobs in progress, and later ones, fail with `closed`. */
+  close(): void {
+    this.#closed = true;
+    this.#gpu?.close();
+    this.#cpu.close();
+  }
+
+  async #compute(work: Work, options: TaskOptions): Promise<BatchJob> {
+    const { signal, onProgress } = options, { rows, cost } = work;
     const report = (done: number): void => {
       this.#throwIfStopped(signal);
       onProgress?.({ done, total: rows });
       if (done < rows) this.#throwIfStopped(signal);
     };
-    const job: RunningJob = { work, signal, report }, began = performance.now();
+    const job: RunningJob = { work, options, report }, began = performance.now();
     const resources = this.#resources(this.#gpu !== null && !work.needsF64);
     const first = this.#selector.choose(cost, rows, resources);
     const jobNumber = ++this.#started, wasAlone = this.#running++ === 0;
@@ -162,22 +178,15 @@ export class Engine {
     const isCleanTiming = wasAlone && jobNumber === this.#started && route === first;
     if (isCleanTiming && rows > 0) this.#selector.record(route, cost, rows, resources, elapsed);
     const workers = route === "workers" ? Math.min(this.#cpu.workers, rows) : 0;
-    return this.lastJob = { backend: route === "webgpu" ? route : "cpu", workers, rows, seconds: elapsed / 1000 };
+    return { backend: route === "webgpu" ? route : "cpu", workers, rows, seconds: elapsed / 1000 };
   }
 
-  /** Frees buffers, pipelines and idle workers. Later jobs make them again. */
-  async release(): Promise<void> {
-    if (this.#closed) return;
-    this.#cpu.release();
-    this.#selector.reset();
-    await this.#gpu?.release();
-  }
-
-  /** Frees everything. Jobs in progress, and later ones, fail with `closed`. */
-  close(): void {
-    this.#closed = true;
-    this.#gpu?.close();
-    this.#cpu.close();
+  /** Tells the caller of a long compilation before it begins. */
+  async #reportCompiling(total: number, { signal, onProgress }: TaskOptions): Promise<void> {
+    if (onProgress === undefined || total === 0) return;
+    onProgress({ done: 0, total, stage: "compiling" });
+    if (IN_NOTEBOOK) await sleep(REPORT_MS, signal);
+    this.#throwIfStopped(signal);
   }
 
   #resources(withGpu: boolean): Resources {
@@ -189,7 +198,10 @@ export class Engine {
   }
 
   /** Resolves to the number of rows done. If the device fails, the rest are left to the CPU. */
-  async #runOnGpu({ work, signal, report }: RunningJob): Promise<number> {
+  async #runOnGpu({ work, options, report }: RunningJob): Promise<number> {
+    const gpu = this.#gpu!, shader = work.shader(gpu.device.isSoftware);
+    if (shader.length > LONG_SHADER && !gpu.hasCompiled(shader)) await this.#reportCompiling(work.rows, options);
+
     // An error from the user's callback must not be mistaken for a device failure.
     const interruptions: unknown[] = [];
     const reportInside = (done: number): void => {
@@ -206,7 +218,7 @@ export class Engine {
         done = await work.gpu(this.#gpu, done, reportInside);
       } catch (error) {
         if (interruptions.length > 0) throw interruptions[0];
-        this.#throwIfStopped(signal);
+        this.#throwIfStopped(options.signal);
         const isTooLarge = error instanceof ElbowError && error.code === "limit-exceeded";
         if (!isTooLarge || this.#settings.backend !== "auto") this.#fallBack(error);
         break;
@@ -216,7 +228,11 @@ export class Engine {
     return done;
   }
 
-  async #runOnCpu({ work, signal, report }: RunningJob, start: number, withWorkers: boolean): Promise<void> {
+  async #runOnCpu(
+    { work, options: { signal }, report }: RunningJob,
+    start: number,
+    withWorkers: boolean,
+  ): Promise<void> {
     const { rows, cost, cpu } = work, workers = withWorkers ? this.#cpu.workers : 0;
     const wanted = workers === 0
       ? THREAD_RANGE_MS / cpuTime(cost, 1)
@@ -224,7 +240,7 @@ export class Engine {
     // Ranges fill their SIMD lanes, as long as that leaves no worker idle.
     const lanes = Math.min(cost.lanes ?? 1, Math.ceil((rows - start) / Math.max(1, workers)));
     const size = lanes * Math.ceil(wanted / lanes);
-    let next = start, done = start, failed = false, requests = 0;
+    let next = start, done = start, failed = false, yielded = performance.now();
     const processRanges = async (): Promise<void> => {
       while (next < rows && !failed) {
         const from = next, to = next = Math.min(rows, from + size);
@@ -232,7 +248,11 @@ export class Engine {
           this.#throwIfStopped(signal);
           const remote = workers > 0 ? await this.#tryWorker(cpu, from, to, signal) : null;
           // Yield before and after computing, so that a caller can still cancel a job that has only one range.
-          if (remote === null) await (requests++ > 0 ? sleep(0) : Promise.resolve());
+          if (remote === null) {
+            const isDue = performance.now() > yielded + YIELD_MS;
+            await (isDue ? sleep(0) : Promise.resolve());
+            if (isDue) yielded = performance.now();
+          }
           more = remote ?? await this.#cpu.runOnThread(cpu, from, to);
         }
         if (!failed) report(done += to - from);

@@ -71,6 +71,11 @@ export class Gpu {
     return this.#pipelines.size;
   }
 
+  /** Whether it holds this shader, compiled. */
+  hasCompiled(shader: string): boolean {
+    return this.#pipelines.has(shader);
+  }
+
   /**
    * Gives `work` buffers for up to `rows` rows, once all earlier work has ended. Rejects with `gpu-failed` if the
    * device reports an error or is lost meanwhile, and what was read must then not be used.

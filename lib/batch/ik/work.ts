@@ -15,7 +15,7 @@ import type { CpuWork } from "../backends/cpu.ts";
 import { computeIk, type IkRequest } from "./cpu.ts";
 import type { BatchSolutions, IkProblems } from "./options.ts";
 import { searchKernel, searchLayout, type SearchPart, SOLVED } from "./step.ts";
-import type { Work } from "../backends/engine.ts";
+import type { Work } from "../backends/work.ts";
 import { type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { lengthOf, offsetsOf } from "../backends/layout.ts";
 import { allocate } from "../rows/arguments.ts";
@@ -82,10 +82,13 @@ export class IkWork implements Work {
     };
   }
 
+  shader(): string {
+    return shaders.getOrInsertComputed(this.#shaderKernel, repeatShader);
+  }
+
   async gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number> {
-    const { link, part, tolerance } = this.#problems, width = this.#initialState.length;
-    const { kernel } = searchKernel(this.#kernels, link, part, "f32");
-    const shader = shaders.getOrInsertComputed(kernel, repeatShader);
+    const { tolerance } = this.#problems, width = this.#initialState.length;
+    const kernel = this.#shaderKernel, shader = this.shader();
     const settings = this.#settings(Math.max(tolerance / 2, F32_TOLERANCE));
     const shapes = [{ fixed: 2 + settings.length }, { perRow: width, read: true }];
     const rows = gpu.rowsThatFit(shapes, Math.min(this.rows - start, MAX_SEARCHES_PER_DISPATCH));
@@ -112,6 +115,10 @@ export class IkWork implements Work {
       });
     }
     return start + rows;
+  }
+
+  get #shaderKernel(): Kernel {
+    return searchKernel(this.#kernels, this.#problems.link, this.#problems.part, "f32").kernel;
   }
 
   #settings(tolerance: number): number[] {

@@ -3,7 +3,7 @@
 import { LANES } from "../../codegen/wasm.ts";
 import { clamp } from "../../core/vector.ts";
 import type { CpuWork } from "../backends/cpu.ts";
-import type { Work } from "../backends/engine.ts";
+import type { Work } from "../backends/work.ts";
 import { type BufferShape, CHUNK_NUMBERS, F32_BYTES, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { computeSlice, type SliceRequest } from "./cpu.ts";
 import { RolloutGroup } from "./group.ts";
@@ -75,10 +75,14 @@ export class RolloutWork implements Work {
     return this.#collector.result;
   }
 
-  async gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number> {
+  shader(isSoftware: boolean): string {
     const { loop } = this.#rollouts;
-    const shader = shaders.getOrInsertComputed(loop, () => new Map())
-      .getOrInsertComputed(gpu.device.isSoftware, (isSoftware) => rolloutShader(loop, isSoftware));
+    return shaders.getOrInsertComputed(loop, () => new Map())
+      .getOrInsertComputed(isSoftware, () => rolloutShader(loop, isSoftware));
+  }
+
+  async gpu(gpu: Gpu, start: number, report: (done: number) => void): Promise<number> {
+    const shader = this.shader(gpu.device.isSoftware);
     const most = Math.min(MAX_ROLLOUTS_PER_DISPATCH, Math.ceil(CHUNK_NUMBERS / this.#shape.record));
     const wanted = Math.min(this.rows - start, most), steps = this.#sliceSteps(gpu, wanted);
     const shapes = this.#buffers(steps), rows = gpu.rowsThatFit(shapes, wanted);

@@ -28,6 +28,7 @@ import {
   ROLLOUT_SETTINGS,
   type RolloutSettings,
 } from "./arguments.ts";
+import type { Job } from "../backends/work.ts";
 import { presentTrajectory } from "../../trajectory/presenters.ts";
 
 /** Options of a batch's dynamics. The load is the same in every row. Progress is counted in rows. */
@@ -97,23 +98,26 @@ export function dynamicsJob(
   kind: "inverseDynamics" | "forwardDynamics" | "linearize",
   rows: Record<string, FlatRows>,
   options: BatchDynamicsOptions,
-): RowWork {
+): Job<RowWork> {
   knownOptions(kind, options, [...EXTERNAL_LOAD_KEYS, ...TASK_OPTIONS]);
   const { count, inputs } = readJointRows(robot, rows), { gravity, wrench, hasWrench } = readLoad(options);
   (kind === "inverseDynamics" ? requireMass : requireInvertibleMass)(robot.model);
-  const { kernel, run } = kernelsOf(robot.model)[kind](hasWrench ? robot.linkIndex() : NO_WRENCH);
-  if (kernel === undefined) {
-    throw new ElbowError(
-      "limit-exceeded",
-      `"${robot.name}" is too large for batch.${kind}, which takes up to the size of a chain of ${MAX_UNROLLED_CHAIN} ` +
-        `joints. Call robot.${kind}Into for each row instead.`,
-    );
-  }
-  return new RowWork({ kernel, run }, count, [...inputs, { shared: gravity }, { shared: wrench }]);
+  const build = (): RowWork => {
+    const { kernel, run } = kernelsOf(robot.model)[kind](hasWrench ? robot.linkIndex() : NO_WRENCH);
+    if (kernel === undefined) {
+      throw new ElbowError(
+        "limit-exceeded",
+        `"${robot.name}" is too large for batch.${kind}, which takes up to the size of a chain of ${MAX_UNROLLED_CHAIN} ` +
+          `joints. Call robot.${kind}Into for each row instead.`,
+      );
+    }
+    return new RowWork({ kernel, run }, count, [...inputs, { shared: gravity }, { shared: wrench }]);
+  };
+  return { rows: count, code: `${kind} ${hasWrench}`, build };
 }
 
 /** One step of a law. Its outputs are the torques and the memory. */
-export function controlJob(robot: Robot, options: ControlTorquesOptions): RowWork {
+export function controlJob(robot: Robot, options: ControlTorquesOptions): Job<RowWork> {
   const states = ["positions", "velocities", "desiredPositions", "desiredVelocities", "desiredAccelerations"] as const;
   knownOptions("controlTorques", options, ["law", "gains", ...states, "memory", ...ROLLOUT_SETTINGS, ...TASK_OPTIONS]);
   const law = resolveLaw(options.law), timeStep = positive("timeStep", options.timeStep ?? 0.01);
@@ -135,12 +139,9 @@ export function controlJob(robot: Robot, options: ControlTorquesOptions): RowWor
     countRows({ positions: count, memory: memory.length / size });
   }
   const shared = [gravity, wrench, Float64Array.of(timeStep), packLimits(robot.model)].map((shared) => ({ shared }));
-  const kernel = lawKernel(
-    robot,
-    specializeLaw(law, packed.values, robot.dof),
-    hasWrench ? robot.linkIndex() : NO_WRENCH,
-  );
-  return new RowWork(kernel, count, [...inputs, ...shared, gains, memory]);
+  const lean = specializeLaw(law, packed.values, robot.dof), link = hasWrench ? robot.linkIndex() : NO_WRENCH;
+  const build = (): RowWork => new RowWork(lawKernel(robot, lean, link), count, [...inputs, ...shared, gains, memory]);
+  return { rows: count, code: lean, build };
 }
 
 /** Straight moves in joint space. The trajectories are views of the job's outputs, and share one `time`. */

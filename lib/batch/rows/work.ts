@@ -3,7 +3,7 @@
 import type { Kernel } from "../../codegen/kernel.ts";
 import type { Generated } from "../../mechanics/kernels.ts";
 import type { CpuWork } from "../backends/cpu.ts";
-import type { Work } from "../backends/engine.ts";
+import type { Work } from "../backends/work.ts";
 import { CHUNK_NUMBERS, type Gpu, OPERATIONS_PER_DISPATCH } from "../backends/gpu.ts";
 import { type Column, hoist } from "./hoist.ts";
 import { computeRows, type InputKind, type RowsRequest } from "./cpu.ts";
@@ -73,6 +73,10 @@ export class RowWork implements Work {
           if (result.buffer !== this.outputs[k].buffer) this.outputs[k].set(result, start * sizes[k]);
         }),
     };
+  }
+
+  shader(): string {
+    return programOf(this.#kernel, this.#inputKinds).shader;
   }
 
   gpu(gpu: Gpu, start: number): Promise<number> {

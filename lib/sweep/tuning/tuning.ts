@@ -256,7 +256,7 @@ async function search(batch: Batch, options: GravityTuningOptions): Promise<Tuni
     });
     const evaluated = await tuner.evaluate(
       points,
-      ({ done }) => options.onProgress?.({ done: round * perRound + done, total }),
+      (progress) => options.onProgress?.({ ...progress, done: round * perRound + progress.done, total }),
     );
     best = [...best, ...evaluated].sort(compareScores).slice(0, Math.max(eliteSize, MAX_CONFIRMATIONS));
     history.push(best[0].violation === 0 ? best[0].cost : Infinity);

@@ -106,7 +106,7 @@ test(`when the device is lost half way, "auto" finishes on the CPU and warns onc
   const options = { trajectory: motionOf(robot, 0.01, 2000), historyEvery: 500, payload: { mass: 1 } };
   const expected = await batch.rollout(options);
   assert.equal(batch.lastJob.backend, "cpu", "a small job never pays for a read-back");
-  const dispatches = spy(batch.device.queue, "submit"), onProgress = () => batch.device.destroy();
+  const dispatches = spy(batch.device.queue, "submit"), onProgress = ({ stage }) => stage ?? batch.device.destroy();
   const result = await batch.rollout({ ...options, payload: Array(1500).fill(options.payload), onProgress });
   assert.ok(dispatches.length > 0);
   assert.deepEqual([result.rmsError, result.histories[1499]], [
