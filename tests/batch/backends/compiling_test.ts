@@ -75,6 +75,6 @@ test("a terminal says that a shader is being compiled, before it is", async () =
 test("so does a notebook, whose messages need a turn of the event loop", async () => {
   const [before] = await aroundCompiling(`
     const broadcast = async (_, { data }) => void setTimeout(() => console.error(data["text/html"]));
-    Object.defineProperty(Deno, "jupyter", { value: { broadcast } });`);
+    Object.defineProperty(globalThis, "Deno", { value: Object.create(Deno, { jupyter: { value: { broadcast } } }) });`);
   assert.match(before, /<progress value="0".* 0%, compiling\n$/);
 });
