@@ -61,6 +61,8 @@ export interface LoadedRobot {
   readonly warnings: readonly Message[];
   /** The one among them that says that its file also has a scene, if it has. */
   readonly sceneNotice?: string;
+  /** Whether its file is MJCF, whose named poses are keyframes. */
+  readonly isMjcf?: boolean;
 }
 
 /** {@link loadRobot}, for a front end that spells options its own way. */
@@ -102,12 +104,12 @@ export async function parseRobot(urdfText: string, options: ParseOptions = {}): 
 }
 
 async function assemble(read: ReadRobot, options: LoadOptions): Promise<LoadedRobot> {
-  const { name, description, fileWarnings = [], sceneNotice, toolNames } = read;
+  const { name, description, fileWarnings = [], sceneNotice, isMjcf, toolNames } = read;
   try {
     const tree = buildModel(description, { tool: options.tool, toolNames });
     const robot = new Robot(await adjustModel(addLoops(tree, options.loops), options));
     const byText = new Map(fileWarnings.map((warning) => [textOf(warning), warning]));
-    return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text), sceneNotice };
+    return { robot, warnings: robot.warnings.map((text) => byText.get(text) ?? text), sceneNotice, isMjcf };
   } catch (error) {
     if (!(error instanceof ElbowError) || error.code !== "invalid-robot") throw error;
     throw new ElbowError(error.code, [`${name}: `, error.parts]);

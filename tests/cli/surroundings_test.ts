@@ -3,6 +3,9 @@ import { Buffer } from "node:buffer";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { ROOT, scratchFolder } from "../support/needs.ts";
+import { startDeno } from "../support/process.ts";
+import { connect } from "../view/live/fixtures.ts";
+import { elbow as inProcess } from "./fixtures.ts";
 
 Deno.test("the commands put a file's scene around its robot", async () => {
   using folder = scratchFolder();
@@ -23,4 +26,20 @@ Deno.test("the commands put a file's scene around its robot", async () => {
   assert.match(await elbow("run", "scene.xml", "up.csv", "--out", "."), /Final tool position +0.0000, 0.0000, 0.8000/);
   const zipped = Deno.readTextFileSync(join(folder.path, "report.html")).match(/H4sI[\w+/=]+/g); // gzip, in base64
   assert.ok(zipped.some((text) => gunzipSync(Buffer.from(text, "base64")).includes('"name":"ceiling"')));
+});
+
+Deno.test("run and view start an MJCF model at its home keyframe", async () => {
+  using folder = scratchFolder();
+  const file = folder.write(
+    "turntable.xml",
+    `<mujoco><worldbody><body name="plate"><joint name="spin" range="-170 170"/><geom size="0.1" pos="0.2 0 0"/></body>
+      </worldbody><keyframe><key name="other" qpos="-1"/><key name="home" qpos="1.25"/></keyframe></mujoco>`,
+  );
+  assert.equal((await inProcess("run", file, "--out", folder.path)).status, 0);
+  const start = Number(Deno.readTextFileSync(join(folder.path, "run.csv")).split("\n")[1].split(",")[1]);
+  assert.ok(Math.abs(start - 1.25) < 1e-3, `It starts at ${start}.`);
+
+  await using program = startDeno(["run", "-R", "-N=127.0.0.1", join(ROOT, "lib/cli/main.ts"), "view", file]);
+  await using page = await connect((await program.printed(/http:\S+/))[0]);
+  assert.deepEqual((await page.next(({ time }) => time > 0)).positions, [1.25]);
 });

@@ -17,6 +17,8 @@ export interface MotionRequest {
   readonly timeStep: number;
   /** Chooses among the motions that would do. */
   readonly seed: number;
+  /** The pose to start near. Default: the robot's home. */
+  readonly home?: readonly number[];
 }
 
 /** The part of a joint's travel that the motion uses, and how far one leg may move it. In rad or m. */
@@ -39,11 +41,11 @@ const VELOCITY_FRACTION = 0.7, TORQUE_FRACTION = 0.7;
 /** A quintic's peak speed over its mean speed. */
 const PEAK_TO_MEAN = 1.875;
 
-function jointRanges(robot: Robot, legTime: number): JointRange[] {
+function jointRanges(robot: Robot, home: readonly number[], legTime: number): JointRange[] {
   return coordinateJoints(robot.model).map(({ type }, j) => {
     const reach = type === "prismatic" ? 0.5 : Math.PI;
-    const lower = Math.max(robot.jointLimits[j][0], robot.home[j] - reach);
-    const upper = Math.min(robot.jointLimits[j][1], robot.home[j] + reach);
+    const lower = Math.max(robot.jointLimits[j][0], home[j] - reach);
+    const upper = Math.min(robot.jointLimits[j][1], home[j] + reach);
     const margin = 0.1 * (upper - lower);
     const stride = Math.min(
       4 * margin,
@@ -61,13 +63,15 @@ function interpolate(from: readonly number[], to: readonly number[], count: numb
 
 class MotionSearch {
   readonly #robot: Robot;
+  readonly #home: readonly number[];
   readonly #ranges: JointRange[];
   readonly #random: Random;
   readonly #collisions: SelfCollisions;
 
-  constructor(robot: Robot, collisions: SelfCollisions, { duration, seed }: MotionRequest) {
+  constructor(robot: Robot, collisions: SelfCollisions, { duration, seed, home = robot.home }: MotionRequest) {
     this.#robot = robot;
-    this.#ranges = jointRanges(robot, duration / LEGS);
+    this.#home = home;
+    this.#ranges = jointRanges(robot, home, duration / LEGS);
     this.#random = new Random(seed);
     this.#collisions = collisions;
   }
@@ -78,7 +82,7 @@ class MotionSearch {
     for (let i = 0; i < START_TRIES && minOverload > 0; i++) {
       // Sample ever farther from home until a pose is collision-free, then descend towards lower gravity torques.
       const q: number[] = best === undefined
-        ? this.#near(this.#robot.home, ({ lower, upper }) => Math.min(1, i / 200) * (upper - lower))
+        ? this.#near(this.#home, ({ lower, upper }) => Math.min(1, i / 200) * (upper - lower))
         : this.#near(best, ({ lower, upper }) => (upper - lower) / 8);
       const overload = this.#overload(q);
       if ((best === undefined || overload < minOverload) && this.#collisions.at(q).length === 0) {
@@ -157,7 +161,7 @@ export function findMotion(robot: Robot, collisions: SelfCollisions, request: Mo
     if (collisions.along(trajectory.positions).size === 0) return trajectory;
   }
 
-  const touching = collisions.at(robot.home);
+  const touching = collisions.at(request.home ?? robot.home);
   throw new ElbowError(
     "invalid-robot",
     `Found no motion of ${robot.model.name} that stays clear of itself` +

@@ -30,10 +30,10 @@ interface Motion {
   readonly warnings: readonly string[];
 }
 
-function builtInMotion(sim: Simulation, collisions: SelfCollisions, request: Request): Motion {
+function builtInMotion(sim: Simulation, collisions: SelfCollisions, home: readonly number[], request: Request): Motion {
   const { duration = DEFAULT_DURATION, timeStep, seed } = request;
   return {
-    trajectory: findMotion(sim.robot, collisions, { duration, timeStep, seed }),
+    trajectory: findMotion(sim.robot, collisions, { duration, timeStep, seed, home }),
     origin: `seed ${seed}`,
     warnings: [],
   };
@@ -74,13 +74,15 @@ function follow(sim: Simulation, trajectory: PartialTrajectory, { controller, ti
 export async function runCommand(request: Request): Promise<Outcome> {
   const { file, timeStep, solver, save } = request;
   const [csvPath, reportPath] = ["run.csv", "report.html"].map((name) => join(request.out, name));
-  const { robot, warnings: loadWarnings, addScene } = await loadRequested(request);
+  const { robot, home, warnings: loadWarnings, addScene } = await loadRequested(request);
   requireMovingJoint(robot, request);
   requireInvertibleMass(robot.model);
 
   using sim = await Simulation.create({ robot, timeStep, physics: { solver }, logger: "silent" });
   const collisions = new SelfCollisions(sim), sceneWarnings = await addScene(sim);
-  const motion = file === undefined ? builtInMotion(sim, collisions, request) : await motionInFile(sim, file, request);
+  const motion = file === undefined
+    ? builtInMotion(sim, collisions, home, request)
+    : await motionInFile(sim, file, request);
   if (file !== undefined) await protectInput(file, csvPath);
   if (file !== undefined && save !== undefined) await protectInput(file, save, "another name with --save");
   const run = await follow(sim, motion.trajectory, request);

@@ -13,10 +13,14 @@ import { loadRequested } from "./surroundings.ts";
 import { withTaught } from "./taught.ts";
 
 /** Home, unless links collide there or the motors cannot hold it. Then a named pose, or else a folded one. */
-async function startOf(robot: Robot, warn: (message: Message) => void): Promise<readonly number[]> {
+async function startOf(
+  robot: Robot,
+  home: readonly number[],
+  warn: (message: Message) => void,
+): Promise<readonly number[]> {
   using sim = await Simulation.create({ robot, logger: "silent" });
   const isFree = (q: readonly number[]): boolean => sim.isCollisionFree(q);
-  const free = [robot.home, ...Object.values(robot.namedPoses)].filter(isFree), first = free[0] ?? robot.home;
+  const free = [home, robot.home, ...Object.values(robot.namedPoses)].filter(isFree), first = free[0] ?? home;
   if (canHold(robot, first)) return first;
   const holdable = free.find((q) => canHold(robot, q)) ??
     findHoldablePose(robot, first, free.length > 0 ? isFree : () => true);
@@ -27,7 +31,7 @@ async function startOf(robot: Robot, warn: (message: Message) => void): Promise<
 
 /** Ends at the page's Done, or at Ctrl+C. `warn` gets the robot's warnings before the page opens. */
 export async function viewCommand(request: Request, warn: (message: Message) => void): Promise<Outcome> {
-  const { robot, warnings, addScene } = await loadRequested(request), quiet = (): void => {};
+  const { robot, home, warnings, addScene } = await loadRequested(request), quiet = (): void => {};
   requireMovingJoint(robot, request);
   warnings.forEach((warning) => warn(warning));
   const logger = { debug: quiet, info: quiet, warn, error: warn };
@@ -35,7 +39,7 @@ export async function viewCommand(request: Request, warn: (message: Message) => 
     robot,
     timeStep: request.timeStep,
     physics: { solver: request.solver },
-    initialPositions: await startOf(robot, warn),
+    initialPositions: await startOf(robot, home, warn),
     logger,
   });
   (await addScene(sim)).forEach((warning) => warn(warning));

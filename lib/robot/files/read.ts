@@ -26,6 +26,8 @@ export interface ReadRobot {
   readonly fileWarnings?: readonly Message[];
   /** The warning that its file also has a scene, if it has. */
   readonly sceneNotice?: string;
+  /** Whether its file is MJCF. */
+  readonly isMjcf?: boolean;
   /** What its format usually calls the tool, if that differs from URDF. */
   readonly toolNames?: typeof MJCF_TOOL_NAMES;
 }
@@ -90,7 +92,14 @@ function summarize(described: Described, name: string, args: Settings["args"]): 
     ...notice === undefined ? [] : [notice],
   ];
   const description: RobotDescription = { ...described.description, warnings };
-  return { name, description, fileWarnings, sceneNotice: notice, toolNames: mjcf && MJCF_TOOL_NAMES };
+  return {
+    name,
+    description,
+    fileWarnings,
+    sceneNotice: notice,
+    isMjcf: mjcf !== undefined,
+    toolNames: mjcf && MJCF_TOOL_NAMES,
+  };
 }
 
 function locateSource(source: unknown): string {
