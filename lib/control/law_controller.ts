@@ -59,11 +59,14 @@ export class RunningLaw {
   }
 }
 
-const runningLaws = new WeakMap<object, RunningLaw>();
+const RUNNING_LAW = Symbol("running law");
+
+/** What a controller's `start` returns. */
+type Control = ReturnType<Controller["start"]> & { [RUNNING_LAW]?: RunningLaw };
 
 /** The law behind what a controller's `start` returned, if it is a law and nothing more. */
-export function runningLawOf(control: ReturnType<Controller["start"]>): RunningLaw | undefined {
-  return runningLaws.get(control);
+export function runningLawOf(control: Control): RunningLaw | undefined {
+  return control?.[RUNNING_LAW];
 }
 
 /**
@@ -98,11 +101,11 @@ export function lawController<G extends string, Given extends object>(
     ...hasDefaults && restingError !== undefined && { arrival: { longestStep: LONGEST_STEP, restingError } },
     ...law.expectsContact?.(checked) && { expectsContact: true },
     gains: (timeStep) => describeGains(law.gains, gainsFor(timeStep), dof) as FullGains<Given>,
-    start(timeStep: number): ReturnType<Controller["start"]> {
+    start(timeStep: number): Control {
       if (setup === undefined || setup.timeStep[0] !== timeStep) setup = setUp(timeStep);
       const running = new RunningLaw(setup);
-      const control = (input: ControlInput<Float64Array>): Float64Array => running.control(input);
-      runningLaws.set(control, running);
+      const control: Control = (input) => running.control(input);
+      control[RUNNING_LAW] = running;
       onStart?.(running.memory);
       return control;
     },

@@ -24,11 +24,12 @@ export interface RowLabels {
 }
 
 const HEAD = 3, TAIL = 2, MAX_COLUMNS = 14;
-const labels = new WeakMap<Rows, () => RowLabels>();
+/** The key of a hidden property. In a `WeakMap`, the labels of every run's series would slow the garbage collector. */
+const LABELS = Symbol("labels");
 
 /** Says what some rows stand for. `describe` is called only if they are shown. */
 export function labelRows(rows: Rows, describe: () => RowLabels): void {
-  labels.set(rows, describe);
+  Reflect.defineProperty(rows, LABELS, { value: describe, configurable: true });
 }
 
 /** The first and last rows, each after its index and its time, with an ellipsis for what is left out. */
@@ -50,7 +51,7 @@ function preview({ data, width, length }: Rows, time: RowLabels["time"]): string
 export function rowsPresenter<T>(noun: string, toRows: (value: T, width: number) => Rows): Presenter<T> {
   return tablePresenter((value: T, given) => {
     const rows = toRows(value, given.length);
-    const { title, columns, units, time }: RowLabels = labels.get(rows)?.() ?? { title: noun, columns: given };
+    const { title, columns, units, time }: RowLabels = Reflect.get(rows, LABELS)?.() ?? { title: noun, columns: given };
     const named = columns.slice(0, MAX_COLUMNS).map((name, k) => units ? `${name} (${units[k]})` : name);
     return {
       title: `${title}: ${counted(rows.length, "row")} of ${rows.width}`,

@@ -116,7 +116,8 @@ function planRelay({ robot, joints, scene, actuators }: Arm, joint: number, opti
  * The servo holds every joint, but the relay's has both its torque limits set to the torque that it must give. Limits
  * bypass the actuators' rate and delay, so with actuators it gets a torque command, and the others are commanded apart.
  */
-function relayDriver({ joints, actuators, robot: { dof } }: Arm, relay: Relay, switching: Switching): Driver {
+function relayDriver(arm: Arm, relay: Relay, switching: Switching): Driver {
+  const { joints, actuators, robot: { dof } } = arm;
   const { joint, center, holding, torque, damping, delaySteps } = relay, { limits } = joints;
   const minTorque = limits[LOWER * dof + joint], maxTorque = limits[UPPER * dof + joint], seen: number[] = [];
   return {
@@ -127,6 +128,7 @@ function relayDriver({ joints, actuators, robot: { dof } }: Arm, relay: Relay, s
       const wanted = holding + sign * torque - damping * joints.velocities[joint];
       switching.signs.push(sign);
       switching.saturated ||= wanted < minTorque || wanted > maxTorque;
+      arm.limitChanges++;
       if (actuators !== null) {
         center.forEach((position, j) => j === joint ? joints.rejoin(j) : joints.commandApart(j, position));
         return joints.setCommand("torque", center.with(joint, wanted));

@@ -62,6 +62,8 @@ export class Articulation implements Movable, ShapedArm {
   selfCollision: boolean;
   /** Whether the shapes lag behind the joints. They are only kept up while there is something to touch. */
   stale = true;
+  /** Counts changes to the motors' own torque limits, and to which fingers are commanded apart. Records watch it. */
+  limitChanges = 0;
 
   readonly #hulls: HullSource;
   readonly #start: Float64Array;

@@ -3,8 +3,6 @@
 import { type ControlFunction, type ControlInput, type Controller, toController } from "../../control/controller.ts";
 import { runningLawOf } from "../../control/law_controller.ts";
 import { invalidArgument } from "../../core/checks.ts";
-import { ElbowError, show } from "../../core/errors.ts";
-import { option } from "../../core/message.ts";
 import { controlPeriod } from "../../mechanics/step/actuators.ts";
 import { loopMoving, warnOfLoop } from "../../robot/loops.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
@@ -13,7 +11,7 @@ import { ArmEncoders, type Encoders } from "../../world/sensors/encoders.ts";
 import { ToolContacts } from "../../world/sensors/tool_contacts.ts";
 import { ControlSampler } from "./control_sampler.ts";
 import { FusedLaw } from "./fused_law.ts";
-import { InstabilityMonitor, longStepWarning } from "./instability.ts";
+import { InstabilityMonitor, longStepWarning, requireFinite } from "./instability.ts";
 import type { Run } from "./run.ts";
 
 /** Gives an arm its command for each step of one run. */
@@ -47,21 +45,9 @@ export function servoDriver({ joints, scene }: Arm): Driver {
   };
 }
 
-function notFinite(torque: unknown, joint: string): ElbowError {
-  return new ElbowError(
-    "diverged",
-    [
-      `The controller returned ${show(torque)} for joint "${joint}"; expected a finite torque. ` +
-      "Check it for a division by zero or a missing entry, lower its gains, or use a smaller ",
-      option("timeStep"),
-      ".",
-    ],
-  );
-}
-
 /** Follows with a controller's torques. It sees the joints through `encoders`, if there are any. */
 export function controllerDriver(arm: Arm, given: Controller | ControlFunction, encoders?: Encoders): Driver {
-  const { joints, robot: { dof, jointNames } } = arm;
+  const { joints, robot: { dof } } = arm;
   const controller = toController(given, dof);
   const measure = encoders === undefined ? undefined : ArmEncoders.reader(encoders, arm);
   const timeStep = controlPeriod(arm.actuators?.settings ?? null, arm.scene.timeStep);
@@ -86,11 +72,13 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     toolWrench: joints.wrench,
     contactWrench: contacts.wrench,
   };
-  const checked = (output: ArrayLike<number>): Float64Array => {
+  const readTorques = (output: ArrayLike<number>): Float64Array => {
     if (output?.length !== dof) throw invalidArgument("The controller's result", output, `${dof} torques`);
-    for (let j = 0; j < dof; j++) if (!Number.isFinite(output[j])) throw notFinite(output[j], jointNames[j]);
     if (output instanceof Float64Array) return output;
-    for (let j = 0; j < dof; j++) copy[j] = output[j];
+    for (let j = 0; j < dof; j++) {
+      requireFinite(arm, output, j);
+      copy[j] = output[j];
+    }
     return copy;
   };
   const isLoaded = (): boolean => contacts.wrench.some((entry, k) => entry !== 0 || joints.wrench[k] !== 0);
@@ -109,9 +97,9 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
       input.desiredPositions = now.positions;
       input.desiredVelocities = now.velocities;
       input.desiredAccelerations = now.accelerations;
-      const torques = checked(fused === undefined ? control(input) : fused.control(input));
+      const torques = fused === undefined ? readTorques(control(input)) : fused.control(input);
       monitor.check(input.step, torques);
-      joints.setCommand("torque", torques);
+      if (torques !== joints.command) joints.setCommand("torque", torques);
       return fused?.toolPosition;
     },
     review: (run) => longStepWarning(controller, arm, run),

@@ -16,54 +16,82 @@ export interface Effort {
   readonly brakingEnergy: number;
 }
 
-const DRIVING = 0, BRAKING = 1, DURATION = 2, START = 3;
+/** What has been added up of one joint. */
+interface JointEffort {
+  /** Before the next step. */
+  velocity: number;
+  driving: number;
+  braking: number;
+  /** The integral of the squared torque. */
+  squares: number;
+}
 
-/** Adds up the effort of steps, without allocating. */
+/** Adds up the effort of steps, without allocating. The sums do not depend on how many are added at a time. */
 export class EffortMeter {
-  /** The joint velocities before the next step. */
-  readonly before: Float64Array;
-  readonly #squares: Float64Array;
-  readonly #sums = new Float64Array(4);
+  /** The length of the steps to come, in seconds. */
+  timeStep = NaN;
+  readonly #joints: JointEffort[] = [];
+  readonly #startTime: number;
+  #duration = 0;
 
   constructor(velocities: Float64Array, startTime: number) {
-    this.before = velocities.slice();
-    this.#squares = new Float64Array(velocities.length);
-    this.#sums[START] = startTime;
+    for (let j = 0; j < velocities.length; j++) {
+      this.#joints.push({ velocity: velocities[j], driving: 0, braking: 0, squares: 0 });
+    }
+    this.#startTime = startTime;
+  }
+
+  /** Says how fast the joints start the next step, if not as they ended the last. */
+  startFrom(velocities: Float64Array): void {
+    for (let j = 0; j < velocities.length; j++) this.#joints[j].velocity = velocities[j];
   }
 
   /**
-   * Adds a step that led to `velocities` under `torques`. Travel is taken at the step's mean velocity. The change of
-   * position would overstate the work, because the implicit step moves a joint at its final velocity throughout.
+   * Adds the steps of the rows from `start` up to, but without, `end`. Travel is taken at a step's mean velocity. The
+   * change of position would overstate the work, because the implicit step moves a joint at its final velocity throughout.
    */
-  add(velocities: Float64Array, torques: Float64Array, timeStep: number): void {
-    const { before } = this, sums = this.#sums, squares = this.#squares;
-    let driving = sums[DRIVING], braking = sums[BRAKING];
-    for (let j = 0, n = before.length; j < n; j++) {
-      const torque = torques[j], velocity = velocities[j], work = torque * (before[j] + velocity) * 0.5 * timeStep;
-      if (work > 0) driving += work;
-      else braking -= work;
-      squares[j] += torque * torque * timeStep;
-      before[j] = velocity;
+  add(velocities: Float64Array, torques: Float64Array, start: number, end: number): void {
+    const { timeStep } = this, joints = this.#joints, n = joints.length;
+    for (let j = 0; j < n; j++) {
+      const joint = joints[j];
+      let { velocity, driving, braking, squares } = joint;
+      for (let k = start * n + j; k < end * n; k += n) {
+        const torque = torques[k], before = velocity;
+        velocity = velocities[k];
+        const work = torque * (before + velocity) * 0.5 * timeStep;
+        if (work > 0) driving += work;
+        else braking -= work;
+        squares += torque * torque * timeStep;
+      }
+      joint.velocity = velocity;
+      joint.driving = driving;
+      joint.braking = braking;
+      joint.squares = squares;
     }
-    sums[DRIVING] = driving;
-    sums[BRAKING] = braking;
-    sums[DURATION] += timeStep;
+    for (let row = start; row < end; row++) this.#duration += timeStep;
   }
 
   get effort(): Effort {
-    const [energy, brakingEnergy, duration, startTime] = this.#sums;
-    const rmsTorques = Array.from(this.#squares, (sum) => duration > 0 ? Math.sqrt(sum / duration) : 0);
-    return { startTime, duration, rmsTorques, energy, brakingEnergy };
+    const joints = this.#joints, duration = this.#duration;
+    return {
+      startTime: this.#startTime,
+      duration,
+      rmsTorques: joints.map(({ squares }) => duration > 0 ? Math.sqrt(squares / duration) : 0),
+      energy: joints.reduce((sum, { driving }) => sum + driving, 0),
+      brakingEnergy: joints.reduce((sum, { braking }) => sum + braking, 0),
+    };
   }
 }
 
 /** The effort in rows that no simulation recorded. The first step is taken to be as long as the second, at a constant speed. */
 export function effortOfRows(time: Float64Array, velocities: Series, torques: Series): Effort {
-  const row = ({ data, width }: Series, i: number): Float64Array => data.subarray(i * width, (i + 1) * width);
   const first = time.length > 1 ? time[1] - time[0] : 0;
-  const start = time.length > 0 ? row(velocities, 0) : new Float64Array(torques.width);
+  const start = time.length > 0 ? velocities.data.subarray(0, velocities.width) : new Float64Array(torques.width);
   const meter = new EffortMeter(start, (time[0] ?? 0) - first);
-  time.forEach((t, i) => meter.add(row(velocities, i), row(torques, i), i > 0 ? t - time[i - 1] : first));
+  time.forEach((t, i) => {
+    meter.timeStep = i > 0 ? t - time[i - 1] : first;
+    meter.add(velocities.data, torques.data, i, i + 1);
+  });
   return meter.effort;
 }
 

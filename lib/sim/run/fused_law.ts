@@ -39,10 +39,14 @@ export class FusedLaw {
     this.#arm = arm;
   }
 
-  /** The law's torques. The arm is left with its equations of motion. */
+  /**
+   * The law's torques. If every joint is under torque control already, they are written straight to the arm's command.
+   * The arm is left with its equations of motion.
+   */
   control(input: ControlInput<Float64Array>): Float64Array {
-    const law = this.#law, { memory, torques, setup: { timeStep, limits, gains } } = law, { joints, scene } = this.#arm;
+    const law = this.#law, { memory, setup: { timeStep, limits, gains } } = law, { joints, scene } = this.#arm;
     const run = this.#run ??= fuse(law.kernel(joints.wrenchLink !== NO_WRENCH).kernel, this.#arm);
+    const torques = joints.modes === "torque" ? joints.command : law.torques;
     law.readContact(input);
     // deno-fmt-ignore
     run(joints.positions, joints.velocities, input.desiredPositions, input.desiredVelocities, input.desiredAccelerations,

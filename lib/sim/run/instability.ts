@@ -1,7 +1,7 @@
 /** Detecting an unstable control loop whose state stays finite only because of the joint and torque limits. @module */
 
 import type { Controller } from "../../control/controller.ts";
-import { ElbowError } from "../../core/errors.ts";
+import { ElbowError, show } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
 import type { Series } from "../../core/series.ts";
 import { option } from "../../core/message.ts";
@@ -68,38 +68,54 @@ export function longStepWarning({ name, arrival }: Controller, { robot, scene }:
   }
 }
 
+/** Throws unless what a controller returned for joint `j` is a finite number. */
+export function requireFinite({ robot }: Arm, torques: ArrayLike<number>, j: number): void {
+  if (Number.isFinite(torques[j])) return;
+  throw new ElbowError(
+    "diverged",
+    [
+      `The controller returned ${show(torques[j])} for joint "${robot.jointNames[j]}"; expected a finite torque. ` +
+      "Check it for a division by zero or a missing entry, lower its gains, or use a smaller ",
+      option("timeStep"),
+      ".",
+    ],
+  );
+}
+
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */
 export class InstabilityMonitor {
   readonly #arm: Arm;
-  readonly #side: Int8Array;
-  readonly #swings: Uint32Array;
-  readonly #lastSwing: Uint32Array;
+  /** For each joint that has been at an extreme: which, how many it has been at in a row, and the step of the last. */
+  readonly #swings: { side: number; count: number; step: number }[] = [];
 
   constructor(arm: Arm) {
     this.#arm = arm;
-    this.#side = new Int8Array(arm.robot.dof);
-    this.#swings = new Uint32Array(arm.robot.dof);
-    this.#lastSwing = new Uint32Array(arm.robot.dof);
   }
 
-  /** Throws once the torques that the controller asks for at `step` show that the loop is unstable. */
+  /** Throws if a torque that the controller asks for at `step` is not finite, or shows that the loop is unstable. */
   check(step: number, torques: Float64Array): void {
     const { joints } = this.#arm, { positions, limits } = joints;
     for (let j = 0, n = torques.length; j < n; j++) {
       const range = limits[3 * n + j] - limits[2 * n + j], torque = torques[j], position = positions[j];
-      if (Math.abs(torque) > range && range > 0 && !joints.isApart(j)) this.#swing(step, j, Math.sign(torque), torques);
-      else if (position <= limits[j]) this.#swing(step, j, 1, torques);
+      if (!(Math.abs(torque) <= range)) {
+        requireFinite(this.#arm, torques, j);
+        if (range > 0 && !joints.isApart(j)) {
+          this.#swing(step, j, Math.sign(torque), torques);
+          continue;
+        }
+      }
+      if (position <= limits[j]) this.#swing(step, j, 1, torques);
       else if (position >= limits[n + j]) this.#swing(step, j, -1, torques);
     }
   }
 
   /** Notes that joint `j` is at the extreme on one `side`, 1 or -1. */
   #swing(step: number, j: number, side: number, torques: Float64Array): void {
-    if (side === this.#side[j]) return;
-    this.#swings[j] = step - this.#lastSwing[j] <= STEPS_PER_SWING ? this.#swings[j] + 1 : 1;
-    this.#side[j] = side;
-    this.#lastSwing[j] = step;
-    if (this.#swings[j] < SWINGS) return;
+    const last = this.#swings[j];
+    if (side === last?.side) return;
+    const count = last !== undefined && step - last.step <= STEPS_PER_SWING ? last.count + 1 : 1;
+    this.#swings[j] = { side, count, step };
+    if (count < SWINGS) return;
     const { joints, robot: { jointNames } } = this.#arm, torque = joints.isApart(j) ? 0 : torques[j];
     throw new ElbowError(
       "diverged",

@@ -9,7 +9,6 @@ import type { LimitHit, TorqueLimitChange } from "./run.ts";
 const KINDS: readonly LimitKind[] = ["position", "velocity", "torque"];
 /** A joint this near a limit, in its own units, is on it. */
 const LIMIT_TOLERANCE = 1e-9;
-const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 const SPEED = LIMIT_FIELDS.indexOf("speed");
 
 const bounded = (limit: number): number | null => Math.abs(limit) < UNBOUNDED ? limit : null;
@@ -17,30 +16,52 @@ const bounded = (limit: number): number | null => Math.abs(limit) < UNBOUNDED ? 
 /** Counts the rows in which each joint is at a limit. Notes each motor's limits in the first row, and when they change. */
 export class LimitLog {
   readonly torqueLimits: TorqueLimitChange[] = [];
+  /** The joints that are commanded apart. A grip caps their speed and torque, and those caps are no motor's limits. */
+  apart: readonly number[] = [];
   readonly #arm: Arm;
-  /** Each joint's last lower torque limit, then each one's upper. */
-  readonly #last: Float64Array;
+  /** Each joint's lower torque limit, its upper one and its greatest speed, as they were last read. */
+  readonly #limits: { lower: number; upper: number; speed: number }[] = [];
+  #limitChanges = -1;
   /** By kind of limit, then by joint. */
   readonly #hits: (LimitHit | undefined)[] = [];
 
   constructor(arm: Arm) {
     this.#arm = arm;
-    this.#last = new Float64Array(2 * arm.robot.dof).fill(NaN);
   }
 
-  /** Looks at the velocities and torques of the last step. */
-  record(row: number): void {
-    const { joints, actuators } = this.#arm, { velocities, torques, limits } = joints, last = this.#last;
-    for (let j = 0, n = torques.length; j < n; j++) {
-      // A grip works by capping its finger's speed and torque, and those caps are no limits of the motor.
-      if (joints.isApart(j)) {
-        this.#noteTorqueLimits(row, j);
-        continue;
+  /** Whether the arm's limits may have changed since they were read. */
+  get isStale(): boolean {
+    return this.#limitChanges !== this.#arm.limitChanges;
+  }
+
+  /** Reads the limits that hold from a row on. */
+  read(step: number): void {
+    const { hand, joints, robot: { dof, jointNames }, limitChanges } = this.#arm, apart: number[] = [];
+    for (let j = 0; j < dof; j++) {
+      const own = hand.ownTorqueLimits(j), lower = own[0], upper = own[1], last = this.#limits[j];
+      this.#limits[j] = { lower, upper, speed: joints.limits[SPEED * dof + j] };
+      if (joints.isApart(j)) apart.push(j);
+      if (lower === last?.lower && upper === last.upper) continue;
+      this.torqueLimits.push({ joint: jointNames[j], step, lower: bounded(lower), upper: bounded(upper) });
+    }
+    this.apart = apart;
+    this.#limitChanges = limitChanges;
+  }
+
+  /**
+   * Looks at the rows from `start` up to, but without, `end`, under the limits that were last read. An arm with
+   * actuators knows only of its last step whether that was on a torque-speed line, so give it each row at once.
+   */
+  add(velocities: Float64Array, torques: Float64Array, start: number, end: number): void {
+    const { actuators, robot: { dof } } = this.#arm;
+    for (let j = 0; j < dof; j++) {
+      if (this.apart.includes(j)) continue;
+      const { lower, upper, speed } = this.#limits[j], isOnLine = actuators?.isOnLine(j) === true;
+      for (let row = start, k = start * dof + j; row < end; row++, k += dof) {
+        const torque = torques[k];
+        if (Math.abs(velocities[k]) >= speed - LIMIT_TOLERANCE) this.#hit(1, j, row);
+        if (torque <= lower || torque >= upper || isOnLine) this.#hit(2, j, row);
       }
-      const lower = limits[LOWER * n + j], upper = limits[UPPER * n + j], torque = torques[j];
-      if (lower !== last[j] || upper !== last[n + j]) this.#noteTorqueLimits(row, j);
-      if (Math.abs(velocities[j]) >= limits[SPEED * n + j] - LIMIT_TOLERANCE) this.#hit(1, j, row);
-      if (torque <= lower || torque >= upper || actuators?.isOnLine(j)) this.#hit(2, j, row);
     }
   }
 
@@ -62,13 +83,6 @@ export class LimitLog {
     const { robot: { dof, jointNames }, passiveCoordinates } = this.#arm;
     if (kind > 0 && passiveCoordinates.includes(j)) return;
     (this.#hits[kind * dof + j] ??= { joint: jointNames[j], kind: KINDS[kind], step, count: 0 }).count++;
-  }
-
-  #noteTorqueLimits(step: number, j: number): void {
-    const { hand, robot: { dof, jointNames } } = this.#arm, last = this.#last, own = hand.ownTorqueLimits(j);
-    if (own[0] === last[j] && own[1] === last[dof + j]) return;
-    [last[j], last[dof + j]] = own;
-    this.torqueLimits.push({ joint: jointNames[j], step, lower: bounded(own[0]), upper: bounded(own[1]) });
   }
 }
 

@@ -30,9 +30,8 @@ export class Pacer {
   pause(steps: number): number | undefined {
     const now = this.#now();
     if (this.#millisecondsPerStep === 0) {
-      this.#stride = now - this.#lastClockRead < CLOCK_INTERVAL_MS
-        ? Math.min(2 * this.#stride, 512)
-        : Math.ceil(this.#stride / 2);
+      const elapsed = now - this.#lastClockRead, growth = elapsed < CLOCK_INTERVAL_MS / 16 ? 8 : 2;
+      this.#stride = elapsed < CLOCK_INTERVAL_MS ? Math.min(growth * this.#stride, 512) : Math.ceil(this.#stride / 2);
       this.#lastClockRead = now;
     }
     const ahead = this.#start + steps * this.#millisecondsPerStep - now;

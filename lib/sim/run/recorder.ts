@@ -20,6 +20,8 @@ import { jointUnitsOf } from "../../model/joint_units.ts";
 const MAX_VALUES = 2 ** 29;
 /** The rows that a recording of unknown length has room for at first. */
 const FIRST_ROWS = 1024;
+/** Effort and limits are measured over this many rows at a time, which is quicker than one by one. */
+const BLOCK_ROWS = 128;
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
@@ -39,6 +41,8 @@ export class Recorder {
   readonly #tool = new Float64Array(3);
   /** The rows that have the tool's position. */
   #toolRows = 0;
+  /** The rows whose effort and limits have been measured. */
+  #measuredRows = 0;
 
   /** Without a number of `steps`, call {@link prepare} before each. */
   constructor(arm: Arm, logger: Logger, steps: number = FIRST_ROWS) {
@@ -78,7 +82,8 @@ export class Recorder {
 
   /** Makes room for a row, and notes how fast the joints start its step. Returns false if no more rows fit. */
   prepare(): boolean {
-    this.#effort.before.set(this.#arm.joints.velocities);
+    this.#measure();
+    this.#effort.startFrom(this.#arm.joints.velocities);
     const rows = this.#rows, { count } = this;
     if (count < rows.time.length) return true;
     if (count === this.#maxRows) return false;
@@ -98,21 +103,34 @@ export class Recorder {
   /** Adds the arm's present state, and where it should be. Call {@link addTool} before the next row. */
   addRow(desired: Float64Array): void {
     const arm = this.#arm, rows = this.#rows, { scene, joints } = arm, { positions, velocities, torques } = joints;
-    const n = positions.length, row = this.count;
+    const n = positions.length, row = this.count, limits = this.#limits;
+    if (limits.isStale || scene.timeStep !== this.#effort.timeStep) {
+      this.#measure();
+      limits.read(row);
+      this.#effort.timeStep = scene.timeStep;
+    }
     for (let j = 0, k = row * n; j < n; j++, k++) {
-      const q = rows.positions[k] = positions[j];
+      rows.positions[k] = positions[j];
       rows.velocities[k] = velocities[j];
       rows.torques[k] = torques[j];
-      rows.desired[k] = joints.isApart(j) ? q : desired[j];
+      rows.desired[k] = desired[j];
     }
+    for (let i = 0; i < limits.apart.length; i++) rows.desired[row * n + limits.apart[i]] = positions[limits.apart[i]];
     rows.time[row] = scene.time;
-    this.#effort.add(velocities, torques, scene.timeStep);
 
     const held = heldBy(arm);
     if (held.length > 0 || scene.contacts.involvesArm(arm)) this.#contacts.record(row, held, rows.forces);
     this.#history.record(row, held);
-    this.#limits.record(row);
     this.count++;
+    if (arm.actuators !== null || this.count - this.#measuredRows === BLOCK_ROWS) this.#measure();
+  }
+
+  #measure(): void {
+    const { velocities, torques } = this.#rows, start = this.#measuredRows, end = this.count;
+    if (start === end) return;
+    this.#effort.add(velocities, torques, start, end);
+    this.#limits.add(velocities, torques, start, end);
+    this.#measuredRows = end;
   }
 
   /** Completes the last row with the tool's position. It is worked out, unless the caller has it already. */
@@ -142,6 +160,7 @@ export class Recorder {
   /** Ends the run. */
   finish(collisions: readonly RunCollision[], stoppedByCollision: boolean): Run {
     this.addTool();
+    this.#measure();
     const { robot } = this.#arm, { jointNames, dof } = robot, rows = this.#rows, { count } = this;
     const cut = (data: Float64Array, width: number): Float64Array =>
       data.length === count * width ? data : data.slice(0, count * width);

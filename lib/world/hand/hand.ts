@@ -84,6 +84,7 @@ export class Hand {
     const command = this.#commands.get(coordinate), { joints, robot: { dof, velocityLimits } } = this.#arm;
     if (command === undefined) return;
     this.#commands.delete(coordinate);
+    this.#arm.limitChanges++;
     this.#capTorque(command, UNBOUNDED);
     joints.limits[SPEED * dof + coordinate] = Math.min(velocityLimits[coordinate], UNBOUNDED);
     joints.rejoin(coordinate);
@@ -104,6 +105,7 @@ export class Hand {
   /** Follows a change that the user made to a joint's torque limits. A grip stays within them. */
   torqueLimitsChanged(coordinate: number): void {
     const command = this.#commands.get(coordinate), { joints, robot: { dof } } = this.#arm;
+    this.#arm.limitChanges++;
     if (command?.torqueLimits === undefined) return;
     const torqueLimits = [joints.limits[LOWER * dof + coordinate], joints.limits[UPPER * dof + coordinate]] as const;
     const changed = { ...command, torqueLimits }, torque = Math.abs(joints.torques[coordinate]);
@@ -275,6 +277,7 @@ export class Hand {
   #set(command: FingerCommand, target: number): void {
     const arm = this.#arm, { joints, robot: { dof, velocityLimits } } = arm, { coordinate: j } = command;
     this.#commands.set(j, command);
+    arm.limitChanges++;
     joints.commandApart(j, target);
     if (command.force === undefined) return;
     const { lever, linkage } = driveOf(arm, j), keepsImpact = linkage.length > 1 && this.isLocked(j, command.force);
