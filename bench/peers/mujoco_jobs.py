@@ -25,6 +25,22 @@ def state_of(model, data):
     return state
 
 
+def free_steps(mjcf, start, steps, torques=(), targets=()):
+    """One call to `mj_step` takes every step, in a loop in C. The torques or the servos' targets stay as they are."""
+    model, data, reset = load(mjcf, start)
+
+    def prepare():
+        reset()
+        data.qfrc_applied[: len(torques)] = torques
+        data.ctrl[:] = targets
+
+    def run():
+        mujoco.mj_step(model, data, steps)
+        return data.qpos
+
+    return prepare, run
+
+
 def rollout(mjcf, start, targets, count):
     """Position actuators close the loop, since `rollout` cannot run a control law."""
     model, data, reset = load(mjcf, start)

@@ -3,7 +3,9 @@
 import { Simulation } from "@elbow/sim";
 import { type Arm, ARMS, everyJoint } from "../scenes/arms.ts";
 import type { Comparison, Contender } from "../harness/comparison.ts";
+import { type ArmOptions, mjcfOf } from "../peers/mjcf.ts";
 import { mujoco, MujocoArm } from "../peers/mujoco_arm.ts";
+import { PythonPeers } from "../peers/python.ts";
 
 const TIME_STEP = 1e-3;
 const STEPS = 400;
@@ -38,16 +40,51 @@ function peers(
   ];
 }
 
+/** Native MuJoCo, likewise. It loops in C, so its `command` cannot change from step to step. */
+function nativePeers(
+  python: PythonPeers,
+  { robot, start }: Arm,
+  command: { torques: number[] } | { targets: number[] },
+  servo?: ArmOptions["servo"],
+): Contender[] {
+  const contender = (name: string, constraints: boolean): Contender =>
+    python.contender(name, "mujoco.free_steps", {
+      mjcf: mjcfOf(robot.model, { timeStep: TIME_STEP, constraints, servo }),
+      start: everyJoint(robot, start),
+      steps: STEPS,
+      ...command,
+    });
+  return [
+    contender("native mj_step(n)", true),
+    { ...contender("native mj_step(n), constraints off", false), answer: undefined },
+  ];
+}
+
 /** Both engines have the same damping, friction and limits, and repeat the same 0.4 s of motion. */
 async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
   const { name, robot, start, end } = arm;
   using sim = await Simulation.create({ robot, timeStep: TIME_STEP });
+  await using python = new PythonPeers();
   const shared = { unit: "step", count: STEPS, tolerance: 5e-3, countsBytes: true };
   const elbow = {
     name: "sim.step",
     prepare: () => sim.resetJointState(start),
     answer: () => everyJoint(robot, moved(arm, sim.getJointPositions())),
   };
+  const underOneCommand = (command: () => void): Contender[] => [{
+    ...elbow,
+    run(): void {
+      command();
+      for (let i = 0; i < STEPS; i++) sim.step();
+    },
+  }, {
+    ...elbow,
+    name: "sim.step(n)",
+    run(): void {
+      command();
+      sim.step(STEPS);
+    },
+  }];
 
   {
     const rest = start.map(() => 0), holding = robot.inverseDynamics(start, rest, rest);
@@ -57,17 +94,14 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
     yield {
       ...shared,
       title: `A step under constant torques, ${name}`,
-      elbow: {
-        ...elbow,
-        run(): void {
-          sim.setJointTorques(torques);
-          for (let i = 0; i < STEPS; i++) sim.step();
-        },
-      },
-      peers: peers(arm, constrained, unconstrained, ({ model, data }) => {
-        data.qfrc_applied.set(torques);
-        for (let i = 0; i < STEPS; i++) mujoco.mj_step(model, data);
-      }),
+      elbow: underOneCommand(() => sim.setJointTorques(torques)),
+      peers: [
+        ...peers(arm, constrained, unconstrained, ({ model, data }) => {
+          data.qfrc_applied.set(torques);
+          for (let i = 0; i < STEPS; i++) mujoco.mj_step(model, data);
+        }),
+        ...nativePeers(python, arm, { torques: [...torques] }),
+      ],
     };
   }
 
@@ -97,6 +131,14 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
         mujoco.mj_step(model, data);
       }
     }),
+  };
+
+  const target = targets[STEPS - 1];
+  yield {
+    ...shared,
+    title: `A step under the position servo with one target, ${name}`,
+    elbow: underOneCommand(() => sim.setJointPositions(target)),
+    peers: nativePeers(python, arm, { targets: [...target] }, servo),
   };
 }
 
