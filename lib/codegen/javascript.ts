@@ -14,7 +14,7 @@ export const JAVASCRIPT: Dialect = {
   choice: (condition, then, otherwise) => `${condition} ? ${then} : ${otherwise}`,
   mathPrefix: "Math.",
   exactPiBits: 30,
-  taylorTerms: 11,
+  sineTerms: 9,
 };
 
 /**

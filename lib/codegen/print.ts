@@ -12,8 +12,8 @@ export interface Dialect {
   readonly mathPrefix: string;
   /** Leading bits of π that a count of half turns can multiply without rounding. */
   readonly exactPiBits: number;
-  /** Taylor terms that bring sine and cosine to rounding error within ±π/2. */
-  readonly taylorTerms: number;
+  /** The terms of a polynomial that bring sine and cosine to rounding error within ±π/2. */
+  readonly sineTerms: number;
 }
 
 /** π minus `Math.PI`. */
@@ -25,13 +25,27 @@ export function printValue(value: Scalar, dialect: Dialect): string {
   return value < 0 ? `(${dialect.literal(value)})` : dialect.literal(value);
 }
 
-/** The coefficients of `Σ (-x²)ᵏ / (2k + shift)!`: the cosine for shift 0, and `sin(x) / x` for shift 1. */
-export function taylorCoefficients(shift: number, { taylorTerms }: Dialect): number[] {
-  const coefficients = [1];
-  for (let k = 1; k < taylorTerms; k++) {
-    coefficients.push(-coefficients[k - 1] / ((2 * k + shift - 1) * (2 * k + shift)));
+/** The Chebyshev polynomial of a degree on the interval from 0 to `end`, as coefficients of rising powers. */
+function chebyshev(degree: number, end: number): number[] {
+  const coefficients = [(-1) ** degree];
+  for (let k = 0; k < degree; k++) {
+    coefficients.push(-coefficients[k] * (degree ** 2 - k ** 2) / ((k + 0.5) * (k + 1) * end));
   }
   return coefficients;
+}
+
+/**
+ * The coefficients of a polynomial in `x²`: the cosine for shift 0, and `sin(x) / x` for shift 1. It is the Taylor
+ * series, shortened by Chebyshev economisation. Its first term stays, so it is exact at zero.
+ */
+export function taylorCoefficients(shift: number, { sineTerms }: Dialect): number[] {
+  const series = [1];
+  for (let k = 1; k < sineTerms + 4; k++) series.push(-series[k - 1] / ((2 * k + shift - 1) * (2 * k + shift)));
+  while (series.length > sineTerms) {
+    const ripple = chebyshev(series.length - 2, Math.PI ** 2 / 4), share = series.pop()! / ripple.pop()!;
+    ripple.forEach((coefficient, k) => series[k + 1] -= share * coefficient);
+  }
+  return series;
 }
 
 /** π in two parts, for Cody and Waite's reduction: the product of the first with a count of half turns is exact. */

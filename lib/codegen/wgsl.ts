@@ -12,7 +12,7 @@ export const WGSL: Dialect = {
   choice: (condition, then, otherwise) => `select(${otherwise}, ${then}, (${condition}))`,
   mathPrefix: "",
   exactPiBits: 10,
-  taylorTerms: 7,
+  sineTerms: 6,
 };
 
 /** The WGSL type of a buffer. WGSL has no empty array, so an empty buffer gets one unused entry. */

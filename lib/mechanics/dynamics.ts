@@ -1,6 +1,6 @@
 /** Rigid-body dynamics of a tree, traced. The algorithms are from Featherstone 2008, chapters 5 and 6. @module */
 
-import { add, mul, neg, type Scalar, sub } from "../codegen/graph.ts";
+import { add, mul, neg, type Scalar, sub, sum } from "../codegen/graph.ts";
 import {
   apply,
   cross,
@@ -99,14 +99,21 @@ export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qd
 
 /** Newton's and Euler's equations: the wrench that gives a body its motion. */
 export function netWrench({ mass, moment, tensor }: Inertia, motion: Motion): Wrench {
-  const { angularVelocity, angularAcceleration, acceleration, gradient } = motion;
+  const { angularVelocity: w, angularAcceleration, acceleration, gradient } = motion;
+
+  // `I α + ω × I ω`, gathered by the entries of `I`, whose factors the gradient has already formed.
+  const euler = triple((i) => {
+    const next = (i + 1) % 3, last = (i + 2) % 3;
+    return sum([
+      mul(tensor[i][i], angularAcceleration[i]),
+      mul(sub(tensor[last][last], tensor[next][next]), mul(w[next], w[last])),
+      mul(tensor[next][last], sub(mul(w[next], w[next]), mul(w[last], w[last]))),
+      sub(mul(tensor[i][last], gradient[next][i]), mul(tensor[i][next], gradient[last][i])),
+    ]);
+  });
   return {
     force: plus(times(acceleration, mass), apply(gradient, moment)),
-    torque: plus(
-      apply(tensor, angularAcceleration),
-      cross(angularVelocity, apply(tensor, angularVelocity)),
-      cross(moment, acceleration),
-    ),
+    torque: plus(euler, cross(moment, acceleration)),
   };
 }
 

@@ -24,10 +24,27 @@ export function addInertias(a: Inertia, b: Inertia): Inertia {
   };
 }
 
+/** `rotation · tensor · rotationᵀ` for a symmetric tensor. A turn about one axis is cheaper by the double angle. */
+export function rotateTensor(tensor: Mat3, rotation: Mat3): Mat3 {
+  const k = rotation.findIndex((row, k) => row[k] === 1 && row.every((entry, j) => j === k || entry === 0));
+  const a = (k + 1) % 3, b = (k + 2) % 3;
+  if (k < 0 || rotation[a][a] === 0 || rotation[b][a] === 0) {
+    const half = product(rotation, tensor);
+    return symmetric((i, j) => dot(half[i], rotation[j]));
+  }
+  const c = rotation[a][a], s = rotation[b][a], ss = mul(s, s), sc = mul(s, c);
+  const spread = sub(tensor[a][a], tensor[b][b]), exchanged = add(mul(ss, spread), mul(add(sc, sc), tensor[a][b]));
+  const withAxis = apply(rotation, tensor[k]);
+  return symmetric((i, j) => {
+    if (i === k || j === k) return withAxis[i + j - k];
+    if (i !== j) return add(mul(sc, spread), mul(sub(1, add(ss, ss)), tensor[a][b]));
+    return (i === a ? sub : add)(tensor[i][i], exchanged);
+  });
+}
+
 /** The same body in the axes that `rotation` is given in. */
 export function rotateInertia({ mass, moment, tensor }: Inertia, rotation: Mat3): Inertia {
-  const half = product(rotation, tensor);
-  return { mass, moment: apply(rotation, moment), tensor: symmetric((i, j) => dot(half[i], rotation[j])) };
+  return { mass, moment: apply(rotation, moment), tensor: rotateTensor(tensor, rotation) };
 }
 
 /** The same body about an origin from which the old one lies at `p`: the parallel-axis theorem. */

@@ -1,6 +1,6 @@
 /** Solving symmetric positive-definite systems, traced. @module */
 
-import { div, mul, type Scalar, sub } from "../codegen/graph.ts";
+import { add, div, mul, type Scalar, sub } from "../codegen/graph.ts";
 import type { Mat, Vec } from "./algebra.ts";
 
 /** `A = Lᵀ D L`, with `L` unit lower triangular. */
@@ -11,23 +11,27 @@ export interface Factors {
   readonly inversePivots: Vec;
 }
 
+/** {@link Factors}, with each row as it was when its unknown was eliminated, up to its pivot. */
+export interface Elimination extends Factors {
+  readonly rows: Mat;
+}
+
 /**
  * Factorises from the last row to the first, which keeps the zeros that a robot's branches put in its mass matrix
  * (Featherstone 2008, section 6.5). Where `free` is 0 instead of 1 the unknown is held at zero and its equation
- * dropped.
+ * dropped. `extra` adds to the diagonal, and is left out of `rows`.
  */
-export function factorize(matrix: Mat, free?: Vec): Factors {
-  const lower = matrix.map((row, i) => row.slice(0, i + 1));
+export function factorize(matrix: Mat, free?: Vec, extra?: Vec): Elimination {
+  const rows = matrix.map((row, i) => row.slice(0, i + 1)), lower = rows.map((row) => [...row]);
   const inversePivots = Array<Scalar>(matrix.length);
   for (let k = matrix.length - 1; k >= 0; k--) {
-    inversePivots[k] = div(free?.[k] ?? 1, lower[k][k]);
+    inversePivots[k] = div(free?.[k] ?? 1, add(rows[k][k], extra?.[k] ?? 0));
     for (let i = k - 1; i >= 0; i--) {
-      const ratio = mul(lower[k][i], inversePivots[k]);
-      for (let j = 0; j <= i; j++) lower[i][j] = sub(lower[i][j], mul(ratio, lower[k][j]));
-      lower[k][i] = ratio;
+      lower[k][i] = mul(rows[k][i], inversePivots[k]);
+      for (let j = 0; j <= i; j++) rows[i][j] = sub(rows[i][j], mul(lower[k][i], rows[k][j]));
     }
   }
-  return { lower, inversePivots };
+  return { rows, lower, inversePivots };
 }
 
 /** The `x` with `A x = right`. */

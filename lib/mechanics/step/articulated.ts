@@ -8,12 +8,29 @@
  */
 
 import { add, div, mul, type Scalar, sub } from "../../codegen/graph.ts";
-import { addVectors, apply, cross, dot, type Mat, plus, times, type Vec, vec3, ZERO } from "../algebra.ts";
+import {
+  addVectors,
+  apply,
+  cross,
+  dot,
+  type Mat,
+  type Mat3,
+  plus,
+  product,
+  symmetric,
+  times,
+  transpose,
+  triple,
+  type Vec,
+  type Vec3,
+  vec3,
+  ZERO,
+} from "../algebra.ts";
 import { inverseDynamics, wrenchInParent } from "../dynamics.ts";
-import { addInertias, type Inertia, rotateInertia, transformInertia } from "../inertia.ts";
+import { addInertias, type Inertia, rotateInertia, rotateTensor, transformInertia } from "../inertia.ts";
 import { placeBodies, type Placement, toChild } from "../kinematics.ts";
 import { stepDamping } from "../springs.ts";
-import type { StepMatrix } from "./problem.ts";
+import { type JointEquation, type JointSolution, solveJoint, type StepMatrix } from "./matrix.ts";
 import type { Body, Tree } from "../tree.ts";
 
 const SIX = [0, 1, 2, 3, 4, 5];
@@ -51,44 +68,53 @@ function mirrored(entry: (row: number, column: number) => Scalar): Mat {
   return SIX.map((i) => SIX.map((j) => entry(Math.max(i, j), Math.min(i, j))));
 }
 
-function inertiaInParent(placement: Placement, inertia: Mat): Mat {
-  const half = inertia.map((row) => inParent(placement, row));
-  const whole = SIX.map((k) => inParent(placement, half.map((row) => row[k])));
-  return mirrored((i, j) => whole[i][j]);
+/** Rotates the three blocks of an articulated inertia, and then shifts its origin. */
+function inertiaInParent({ fixed, turn, translation }: Placement, inertia: Mat): Mat {
+  const block = (row: number, column: number): Mat3 => triple((i) => vec3(inertia[row + i], column));
+  const [linear, angular] = [0, 3].map((at) => [turn, fixed].reduce(rotateTensor, block(at, at)));
+  const mixed = [turn, fixed].reduce((m, rotation) => product(product(rotation, m), transpose(rotation)), block(3, 0));
+
+  // Each row of `mixed` gives a torque from a linear motion.
+  const lever = (v: Vec3): Vec3 => cross(translation, v);
+  const shifted = transpose(triple((j) => plus(transpose(mixed)[j], lever(linear[j]))));
+  const about = symmetric((i, j) => add(angular[i][j], add(lever(mixed[j])[i], lever(shifted[i])[j])));
+  return mirrored((i, j) => i < 3 ? linear[i][j] : j < 3 ? shifted[i - 3][j] : about[i - 3][j - 3]);
 }
 
-/** The `x` with `(M + diag(extra)) x = right`, where a joint whose `free` is 0 is locked. */
-function solveArticulated(tree: Tree, q: Vec, extra: Vec, free: Vec, right: Vec): Scalar[] {
+/** The equations of `M + diag(extra)`, solved. */
+function solveArticulated(tree: Tree, q: Vec, extra: Vec, equations: readonly JointEquation[]): JointSolution[] {
   const { bodies } = tree, placements = placeBodies(tree, q);
   const inertias = bodies.map(({ inertia }) => spatialInertia(inertia)), biasWrenches = bodies.map(() => NONE);
 
   // From tips to base, each body passes its articulated inertia and bias wrench to its parent.
-  const gains: Vec[] = [], localAccelerations: Scalar[] = [];
+  const solvers: ((load?: Scalar) => JointSolution)[] = [];
   for (let i = bodies.length - 1; i >= 0; i--) {
     const { parent, coordinate: j } = bodies[i], axis = axisOf(bodies[i]), column = inertias[i][axis];
-    const compliance = div(free[j], add(column[axis], add(tree.rotor[j], extra[j])));
-    gains[i] = column.map((entry) => mul(entry, compliance));
-    localAccelerations[i] = mul(compliance, sub(right[j], biasWrenches[i][axis]));
+    const equation = { ...equations[j], drive: sub(equations[j].drive, biasWrenches[i][axis]) };
+    const pivot = add(column[axis], add(tree.rotor[j], extra[j]));
+    const compliance = div(equation.free, add(pivot, equation.slope));
+    solvers[i] = (load) => solveJoint(equation, pivot, compliance, load);
     if (parent < 0) continue;
     const transmitted = inertiaInParent(
       placements[i],
-      mirrored((a, b) => sub(inertias[i][a][b], mul(gains[i][a], column[b]))),
+      mirrored((a, b) => sub(inertias[i][a][b], mul(mul(column[a], compliance), column[b]))),
     );
     inertias[parent] = inertias[parent].map((row, k) => addVectors(row, transmitted[k]));
+    const motion = add(equation.velocity, solvers[i]().change);
     biasWrenches[parent] = addVectors(
       biasWrenches[parent],
-      inParent(placements[i], biasWrenches[i].map((bias, k) => add(bias, mul(column[k], localAccelerations[i])))),
+      inParent(placements[i], biasWrenches[i].map((bias, k) => add(bias, mul(column[k], motion)))),
     );
   }
 
-  // From base to tips, each joint's acceleration is its value with a fixed parent, corrected for the parent's motion.
-  const x = Array<Scalar>(tree.dof), motions: Vec[] = [];
+  // From base to tips, each joint is solved again under the load of its parent's motion.
+  const solutions = Array<JointSolution>(tree.dof), motions: Vec[] = [];
   bodies.forEach((body, i) => {
-    const inherited = inChild(placements[i], motions[body.parent] ?? NONE), axis = axisOf(body);
-    x[body.coordinate] = sub(localAccelerations[i], dot(gains[i], inherited));
-    motions[i] = inherited.with(axis, add(inherited[axis], x[body.coordinate]));
+    const inherited = inChild(placements[i], motions[body.parent] ?? NONE), axis = axisOf(body), j = body.coordinate;
+    solutions[j] = solvers[i](dot(inertias[i][axis], inherited));
+    motions[i] = inherited.with(axis, add(inherited[axis], add(equations[j].velocity, solutions[j].change)));
   });
-  return x;
+  return solutions;
 }
 
 /** `M v`. */
@@ -117,13 +143,13 @@ export function articulatedMatrix(tree: Tree, q: Vec, timeStep: Scalar): StepMat
   return {
     times: (v) =>
       timesMass(tree, q, v).map((momentum, j) => add(mul(momentum, div(1, timeStep)), mul(damping[j], v[j]))),
-    solve: (free, right, slopes) =>
-      solveArticulated(
-        tree,
-        q,
-        damping.map((d, j) => mul(add(d, slopes[j]), timeStep)),
-        free,
-        right.map((force) => mul(force, timeStep)),
-      ),
+    solve(equations): JointSolution[] {
+      const scaled = (value: Scalar): Scalar => mul(value, timeStep);
+      const impulses = equations.map((equation) => (
+        { ...equation, drive: scaled(equation.drive), force: scaled(equation.force), slope: scaled(equation.slope) }
+      ));
+      return solveArticulated(tree, q, damping.map(scaled), impulses)
+        .map(({ change, residual }) => ({ change, residual: mul(residual, div(1, timeStep)) }));
+    },
   };
 }

@@ -9,7 +9,7 @@ import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
 import { biasTorques } from "../dynamics.ts";
 import { balancedState, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
 import { loadOf } from "../kernels.ts";
-import { factorize, solve } from "../linear_solve.ts";
+import { denseMatrix } from "./matrix.ts";
 import {
   appliedTorque,
   type JointProblem,
@@ -17,7 +17,6 @@ import {
   type Limits,
   modeAt,
   type Modes,
-  type StepMatrix,
   type StepModes,
   type StepProblem,
   UNBOUNDED,
@@ -93,14 +92,6 @@ export function packLimits(model: RobotModel): Float64Array {
 export function unpackLimits(buffer: Vec, n: number): Limits {
   const [lower, upper, lowerTorque, upperTorque, speed] = rowsOf(buffer, n, LIMIT_FIELDS.length);
   return { lower, upper, lowerTorque, upperTorque, speed };
-}
-
-function denseMatrix(entries: Mat): StepMatrix {
-  return {
-    times: (v) => multiply(entries, v),
-    solve: (free, right, slopes) =>
-      solve(factorize(entries.map((row, i) => row.with(i, add(row[i], slopes[i]))), free), right),
-  };
 }
 
 function unpackRamps(buffer: Vec, n: number, j: number): Ramp[] {

@@ -29,6 +29,7 @@ import {
 import type { Precision } from "../../codegen/kernel.ts";
 import { addVectors, type Vec } from "../algebra.ts";
 import { implicitSpring, springTorques } from "../springs.ts";
+import type { StepMatrix } from "./matrix.ts";
 import { type Ramp, torquesAround } from "./ramps.ts";
 import type { Tree } from "../tree.ts";
 
@@ -99,13 +100,6 @@ export interface JointProblem {
   readonly servoUpper: Scalar;
   /** A motor's whole torque, which then takes the place of the servo's. The search starts from `servoVelocity`. */
   readonly ramps?: readonly Ramp[];
-}
-
-/** What a search needs of `M/h + D`. */
-export interface StepMatrix {
-  times(v: Vec): Scalar[];
-  /** The `x` with `(matrix + diag(slopes)) x = right` in the joints whose `free` is 1, and zero in the others. */
-  solve(free: Vec, right: Vec, slopes: Vec): Scalar[];
 }
 
 export interface StepProblem {
