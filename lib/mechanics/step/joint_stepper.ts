@@ -1,49 +1,27 @@
 /** The state of a robot's joints, and the generated step that advances it in free motion. @module */
 
-import type { Compiled } from "../../codegen/javascript.ts";
-import { ElbowError } from "../../core/errors.ts";
-import { option } from "../../core/message.ts";
-import { coordinateJoints, type RobotModel } from "../../model/model.ts";
+import type { RobotModel } from "../../model/model.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../kernels.ts";
-import { RungeKutta } from "./runge_kutta.ts";
 import { requireInvertibleMass } from "../solvability.ts";
-import {
-  packLimits,
-  PROBLEM_FIELDS,
-  stepSizes,
-  traceBalance,
-  traceBalanceTest,
-  traceBegin,
-  traceFinish,
-  traceIterate,
-  traceLongBegin,
-  traceLongIterate,
-} from "./kernels.ts";
-import { type Mode, modeAt, type Modes, type StepModes } from "./problem.ts";
-import { MOTOR_FIELDS, MOTOR_MODES } from "./motor.ts";
-import { iterationLimit } from "./active_set.ts";
 import { stepDamping } from "../springs.ts";
 import { chainOf } from "../tree.ts";
+import { iterationLimit } from "./active_set.ts";
+import { requireBounded } from "./divergence.ts";
+import { JointCommands } from "./joint_commands.ts";
+import { packLimits, PROBLEM_FIELDS, stepSizes } from "./kernels.ts";
+import { MOTOR_FIELDS, MOTOR_MODES } from "./motor.ts";
+import type { Mode, StepModes } from "./problem.ts";
+import { RungeKutta } from "./runge_kutta.ts";
+import { StepCode } from "./step_code.ts";
 
 /** How the joints are advanced: semi-implicit Euler with an energy correction, or fourth-order Runge-Kutta. */
 export type Integrator = "implicit" | "rk4";
 
-/** No machine turns this fast, in rad/s or m/s; a joint that does has diverged. */
-const DIVERGED_SPEED = 1e6;
-
 /** From this many joints in a chain on, a step is quicker without the mass matrix. */
 const LONG_CHAIN = 24;
 
-/** The compiled parts of a step, for one mode and load. */
-export interface StepCode {
-  readonly equations: Compiled;
-  readonly begin: Compiled;
-  readonly iterate: Compiled;
-  readonly finish: Compiled;
-}
-
 /** A robot's joints in motion. It trusts its caller, and allocates nothing while stepping. */
-export class JointStepper {
+export class JointStepper extends JointCommands {
   readonly kernels: Kernels;
   /** Positions, velocities and applied torques in one buffer; the next three fields are views of it. */
   readonly state: Float64Array;
@@ -52,14 +30,13 @@ export class JointStepper {
   readonly torques: Float64Array;
   /** The mean over the last step. */
   readonly accelerations: Float64Array;
-  /** Torques, velocities or positions, as `modes` says. */
-  readonly command: Float64Array;
-  readonly commandRate: Float64Array;
   readonly limits: Float64Array;
   /** Acts while `wrenchLink` is set; in world axes. */
   readonly wrench: Float64Array = new Float64Array(6);
   /** The buffer of `motor.ts`, which its owner fills, or `null` if the actuators are ideal. */
   readonly motors: Float64Array | null;
+  /** The index of the link that `wrench` acts on, or `NO_WRENCH`. */
+  wrenchLink: number = NO_WRENCH;
   integrator: Integrator = "implicit";
   /** Set it after filling `mass` and `bias` for the present state and load, and the next proposal uses those. */
   hasEquations = false;
@@ -72,23 +49,18 @@ export class JointStepper {
   readonly search: Float64Array;
   readonly next: Float64Array;
 
-  #mode: Mode = "position";
-  #modes: Modes = "position";
-  /** For each joint, 1 if it has a position command of its own. */
-  readonly #isApart: Uint8Array;
-  #wrenchLink = NO_WRENCH;
-  #code: StepCode | undefined;
-  readonly #codes = new Map<string, StepCode>();
-  #rungeKutta: RungeKutta | undefined;
   readonly #isLong: boolean;
-  #longCode: Omit<StepCode, "equations"> | undefined;
+  #code: StepCode | undefined;
+  #rungeKutta: RungeKutta | undefined;
   #hasDynamics = false;
-  #balanceTest: Compiled | undefined;
-  #balance: Compiled | undefined;
-  readonly #mayBeUnbalanced = new Float64Array(1);
+  /** Whether the last step was the usual one of `traceUsualStep`. It only decides which code is tried first. */
+  #wasUsual = true;
+  /** What a kernel's test has found. */
+  readonly #verdict = new Float64Array(1);
 
   /** `gravity` is in world axes, and is read in each step. */
   constructor(readonly model: RobotModel, readonly gravity: Float64Array = new Float64Array(3), hasMotors = false) {
+    super(kernelsOf(model).tree.dof);
     this.kernels = kernelsOf(model);
     const n = this.kernels.tree.dof, sizes = stepSizes(n, hasMotors ? "motor" : undefined);
     this.motors = hasMotors ? new Float64Array(MOTOR_FIELDS.length * n) : null;
@@ -97,9 +69,6 @@ export class JointStepper {
     this.velocities = this.state.subarray(n, 2 * n);
     this.torques = this.state.subarray(2 * n);
     this.accelerations = new Float64Array(n);
-    this.command = new Float64Array(n);
-    this.commandRate = new Float64Array(n);
-    this.#isApart = new Uint8Array(n);
     this.mass = new Float64Array(sizes.mass);
     this.bias = new Float64Array(n);
     this.problem = new Float64Array(sizes.problem);
@@ -116,82 +85,14 @@ export class JointStepper {
     return !this.#isLong;
   }
 
-  /** The mode of the last command. */
-  get mode(): Mode {
-    return this.#mode;
-  }
-
-  /** What the step is traced for: the last command's mode, but for the joints that are commanded apart, or motors. */
+  /** What the step is traced for: the commands' modes, or motors. */
   get modes(): StepModes {
-    return this.motors === null ? this.#modes : "motor";
-  }
-
-  /** Whether a joint is commanded apart. */
-  isApart(joint: number): boolean {
-    return this.#isApart[joint] === 1;
-  }
-
-  modeOf(joint: number): Mode {
-    return modeAt(this.#modes, joint);
+    return this.motors === null ? this.commandModes : "motor";
   }
 
   /** The mode in the step in progress. With motors, it may still be that of an earlier command. */
   actingModeOf(joint: number): Mode {
     return this.motors === null ? this.modeOf(joint) : MOTOR_MODES[this.motors[joint]];
-  }
-
-  /** The index of the link that `wrench` acts on, or `NO_WRENCH`. */
-  get wrenchLink(): number {
-    return this.#wrenchLink;
-  }
-
-  set wrenchLink(link: number) {
-    if (link !== this.#wrenchLink) this.#forgetCode();
-    this.#wrenchLink = link;
-  }
-
-  /** Gives a command that holds until the next. It leaves out the joints that are commanded apart. */
-  setCommand(mode: Mode, values: Float64Array): void {
-    if (mode !== this.#mode) this.#setModes(mode);
-    for (let i = 0; i < values.length; i++) {
-      if (this.#isApart[i] === 0) this.command[i] = values[i];
-      this.commandRate[i] = 0;
-    }
-  }
-
-  /** Keeps one joint under the position servo, with this target, whatever the others are told. */
-  commandApart(joint: number, target: number): void {
-    this.command[joint] = target;
-    this.commandRate[joint] = 0;
-    if (this.#isApart[joint] === 1) return;
-    this.#isApart[joint] = 1;
-    this.#setModes(this.#mode);
-  }
-
-  /** Ends {@link commandApart}. In position mode the joint keeps its target, and in the others it gets zero. */
-  rejoin(joint: number): void {
-    if (this.#mode !== "position") this.command[joint] = 0;
-    this.#isApart[joint] = 0;
-    this.#setModes(this.#mode);
-  }
-
-  #setModes(mode: Mode): void {
-    const isMixed = mode !== "position" && this.#isApart.includes(1);
-    this.#mode = mode;
-    this.#modes = isMixed ? this.#mixedModes(mode) : mode;
-    this.#forgetCode();
-  }
-
-  #mixedModes(mode: Mode): Mode[] {
-    return Array.from(this.#isApart, (isApart) => isApart ? "position" : mode);
-  }
-
-  #forgetCode(): void {
-    this.#code =
-      this.#longCode =
-      this.#balanceTest =
-      this.#balance =
-        undefined;
   }
 
   /** Fails if the robot lacks the inertia to be simulated. */
@@ -202,41 +103,52 @@ export class JointStepper {
 
   /** The code for the present mode and load. */
   get code(): StepCode {
-    return this.#code ??= this.#build();
+    const code = this.#code;
+    return code !== undefined && code.modes === this.modes && code.link === this.wrenchLink ? code : this.#findCode();
   }
 
-  #build(): StepCode {
-    const { kernels, modes: mode } = this;
-    const key = `${mode} ${this.#wrenchLink}`;
+  #findCode(): StepCode {
     this.requireDynamics();
-    const code = this.#codes.get(key) ?? {
-      equations: kernels.equationsOfMotion(this.#wrenchLink).run,
-      begin: kernels.get(`begin ${mode}`, (tree) => traceBegin(tree, mode)).run,
-      iterate: kernels.get(`iterate ${mode}`, (tree) => traceIterate(tree, mode)).run,
-      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
-    };
-    this.#codes.set(key, code);
-    return code;
+    return this.#code = new StepCode(this.kernels, this.modes, this.wrenchLink, this.#isLong);
   }
 
   /** Advances `timeStep` seconds. If the motion diverges, it throws and the state stays as it was. */
   step(timeStep: number): void {
-    this.propose(timeStep);
+    this.duration[0] = timeStep;
+    if (!this.#proposeUsual()) this.propose(timeStep);
     this.commit();
+  }
+
+  /** Tries the kernel that takes the usual step in one go, and fills only `next`. Returns whether that is done. */
+  #proposeUsual(): boolean {
+    if (!this.#wasUsual || this.#isLong || this.motors !== null || this.integrator !== "implicit") return false;
+    const { code, state, mass, bias, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
+    this.#fillEquations(code);
+    code.usualStep(state, mass, bias, command, commandRate, limits, duration, next, verdict);
+    this.hasEquations = verdict[0] !== 0;
+    if (this.hasEquations) return false;
+    requireBounded(this);
+    return true;
+  }
+
+  #fillEquations(code: StepCode): void {
+    const { positions, velocities, gravity, wrench, mass, bias } = this;
+    if (!this.hasEquations) code.equations(positions, velocities, gravity, wrench, mass, bias);
+    this.hasEquations = false;
   }
 
   /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
   propose(timeStep: number): void {
     this.duration[0] = timeStep;
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
-    const { code, positions, bias, limits } = this;
-    if (!this.hasEquations) code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
-    this.hasEquations = false;
-    const hasFreeJoints = this.#solve(bias, limits);
-    code.finish(this.problem, this.search, positions, limits, this.duration, this.next);
+    const { code } = this;
+    this.#fillEquations(code);
+    const iterations = this.#solve(this.bias, this.limits);
+    this.#wasUsual = iterations <= (this.mode === "torque" ? 1 : 0);
+    code.finish(this.problem, this.search, this.positions, this.limits, this.duration, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
-    this.#check();
-    if (this.integrator === "implicit" && (hasFreeJoints || this.#mode === "torque")) this.#balanceEnergy();
+    requireBounded(this);
+    if (this.integrator === "implicit" && (iterations > 0 || this.mode === "torque")) this.#balanceEnergy();
   }
 
   /** As {@link propose}, for an engine that brings its own bias torques and limits, and has filled `mass`. */
@@ -246,39 +158,38 @@ export class JointStepper {
     this.#finish();
   }
 
-  /** Returns whether any joint is free of its servo, its friction and its stops. */
-  #solve(bias: Float64Array, limits: Float64Array): boolean {
-    const { code: { begin, iterate }, positions, velocities, mass, duration, problem, search } = this;
-    const { command, commandRate: rate, motors } = this;
-    if (motors === null) begin(positions, velocities, mass, bias, command, rate, limits, duration, problem, search);
-    else begin(positions, velocities, mass, bias, command, rate, limits, duration, motors, problem, search);
-    const unfinished = search.length - 1, hasFreeJoints = search[unfinished] > 0;
-    for (let left = iterationLimit(positions.length, this.modes); left > 0 && search[unfinished] > 0; left--) {
-      iterate(problem, search, search);
-    }
-    return hasFreeJoints;
+  /** Returns how many iterations it took. With none, every joint is held by its servo, its friction or a stop. */
+  #solve(bias: Float64Array, limits: Float64Array): number {
+    const { code, positions, velocities, mass, duration, problem, search, command, commandRate: rate, motors } = this;
+    if (motors === null) {
+      code.begin(positions, velocities, mass, bias, command, rate, limits, duration, problem, search);
+    } else code.begin(positions, velocities, mass, bias, command, rate, limits, duration, motors, problem, search);
+    const limit = iterationLimit(positions.length, code.modes);
+    let iterations = 0;
+    for (; iterations < limit && search[search.length - 1] > 0; iterations++) code.iterate(problem, search, search);
+    return iterations;
   }
 
   #proposeLong(): void {
-    const { begin, iterate, finish } = this.#longCode ??= this.#buildLong();
-    const { positions, velocities, gravity, wrench, command, commandRate, limits, duration, problem, search } = this;
-    begin(positions, velocities, gravity, wrench, command, commandRate, limits, duration, this.bias, problem, search);
+    const { code, positions, velocities, gravity, wrench, command, commandRate, limits, duration, problem, search } =
+      this;
+    code.longBegin(
+      positions,
+      velocities,
+      gravity,
+      wrench,
+      command,
+      commandRate,
+      limits,
+      duration,
+      this.bias,
+      problem,
+      search,
+    );
     for (let left = iterationLimit(positions.length); left > 0 && search[search.length - 1] > 0; left--) {
-      iterate(problem, search, positions, duration, search);
+      code.longIterate(problem, search, positions, duration, search);
     }
-    finish(problem, search, positions, limits, duration, this.next);
-    this.#check();
-    this.#balanceEnergy();
-  }
-
-  #buildLong(): Omit<StepCode, "equations"> {
-    const { kernels } = this, mode = this.#modes, link = this.#wrenchLink;
-    this.requireDynamics();
-    return {
-      begin: kernels.get(`long begin ${mode} ${link}`, (tree) => traceLongBegin(tree, mode, link)).run,
-      iterate: kernels.get(`long iterate ${mode}`, (tree) => traceLongIterate(tree, mode)).run,
-      finish: kernels.get(`finish ${mode}`, (tree) => traceFinish(tree, mode)).run,
-    };
+    this.revise();
   }
 
   /** Makes sure that the proposed step's `problem` has its matrix, which a long arm does without in free motion. */
@@ -297,37 +208,21 @@ export class JointStepper {
   }
 
   #finish(): void {
-    (this.#longCode ?? this.code).finish(
-      this.problem,
-      this.search,
-      this.positions,
-      this.limits,
-      this.duration,
-      this.next,
-    );
-    this.#check();
+    this.code.finish(this.problem, this.search, this.positions, this.limits, this.duration, this.next);
+    requireBounded(this);
   }
 
   /** Corrects `next`, if the step has created or destroyed energy. Few driven steps need that. */
   #balanceEnergy(): void {
-    const { problem, search, state, next, duration, mass, bias, gravity, wrench } = this;
-    (this.#balanceTest ??= this.#buildBalanceTest())(problem, search, state, next, duration, this.#mayBeUnbalanced);
-    if (this.#mayBeUnbalanced[0] === 0) return;
+    const { code, problem, search, state, next, duration, mass, bias, gravity, wrench } = this;
+    code.balanceTest(problem, search, state, next, duration, this.#verdict);
+    if (this.#verdict[0] === 0) return;
+    this.#wasUsual = false;
 
     // Runge-Kutta has left the equations of its last stage, and the contact solver revises the implicit step.
-    if (this.integrator === "rk4") this.code.equations(this.positions, this.velocities, gravity, wrench, mass, bias);
-    const balance = this.#balance ??= this.#buildBalance();
-    balance(problem, search, state, next, duration, mass, bias, gravity, wrench, this.limits, next);
-    this.#check();
-  }
-
-  #buildBalanceTest(): Compiled {
-    return this.kernels.get(`balance test ${this.modes}`, (tree) => traceBalanceTest(tree, this.modes)).run;
-  }
-
-  #buildBalance(): Compiled {
-    const { kernels, modes: mode } = this, link = this.#wrenchLink, isLong = this.#isLong;
-    return kernels.get(`balance ${mode} ${link}`, (tree) => traceBalance(tree, mode, link, isLong)).run;
+    if (this.integrator === "rk4") code.equations(this.positions, this.velocities, gravity, wrench, mass, bias);
+    code.balance(problem, search, state, next, duration, mass, bias, gravity, wrench, this.limits, next);
+    requireBounded(this);
   }
 
   /** Makes `next` the state. */
@@ -336,37 +231,5 @@ export class JointStepper {
     const n = accelerations.length, rate = 1 / this.duration[0];
     for (let i = 0; i < n; i++) accelerations[i] = (next[n + i] - state[n + i]) * rate;
     for (let i = 0; i < next.length; i++) state[i] = next[i];
-  }
-
-  #check(): void {
-    const { next } = this;
-    const n = this.positions.length;
-    for (let i = 0; i < n; i++) {
-      if (!(Math.abs(next[n + i]) < DIVERGED_SPEED && Math.abs(next[2 * n + i]) < Infinity)) throw this.#diverged(i);
-    }
-  }
-
-  #diverged(joint: number): ElbowError {
-    const { name } = coordinateJoints(this.model)[joint];
-    const speed = this.next[this.positions.length + joint].toPrecision(3);
-    return new ElbowError(
-      "diverged",
-      [
-        `The motion diverged: joint "${name}" reached a speed of ${speed}. ${this.#remedy()} a smaller `,
-        option("timeStep"),
-        ".",
-      ],
-    );
-  }
-
-  /** What can have driven the joints that fast, and the advice that comes before a smaller time step. */
-  #remedy(): string {
-    if (this.#mode !== "torque") return "Lower the commanded speed or the load, set velocityLimits, or use";
-    if (this.command.some((torque, j) => torque !== 0 && !this.#isApart[j])) {
-      return "Lower the gains or torques, set torqueLimits, or use";
-    }
-    if (this.#wrenchLink !== NO_WRENCH) return "No motor acts on the arm. Lower the toolWrench, or use";
-    const other = this.integrator === "rk4" ? 'the "implicit" integrator, or ' : "";
-    return `No motor acts on the arm: it moves too far in one step. Give its joints damping, or use ${other}`.trim();
   }
 }

@@ -21,7 +21,7 @@ import {
   type StepProblem,
   UNBOUNDED,
 } from "./problem.ts";
-import { beginSearch, continueSearch, type JointSearch, type Search } from "./active_set.ts";
+import { beginSearch, continueSearch, endSearch, isServoed, type JointSearch, type Search } from "./active_set.ts";
 import { laggedAfter, MOTOR_FIELDS, MOTOR_RAMPS, motorProblems } from "./motor.ts";
 import type { Ramp } from "./ramps.ts";
 import { stepDamping } from "../springs.ts";
@@ -171,7 +171,7 @@ export function iterateStep(tree: Tree, mode: StepModes, precision: Precision): 
  * {@link traceBegin} for a long arm, with a wrench on `link`. It leaves out the problem's matrix.
  * `(q, qd, gravity, wrench, command, commandRate, limits, [timeStep]) → (bias, problem, search)`.
  */
-export function traceLongBegin(tree: Tree, mode: Modes, link: number): Kernel {
+export function traceLongBegin(tree: Tree, mode: StepModes, link: number): Kernel {
   const n = tree.dof;
   return trace(
     [n, n, 3, 6, n, n, stepSizes(n).limits, 1],
@@ -184,7 +184,7 @@ export function traceLongBegin(tree: Tree, mode: Modes, link: number): Kernel {
         q,
         qd,
         bias,
-        mode,
+        mode: mode as Modes,
         command,
         commandRate,
         limits,
@@ -198,7 +198,7 @@ export function traceLongBegin(tree: Tree, mode: Modes, link: number): Kernel {
 }
 
 /** {@link traceIterate} for a long arm: `(problem, search, q, [timeStep]) → (search)`. */
-export function traceLongIterate(tree: Tree, mode: Modes): Kernel {
+export function traceLongIterate(tree: Tree, mode: StepModes): Kernel {
   const sizes = stepSizes(tree.dof);
   return trace([sizes.problem, sizes.search, tree.dof, 1], (buffer, search, q, [timeStep]) => {
     const problem = { ...unpackProblem(tree, mode, buffer), matrix: articulatedMatrix(tree, q, timeStep) };
@@ -251,6 +251,24 @@ export function traceBalanceTest(tree: Tree, mode: StepModes): Kernel {
   return trace([sizes.problem, sizes.search, 2 * n, 3 * n, 1], (...buffers) => [
     [mayBeUnbalanced(tree, unpackStep(tree, mode, buffers))],
   ]);
+}
+
+/**
+ * A whole step with ideal actuators, if it is the usual one: the servos hold, or one iteration ends the search, and the
+ * energy needs no correction. The result is then that of the other kernels, bit for bit.
+ * `(q and qd, mass, bias, command, commandRate, limits, [timeStep]) → (the finished step, [zero if it is the usual one])`.
+ */
+export function traceUsualStep(tree: Tree, mode: StepModes): Kernel {
+  const n = tree.dof, sizes = stepSizes(n);
+  return trace([2 * n, sizes.mass, n, n, n, sizes.limits, 1], (state, mass, bias, command, rate, limits, duration) => {
+    const [q, qd] = rowsOf(state, n, 2);
+    const [buffer, begun] = beginStep(tree, mode, "f64")(q, qd, mass, bias, command, rate, limits, duration);
+    const problem = unpackProblem(tree, mode, buffer), isHeld = isServoed(problem);
+    const search = isHeld ? begun : packSearch(endSearch(problem, unpackSearch(tree, begun), "f64"));
+    const [next] = finishStep(tree, mode)(buffer, search, q, limits, duration);
+    const doubt = isHeld ? 0 : mayBeUnbalanced(tree, unpackStep(tree, mode, [buffer, search, state, next, duration]));
+    return [next, [add(search.at(-1)!, doubt)]];
+  });
 }
 
 /**

@@ -83,8 +83,8 @@ export class RungeKutta {
   readonly #qdd: Float64Array;
   readonly #rate = new Float64Array(1);
   readonly #decayRate: Compiled;
-  /** For each set of modes and each load, which the step's code stands for. */
-  readonly #accelerations = new Map<object, Compiled>();
+  #modes: StepModes | undefined;
+  #acceleration: Compiled | undefined;
 
   constructor(readonly stepper: SolvedStep) {
     const buffer = (): Float64Array => new Float64Array(stepper.positions.length);
@@ -117,14 +117,15 @@ export class RungeKutta {
     }
   }
 
-  #acceleration(mode: StepModes): Compiled {
-    return this.stepper.kernels.get(`acceleration ${mode}`, (tree) => traceAcceleration(tree, mode)).run;
+  #compileAcceleration(mode: StepModes): void {
+    this.#acceleration = this.stepper.kernels.get(`acceleration ${mode}`, (tree) => traceAcceleration(tree, mode)).run;
+    this.#modes = mode;
   }
 
   #substep(substeps: number): void {
     const { code, modes, gravity, wrench, mass, bias, problem, search, velocities, duration } = this.stepper;
-    if (!this.#accelerations.has(code)) this.#accelerations.set(code, this.#acceleration(modes));
-    const acceleration = this.#accelerations.get(code)!;
+    if (modes !== this.#modes) this.#compileAcceleration(modes);
+    const acceleration = this.#acceleration!;
     const q = this.#q, qd = this.#qd, stageQ = this.#stageQ, stageQd = this.#stageQd, qdd = this.#qdd;
     const h = duration[0] / substeps, { stiffness, restPosition } = this.stepper.kernels.tree;
     for (let i = 0; i < q.length; i++) {

@@ -1,0 +1,79 @@
+/** The compiled kernels of a step. @module */
+
+import type { Compiled } from "../../codegen/javascript.ts";
+import type { Kernel } from "../../codegen/kernel.ts";
+import type { Kernels } from "../kernels.ts";
+import type { Tree } from "../tree.ts";
+import {
+  traceBalance,
+  traceBalanceTest,
+  traceBegin,
+  traceFinish,
+  traceIterate,
+  traceLongBegin,
+  traceLongIterate,
+  traceUsualStep,
+} from "./kernels.ts";
+import type { StepModes } from "./problem.ts";
+
+/** The code for some modes, with a wrench on `link`. Each part is traced on first use; `kernels.ts` describes them. */
+export class StepCode {
+  #equations: Compiled | undefined;
+  #usualStep: Compiled | undefined;
+  #begin: Compiled | undefined;
+  #iterate: Compiled | undefined;
+  #longBegin: Compiled | undefined;
+  #longIterate: Compiled | undefined;
+  #finish: Compiled | undefined;
+  #balanceTest: Compiled | undefined;
+  #balance: Compiled | undefined;
+
+  constructor(readonly kernels: Kernels, readonly modes: StepModes, readonly link: number, readonly isLong: boolean) {}
+
+  get equations(): Compiled {
+    return this.#equations ??= this.kernels.equationsOfMotion(this.link).run;
+  }
+
+  get usualStep(): Compiled {
+    return this.#usualStep ??= this.#build("usual step", traceUsualStep);
+  }
+
+  get begin(): Compiled {
+    return this.#begin ??= this.#build("begin", traceBegin);
+  }
+
+  get iterate(): Compiled {
+    return this.#iterate ??= this.#build("iterate", traceIterate);
+  }
+
+  get longBegin(): Compiled {
+    return this.#longBegin ??= this.#buildLoaded("long begin", traceLongBegin);
+  }
+
+  get longIterate(): Compiled {
+    return this.#longIterate ??= this.#build("long iterate", traceLongIterate);
+  }
+
+  get finish(): Compiled {
+    return this.#finish ??= this.#build("finish", traceFinish);
+  }
+
+  get balanceTest(): Compiled {
+    return this.#balanceTest ??= this.#build("balance test", traceBalanceTest);
+  }
+
+  get balance(): Compiled {
+    return this.#balance ??= this.#buildLoaded("balance", traceBalance);
+  }
+
+  #build(name: string, traced: (tree: Tree, modes: StepModes) => Kernel): Compiled {
+    return this.kernels.get(`${name} ${this.modes}`, (tree) => traced(tree, this.modes)).run;
+  }
+
+  #buildLoaded(
+    name: string,
+    traced: (tree: Tree, modes: StepModes, link: number, isLong: boolean) => Kernel,
+  ): Compiled {
+    return this.#build(`${name} ${this.link}`, (tree, modes) => traced(tree, modes, this.link, this.isLong));
+  }
+}
