@@ -27,6 +27,12 @@ const MANY_ACCESSES = 1000, TINY_PIECE_SIZE = 300;
 /** Optimising takes about 8 kB for each node. A longer kernel runs from a tape, at about half the speed. */
 const MAX_PRINTED_SIZE = 40_000;
 
+/**
+ * V8 orders arithmetic by its depth, so nearly every value would outlive its register. It does keep the order of
+ * stores. So one value in this many is also stored, where nothing reads it, which makes a kernel up to 1.5 times as fast.
+ */
+const ANCHOR_SPACING = 10;
+
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
 
@@ -73,10 +79,11 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
     });
   });
 
-  const print = ({ loads, statement }: { loads: string; statement: Statement }): string => {
+  const print = ({ loads, statement }: { loads: string; statement: Statement }, index: number): string => {
     if (!("node" in statement)) return `${loads}${statement.target} = ${printValue(statement.value, JAVASCRIPT)};`;
     const { node } = statement;
-    const save = slots.has(node) ? ` shared[${slots.get(node)}] = v${node.id};` : "";
+    const slot = slots.get(node) ?? (index % ANCHOR_SPACING === 0 ? slots.size : undefined);
+    const save = slot === undefined ? "" : ` shared[${slot}] = v${node.id};`;
     return `${loads}const v${node.id} = ${printNode(node, JAVASCRIPT)};${save}`;
   };
   const buffers = Array.from({ length: firstOutput + kernel.outputs.length }, (_, k) => `b${k}`).join(", ");
@@ -84,7 +91,7 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
   const calls = pieces.map((_, k) => `piece${k}(${buffers});`).join(" ");
   return [
     `"use strict";`,
-    `const shared = new Float64Array(${slots.size});`,
+    `const shared = new Float64Array(${slots.size + 1});`,
     ...functions,
     pieces.length === 1 ? "return piece0;" : `return function (${buffers}) { ${calls} };`,
   ].join("\n");
