@@ -136,7 +136,7 @@ export function jointProblems(tree: Tree, rigid: StepInput): JointProblem[] {
     const torque = mode === "torque" ? clamp(command[i], limits.lowerTorque[i], limits.upperTorque[i]) : 0;
     const wanted = mode === "position" ? approachVelocity(input, i) : command[i];
     return {
-      drive: sum([momentumRate[i], sub(torque, bias[i]), mul(implicitSpring(tree, i, timeStep).inertia, input.qd[i])]),
+      drive: sum([sub(momentumRate[i], bias[i]), torque, mul(implicitSpring(tree, i, timeStep).inertia, input.qd[i])]),
       torque,
       lowerVelocity,
       upperVelocity,

@@ -1,0 +1,60 @@
+import assert from "node:assert/strict";
+import { JointStepper } from "../../../lib/mechanics/step/joint_stepper.ts";
+import { parseRobot, Random, Robot } from "../../../mod.ts";
+import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
+
+const TIME_STEP = 0.002, DAMPING = 0.5, FRICTION = 2, STOP = 0.05;
+
+/** A random tree with friction, near stops and weak motors, so that joints stick, slip, land and saturate. */
+async function roughRobot(seed, options) {
+  const { model } = await parseRobot(randomUrdf(seed, options));
+  const rough = { damping: DAMPING, friction: FRICTION, lower: -STOP, upper: STOP, effort: 60, velocity: 5 };
+  const joints = model.joints.map((joint) => joint.type === "fixed" ? joint : { ...joint, ...rough });
+  return new Robot({ ...model, joints });
+}
+
+/** Gives a stepper a new random command every 40 steps, in each mode in turn. */
+function command(stepper, step) {
+  if (step % 40 !== 0) return;
+  const [mode, range] = [["torque", 10], ["velocity", 0.5], ["position", STOP]][step / 40 % 3];
+  stepper.setCommand(mode, Float64Array.from(randomVector(new Random(step), stepper.command.length, range)));
+}
+
+Deno.test("a step in one kernel has the bits of one that is proposed and then committed", async () => {
+  for (const seed of [1, 2, 3]) {
+    const { model } = await roughRobot(seed, { joints: 6, mimics: seed === 3 });
+    const [whole, parts] = [0, 1].map(() => new JointStepper(model, Float64Array.of(0, 0, -2)));
+    for (let step = 0; step < 360; step++) {
+      for (const stepper of [whole, parts]) command(stepper, step);
+      whole.step(TIME_STEP);
+      parts.propose(TIME_STEP);
+      parts.commit();
+      assert.deepEqual(whole.state, parts.state, `robot ${seed}, step ${step}`);
+    }
+  }
+});
+
+Deno.test("what inverse dynamics leaves unexplained in a step is a force that friction or a stop can give", async () => {
+  const seen = new Set(), gravity = [0, 0, -2];
+  for (const seed of [4, 5, 6]) {
+    const robot = await roughRobot(seed, { joints: 7 }),
+      stepper = new JointStepper(robot.model, Float64Array.from(gravity));
+    const { positions, velocities, torques, accelerations } = stepper;
+    for (let step = 0; step < 360; step++) {
+      const [q, qd] = [[...positions], [...velocities]];
+      command(stepper, step);
+      stepper.step(TIME_STEP);
+      robot.inverseDynamics(q, qd, accelerations, { gravity }).forEach((needed, j) => {
+        const v = velocities[j], resisted = torques[j] - DAMPING * v - needed;
+        const least = positions[j] === -STOP ? -Infinity : v > 0 ? FRICTION : -FRICTION;
+        const most = positions[j] === STOP ? Infinity : v < 0 ? -FRICTION : FRICTION;
+        assert.ok(
+          least - 1e-9 <= resisted && resisted <= most + 1e-9,
+          `robot ${seed}, step ${step}: ${resisted} at ${v}`,
+        );
+        seen.add(Math.abs(positions[j]) === STOP ? "stopped" : v === 0 ? "stuck" : "sliding");
+      });
+    }
+  }
+  assert.equal(seen.size, 3);
+});
