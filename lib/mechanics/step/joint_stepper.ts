@@ -12,7 +12,7 @@ import { packLimits, PROBLEM_FIELDS, stepSizes } from "./kernels.ts";
 import { MOTOR_FIELDS, MOTOR_MODES } from "./motor.ts";
 import type { Mode, StepModes } from "./problem.ts";
 import { RungeKutta } from "./runge_kutta.ts";
-import { StepCode } from "./step_code.ts";
+import { type StepCode, stepCodeOf } from "./step_code.ts";
 
 /** How the joints are advanced: semi-implicit Euler with an energy correction, or fourth-order Runge-Kutta. */
 export type Integrator = "implicit" | "rk4";
@@ -51,6 +51,7 @@ export class JointStepper extends JointCommands {
 
   readonly #isLong: boolean;
   #code: StepCode | undefined;
+  #codeModes: StepModes | undefined;
   #rungeKutta: RungeKutta | undefined;
   #hasDynamics = false;
   /** Whether the last step was the usual one of `traceUsualStep`. It only decides which code is tried first. */
@@ -104,12 +105,15 @@ export class JointStepper extends JointCommands {
   /** The code for the present mode and load. */
   get code(): StepCode {
     const code = this.#code;
-    return code !== undefined && code.modes === this.modes && code.link === this.wrenchLink ? code : this.#findCode();
+    return code !== undefined && this.#codeModes === this.modes && code.link === this.wrenchLink
+      ? code
+      : this.#findCode();
   }
 
   #findCode(): StepCode {
     this.requireDynamics();
-    return this.#code = new StepCode(this.kernels, this.modes, this.wrenchLink, this.#isLong);
+    this.#codeModes = this.modes;
+    return this.#code = stepCodeOf(this.kernels, this.modes, this.wrenchLink, this.#isLong);
   }
 
   /** Advances `timeStep` seconds. If the motion diverges, it throws and the state stays as it was. */
@@ -123,6 +127,10 @@ export class JointStepper extends JointCommands {
   #proposeUsual(): boolean {
     if (!this.#wasUsual || this.#isLong || this.motors !== null || this.integrator !== "implicit") return false;
     const { code, state, mass, bias, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
+    if (code.warmUp > 0) {
+      code.warmUp--;
+      return false;
+    }
     this.#fillEquations(code);
     code.usualStep(state, mass, bias, command, commandRate, limits, duration, next, verdict);
     this.hasEquations = verdict[0] !== 0;

@@ -16,8 +16,13 @@ import {
 } from "./kernels.ts";
 import type { StepModes } from "./problem.ts";
 
+/** A further kernel pays only in long runs. By then V8 has optimised the others, which the unusual steps still need. */
+const WARM_UP_STEPS = 10_000;
+
 /** The code for some modes, with a wrench on `link`. Each part is traced on first use; `kernels.ts` describes them. */
 export class StepCode {
+  /** How many more steps to take before `usualStep` is used. */
+  warmUp = WARM_UP_STEPS;
   #equations: Compiled | undefined;
   #usualStep: Compiled | undefined;
   #begin: Compiled | undefined;
@@ -76,4 +81,12 @@ export class StepCode {
   ): Compiled {
     return this.#build(`${name} ${this.link}`, (tree, modes) => traced(tree, modes, this.link, this.isLong));
   }
+}
+
+const codes = new WeakMap<Kernels, Map<string, StepCode>>();
+
+/** The code that robots with the same mechanics share. */
+export function stepCodeOf(kernels: Kernels, modes: StepModes, link: number, isLong: boolean): StepCode {
+  return codes.getOrInsertComputed(kernels, () => new Map())
+    .getOrInsertComputed(`${modes} ${link}`, () => new StepCode(kernels, modes, link, isLong));
 }

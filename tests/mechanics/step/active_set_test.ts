@@ -26,6 +26,7 @@ Deno.test("a step in one kernel has the bits of one that is proposed and then co
     const [whole, parts] = [0, 1].map(() => new JointStepper(model, Float64Array.of(0, 0, -2)));
     for (let step = 0; step < 360; step++) {
       for (const stepper of [whole, parts]) command(stepper, step);
+      whole.code.warmUp = 0;
       whole.step(TIME_STEP);
       parts.propose(TIME_STEP);
       parts.commit();
