@@ -8,10 +8,18 @@ import { compileTape } from "./tape.ts";
 /** A compiled kernel. It takes the input buffers, then the output buffers; an output may also be an input. */
 export type Compiled = (...buffers: Float64Array[]) => void;
 
+/**
+ * The constants that choices often give. As literals V8 would take them for integers, and throw its optimised code away
+ * the first time that a choice gave a fraction instead. Computed, they are doubles.
+ */
+const DOUBLES: Readonly<Record<string, string>> = { 0: "zero", 1: "one", 2: "two" };
+const DECLARE_DOUBLES = "const half = 0.5, zero = half - half, one = half + half, two = one + one;";
+
 /** The precision of f64 code. */
 export const JAVASCRIPT: Dialect = {
   literal: String,
-  choice: (condition, then, otherwise) => `${condition} ? ${then} : ${otherwise}`,
+  choice: (condition, then, otherwise) =>
+    `${condition} ? ${DOUBLES[then] ?? then} : ${DOUBLES[otherwise] ?? otherwise}`,
   mathPrefix: "Math.",
   exactPiBits: 30,
   sineTerms: 9,
@@ -87,7 +95,9 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
     return `${loads}const v${node.id} = ${printNode(node, JAVASCRIPT)};${save}`;
   };
   const buffers = Array.from({ length: firstOutput + kernel.outputs.length }, (_, k) => `b${k}`).join(", ");
-  const functions = bodies.map((body, k) => `function piece${k}(${buffers}) {\n${body.map(print).join("\n")}\n}`);
+  const functions = bodies.map((body, k) =>
+    `function piece${k}(${buffers}) {\n${DECLARE_DOUBLES}\n${body.map(print).join("\n")}\n}`
+  );
   const calls = pieces.map((_, k) => `piece${k}(${buffers});`).join(" ");
   return [
     `"use strict";`,

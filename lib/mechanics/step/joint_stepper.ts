@@ -119,7 +119,10 @@ export class JointStepper extends JointCommands {
   /** Advances `timeStep` seconds. If the motion diverges, it throws and the state stays as it was. */
   step(timeStep: number): void {
     this.duration[0] = timeStep;
-    if (!this.#proposeUsual()) this.propose(timeStep);
+    if (!this.#proposeUsual()) {
+      this.propose(timeStep);
+      this.code.count(this.#wasUsual);
+    }
     this.commit();
   }
 
@@ -127,10 +130,7 @@ export class JointStepper extends JointCommands {
   #proposeUsual(): boolean {
     if (!this.#wasUsual || this.#isLong || this.motors !== null || this.integrator !== "implicit") return false;
     const { code, state, mass, bias, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
-    if (code.warmUp > 0) {
-      code.warmUp--;
-      return false;
-    }
+    if (code.warmUp > 0) return false;
     this.#fillEquations(code);
     code.usualStep(state, mass, bias, command, commandRate, limits, duration, next, verdict);
     this.hasEquations = verdict[0] !== 0;

@@ -16,12 +16,15 @@ import {
 } from "./kernels.ts";
 import type { StepModes } from "./problem.ts";
 
-/** A further kernel pays only in long runs. By then V8 has optimised the others, which the unusual steps still need. */
-const WARM_UP_STEPS = 10_000;
+/**
+ * The kernel for the usual step pays only in long runs in which few steps are unusual. By this many steps V8 has also
+ * optimised the general kernels, which those few still need. Each of them undoes some steps of the count.
+ */
+const WARM_UP_STEPS = 20_000, UNUSUAL_STEP_COST = 10;
 
 /** The code for some modes, with a wrench on `link`. Each part is traced on first use; `kernels.ts` describes them. */
 export class StepCode {
-  /** How many more steps to take before `usualStep` is used. */
+  /** How many more usual steps the general kernels take before `usualStep` takes over. */
   warmUp = WARM_UP_STEPS;
   #equations: Compiled | undefined;
   #usualStep: Compiled | undefined;
@@ -34,6 +37,11 @@ export class StepCode {
   #balance: Compiled | undefined;
 
   constructor(readonly kernels: Kernels, readonly modes: StepModes, readonly link: number, readonly isLong: boolean) {}
+
+  /** Counts a step that the general kernels have taken. */
+  count(wasUsual: boolean): void {
+    if (this.warmUp > 0) this.warmUp = Math.min(this.warmUp + (wasUsual ? -1 : UNUSUAL_STEP_COST), WARM_UP_STEPS);
+  }
 
   get equations(): Compiled {
     return this.#equations ??= this.kernels.equationsOfMotion(this.link).run;
