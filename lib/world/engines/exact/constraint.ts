@@ -35,8 +35,8 @@ export class Kinks {
 
 /** What Newton's method needs of a row. */
 interface Row {
-  /** Sets the force, and its slope, from the velocity. */
-  evaluate(): void;
+  /** Sets the force, and its slope, from the velocity. Returns whether the slope has changed. */
+  evaluate(): boolean;
   /** The power of the force along the search direction, `step` of the way along it. */
   power(step: number): number;
   addKinks(kinks: Kinks): void;
@@ -71,10 +71,11 @@ export class ConstraintRow implements Row {
     return this.force > this.lower && this.force < this.upper;
   }
 
-  evaluate(): void {
-    const { stiffness, lower, upper } = this, wanted = stiffness * (this.target - this.velocity);
+  evaluate(): boolean {
+    const { stiffness, lower, upper, slope } = this, wanted = stiffness * (this.target - this.velocity);
     this.force = wanted < lower ? lower : wanted > upper ? upper : wanted;
     this.slope = wanted >= lower && wanted <= upper ? stiffness : 0;
+    return this.slope !== slope;
   }
 
   power(step: number): number {
@@ -92,6 +93,8 @@ export class ConstraintRow implements Row {
 
 /** Coulomb friction in the plane across a normal row, with a creep of micrometres a second in place of sticking. */
 export class FrictionRow implements Row {
+  /** The row whose force bounds it. */
+  readonly normal: ConstraintRow;
   coefficient = 0;
   /** The force for each m/s while it sticks. */
   stiffness = 0;
@@ -113,7 +116,10 @@ export class FrictionRow implements Row {
   #slipX = 0;
   #slipY = 0;
 
-  constructor(readonly normal: ConstraintRow) {}
+  // With a parameter property, Deno would define every field as `undefined` first, and V8 would then box each number.
+  constructor(normal: ConstraintRow) {
+    this.normal = normal;
+  }
 
   /** Sets the slopes on the guess that it sticks, or else slides on with the force `limit`. */
   predict(sticks: boolean): void {
@@ -130,8 +136,8 @@ export class FrictionRow implements Row {
     this.fy = -this.kyy * this.vy - this.limit * this.#slipY;
   }
 
-  evaluate(): void {
-    const { vx, vy, limit, stiffness } = this;
+  evaluate(): boolean {
+    const { vx, vy, limit, stiffness, kxx, kxy, kyy } = this;
     const speed = Math.sqrt(vx * vx + vy * vy), slides = stiffness * speed >= limit;
     const scale = limit === 0 ? 0 : slides ? limit / speed : stiffness;
     const softening = slides && limit > 0 ? scale / speed : 0;
@@ -140,6 +146,7 @@ export class FrictionRow implements Row {
     this.kxx = scale - softening * this.#slipX * vx;
     this.kyy = scale - softening * this.#slipY * vy;
     this.kxy = -0.5 * softening * (this.#slipX * vy + this.#slipY * vx);
+    return this.kxx !== kxx || this.kxy !== kxy || this.kyy !== kyy;
   }
 
   /** Updates the second estimate of the slip with the search direction, before the velocity moves. */

@@ -7,6 +7,20 @@ import type { System } from "./system.ts";
 const SLOPE_TOLERANCE = 1e-4;
 const MAX_SECANTS = 12;
 
+/** The power of the rows' present forces along the search direction. */
+function startingPower(constraints: readonly Constraint[]): number {
+  let sum = 0;
+  for (let c = 0; c < constraints.length; c++) {
+    const { rows, frictionRows } = constraints[c];
+    for (let i = 0; i < rows.length; i++) sum += rows[i].force * rows[i].direction;
+    for (let i = 0; i < frictionRows.length; i++) {
+      const { fx, fy, dx, dy } = frictionRows[i];
+      sum += fx * dx + fy * dy;
+    }
+  }
+  return sum;
+}
+
 /** Searches along one direction at a time. */
 export class LineSearch {
   readonly #kinks = new Kinks();
@@ -20,15 +34,14 @@ export class LineSearch {
   #below = 0;
   #above = 0;
 
-  /** The step, up to 1, at which the energy is least. The rows have their search directions. */
+  /** The step, up to 1, at which the energy is least. The rows have their forces and search directions. */
   run(system: System, constraints: readonly Constraint[]): number {
     const { size, direction, residual } = system;
     let start = 0;
     for (let i = 0; i < size; i++) start -= residual[i] * direction[i];
     this.#constraints = constraints;
     this.#curvature = system.curvature();
-    this.#offset = 0;
-    this.#offset = start - this.#slopeAt(0);
+    this.#offset = start + startingPower(constraints);
     this.#low = 0;
     this.#high = 1;
     this.#below = start;

@@ -33,6 +33,8 @@ export class ConstraintSolver {
   readonly #system = new System();
   readonly #lineSearch = new LineSearch();
   readonly #constraints: Constraint[] = [];
+  /** Whether the system has the factors for the rows' slopes as they are now. */
+  #isFactorised = false;
 
   /** Revises the proposed steps of an island's movers, and leaves the forces in the rows of its constraints. */
   solve(island: Island, timeStep: number, rounds: number): void {
@@ -58,6 +60,7 @@ export class ConstraintSolver {
     let size = 0;
     for (let m = 0; m < movers.length; m++) size = (movers[m].offset = size) + movers[m].velocities.length;
     system.reset(size, timeStep);
+    this.#isFactorised = false;
     while (constraints.length > 0) constraints.pop();
     for (let m = 0; m < movers.length; m++) {
       const { offset, velocities: { length } } = movers[m], { blockStart, rowStart } = system;
@@ -86,8 +89,8 @@ export class ConstraintSolver {
     for (let left = MAX_ITERATIONS, moves = true;; left--) {
       for (let c = 0; c < constraints.length; c++) {
         const { rows, frictionRows } = constraints[c];
-        for (let i = 0; i < rows.length; i++) rows[i].evaluate();
-        for (let i = 0; i < frictionRows.length; i++) frictionRows[i].evaluate();
+        for (let i = 0; i < rows.length; i++) if (rows[i].evaluate()) this.#isFactorised = false;
+        for (let i = 0; i < frictionRows.length; i++) if (frictionRows[i].evaluate()) this.#isFactorised = false;
       }
       this.#findResidual();
       if (left === 0 || !moves || this.#isBalanced()) return;
@@ -116,8 +119,12 @@ export class ConstraintSolver {
 
   #findDirection(): void {
     const system = this.#system, constraints = this.#constraints;
-    system.startHessian();
-    for (let c = 0; c < constraints.length; c++) constraints[c].addSlopes(system);
+    if (!this.#isFactorised) {
+      system.startHessian();
+      for (let c = 0; c < constraints.length; c++) constraints[c].addSlopes(system);
+      system.factorise();
+      this.#isFactorised = true;
+    }
     system.solve();
   }
 

@@ -17,7 +17,7 @@ export class System {
   heaviest = 0;
   /** Mass over the time step, plus damping. It has one block for each mover. */
   inertia: Float64Array = new Float64Array(0);
-  /** The inertia with the stiffness of the constraints added. {@link solve} overwrites it. */
+  /** The inertia with the stiffness of the constraints added. {@link factorise} overwrites it. */
   hessian: Float64Array = new Float64Array(0);
   drive: Float64Array = new Float64Array(0);
   velocity: Float64Array = new Float64Array(0);
@@ -49,21 +49,26 @@ export class System {
 
   /** Sets `residual` to what it would be without constraints. */
   startResidual(): void {
-    const { size, inertia, velocity, residual, blockStart } = this;
-    for (let i = 0; i < size; i++) {
-      residual[i] = this.drive[i] - inertia[i * size + i] * velocity[i];
+    const { size, inertia, drive, velocity, residual, blockStart } = this;
+    for (let i = 0, row = 0; i < size; i++, row += size) {
+      const own = velocity[i];
+      let rest = drive[i] - inertia[row + i] * own;
       for (let j = blockStart[i]; j < i; j++) {
-        residual[i] -= inertia[i * size + j] * velocity[j];
-        residual[j] -= inertia[i * size + j] * velocity[i];
+        const entry = inertia[row + j];
+        rest -= entry * velocity[j];
+        residual[j] -= entry * own;
       }
+      residual[i] = rest;
     }
   }
 
   /** Sets `hessian` to what it would be without constraints. */
   startHessian(): void {
     const { size, inertia, hessian, blockStart, rowStart } = this;
-    for (let i = 0; i < size; i++) {
-      for (let j = rowStart[i]; j <= i; j++) hessian[i * size + j] = j < blockStart[i] ? 0 : inertia[i * size + j];
+    for (let i = 0, row = 0; i < size; i++, row += size) {
+      const block = row + blockStart[i];
+      for (let at = row + rowStart[i]; at < block; at++) hessian[at] = 0;
+      for (let at = block; at <= row + i; at++) hessian[at] = inertia[at];
     }
   }
 
@@ -79,25 +84,58 @@ export class System {
     return sum;
   }
 
-  /** Solves `hessian · direction = residual` by Cholesky's method, whose factor keeps the rows' starts. */
+  /** Solves `hessian · direction = residual`, once the Hessian is factorised. */
   solve(): void {
-    const { size, hessian: h, direction: x, rowStart } = this;
+    const { size, hessian: h, direction: x, residual, rowStart } = this;
+    for (let i = 0, row = 0; i < size; i++, row += size) {
+      let rest = residual[i];
+      for (let j = rowStart[i]; j < i; j++) rest -= h[row + j] * x[j];
+      x[i] = rest;
+    }
+    for (let i = 0; i < size; i++) x[i] *= h[i * size + i];
+    for (let i = size - 1; i > 0; i--) {
+      const row = i * size, solved = x[i];
+      for (let j = rowStart[i]; j < i; j++) x[j] -= h[row + j] * solved;
+    }
+  }
+
+  /**
+   * Turns `hessian` into `L` of `L D Lᵀ`, which keeps the rows' starts, with `D⁻¹` on its diagonal. It takes two rows at
+   * a time, which share what they read of the rows above.
+   */
+  factorise(): void {
+    const { size, hessian: h, rowStart } = this;
     for (let i = 0; i < size; i++) {
-      const row = i * size;
-      let pivot = h[row + i], rest = this.residual[i];
-      for (let j = rowStart[i]; j < i; j++) {
-        let entry = h[row + j];
-        for (let k = Math.max(rowStart[i], rowStart[j]); k < j; k++) entry -= h[row + k] * h[j * size + k];
-        h[row + j] = entry /= h[j * size + j];
-        pivot -= entry * entry;
-        rest -= entry * x[j];
+      const start = rowStart[i], upper = i * size, isPair = i + 1 < size && rowStart[i + 1] === start;
+      const lower = isPair ? upper + size : upper;
+      for (let j = start + 1; j < i; j++) {
+        let first = h[upper + j], second = h[lower + j];
+        for (let k = Math.max(start, rowStart[j]), above = j * size; k < j; k++) {
+          const entry = h[above + k];
+          first -= h[upper + k] * entry;
+          second -= h[lower + k] * entry;
+        }
+        h[upper + j] = first;
+        h[lower + j] = second;
       }
-      h[row + i] = Math.sqrt(Math.max(pivot, 1e-14 * h[row + i])); // rounding may not cancel a pivot
-      x[i] = rest / h[row + i];
+      this.#finishRow(i);
+      if (!isPair) continue;
+      let between = h[lower + i];
+      for (let k = start; k < i; k++) between -= h[lower + k] * h[upper + k];
+      h[lower + i] = between;
+      this.#finishRow(++i);
     }
-    for (let i = size - 1; i >= 0; i--) {
-      x[i] /= h[i * size + i];
-      for (let j = rowStart[i]; j < i; j++) x[j] -= h[i * size + j] * x[i];
+  }
+
+  /** Turns a row of `L D` into one of `L`, and finds its pivot. */
+  #finishRow(i: number): void {
+    const { size, hessian: h } = this, row = i * size, diagonal = h[row + i];
+    let pivot = diagonal;
+    for (let j = this.rowStart[i]; j < i; j++) {
+      const entry = h[row + j], scaled = entry * h[j * size + j];
+      pivot -= entry * scaled;
+      h[row + j] = scaled;
     }
+    h[row + i] = 1 / Math.max(pivot, 1e-14 * diagonal); // rounding may not cancel a pivot
   }
 }

@@ -2,7 +2,7 @@
 
 import type { CollisionObject } from "../../../../collision/collision_object.ts";
 import { ORIGIN, turnIn } from "../../../../collision/frame.ts";
-import { minus, type Vector3 } from "../../../../core/vector.ts";
+import type { Vector3 } from "../../../../core/vector.ts";
 import { conveyorVelocity, kinematicAngularVelocity, kinematicVelocity } from "../../../bodies/carriers.ts";
 import { twist } from "../jacobian.ts";
 import type { Mover } from "../mover.ts";
@@ -14,7 +14,7 @@ const shift = new Float64Array(8);
 
 /** Sets `local` to what the second collider has more than the first of a vector in world axes. */
 function setDifference({ jacobian }: ContactPatch, ofA: Vector3, ofB: Vector3): void {
-  local.set(minus(ofB, ofA));
+  for (let k = 0; k < 3; k++) local[k] = ofB[k] - ofA[k];
   turnIn(jacobian.frame, local, local);
 }
 
@@ -22,9 +22,15 @@ function setDifference({ jacobian }: ContactPatch, ofA: Vector3, ofB: Vector3): 
 export function setKinematicMotion(patch: ContactPatch, timeStep: number): void {
   const { a, b, normal, points } = patch.manifold;
   patch.points.forEach((point, i) => {
-    const [ofA, ofB] = [a, b].map((side) => kinematicVelocity(side, points[i].position, normal, timeStep));
-    setDifference(patch, ofA, ofB);
-    [point.driftX, point.driftY, point.driftN] = local;
+    const { position } = points[i];
+    setDifference(
+      patch,
+      kinematicVelocity(a, position, normal, timeStep),
+      kinematicVelocity(b, position, normal, timeStep),
+    );
+    point.driftX = local[0];
+    point.driftY = local[1];
+    point.driftN = local[2];
   });
 }
 

@@ -101,38 +101,46 @@ export class ContactPatch {
   /** Gives the rows their velocities, from `twist`. */
   spreadVelocities(): void {
     const { points } = this;
+    const vx = twist[0], vy = twist[1], vn = twist[2], wx = twist[3], wy = twist[4], wn = twist[5];
     for (let i = 0; i < points.length; i++) {
       const { x, y, n, driftX, driftY, driftN, friction, normal } = points[i];
-      friction.vx = twist[0] + twist[4] * n - twist[5] * y + driftX;
-      friction.vy = twist[1] + twist[5] * x - twist[3] * n + driftY;
-      normal.velocity = twist[2] + twist[3] * y - twist[4] * x + driftN;
+      friction.vx = vx + wy * n - wn * y + driftX;
+      friction.vy = vy + wn * x - wx * n + driftY;
+      normal.velocity = vn + wx * y - wy * x + driftN;
     }
   }
 
   /** Gives the rows their search directions, from `twist`. */
   spreadDirections(): void {
     const { points } = this;
+    const vx = twist[0], vy = twist[1], vn = twist[2], wx = twist[3], wy = twist[4], wn = twist[5];
     for (let i = 0; i < points.length; i++) {
       const { x, y, n, friction, normal } = points[i];
-      friction.dx = twist[0] + twist[4] * n - twist[5] * y;
-      friction.dy = twist[1] + twist[5] * x - twist[3] * n;
-      normal.direction = twist[2] + twist[3] * y - twist[4] * x;
+      friction.dx = vx + wy * n - wn * y;
+      friction.dy = vy + wn * x - wx * n;
+      normal.direction = vn + wx * y - wy * x;
     }
   }
 
   /** Sums the rows' forces in `wrench`. */
   gatherWrench(): void {
     const { points } = this;
-    for (let k = 0; k < 6; k++) wrench[k] = 0;
+    let forceX = 0, forceY = 0, forceN = 0, torqueX = 0, torqueY = 0, torqueN = 0;
     for (let i = 0; i < points.length; i++) {
       const { x, y, n, friction: { fx, fy }, normal: { force: fn } } = points[i];
-      wrench[0] += fx;
-      wrench[1] += fy;
-      wrench[2] += fn;
-      wrench[3] += y * fn - n * fy;
-      wrench[4] += n * fx - x * fn;
-      wrench[5] += x * fy - y * fx;
+      forceX += fx;
+      forceY += fy;
+      forceN += fn;
+      torqueX += y * fn - n * fy;
+      torqueY += n * fx - x * fn;
+      torqueN += x * fy - y * fx;
     }
+    wrench[0] = forceX;
+    wrench[1] = forceY;
+    wrench[2] = forceN;
+    wrench[3] = torqueX;
+    wrench[4] = torqueY;
+    wrench[5] = torqueN;
   }
 
   /** Sums the rows' slopes in `slopes`. Returns whether there are any. */

@@ -56,33 +56,37 @@ export class EqualityConstraint implements Constraint {
   readonly frictionRows: readonly FrictionRow[] = [];
   /** Each row's error at the start of the substep. */
   readonly #errors = new Float64Array(6);
+  readonly #first: Anchor;
+  readonly #second: Anchor;
+  readonly #mass: number;
+  readonly #chooseAxes: AxisChoice | undefined;
   #timeStep = 0;
 
   /** `mass` is about what it holds, in kg. Without `chooseAxes` it holds all six directions. */
-  constructor(
-    readonly first: Anchor,
-    readonly second: Anchor,
-    readonly mass: number,
-    readonly chooseAxes?: AxisChoice,
-  ) {}
+  constructor(first: Anchor, second: Anchor, mass: number, chooseAxes?: AxisChoice) {
+    this.#first = first;
+    this.#second = second;
+    this.#mass = mass;
+    this.#chooseAxes = chooseAxes;
+  }
 
   /** Sets the rows for a substep of `timeStep` seconds. */
   set(timeStep: number): this {
-    const { jacobian, first, second, rows } = this, { frame } = jacobian;
+    const { jacobian, rows } = this, first = this.#first, second = this.#second, { frame } = jacobian;
     this.#timeStep = timeStep;
     place(first, false, from);
     place(second, false, to);
     for (let k = 0; k < FRAME; k++) frame[k] = k >= ORIGIN ? to[k] : k % 4 === 0 ? 1 : 0;
     jacobian.set(first.object, second.object);
-    const count = this.chooseAxes?.(jacobian, axes) ?? 6;
-    if (this.chooseAxes !== undefined) {
+    const count = this.#chooseAxes?.(jacobian, axes) ?? 6;
+    if (this.#chooseAxes !== undefined) {
       frame.set(axes);
       jacobian.set(first.object, second.object);
     }
     this.#measure();
     while (rows.length > count) rows.pop();
     while (rows.length < count) rows.push(new ConstraintRow());
-    const stiffness = STIFFNESS * Math.max(1, this.mass) * Math.max(1, SHORT_SUBSTEP / timeStep);
+    const stiffness = STIFFNESS * Math.max(1, this.#mass) * Math.max(1, SHORT_SUBSTEP / timeStep);
     for (let i = 0; i < count; i++) {
       this.#errors[i] = error[i];
       rows[i].set(this.#recovery(i), stiffness, -Infinity, Infinity);
@@ -126,8 +130,8 @@ export class EqualityConstraint implements Constraint {
   correct(): boolean {
     const { rows } = this, timeStep = this.#timeStep;
     const tolerance = Math.max(ACCELERATION_TOLERANCE * Math.min(timeStep, RECOVERY_TIME) ** 2, ROUNDING) / timeStep;
-    place(this.first, true, from);
-    place(this.second, true, to);
+    place(this.#first, true, from);
+    place(this.#second, true, to);
     this.#measure();
     let isRight = true;
     for (let i = 0; i < rows.length; i++) {
