@@ -16,7 +16,7 @@ import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manif
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
 import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
 import { dot, type Vector3 } from "../../../core/vector.ts";
-import { ContactConstraint } from "./contact_constraint.ts";
+import { ContactConstraint } from "./contact/contact_constraint.ts";
 import type { Scope } from "./groups.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
 import type { Mover } from "./mover.ts";

@@ -11,7 +11,7 @@ import { splitCommands } from "../command_splitter.ts";
 import { allParts, type Edit, type Engine, type EngineState, type WorldState } from "../engine.ts";
 import { BodyMover } from "./body_mover.ts";
 import { reportContact } from "./contact/report.ts";
-import type { ContactConstraint } from "./contact_constraint.ts";
+import type { ContactConstraint } from "./contact/contact_constraint.ts";
 import { ContactSearch } from "./contact_search.ts";
 import { findGroups, Group, type Scope } from "./groups.ts";
 import { InheritedOverlaps, type SavedOverlaps } from "./inherited_overlaps.ts";

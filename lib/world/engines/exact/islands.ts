@@ -1,7 +1,7 @@
 /** Groups of movers that contacts and welds tie together. Each is solved by itself. @module */
 
 import type { Mover } from "./mover.ts";
-import type { ContactConstraint } from "./contact_constraint.ts";
+import type { ContactConstraint } from "./contact/contact_constraint.ts";
 import { EqualityConstraint } from "./equality/equality_constraint.ts";
 
 /** What ties movers together. */

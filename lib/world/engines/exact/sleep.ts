@@ -3,7 +3,7 @@
 import { lengthAt } from "../../../core/vector.ts";
 import type { ContactLog } from "../../contact_log.ts";
 import { BodyMover } from "./body_mover.ts";
-import type { ContactConstraint } from "./contact_constraint.ts";
+import type { ContactConstraint } from "./contact/contact_constraint.ts";
 import type { Island } from "./islands.ts";
 import type { Mover } from "./mover.ts";
 import type { Participants } from "./participants.ts";

@@ -5,7 +5,7 @@ import { Motion } from "../../../collision/narrow_phase/motion.ts";
 import type { Impact } from "../../../collision/narrow_phase/sweep.ts";
 import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
-import type { ContactConstraint } from "./contact_constraint.ts";
+import type { ContactConstraint } from "./contact/contact_constraint.ts";
 
 /** Things in contact are meant to move against each other by at most this much in a substep, in metres and radians. */
 const MAX_TRANSLATION = 0.003, MAX_ROTATION = 0.05;

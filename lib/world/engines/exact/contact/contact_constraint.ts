@@ -1,15 +1,15 @@
 /** What a contact asks of the velocities in one substep. @module */
 
-import type { CollisionObject } from "../../../collision/collision_object.ts";
-import type { Manifold } from "../../../collision/narrow_phase/manifold.ts";
-import { isMovingKinematic } from "../../bodies/carriers.ts";
-import type { Constraint } from "./constraint.ts";
-import { addConveyorMotion, addKinematicTurn, followArcs, setKinematicMotion } from "./contact/drift.ts";
-import { ContactPatch, type ContactPoint } from "./contact/patch.ts";
-import { twist } from "./jacobian.ts";
-import type { Mover } from "./mover.ts";
-import { ContactSpring, MIN_LINK_MASS } from "./surfaces/soft_contact.ts";
-import type { System } from "./system.ts";
+import type { CollisionObject } from "../../../../collision/collision_object.ts";
+import type { Manifold } from "../../../../collision/narrow_phase/manifold.ts";
+import { isMovingKinematic } from "../../../bodies/carriers.ts";
+import type { Constraint } from "../constraint.ts";
+import { addConveyorMotion, addKinematicTurn, followArcs, setKinematicMotion } from "./drift.ts";
+import { ContactPatch, type ContactPoint } from "./patch.ts";
+import { twist } from "../jacobian.ts";
+import type { Mover } from "../mover.ts";
+import { ContactSpring, MIN_LINK_MASS } from "../surfaces/soft_contact.ts";
+import type { System } from "../system.ts";
 
 /**
  * In N·s/m, for each kilogram of the lighter side or of the island's heaviest free body, and at least one. A point that
