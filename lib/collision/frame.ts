@@ -45,6 +45,12 @@ export function invertFrame(frame: Float64Array): Float64Array {
   return inverse;
 }
 
+/** The distance between two points. */
+export function separation(p: Float64Array, q: Float64Array): number {
+  const x = p[0] - q[0], y = p[1] - q[1], z = p[2] - q[2];
+  return Math.sqrt(x * x + y * y + z * z);
+}
+
 /** Writes a direction in the frame's axes in the outer axes. `out` may be `local`. */
 export function turnOut(frame: Float64Array, local: Float64Array, out: Float64Array): void {
   const x = local[0], y = local[1], z = local[2];

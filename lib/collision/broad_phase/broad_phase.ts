@@ -8,7 +8,7 @@
  */
 
 import type { CollisionObject, Movable } from "../collision_object.ts";
-import type { Part } from "../shapes/collider.ts";
+import type { Compound, Part } from "../shapes/collider.ts";
 import { type Candidate, Pair } from "./pair.ts";
 
 /** A spatial index of axis-aligned boxes. A box is six numbers: its lower corner, then its upper one. */
@@ -47,9 +47,13 @@ export class Proxy<M extends Movable> {
   /** Whether the tree has its present fat box, and whether it waits for its neighbours to be looked up. */
   isIndexed = false;
   isPending = false;
+  /** The object's. */
+  readonly compound: Compound;
 
   /** `order` is unique, and sorts the pairs. */
-  constructor(readonly object: CollisionObject<M>, readonly order: number) {}
+  constructor(readonly object: CollisionObject<M>, readonly order: number) {
+    this.compound = object.compound;
+  }
 
   other({ first, second }: Overlap<M>): Proxy<M> {
     return first === this ? second : first;
@@ -97,7 +101,7 @@ export class BroadPhase<M extends Movable> {
 
   /** Notes that an object has moved, or has been swept anew. Call {@link update} before asking for pairs. */
   move(proxy: Proxy<M>): void {
-    const { bounds, fatBox: fat, object: { compound } } = proxy;
+    const { bounds, fatBox: fat, compound } = proxy;
     compound.writeBounds(this.#margin, bounds);
     if (
       fat[0] <= bounds[0] && fat[1] <= bounds[1] && fat[2] <= bounds[2] &&
@@ -130,7 +134,7 @@ export class BroadPhase<M extends Movable> {
   /** Adds the colliders of an overlap that may come within the margin during the proposed step. */
   collect(overlap: Overlap<M>, found: Candidate<M>[]): void {
     const { first, second } = overlap;
-    if (!boxesMeet(first.bounds, second.bounds)) return;
+    if (overlap.pair?.isApart(this.#margin) || !boxesMeet(first.bounds, second.bounds)) return;
     (overlap.pair ??= new Pair(first.object, second.object, this.#filter.parts)).collect(this.#margin, found);
   }
 

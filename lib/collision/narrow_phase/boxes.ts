@@ -16,7 +16,7 @@ const MATCH = 1e-11;
 /** Edges that cross at less than this sine have no axis of their own. */
 const PARALLEL = 1e-12;
 
-/** Moves a point to the nearest one of a box, or of its corner, edge or face that looks along `side · axis`. */
+/** Moves a point to the nearest one of the corner, edge or face of a box that looks along `side · axis`. */
 function project(half: Float64Array, axis: Float64Array, side: number, point: Float64Array): void {
   for (let k = 0; k < 3; k++) {
     const height = side * axis[k] * half[k];
@@ -71,7 +71,7 @@ export class BoxPair {
 
   /**
    * Whether the lowest point of any convex core is over the face that {@link tryOwnFaces} took, or is in the box and
-   * nearest to that face. If so, the answer is the core's own, and not its box's.
+   * nearest to that face. Either way `gap` becomes that of the core, and not of its box.
    */
   isOverFace(a: Collider, b: Collider): boolean {
     const f = this.#frame, { half } = a.convex, { point } = this, k = this.#face, side = this.axis[k];
@@ -79,10 +79,10 @@ export class BoxPair {
     b.convex.support(point, point);
     pointOut(f, point, point);
     const gap = side * point[k] - half[k], inset = gap < 0 ? gap : 0;
+    this.gap = gap;
     for (let j = 0; j < 3; j++) if (j !== k && !(Math.abs(point[j]) <= half[j] + inset)) return false;
     if (gap < -half[k]) return false;
     point[k] = side * half[k];
-    this.gap = gap;
     return true;
   }
 
@@ -95,29 +95,16 @@ export class BoxPair {
     for (let k = 0; k < 3; k++) point[k] = f[ORIGIN + k];
     project(a.convex.half, axis, 1, point);
     if (edges >= 0) this.#crossEdges(b.convex.half, edges);
-    this.#exchange(a, b, 1);
+
+    // Each facing feature's point that is nearest the other's.
+    pointIn(f, point, other);
+    project(b.convex.half, otherAxis, -1, other);
+    pointOut(f, other, other);
+    for (let k = 0; k < 3; k++) point[k] = other[k];
+    project(a.convex.half, axis, 1, point);
     let square = 0;
     for (let k = 0; k < 3; k++) square += (other[k] - point[k] - this.gap * axis[k]) ** 2;
     return square < MATCH * MATCH;
-  }
-
-  /** An upper bound on the distance between the two boxes, which is close where they lie face to face. */
-  upperBound(a: Collider, b: Collider): number {
-    const { point } = this, other = this.#other;
-    for (let k = 0; k < 3; k++) point[k] = this.#frame[ORIGIN + k];
-    project(a.convex.half, this.axis, 0, point);
-    this.#exchange(a, b, 0);
-    return Math.sqrt((other[0] - point[0]) ** 2 + (other[1] - point[1]) ** 2 + (other[2] - point[2]) ** 2);
-  }
-
-  /** Projects `point` onto the second box, and that back onto the first. With a `side` of 1, onto their facing features. */
-  #exchange(a: Collider, b: Collider, side: number): void {
-    const f = this.#frame, { point } = this, other = this.#other;
-    pointIn(f, point, other);
-    project(b.convex.half, this.#otherAxis, -side, other);
-    pointOut(f, other, other);
-    for (let k = 0; k < 3; k++) point[k] = other[k];
-    project(a.convex.half, this.axis, side, point);
   }
 
   /** Takes the axis across edge `i` of the first and `j` of the second, if that is better. Returns `3 i + j`, or -1. */

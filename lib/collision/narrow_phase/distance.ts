@@ -8,7 +8,7 @@
  */
 
 import { clamp, type Vector3 } from "../../core/vector.ts";
-import { ORIGIN, pointIn, pointOut, turnOut } from "../frame.ts";
+import { ORIGIN, pointIn, pointOut, separation, turnOut } from "../frame.ts";
 import { meshGap, meshNearest } from "../mesh/distance.ts";
 import { BoxPair } from "./boxes.ts";
 import { Gjk } from "./gjk.ts";
@@ -22,6 +22,10 @@ const INSETS = [2e-5, 2e-4, 2e-3];
 /** How far apart overlapping cores are set to find their nearest features. */
 const CLEARANCE = 1e-4;
 const MAX_SLIDES = 24;
+/** An axis along which two cores overlap by less than this, in metres, is good enough to slide from. */
+const SHALLOW = 2e-5;
+/** What rounding may add to a distance, or take from it, in metres. */
+export const ROUNDING = 1e-9;
 
 const gjk = new Gjk(), boxes = new BoxPair();
 const point = new Float64Array(3), local = new Float64Array(3);
@@ -52,8 +56,8 @@ function aim(large: Collider, small: Collider): number {
   return length - small.convex.radius - large.convex.rounding;
 }
 
-/** {@link colliderGap}. The search also ends once the two are known to be no more than `nearEnough` apart. */
-function searchGap(a: Collider, b: Collider, enough: number, roughPast: number, nearEnough: number): number {
+/** A lower bound on the distance between two colliders. One that is positive, and at most both limits, is exact. */
+export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
   const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
   const rough = aim(large, small), rounding = a.convex.rounding + b.convex.rounding;
   if (rough > enough) return rough;
@@ -62,31 +66,49 @@ function searchGap(a: Collider, b: Collider, enough: number, roughPast: number, 
   gjk.reset();
   gjk.enough = enough + rounding;
   gjk.roughPast = roughPast + rounding;
-  gjk.nearEnough = nearEnough + rounding;
   if (large.convex.kind === "plane") gjk.measure(large, small);
   else gjk.separate(large, small);
   return gjk.gap - rounding;
 }
 
-/** A lower bound on the distance between two colliders. One that is positive, and at most both limits, is exact. */
-export function colliderGap(a: Collider, b: Collider, enough: number, roughPast = Infinity): number {
-  return searchGap(a, b, enough, roughPast, -Infinity);
+/** A point of each of two cores, in its own frame. The cores are never farther apart than these. */
+export class Witness {
+  readonly onA: Float64Array = Float64Array.of(NaN, NaN, NaN);
+  readonly onB: Float64Array = new Float64Array(3);
 }
 
 /**
  * A quicker lower bound, which is at most `within` only if the distance is. It is not refined past `enough`, which is no
- * less than `within`.
+ * less than `within`. A `witness` that is kept for the two saves the search while they stay together.
  */
-export function gapBeyond(a: Collider, b: Collider, within: number, enough: number): number {
+export function gapBeyond(a: Collider, b: Collider, within: number, enough: number, witness?: Witness): number {
+  const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
+  if (a.convex.mesh !== null || b.convex.mesh !== null || large.convex.kind === "plane") {
+    return colliderGap(a, b, enough);
+  }
+  const rounding = a.convex.rounding + b.convex.rounding;
+  if (witness !== undefined) {
+    pointOut(large.frame, witness.onA, point);
+    pointOut(small.frame, witness.onB, local);
+    if (separation(point, local) - rounding < within - ROUNDING) return -Infinity;
+  }
   if (a.convex.fillsBox && b.convex.fillsBox) {
-    const small = a.convex.radius < b.convex.radius ? a : b, large = small === a ? b : a;
-    const rounding = a.convex.rounding + b.convex.rounding;
     boxes.tryOwnFaces(large, small);
     if (boxes.gap - rounding <= enough) boxes.tryOtherFaces(large, small);
-    const gap = boxes.gap - rounding;
-    if (gap > within || boxes.upperBound(large, small) - rounding <= within) return gap;
+    if (boxes.gap - rounding > within) return boxes.gap - rounding;
   }
-  return searchGap(a, b, enough, a.convex.mesh === null && b.convex.mesh === null ? within : Infinity, within);
+  const rough = aim(large, small);
+  if (rough > enough) return rough;
+  gjk.reset();
+  gjk.enough = enough + rounding;
+  gjk.roughPast = within + rounding;
+  gjk.nearEnough = Math.min(within, within / 2) + rounding;
+  gjk.separate(large, small);
+  if (witness !== undefined && gjk.witnesses(point, local)) {
+    pointIn(large.frame, point, witness.onA);
+    pointIn(small.frame, local, witness.onB);
+  }
+  return gjk.gap - rounding;
 }
 
 /**
@@ -110,8 +132,7 @@ export function sphereGap(compound: Compound, collider: Collider): number {
 export function spheresGap(a: Compound, b: Compound): number {
   pointOut(a.frame, a.center, point);
   pointOut(b.frame, b.center, local);
-  const x = point[0] - local[0], y = point[1] - local[1], z = point[2] - local[2];
-  return Math.sqrt(x * x + y * y + z * z) - a.radius - b.radius;
+  return separation(point, local) - a.radius - b.radius;
 }
 
 /**
@@ -127,7 +148,7 @@ function slide(a: Collider, b: Collider): void {
     for (let k = 0; k < 3; k++) shift[k] = axis[k] * (CLEARANCE - before);
     gjk.separate(a, b);
     gjk.gap -= shift[0] * axis[0] + shift[1] * axis[1] + shift[2] * axis[2];
-    gain = gjk.gap - before;
+    gain = gjk.gap > CLEARANCE ? 0 : gjk.gap - before;
   }
   gjk.witness(point);
 }
@@ -163,22 +184,15 @@ function isBox({ convex }: Collider): boolean {
   return convex.fillsBox && convex.kind === "box";
 }
 
-/** Where a box and a bounded convex collider are nearest, `null` if they are too far apart, or else `undefined`. */
-function nearestToBox(box: Collider, other: Collider, within: number): Nearest | null | undefined {
-  boxes.tryOwnFaces(box, other);
-  if (boxes.gap - other.convex.rounding > within) return null;
-  if (!boxes.isOverFace(box, other) && !(isBox(other) && boxes.separate(box, other))) return undefined;
-  gjk.gap = boxes.gap;
+/** Takes the axis of the search among boxes, the first of which is `box`, times `sign`. */
+function takeBoxAxis(box: Collider, sign: number): void {
   turnOut(box.frame, boxes.axis, gjk.axis);
-  pointOut(box.frame, boxes.point, point);
-  return answer(box, other);
+  for (let k = 0; k < 3; k++) gjk.axis[k] *= sign;
+  gjk.gap = boxes.gap;
 }
 
-/** Where two convex colliders are nearest, or perhaps `null` if they are more than `within` apart. */
-function nearestToLarger(large: Collider, small: Collider, within: number): Nearest | null {
-  const direct = isBox(large) ? nearestToBox(large, small, within) : undefined;
-  if (direct !== undefined) return direct;
-  if (aim(large, small) > within) return null;
+/** Where two cores are nearest, by a search from `gjk.axis`. It ends early if they are more than `within` apart. */
+function search(large: Collider, small: Collider, within: number): Nearest {
   gjk.reset();
   gjk.enough = within + large.convex.rounding + small.convex.rounding;
   if (large.convex.kind === "plane") {
@@ -186,12 +200,36 @@ function nearestToLarger(large: Collider, small: Collider, within: number): Near
     for (let k = 0; k < 3; k++) point[k] = gjk.tipB[k] - gjk.axis[k] * gjk.gap;
   } else if (gjk.separate(large, small)) gjk.witness(point);
   else {
-    let i = 0;
-    do gjk.inset = INSETS[i]; while (!gjk.separate(large, small) && ++i < INSETS.length);
-    if (i === INSETS.length) return deepPenetration(large, small);
+    let isAimed = gjk.gap > -SHALLOW;
+    for (let i = 0; !isAimed && i < INSETS.length; i++) {
+      gjk.inset = INSETS[i];
+      isAimed = gjk.separate(large, small);
+    }
+    if (!isAimed) return deepPenetration(large, small);
     slide(large, small);
   }
   return answer(large, small);
+}
+
+/** Where two convex colliders are nearest, or perhaps `null` if they are more than `within` apart. */
+function nearestToLarger(large: Collider, small: Collider, within: number): Nearest | null {
+  const box = isBox(large) ? large : isBox(small) && large.convex.kind !== "plane" ? small : null;
+  if (box !== null) {
+    const other = box === large ? small : large, { rounding } = other.convex;
+    boxes.tryOwnFaces(box, other);
+    if (boxes.gap - rounding > within) return null;
+    if (boxes.isOverFace(box, other) || (isBox(other) && boxes.separate(box, other))) {
+      takeBoxAxis(box, 1);
+      pointOut(box.frame, boxes.point, point);
+      return box === large ? answer(box, other) : reversed(answer(box, other));
+    }
+    if (boxes.gap > -SHALLOW && rounding === 0) {
+      takeBoxAxis(box, box === large ? 1 : -1);
+      if (gjk.gap <= 0) slide(large, small);
+      return gjk.gap <= 0 ? answer(large, small) : search(large, small, within);
+    }
+  }
+  return aim(large, small) > within ? null : search(large, small, within);
 }
 
 /** Where two colliders are nearest, or `null` if they are more than `within` apart. They are not both planes. */

@@ -83,6 +83,15 @@ export class Gjk {
     this.#simplex.witness(out);
   }
 
+  /** Writes the point of each core, in the world frame, that the last query brought nearest. Returns whether it has any. */
+  witnesses(onA: Float64Array, onB: Float64Array): boolean {
+    const simplex = this.#simplex;
+    if (simplex.size === 0 || simplex.size === 4) return false;
+    simplex.witness(onA);
+    for (let k = 0; k < 3; k++) onB[k] = onA[k] + simplex.nearest[k];
+    return true;
+  }
+
   /** Writes the point of a collider's core that lies farthest along `side · axis`. */
   #extreme({ frame: f, convex }: Collider, axis: Float64Array, side: number, out: Float64Array): void {
     const local = this.#local, x = side * axis[0], y = side * axis[1], z = side * axis[2];

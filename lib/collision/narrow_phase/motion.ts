@@ -1,7 +1,7 @@
 /** The way that a compound takes through its proposed step. @module */
 
-import { cross, minus, norm, plus, type Vector3 } from "../../core/vector.ts";
-import { FRAME, ORIGIN, pointOut } from "../frame.ts";
+import { cross, minus, plus, type Vector3 } from "../../core/vector.ts";
+import { FRAME, ORIGIN, pointOut, separation } from "../frame.ts";
 import type { Compound } from "../shapes/collider.ts";
 
 const NOWHERE = new Float64Array(3);
@@ -26,9 +26,17 @@ export class Motion {
     const start = this.#start, end = this.#end, { turn } = this;
     this.#compound = compound;
     this.shift = compound.shift;
-    start.set(compound.frame);
+    pointOut(compound.frame, compound.center, this.center);
+    if (compound.travel === 0) {
+      this.angle =
+        turn[0] =
+        turn[1] =
+        turn[2] =
+          0;
+      return this;
+    }
+    for (let k = 0; k < FRAME; k++) start[k] = compound.frame[k];
     compound.writeTarget(end);
-    pointOut(start, compound.center, this.center);
 
     // The skew part of the relative rotation gives the axis and the sine, and its trace the cosine.
     let trace = 0;
@@ -40,7 +48,7 @@ export class Motion {
         trace += end[3 * k + j] * start[3 * k + j];
       }
     }
-    const sine = norm(turn);
+    const sine = separation(turn, NOWHERE);
     this.angle = sine > 0 ? Math.atan2(sine, (trace - 1) / 2) : 0;
     for (let k = 0; sine > 0 && k < 3; k++) turn[k] *= this.angle / sine;
     return this;

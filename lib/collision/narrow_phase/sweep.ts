@@ -6,8 +6,7 @@
  * @module
  */
 
-import { minus, norm } from "../../core/vector.ts";
-import { ORIGIN, turnIn, turnOut } from "../frame.ts";
+import { ORIGIN, separation, turnIn, turnOut } from "../frame.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { gapAlong, type Nearest, nearest } from "./distance.ts";
 import { Motion } from "./motion.ts";
@@ -35,16 +34,16 @@ function coreRadius({ convex }: Collider): number {
 /** How far the core of a collider reaches from its compound's centre, in metres. */
 function reachOf(collider: Collider, { center }: Motion): number {
   const { frame } = collider;
-  for (let k = 0; k < 3; k++) local[k] = frame[ORIGIN + k] - center[k];
-  return norm(local) + coreRadius(collider);
+  for (let k = 0; k < 3; k++) local[k] = frame[ORIGIN + k];
+  return separation(local, center) + coreRadius(collider);
 }
 
 /** A bound on the acceleration of the points of `other` along an axis that turns with `carrier`, in metres per step². */
 function curvatureOf(carrier: Motion, other: Motion, otherReach: number): number {
   const own = other.angle > 0 ? other.angle ** 2 * otherReach : 0;
   if (carrier.angle === 0) return own;
-  const drift = norm(minus(other.shift, carrier.shift));
-  const distance = norm(minus(other.center, carrier.center)) + drift + otherReach;
+  const drift = separation(other.shift, carrier.shift);
+  const distance = separation(other.center, carrier.center) + drift + otherReach;
   return own + carrier.angle ** 2 * distance + 2 * carrier.angle * (drift + other.angle * otherReach);
 }
 
@@ -72,7 +71,7 @@ function advance(a: Collider, b: Collider, slop: number, start: Nearest): Impact
     // The gap along the axis stays above the chord between two times, less a sag. Aim at twice the slop.
     const room = closest.distance + 2 * slop, span = Math.min(1 - time, Math.sqrt(6 * room / curvature));
     const end = span === 1 - time ? 1 : time + span;
-    axis.set(closest.normal);
+    for (let k = 0; k < 3; k++) axis[k] = closest.normal[k];
     turnIn(frame, axis, local);
     place(end);
     turnOut(frame, local, axis);

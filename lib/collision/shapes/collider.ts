@@ -100,17 +100,23 @@ export class Compound {
     }
   }
 
+  /** The proposed step adds no more than this to its bounds on any side, in metres. */
+  get boundsGrowth(): number {
+    return (2 - 1 / ARC) * this.travel;
+  }
+
   /** Writes the corners of an axis-aligned box that holds it throughout the proposed step, plus half of `margin[0]`. */
   writeBounds(margin: Float64Array, out: Float64Array): void {
-    const { frame, center, shift, radius } = this;
+    const { frame, center, half, shift, radius, turningTravel } = this;
     if (radius === Infinity) return void out.fill(-Infinity, 0, 3).fill(Infinity, 3);
     const slack = margin[0] / 2 + (1 - 1 / ARC) * this.travel;
     for (let k = 0; k < 3; k++) {
       const middle = frame[3 * k] * center[0] + frame[3 * k + 1] * center[1] + frame[3 * k + 2] * center[2] +
         frame[ORIGIN + k];
-      const reach = Math.min(radius, extentAlong(frame, k, this.half) + this.turningTravel) + slack;
-      out[k] = middle - reach + Math.min(0, shift[k]);
-      out[3 + k] = middle + reach + Math.max(0, shift[k]);
+      const extent = extentAlong(frame, k, half) + turningTravel, reach = (extent < radius ? extent : radius) + slack;
+      const moved = shift[k];
+      out[k] = middle - reach + (moved < 0 ? moved : 0);
+      out[3 + k] = middle + reach + (moved > 0 ? moved : 0);
     }
   }
 

@@ -18,6 +18,8 @@ export interface Feature {
 
 /** A cylinder's cap touches with this many points of its rim. */
 const RIM_POINTS = 12;
+const RIM = Array.from({ length: RIM_POINTS }, (_, k) => 2 * Math.PI * k / RIM_POINTS)
+  .map((angle) => ({ cos: Math.cos(angle), sin: Math.sin(angle) }));
 const PLANE_FACE: Feature = { corners: [[0, 0, 0]], normal: [0, 0, 1] };
 const AROUND = [[1, 1], [-1, 1], [-1, -1], [1, -1]];
 
@@ -130,13 +132,15 @@ export class Convex {
   #cylinderFeature(direction: Float64Array): Feature {
     const radius = this.half[0], end = this.half[2], side = direction[2] < 0 ? -1 : 1;
     const across = Math.sqrt(direction[0] * direction[0] + direction[1] * direction[1]);
-    const start = across > 1e-5 ? Math.atan2(direction[1], direction[0]) : 0; // the lowest point of a tilted rim
-    const rim = (angle: number, z: number): Vector3 => [radius * Math.cos(angle), radius * Math.sin(angle), z];
-    if (across > Math.SQRT1_2) return { corners: [rim(start, -end), rim(start, end)] };
-    const corners = Array.from(
-      { length: RIM_POINTS },
-      (_, k) => rim(start + side * 2 * Math.PI * k / RIM_POINTS, side * end),
-    );
+    // The rim starts at the lowest point of a tilted one.
+    const x = across > 1e-5 ? radius * direction[0] / across : radius,
+      y = across > 1e-5 ? radius * direction[1] / across : 0;
+    if (across > Math.SQRT1_2) return { corners: [[x, y, -end], [x, y, end]] };
+    const corners: Vector3[] = [];
+    for (let k = 0; k < RIM.length; k++) {
+      const { cos } = RIM[k], sin = side * RIM[k].sin;
+      corners.push([x * cos - y * sin, y * cos + x * sin, side * end]);
+    }
     return { corners, normal: [0, 0, side] };
   }
 }

@@ -92,9 +92,14 @@ export class Hull {
 
   /** Of the faces at the extreme vertex, the one that looks most nearly along a unit direction. */
   face(direction: Float64Array): Face | undefined {
-    let best: Face | undefined;
-    for (const face of (this.#facesAt ??= this.#findFaces())[this.extreme(direction)]) {
-      if (best === undefined || dot(face.normal, direction) > dot(best.normal, direction)) best = face;
+    const faces = (this.#facesAt ??= this.#findFaces())[this.extreme(direction)];
+    let best: Face | undefined, most = -Infinity;
+    for (let i = 0; i < faces.length; i++) {
+      const { normal } = faces[i],
+        along = normal[0] * direction[0] + normal[1] * direction[1] + normal[2] * direction[2];
+      if (!(along > most)) continue;
+      best = faces[i];
+      most = along;
     }
     return best;
   }
@@ -102,8 +107,8 @@ export class Hull {
   #scan(direction: Float64Array): number {
     const { vertices } = this, x = direction[0], y = direction[1], z = direction[2];
     let best = 0, height = -Infinity;
-    for (let i = 0; 3 * i < vertices.length; i++) {
-      const other = x * vertices[3 * i] + y * vertices[3 * i + 1] + z * vertices[3 * i + 2];
+    for (let i = 0, at = 0, end = vertices.length; at < end; i++, at += 3) {
+      const other = x * vertices[at] + y * vertices[at + 1] + z * vertices[at + 2];
       if (!(other > height)) continue;
       best = i;
       height = other;

@@ -192,11 +192,13 @@ export class Hand {
   measure(coordinate: number, pinches: readonly Pinch[] = pinchesOf(this.#arm)): { force: number; gain: number } {
     const arm = this.#arm, { fingers, linkage } = driveOf(arm, coordinate);
     let total = 0, torque = 0;
-    for (const press of pinches.flatMap(({ presses }) => presses)) {
-      if (!isMovedBy(arm.robot, press, coordinate)) continue;
-      total += press.force;
-      const levers = leversOf(arm, press);
-      for (const [j, ratio] of linkage) torque += press.force * ratio * levers[j];
+    for (const { presses } of pinches) {
+      for (const press of presses) {
+        if (!isMovedBy(arm.robot, press, coordinate)) continue;
+        total += press.force;
+        const levers = leversOf(arm, press);
+        for (const [j, ratio] of linkage) torque += press.force * ratio * levers[j];
+      }
     }
     return { force: total / fingers, gain: total > 0 ? fingers * torque / total : 0 };
   }
@@ -208,7 +210,7 @@ export class Hand {
   }
 
   #follow(pinches: readonly Pinch[]): void {
-    for (const command of this.#commands.values()) this.#regulate(command, pinches);
+    if (this.#commands.size > 0) { for (const command of this.#commands.values()) this.#regulate(command, pinches); }
     this.drops.update(pinches);
   }
 

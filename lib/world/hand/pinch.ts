@@ -3,7 +3,7 @@
 import type { ArmShapes } from "../../collision/arm_shapes.ts";
 import { ORIGIN } from "../../collision/frame.ts";
 import type { Part } from "../../collision/shapes/collider.ts";
-import { cross, minus, type Vector3, vector3 } from "../../core/vector.ts";
+import type { Vector3 } from "../../core/vector.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { chainOf, type Tree } from "../../mechanics/tree.ts";
 import { passiveJointsMovedBy } from "../../model/loops.ts";
@@ -56,8 +56,14 @@ export function addPointGradient(
 ): void {
   for (let i = body; i >= 0; i = bodies[i].parent) {
     const { coordinate, multiplier, isPrismatic } = bodies[i], { frame } = shapes.compounds[i + 1];
-    const axisWeight = isPrismatic ? direction : cross(minus(point, vector3(frame, ORIGIN)), direction);
-    out[coordinate] += multiplier * (frame[2] * axisWeight[0] + frame[5] * axisWeight[1] + frame[8] * axisWeight[2]);
+    let x = direction[0], y = direction[1], z = direction[2];
+    if (!isPrismatic) {
+      const u = point[0] - frame[ORIGIN], v = point[1] - frame[ORIGIN + 1], w = point[2] - frame[ORIGIN + 2];
+      x = v * direction[2] - w * direction[1];
+      y = w * direction[0] - u * direction[2];
+      z = u * direction[1] - v * direction[0];
+    }
+    out[coordinate] += multiplier * (frame[2] * x + frame[5] * y + frame[8] * z);
   }
 }
 
@@ -94,7 +100,9 @@ function chainOfLink(tree: Tree, link: number): readonly number[] {
 export function pressesOf(arm: Holder): Press[] {
   const { contacts } = arm.scene, presses: Press[] = [];
   if (!contacts.involvesArm(arm)) return presses;
-  for (const { a, b, point, normal, normalForce: force } of contacts.ofArms) {
+  for (
+    const { a, b, point, normal, normalForce: force } of contacts.resting.size > 0 ? contacts.ofArms : contacts.active
+  ) {
     const isFirst = a.arm === arm.name;
     if (isFirst === (b.arm === arm.name) || !(force > 0)) continue;
     const x = normal[0], y = normal[1], z = normal[2], scale = (isFirst ? 1 : -1) / Math.sqrt(x * x + y * y + z * z);
@@ -139,8 +147,9 @@ export function pinchesOf(arm: Holder, all: readonly Press[] = pressesOf(arm)): 
   const pinches: Pinch[] = [];
   for (let i = 0; i + 1 < all.length; i++) {
     const { part } = all[i];
-    if (all.findIndex((press) => press.part === part) < i) continue;
-    const presses = all.filter((press) => press.part === part), hand = pinchingHand(arm, presses);
+    const isOnPart = (press: Press): boolean => press.part === part;
+    if (all.findIndex(isOnPart) < i) continue;
+    const presses = all.every(isOnPart) ? all : all.filter(isOnPart), hand = pinchingHand(arm, presses);
     if (hand !== undefined) pinches.push({ part, hand, presses });
   }
   return pinches;

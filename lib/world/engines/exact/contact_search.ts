@@ -10,12 +10,13 @@
 import type { Proxy } from "../../../collision/broad_phase/broad_phase.ts";
 import type { Candidate } from "../../../collision/broad_phase/pair.ts";
 import { MeshContacts } from "../../../collision/mesh/contact.ts";
-import { gapAlong, type Nearest, nearest } from "../../../collision/narrow_phase/distance.ts";
+import { type Nearest, nearest } from "../../../collision/narrow_phase/distance.ts";
 import { manifoldAhead } from "../../../collision/narrow_phase/impact_manifold.ts";
 import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
-import type { Collider, Compound } from "../../../collision/shapes/collider.ts";
-import { dot, type Vector3 } from "../../../core/vector.ts";
+import type { Collider } from "../../../collision/shapes/collider.ts";
+import { dot } from "../../../core/vector.ts";
+import { type NearPair, NearPairs, SLOP } from "./contact/near_pairs.ts";
 import { ContactConstraint } from "./contact/contact_constraint.ts";
 import type { Scope } from "./groups.ts";
 import type { InheritedOverlaps } from "./inherited_overlaps.ts";
@@ -23,24 +24,10 @@ import type { Mover } from "./mover.ts";
 import { impactExcess, sweepExcess } from "./substeps.ts";
 import { ContactSpring } from "./surfaces/soft_contact.ts";
 
-/** In metres. Colliders that are nearer than this touch, and an edge that stands out by less stops nothing. */
-const SLOP = 2e-5;
-/** Normals within 2 mrad of each other are the same, and those within 0.1 rad are similar. */
-const SAME_NORMAL = Math.cos(0.002), SIMILAR_NORMAL = Math.cos(0.1);
 /** Impacts that are less than this share of the substep apart come at once. */
 const SIMULTANEOUS = 1e-3;
 
-const NO_PAIRS: readonly NearPair[] = [];
 const NO_MARGIN = new Float64Array(1), bounds = new Float64Array(6);
-
-/** Two colliders that the substep may bring together. */
-interface NearPair extends Candidate<Mover> {
-  /** Where they are nearest at its start. */
-  closest: Nearest;
-  manifold: Manifold | null;
-  /** Whether they are a contact, and why. */
-  state: "apart" | "touching" | "hit";
-}
 
 /** A collider and a mesh. Each of their contacts becomes a {@link NearPair} of the collider and a triangle. */
 interface MeshPair extends Candidate<Mover> {
@@ -60,30 +47,6 @@ interface RatedHit extends Hit {
   readonly excess: number;
   /** What stands in for the nearest features, if those are not the ones that meet. */
   readonly ahead: [Nearest, Manifold] | null;
-}
-
-/** 1 if two pairs have a collider in common on the same side, -1 if on opposite sides, and else 0. */
-function sharedSide({ a, b }: NearPair, other: NearPair): number {
-  return a === other.a || b === other.b ? 1 : a === other.b || b === other.a ? -1 : 0;
-}
-
-/**
- * Whether a pair shares a collider with a contact whose plane, with another normal, already keeps the pair apart. So it
- * is at the seam between two flush tables: the edge of the next lies behind the top of the one that is touched.
- */
-function isShielded(near: NearPair, by: NearPair): boolean {
-  const { a, b, closest: { normal: own } } = near, sign = sharedSide(near, by), { normal } = by.manifold!;
-  if (sign === 0 || sign * (normal[0] * own[0] + normal[1] * own[1] + normal[2] * own[2]) > SAME_NORMAL) return false;
-  const isUnbounded = (a !== by.a && a !== by.b ? a : b).convex.kind === "plane";
-  return !isUnbounded && (sign > 0 ? gapAlong(a, b, normal) : gapAlong(b, a, normal)) > by.closest.distance - SLOP;
-}
-
-/** Whether a fixed collider is hit, about along the `normal` of a contact, where it continues that contact's plane. */
-function isFlush(near: NearPair, other: NearPair, normal: Vector3): boolean {
-  const { a, b } = near, plane = other.manifold!.normal;
-  if (a !== other.a || other.pair.second.mover !== null || b.convex.kind === "plane") return false;
-  return dot(plane, normal) > SIMILAR_NORMAL && dot(plane, near.closest.normal) > SIMILAR_NORMAL &&
-    Math.abs(gapAlong(a, b, plane) - other.closest.distance) < SLOP;
 }
 
 /** A stable sort. Two pairs are common, and for them the built-in one costs more than finding them did. */
@@ -107,9 +70,10 @@ function firstHits(hits: readonly Hit[]): Hit[] {
   );
 }
 
-/** Whether an object's proposed step stays within its `bounds`, and travels at most `travel` metres. */
-function isCovered({ object: { compound }, bounds: old }: Proxy<Mover>, travel: number): boolean {
-  if (compound.travel > travel) return false;
+/** Whether an object's proposed step stays within the `bounds` that it had with a `travel` and a `margin`, in metres. */
+function isCovered({ compound, bounds: old }: Proxy<Mover>, travel: number, margin: number): boolean {
+  if (compound.boundsGrowth < margin / 2) return true;
+  if (compound.travel > travel + margin / 2) return false;
   compound.writeBounds(NO_MARGIN, bounds);
   for (let k = 0; k < 3; k++) if (bounds[k] < old[k] || bounds[3 + k] > old[3 + k]) return false;
   return true;
@@ -119,10 +83,8 @@ function isCovered({ object: { compound }, bounds: old }: Proxy<Mover>, travel: 
 export class ContactSearch {
   readonly #overlaps: InheritedOverlaps;
   #candidates: Candidate<Mover>[] = [];
-  #pairs: NearPair[] = [];
+  readonly #pairs = new NearPairs();
   #meshPairs: MeshPair[] = [];
-  /** The pairs of each compound that can move, if they are among those that `#pairs` now holds. */
-  readonly #around = new WeakMap<Compound, { among: readonly NearPair[]; pairs: NearPair[] }>();
   /** How far each link, and then each body, was to travel when pairs were last collected. */
   readonly #travels: number[] = [];
   /** The constraints, which are set again each time that they are asked for. */
@@ -134,15 +96,14 @@ export class ContactSearch {
 
   /** Whether nothing is near anything. */
   get isEmpty(): boolean {
-    return this.#pairs.length === 0 && this.#meshPairs.length === 0;
+    return this.#pairs.all.length === 0 && this.#meshPairs.length === 0;
   }
 
   /** Forgets the last substep. */
   clear(): void {
     if (this.#candidates.length > 0) this.#candidates.length = 0;
-    if (this.isEmpty) return;
-    this.#pairs = [];
-    this.#meshPairs = [];
+    if (this.#meshPairs.length > 0) this.#meshPairs = [];
+    this.#pairs.clear();
   }
 
   /** Adds the pairs that the steps now proposed may bring together. Returns whether any touch, and so are new contacts. */
@@ -151,17 +112,17 @@ export class ContactSearch {
     const anyTouch = this.#candidates.length > 0 && this.#addCandidates();
     if (this.isEmpty) return false;
     const { links, awake } = scope, travels = this.#travels;
-    for (let i = 0; i < links.length; i++) travels[i] = links[i].object.compound.travel;
-    for (let i = 0; i < awake.length; i++) travels[links.length + i] = awake[i].proxy.object.compound.travel;
+    for (let i = 0; i < links.length; i++) travels[i] = links[i].compound.travel;
+    for (let i = 0; i < awake.length; i++) travels[links.length + i] = awake[i].proxy.compound.travel;
     return anyTouch;
   }
 
   /** Whether the pairs that were last collected, with `margin` metres to spare, still cover the steps now proposed. */
   covers({ links, awake }: Scope, margin: number): boolean {
     const travels = this.#travels;
-    for (let i = 0; i < links.length; i++) if (!isCovered(links[i], travels[i] + margin / 2)) return false;
+    for (let i = 0; i < links.length; i++) if (!isCovered(links[i], travels[i], margin)) return false;
     for (let i = 0; i < awake.length; i++) {
-      if (!isCovered(awake[i].proxy, travels[links.length + i] + margin / 2)) return false;
+      if (!isCovered(awake[i].proxy, travels[links.length + i], margin)) return false;
     }
     return true;
   }
@@ -170,7 +131,7 @@ export class ContactSearch {
   constraints(timeStep: number): ContactConstraint[] {
     const contacts: ContactConstraint[] = [];
     let springs: ContactSpring[] | undefined;
-    for (const { state, manifold, pair } of this.#pairs) {
+    for (const { state, manifold, pair } of this.#pairs.all) {
       if (state === "apart") continue;
       const contact = (this.#pool[contacts.length] ??= new ContactConstraint()).set(
         manifold!,
@@ -189,7 +150,7 @@ export class ContactSearch {
   /** How many times too long the steps now proposed are to be swept. */
   sweepExcess(): number {
     let excess = 0;
-    for (const { pair: { first, second }, closest } of this.#pairs) {
+    for (const { pair: { first, second }, closest } of this.#pairs.all) {
       if (closest.distance > first.compound.travel + second.compound.travel) continue;
       excess = Math.max(excess, sweepExcess(first), sweepExcess(second));
     }
@@ -205,7 +166,7 @@ export class ContactSearch {
    */
   addHits(duration: number): number | null {
     const hits: Hit[] = [];
-    for (const near of this.#pairs) {
+    for (const near of this.#pairs.all) {
       const impact = near.state === "apart" ? this.#sweep(near) : null;
       if (impact !== null) hits.push({ near, impact });
     }
@@ -215,7 +176,7 @@ export class ContactSearch {
     const first = firstHits(hits).map((hit) => this.#rate(hit, duration));
     const solvable = first.filter(({ excess }) => excess <= 1), taken = solvable.length > 0 ? solvable : first;
     for (const { near, ahead, accept } of taken) {
-      if (accept !== undefined) this.#add(near).manifold = this.#overlaps.apply(accept());
+      if (accept !== undefined) this.#pairs.add(near).manifold = this.#overlaps.apply(accept());
       if (ahead !== null) [near.closest, near.manifold] = [ahead[0], this.#overlaps.apply(ahead[1])];
       this.#activate(near, "hit");
     }
@@ -228,17 +189,16 @@ export class ContactSearch {
     const used = (ahead?.[0] ?? closest).normal;
 
     // More of a surface that is touched already is no new impact.
-    const continues = this.#contactsAround(near)
-      .some((other) => sharedSide(near, other) * dot(other.manifold!.normal, used) > SAME_NORMAL);
-    return { ...hit, ahead, excess: impactExcess(a, b, used, impact, duration, continues) };
+    const continues = this.#pairs.continuesContact(near, used);
+    return { near, impact, accept, ahead, excess: impactExcess(a, b, used, impact, duration, continues) };
   }
 
   /** The features of a fixed collider that will be met, if they are not those that are nearest now. */
   #lookAhead(near: NearPair, impact: Impact): RatedHit["ahead"] {
     const { a, b, closest } = near, { normal } = impact.nearest;
-    const flush = this.#contactsAround(near).find((other) => isFlush(near, other, normal));
+    const flush = this.#pairs.flushNormal(near, normal);
     if (flush !== undefined) {
-      const level = { ...closest, normal: flush.manifold!.normal };
+      const level = { ...closest, normal: flush };
       return [level, manifoldOf(a, b, level, Infinity)];
     }
     const agreement = dot(closest.normal, normal);
@@ -251,29 +211,23 @@ export class ContactSearch {
     const touching: NearPair[] = [], hasPairs = !this.isEmpty;
     const candidates = this.#candidates;
     this.#candidates = [];
-    for (const { pair, a, b, within } of candidates) {
+    for (const candidate of candidates) {
+      const { pair, a, b, within } = candidate;
       if (a.convex.mesh !== null || b.convex.mesh !== null) {
         if (hasPairs && this.#meshPairs.some((known) => known.a === a && known.b === b)) continue;
-        touching.push(...this.#addMeshPair({ pair, a, b, within }));
+        touching.push(...this.#addMeshPair(candidate));
         continue;
       }
-      if (hasPairs && this.#pairsOf(a.compound).some((known) => known.a === a && known.b === b)) continue;
+      if (hasPairs && this.#pairs.has(candidate)) continue;
       const closest = nearest(a, b, within);
       if (closest === null) continue;
-      const near = this.#add({ pair, a, b, within, closest, manifold: null, state: "apart" });
+      const near = this.#pairs.add({ pair, a, b, within, closest, manifold: null, state: "apart" });
       if (closest.distance < SLOP) touching.push(this.#activate(near, "touching"));
     }
     // Of two that shield each other, the deeper stays.
     sortShallowFirst(touching);
-    for (const near of touching) if (this.#isShielded(near)) near.state = "apart";
+    for (const near of touching) if (this.#pairs.isShielded(near)) near.state = "apart";
     return touching.length > 0;
-  }
-
-  #add(near: NearPair): NearPair {
-    this.#pairs.push(near);
-    this.#register(near.a.compound, near);
-    if (near.pair.second.mover !== null) this.#register(near.b.compound, near);
-    return near;
   }
 
   /** Returns the contacts where a collider touches a mesh. */
@@ -282,31 +236,20 @@ export class ContactSearch {
     this.#meshPairs.push({ pair, a, b, within, contacts });
     return contacts.touching().map(({ manifold: found, closest }) => {
       const manifold = this.#overlaps.apply(found);
-      return this.#add({ pair, a: found.a, b: found.b, within, closest, manifold, state: "touching" });
+      return this.#pairs.add({ pair, a: found.a, b: found.b, within, closest, manifold, state: "touching" });
     });
   }
 
   /** The first triangle that a collider hits, if any. */
-  #sweepMesh({ pair, within, contacts, ...whole }: MeshPair): Hit[] {
+  #sweepMesh(whole: MeshPair): Hit[] {
+    const { pair, within, contacts } = whole;
     const nearPair = (a: Collider, b: Collider, closest: Nearest): NearPair => (
       { pair, a, b, within, closest, manifold: null, state: "apart" }
     );
-    const hit = contacts.sweep(this.#slopOf(whole), (...found) => !this.#isShielded(nearPair(...found)));
+    const hit = contacts.sweep(this.#pairs.slopOf(whole), (...found) => !this.#pairs.isShielded(nearPair(...found)));
     if (hit === null) return [];
     const { a, b, closest, impact, accept } = hit;
     return [{ near: nearPair(a, b, closest), impact, accept }];
-  }
-
-  #register(compound: Compound, near: NearPair): void {
-    const entry = this.#around.get(compound);
-    if (entry === undefined) this.#around.set(compound, { among: this.#pairs, pairs: [near] });
-    else if (entry.among === this.#pairs) entry.pairs.push(near);
-    else [entry.among, entry.pairs] = [this.#pairs, [near]];
-  }
-
-  #pairsOf(compound: Compound): readonly NearPair[] {
-    const entry = this.#around.get(compound);
-    return entry?.among === this.#pairs ? entry.pairs : NO_PAIRS;
   }
 
   #activate(near: NearPair, state: NearPair["state"]): NearPair {
@@ -315,31 +258,10 @@ export class ContactSearch {
     return near;
   }
 
-  /** The other contacts of a pair's compounds that can move. */
-  #contactsAround(near: Pick<NearPair, "a" | "b">): NearPair[] {
-    const contacts: NearPair[] = [];
-    for (let side = 0; side < 2; side++) {
-      const pairs = this.#pairsOf((side === 0 ? near.a : near.b).compound);
-      for (let i = 0; i < pairs.length; i++) {
-        if (pairs[i] !== near && pairs[i].state !== "apart") contacts.push(pairs[i]);
-      }
-    }
-    return contacts;
-  }
-
-  #isShielded(near: NearPair): boolean {
-    return this.#contactsAround(near).some((other) => isShielded(near, other));
-  }
-
-  /** What has sunk into one table is that much below the top of the next, so the slop grows by as much. */
-  #slopOf(near: Pick<NearPair, "a" | "b">): number {
-    return SLOP + this.#contactsAround(near).reduce((most, other) => Math.max(most, -other.closest.distance), 0);
-  }
-
   #sweep(near: NearPair): Impact | null {
     const { a, b, closest } = near;
     if (closest.distance > a.compound.travel + b.compound.travel) return null;
-    const impact = sweep(a, b, this.#slopOf(near), closest);
-    return impact?.grazes && this.#isShielded(near) ? null : impact;
+    const impact = sweep(a, b, this.#pairs.slopOf(near), closest);
+    return impact?.grazes && this.#pairs.isShielded(near) ? null : impact;
   }
 }
