@@ -1,5 +1,7 @@
 /** Timing the legs of a motion to their tool speeds and to the arm's limits. @module */
 
+import { ElbowError } from "../../core/errors.ts";
+import { brief } from "../../core/format.ts";
 import { type Cubic, evaluateCubic } from "../../trajectory/cubic.ts";
 import { Curve } from "../../trajectory/curve.ts";
 import { createSetpoint } from "../../trajectory/reference.ts";
@@ -10,11 +12,14 @@ import { DEFAULT_SPEED } from "../plan_move.ts";
 import { armTiming } from "../postprocess/timing.ts";
 import type { PlanningScene } from "../problem/scene.ts";
 import { blendLegs, type Leg, rampOf } from "./corners.ts";
+import { blame } from "./segments.ts";
 
 /** The `speed` that a tool speed needs is measured at this many steps of each cubic, and raised by this factor. */
 const SAMPLES = 4, HEADROOM = 1.05;
 /** A tool that moves less than this, in metres for a radian of the path, only turns. */
 const STANDING = 1e-4;
+/** The most rows that tool speeds may call for. */
+const MAX_PACED_ROWS = 2_000_000;
 
 /** A function that gives the link's speed for a unit rate of a cubic's parameter, in metres. */
 function linkSpeedOf({ arm: { robot }, link }: PlanningScene): (cubic: Cubic, s: number) => number {
@@ -49,6 +54,21 @@ function defaultSpeed(scene: PlanningScene, legs: readonly Leg[], options: TimeO
   return Math.min(1, Math.max(DEFAULT_SPEED, HEADROOM * needed));
 }
 
+/** Fails if the tool speeds are so low that the trajectory would be huge. It names the slowest segment. */
+function checkDuration(scene: PlanningScene, legs: readonly Leg[], timeStep: number): void {
+  const linkSpeed = linkSpeedOf(scene);
+  const metresOf = (cubic: Cubic): number => cubic.length * linkSpeed(cubic, cubic.length / 2);
+  const durations = legs.map(({ curve, segment: { toolSpeed } }) =>
+    toolSpeed < Infinity ? curve.cubics.reduce((sum, cubic) => sum + metresOf(cubic), 0) / toolSpeed : 0
+  );
+  if (durations.reduce((a, b) => a + b) <= MAX_PACED_ROWS * timeStep) return;
+  const longest = durations.reduce((a, b) => Math.max(a, b)), { segment } = legs[durations.indexOf(longest)];
+  const problem =
+    `At a toolSpeed of ${segment.toolSpeed} m/s it takes ${brief(longest)} s, and the whole motion would ` +
+    `pass the limit of ${MAX_PACED_ROWS} rows, ${timeStep} s apart. Raise toolSpeed, or make the motion in parts.`;
+  throw blame(segment, new ElbowError("limit-exceeded", problem));
+}
+
 /** The fastest trajectory along one or more legs, with their corners blended. */
 export function timeLegs(scene: PlanningScene, legs: readonly Leg[], options: TimeOptimalOptions): Trajectory {
   const linkSpeed = linkSpeedOf(scene);
@@ -68,5 +88,6 @@ export function timeLegs(scene: PlanningScene, legs: readonly Leg[], options: Ti
     return exit.length > 0 ? own : own.with(-1, { ...own.at(-1)!, stop: [...curve.at(curve.length).positions] });
   });
   const timing = armTiming(scene, { ...options, speed: options.speed ?? defaultSpeed(scene, legs, options) });
+  checkDuration(scene, legs, timing.options.timeStep!);
   return timePieces(timing.robot, pieces, timing.options);
 }

@@ -59,8 +59,8 @@ export class PathLimits {
     this.#bounds = new Float64Array(BOUND_SIZE * (7 * robot.dof + 1));
   }
 
-  /** The bounds at `s` along `curve`. They come in the same order at each of its points. */
-  at(curve: Piece, s: number): Bounds {
+  /** The bounds at `s` along `curve`. They come in the same order at each of its points. `spare` is used if it fits. */
+  at(curve: Piece, s: number, spare?: Bounds): Bounds {
     const { robot, limits, load } = this, { damping, friction, stiffness, restPosition } = kernelsOf(robot.model).tree;
     const { positions, velocities: slope, accelerations: curvature } = this.#point,
       [staticTorques, acceleratingTorques, movingTorques] = this.#torques;
@@ -99,7 +99,9 @@ export class PathLimits {
       }
     }
     if (curve.maxRate) this.#add(1, 0, (this.speed / curve.maxRate(s)) ** 2, 0, -1, 0);
-    return this.#bounds.slice(0, this.#size);
+    if (spare?.length !== this.#size) return this.#bounds.slice(0, this.#size);
+    for (let k = 0; k < spare.length; k++) spare[k] = this.#bounds[k];
+    return spare;
   }
 
   /** The joint whose torque is furthest past its limit when it passes `s` at near-zero speed, if there is one. */

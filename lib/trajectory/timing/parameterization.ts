@@ -2,18 +2,9 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Piece } from "./geometry.ts";
-import { BOUND_SIZE, type Bounds, LIMIT_MARGIN, type PathLimits } from "./limits.ts";
-import { fastestSpeeds, type Stage, stageBounds, UNLIMITED } from "./reachability.ts";
-
-/** A stretch of one piece, from `from` to `to` in its parameter. */
-interface Cell extends Stage {
-  readonly piece: Piece;
-  readonly from: number;
-  readonly to: number;
-  /** Whether it starts from rest. */
-  readonly starts: boolean;
-  readonly points: readonly [start: Bounds, middle: Bounds, end: Bounds];
-}
+import { Grid } from "./grid.ts";
+import { BOUND_SIZE, LIMIT_MARGIN, type PathLimits } from "./limits.ts";
+import { fastestSpeeds, type Speeds, UNLIMITED } from "./reachability.ts";
 
 /** A stretch of one piece that is passed at a constant path acceleration, unless it has a `progress`. */
 export interface TimedSegment {
@@ -30,8 +21,6 @@ export interface TimedSegment {
   readonly progress?: (fraction: number) => readonly [s: number, rate: number, acceleration: number];
 }
 
-/** The first grid has about this many cells. */
-const INITIAL_CELLS = 256;
 /** The fraction of the duration that may be lost to slack, where no limit is saturated. */
 const MAX_SLACK_FRACTION = 0.001;
 /** After so many rounds, or with so many cells, the grid is refined only to keep the limits. */
@@ -42,50 +31,13 @@ const RATE_SLACK = 0.004, MIN_RATE_CELL = 0.002;
 /** A barely feasible path can look infeasible on a coarse grid, so the grid is halved this many times first. */
 const MAX_INFEASIBLE_RETRIES = 3;
 
-function makeCell(
-  limits: PathLimits,
-  piece: Piece,
-  from: number,
-  to: number,
-  starts: boolean,
-  start: Bounds,
-  end: Bounds,
-): Cell {
-  const middle = limits.at(piece, (from + to) / 2), stops = piece.stop !== undefined && to === piece.length;
-  const bounds = stageBounds(start, middle, end, to - from, starts || stops);
-  return { piece, from, to, starts, stops, points: [start, middle, end], bounds };
-}
-
-function halve(limits: PathLimits, { piece, from, to, starts, points: [start, middle, end] }: Cell): Cell[] {
-  const half = (from + to) / 2;
-  return [
-    makeCell(limits, piece, from, half, starts, start, middle),
-    makeCell(limits, piece, half, to, false, middle, end),
-  ];
-}
-
-function initialGrid(pieces: readonly Piece[], limits: PathLimits): Cell[] {
-  const total = pieces.reduce((sum, { length }) => sum + length, 0);
-  return pieces.flatMap((piece, p) => {
-    const count = Math.max(2, Math.ceil(INITIAL_CELLS * piece.length / total));
-    const marks = Array.from({ length: count + 1 }, (_, i) => piece.length * (i / count));
-    const points = marks.map((s) => limits.at(piece, s)), starts = p === 0 || pieces[p - 1].stop !== undefined;
-    return marks.slice(1).map((to, i) =>
-      makeCell(limits, piece, marks[i], to, starts && i === 0, points[i], points[i + 1])
-    );
-  });
-}
-
 /**
  * Checks a cell between the squared speeds `x` and `y`: whether a bound is violated inside it, judged by a parabola
  * through its three points, and the relative slack of the tightest bound at its midpoint.
  */
-function checkCell(
-  { from, to, points: [start, middle, end] }: Cell,
-  x: number,
-  y: number,
-): { violated: boolean; slack: number } {
-  const u = (y - x) / (2 * (to - from)), mean = (x + y) / 2;
+function checkCell(grid: Grid, cell: number, x: number, y: number): { violated: boolean; slack: number } {
+  const [start, middle, end] = grid.points(cell);
+  const u = (y - x) / (2 * (grid.to[cell] - grid.from[cell])), mean = (x + y) / 2;
   const first = Math.sqrt(x), second = Math.sqrt(mean), third = Math.sqrt(y);
   let violated = false, slack = 1;
   for (let k = 0; k < start.length; k += BOUND_SIZE) {
@@ -103,6 +55,26 @@ function checkCell(
     slack = Math.min(slack, -(centre + middle[k + 4]) / Math.max(Math.abs(middle[k + 3] + middle[k + 4]), 0.01));
   }
   return { violated, slack: Math.max(slack, 0) };
+}
+
+/** The speeds on a grid, and what {@link checkCell} finds in each cell. */
+interface Solution extends Speeds {
+  readonly violated: Uint8Array;
+  readonly slacks: Float64Array;
+}
+
+/** Solves and checks a grid, if it is feasible. `earlier` is the solution of the grid that it was refined from. */
+function solveGrid(grid: Grid, earlier?: Solution): Solution | undefined {
+  const violated = new Uint8Array(grid.count), slacks = new Float64Array(grid.count);
+  const speeds = fastestSpeeds(grid, earlier, (i, x, y) => {
+    const old = grid.origins[i];
+    const found = old >= 0 && earlier?.squares[old] === x && earlier.squares[old + 1] === y
+      ? { violated: earlier.violated[old], slack: earlier.slacks[old] }
+      : checkCell(grid, i, x, y);
+    violated[i] = Number(found.violated);
+    slacks[i] = found.slack;
+  });
+  return speeds && { ...speeds, violated, slacks };
 }
 
 /**
@@ -123,14 +95,12 @@ export function placeOf({ between: [first, second], length, label }: Piece, s: n
 }
 
 /** The error for the worst torque that the load alone asks for at any of these points, if one is past its limit. */
-export function overloadError(
-  limits: PathLimits,
-  points: readonly (readonly [Piece, number])[],
-): ElbowError | undefined {
-  const [worst] = points.flatMap(([piece, s]) => {
+export function overloadError(limits: PathLimits, points: Iterable<readonly [Piece, number]>): ElbowError | undefined {
+  let worst;
+  for (const [piece, s] of points) {
     const overload = limits.overload(piece, s);
-    return overload ? [{ ...overload, place: placeOf(piece, s) }] : [];
-  }).sort((a, b) => b.share - a.share);
+    if (overload && overload.share > (worst?.share ?? 0)) worst = { ...overload, place: placeOf(piece, s) };
+  }
   return worst && new ElbowError(
     "limit-exceeded",
     `The path cannot be followed at any speed: ${worst.place}, joint "${limits.robot.jointNames[worst.joint]}" needs ` +
@@ -139,46 +109,52 @@ export function overloadError(
   );
 }
 
-function infeasible(limits: PathLimits, cells: readonly Cell[]): ElbowError {
-  return overloadError(limits, cells.flatMap(({ piece, from, to }) => [[piece, from], [piece, to]] as const)) ??
+function infeasible(grid: Grid): ElbowError {
+  const ends = grid.from.keys().flatMap((i) => [grid.from[i], grid.to[i]].map((s) => [grid.piece(i), s] as const));
+  return overloadError(grid.limits, ends) ??
     new ElbowError("limit-exceeded", "No timing of the path keeps within the limits. Raise them, or change the path.");
+}
+
+function segmentOf(grid: Grid, squares: Float64Array, cell: number): TimedSegment {
+  const from = grid.from[cell], to = grid.to[cell];
+  const startSpeed = Math.sqrt(squares[cell]), endSpeed = Math.sqrt(squares[cell + 1]);
+  const duration = 2 * (to - from) / (startSpeed + endSpeed);
+  return { piece: grid.piece(cell), from, to, stops: grid.stops(cell), startSpeed, endSpeed, duration };
 }
 
 /** The fastest way along `pieces`, from rest to rest. */
 export function timePath(pieces: readonly Piece[], limits: PathLimits): TimedSegment[] {
-  let cells = initialGrid(pieces, limits);
+  let grid = Grid.over(pieces, limits), solution: Solution | undefined;
   for (let round = 0, failures = 0; round < MAX_ROUNDS; round++) {
-    const squares = fastestSpeeds(cells);
-    if (squares === undefined) {
+    solution = solveGrid(grid, solution);
+    if (solution === undefined) {
       if (failures++ === MAX_INFEASIBLE_RETRIES) break;
-      cells = cells.flatMap((cell) => halve(limits, cell));
+      grid = grid.refined(() => true);
       continue;
     }
-    const free = cells.find((_, i) => squares[i + 1] === UNLIMITED);
-    if (free !== undefined) {
+    const { squares, violated, slacks } = solution, free = squares.indexOf(UNLIMITED) - 1;
+    if (free >= 0) {
       throw new ElbowError(
         "invalid-argument",
-        `Nothing limits the speed of the path ${placeOf(free.piece, free.from)}: the joints that move there have no ` +
-          "velocity, acceleration or torque limit. Give velocityLimits or accelerationLimits.",
+        `Nothing limits the speed of the path ${placeOf(grid.piece(free), grid.from[free])}: the joints that move ` +
+          "there have no velocity, acceleration or torque limit. Give velocityLimits or accelerationLimits.",
       );
     }
 
-    const segments = cells.map(({ piece, from, to, stops }, i): TimedSegment => {
-      const startSpeed = Math.sqrt(squares[i]), endSpeed = Math.sqrt(squares[i + 1]);
-      return { piece, from, to, stops, startSpeed, endSpeed, duration: 2 * (to - from) / (startSpeed + endSpeed) };
+    const segmentAt = (cell: number): TimedSegment => segmentOf(grid, squares, cell);
+    const durations = slacks.map((_, i) => segmentAt(i).duration),
+      losses = slacks.map((slack, i) => slack * durations[i]);
+    const allowed = MAX_SLACK_FRACTION * durations.reduce((a, b) => a + b);
+    const slow = round < SPEED_ROUNDS && grid.count < SPEED_CELLS && losses.reduce((a, b) => a + b) > allowed;
+    const coarse = violated.map((isViolated, i) => {
+      if (isViolated || round >= SPEED_ROUNDS) return isViolated;
+      const { piece, from, to, startSpeed, endSpeed, duration } = segmentAt(i);
+      const rate = limits.speed * Math.hypot(startSpeed, endSpeed) / Math.SQRT2;
+      return Number(missesRate(piece, (from + to) / 2, rate, slacks[i], duration / limits.speed));
     });
-    const findings = cells.map((cell, i) => checkCell(cell, squares[i], squares[i + 1]));
-    const losses = findings.map(({ slack }, i) => slack * segments[i].duration);
-    const allowed = MAX_SLACK_FRACTION * segments.reduce((sum, { duration }) => sum + duration, 0);
-    const slow = round < SPEED_ROUNDS && cells.length < SPEED_CELLS && losses.reduce((a, b) => a + b) > allowed;
-    const coarse = segments.map(({ piece, from, to, startSpeed, endSpeed, duration }, i) => {
-      const rate = limits.speed * Math.hypot(startSpeed, endSpeed) / Math.SQRT2, { violated, slack } = findings[i];
-      return violated ||
-        round < SPEED_ROUNDS && missesRate(piece, (from + to) / 2, rate, slack, duration / limits.speed);
-    });
-    if (!slow && !coarse.includes(true)) return segments;
-    const maxLossPerCell = slow ? allowed / cells.length : Infinity;
-    cells = cells.flatMap((cell, i) => coarse[i] || losses[i] > maxLossPerCell ? halve(limits, cell) : cell);
+    if (!slow && !coarse.includes(1)) return Array.from(slacks, (_, i) => segmentAt(i));
+    const maxLossPerCell = slow ? allowed / grid.count : Infinity;
+    grid = grid.refined((i) => coarse[i] === 1 || losses[i] > maxLossPerCell);
   }
-  throw infeasible(limits, cells);
+  throw infeasible(grid);
 }

@@ -10,13 +10,30 @@
 
 import { BOUND_SIZE, type Bounds } from "./limits.ts";
 
-/** One step of the grid. */
-export interface Stage {
-  /** `A, B, C, D, E` for each bound `A·x + B·√x + C·y + D·√y + E ≤ 0`. */
-  readonly bounds: Float64Array;
+/** The steps of a grid. */
+export interface Stages {
+  readonly count: number;
+  /** `A, B, C, D, E` for each bound `A·x + B·√x + C·y + D·√y + E ≤ 0`. The next call may overwrite them. */
+  bounds(stage: number): Float64Array;
   /** Whether it ends at rest. */
-  readonly stops: boolean;
+  stops(stage: number): boolean;
+  /** For each stage, its index in the grid that this one was refined from, or -1 if it is new. */
+  readonly origins?: Int32Array;
 }
+
+/** Squared speeds at each point of a grid. */
+export interface Speeds {
+  /** The greatest that can be reached, and from which the end can be. */
+  readonly squares: Float64Array;
+  /** The range from which the end can be reached. */
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+  /** What `upper` was not allowed to pass. */
+  readonly caps: Float64Array;
+}
+
+/** Is told a stage's squared speeds while its bounds are at hand. The last call for each stage has the final ones. */
+type Visitor = (stage: number, start: number, end: number) => void;
 
 /** Stands for a squared speed that nothing limits. */
 export const UNLIMITED = 1e16;
@@ -29,8 +46,13 @@ const PRECISION = 1e-6;
 const PROBES = 16, RETRIES = 12;
 
 /** The bounds of a stage, from those at its points. Friction is taken at its worst, as it can flip on the way. */
-export function stageBounds(start: Bounds, middle: Bounds, end: Bounds, length: number, rests: boolean): Float64Array {
-  const bounds = new Float64Array(2 * start.length);
+export function stageBounds(
+  [start, middle, end]: readonly Bounds[],
+  length: number,
+  rests: boolean,
+  spare?: Float64Array,
+): Float64Array {
+  const bounds = spare?.length === 2 * start.length ? spare : new Float64Array(2 * start.length);
   for (let k = 0, m = start.length; k < start.length; k += BOUND_SIZE, m += BOUND_SIZE) {
     const friction = Math.max(start[k + 4], middle[k + 4], end[k + 4], rests ? 0 : -Infinity);
     const early = start[k] / (2 * length), late = end[k] / (2 * length);
@@ -82,45 +104,60 @@ function bisectBoundary(holds: (x: number) => boolean, good: number, bad: number
 }
 
 /** Backward pass: the range of squared speeds at each point from which the end can be reached. False if one is empty. */
-function controllableSets(
-  stages: readonly Stage[],
-  speedCaps: Float64Array,
-  lower: Float64Array,
-  upper: Float64Array,
-): boolean {
-  for (let i = stages.length - 1; i >= 0; i--) {
-    const { bounds } = stages[i], low = lower[i + 1], high = upper[i + 1];
-    const holds = (x: number): boolean => maxSquaredSpeed(bounds, END, x, low, high) !== NONE;
+function controllableSets(stages: Stages, { lower, upper, caps }: Speeds, earlier?: Speeds): boolean {
+  for (let i = stages.count - 1; i >= 0; i--) {
+    const low = lower[i + 1], high = upper[i + 1], old = stages.origins?.[i] ?? -1;
+    if (
+      old >= 0 && earlier?.lower[old + 1] === low && earlier.upper[old + 1] === high && earlier.caps[old] === caps[i]
+    ) {
+      lower[i] = earlier.lower[old];
+      upper[i] = earlier.upper[old];
+      continue;
+    }
+    const bounds = stages.bounds(i),
+      holds = (x: number): boolean => maxSquaredSpeed(bounds, END, x, low, high) !== NONE;
     let found = NONE;
     for (let k = 0; k <= PROBES && found === NONE; k++) {
-      found = maxSquaredSpeed(bounds, START, k === PROBES ? low : low + (high - low) / 2 ** k, 0, speedCaps[i]);
+      found = maxSquaredSpeed(bounds, START, k === PROBES ? low : low + (high - low) / 2 ** k, 0, caps[i]);
     }
     const fromRest = holds(0);
     if (found === NONE && !fromRest) return false;
-    upper[i] = bisectBoundary(holds, Math.max(found, 0), speedCaps[i]);
+    upper[i] = bisectBoundary(holds, Math.max(found, 0), caps[i]);
     lower[i] = fromRest ? 0 : bisectBoundary(holds, found, 0);
   }
   return true;
 }
 
-/** The greatest squared speed at each point of the grid, from rest to rest; or nothing if the path is infeasible. */
-export function fastestSpeeds(stages: readonly Stage[]): Float64Array | undefined {
-  const count = stages.length;
-  const speedCaps = new Float64Array(count + 1).map((_, i) => i === 0 || stages[i - 1].stops ? 0 : UNLIMITED);
-  const lower = new Float64Array(count + 1), upper = lower.slice(), squares = lower.slice();
-  for (let attempt = 0; attempt < RETRIES && controllableSets(stages, speedCaps, lower, upper); attempt++) {
-    // Forward pass: always take the greatest speed that stays in the next range.
-    let i = 0;
-    for (; i < count; i++) {
-      squares[i + 1] = maxSquaredSpeed(stages[i].bounds, END, squares[i], lower[i + 1], upper[i + 1]);
-      if (squares[i + 1] === NONE || squares[i] + squares[i + 1] === 0) break;
-    }
-    if (i === count) return squares;
+/** Forward pass: always take the greatest speed that stays in the next range. Returns how many stages were passed. */
+function accelerate(stages: Stages, { squares, lower, upper }: Speeds, earlier?: Speeds, visit?: Visitor): number {
+  for (let i = 0; i < stages.count; i++) {
+    const low = lower[i + 1], high = upper[i + 1], old = stages.origins?.[i] ?? -1;
+    squares[i + 1] = old >= 0 && earlier?.squares[old] === squares[i] && earlier.lower[old + 1] === low &&
+        earlier.upper[old + 1] === high
+      ? earlier.squares[old + 1]
+      : maxSquaredSpeed(stages.bounds(i), END, squares[i], low, high);
+    if (squares[i + 1] === NONE || squares[i] + squares[i + 1] === 0) return i;
+    visit?.(i, squares[i], squares[i + 1]);
+  }
+  return stages.count;
+}
+
+/**
+ * The greatest speeds from rest to rest; or nothing if the path is infeasible. `earlier` are those of the grid that this
+ * one was refined from. A stage that faces the same problem as it did there is not solved again.
+ */
+export function fastestSpeeds(stages: Stages, earlier?: Speeds, visit?: Visitor): Speeds | undefined {
+  const squares = new Float64Array(stages.count + 1);
+  const caps = squares.map((_, i) => i === 0 || stages.stops(i - 1) ? 0 : UNLIMITED);
+  const speeds = { squares, lower: squares.slice(), upper: squares.slice(), caps };
+  for (let attempt = 0; attempt < RETRIES && controllableSets(stages, speeds, earlier); attempt++) {
+    const passed = accelerate(stages, speeds, earlier, visit);
+    if (passed === stages.count) return speeds;
 
     // Damping can leave a gap in a range, and the greatest speed can force a standstill. Come in more slowly.
-    const blocking = squares[i] > 0 ? i : i - 1;
+    const blocking = squares[passed] > 0 ? passed : passed - 1;
     if (blocking < 0) break;
-    speedCaps[blocking] = 0.8 * squares[blocking];
+    caps[blocking] = 0.8 * squares[blocking];
   }
   return undefined;
 }

@@ -7,7 +7,7 @@ import { evaluateCubic } from "../cubic.ts";
 import { limitsJerk, type PathLimits } from "./limits.ts";
 import type { TimedSegment } from "./parameterization.ts";
 import { createSetpoint, type Setpoint } from "../reference.ts";
-import { MAX_ROWS, sampleMotion } from "../sampling.ts";
+import { checkRowCount, MAX_ROWS, sampleMotion } from "../sampling.ts";
 import type { Trajectory } from "../trajectory.ts";
 
 /** Fills `out` for an instant, and returns the speed of the fastest joint at the piece's `maxRate`, if it has one. */
@@ -61,7 +61,7 @@ function motionOf(
 }
 
 /** Every multiple of `timeStep`, and each stop. */
-function regularTimes(stops: readonly number[], timeStep: number): number[] {
+function regularTimes(stops: readonly number[], timeStep: number, dof: number): number[] {
   const duration = stops[stops.length - 1], times = [0], near = 1e-3 * timeStep;
   if (duration / timeStep > MAX_ROWS) {
     throw invalidArgument(
@@ -70,6 +70,7 @@ function regularTimes(stops: readonly number[], timeStep: number): number[] {
       `one that cuts the motion's ${duration} s into at most ${MAX_ROWS} rows, or a higher speed`,
     );
   }
+  checkRowCount(duration / timeStep, dof, "Give a longer timeStep, or a higher speed.");
   let step = 1;
   for (const stop of stops) {
     for (; step * timeStep < stop + near; step++) if (step * timeStep < stop - near) times.push(step * timeStep);
@@ -161,6 +162,6 @@ export function sampleSegments(segments: readonly TimedSegment[], limits: PathLi
     const tolerances = fractionOfPeak("accelerations", ACCELERATION_ERROR);
     tests.push(jerkTest(motion, jerkLimits, tolerances, Math.min(timeStep, SHORTEST_RUN_STEP)));
   }
-  const times = regularTimes(ends.filter((_, i) => segments[i].stops), timeStep);
+  const times = regularTimes(ends.filter((_, i) => segments[i].stops), timeStep, robot.dof);
   return sampleMotion(refineTimes(times, tests), robot.dof, motion);
 }

@@ -24,6 +24,8 @@ const MAX_CELL_LOSS = 0.003;
 /** After so many rounds the grid is refined only to keep the limits. */
 const SPEED_ROUNDS = 8;
 const MAX_ROUNDS = 30;
+/** The most cells, times joints, with which a stretch may start. Each takes about 5 kB. */
+const MAX_SIZE = 120_000;
 
 /** The spans of a profile's cells. Those of a cell that `earlier` had as well are taken from there. */
 function spansOf(stretch: Stretch, profile: SpeedProfile, earlier?: [SpeedProfile, readonly Span[]]): Span[] {
@@ -51,12 +53,12 @@ function roughSpeeds(stretch: Stretch, profile: SpeedProfile, spans: readonly Sp
     all.set([0, Math.cbrt(pace) ** 2, 0, -1, 0], bounds.length);
     return all;
   };
-  const stages = spans.map(({ cell, samples: [first, middle, , last] }, i) => {
-    const length = Math.max(last.s - first.s, 1e-6 * profile.width(cell)), end = capped(cell, last);
-    const bounds = stageBounds(capped(cell, first), capped(cell, middle), end, length, false);
-    return { bounds, stops: i === spans.length - 1 };
-  });
-  const squares = fastestSpeeds(stages);
+  const bounds = (i: number): Float64Array => {
+    const { cell, samples: [first, middle, , last] } = spans[i];
+    const length = Math.max(last.s - first.s, 1e-6 * profile.width(cell));
+    return stageBounds([first, middle, last].map((sample) => capped(cell, sample)), length, false);
+  };
+  const squares = fastestSpeeds({ count: spans.length, bounds, stops: (i) => i === spans.length - 1 })?.squares;
   if (squares === undefined || squares.includes(UNLIMITED)) return undefined;
   return [...spans.flatMap(({ cell }, i) => cell === spans[i - 1]?.cell ? [] : [squares[i]]), 0];
 }
@@ -122,19 +124,22 @@ function optimize(stretch: Stretch, profile: SpeedProfile, spans: Span[]): [Spee
   return best;
 }
 
-function segmentsOf(profile: SpeedProfile, spans: readonly Span[], { offsets }: Stretch): TimedSegment[] {
-  return spans.map(({ cell, index, piece, samples: [first, , , last] }, i) => {
-    const stops = i === spans.length - 1, duration = profile.duration(cell, first.phase, last.phase);
-    const progress = (fraction: number): [number, number, number] => {
-      if (i === 0 && fraction === 0) return [0, 0, 0];
-      if (stops && fraction === 1) return [piece.length, 0, 0];
-      const phase = profile.phaseAfter(cell, first.phase, fraction * duration);
-      const s = profile.positionAt(cell, phase) - offsets[index];
-      return [s, Math.sqrt(profile.at(cell, phase)), profile.at(cell, phase, 1) / 2];
-    };
-    const [startSpeed, endSpeed] = [first, last].map(({ phase }) => Math.sqrt(profile.at(cell, phase)));
-    return { piece, from: first.s, to: last.s, stops, startSpeed, endSpeed, duration, progress };
-  });
+/** A span's segment. It holds on to none of the samples, which are far larger. */
+function segmentOf(profile: SpeedProfile, span: Span, offset: number, starts: boolean, stops: boolean): TimedSegment {
+  const { cell, piece, samples: [{ s: from, phase: first }, , , { s: to, phase: last }] } = span;
+  const duration = profile.duration(cell, first, last);
+  const progress = (fraction: number): [number, number, number] => {
+    if (starts && fraction === 0) return [0, 0, 0];
+    if (stops && fraction === 1) return [piece.length, 0, 0];
+    const phase = profile.phaseAfter(cell, first, fraction * duration);
+    return [
+      profile.positionAt(cell, phase) - offset,
+      Math.sqrt(profile.at(cell, phase)),
+      profile.at(cell, phase, 1) / 2,
+    ];
+  };
+  const [startSpeed, endSpeed] = [first, last].map((phase) => Math.sqrt(profile.at(cell, phase)));
+  return { piece, from, to, stops, startSpeed, endSpeed, duration, progress };
 }
 
 /** The error for a stretch that has a timing without jerk limits, but for which none was found with them. */
@@ -153,13 +158,28 @@ function tooSlowError({ limits, pieces }: Stretch, spans: readonly Span[]): Elbo
   );
 }
 
+function checkSize({ pieces, limits }: Stretch, cells: number): void {
+  const allowed = Math.floor(MAX_SIZE / limits.robot.dof);
+  if (cells <= allowed) return;
+  throw new ElbowError(
+    "limit-exceeded",
+    `The path has too many turns without a stop to time under jerk limits: the part that starts ${
+      placeOf(pieces[0], 0)
+    } ` +
+      `needs ${cells} grid cells, and the limit is ${allowed}. Use fewer waypoints, time the path in parts, or leave out jerkLimits.`,
+  );
+}
+
 function timeStretch(stretch: Stretch): TimedSegment[] {
-  const nodes = stretch.grid(), grid = new SpeedProfile(nodes), spans = spansOf(stretch, grid);
+  const nodes = stretch.grid();
+  checkSize(stretch, Math.max(nodes.length, stretch.pieces.length));
+  const grid = new SpeedProfile(nodes), spans = spansOf(stretch, grid);
   const rough = roughSpeeds(stretch, grid, spans);
   const found = (rough && optimize(stretch, profileThrough(nodes, rough), spans)) ??
     optimize(stretch, profileThrough(nodes, unlimitedSpeeds(stretch, nodes)), spans);
   if (found === undefined) throw tooSlowError(stretch, spans);
-  return segmentsOf(...found, stretch);
+  const [profile, final] = found;
+  return final.map((span, i) => segmentOf(profile, span, stretch.offsets[span.index], i === 0, i === final.length - 1));
 }
 
 /** The fastest way along `pieces` under jerk limits, from rest to rest, with no acceleration at any stop. */

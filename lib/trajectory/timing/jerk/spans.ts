@@ -23,8 +23,6 @@ export interface Span {
   readonly piece: Piece;
   /** At four even phases, both ends included. */
   readonly samples: readonly Sample[];
-  /** Halfway between those, once they have been needed. */
-  checks?: readonly Sample[];
 }
 
 function sampleAt(stretch: Stretch, profile: SpeedProfile, cell: number, index: number, phase: number): Sample {
@@ -75,10 +73,9 @@ export function slackAt(profile: SpeedProfile, cell: number, { phase, bounds, je
 }
 
 /** Whether every limit holds at a span's samples, and between them. */
-export function keepsLimits(stretch: Stretch, profile: SpeedProfile, span: Span): boolean {
-  const { cell, index, samples } = span;
-  span.checks ??= [0, 1, 2].map((k) =>
+export function keepsLimits(stretch: Stretch, profile: SpeedProfile, { cell, index, samples }: Span): boolean {
+  const checks = [0, 1, 2].map((k) =>
     sampleAt(stretch, profile, cell, index, (samples[k].phase + samples[k + 1].phase) / 2)
   );
-  return [...samples, ...span.checks].every((sample) => slackAt(profile, cell, sample) > LIMIT_MARGIN / 2);
+  return [...samples, ...checks].every((sample) => slackAt(profile, cell, sample) > LIMIT_MARGIN / 2);
 }
