@@ -49,13 +49,16 @@ function instantiate({ module, pages, lanes, entries }: RolloutProgram): [WasmKe
 export function computeSlice({ shape, program, input }: SliceRequest): WithTransfer<Float64Array> {
   const [count, firstSample, historyEvery, samples] = input, width = shape.samples + samples * shape.sample;
   const [[begin, iterate, finish, balance, advance], heap] = instantiate(program);
-  const { lanes: stride, at: { state, next, parameters, settings, row, taps, unfinished } } = program, { line } = shape;
+  const { state, next, parameters, settings, row, taps, unfinished } = program.at, { line } = shape;
   const output = new Float64Array(count * width);
+
+  // Without `| 0`, V8 counts in doubles here, and copying rows takes a third of the time.
+  const stride = program.lanes | 0;
   const load = (entry: number, lane: number, from: number, size: number): void => {
-    for (let to = entry * stride + lane, end = from + size; from < end; to += stride) heap[to] = input[from++];
+    for (let to = entry * stride + lane | 0, end = from + size | 0; from < end; to += stride) heap[to] = input[from++];
   };
   const save = (entry: number, lane: number, to: number, size: number): void => {
-    for (let from = entry * stride + lane, end = to + size; to < end; from += stride) output[to++] = heap[from];
+    for (let from = entry * stride + lane | 0, end = to + size | 0; to < end; from += stride) output[to++] = heap[from];
   };
 
   let started = 0, running = 0;

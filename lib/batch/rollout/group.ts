@@ -28,31 +28,36 @@ export class RolloutGroup {
   readonly #collector: ResultCollector;
   readonly #shape: SliceShape;
   readonly #at: Record<StatePart, number>;
-  /** A rollout's delay line follows its state, as in a slice's output. */
-  #active: { readonly index: number; readonly steps: number; readonly state: Float64Array }[];
+  /** The first rollout. */
+  readonly #start: number;
+  /** Each rollout's state and then its delay line, as in a slice's output. */
+  readonly #states: Float64Array;
+  /** The rollouts that are still running. */
+  #active: number[] = [];
   /** The length of the slice that was packed last. */
   #steps = 0;
 
   constructor(rollouts: Rollouts, collector: ResultCollector, start: number, end: number) {
-    const { loop, references, stepsOf, positions, velocities, robot: { jointLimits, home } } = this.#rollouts =
-      rollouts;
+    const { loop, references, positions, velocities, robot: { jointLimits, home } } = this.#rollouts = rollouts;
     const { samples: size } = this.#shape = shapeOf(loop), at = this.#at = offsetsOf(loop.state);
-    const states = new Float64Array((end - start) * size), first = createSetpoint(loop.dof);
+    const states = this.#states = new Float64Array((end - start) * size), first = createSetpoint(loop.dof);
     this.#collector = collector;
-    this.#active = Array.from({ length: end - start }, (_, i) => {
-      const index = start + i, reference = references.at(index), state = states.subarray(i * size, (i + 1) * size);
-      const q = positions.at(index), qd = velocities.at(index);
-      reference?.seek(0);
+    this.#start = start;
+    for (let index = start, state = 0; index < end; index++, state += size) {
+      const reference = references.at(index), q = positions.at(index), qd = velocities.at(index);
       if (reference === undefined) first.positions.set(q ?? home);
-      else reference.sample(0, first);
-      for (let j = 0; j < loop.dof; j++) {
-        state[at.q + j] = q?.[j] ?? clamp(first.positions[j], jointLimits[j][0], jointLimits[j][1]);
-        state[at.qd + j] = qd?.[j] ?? 0;
-        state[at.desired + j] = first.positions[j];
+      else if (index === start || references.isList) {
+        reference.seek(0);
+        reference.sample(0, first);
       }
-      if (loop.variant.slots > 0 || loop.variant.hasMotors) this.#startActuators(index, state);
-      return { index, steps: stepsOf(index), state };
-    });
+      for (let j = 0; j < loop.dof; j++) {
+        states[state + at.q + j] = q?.[j] ?? clamp(first.positions[j], jointLimits[j][0], jointLimits[j][1]);
+        states[state + at.qd + j] = qd?.[j] ?? 0;
+        states[state + at.desired + j] = first.positions[j];
+      }
+      if (loop.variant.slots > 0 || loop.variant.hasMotors) this.#startActuators(index);
+      this.#active.push(index);
+    }
   }
 
   /** How many rollouts are still running. */
@@ -62,24 +67,23 @@ export class RolloutGroup {
 
   /** The steps left in the longest rollout. */
   get stepsLeft(): number {
-    return this.#active.reduce((maxSteps, { steps }) => Math.max(maxSteps, steps - this.step), 0);
+    return this.#active.reduce((maxSteps, index) => Math.max(maxSteps, this.#rollouts.stepsOf(index) - this.step), 0);
   }
 
   /** The input of the next slice, of up to `steps` steps. */
   pack<T extends Numbers>(Type: new (size: number) => T, steps: number): T {
-    const { settings, references, torques, historyEvery } = this.#rollouts,
-      shape = this.#shape,
-      sums = this.#at.errorSquares;
-    const lengthOf = (total: number): number => Math.min(steps, total - this.step);
+    const { settings, references, torques, historyEvery, stepsOf } = this.#rollouts;
+    const shape = this.#shape, states = this.#states, sums = this.#at.errorSquares;
     // Rollouts with the same trajectory and torques share their rows.
     const keyOf = (index: number): unknown =>
       !torques.isList ? references.at(index) : references.isList ? index : torques.at(index);
     const blocks = new Map<unknown, RowBlock>();
     let size = shape.records + this.active * shape.record;
-    for (const { index, steps: total } of this.#active) {
+    for (const index of this.#active) {
       if (blocks.has(keyOf(index))) continue;
-      blocks.set(keyOf(index), { index, steps: lengthOf(total), offset: size });
-      size += lengthOf(total) * shape.row;
+      const block = { index, steps: Math.min(steps, stepsOf(index) - this.step), offset: size };
+      blocks.set(keyOf(index), block);
+      size += block.steps * shape.row;
     }
 
     const input = new Type(size);
@@ -91,13 +95,15 @@ export class RolloutGroup {
       this.#samples,
     ]);
     input.set(settings, HEADER);
-    this.#active.forEach(({ index, state }, i) => {
-      const record = shape.records + i * shape.record, block = blocks.get(keyOf(index))!;
+    this.#active.forEach((index, i) => {
+      const record = shape.records + i * shape.record, state = this.#offsetOf(index), block = blocks.get(keyOf(index))!;
       input[record] = block.steps;
       input[record + 1] = block.offset;
-      for (let k = 0; k < sums; k++) input[record + RECORD_STATE + k] = state[k];
+      for (let k = 0; k < sums; k++) input[record + RECORD_STATE + k] = states[state + k];
       this.#packParameters(index, input, record + RECORD_STATE + shape.state);
-      if (shape.line.slots > 0) input.set(state.subarray(shape.state), record + shape.line.start);
+      if (shape.line.slots > 0) {
+        input.set(states.subarray(state + shape.state, state + shape.samples), record + shape.line.start);
+      }
     });
     this.#packRows(blocks.values(), input);
     return input;
@@ -105,19 +111,21 @@ export class RolloutGroup {
 
   /** Reads the output of the slice that was packed last. */
   unpack(output: Numbers): void {
-    const { historyEvery } = this.#rollouts, shape = this.#shape, { errorSquares: sums, step, divergence } = this.#at;
-    const { line } = shape, width = shape.samples + this.#samples * shape.sample;
+    const { historyEvery, stepsOf } = this.#rollouts, { errorSquares: sums, step, divergence } = this.#at;
+    const shape = this.#shape, states = this.#states, { line } = shape;
+    const width = shape.samples + this.#samples * shape.sample;
     const rowsAfter = (steps: number): number => historyEvery === 0 ? 0 : Math.floor(steps / historyEvery);
-    this.#active = this.#active.filter(({ index, steps, state }, i) => {
-      for (let k = 0; k < sums; k++) state[k] = output[i * width + k];
-      for (let k = sums; k < shape.state; k++) state[k] += output[i * width + k];
-      this.#collector.sample(index, rowsAfter(this.step), rowsAfter(state[step]), output, i * width + shape.samples);
-      for (let k = Math.max(this.step, state[step] - line.slots); k < state[step]; k++) {
+    this.#active = this.#active.filter((index, i) => {
+      const from = i * width, state = this.#offsetOf(index), done = output[from + step];
+      for (let k = 0; k < sums; k++) states[state + k] = output[from + k];
+      for (let k = sums; k < shape.state; k++) states[state + k] += output[from + k];
+      this.#collector.sample(index, rowsAfter(this.step), rowsAfter(done), output, from + shape.samples);
+      for (let k = Math.max(this.step, done - line.slots); k < done; k++) {
         const slot = shape.state + k % line.slots * line.width;
-        for (let j = slot; j < slot + line.width; j++) state[j] = output[i * width + j];
+        for (let j = slot; j < slot + line.width; j++) states[state + j] = output[from + j];
       }
-      const isRunning = state[divergence] === 0 && state[step] < steps;
-      if (!isRunning) this.#collector.finish(index, state);
+      const isRunning = output[from + divergence] === 0 && done < stepsOf(index);
+      if (!isRunning) this.#collector.finish(index, states, state);
       return isRunning;
     });
     this.step += this.#steps;
@@ -128,6 +136,11 @@ export class RolloutGroup {
     return historyEvery === 0 ? 0 : Math.ceil(this.#steps / historyEvery);
   }
 
+  /** Where a rollout's state begins. */
+  #offsetOf(index: number): number {
+    return (index - this.#start) * this.#shape.samples;
+  }
+
   #packParameters(index: number, input: Numbers, at: number): void {
     for (const parameter of this.#rollouts.parameters) {
       const values = parameter.at(index);
@@ -136,7 +149,8 @@ export class RolloutGroup {
   }
 
   /** Fills the lags and the delay line as if the arm had been held at its start. */
-  #startActuators(index: number, state: Float64Array): void {
+  #startActuators(index: number): void {
+    const state = this.#states.subarray(this.#offsetOf(index));
     const { loop, settings } = this.#rollouts, shape = this.#shape, at = this.#at;
     const q = state.slice(at.q, at.q + loop.dof), torques = new Float64Array(loop.dof);
     const parameters = new Float64Array(shape.parameters);

@@ -1,5 +1,6 @@
 /** What a batch's rollouts give. @module */
 
+import type { Compiled } from "../../codegen/javascript.ts";
 import type { Precision } from "../../codegen/kernel.ts";
 import { Series } from "../../core/series.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
@@ -59,12 +60,16 @@ export class ResultCollector {
   readonly #rollouts: Rollouts;
   readonly #at: Record<StatePart, number>;
   readonly #histories: RolloutHistory[] = [];
+  readonly #toolPose: Compiled;
+  readonly #q: Float64Array;
   readonly #pose = new Float64Array(7);
 
   constructor(rollouts: Rollouts) {
-    const { count, loop: { dof, state }, stepsOf, historyEvery, timeStep } = this.#rollouts = rollouts;
+    const { robot, count, loop: { dof, state }, stepsOf, historyEvery, timeStep } = this.#rollouts = rollouts;
     const flat = (width: number): Float64Array => allocate("the result", count * width);
     this.#at = offsetsOf(state);
+    this.#toolPose = kernelsOf(robot.model).pose(robot.linkIndex()).run;
+    this.#q = new Float64Array(dof);
     for (let i = 0; historyEvery > 0 && i < count; i++) {
       const rows = Math.floor(stepsOf(i) / historyEvery);
       const series = (): Series => new Series(allocate("the histories", rows * dof), dof, rows);
@@ -99,26 +104,28 @@ export class ResultCollector {
     }
   }
 
-  /** Stores the outcome of a rollout that ended in `state`. */
-  finish(rollout: number, state: Float64Array): void {
-    const { result } = this, at = this.#at, { robot, historyEvery } = this.#rollouts, n = robot.dof;
-    const diverged = state[at.divergence] !== 0, steps = Math.max(1, state[at.step]);
+  /** Stores the outcome of a rollout, whose last state is in `states` at `offset`. */
+  finish(rollout: number, states: Float64Array, offset: number): void {
+    const { result } = this, at = this.#at, { historyEvery } = this.#rollouts, q = this.#q, n = q.length;
+    const diverged = states[offset + at.divergence] !== 0, done = states[offset + at.step], steps = Math.max(1, done);
     for (let j = 0, k = rollout * n; j < n; j++, k++) {
-      result.finalJointPositions[k] = state[at.q + j];
-      result.finalJointVelocities[k] = state[at.qd + j];
-      result.rmsTorques[k] = Math.sqrt(state[at.torqueSquares + j] / steps);
-      result.chatter[k] = Math.sqrt(state[at.chatterSquares + j] / steps);
+      result.finalJointPositions[k] = q[j] = states[offset + at.q + j];
+      result.finalJointVelocities[k] = states[offset + at.qd + j];
+      result.rmsTorques[k] = Math.sqrt(states[offset + at.torqueSquares + j] / steps);
+      result.chatter[k] = Math.sqrt(states[offset + at.chatterSquares + j] / steps);
     }
-    kernelsOf(robot.model).pose(robot.linkIndex()).run(state.subarray(at.q), this.#pose);
+    this.#toolPose(q, this.#pose);
     for (let k = 0; k < 3; k++) result.finalPositions[3 * rollout + k] = this.#pose[k];
-    result.maxError[rollout] = diverged ? Infinity : state[at.maxError];
-    result.rmsError[rollout] = diverged ? Infinity : Math.sqrt(state[at.errorSquares] / Math.max(1, steps * n));
-    result.saturation[rollout] = state[at.saturated] / steps;
+    result.maxError[rollout] = diverged ? Infinity : states[offset + at.maxError];
+    result.rmsError[rollout] = diverged
+      ? Infinity
+      : Math.sqrt(states[offset + at.errorSquares] / Math.max(1, steps * n));
+    result.saturation[rollout] = states[offset + at.saturated] / steps;
     result.diverged[rollout] = Number(diverged);
-    result.steps[rollout] = state[at.step];
+    result.steps[rollout] = done;
     if (!diverged || historyEvery === 0) return;
-    const rows = Math.floor(state[at.step] / historyEvery),
-      { time, positions, velocities, torques } = this.#histories[rollout];
+    const rows = Math.floor(done / historyEvery);
+    const { time, positions, velocities, torques } = this.#histories[rollout];
     const cut = ({ data }: Series): Series => new Series(data.slice(0, rows * n), n, rows);
     this.#histories[rollout] = {
       time: time.slice(0, rows),

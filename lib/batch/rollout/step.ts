@@ -156,15 +156,18 @@ export class ClosedLoop {
 
   /** The command of a step, and the law's memory after it. Between control steps both are held, but a target moves on. */
   #command(state: Vec, parameters: Vec, settings: Vec, row: Vec): { command: Vec; memory: Vec } {
-    const { law, hasTorques, hasRate, hasGravity, hasLawGravity } = this.variant;
+    const { law, hasTorques, hasRate, hasGravity, hasLawGravity, hasPayload } = this.variant;
     const now = split(this.state, state), { q, qd, desired } = now, target = split(this.row, row);
     const own = split(this.parameters, parameters), shared = split(this.settings, settings);
     const { gravity } = hasGravity && !hasLawGravity ? own : shared, { timeStep, wrench, limits } = shared;
 
+    // If the law's model is the simulated arm, one mass matrix and one set of bias torques serve both.
+    const sharesDynamics = !hasPayload && !hasLawGravity;
+
     // deno-fmt-ignore
     const [feedback, memory]: Vec[] = law === null ? [q.map(() => 0), []] : inline(
-      lawKernel(this.#robot, law, this.#link).kernel, q, qd, desired, target.qd, target.qdd, gravity, wrench,
-      hasRate ? shared.controlPeriod : timeStep, limits, own.gains, now.memory);
+      lawKernel(this.#robot, law, this.#link, sharesDynamics).kernel, q, qd, desired, target.qd, target.qdd, gravity,
+      wrench, hasRate ? shared.controlPeriod : timeStep, limits, own.gains, now.memory);
     const rate = target.q.map((next, j) => mul(sub(next, desired[j]), div(1, timeStep[0])));
     const torques = hasTorques ? addVectors(feedback, target.torques) : feedback;
     const heldRate = this.mode === "position" ? now.command.slice(this.dof) : [];
