@@ -43,6 +43,8 @@ export interface LawOutput {
 export interface LawDefinition<GainName extends string> {
   readonly name: string;
   readonly gains: GainLayout<GainName>;
+  /** Gains that are often zero for every joint, and then switch a term off. */
+  readonly optionalGains?: readonly GainName[];
   /** Whether it uses its input's `contact`. */
   readonly readsContact?: boolean;
   /** Whether, with these gains, the tool is meant to touch something. */
@@ -87,6 +89,25 @@ export function makeLaw<G extends string>(definition: LawDefinition<G>): Law<G> 
 
 const specialized = new WeakMap<object, Map<string, object>>();
 
+/** The same law with those of the gains `names` that are zero in all of `buffers` as constants. */
+function withZeros<G extends string>(
+  law: Law<G>,
+  names: readonly G[],
+  buffers: readonly ArrayLike<number>[],
+  dof: number,
+): Law<G> {
+  const places = splitGains(law.gains, Array.from({ length: gainsSize(law.gains, dof) }, (_, i) => i), dof);
+  const off = names.filter((name) => buffers.every((buffer) => places[name].every((k) => buffer[k] === 0)));
+  if (off.length === 0) return law;
+  return specialized.getOrInsertComputed(law, () => new Map()).getOrInsertComputed(`${off}`, (): Law<G> => ({
+    ...law,
+    compute(input): LawOutput {
+      const zeros = Object.fromEntries(off.map((name) => [name, input.gains[name].map(() => 0)]));
+      return law.compute({ ...input, gains: { ...input.gains, ...zeros } });
+    },
+  })) as Law<G>;
+}
+
 /**
  * The same law for these gains buffers alone. Flags that are off in all of them become constants, so the code that they
  * would switch on is left out of its kernels. The results are the same.
@@ -96,15 +117,16 @@ export function specializeLaw<G extends string>(
   buffers: readonly ArrayLike<number>[],
   dof: number,
 ): Law<G> {
-  const places = splitGains(law.gains, Array.from({ length: gainsSize(law.gains, dof) }, (_, i) => i), dof);
-  const off = (Object.keys(law.gains) as G[])
-    .filter((name) => law.gains[name] === "flag" && buffers.every((buffer) => buffer[places[name][0]] === 0));
-  if (off.length === 0) return law;
-  const constants = Object.fromEntries(off.map((name) => [name, [0]]));
-  return specialized.getOrInsertComputed(law, () => new Map()).getOrInsertComputed(`${off}`, (): Law<G> => ({
-    ...law,
-    compute: (input) => law.compute({ ...input, gains: { ...input.gains, ...constants } }),
-  })) as Law<G>;
+  return withZeros(law, (Object.keys(law.gains) as G[]).filter((name) => law.gains[name] === "flag"), buffers, dof);
+}
+
+/** Likewise for its `optionalGains`. The torques are the same, but the memory of a term that is left out stays zero. */
+export function withoutZeroTerms<G extends string>(
+  law: Law<G>,
+  buffers: readonly ArrayLike<number>[],
+  dof: number,
+): Law<G> {
+  return withZeros(law, law.optionalGains ?? [], buffers, dof);
 }
 
 /** Laws are keyed by identity, since a user may give two the same name. */

@@ -9,7 +9,7 @@ import { packLimits } from "../mechanics/step/kernels.ts";
 import { requireRobot, type Robot } from "../robot/robot.ts";
 import type { ControlInput, Controller, FullGains, LawController } from "./controller.ts";
 import { describeGains, joinGains, readGains } from "./gains.ts";
-import { type Law, lawKernel, LONGEST_STEP, NO_CONTACT, specializeLaw } from "./law.ts";
+import { type Law, lawKernel, LONGEST_STEP, NO_CONTACT, specializeLaw, withoutZeroTerms } from "./law.ts";
 
 /** What the runs of one controller at one time step have in common. The buffers are those of `lawKernel`. */
 export interface LawSetup {
@@ -39,7 +39,7 @@ export class RunningLaw {
   }
 
   /** Gives the next call of the kernel the contact wrench, if the law reads it. */
-  readContact({ contactWrench }: ControlInput<Float64Array>): void {
+  readContact(contactWrench: Float64Array | undefined): void {
     const { memory, setup: { law } } = this;
     if (law.readsContact && contactWrench) memory.set(contactWrench, memory.length - NO_CONTACT.length);
   }
@@ -48,7 +48,7 @@ export class RunningLaw {
   control(input: ControlInput<Float64Array>): Float64Array {
     const { positions, velocities, desiredPositions, desiredVelocities, desiredAccelerations, toolWrench } = input;
     const { memory, torques, setup: { timeStep, limits, gains } } = this;
-    this.readContact(input);
+    this.readContact(input.contactWrench);
     let hasWrench = false;
     for (let k = 0; k < 6; k++) hasWrench ||= toolWrench[k] !== 0;
     const run = hasWrench ? this.#withWrench ??= this.kernel(true).run : this.#withoutWrench ??= this.kernel(false).run;
@@ -90,7 +90,7 @@ export function lawController<G extends string, Given extends object>(
   gainsFor(0.01); // a law may refuse some values, and should do so now
   const hasDefaults = (Object.keys(checked) as G[]).every((name) => law.gains[name] === "flag");
   const setUp = (timeStep: number): LawSetup => {
-    const gains = gainsFor(timeStep), lean = specializeLaw(law, [gains], dof);
+    const gains = gainsFor(timeStep), lean = withoutZeroTerms(specializeLaw(law, [gains], dof), [gains], dof);
     return { robot, law: lean, timeStep: Float64Array.of(timeStep), limits: packLimits(model), gains };
   };
   let setup: LawSetup | undefined;

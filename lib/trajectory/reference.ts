@@ -1,6 +1,5 @@
 /** Reading a trajectory at any instant. @module */
 
-import type { Series } from "../core/series.ts";
 import { type PartialTrajectory, timesOf } from "./trajectory.ts";
 
 /** Where the joints should be at one instant. */
@@ -19,8 +18,8 @@ export function createSetpoint(dof: number): Setpoint {
  * Velocities for rows that have none: three-point differences, limited as by Fritsch and Carlson (1980) so that the
  * curve between two rows never leaves the range between them, and so never passes a limit that the rows respect.
  */
-function estimateVelocities(time: Float64Array, { data, width, length }: Series): Float64Array {
-  const velocities = new Float64Array(data.length);
+function estimateVelocities(time: Float64Array, data: Float64Array, width: number): Float64Array {
+  const velocities = new Float64Array(data.length), { length } = time;
   for (let i = 0; length > 1 && i < length; i++) {
     const first = Math.max(i - 1, 0), second = Math.min(i, length - 2);
     const early = time[first + 1] - time[first], late = time[second + 1] - time[second];
@@ -35,7 +34,10 @@ function estimateVelocities(time: Float64Array, { data, width, length }: Series)
   return velocities;
 }
 
-/** A trajectory as a function of the step number, by cubic Hermite interpolation. It allocates nothing. */
+/** An instant counts as a row's own time if only rounding parts them, and by no more than this part of a step. */
+const MAX_ROUNDING = 1e-10;
+
+/** A trajectory as a function of the step number, by cubic Hermite interpolation. Steps allocate nothing. */
 export class Reference {
   /** How many steps cover the trajectory. */
   readonly steps: number;
@@ -45,19 +47,23 @@ export class Reference {
   readonly #start: number;
   readonly #timeStep: number;
   readonly #positions: Float64Array;
-  readonly #velocities: Float64Array;
+  /** Missing ones are estimated when they are first needed. */
+  #velocities: Float64Array | undefined;
+  readonly #fillsRates: boolean;
   readonly #accelerations: Float64Array | undefined;
   /** The time to fill for. As an argument it would be boxed. */
   readonly #instant = new Float64Array(1);
   #row = 0;
 
-  constructor(trajectory: PartialTrajectory, timeStep: number) {
+  /** Without `fillsRates`, only the positions of a setpoint can be relied on. */
+  constructor(trajectory: PartialTrajectory, timeStep: number, fillsRates = true) {
     const time = this.#time = timesOf(trajectory, timeStep);
     // Rows that begin within a step of zero, as untimed ones and a recorded run's do, are counted from zero.
     this.#start = time[0] > 0 && time[0] <= timeStep * (1 + 1e-9) ? 0 : time[0];
     this.#timeStep = timeStep;
     this.#positions = trajectory.positions.data;
-    this.#velocities = trajectory.velocities?.data ?? estimateVelocities(time, trajectory.positions);
+    this.#velocities = trajectory.velocities?.data;
+    this.#fillsRates = fillsRates;
     this.#accelerations = trajectory.accelerations?.data;
     this.hasAccelerations = this.#accelerations !== undefined;
     this.steps = Math.max(1, Math.ceil((time[time.length - 1] - this.#start) / timeStep - 1e-6));
@@ -86,7 +92,8 @@ export class Reference {
   /** Fills `next` for the end of step `step`, and completes `now`, which is its start, with any missing accelerations. */
   advance(step: number, now: Setpoint, next: Setpoint): void {
     this.sample(step + 1, next);
-    for (let j = 0; !this.hasAccelerations && j < now.accelerations.length; j++) {
+    if (this.hasAccelerations || !this.#fillsRates) return;
+    for (let j = 0; j < now.accelerations.length; j++) {
       now.accelerations[j] = (next.velocities[j] - now.velocities[j]) / this.#timeStep;
     }
   }
@@ -106,17 +113,22 @@ export class Reference {
   }
 
   #fill(out: Setpoint): void {
-    const time = this.#time, q = this.#positions, qd = this.#velocities, qdd = this.#accelerations;
+    const time = this.#time, q = this.#positions, qdd = this.#accelerations;
     const { positions, velocities, accelerations } = out, n = positions.length, last = time.length - 1;
-    const t = this.#instant[0];
+    const t = this.#instant[0], rounding = Math.min(2 * Number.EPSILON * Math.abs(t), MAX_ROUNDING * this.#timeStep);
     let row = this.#row;
-    while (row < last && time[row + 1] <= t) row++;
+    while (row < last && time[row + 1] <= t + rounding) row++;
     this.#row = row;
-    const a = row * n, b = a + n;
+    const a = row * n, b = a + n, isOnRow = row === last || t <= time[row] + rounding;
+    if (isOnRow && !this.#fillsRates) {
+      for (let j = 0; j < n; j++) positions[j] = q[a + j];
+      return;
+    }
+    const qd = this.#velocities ??= estimateVelocities(time, q, n);
 
-    // On a row or past the last, take the row as it is. Before the first, wait there at rest.
-    if (row === last || t <= time[row]) {
-      const moving = t < time[0] ? 0 : 1;
+    // On a row, but for rounding, or past the last, take the row as it is. Before the first, wait there at rest.
+    if (isOnRow) {
+      const moving = row === 0 && t < time[0] ? 0 : 1;
       for (let j = 0; j < n; j++) {
         positions[j] = q[a + j];
         velocities[j] = moving * qd[a + j];

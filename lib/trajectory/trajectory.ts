@@ -49,13 +49,14 @@ function notFinite(name: string, row: number, column: number, value: unknown): E
   return invalid(`Row ${row} of ${name} has ${show(value)} in column ${column}; expected a finite number.`);
 }
 
-/** The index of the first entry that is not finite, or -1. A finite sum clears four entries with one test. */
-function firstNotFinite(data: Float64Array): number {
-  const { length } = data;
-  let i = 0;
-  while (i + 3 < length && Number.isFinite(data[i] + data[i + 1] + (data[i + 2] + data[i + 3]))) i += 4;
-  for (; i < length; i++) if (!Number.isFinite(data[i])) return i;
-  return -1;
+/** Whether every entry is finite. Zero times any other entry is NaN, and a sum takes no branches. */
+function allFinite(data: Float64Array): boolean {
+  let front = 0, back = 0;
+  for (let i = 0, last = data.length - 1; i <= last - i; i++) {
+    front += 0 * data[i];
+    back += 0 * data[last - i];
+  }
+  return front === back;
 }
 
 /** A checked copy of some rows. They must have `width` entries each or, without it, as many as the first. */
@@ -66,12 +67,16 @@ export function readRows(name: string, rows: Rows, width?: number): Series {
   }
   if (rows instanceof Series && rows.length > 0 && rows.width === (width ?? rows.width)) {
     const { data } = rows;
-    const i = firstNotFinite(data);
-    if (i >= 0) throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
+    if (!allFinite(data)) {
+      const i = data.findIndex((value) => !Number.isFinite(value));
+      throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
+    }
     return new Series(data.slice(), rows.width, rows.length);
   }
 
-  let data = new Float64Array(256);
+  let data = new Float64Array(
+    Array.isArray(rows) && width !== undefined ? Math.min(rows.length * width, 2 ** 20) : 256,
+  );
   let count = 0;
   for (const given of rows) {
     const row = reviveList(given) as ArrayLike<number>;
@@ -91,7 +96,7 @@ export function readRows(name: string, rows: Rows, width?: number): Series {
     count++;
   }
   if (count === 0) throw invalid(`There are no rows in ${name}: it is empty. Give at least one.`);
-  return new Series(data.slice(0, count * width!), width!, count);
+  return new Series(data.length === count * width! ? data : data.slice(0, count * width!), width!, count);
 }
 
 /** A checked copy of `count` increasing time stamps. */
@@ -132,5 +137,8 @@ export function checkTrajectory(input: TrajectoryInput, dof: number | undefined)
 
 /** A trajectory's time stamps. Untimed row `i` is reached at the end of step `i`. */
 export function timesOf({ time, positions }: PartialTrajectory, timeStep: number): Float64Array {
-  return time ?? new Float64Array(positions.length).map((_, i) => (i + 1) * timeStep);
+  if (time !== undefined) return time;
+  const even = new Float64Array(positions.length);
+  for (let i = 0; i < even.length; i++) even[i] = (i + 1) * timeStep;
+  return even;
 }

@@ -29,6 +29,7 @@ export function accelerationGains(given: Partial<Gains<"kp" | "kd">>, dof: numbe
 export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = makeLaw<keyof ComputedTorqueGains>({
   name: "computedTorque",
   gains: { kp: "joints", ki: "joints", kd: "joints", brake: "flag" },
+  optionalGains: ["ki"],
   complete: (given, { dof }, timeStep) => ({
     ...accelerationGains(given, dof, bandwidth(timeStep)),
     ki: given.ki ?? filled(dof, 0),
@@ -42,7 +43,7 @@ export const COMPUTED_TORQUE: Law<keyof ComputedTorqueGains> = makeLaw<keyof Com
       add(term, mul(ki[i], integrals[i]))
     );
     const torques = linearizingTorques(input, kp, kd, correction);
-    return { torques, memory: integrateErrors(input, integrals, torques) };
+    return { torques, memory: integrateErrors(input, integrals, torques).map((next, i) => ki[i] === 0 ? 0 : next) };
   },
 });
 

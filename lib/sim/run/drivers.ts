@@ -19,6 +19,8 @@ export interface Driver {
   readonly name: string;
   /** The names of the run options that only this driver accepts. */
   readonly options?: readonly string[];
+  /** Whether it reads only the positions of its setpoints. */
+  readonly ignoresRates?: boolean;
   /** Commands the step that leads from `now` to `next`. If it found the tool's position on the way, it returns that. */
   command(step: number, now: Setpoint, next: Setpoint): Float64Array | void;
   /**
@@ -36,6 +38,7 @@ export interface Driver {
 export function servoDriver({ joints, scene }: Arm): Driver {
   return {
     name: "the position servo",
+    ignoresRates: true,
     command(_step, now, next): void {
       joints.setCommand("position", next.positions);
       for (let j = 0; j < joints.commandRate.length; j++) {
@@ -54,8 +57,8 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
   const sampler = arm.actuators?.settings.rate ? new ControlSampler(arm, measure !== undefined) : undefined;
   if (typeof given !== "function") warnOfLoop(arm.scene.logger, "A built-in control law", loopMoving(arm.robot.model));
   const control = controller.start(timeStep);
-  const law = measure === undefined && joints.needsEquations ? runningLawOf(control) : undefined;
-  const fused = law && new FusedLaw(law, arm);
+  const law = runningLawOf(control), readsContact = law === undefined || law.setup.law.readsContact === true;
+  const fused = law && measure === undefined && joints.needsEquations ? new FusedLaw(law, arm) : undefined;
   const monitor = new InstabilityMonitor(arm);
   const copy = new Float64Array(dof), contacts = new ToolContacts(arm);
   const input: ControlInput<Float64Array> = {
@@ -72,7 +75,12 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     toolWrench: joints.wrench,
     contactWrench: contacts.wrench,
   };
-  const readTorques = (output: ArrayLike<number>): Float64Array => {
+  const ask = (step: number, now: Setpoint): Float64Array => {
+    input.time = step * arm.scene.timeStep;
+    input.desiredPositions = now.positions;
+    input.desiredVelocities = now.velocities;
+    input.desiredAccelerations = now.accelerations;
+    const output = control(input);
     if (output?.length !== dof) throw invalidArgument("The controller's result", output, `${dof} torques`);
     if (output instanceof Float64Array) return output;
     for (let j = 0; j < dof; j++) {
@@ -89,15 +97,11 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
     command(step, now): Float64Array | undefined {
       if (sampler?.isDue() === false) return;
       if (measure !== undefined) ({ positions: input.positions, velocities: input.velocities } = measure());
-      contacts.update();
+      if (awaitsContact || readsContact) contacts.update();
       if (awaitsContact && isLoaded()) awaitsContact = false;
       input.step = step;
-      input.time = step * arm.scene.timeStep;
       sampler?.complete(input);
-      input.desiredPositions = now.positions;
-      input.desiredVelocities = now.velocities;
-      input.desiredAccelerations = now.accelerations;
-      const torques = fused === undefined ? readTorques(control(input)) : fused.control(input);
+      const torques = fused === undefined ? ask(step, now) : fused.control(now, contacts.wrench);
       monitor.check(input.step, torques);
       if (torques !== joints.command) joints.setCommand("torque", torques);
       return fused?.toolPosition;

@@ -2,9 +2,9 @@
 
 import { compile, type Compiled } from "../../codegen/javascript.ts";
 import { inline, type Kernel, trace } from "../../codegen/kernel.ts";
-import type { ControlInput } from "../../control/controller.ts";
 import type { RunningLaw } from "../../control/law_controller.ts";
 import { type Kernels, NO_WRENCH } from "../../mechanics/kernels.ts";
+import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
 
 /** By the law's kernel, then the arm's kernels, then the tool's link and the loaded one. */
@@ -17,9 +17,8 @@ function fuse(law: Kernel, { robot, joints: { kernels, wrenchLink } }: Arm): Com
     .getOrInsertComputed(`${tool} ${wrenchLink}`, () =>
       compile(trace(law.inputSizes, (...inputs) => {
         const [q, qd, , , , gravity, wrench] = inputs;
-        const position = inline(kernels.position(tool).kernel, q);
         const equations = inline(kernels.equationsOfMotion(wrenchLink).kernel, q, qd, gravity, wrench);
-        return [...inline(law, ...inputs), ...equations, ...position];
+        return [...inline(law, ...inputs), ...equations, ...inline(kernels.position(tool).kernel, q)];
       })));
 }
 
@@ -43,13 +42,13 @@ export class FusedLaw {
    * The law's torques. If every joint is under torque control already, they are written straight to the arm's command.
    * The arm is left with its equations of motion.
    */
-  control(input: ControlInput<Float64Array>): Float64Array {
+  control(desired: Setpoint, contactWrench: Float64Array): Float64Array {
     const law = this.#law, { memory, setup: { timeStep, limits, gains } } = law, { joints, scene } = this.#arm;
     const run = this.#run ??= fuse(law.kernel(joints.wrenchLink !== NO_WRENCH).kernel, this.#arm);
     const torques = joints.modes === "torque" ? joints.command : law.torques;
-    law.readContact(input);
+    law.readContact(contactWrench);
     // deno-fmt-ignore
-    run(joints.positions, joints.velocities, input.desiredPositions, input.desiredVelocities, input.desiredAccelerations,
+    run(joints.positions, joints.velocities, desired.positions, desired.velocities, desired.accelerations,
       joints.gravity, joints.wrench, timeStep, limits, gains, memory,
       torques, memory, joints.mass, joints.bias, this.toolPosition);
     joints.hasEquations = scene.runs === 1; // another run could still change gravity before the step

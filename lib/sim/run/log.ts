@@ -24,11 +24,16 @@ export function untimedSpeedWarning(
 ): string | undefined {
   if (time !== undefined) return;
   let worst = { excess: SPEED_SLACK, joint: -1 };
-  for (let k = width; k < data.length; k++) {
-    const joint = k % width, excess = Math.abs(data[k] - data[k - width]) / (timeStep * velocityLimits[joint]);
-    if (!(excess > worst.excess) || passiveJoints.includes(jointNames[joint])) continue;
-    const isJump = data[k + width] === data[k] && (k < 2 * width || data[k - 2 * width] === data[k - width]);
-    if (!isJump && excess < Infinity) worst = { excess, joint };
+  for (let joint = 0; joint < width; joint++) {
+    if (passiveJoints.includes(jointNames[joint])) continue;
+    const allowed = timeStep * velocityLimits[joint];
+    for (let k = width + joint; k < data.length; k += width) {
+      const travel = Math.abs(data[k] - data[k - width]);
+      if (travel <= allowed) continue;
+      const isJump = data[k + width] === data[k] && (k < 2 * width || data[k - 2 * width] === data[k - width]);
+      const excess = travel / allowed;
+      if (!isJump && excess > worst.excess && excess < Infinity) worst = { excess, joint };
+    }
   }
   if (worst.joint < 0) return;
   return `The trajectory has no times, so it runs at one row a step of ${timeStep} s. That asks joint ` +

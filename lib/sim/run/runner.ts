@@ -83,7 +83,7 @@ export class Runner {
     if (options.gravity !== undefined) this.gravity = vector("gravity", options.gravity, 3);
     if (options.toolWrench !== undefined) this.#wrench = vector("toolWrench", options.toolWrench, 6);
     const checked = checkTrajectory(trajectory, arm.robot.dof);
-    this.#reference = new Reference(checked, arm.scene.timeStep);
+    this.#reference = new Reference(checked, arm.scene.timeStep, !driver.ignoresRates);
     this.#speedWarning = untimedSpeedWarning(arm.robot, checked, arm.scene.timeStep);
     arm.joints.requireDynamics();
     this.#recorder = new Recorder(arm, context.logger, this.#reference.steps);
