@@ -65,7 +65,7 @@ abstract class Piece<Shape extends Convex> extends Collider {
 }
 
 /** The box of one node of a mesh's tree. */
-export class NodeCollider extends Piece<NodeBox> {
+class NodeCollider extends Piece<NodeBox> {
   constructor(whole: Collider) {
     super(new NodeBox(), whole);
   }

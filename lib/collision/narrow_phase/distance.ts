@@ -223,6 +223,8 @@ function nearestToLarger(large: Collider, small: Collider, within: number): Near
       pointOut(box.frame, boxes.point, point);
       return box === large ? answer(box, other) : reversed(answer(box, other));
     }
+
+    // An axis that parts them, or nearly, is a better start than the way between their centres.
     if (boxes.gap > -SHALLOW && rounding === 0) {
       takeBoxAxis(box, box === large ? 1 : -1);
       if (gjk.gap <= 0) slide(large, small);

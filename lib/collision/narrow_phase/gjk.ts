@@ -88,7 +88,7 @@ export class Gjk {
     const simplex = this.#simplex;
     if (simplex.size === 0 || simplex.size === 4) return false;
     simplex.witness(onA);
-    for (let k = 0; k < 3; k++) onB[k] = onA[k] + simplex.nearest[k];
+    simplex.otherWitness(onB);
     return true;
   }
 

@@ -52,6 +52,14 @@ export class Simplex {
     }
   }
 
+  /** Writes the mix of second points, likewise. */
+  otherWitness(out: Float64Array): void {
+    this.witness(out);
+    for (let i = 0; i < this.size; i++) {
+      for (let k = 0; k < 3; k++) out[k] += this.#weights[i] * this.#corners[CORNER * i + k];
+    }
+  }
+
   /** Whether the face `i, j, 3` has the origin on its far side from `opposite`, or the solid is too flat to tell. */
   #mayLieBeyond(i: number, j: number, opposite: number): boolean {
     const c = this.#corners, p = CORNER * i, q = CORNER * j, r = CORNER * opposite, top = 3 * CORNER;
