@@ -13,7 +13,7 @@ export type Compiled = (...buffers: Float64Array[]) => void;
  * the first time that a choice gave a fraction instead. Computed, they are doubles.
  */
 const DOUBLES: Readonly<Record<string, string>> = { 0: "zero", 1: "one", 2: "two" };
-const DECLARE_DOUBLES = "const half = 0.5, zero = half - half, one = half + half, two = one + one;";
+export const DECLARE_DOUBLES = "const half = 0.5, zero = half - half, one = half + half, two = one + one;";
 
 /** The precision of f64 code. */
 export const JAVASCRIPT: Dialect = {
@@ -29,7 +29,8 @@ export const JAVASCRIPT: Dialect = {
  * V8 does not optimise a function of over 60 KB of bytecode, so longer kernels are cut into pieces. Optimising many
  * large pieces takes seconds, so a very long kernel gets small pieces.
  */
-const PIECE_SIZE = 2400, LONG_KERNEL_SIZE = 3 * PIECE_SIZE, SMALL_PIECE_SIZE = 600;
+export const PIECE_SIZE = 2400;
+const LONG_KERNEL_SIZE = 3 * PIECE_SIZE, SMALL_PIECE_SIZE = 600;
 /** To optimise a piece, V8 needs memory for every live value at every load or store. So many of those mean tiny pieces. */
 const MANY_ACCESSES = 1000, TINY_PIECE_SIZE = 300;
 /** Optimising takes about 8 kB for each node. A longer kernel runs from a tape, at about half the speed. */
@@ -39,7 +40,7 @@ const MAX_PRINTED_SIZE = 40_000;
  * V8 orders arithmetic by its depth, so nearly every value would outlive its register. It does keep the order of
  * stores. So one value in this many is also stored, where nothing reads it, which makes a kernel up to 1.5 times as fast.
  */
-const ANCHOR_SPACING = 10;
+export const ANCHOR_SPACING = 10;
 
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };

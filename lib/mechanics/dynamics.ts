@@ -61,38 +61,45 @@ function accelerationGradient(angularVelocity: Vec3, angularAcceleration: Vec3):
   );
 }
 
-/** Each body's motion, from base to tips. Gravity enters as an upward acceleration of the base. */
-export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qdd: Vec, gravity: Vec3): Motion[] {
-  const base: Motion = {
-    angularVelocity: ZERO,
-    angularAcceleration: ZERO,
-    acceleration: times(gravity, -1),
-    gradient: [ZERO, ZERO, ZERO],
+/** The motion with these rates. */
+export function motionOf(angularVelocity: Vec3, angularAcceleration: Vec3, acceleration: Vec3): Motion {
+  return {
+    angularVelocity,
+    angularAcceleration,
+    acceleration,
+    gradient: accelerationGradient(angularVelocity, angularAcceleration),
   };
-  const motions: Motion[] = [];
-  tree.bodies.forEach(({ parent, isPrismatic, coordinate, multiplier }, i) => {
-    const parentMotion = motions[parent] ?? base;
-    const placement = placements[i];
-    const jointVelocity = times(Z, mul(multiplier, qd[coordinate]));
-    const jointAcceleration = times(Z, mul(multiplier, qdd[coordinate]));
-    let angularVelocity = toChild(placement, parentMotion.angularVelocity);
-    let angularAcceleration = toChild(placement, parentMotion.angularAcceleration);
-    let acceleration = toChild(
-      placement,
-      plus(parentMotion.acceleration, apply(parentMotion.gradient, placement.translation)),
+}
+
+/** Gravity enters as an upward acceleration of the base. */
+export function baseMotion(gravity: Vec3): Motion {
+  return motionOf(ZERO, ZERO, times(gravity, -1));
+}
+
+/** A body's motion, from its parent's and the rates of its coordinate. */
+export function childMotion(body: Body, placement: Placement, parent: Motion, qd: Scalar, qdd: Scalar): Motion {
+  const jointVelocity = times(Z, mul(body.multiplier, qd)), jointAcceleration = times(Z, mul(body.multiplier, qdd));
+  const angularVelocity = toChild(placement, parent.angularVelocity);
+  const angularAcceleration = toChild(placement, parent.angularAcceleration);
+  const acceleration = toChild(placement, plus(parent.acceleration, apply(parent.gradient, placement.translation)));
+  if (body.isPrismatic) {
+    const coriolis = cross(angularVelocity, times(jointVelocity, 2));
+    return motionOf(angularVelocity, angularAcceleration, plus(acceleration, jointAcceleration, coriolis));
+  }
+  return motionOf(
+    plus(angularVelocity, jointVelocity),
+    plus(angularAcceleration, jointAcceleration, cross(angularVelocity, jointVelocity)),
+    acceleration,
+  );
+}
+
+/** Each body's motion, from base to tips. */
+export function propagateMotion(tree: Tree, placements: Placement[], qd: Vec, qdd: Vec, gravity: Vec3): Motion[] {
+  const base = baseMotion(gravity), motions: Motion[] = [];
+  tree.bodies.forEach((body, i) => {
+    motions.push(
+      childMotion(body, placements[i], motions[body.parent] ?? base, qd[body.coordinate], qdd[body.coordinate]),
     );
-    if (isPrismatic) {
-      acceleration = plus(acceleration, jointAcceleration, cross(angularVelocity, times(jointVelocity, 2)));
-    } else {
-      angularAcceleration = plus(angularAcceleration, jointAcceleration, cross(angularVelocity, jointVelocity));
-      angularVelocity = plus(angularVelocity, jointVelocity);
-    }
-    motions.push({
-      angularVelocity,
-      angularAcceleration,
-      acceleration,
-      gradient: accelerationGradient(angularVelocity, angularAcceleration),
-    });
   });
   return motions;
 }
@@ -123,8 +130,13 @@ export function wrenchInParent(placement: Placement, wrench: Wrench): Wrench {
   return { force, torque: plus(toParent(placement, wrench.torque), cross(placement.translation, force)) };
 }
 
+/** A body's inertia, about its parent's origin and in its parent's axes. */
+export function inertiaInParent({ fixed, turn, translation }: Placement, inertia: Inertia): Inertia {
+  return transformInertia(rotateInertia(inertia, turn), { rotation: fixed, translation });
+}
+
 /** Projects a wrench on a body onto its joint coordinate. */
-function alongJoint({ isPrismatic, multiplier }: Body, { force, torque }: Wrench): Scalar {
+export function alongJoint({ isPrismatic, multiplier }: Body, { force, torque }: Wrench): Scalar {
   return mul(multiplier, isPrismatic ? force[2] : torque[2]);
 }
 
@@ -153,6 +165,11 @@ export function biasTorques(tree: Tree, q: Vec, qd: Vec, load: Load): Scalar[] {
   return inverseDynamics(tree, q, qd, q.map(() => 0), load);
 }
 
+/** `M v`, with no mass matrix. */
+export function timesMass(tree: Tree, q: Vec, v: Vec): Scalar[] {
+  return inverseDynamics(tree, q, q.map(() => 0), v, { gravity: ZERO });
+}
+
 /** The joint-space mass matrix, by the composite-rigid-body algorithm. */
 export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
   const placements = placeBodies(tree, q);
@@ -176,9 +193,7 @@ export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
     }
 
     if (body.parent < 0) continue;
-    const { fixed, turn, translation } = placements[i];
-    const moved = transformInertia(rotateInertia(composites[i], turn), { rotation: fixed, translation });
-    composites[body.parent] = addInertias(composites[body.parent], moved);
+    composites[body.parent] = addInertias(composites[body.parent], inertiaInParent(placements[i], composites[i]));
   }
   return lower.map((row, i) => row.map((_, j) => lower[Math.max(i, j)][Math.min(i, j)]));
 }

@@ -16,7 +16,7 @@ import {
   type Vec3,
   ZERO,
 } from "./algebra.ts";
-import { chainOf, type Tree } from "./tree.ts";
+import { type Body, chainOf, type Tree } from "./tree.ts";
 
 /** A body in its parent at some joint position. The two rotations stay apart: each is sparse, their product is not. */
 export interface Placement {
@@ -27,17 +27,21 @@ export interface Placement {
   readonly translation: Vec3;
 }
 
+/** The rotation about z by the angle with this cosine and sine. */
+export function turnAboutZ(cosine: Scalar, sine: Scalar): Mat3 {
+  return [[cosine, neg(sine), 0], [sine, cosine, 0], [0, 0, 1]];
+}
+
+/** A body's placement when its coordinate is at `q`. */
+export function placeBody({ origin, isPrismatic, multiplier, offset }: Body, q: Scalar): Placement {
+  const position = add(mul(multiplier, q), offset), { rotation: fixed, translation } = origin;
+  if (!isPrismatic) return { fixed, turn: turnAboutZ(cos(position), sin(position)), translation };
+  return { fixed, turn: IDENTITY.rotation, translation: plus(translation, apply(fixed, [0, 0, position])) };
+}
+
 /** Each body's placement at the coordinates `q`. */
 export function placeBodies(tree: Tree, q: Vec): Placement[] {
-  return tree.bodies.map(({ origin, isPrismatic, coordinate, multiplier, offset }) => {
-    const position = add(mul(multiplier, q[coordinate]), offset);
-    const { rotation: fixed, translation } = origin;
-    if (isPrismatic) {
-      return { fixed, turn: IDENTITY.rotation, translation: plus(translation, apply(fixed, [0, 0, position])) };
-    }
-    const c = cos(position), s = sin(position);
-    return { fixed, turn: [[c, neg(s), 0], [s, c, 0], [0, 0, 1]], translation };
-  });
+  return tree.bodies.map((body) => placeBody(body, q[body.coordinate]));
 }
 
 /** A vector in a body's axes, in its parent's axes. */

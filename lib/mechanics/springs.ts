@@ -33,8 +33,8 @@ export function springEnergies({ stiffness, restPosition }: Tree, q: Vec): Scala
 const restInertias = new WeakMap<Tree, Vec>();
 
 /** The diagonal of the mass matrix, with every spring at rest. It is traced if the tree's payload is. */
-function inertiasOf(tree: Tree): Vec {
-  return restInertias.getOrInsertComputed(
+export function restInertiasOf(tree: Tree): Vec {
+  return tree.restInertias ?? restInertias.getOrInsertComputed(
     tree,
     () => massMatrix(tree, tree.restPosition).map((row, j) => row[j]),
   );
@@ -50,7 +50,7 @@ export interface ImplicitSpring {
 export function implicitSpring(tree: Tree, j: number, timeStep: Scalar): ImplicitSpring {
   const stiffness = tree.stiffness[j];
   if (stiffness === 0) return { damping: 0, inertia: 0 };
-  const slope = mul(timeStep, stiffness), squaredFrequency = div(stiffness, max(inertiasOf(tree)[j], 1e-12));
+  const slope = mul(timeStep, stiffness), squaredFrequency = div(stiffness, max(restInertiasOf(tree)[j], 1e-12));
   const damping = mul(slope, clamp(sub(mul(mul(timeStep, timeStep), squaredFrequency), RESOLVED), 0, 1));
   return { damping, inertia: mul(0.25, sub(slope, damping)) };
 }

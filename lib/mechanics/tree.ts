@@ -4,7 +4,7 @@ import { identityPose, type Pose } from "../core/pose.ts";
 import { matrixFromQuaternion } from "../core/rotation.ts";
 import { cross, perpendicular } from "../core/vector.ts";
 import { coordinateJoints, type Inertial, parentIndices, type RobotModel } from "../model/model.ts";
-import { compose, type Frame, type Mat3, transpose, triple, ZERO } from "./algebra.ts";
+import { compose, type Frame, type Mat3, transpose, triple, type Vec, ZERO } from "./algebra.ts";
 import { addInertias, type Inertia, NO_INERTIA, shiftInertia, splitAboutZ, transformInertia } from "./inertia.ts";
 
 /** Links that move as one, on a joint that turns about or slides along the body's own z axis. */
@@ -43,6 +43,8 @@ export interface Tree {
   /** The stiffness of each coordinate's spring, its followers' included, and the position at which they balance. */
   readonly stiffness: readonly number[];
   readonly restPosition: readonly number[];
+  /** Of a part of a tree: the diagonal of the whole tree's mass matrix, with every spring at rest. */
+  readonly restInertias?: Vec;
 }
 
 /** Removes the rounding left by right angles, so that those entries fold away. */

@@ -6,12 +6,11 @@ import { inline, type Kernel, type Precision, trace } from "../../codegen/kernel
 import { gainsSize } from "../../control/gains.ts";
 import { type Law, lawKernel } from "../../control/law.ts";
 import { addVectors, rowsOf, type Vec } from "../../mechanics/algebra.ts";
-import { biasTorques, type Load, massMatrix } from "../../mechanics/dynamics.ts";
+import { biasTorques, type Load, massMatrix, timesMass } from "../../mechanics/dynamics.ts";
 import { type Kernels, kernelsOf, loadOf, NO_WRENCH } from "../../mechanics/kernels.ts";
 import { carrying, INERTIA_SIZE, unpackInertia } from "../../mechanics/payload.ts";
 import { springTorques } from "../../mechanics/springs.ts";
 import { iterationLimit } from "../../mechanics/step/active_set.ts";
-import { timesMass } from "../../mechanics/step/articulated.ts";
 import { balancedState, mayBeUnbalanced } from "../../mechanics/step/energy_balance.ts";
 import {
   beginStep,

@@ -13,8 +13,8 @@
 
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sub, sum } from "../../codegen/graph.ts";
 import type { Precision } from "../../codegen/kernel.ts";
-import type { Vec } from "../algebra.ts";
-import type { JointSolution } from "./matrix.ts";
+import { multiply, type Vec } from "../algebra.ts";
+import { type JointEquation, type JointSolution, solveJoints } from "./matrix.ts";
 import { type JointProblem, type StepModes, type StepProblem, UNBOUNDED } from "./problem.ts";
 import { endsOf, slopeBetween, torquesAround } from "./ramps.ts";
 
@@ -86,12 +86,18 @@ function adjacentIntervals(joint: JointProblem, v: Scalar): AdjacentIntervals {
   };
 }
 
-/** Where a search starts, a joint is constrained if it is at a breakpoint. */
-function startAt(joint: JointProblem, velocity: Scalar, residual: Scalar): JointSearch {
+/**
+ * A joint starts at its servo's target velocity or, without one, at its present velocity `qd`. It is constrained there
+ * if that is a breakpoint.
+ */
+export function startJoint(joint: JointProblem, qd: Scalar): JointSearch {
+  const hasServo = joint.servoUpper !== 0;
+  const velocity = hasServo ? joint.servoVelocity : clamp(qd, joint.lowerVelocity, joint.upperVelocity);
+  if (hasServo && !joint.ramps) return { velocity, residual: 0, from: velocity, to: velocity, force: 0 };
   const { below, above, forceBelow, forceAbove, bend } = adjacentIntervals(joint, velocity);
   const end = (otherwise: Scalar): Scalar =>
     ifLess(0, bend, velocity, ifLess(forceBelow, forceAbove, velocity, otherwise));
-  return { velocity, residual, from: end(below), to: end(above), force: forceBelow };
+  return { velocity, residual: 0, from: end(below), to: end(above), force: forceBelow };
 }
 
 /** How far `residual` lies beyond the forces with which the intervals on both sides can hold a joint, with its sign. */
@@ -121,70 +127,84 @@ export function isServoed({ joints }: StepProblem): boolean {
 }
 
 /**
- * Starts from the servos' target velocities or, without servos, from the current velocities. Joints that stick or rest
- * on a stop mostly go on doing so, so they are not released before the others have been solved for.
+ * Where every joint has a servo, those that it cannot hold are released at once. Joints that stick or rest on a stop
+ * mostly go on doing so, so otherwise none is released before the free ones have been solved for.
  */
 export function beginSearch(problem: StepProblem, qd: Vec, precision: Precision): Search {
-  const velocities = problem.joints.map((joint, i) =>
-    joint.servoUpper === 0 ? clamp(qd[i], joint.lowerVelocity, joint.upperVelocity) : joint.servoVelocity
-  );
-  if (!isServoed(problem)) {
-    return { joints: problem.joints.map((joint, i) => startAt(joint, velocities[i], 0)), unfinished: 1 };
-  }
-
-  const forces = problem.matrix.times(velocities), pending: Scalar[] = [];
-  const joints = problem.joints.map((joint, i) => {
-    const velocity = velocities[i], residual = sub(joint.drive, forces[i]), around = adjacentIntervals(joint, velocity);
-    const onTarget = { velocity, residual, from: velocity, to: velocity, force: 0 };
-    const start = joint.ramps ? startAt(joint, velocity, residual) : onTarget;
+  const starts = problem.joints.map((joint, i) => startJoint(joint, qd[i]));
+  if (!isServoed(problem)) return { joints: starts, unfinished: 1 };
+  const forces = multiply(problem.matrix, starts.map(({ velocity }) => velocity)), pending: Scalar[] = [];
+  const joints = starts.map((start, i) => {
+    const residual = sub(problem.joints[i].drive, forces[i]),
+      around = adjacentIntervals(problem.joints[i], start.velocity);
     const excess = excessForce(around, residual, precision);
     pending.push(ifLess(start.from, start.to, 1, abs(excess)));
-    return release(start, around, excess);
+    return release({ ...start, residual }, around, excess);
   });
   return { joints, unfinished: sum(pending) };
 }
 
+/** A joint's equation in its present interval. */
+export function jointEquation({ drive, ramps = [] }: JointProblem, joint: JointSearch): JointEquation {
+  const { velocity, force, from, to } = joint;
+  return { velocity, force, drive, free: isFree(joint), slope: ifLess(from, to, slopeBetween(ramps, from, to), 0) };
+}
+
 /** A joint after the step to the velocities at which all free joints balance. */
 interface FullStep extends JointSolution {
-  readonly slope: Scalar;
-  readonly velocity: Scalar;
-  /** That velocity, cut to the joint's interval. */
+  /** Its velocity, cut to its interval, and what was cut off. */
   readonly reached: Scalar;
+  readonly overshoot: Scalar;
+  /** The share of the step that takes it to the end of its interval, or 2 if it stays inside. */
+  readonly limit: Scalar;
+}
+
+/** How a joint's solution fits its interval. */
+export function fullStep({ velocity, from, to }: JointSearch, solution: JointSolution): FullStep {
+  const wanted = add(velocity, solution.change), reached = clamp(wanted, from, to), overshoot = sub(wanted, reached);
+  const share = div(abs(sub(reached, velocity)), max(abs(solution.change), 1e-30));
+  return { ...solution, reached, overshoot, limit: ifLess(0, abs(overshoot), share, 2) };
 }
 
 function fullSteps(problem: StepProblem, joints: readonly JointSearch[]): FullStep[] {
-  const equations = joints.map((joint, i) => {
-    const { from, to } = joint, { drive, ramps = [] } = problem.joints[i];
-    return { ...joint, drive, free: isFree(joint), slope: ifLess(from, to, slopeBetween(ramps, from, to), 0) };
-  });
-  return problem.matrix.solve(equations).map((solution, i) => {
-    const { from, to, slope } = equations[i], velocity = add(equations[i].velocity, solution.change);
-    return { ...solution, slope, velocity, reached: clamp(velocity, from, to) };
-  });
+  return solveJoints(problem.matrix, joints.map((joint, i) => jointEquation(problem.joints[i], joint)))
+    .map((solution, i) => fullStep(joints[i], solution));
 }
 
-/** One iteration. */
-export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
-  // Take as much of the full step as every interval allows.
-  const steps = fullSteps(problem, joints);
-  const stepLimits = steps.map(({ velocity, reached, change }, i) => {
-    const share = div(abs(sub(reached, joints[i].velocity)), max(abs(change), 1e-30));
-    return ifLess(0, abs(sub(velocity, reached)), share, 2);
-  });
-  const fraction = stepLimits.reduce(min, 1), isPartial = ifLess(fraction, 1, 1, 0);
+/**
+ * Moves a joint by `fraction` of the full step. A partial step constrains the blocking joint. A full step releases a
+ * joint that is pulled off its breakpoint, and its `excess` is then not zero.
+ */
+export function advanceJoint(
+  joint: JointProblem,
+  old: JointSearch,
+  step: FullStep,
+  fraction: Scalar,
+  precision: Precision,
+): { next: JointSearch; excess: Scalar } {
+  const { change, residual, reached, limit } = step, around = adjacentIntervals(joint, old.velocity);
+  const unlessBlocking = (value: Scalar): Scalar => ifLess(fraction, limit, value, reached);
+  const velocity = unlessBlocking(clamp(add(old.velocity, mul(fraction, change)), old.from, old.to));
+  const force = add(old.force, mul(jointEquation(joint, old).slope, sub(velocity, old.velocity)));
+  const excess = ifLess(old.from, old.to, 0, ifLess(fraction, 1, 0, excessForce(around, residual, precision)));
+  const moved = { velocity, residual, force, from: unlessBlocking(old.from), to: unlessBlocking(old.to) };
+  return { next: release(moved, around, excess), excess };
+}
 
-  // A partial step constrains the blocking joint. A full step releases joints that are pulled off their breakpoints.
-  const excesses: Scalar[] = [];
-  const next = joints.map((old, i) => {
-    const { change, residual, reached, slope } = steps[i], around = adjacentIntervals(problem.joints[i], old.velocity);
-    const unlessBlocking = (value: Scalar): Scalar => ifLess(fraction, stepLimits[i], value, reached);
-    const velocity = unlessBlocking(clamp(add(old.velocity, mul(fraction, change)), old.from, old.to));
-    const force = add(old.force, mul(slope, sub(velocity, old.velocity)));
-    excesses.push(ifLess(0, add(isPartial, isFree(old)), 0, excessForce(around, residual, precision)));
-    const moved = { velocity, residual, force, from: unlessBlocking(old.from), to: unlessBlocking(old.to) };
-    return release(moved, around, excesses[i]);
-  });
-  return { joints: next, unfinished: sum([isPartial, ...excesses.map(abs)]) };
+/** One iteration. It takes as much of the full step as every interval allows. */
+export function continueSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
+  const steps = fullSteps(problem, joints), fraction = steps.map(({ limit }) => limit).reduce(min, 1);
+  const moves = joints.map((old, i) => advanceJoint(problem.joints[i], old, steps[i], fraction, precision));
+  return {
+    joints: moves.map(({ next }) => next),
+    unfinished: ifLess(fraction, 1, 1, sum(moves.map(({ excess }) => abs(excess)))),
+  };
+}
+
+/** Zero if the full step neither blocks nor releases a joint. If that holds for all, the step ends the search. */
+export function objection(joint: JointProblem, old: JointSearch, step: FullStep, precision: Precision): Scalar {
+  const excess = excessForce(adjacentIntervals(joint, old.velocity), step.residual, precision);
+  return abs(ifLess(old.from, old.to, step.overshoot, excess));
 }
 
 /**
@@ -193,13 +213,8 @@ export function continueSearch(problem: StepProblem, joints: readonly JointSearc
  */
 export function endSearch(problem: StepProblem, joints: readonly JointSearch[], precision: Precision): Search {
   const steps = fullSteps(problem, joints);
-  const faults = steps.map(({ velocity, reached, residual }, i) => {
-    const old = joints[i],
-      excess = excessForce(adjacentIntervals(problem.joints[i], old.velocity), residual, precision);
-    return abs(ifLess(old.from, old.to, sub(velocity, reached), excess));
-  });
   return {
     joints: steps.map(({ reached, residual }, i) => ({ ...joints[i], velocity: reached, residual })),
-    unfinished: sum(faults),
+    unfinished: sum(steps.map((step, i) => objection(problem.joints[i], joints[i], step, precision))),
   };
 }

@@ -1,6 +1,6 @@
 /**
- * A matrix-free form of a step's matrix, traced. Products and solves take time linear in the number of joints,
- * by the articulated-body algorithm (Featherstone 2008, chapter 7). The tree must have no mimic joints.
+ * One body's part of the articulated-body algorithm (Featherstone 2008, chapter 7), traced. It solves the equations of
+ * `matrix.ts` in time linear in the number of joints.
  *
  * Motions and wrenches are six numbers in a body's own frame, linear part first.
  *
@@ -24,14 +24,17 @@ import {
   type Vec,
   type Vec3,
   vec3,
-  ZERO,
 } from "../algebra.ts";
-import { inverseDynamics, wrenchInParent } from "../dynamics.ts";
-import { addInertias, type Inertia, rotateInertia, rotateTensor, transformInertia } from "../inertia.ts";
+import { biasTorques, type Load, type Wrench, wrenchInParent } from "../dynamics.ts";
+import { type Inertia, rotateTensor } from "../inertia.ts";
 import { placeBodies, type Placement, toChild } from "../kinematics.ts";
-import { stepDamping } from "../springs.ts";
-import { type JointEquation, type JointSolution, solveJoint, type StepMatrix } from "./matrix.ts";
 import type { Body, Tree } from "../tree.ts";
+import { type JointEquation, type JointSolution, solveJoint } from "./matrix.ts";
+
+/** What a body hands to its parent: a bias wrench, then the lower triangle of an articulated inertia. */
+export const ARTICULATED_SIZE = 6 + 21;
+/** What it keeps for {@link substituteBody}: its joint's drive, pivot and compliance, and a column of its inertia. */
+export const ELIMINATED_SIZE = 3 + 6;
 
 const SIX = [0, 1, 2, 3, 4, 5];
 const NONE: Vec = SIX.map(() => 0);
@@ -50,8 +53,14 @@ function spatialInertia({ mass, moment, tensor }: Inertia): Mat {
   });
 }
 
-function inParent(placement: Placement, wrench: Vec): Vec {
-  const { force, torque } = wrenchInParent(placement, { force: vec3(wrench), torque: vec3(wrench, 3) });
+/** Six numbers as a force and a torque. */
+export function wrenchOf(values: Vec): Wrench {
+  return { force: vec3(values), torque: vec3(values, 3) };
+}
+
+/** A wrench on a body, in its parent's frame. */
+export function inParent(placement: Placement, wrench: Vec): Vec {
+  const { force, torque } = wrenchInParent(placement, wrenchOf(wrench));
   return [...force, ...torque];
 }
 
@@ -69,7 +78,7 @@ function mirrored(entry: (row: number, column: number) => Scalar): Mat {
 }
 
 /** Rotates the three blocks of an articulated inertia, and then shifts its origin. */
-function inertiaInParent({ fixed, turn, translation }: Placement, inertia: Mat): Mat {
+function articulatedInParent({ fixed, turn, translation }: Placement, inertia: Mat): Mat {
   const block = (row: number, column: number): Mat3 => triple((i) => vec3(inertia[row + i], column));
   const [linear, angular] = [0, 3].map((at) => [turn, fixed].reduce(rotateTensor, block(at, at)));
   const mixed = [turn, fixed].reduce((m, rotation) => product(product(rotation, m), transpose(rotation)), block(3, 0));
@@ -81,75 +90,64 @@ function inertiaInParent({ fixed, turn, translation }: Placement, inertia: Mat):
   return mirrored((i, j) => i < 3 ? linear[i][j] : j < 3 ? shifted[i - 3][j] : about[i - 3][j - 3]);
 }
 
-/** The equations of `M + diag(extra)`, solved. */
-function solveArticulated(tree: Tree, q: Vec, extra: Vec, equations: readonly JointEquation[]): JointSolution[] {
-  const { bodies } = tree, placements = placeBodies(tree, q);
-  const inertias = bodies.map(({ inertia }) => spatialInertia(inertia)), biasWrenches = bodies.map(() => NONE);
+/**
+ * On the way in, eliminates a body's joint from the equations of the mass matrix, with `extra` on its diagonal. `beyond`
+ * is the sum of what its children have handed to it.
+ */
+export function eliminateBody(
+  body: Body,
+  placement: Placement,
+  beyond: Vec,
+  equation: JointEquation,
+  extra: Scalar,
+): [eliminated: Vec, handed: Vec] {
+  const own = spatialInertia(body.inertia), axis = axisOf(body), bias = beyond.slice(0, 6);
+  const inertia = mirrored((i, j) => add(own[i][j], beyond[6 + i * (i + 1) / 2 + j])), column = inertia[axis];
+  const drive = sub(equation.drive, bias[axis]), pivot = add(column[axis], extra);
+  const compliance = div(equation.free, add(pivot, equation.slope));
 
-  // From tips to base, each body passes its articulated inertia and bias wrench to its parent.
-  const solvers: ((load?: Scalar) => JointSolution)[] = [];
+  // The parent feels the body as if the joint moved as it would on a parent at rest.
+  const motion = add(equation.velocity, solveJoint({ ...equation, drive }, pivot, compliance).change);
+  const wrench = inParent(placement, bias.map((entry, k) => add(entry, mul(column[k], motion))));
+  const felt = mirrored((i, j) => sub(inertia[i][j], mul(mul(column[i], compliance), column[j])));
+  const triangle = articulatedInParent(placement, felt).flatMap((row, i) => row.slice(0, i + 1));
+  return [[drive, pivot, compliance, ...column], [...wrench, ...triangle]];
+}
+
+/** On the way out, solves a body's joint under the load of its parent's motion, and gives the body's own motion. */
+export function substituteBody(
+  body: Body,
+  placement: Placement,
+  parentMotion: Vec,
+  equation: JointEquation,
+  [drive, pivot, compliance, ...column]: Vec,
+): [solution: JointSolution, motion: Vec] {
+  const inherited = inChild(placement, parentMotion), axis = axisOf(body);
+  const solution = solveJoint({ ...equation, drive }, pivot, compliance, dot(inherited, column));
+  return [solution, inherited.with(axis, add(inherited[axis], add(equation.velocity, solution.change)))];
+}
+
+/** The joint accelerations that the torques `tau` produce, without a mass matrix. The tree must have no mimic joints. */
+export function articulatedDynamics(tree: Tree, q: Vec, qd: Vec, tau: Vec, load: Load): Scalar[] {
+  const { bodies, rotor } = tree, placements = placeBodies(tree, q);
+  const equations = biasTorques(tree, q, qd, load)
+    .map((bias, i) => ({ free: 1, velocity: 0, drive: sub(tau[i], bias), force: 0, slope: 0 }));
+  const beyond = bodies.map((): Vec => Array(ARTICULATED_SIZE).fill(0)), eliminated: Vec[] = [], motions: Vec[] = [];
   for (let i = bodies.length - 1; i >= 0; i--) {
-    const { parent, coordinate: j } = bodies[i], axis = axisOf(bodies[i]), column = inertias[i][axis];
-    const equation = { ...equations[j], drive: sub(equations[j].drive, biasWrenches[i][axis]) };
-    const pivot = add(column[axis], add(tree.rotor[j], extra[j]));
-    const compliance = div(equation.free, add(pivot, equation.slope));
-    solvers[i] = (load) => solveJoint(equation, pivot, compliance, load);
-    if (parent < 0) continue;
-    const transmitted = inertiaInParent(
+    const { parent } = bodies[i],
+      [kept, handed] = eliminateBody(bodies[i], placements[i], beyond[i], equations[i], rotor[i]);
+    eliminated[i] = kept;
+    if (parent >= 0) beyond[parent] = addVectors(beyond[parent], handed);
+  }
+  return bodies.map((body, i) => {
+    const [{ change }, motion] = substituteBody(
+      body,
       placements[i],
-      mirrored((a, b) => sub(inertias[i][a][b], mul(mul(column[a], compliance), column[b]))),
+      motions[body.parent] ?? NONE,
+      equations[i],
+      eliminated[i],
     );
-    inertias[parent] = inertias[parent].map((row, k) => addVectors(row, transmitted[k]));
-    const motion = add(equation.velocity, solvers[i]().change);
-    biasWrenches[parent] = addVectors(
-      biasWrenches[parent],
-      inParent(placements[i], biasWrenches[i].map((bias, k) => add(bias, mul(column[k], motion)))),
-    );
-  }
-
-  // From base to tips, each joint is solved again under the load of its parent's motion.
-  const solutions = Array<JointSolution>(tree.dof), motions: Vec[] = [];
-  bodies.forEach((body, i) => {
-    const inherited = inChild(placements[i], motions[body.parent] ?? NONE), axis = axisOf(body), j = body.coordinate;
-    solutions[j] = solvers[i](dot(inertias[i][axis], inherited));
-    motions[i] = inherited.with(axis, add(inherited[axis], add(equations[j].velocity, solutions[j].change)));
+    motions.push(motion);
+    return change;
   });
-  return solutions;
-}
-
-/** `M v`. */
-export function timesMass(tree: Tree, q: Vec, v: Vec): Scalar[] {
-  return inverseDynamics(tree, q, q.map(() => 0), v, { gravity: ZERO });
-}
-
-/** The diagonal of the mass matrix. */
-export function jointInertias(tree: Tree, q: Vec): Scalar[] {
-  const placements = placeBodies(tree, q),
-    composites = tree.bodies.map(({ inertia }) => inertia),
-    diagonal: Scalar[] = [];
-  for (let i = tree.bodies.length - 1; i >= 0; i--) {
-    const { parent, coordinate, isPrismatic } = tree.bodies[i], { fixed, turn, translation } = placements[i];
-    diagonal[coordinate] = add(tree.rotor[coordinate], isPrismatic ? composites[i].mass : composites[i].tensor[2][2]);
-    if (parent < 0) continue;
-    const moved = transformInertia(rotateInertia(composites[i], turn), { rotation: fixed, translation });
-    composites[parent] = addInertias(composites[parent], moved);
-  }
-  return diagonal;
-}
-
-/** `M / h + D` at `q`. */
-export function articulatedMatrix(tree: Tree, q: Vec, timeStep: Scalar): StepMatrix {
-  const damping = q.map((_, j) => stepDamping(tree, j, timeStep));
-  return {
-    times: (v) =>
-      timesMass(tree, q, v).map((momentum, j) => add(mul(momentum, div(1, timeStep)), mul(damping[j], v[j]))),
-    solve(equations): JointSolution[] {
-      const scaled = (value: Scalar): Scalar => mul(value, timeStep);
-      const impulses = equations.map((equation) => (
-        { ...equation, drive: scaled(equation.drive), force: scaled(equation.force), slope: scaled(equation.slope) }
-      ));
-      return solveArticulated(tree, q, damping.map(scaled), impulses)
-        .map(({ change, residual }) => ({ change, residual: mul(residual, div(1, timeStep)) }));
-    },
-  };
 }

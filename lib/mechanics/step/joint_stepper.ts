@@ -18,7 +18,7 @@ import { type StepCode, stepCodeOf } from "./step_code.ts";
 export type Integrator = "implicit" | "rk4";
 
 /** From this many joints in a chain on, a step is quicker without the mass matrix. */
-const LONG_CHAIN = 24;
+const LONG_CHAIN = 16;
 
 /** A robot's joints in motion. It trusts its caller, and allocates nothing while stepping. */
 export class JointStepper extends JointCommands {
@@ -179,24 +179,7 @@ export class JointStepper extends JointCommands {
   }
 
   #proposeLong(): void {
-    const { code, positions, velocities, gravity, wrench, command, commandRate, limits, duration, problem, search } =
-      this;
-    code.longBegin(
-      positions,
-      velocities,
-      gravity,
-      wrench,
-      command,
-      commandRate,
-      limits,
-      duration,
-      this.bias,
-      problem,
-      search,
-    );
-    for (let left = iterationLimit(positions.length); left > 0 && search[search.length - 1] > 0; left--) {
-      code.longIterate(problem, search, positions, duration, search);
-    }
+    this.code.longSearch.solve(this);
     this.revise();
   }
 

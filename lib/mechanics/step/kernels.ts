@@ -5,18 +5,15 @@ import { type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
 import { passiveCoordinates } from "../../model/loops.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { type Mat, multiply, rowsOf, type Vec } from "../algebra.ts";
-import { articulatedMatrix, jointInertias, timesMass } from "./articulated.ts";
-import { biasTorques } from "../dynamics.ts";
+import { timesMass } from "../dynamics.ts";
 import { balancedState, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
 import { loadOf } from "../kernels.ts";
-import { denseMatrix } from "./matrix.ts";
 import {
   appliedTorque,
   type JointProblem,
   jointProblems,
   type Limits,
   modeAt,
-  type Modes,
   type StepModes,
   type StepProblem,
   UNBOUNDED,
@@ -101,17 +98,22 @@ function unpackRamps(buffer: Vec, n: number, j: number): Ramp[] {
   );
 }
 
-/** The problem in a buffer. */
-export function unpackProblem(tree: Tree, mode: StepModes, buffer: Vec): StepProblem {
+/** The joints of the problem in a buffer. */
+export function unpackJoints(tree: Tree, mode: StepModes, buffer: Vec): JointProblem[] {
   const known = (i: number): Partial<JointProblem> => {
     if (mode === "motor") return { torque: 0, ramps: unpackRamps(buffer, tree.dof, i) };
     return modeAt(mode, i) === "torque" ? { servoVelocity: 0, servoLower: 0, servoUpper: 0 } : { torque: 0 };
   };
-  return {
-    matrix: denseMatrix(unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof))),
-    joints: unpack(PROBLEM_FIELDS, buffer, tree.dof)
-      .map((joint, i): JointProblem => ({ ...joint, ...known(i), friction: tree.friction[i] })),
-  };
+  return unpack(PROBLEM_FIELDS, buffer, tree.dof).map((joint, i) => ({
+    ...joint,
+    ...known(i),
+    friction: tree.friction[i],
+  }));
+}
+
+function unpackProblem(tree: Tree, mode: StepModes, buffer: Vec): StepProblem {
+  const matrix = unpackMatrix(tree, buffer.slice(PROBLEM_FIELDS.length * tree.dof));
+  return { matrix, joints: unpackJoints(tree, mode, buffer) };
 }
 
 function packSearch({ joints, unfinished }: Search): Scalar[] {
@@ -149,7 +151,7 @@ export function beginStep(tree: Tree, mode: StepModes, precision: Precision): St
       ? motorProblems(tree, input, unpack(MOTOR_FIELDS, motors, n))
       : jointProblems(tree, { ...input, mode });
     const ramps = joints.flatMap(({ ramps = [] }) => ramps.flatMap((ramp) => RAMP_FIELDS.map((field) => ramp[field])));
-    const search = beginSearch({ joints, matrix: denseMatrix(entries) }, qd, precision);
+    const search = beginSearch({ joints, matrix: entries }, qd, precision);
     return [[...pack(PROBLEM_FIELDS, joints), ...entries.flat(), ...ramps], packSearch(search)];
   };
 }
@@ -167,45 +169,6 @@ export function iterateStep(tree: Tree, mode: StepModes, precision: Precision): 
   ];
 }
 
-/**
- * {@link traceBegin} for a long arm, with a wrench on `link`. It leaves out the problem's matrix.
- * `(q, qd, gravity, wrench, command, commandRate, limits, [timeStep]) → (bias, problem, search)`.
- */
-export function traceLongBegin(tree: Tree, mode: StepModes, link: number): Kernel {
-  const n = tree.dof;
-  return trace(
-    [n, n, 3, 6, n, n, stepSizes(n).limits, 1],
-    (q, qd, gravity, wrench, command, commandRate, l, [timeStep]) => {
-      const bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, link)), limits = unpackLimits(l, n);
-      const momentumRate = timesMass(tree, q, qd).map((momentum) => mul(momentum, div(1, timeStep)));
-      const inertia = { inertias: jointInertias(tree, q), momentumRate };
-      const joints = jointProblems(tree, {
-        ...inertia,
-        q,
-        qd,
-        bias,
-        mode: mode as Modes,
-        command,
-        commandRate,
-        limits,
-        timeStep,
-        precision: "f64",
-      });
-      const search = beginSearch({ joints, matrix: articulatedMatrix(tree, q, timeStep) }, qd, "f64");
-      return [bias, pack(PROBLEM_FIELDS, joints), packSearch(search)];
-    },
-  );
-}
-
-/** {@link traceIterate} for a long arm: `(problem, search, q, [timeStep]) → (search)`. */
-export function traceLongIterate(tree: Tree, mode: StepModes): Kernel {
-  const sizes = stepSizes(tree.dof);
-  return trace([sizes.problem, sizes.search, tree.dof, 1], (buffer, search, q, [timeStep]) => {
-    const problem = { ...unpackProblem(tree, mode, buffer), matrix: articulatedMatrix(tree, q, timeStep) };
-    return [packSearch(continueSearch(problem, unpackSearch(tree, search), "f64"))];
-  });
-}
-
 /** `(problem, search, q, limits, [timeStep]) → (q, qd and applied torques after the step, in one buffer)`. */
 export function traceFinish(tree: Tree, mode: StepModes): Kernel {
   const n = tree.dof, sizes = stepSizes(n, mode);
@@ -216,7 +179,7 @@ export function traceFinish(tree: Tree, mode: StepModes): Kernel {
 export function finishStep(tree: Tree, mode: StepModes): StepPart {
   const n = tree.dof;
   return (problem, search, q, limits, [timeStep]) => {
-    const { joints } = unpackProblem(tree, mode, problem);
+    const joints = unpackJoints(tree, mode, problem);
     const { lower, upper } = unpackLimits(limits, n);
     const solved = unpackSearch(tree, search);
     const positions = solved.map(({ velocity }, i) => {
@@ -242,7 +205,7 @@ export function unpackStep(
 ): SolvedStep {
   const residuals = unpackSearch(tree, search).map(({ residual }) => residual);
   const [q, qd] = rowsOf(state, tree.dof, 2), [nextQ, nextQd, torques] = rowsOf(next, tree.dof, 3);
-  return { joints: unpackProblem(tree, mode, problem).joints, residuals, q, qd, nextQ, nextQd, torques, timeStep };
+  return { joints: unpackJoints(tree, mode, problem), residuals, q, qd, nextQ, nextQd, torques, timeStep };
 }
 
 /** `(problem, search, q and qd, the finished step, [timeStep]) → ([above zero if it needs {@link traceBalance}])`. */

@@ -1,12 +1,12 @@
 /**
- * A step's matrix `M/h + D`, and its equations when some joints are held at their velocities, traced. This is hybrid
+ * The equations of a step's matrix `M/h + D` when some joints are held at their velocities, traced. This is hybrid
  * dynamics (Featherstone 2008, section 9.2): one elimination gives the free joints' motion and the held joints' forces.
  *
  * @module
  */
 
 import { add, mul, type Scalar, sub } from "../../codegen/graph.ts";
-import { dot, type Mat, multiply, type Vec } from "../algebra.ts";
+import { dot, type Mat } from "../algebra.ts";
 import { factorize } from "../linear_solve.ts";
 
 /** One joint's equation, `(matrix · v)[i] = drive - force - slope · (v[i] - velocity)`, which holds if it is free. */
@@ -27,12 +27,6 @@ export interface JointSolution {
   readonly residual: Scalar;
 }
 
-/** What a search needs of `M/h + D`. */
-export interface StepMatrix {
-  times(v: Vec): Scalar[];
-  solve(equations: readonly JointEquation[]): JointSolution[];
-}
-
 /**
  * Solves one joint's equation, with the later joints eliminated from its `drive` and its diagonal entry `pivot`.
  * `load` is the force that the earlier joints' motion takes, and `compliance` is `free / (pivot + slope)`.
@@ -48,30 +42,25 @@ export function solveJoint(
   return { change, residual: sub(unbalanced, mul(pivot, change)) };
 }
 
-/** The matrix with these entries. */
-export function denseMatrix(entries: Mat): StepMatrix {
-  return {
-    times: (v) => multiply(entries, v),
-    solve(equations): JointSolution[] {
-      const { rows, inversePivots } = factorize(
-        entries,
-        equations.map(({ free }) => free),
-        equations.map(({ slope }) => slope),
-      );
-      const drives = equations.map(({ drive }) => drive), velocities: Scalar[] = [];
-      const solveRow = (k: number, load?: Scalar): JointSolution =>
-        solveJoint({ ...equations[k], drive: drives[k] }, rows[k][k], inversePivots[k], load);
+/** Solves the equations of a dense matrix. */
+export function solveJoints(matrix: Mat, equations: readonly JointEquation[]): JointSolution[] {
+  const { rows, inversePivots } = factorize(
+    matrix,
+    equations.map(({ free }) => free),
+    equations.map(({ slope }) => slope),
+  );
+  const drives = equations.map(({ drive }) => drive), velocities: Scalar[] = [];
+  const solveRow = (k: number, load?: Scalar): JointSolution =>
+    solveJoint({ ...equations[k], drive: drives[k] }, rows[k][k], inversePivots[k], load);
 
-      // From last to first, each joint moves as if those before it were at rest, and loads them.
-      for (let k = equations.length - 1; k >= 0; k--) {
-        const velocity = add(equations[k].velocity, solveRow(k).change);
-        for (let i = 0; i < k; i++) drives[i] = sub(drives[i], mul(rows[k][i], velocity));
-      }
-      return equations.map(({ velocity }, k) => {
-        const solution = solveRow(k, dot(velocities, rows[k]));
-        velocities.push(add(velocity, solution.change));
-        return solution;
-      });
-    },
-  };
+  // From last to first, each joint moves as if those before it were at rest, and loads them.
+  for (let k = equations.length - 1; k >= 0; k--) {
+    const velocity = add(equations[k].velocity, solveRow(k).change);
+    for (let i = 0; i < k; i++) drives[i] = sub(drives[i], mul(rows[k][i], velocity));
+  }
+  return equations.map(({ velocity }, k) => {
+    const solution = solveRow(k, dot(velocities, rows[k]));
+    velocities.push(add(velocity, solution.change));
+    return solution;
+  });
 }

@@ -27,9 +27,8 @@ import {
   withSign,
 } from "../../codegen/graph.ts";
 import type { Precision } from "../../codegen/kernel.ts";
-import { addVectors, type Vec } from "../algebra.ts";
+import { addVectors, type Mat, type Vec } from "../algebra.ts";
 import { implicitSpring, springTorques } from "../springs.ts";
-import type { StepMatrix } from "./matrix.ts";
 import { type Ramp, torquesAround } from "./ramps.ts";
 import type { Tree } from "../tree.ts";
 
@@ -103,7 +102,8 @@ export interface JointProblem {
 }
 
 export interface StepProblem {
-  readonly matrix: StepMatrix;
+  /** `M/h + D`. */
+  readonly matrix: Mat;
   readonly joints: readonly JointProblem[];
 }
 

@@ -9,7 +9,7 @@ import type { Kernels } from "../kernels.ts";
 import { factorize, solve } from "../linear_solve.ts";
 import type { Tree } from "../tree.ts";
 import { isFree } from "./active_set.ts";
-import { SEARCH_FIELDS, stepSizes, unpackMatrix, unpackProblem, unpackSearch } from "./kernels.ts";
+import { SEARCH_FIELDS, stepSizes, unpackJoints, unpackMatrix, unpackSearch } from "./kernels.ts";
 import type { StepModes } from "./problem.ts";
 
 /** Damping that would need more substeps than this is so stiff that the implicit step is as good, and stands. */
@@ -44,7 +44,7 @@ type Buffer =
 function traceAcceleration(tree: Tree, mode: StepModes): Kernel {
   const n = tree.dof, sizes = stepSizes(n, mode);
   return trace([sizes.problem, sizes.search, sizes.mass, n, n, n, 1], (problem, search, m, bias, qd, start, [h]) => {
-    const { joints } = unpackProblem(tree, mode, problem);
+    const joints = unpackJoints(tree, mode, problem);
     const solved = unpackSearch(tree, search);
     const mass = unpackMatrix(tree, m), free = solved.map(isFree);
     const forced = solved.map(({ velocity }, i) => ifLess(0, free[i], 0, div(sub(velocity, start[i]), h)));

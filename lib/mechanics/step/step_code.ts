@@ -4,17 +4,9 @@ import type { Compiled } from "../../codegen/javascript.ts";
 import type { Kernel } from "../../codegen/kernel.ts";
 import type { Kernels } from "../kernels.ts";
 import type { Tree } from "../tree.ts";
-import {
-  traceBalance,
-  traceBalanceTest,
-  traceBegin,
-  traceFinish,
-  traceIterate,
-  traceLongBegin,
-  traceLongIterate,
-  traceUsualStep,
-} from "./kernels.ts";
-import type { StepModes } from "./problem.ts";
+import { traceBalance, traceBalanceTest, traceBegin, traceFinish, traceIterate, traceUsualStep } from "./kernels.ts";
+import { LongSearch } from "./long_search.ts";
+import type { Modes, StepModes } from "./problem.ts";
 
 /**
  * The kernel for the usual step pays only in long runs in which few steps are unusual. By this many steps V8 has also
@@ -30,8 +22,7 @@ export class StepCode {
   #usualStep: Compiled | undefined;
   #begin: Compiled | undefined;
   #iterate: Compiled | undefined;
-  #longBegin: Compiled | undefined;
-  #longIterate: Compiled | undefined;
+  #longSearch: LongSearch | undefined;
   #finish: Compiled | undefined;
   #balanceTest: Compiled | undefined;
   #balance: Compiled | undefined;
@@ -59,12 +50,9 @@ export class StepCode {
     return this.#iterate ??= this.#build("iterate", traceIterate);
   }
 
-  get longBegin(): Compiled {
-    return this.#longBegin ??= this.#buildLoaded("long begin", traceLongBegin);
-  }
-
-  get longIterate(): Compiled {
-    return this.#longIterate ??= this.#build("long iterate", traceLongIterate);
+  /** In place of `equations`, `begin` and `iterate` for a long arm, which has no motors. */
+  get longSearch(): LongSearch {
+    return this.#longSearch ??= new LongSearch(this.kernels.tree, this.modes as Modes, this.link);
   }
 
   get finish(): Compiled {
@@ -76,18 +64,14 @@ export class StepCode {
   }
 
   get balance(): Compiled {
-    return this.#balance ??= this.#buildLoaded("balance", traceBalance);
+    return this.#balance ??= this.#build(
+      `balance ${this.link}`,
+      (tree, modes) => traceBalance(tree, modes, this.link, this.isLong),
+    );
   }
 
   #build(name: string, traced: (tree: Tree, modes: StepModes) => Kernel): Compiled {
     return this.kernels.get(`${name} ${this.modes}`, (tree) => traced(tree, this.modes)).run;
-  }
-
-  #buildLoaded(
-    name: string,
-    traced: (tree: Tree, modes: StepModes, link: number, isLong: boolean) => Kernel,
-  ): Compiled {
-    return this.#build(`${name} ${this.link}`, (tree, modes) => traced(tree, modes, this.link, this.isLong));
   }
 }
 

@@ -1,14 +1,15 @@
 import assert from "node:assert/strict";
 import { JointStepper } from "../../../lib/mechanics/step/joint_stepper.ts";
 import { parseRobot, Random, Robot } from "../../../mod.ts";
+import { assertClose } from "../../support/assert.ts";
 import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
 
 const TIME_STEP = 0.002, DAMPING = 0.5, FRICTION = 2, STOP = 0.05;
 
 /** A random tree with friction, near stops and weak motors, so that joints stick, slip, land and saturate. */
-async function roughRobot(seed, options) {
+async function roughRobot(seed, options, extras = {}) {
   const { model } = await parseRobot(randomUrdf(seed, options));
-  const rough = { damping: DAMPING, friction: FRICTION, lower: -STOP, upper: STOP, effort: 60, velocity: 5 };
+  const rough = { damping: DAMPING, friction: FRICTION, lower: -STOP, upper: STOP, effort: 60, velocity: 5, ...extras };
   const joints = model.joints.map((joint) => joint.type === "fixed" ? joint : { ...joint, ...rough });
   return new Robot({ ...model, joints });
 }
@@ -58,4 +59,25 @@ Deno.test("what inverse dynamics leaves unexplained in a step is a force that fr
     }
   }
   assert.equal(seen.size, 3);
+});
+
+Deno.test("the loops for long arms solve the step that the mass matrix does, on any tree and under any load", async () => {
+  for (const seed of [7, 8, 9]) {
+    const extras = seed === 7 ? {} : { stiffness: seed === 8 ? 30 : 1e6, restPosition: 0.01, rotorInertia: 0.02 };
+    const robot = await roughRobot(seed, { joints: 8 }, extras), n = robot.dof;
+    const stepper = new JointStepper(robot.model, Float64Array.of(1, 0, -2));
+    const solved = () => [...stepper.bias, ...stepper.search.subarray(0, 2 * n)];
+    stepper.wrench.set([1, -2, 3, 0.3, 0.2, -0.1]);
+    if (seed !== 7) stepper.wrenchLink = robot.model.links.length - 2;
+    if (seed === 8) stepper.commandApart(1, 0.02);
+    for (let step = 0; step < 120; step++) {
+      command(stepper, step);
+      stepper.propose(TIME_STEP);
+      const expected = solved();
+      for (const buffer of [stepper.bias, stepper.search]) buffer.fill(NaN);
+      stepper.code.longSearch.solve(stepper);
+      assertClose(solved(), expected, 1e-8, `robot ${seed}, step ${step}`);
+      stepper.commit();
+    }
+  }
 });
