@@ -17,6 +17,9 @@ export interface Block {
 }
 const COLUMNS = 0, CELLS = 1;
 
+/** With more kinds of row than this, small code is worth more than folding their zeros and ones. */
+const MAX_KINDS = 24;
+
 /** Hands out the blocks of a table. */
 export class TableLayout {
   /** How many columns there are, and how many cells. */
@@ -54,8 +57,13 @@ function mapNumbers(data: unknown, replace: (value: number) => unknown): unknown
   return Object.fromEntries(Object.entries(data).map(([key, entry]) => [key, mapNumbers(entry, replace)]));
 }
 
-function kindOf({ structure, numbers }: Row): string {
-  return JSON.stringify([structure, mapNumbers(numbers, (value) => value === 0 || Math.abs(value) === 1 ? value : "")]);
+/** The indices of the rows of each kind. */
+function groupRows(rows: readonly Row[]): number[][] {
+  const groupBy = (mark: (value: number) => unknown): number[][] => [
+    ...Map.groupBy(rows.keys(), (i) => JSON.stringify([rows[i].structure, mapNumbers(rows[i].numbers, mark)])).values(),
+  ];
+  const groups = groupBy((value) => value === 0 || Math.abs(value) === 1 ? value : "");
+  return groups.length <= MAX_KINDS ? groups : groupBy(() => "");
 }
 
 function numbersOf({ numbers }: Row): number[] {
@@ -80,7 +88,7 @@ export class Table<R extends Row> {
   /** It adds the columns that the rows' numbers need to `layout`. */
   constructor(layout: TableLayout, rows: readonly R[]) {
     const columns: Block[] = [], contents: number[][] = [];
-    this.#kinds = [...Map.groupBy(rows.keys(), (i) => kindOf(rows[i])).values()].map((members) => {
+    this.#kinds = groupRows(rows).map((members) => {
       const lists = members.map((i) => numbersOf(rows[i])), places = new Map<string, number>();
       const sources = lists[0].map((first, k) => {
         const values = lists.map((list) => list[k]);
