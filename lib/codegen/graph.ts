@@ -36,8 +36,8 @@ export interface Node {
 /** A constant or a traced value. */
 export type Scalar = number | Node;
 
-/** A graph of this many nodes takes about 600 MB. */
-const MAX_NODES = 5_000_000;
+/** A graph of this many nodes takes about 500 MB while it is compiled. */
+const MAX_NODES = 2_000_000;
 
 /** Fails if code of so many operations would take too much memory. */
 export function checkCodeSize(operations: number): void {
@@ -46,7 +46,7 @@ export function checkCodeSize(operations: number): void {
     "limit-exceeded",
     `The code for this calculation would pass the limit of ${MAX_NODES / 1e6} million operations. With a mass matrix ` +
       "it grows as the square or the cube of the joints in a chain. Use a robot with fewer moving joints, or calls " +
-      "that need no mass matrix: kinematics, inverseDynamics, and steps or runTrajectory without contact.",
+      'that need no mass matrix: kinematics, inverse and forward dynamics, and "implicit" steps without contact.',
   );
 }
 

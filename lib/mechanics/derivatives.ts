@@ -13,7 +13,7 @@ import { inline, type Kernel, trace } from "../codegen/kernel.ts";
 import { rowsOf, type Vec, ZERO } from "./algebra.ts";
 import { biasTorques, forwardDynamics, inverseDynamics, type Load, massMatrix } from "./dynamics.ts";
 import { factorize, type Factors, solve } from "./linear_solve.ts";
-import { chainOf, type Tree } from "./tree.ts";
+import { pairCount, type Tree } from "./tree.ts";
 
 /** Compiled code. It has a kernel, which other emitters can print, unless it loops. */
 export interface Routine {
@@ -32,8 +32,7 @@ const PIECE_SIZE = 300;
 
 /** Unrolled code grows with the pairs of a body and a joint that moves it, and at worst with the cube of the joints. */
 function isUnrolled(tree: Tree): boolean {
-  const pairs = tree.bodies.reduce((count, _, i) => count + chainOf(tree, i).length, 0);
-  return pairs <= MAX_UNROLLED_CHAIN * (MAX_UNROLLED_CHAIN + 1) / 2;
+  return pairCount(tree) <= MAX_UNROLLED_CHAIN * (MAX_UNROLLED_CHAIN + 1) / 2;
 }
 
 /** Traces matrices that are as wide as the first input, `q`, is long. */

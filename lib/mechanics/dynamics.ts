@@ -1,6 +1,6 @@
 /** Rigid-body dynamics of a tree, traced. The algorithms are from Featherstone 2008, chapters 5 and 6. @module */
 
-import { add, mul, neg, type Scalar, sub, sum } from "../codegen/graph.ts";
+import { add, checkCodeSize, mul, neg, type Scalar, sub, sum } from "../codegen/graph.ts";
 import {
   apply,
   cross,
@@ -17,7 +17,7 @@ import {
 import { addInertias, type Inertia, rotateInertia, transformInertia } from "./inertia.ts";
 import { bodyFrames, jacobian, placeBodies, type Placement, toChild, toParent } from "./kinematics.ts";
 import { factorize, solve } from "./linear_solve.ts";
-import type { Body, Tree } from "./tree.ts";
+import { type Body, pairCount, type Tree } from "./tree.ts";
 
 /** What acts on the arm from outside, in base axes. */
 export interface Load {
@@ -44,6 +44,8 @@ export interface Wrench {
 }
 
 const Z: Vec3 = [0, 0, 1];
+/** About what the mass matrix costs for each pair of a body and a joint that moves it. */
+const OPERATIONS_PER_PAIR = 16;
 
 /** `[α]× + [ω]×²`. */
 function accelerationGradient(angularVelocity: Vec3, angularAcceleration: Vec3): Mat3 {
@@ -172,6 +174,7 @@ export function timesMass(tree: Tree, q: Vec, v: Vec): Scalar[] {
 
 /** The joint-space mass matrix, by the composite-rigid-body algorithm. */
 export function massMatrix(tree: Tree, q: Vec): Scalar[][] {
+  if (typeof q[0] !== "number") checkCodeSize(OPERATIONS_PER_PAIR * pairCount(tree));
   const placements = placeBodies(tree, q);
   const composites = tree.bodies.map((body) => body.inertia);
   const lower = tree.rotor.map((inertia, i) => q.map((_, j): Scalar => i === j ? inertia : 0));

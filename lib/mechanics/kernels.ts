@@ -8,6 +8,7 @@ import { type Vec, vec3 } from "./algebra.ts";
 import { coriolisMatrix, inverseDynamicsDerivatives, linearize, type Routine } from "./derivatives.ts";
 import { biasTorques, forwardDynamics, inverseDynamics, type Load, massMatrix } from "./dynamics.ts";
 import { bodyFrames, jacobian, linkFrame, poseOf } from "./kinematics.ts";
+import { articulatedDynamics, isLongChain } from "./step/articulated.ts";
 import { buildTree, type Tree } from "./tree.ts";
 
 /** A traced kernel and its compiled JavaScript. */
@@ -125,7 +126,8 @@ export class Kernels {
 
   /** `(q, qd, tau, gravity, wrench) → (qdd)`, with the wrench on `link`. */
   forwardDynamics(link: number = NO_WRENCH): Generated {
-    return this.#dynamics(`forwardDynamics ${link}`, forwardDynamics, link);
+    const algorithm = isLongChain(this.tree) ? articulatedDynamics : forwardDynamics;
+    return this.#dynamics(`forwardDynamics ${link}`, algorithm, link);
   }
 
   /** `(q, qd, gravity, wrench) → (mass matrix, bias torques)`, with the wrench on `link`. */

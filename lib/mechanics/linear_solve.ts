@@ -1,6 +1,6 @@
 /** Solving symmetric positive-definite systems, traced. @module */
 
-import { add, div, mul, type Scalar, sub } from "../codegen/graph.ts";
+import { add, checkCodeSize, div, mul, type Scalar, sub } from "../codegen/graph.ts";
 import type { Mat, Vec } from "./algebra.ts";
 
 /** `A = Lᵀ D L`, with `L` unit lower triangular. */
@@ -23,6 +23,8 @@ export interface Elimination extends Factors {
  */
 export function factorize(matrix: Mat, free?: Vec, extra?: Vec): Elimination {
   const rows = matrix.map((row, i) => row.slice(0, i + 1)), lower = rows.map((row) => [...row]);
+  const traced = rows.map((row) => row.filter((entry) => typeof entry !== "number").length);
+  checkCodeSize(traced.reduce((operations, count) => operations + count * count, 0));
   const inversePivots = Array<Scalar>(matrix.length);
   for (let k = matrix.length - 1; k >= 0; k--) {
     inversePivots[k] = div(free?.[k] ?? 1, add(rows[k][k], extra?.[k] ?? 0));

@@ -156,3 +156,9 @@ export function couplingOf(tree: Tree): boolean[][] {
   });
   return coupled;
 }
+
+/** How many pairs there are of a body and a joint that moves it. */
+export function pairCount({ bodies }: Tree): number {
+  const depths: number[] = [];
+  return bodies.reduce((count, { parent }, i) => count + (depths[i] = (depths[parent] ?? 0) + 1), 0);
+}

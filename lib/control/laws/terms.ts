@@ -19,6 +19,7 @@ import { addVectors, type Mat, multiply, subtractVectors, type Vec } from "../..
 import { biasTorques, inverseDynamics, type Load, massMatrix } from "../../mechanics/dynamics.ts";
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
 import { springTorques } from "../../mechanics/springs.ts";
+import { isLongChain, solveMass } from "../../mechanics/step/articulated.ts";
 import type { LawInput } from "../law.ts";
 
 /** Below this speed, in rad/s, friction compensation fades out instead of flipping sign. */
@@ -143,6 +144,11 @@ export function diagonal(entries: Vec): Mat {
  * torque (see {@link updateBaseline}), so at rest the result is exactly `requested`.
  */
 export function stabilize({ tree, q, timeStep }: LawInput<never>, requested: Vec, slope: Mat, baseline: Vec): Scalar[] {
+  if (isLongChain(tree) && slope.every((row, i) => row.every((entry, j) => i === j || entry === 0))) {
+    const extra = tree.damping.map((damping, i) => mul(timeStep, add(damping, slope[i][i])));
+    const qdd = solveMass(tree, q, extra, subtractVectors(requested, baseline));
+    return requested.map((torque, i) => sub(torque, mul(mul(timeStep, slope[i][i]), qdd[i])));
+  }
   const plusStep = (a: Mat, b: Mat): Mat => a.map((row, i) => row.map((x, j) => add(x, mul(timeStep, b[i][j]))));
   const mass = plusStep(massMatrix(tree, q), diagonal(tree.damping));
   const qdd = solve(factorize(plusStep(mass, slope)), subtractVectors(requested, baseline));

@@ -17,6 +17,7 @@ import {
   type Mat3,
   plus,
   product,
+  subtractVectors,
   symmetric,
   times,
   transpose,
@@ -28,7 +29,7 @@ import {
 import { biasTorques, type Load, type Wrench, wrenchInParent } from "../dynamics.ts";
 import { type Inertia, rotateTensor } from "../inertia.ts";
 import { placeBodies, type Placement, toChild } from "../kinematics.ts";
-import type { Body, Tree } from "../tree.ts";
+import { type Body, chainOf, type Tree } from "../tree.ts";
 import { type JointEquation, type JointSolution, solveJoint } from "./matrix.ts";
 
 /** What a body hands to its parent: a bias wrench, then the lower triangle of an articulated inertia. */
@@ -38,6 +39,14 @@ export const ELIMINATED_SIZE = 3 + 6;
 
 const SIX = [0, 1, 2, 3, 4, 5];
 const NONE: Vec = SIX.map(() => 0);
+
+/** From this many joints in a chain on, dynamics is quicker without the mass matrix. */
+const LONG_CHAIN = 16;
+
+/** Whether a tree has a long chain, and no mimic joints. */
+export function isLongChain(tree: Tree): boolean {
+  return tree.bodies.length === tree.dof && tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
+}
 
 /** The entry of a motion that a body's joint drives. */
 const axisOf = ({ isPrismatic }: Body): number => isPrismatic ? 2 : 5;
@@ -127,15 +136,14 @@ export function substituteBody(
   return [solution, inherited.with(axis, add(inherited[axis], add(equation.velocity, solution.change)))];
 }
 
-/** The joint accelerations that the torques `tau` produce, without a mass matrix. The tree must have no mimic joints. */
-export function articulatedDynamics(tree: Tree, q: Vec, qd: Vec, tau: Vec, load: Load): Scalar[] {
-  const { bodies, rotor } = tree, placements = placeBodies(tree, q);
-  const equations = biasTorques(tree, q, qd, load)
-    .map((bias, i) => ({ free: 1, velocity: 0, drive: sub(tau[i], bias), force: 0, slope: 0 }));
+/** `(M + diag(extra))⁻¹ right`, without a mass matrix. The tree must have no mimic joints. */
+export function solveMass(tree: Tree, q: Vec, extra: Vec, right: Vec): Scalar[] {
+  const { bodies } = tree, placements = placeBodies(tree, q), diagonal = addVectors(tree.rotor, extra);
+  const equations = right.map((drive) => ({ free: 1, velocity: 0, drive, force: 0, slope: 0 }));
   const beyond = bodies.map((): Vec => Array(ARTICULATED_SIZE).fill(0)), eliminated: Vec[] = [], motions: Vec[] = [];
   for (let i = bodies.length - 1; i >= 0; i--) {
     const { parent } = bodies[i],
-      [kept, handed] = eliminateBody(bodies[i], placements[i], beyond[i], equations[i], rotor[i]);
+      [kept, handed] = eliminateBody(bodies[i], placements[i], beyond[i], equations[i], diagonal[i]);
     eliminated[i] = kept;
     if (parent >= 0) beyond[parent] = addVectors(beyond[parent], handed);
   }
@@ -150,4 +158,9 @@ export function articulatedDynamics(tree: Tree, q: Vec, qd: Vec, tau: Vec, load:
     motions.push(motion);
     return change;
   });
+}
+
+/** The joint accelerations that the torques `tau` produce, by {@link solveMass}. */
+export function articulatedDynamics(tree: Tree, q: Vec, qd: Vec, tau: Vec, load: Load): Scalar[] {
+  return solveMass(tree, q, q.map(() => 0), subtractVectors(tau, biasTorques(tree, q, qd, load)));
 }

@@ -4,7 +4,7 @@ import type { RobotModel } from "../../model/model.ts";
 import { type Kernels, kernelsOf, NO_WRENCH } from "../kernels.ts";
 import { requireInvertibleMass } from "../solvability.ts";
 import { stepDamping } from "../springs.ts";
-import { chainOf } from "../tree.ts";
+import { isLongChain } from "./articulated.ts";
 import { iterationLimit } from "./active_set.ts";
 import { requireBounded } from "./divergence.ts";
 import { JointCommands } from "./joint_commands.ts";
@@ -16,9 +16,6 @@ import { type StepCode, stepCodeOf } from "./step_code.ts";
 
 /** How the joints are advanced: semi-implicit Euler with an energy correction, or fourth-order Runge-Kutta. */
 export type Integrator = "implicit" | "rk4";
-
-/** From this many joints in a chain on, a step is quicker without the mass matrix. */
-const LONG_CHAIN = 16;
 
 /** A robot's joints in motion. It trusts its caller, and allocates nothing while stepping. */
 export class JointStepper extends JointCommands {
@@ -77,8 +74,7 @@ export class JointStepper extends JointCommands {
     this.next = new Float64Array(3 * n);
     this.limits = packLimits(model);
     const { tree } = this.kernels;
-    this.#isLong = !hasMotors && tree.bodies.length === n &&
-      tree.bodies.some((_, i) => chainOf(tree, i).length >= LONG_CHAIN);
+    this.#isLong = !hasMotors && isLongChain(tree);
   }
 
   /** Whether a free step starts from the mass matrix and the bias torques. That of a long arm does not. */
