@@ -6,7 +6,7 @@ import { withProgress } from "../runtime/progress.ts";
 import { presentAs, type Presenter } from "../core/presentation.ts";
 import { Random } from "../core/random.ts";
 import { Series } from "../core/series.ts";
-import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
+import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted, TimeSlice } from "../runtime/task.ts";
 import { clamp } from "../core/vector.ts";
 import { counted } from "../core/format.ts";
 import { cardPresenter } from "../runtime/card_presenter.ts";
@@ -46,8 +46,6 @@ const OPTIONS = ["samples", "seed", "initial", "collisionFree", ...MANIPULABILIT
 const MAX_SAMPLES = 10_000_000;
 /** After this many colliding samples in a row, sampling fails: there seems to be no free space. */
 const MAX_REJECTIONS = 10_000;
-/** Milliseconds of work after which timers and signal listeners get a turn. */
-const SLICE_MS = 30;
 
 const WORKSPACE_PRESENTER: Presenter<Workspace> = cardPresenter(
   "workspace",
@@ -100,10 +98,10 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
     workspace.manipulability.data[done++] = value[0];
   };
 
+  const slice = new TimeSlice();
   while (done < total) {
     throwIfAborted(signal, "Sampling the workspace");
-    const pause = performance.now() + SLICE_MS;
-    do draw(); while (done < total && rejections < MAX_REJECTIONS && performance.now() < pause);
+    do draw(); while (done < total && rejections < MAX_REJECTIONS && !slice.isOver);
     if (rejections === MAX_REJECTIONS) {
       throw new ElbowError(
         "invalid-argument",
@@ -112,7 +110,7 @@ async function sample(robot: Robot, options: WorkspaceOptions): Promise<Workspac
       );
     }
     onProgress?.({ done, total });
-    if (done < total) await sleep(0);
+    if (done < total) await slice.pause();
   }
   return presentAs(WORKSPACE_PRESENTER, workspace);
 }

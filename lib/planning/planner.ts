@@ -3,7 +3,7 @@
 import { integer } from "../core/checks.ts";
 import { show } from "../core/errors.ts";
 import { Random } from "../core/random.ts";
-import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../runtime/task.ts";
+import { checkTaskOptions, type TaskOptions, throwIfAborted, TimeSlice } from "../runtime/task.ts";
 import { clamp, type Vector3 } from "../core/vector.ts";
 import { isConstrained, shortenConstrained } from "./constraints/projected_path.ts";
 import { projectedSteering } from "./constraints/projected_steering.ts";
@@ -15,9 +15,6 @@ import { shortcut } from "./postprocess/shortcut.ts";
 import { LIMIT_TOLERANCE } from "../robot/limits.ts";
 import type { PathFailure, PathOptions, PathResult } from "./problem/query.ts";
 import { describeCollision, type PlanningScene } from "./problem/scene.ts";
-
-/** A search yields to the event loop this often, in milliseconds. That does not affect its result. */
-const YIELD_INTERVAL_MS = 30;
 
 function failure(reason: PathFailure, message: string, rest: Partial<PathResult> = {}): PathResult {
   return { found: false, path: [], reason, message, collision: null, length: 0, iterations: 0, ...rest };
@@ -139,14 +136,11 @@ export class Planner {
 
   async #runSearch<Result>(search: Search<Result>, used = 0): Promise<Result> {
     const { signal, onProgress } = this.#task, total = this.#budget;
-    for (let lastYield = performance.now();;) {
+    for (const slice = new TimeSlice();;) {
       const next = search.next();
       if (next.done) return next.value;
       onProgress?.({ done: used + next.value, total });
-      if (performance.now() - lastYield > YIELD_INTERVAL_MS) {
-        await sleep(0);
-        lastYield = performance.now();
-      }
+      if (slice.isOver) await slice.pause();
       throwIfAborted(signal, "Planning");
     }
   }

@@ -55,3 +55,19 @@ export function sleep(milliseconds: number, signal?: AbortSignal): Promise<void>
     signal?.addEventListener("abort", wake);
   });
 }
+
+/** Tells a long computation when to let timers and signal listeners run. That does not affect its result. */
+export class TimeSlice {
+  #start = performance.now();
+
+  /** Whether the work has gone on for 30 ms without a pause. */
+  get isOver(): boolean {
+    return performance.now() - this.#start > 30;
+  }
+
+  /** Yields to the event loop, and starts the next slice. */
+  async pause(): Promise<void> {
+    await sleep(0);
+    this.#start = performance.now();
+  }
+}

@@ -10,7 +10,7 @@ import { LIMIT_OPTIONS, type LimitOptions, withinLimits } from "../../robot/limi
 import { coordinatesOnLoops, loopMoving, refuseLoop } from "../../robot/loops.ts";
 import { EXTERNAL_LOAD_KEYS, type ExternalLoad, type Robot } from "../../robot/robot.ts";
 import type { Logger } from "../../runtime/logger.ts";
-import { checkTaskOptions, sleep, TASK_OPTIONS, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
+import { checkTaskOptions, TASK_OPTIONS, type TaskOptions, throwIfAborted, TimeSlice } from "../../runtime/task.ts";
 import { createSetpoint } from "../../trajectory/reference.ts";
 import { profileOf } from "../../trajectory/scaling.ts";
 import { readLoad } from "../../trajectory/torques.ts";
@@ -71,8 +71,6 @@ export const OPTIMAL_MOVE_OPTIONS: readonly string[] = [
   ...WORLD_ONLY,
   ...TASK_OPTIONS,
 ];
-/** The search yields to the event loop this often, in milliseconds. */
-const YIELD_INTERVAL_MS = 30;
 
 function readProblem(model: Robot, options: OptimalMoveOptions, scene?: PlanningScene): Problem {
   const arm = scene?.arm, { jointLimits, velocityLimits, gravity = arm?.joints.gravity, toolWrench } = options;
@@ -137,15 +135,14 @@ function quinticEffort(problem: Problem): number {
 }
 
 async function finish<Result>(search: Search<Result>, { signal, onProgress }: TaskOptions): Promise<Result> {
-  for (let done = 0, lastYield = performance.now();;) {
+  const slice = new TimeSlice();
+  for (let done = 0;;) {
     throwIfAborted(signal, "The optimisation");
     const next = search.next();
     done = next.done ? STAGES : Math.max(done, next.value);
     onProgress?.({ done, total: STAGES });
     if (next.done) return next.value;
-    if (performance.now() - lastYield < YIELD_INTERVAL_MS) continue;
-    await sleep(0);
-    lastYield = performance.now();
+    if (slice.isOver) await slice.pause();
   }
 }
 

@@ -5,7 +5,7 @@ import { Random } from "../../core/random.ts";
 import { clamp } from "../../core/vector.ts";
 import type { PoseTarget } from "../../kinematics/pose_solver.ts";
 import type { Logger } from "../../runtime/logger.ts";
-import { sleep, throwIfAborted } from "../../runtime/task.ts";
+import { throwIfAborted, TimeSlice } from "../../runtime/task.ts";
 import type { Curve } from "../../trajectory/curve.ts";
 import type { PlanMoveOptions } from "../plan_move.ts";
 import { Planner } from "../planner.ts";
@@ -33,8 +33,6 @@ const RANDOM_POSTURES = 8;
 const MIN_GOAL_SEPARATION = 0.3;
 /** A free move gives up when its search has failed for this many goals. */
 const MAX_SEARCHES = 4;
-/** Planning yields to the event loop this often, in milliseconds. */
-const YIELD_INTERVAL_MS = 30;
 
 /** Plans the segments of one motion. The constructor checks the options. */
 export class Router {
@@ -43,7 +41,7 @@ export class Router {
   readonly #options: PlanMoveOptions;
   readonly #planner: Planner;
   readonly #cartesian: CartesianPlanner;
-  #lastYield = performance.now();
+  readonly #slice = new TimeSlice();
 
   constructor(scene: PlanningScene, logger: Logger, options: PlanMoveOptions) {
     this.#scene = scene;
@@ -81,10 +79,7 @@ export class Router {
 
   /** Runs one step of the planning of a segment, and names the segment in its error. */
   async #plan<Result>(segment: Segment, step: () => Result | Promise<Result>): Promise<Result> {
-    if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
-      await sleep(0);
-      this.#lastYield = performance.now();
-    }
+    if (this.#slice.isOver) await this.#slice.pause();
     throwIfAborted(this.#options.signal, "Planning");
     try {
       return await step();

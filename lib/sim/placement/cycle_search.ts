@@ -4,7 +4,7 @@ import { ElbowError, type ErrorCode } from "../../core/errors.ts";
 import { findMove, type PlanMoveOptions } from "../../planning/plan_move.ts";
 import type { MoveGoal } from "../../planning/problem/move_goal.ts";
 import { createLogger } from "../../runtime/logger.ts";
-import { sleep, throwIfAborted } from "../../runtime/task.ts";
+import { throwIfAborted, TimeSlice } from "../../runtime/task.ts";
 import type { PlacementFailure, TargetReach } from "./placement.ts";
 import { TargetSolver } from "./target_solver.ts";
 import type { TrialWorld } from "./trial_world.ts";
@@ -33,8 +33,7 @@ const FAILURES: Partial<Record<ErrorCode, PlacementFailure>> = {
 };
 /** Times this close, in seconds, differ only by the tolerance of inverse kinematics. The first of them is kept. */
 const SAME_TIME = 1e-4;
-/** The search yields to the event loop this often, in milliseconds. That does not affect its result. */
-const YIELD_INTERVAL_MS = 30;
+
 const SILENT = createLogger({ level: "silent" });
 
 /** A target that is not reached. */
@@ -64,7 +63,7 @@ export class CycleSearch {
   /** Why each target is missed if a cycle leaves it out. */
   readonly #misses: TargetReach[] = [];
   #best: Cycle | undefined;
-  #lastYield = performance.now();
+  readonly #slice = new TimeSlice();
 
   constructor(world: TrialWorld, task: CycleTask) {
     this.#world = world;
@@ -152,10 +151,7 @@ export class CycleSearch {
   }
 
   async #checkpoint(): Promise<void> {
-    if (performance.now() - this.#lastYield > YIELD_INTERVAL_MS) {
-      await sleep(0);
-      this.#lastYield = performance.now();
-    }
+    if (this.#slice.isOver) await this.#slice.pause();
     throwIfAborted(this.#task.moveOptions.signal, "Planning");
   }
 }

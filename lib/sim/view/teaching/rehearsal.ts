@@ -14,7 +14,7 @@ import { describeCollision, PlanningScene } from "../../../planning/problem/scen
 import { jointWeights } from "../../../planning/space.ts";
 import { closeLoops } from "../../../robot/loops.ts";
 import { createLogger } from "../../../runtime/logger.ts";
-import { sleep, throwIfAborted } from "../../../runtime/task.ts";
+import { throwIfAborted, TimeSlice } from "../../../runtime/task.ts";
 import { sampleMotion } from "../../../trajectory/sampling.ts";
 import type { Trajectory } from "../../../trajectory/trajectory.ts";
 import { installActuators } from "../../../world/actuators/install.ts";
@@ -43,7 +43,7 @@ const WAIT = 0.1, MAX_WAITS = 20, AT_REST = 0.02, WAIT_ROWS = 10;
 const NEGLIGIBLE = 1e-6;
 /** At how many places the fingers' stroke is checked. */
 const STROKE_SAMPLES = 40;
-const YIELD_INTERVAL_MS = 30;
+
 const SILENT = createLogger({ level: "silent" });
 
 /** An arm's twin in a copy of its world, whose scene the caller must close. */
@@ -83,7 +83,7 @@ class Rehearsal {
   /** Where the last stage left the servo's targets. */
   #targets: Float64Array;
   #waypoint = 0;
-  #lastYield = performance.now();
+  readonly #slice = new TimeSlice();
 
   constructor(arm: Arm, options: PlanWaypointsOptions) {
     this.#arm = arm;
@@ -178,10 +178,9 @@ class Rehearsal {
         const name = show(labeller(arm.scene, arm)(hit.part));
         throw new ElbowError("no-path", `The arm would hit ${name}, which moves, or is near a path that it lags on.`);
       }
-      if (performance.now() - this.#lastYield < YIELD_INTERVAL_MS) continue;
-      await sleep(0);
+      if (!this.#slice.isOver) continue;
+      await this.#slice.pause();
       throwIfAborted(this.#options.signal, "Planning");
-      this.#lastYield = performance.now();
     }
     this.stages.push(stage);
     this.#targets = Float64Array.from(trajectory.positions.at(trajectory.positions.length - 1));
