@@ -1,5 +1,7 @@
 /** Numbers, counts and columns as text. @module */
 
+import { clamp } from "./vector.ts";
+
 /** A number to three digits, with an exponent only if it is very small. */
 export function brief(value: number): string {
   return value !== 0 && Math.abs(value) < 1e-3 ? value.toExponential(2) : String(Number(value.toPrecision(3)));
@@ -13,6 +15,13 @@ export function coarse(magnitude: number): string {
 /** An error in rad or m, written in mrad or mm. */
 export function milli(error: number, unit: string): string {
   return `${coarse(1000 * error)} m${unit}`;
+}
+
+/** A value with its standard deviation, both to the deviation's second digit. One of 0 or infinity is left out. */
+export function withDeviation(value: number, deviation: number): string {
+  if (!(deviation > 0 && deviation < Infinity)) return brief(value);
+  const digits = clamp(1 - Math.floor(Math.log10(deviation)), 0, 6);
+  return `${(+value.toFixed(digits)).toFixed(digits)} ± ${deviation.toFixed(digits)}`; // never "-0.00"
 }
 
 /** A number to four decimals, as for a position in metres. */

@@ -52,6 +52,16 @@ export function table(rows: readonly (readonly string[])[], headings: readonly s
   }</tbody></table></div>`;
 }
 
+/** A list of plain texts. */
+export function bulletList(items: readonly string[]): string {
+  return `<ul>${items.map((item) => element("li", item)).join("\n")}</ul>`;
+}
+
+/** Markup with a blank line under it. */
+export function spaced(markup: string): string {
+  return `<div style="margin-bottom:1em">${markup}</div>`;
+}
+
 /** A notebook's output: a line of plain text over some markup. MathJax is told to leave it alone. */
 export function card(heading: string, ...markup: string[]): string {
   const style = `font-family:${FONT_FAMILY}`;

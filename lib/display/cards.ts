@@ -3,7 +3,7 @@
 import type { BatchSolutions } from "../batch/ik/options.ts";
 import type { RolloutResult } from "../batch/rollout/result.ts";
 import { brief } from "../core/format.ts";
-import { element, table } from "../core/markup.ts";
+import { bulletList, spaced, table } from "../core/markup.ts";
 import type { Workspace } from "../kinematics/workspace.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { CardName } from "../runtime/card_presenter.ts";
@@ -24,9 +24,10 @@ import { plotRun, trajectoryFigure } from "./run_figures.ts";
 import { contactTables, cycleSummary, jointTable } from "./run_tables.ts";
 import { playbackOf } from "./report.ts";
 
-export { runReport } from "./report.ts";
 import { trajectoryRobots } from "../trajectory/presenters.ts";
 import { nearestLimits } from "./limit_use.ts";
+
+export { runReport } from "./report.ts";
 
 const HISTOGRAM_BINS = 40;
 const QUANTILE_HEADINGS = ["", "Least", "Median", "90th percentile", "Greatest"];
@@ -76,13 +77,12 @@ const CARDS: Record<CardName, (value: never) => (string | Figure)[]> = {
       ]),
       ["Joint", "Lower limit", "Upper limit", "Speed", "Effort"],
     ),
-    `<ul>${robot.warnings.map((warning) => element("li", warning)).join("")}</ul>`,
+    bulletList(robot.warnings),
     untitled(plotRobot(robot)),
   ],
   simulation: (sim: Simulation) => isOpen(sim) ? [untitled(sim.plotScene())] : [],
   run: (run: Run) => {
     if (run.time.length === 0) return [];
-    const spaced = (markup: string): string => `<div style="margin-bottom:1em">${markup}</div>`;
     const tables = [jointTable(run), ...contactTables(run)].map(spaced);
     if (!sceneRecords.get(run)?.isRecording) return [spaced(table(nearestLimits(run))), ...tables, plotRun(run)];
     return [spaced(table(cycleSummary(run))), ...tables, untitled(playbackOf(run)!), plotRun(run)];

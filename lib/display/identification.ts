@@ -1,9 +1,10 @@
 /** A fitted model's figure, tables and page. @module */
 
 import type { Identification } from "../control/identification/result.ts";
+import { stretches } from "../control/identification/signals.ts";
 import { invalidArgument, knownOptions, oneOf } from "../core/checks.ts";
-import { brief } from "../core/format.ts";
-import { element, table } from "../core/markup.ts";
+import { brief, withDeviation } from "../core/format.ts";
+import { bulletList, element, spaced, table } from "../core/markup.ts";
 import { Series } from "../core/series.ts";
 import { Robot } from "../robot/robot.ts";
 import type { FigureOptions } from "../sim/view/scene_figure.ts";
@@ -27,16 +28,6 @@ type Rows = readonly (readonly string[])[];
 const MEASURED = { color: "#b4bac2", width: 4 };
 const BEFORE = { color: PALETTE[1], width: 1.2, dash: "dot" };
 const FITTED = { color: PALETTE[0], width: 1.4 };
-
-/** The start and end time of each stretch of marked rows. */
-function spansOf(time: Float64Array, marks: readonly boolean[]): [number, number][] {
-  const spans: [number, number][] = [];
-  marks.forEach((isMarked, i) => {
-    if (isMarked && marks[i - 1]) spans.at(-1)![1] = time[i];
-    else if (isMarked) spans.push([time[i], time[i]]);
-  });
-  return spans;
-}
 
 /**
  * Measured against predicted torque, one panel for each joint, for the model before and after the fit. The stretches
@@ -69,15 +60,13 @@ export function plotIdentification(result: Identification, options: Identificati
   });
   // A log's clock may have run for days before it starts.
   const time = result.time.map((t) => t - result.time[0]);
-  return gridFigure(time, panels, { name: "Held aside", spans: spansOf(time, result.heldAside) }, options.title);
+  const spans = stretches(result.heldAside.map(Number)).map(([from, to]) => [time[from], time[to - 1]] as const);
+  return gridFigure(time, panels, { name: "Held aside", spans }, options.title);
 }
 
 /** A value and its standard deviation, to the digits that are known. A deviation of 0 means that it was not fitted. */
 function estimate(value: number, deviation: number): string {
-  if (deviation === Infinity) return `${brief(value)} (as before)`;
-  if (!(deviation > 0)) return brief(value);
-  const digits = Math.min(6, Math.max(0, 1 - Math.floor(Math.log10(deviation))));
-  return `${(+value.toFixed(digits)).toFixed(digits)} ± ${deviation.toFixed(digits)}`;
+  return withDeviation(value, deviation) + (deviation === Infinity ? " (as before)" : "");
 }
 
 /** Labels and values for the fit as a whole. */
@@ -130,8 +119,6 @@ function fitByUnit(result: Identification): Rows[] {
   });
 }
 
-const listOf = (lines: readonly string[]): string => `<ul>${lines.map((line) => element("li", line)).join("")}</ul>`;
-
 function jointTable(result: Identification): string {
   return fitByUnit(result).map(([headings, ...rows]) => table(rows, headings)).join("");
 }
@@ -140,8 +127,8 @@ function jointTable(result: Identification): string {
 export function identificationCard(result: Identification): (string | Figure)[] {
   const tables = [table(fitSummary(result)), jointTable(result)];
   return [
-    ...tables.map((markup) => `<div style="margin-bottom:1em">${markup}</div>`),
-    ...result.warnings.length > 0 ? [listOf(result.warnings)] : [],
+    ...tables.map(spaced),
+    ...result.warnings.length > 0 ? [bulletList(result.warnings)] : [],
     plotIdentification(result),
   ];
 }
@@ -157,7 +144,7 @@ export function identificationReport(
     element("h1", title),
     element("h2", "Summary"),
     table(summary),
-    ...warnings.length > 0 ? [element("h2", "Warnings"), listOf(warnings)] : [],
+    ...warnings.length > 0 ? [element("h2", "Warnings"), bulletList(warnings)] : [],
     element("h2", "Joints"),
     jointTable(result),
     element("p", "Each ± is one standard deviation, if the model's form is right."),

@@ -1,7 +1,7 @@
 /** A run as an offline page: what the `run` command writes, and what `run.saveReport` does. @module */
 
 import { counted } from "../core/format.ts";
-import { element, table } from "../core/markup.ts";
+import { bulletList, element, table } from "../core/markup.ts";
 import type { Robot } from "../robot/robot.ts";
 import type { Run } from "../sim/run/run.ts";
 import { recordedTracks, sceneRecords } from "../sim/run/scene_record.ts";
@@ -36,13 +36,12 @@ export function robotSummary(robot: Robot): [label: string, value: string] {
 /** The report as a whole HTML document. */
 export function reportHtml({ robot, run, summary, warnings, scene }: Report): Promise<string> {
   const title = robot === undefined ? "Simulated run" : `${robot.model.name}: simulated run`;
-  const warningList = `<ul>${warnings.map((warning) => element("li", warning)).join("\n")}</ul>`;
   return pageHtml(title, [
     element("h1", title),
     element("h2", "Summary"),
     table(summary),
     ...(robot && scene ? [element("h2", `Path of ${robot.tool}`), scene] : []),
-    ...(warnings.length === 0 ? [] : [element("h2", "Warnings"), warningList]),
+    ...(warnings.length === 0 ? [] : [element("h2", "Warnings"), bulletList(warnings)]),
     ...contactTables(run).flatMap((contacts) => [element("h2", "Contacts"), contacts]),
     element("h2", "Joints"),
     jointTable(run),

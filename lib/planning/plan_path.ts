@@ -22,7 +22,7 @@ export interface PlanPathOptions extends PathOptions {
   method?: "rrtConnect" | "potentialField";
   /** For a potential field: the distance beyond the clearance within which obstacles repel, in metres. Default 0.1. */
   range?: number;
-  /** The link that a goal position is for. Default: the tool. */
+  /** The link that a goal position or `maxTilt` is for. Default: the tool. */
   link?: string;
 }
 

@@ -13,17 +13,17 @@ export interface DistanceGradient {
 }
 
 /**
- * Says which joint positions, and which straight motions between them, are allowed. Searches, shortcuts and timing test
- * motions only through this, so another collision test or a path constraint is another implementation of it.
+ * Says which joint positions, and which straight motions between them, are free of collisions. Searches, shortcuts and
+ * timing test motions only through this.
  */
 export interface Validator {
   isFree(q: Float64Array): boolean;
   /** Whether every pose between two free ones is free. */
   isMotionFree(from: Float64Array, to: Float64Array): boolean;
   /** Whether `count` or more poses that are evenly spaced along a motion are free. `to` is one, and `from` is not. */
-  areSamplesFree?(from: Float64Array, to: Float64Array, count: number): boolean;
+  areSamplesFree(from: Float64Array, to: Float64Array, count: number): boolean;
   /** The distance at `q`, in metres, of the pair that failed the last test. It lets a search slide along obstacles. */
-  blockingPairAt?(q: Float64Array): DistanceGradient | null;
+  blockingPairAt(q: Float64Array): DistanceGradient | null;
 }
 
 /** A condition such as a limit on tilt, which so few random poses meet that a search must move them onto it. */
@@ -82,13 +82,25 @@ export function distancesAlong(weights: Float64Array, path: readonly Float64Arra
   return path.map((q, i) => sum += i === 0 ? 0 : weightedDistance(weights, path[i - 1], q));
 }
 
+/** The pose at `distance` along a path whose waypoints are at the distances `along`, and the index of the next one. */
+export function poseAlong(
+  path: readonly Float64Array[],
+  along: readonly number[],
+  distance: number,
+): { q: Float64Array; next: number } {
+  const next = along.findIndex((other) => other > distance);
+  if (next < 0) return { q: path.at(-1)!, next: path.length };
+  return {
+    q: between(path[next - 1], path[next], (distance - along[next - 1]) / (along[next] - along[next - 1])),
+    next,
+  };
+}
+
 /** Whether `to` and a few poses on the way to it are free. */
 export function passesCoarseCheck({ validator, weights }: SearchSpace, from: Float64Array, to: Float64Array): boolean {
   // Rounding must not add a pose to a step that is a whole number of spacings long.
   const parts = Math.max(1, Math.ceil(weightedDistance(weights, from, to) / COARSE_RESOLUTION - 1e-9));
-  if (validator.areSamplesFree !== undefined) return validator.areSamplesFree(from, to, parts);
-  for (let k = parts; k > 0; k--) if (!validator.isFree(between(from, to, k / parts))) return false;
-  return true;
+  return validator.areSamplesFree(from, to, parts);
 }
 
 /** Whether a motion is proved free. The coarse check comes first, since it rejects most colliding motions cheaply. */

@@ -70,8 +70,9 @@ export function motorTorques(
 }
 
 /**
- * The motor torques that a trajectory needs in each row, in N·m or N: inverse dynamics, joint damping, springs, and friction on
- * the joints that move. They are not cut to the robot's limits. Rates that the trajectory lacks are found by differences.
+ * The motor torques that a trajectory needs in each row, in N·m or N: inverse dynamics, joint damping, springs, and
+ * friction on the joints that move. They are not cut to the robot's limits. Rates that the trajectory lacks are found
+ * by differences.
  *
  * ```ts
  * import { jointTrajectory, loadRobot, trajectoryTorques } from "@elbow/sim";

@@ -4,6 +4,7 @@ import type { Series } from "../core/series.ts";
 import { counted, milli, seconds } from "../core/format.ts";
 import type { Presenter } from "../core/presentation.ts";
 import { tablePresenter } from "../core/table_presenter.ts";
+import { clamp } from "../core/vector.ts";
 import { hasMass } from "../mechanics/solvability.ts";
 import { jointUnitsOf, unitOf } from "../model/joint_units.ts";
 import type { Robot } from "../robot/robot.ts";
@@ -55,7 +56,7 @@ export function findViolations(
     for (const [kind, { data }, ranges] of checks) {
       for (let j = 0; j < robot.dof; j++) {
         const value = data[step * robot.dof + j];
-        const limit = Math.min(Math.max(value, ranges[j][0]), ranges[j][1]);
+        const limit = clamp(value, ranges[j][0], ranges[j][1]);
         if (Math.abs(value - limit) <= SLACK * Math.max(1, Math.abs(limit))) continue;
         violations.push({ step, joint: robot.jointNames[j], kind, value, limit });
       }

@@ -90,9 +90,9 @@ export class ProcessModel {
   }
 
   /**
-   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + springs + friction = τ + d` for the next velocity `v`. A joint that sticks or
-   * rests on a stop is taken as free: its true derivative is zero, which would make the filter ignore readings once it
-   * moves.
+   * Differentiates `ID(q, q̇, (v - q̇)/h) + D v + springs + friction = τ + d` for the next velocity `v`. A joint that
+   * sticks or rests on a stop is taken as free: its true derivative is zero, which would make the filter ignore
+   * readings once it moves.
    */
   #linearize(inverseDynamics: Compiled): void {
     const { mass, duration, accelerations, gravity, wrench } = this.#stepper, n = accelerations.length, h = duration[0];

@@ -5,6 +5,7 @@
  * @module
  */
 
+import { clamp } from "../../core/vector.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { INERTIA_SIZE } from "../../mechanics/payload.ts";
 import { regressorKernel } from "../../mechanics/regressor.ts";
@@ -82,7 +83,7 @@ function eachState(
 }
 
 /** The torques that a robot needs for a motion, by joint. A joint that may be sticking is given no Coulomb friction. */
-export function predictTorques(robot: Robot, motion: Motion, gravity: Float64Array): Float64Array[] {
+function predictTorques(robot: Robot, motion: Motion, gravity: Float64Array): Float64Array[] {
   const kernels = kernelsOf(robot.model), { run } = kernels.inverseDynamics();
   const { damping, friction, stiffness, restPosition } = kernels.tree;
   const rigid = new Float64Array(robot.dof), wrench = new Float64Array(6);
@@ -114,7 +115,7 @@ export function predictWithSticking(
   return rigid.map((column, j) =>
     column.map((torque, i) => {
       const known = torque + friction[j] * sliding[j][i], slack = friction[j] * sticking[j][i];
-      return known + Math.max(-slack, Math.min(measured[j][i] - known, slack));
+      return known + clamp(measured[j][i] - known, -slack, slack);
     })
   );
 }

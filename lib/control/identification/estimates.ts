@@ -4,10 +4,11 @@ import { brief } from "../../core/format.ts";
 import { listNames } from "../../core/errors.ts";
 import { linearAlgebra } from "../../core/linear_algebra.ts";
 import { vector3 } from "../../core/vector.ts";
+import { INERTIA_SIZE } from "../../mechanics/payload.ts";
+import { coordinatesOnLoops } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Fit } from "./fit.ts";
 import type { Settings } from "./input.ts";
-import { loopCoordinates } from "./motion.ts";
 import { inertialOf, type JointQuantity, lengthScale, massScale, splitByBlock } from "./parameters.ts";
 import type { Identification } from "./result.ts";
 
@@ -68,7 +69,7 @@ function payloadEstimate(robot: Robot, fit: Fit, findings: Findings) {
       deviation: { mass: fit.absentPayload?.deviation ?? 0, position: zero() },
     };
   }
-  const { at } = block, { mass, center, inertia } = inertialOf(fit.values.slice(at, at + 10), [0, 0, 0]);
+  const { at } = block, { mass, center, inertia } = inertialOf(fit.values.slice(at, at + INERTIA_SIZE), [0, 0, 0]);
   const deviation = {
     mass: deviationOf(fit, [at, 1]),
     position: vector3(center.map((x, k) => deviationOf(fit, [at + 1 + k, 1 / mass], [at, -x / mass]))),
@@ -136,7 +137,7 @@ export function describeEstimates(robot: Robot, fit: Fit, { estimate }: Settings
   const torqueOffset = deviations("offset");
   if (estimate.has("inertia")) reportLinks(fit, findings);
 
-  const onLoops = loopCoordinates(robot), moved = new Set(fit.equations.map(({ joint }) => joint));
+  const onLoops = coordinatesOnLoops(robot.model), moved = new Set(fit.equations.map(({ joint }) => joint));
   const warn = (isMeant: (j: number) => boolean, text: (names: string) => string): void => {
     const names = robot.jointNames.filter((_, j) => isMeant(j));
     if (names.length > 0) warnings.push(text(listNames(names)));

@@ -1,7 +1,6 @@
 /** The motion in a log, and the rows in which each joint's torque follows from it. @module */
 
-import { kernelsOf } from "../../mechanics/kernels.ts";
-import { chainOf } from "../../mechanics/tree.ts";
+import { coordinatesOnLoops } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Log } from "./input.ts";
 import { differentiate, eachNeighbourhood, lowPass, noiseOf, quantile, rms } from "./signals.ts";
@@ -60,16 +59,6 @@ function chooseReach({ time, positions }: Log, noises: number[], period: number)
   return Math.max(Math.min(needed, MAX_REACH), span, 5 * period);
 }
 
-/** The coordinates that a closed loop's forces act on. */
-export function loopCoordinates(robot: Robot): number[] {
-  const { tree } = kernelsOf(robot.model);
-  const chain = (link: string): Set<number> => new Set(chainOf(tree, tree.mounts[robot.linkIndex(link)].body));
-  const bodies = (robot.model.loops ?? []).flatMap((loop) => [
-    ...chain(loop.link).symmetricDifference(chain(loop.otherLink)),
-  ]);
-  return [...new Set(bodies.map((body) => tree.bodies[body].coordinate))];
-}
-
 /**
  * The rows in which a torque is at the motor's limit, or flat at its own extreme as a clipped signal is. If most rows
  * are beyond the limit, the limit or the unit is wrong. A torque that takes only a few values is not clipped.
@@ -121,7 +110,7 @@ export function analyseMotion(robot: Robot, log: Log, creeping: readonly number[
   const span = Math.max(0.41 * reach, 3.5 * period, 2.1 * quantile(usual, 0.98));
   const [positions, velocities, accelerations] = differentiate(time, log.positions, span);
   const logged = log.velocities && differentiate(time, log.velocities, span);
-  const slow = lowPass(time, velocities, span), edges = edgeRows(time, span), onLoops = loopCoordinates(robot);
+  const slow = lowPass(time, velocities, span), edges = edgeRows(time, span), onLoops = coordinatesOnLoops(robot.model);
   const slowLogged = logged && lowPass(time, logged[0], span);
 
   const joints = positions.map((position, j): JointMotion => {

@@ -2,6 +2,7 @@
 
 import { listNames, show } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
+import { jointUnitsOf, unitOf } from "../../model/joint_units.ts";
 import { coordinateJoints } from "../../model/model.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type Fit, noiseLevels, roughErrors, setUp } from "./fit.ts";
@@ -56,8 +57,9 @@ export function omissionWarnings(
   const names = (found: Omission[]): string => listNames([...new Set(found.map(({ joint }) => joints[joint].name))]);
   const losses = of("friction", "damping"), offsets = of("offset");
   const rotors = fit.blocks.some(({ kind }) => kind === "payload") ? of("rotorInertia") : [];
+  const units = jointUnitsOf(robot);
   const sizes = offsets.map(({ joint, change }) =>
-    `${brief(change)} ${joints[joint].type === "prismatic" ? "N" : "N·m"} at ${show(joints[joint].name)}`
+    `${brief(change)} ${unitOf("torque", units[joint])} at ${show(joints[joint].name)}`
   );
   const omissions = [
     losses.length > 0 &&

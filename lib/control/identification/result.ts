@@ -1,9 +1,9 @@
 /** What `identify` returns, and its text. @module */
 
-import { aligned, brief } from "../../core/format.ts";
+import { aligned, brief, withDeviation } from "../../core/format.ts";
 import type { Matrix3 } from "../../core/rotation.ts";
 import type { Series } from "../../core/series.ts";
-import { clamp, type Vector3 } from "../../core/vector.ts";
+import type { Vector3 } from "../../core/vector.ts";
 import type { Robot } from "../../robot/robot.ts";
 
 /** A load on a link, beyond what the model already had. */
@@ -82,29 +82,22 @@ export interface Identification {
   readonly used: Series;
 }
 
-/** A value with its standard deviation, both to the deviation's second digit. */
-function estimateText(value: number, deviation: number): string {
-  if (!(deviation > 0 && deviation < Infinity)) return brief(value);
-  const decimals = clamp(1 - Math.floor(Math.log10(deviation)), 0, 8);
-  return `${value.toFixed(decimals)} ± ${deviation.toFixed(decimals)}`;
-}
-
 /** The result as lines for a terminal. */
 export function identificationText(result: Identification): string {
   const { payload, uncertainty, before, after, unexcited } = result;
-  const position = payload.position.map((x, k) => estimateText(1000 * x, 1000 * uncertainty.payload.position[k]));
+  const position = payload.position.map((x, k) => withDeviation(1000 * x, 1000 * uncertainty.payload.position[k]));
   const extras = (["rotorInertia", "torqueOffset"] as const).filter((key) => uncertainty[key].some(Boolean));
   const keys = ["friction", "damping", ...extras] as const;
   const labels = extras.map((key) => key === "rotorInertia" ? "rotor inertia" : "offset");
   const rows = result.jointNames.map((name, j) => [
     name,
-    ...keys.map((key) => estimateText(result[key][j], uncertainty[key][j])),
+    ...keys.map((key) => withDeviation(result[key][j], uncertainty[key][j])),
     ...[before, after].map(({ joints }) => joints[j] === null ? "-" : brief(joints[j])),
   ]);
   return [
     `Identification: RMS torque error ${brief(before.rms)} before and ${brief(after.rms)} after, on rows held aside`,
     ...payload.mass > 0
-      ? [`Payload: ${estimateText(payload.mass, uncertainty.payload.mass)} kg at [${position.join(", ")}] mm`]
+      ? [`Payload: ${withDeviation(payload.mass, uncertainty.payload.mass)} kg at [${position.join(", ")}] mm`]
       : [],
     ...aligned([
       ["joint", "friction", "damping", ...labels, "error before", "error after"],

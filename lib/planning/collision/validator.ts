@@ -59,8 +59,8 @@ export interface ValidatorSettings {
 
 /**
  * The spheres that cover the arm decide most of a test. What they leave in doubt is proved on the exact shapes, by
- * bisection (Schwarzer, Saha and Latombe 2005). A pair's slack at one pose, divided by a bound
- * on how fast its distance can change, proves an interval around that pose free. The rest is bisected, pair by pair.
+ * bisection (Schwarzer, Saha and Latombe 2005). A pair's slack at one pose, divided by a bound on how fast its distance
+ * can change, proves an interval around that pose free. The rest is bisected, pair by pair.
  */
 export class CollisionValidator implements Validator {
   readonly #model: CollisionModel;

@@ -1,11 +1,13 @@
 /** Joining two poses by lines that keep a constraint, and shortening a path by such joins. @module */
 
 import type { Random } from "../../core/random.ts";
+import { clamp } from "../../core/vector.ts";
 import {
   between,
   distancesAlong,
   isMotionValid,
   type PathConstraint,
+  poseAlong,
   type SearchSpace,
   weightedDistance,
 } from "../space.ts";
@@ -73,14 +75,10 @@ export function shortenConstrained(
   for (let left = attempts; left > 0 && path.length > 2; left--) {
     // Some draws fall beyond the path, so that its ends are tried often.
     const along = distancesAlong(space.weights, path), length = along.at(-1)!;
-    const [near, far] = [0, 1].map(() => Math.min(length, Math.max(0, random.uniform(-0.15, 1.15) * length)))
+    const [near, far] = [0, 1].map(() => clamp(random.uniform(-0.15, 1.15) * length, 0, length))
       .sort((a, b) => a - b);
-    const [[before, from], [after, to]] = [near, far].map((distance): [number, Float64Array] => {
-      const next = along.findIndex((other) => other > distance);
-      if (next < 0) return [path.length, path.at(-1)!];
-      const fraction = (distance - along[next - 1]) / (along[next] - along[next - 1]);
-      return [next, between(path[next - 1], path[next], fraction)];
-    });
+    const { q: from, next: before } = poseAlong(path, along, near),
+      { q: to, next: after } = poseAlong(path, along, far);
     const maxLength = far - near - MIN_GAIN * length;
     const bridge = weightedDistance(space.weights, from, to) < maxLength ? join(space, from, to, maxLength) : null;
     if (bridge !== null) path = [...path.slice(0, near === 0 ? 0 : before), ...bridge, ...path.slice(after)];

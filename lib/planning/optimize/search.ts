@@ -1,11 +1,12 @@
-/** The search for the motion of least effort: barrier stages on a spline, which is refined until the result passes. @module */
+/** The search for the motion of least effort: barrier stages on a spline, refined until the result passes. @module */
 
 import { ElbowError, show } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
+import { clamp } from "../../core/vector.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import type { Curve } from "../../trajectory/curve.ts";
 import type { PlanningScene } from "../problem/scene.ts";
-import { between, distancesAlong, jointWeights, type Search } from "../space.ts";
+import { distancesAlong, jointWeights, poseAlong, type Search } from "../space.ts";
 import { type Obstruction, obstructionOf } from "../through/proof.ts";
 import { minimize, type NewtonSettings } from "./newton.ts";
 import { Objective } from "./objective.ts";
@@ -40,11 +41,7 @@ const AMONG_OBSTACLES: NewtonSettings = { maxStep: 0.15, iterations: 30, toleran
 /** A smooth motion along a path, by the fraction of the duration. */
 function along(path: readonly Float64Array[], weights: Float64Array): (fraction: number) => Float64Array {
   const distances = distancesAlong(weights, path);
-  return (x) => {
-    const distance = distances.at(-1)! * x * x * (3 - 2 * x), i = distances.findIndex((d) => d > distance);
-    if (i < 0) return path.at(-1)!;
-    return between(path[i - 1], path[i], (distance - distances[i - 1]) / (distances[i] - distances[i - 1]));
-  };
+  return (x) => poseAlong(path, distances, distances.at(-1)! * x * x * (3 - 2 * x)).q;
 }
 
 /** What to change so that a limit can be kept. No duration helps a motor that cannot hold the arm at one end. */
@@ -91,7 +88,7 @@ function* descend(
   scene?: PlanningScene,
 ): Search<Solution | Fault> {
   const { robot, duration, start, end } = problem, settings = scene ? AMONG_OBSTACLES : IN_THE_OPEN;
-  const spans = Math.min(Math.max(4 * Math.round(duration / SPAN_TIME / 4), MIN_SPANS), MAX_SPANS);
+  const spans = clamp(4 * Math.round(duration / SPAN_TIME / 4), MIN_SPANS, MAX_SPANS);
   const guess = along(path, jointWeights(robot));
   let fault: Fault | undefined, fallback: Solution | Fault | undefined;
   for (let level = 0; level < SPLINES; level++) {

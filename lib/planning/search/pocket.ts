@@ -20,7 +20,7 @@ const MARGIN = 0.003;
  * Waypoints from `q` straight up, against gravity, to where the held bodies have their clearance. It is `q` alone if
  * they have it there, or if something is in the way.
  */
-export function liftOut(scene: PlanningScene, q: Float64Array): Float64Array[] {
+function liftOut(scene: PlanningScene, q: Float64Array): Float64Array[] {
   const { model, link, weights, clearance, arm: { robot, joints: { gravity } } } = scene;
   const pairs = model.worldPairs.filter(({ first }) => model.held.includes(first));
   const up = norm(gravity) > 0 ? times(gravity, -1 / norm(gravity)) : [0, 0, 1],

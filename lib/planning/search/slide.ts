@@ -52,7 +52,7 @@ export function slide(
     obstacles: DistanceGradient[] = [];
   let q: Float64Array | undefined;
   while (obstacles.length < MAX_OBSTACLES) {
-    const obstacle = validator.blockingPairAt?.(from);
+    const obstacle = validator.blockingPairAt(from);
     if (!obstacle) return null;
     if (obstacles.push(obstacle) > 2) length *= 0.7; // the planes hold only nearby
     q = between(from, target, length / distance, q);

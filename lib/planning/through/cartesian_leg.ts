@@ -2,11 +2,19 @@
 
 import { ElbowError, type ErrorCode, show } from "../../core/errors.ts";
 import type { Pose } from "../../core/pose.ts";
-import { multiplyQuaternions, type Quaternion, quaternionFromAxisAngle, rotate } from "../../core/rotation.ts";
+import {
+  multiplyQuaternions,
+  type Quaternion,
+  quaternionFromAxisAngle,
+  rotate,
+  turnBetween,
+} from "../../core/rotation.ts";
 import { cross, dot, minus, norm, plus, unit, type Vector3 } from "../../core/vector.ts";
 import { LinkJacobian } from "../../kinematics/link_jacobian.ts";
 import { type Goal, readGoal } from "../../kinematics/pose_solver.ts";
 import { Search } from "../../kinematics/search.ts";
+import { describePosition, placeOn } from "../../trajectory/cartesian/failure.ts";
+import { DEFAULT_AMPLIFICATION } from "../../trajectory/cartesian/follower.ts";
 import { type Blockage, jointCurve } from "../../trajectory/cartesian/joint_curve.ts";
 import { PoseArc } from "../../trajectory/cartesian/pose_arc.ts";
 import { PoseLine, type PosePath } from "../../trajectory/cartesian/pose_line.ts";
@@ -31,21 +39,11 @@ export interface Followed {
   readonly end: Float64Array;
 }
 
-/** As the option of `cartesianTrajectory`. */
-const MAX_AMPLIFICATION = 50;
 /** The spins about a goal's axis that are tried, from the orientation that takes the least turning, in radians. */
 const SPINS = [0, Math.PI / 2, -Math.PI / 2, Math.PI];
 const RESTARTS = 100;
 /** An arm with few joints that ends turned this far from a pose it can reach, in radians, is on another branch. */
 const END_TOLERANCE = 1e-4;
-
-function brief(value: number): number {
-  return Number(value.toFixed(3));
-}
-
-function placeOn(path: PosePath, fraction: number): string {
-  return `${(100 * fraction).toFixed(1)}% of the way along, at [${path.at(fraction).position.map(brief).join(", ")}]`;
-}
 
 /** The poses that meet a goal, the one that turns least from `from` first. */
 function posesFor(from: Pose, { part, position, quaternion, axis }: Goal): Pose[] {
@@ -158,15 +156,15 @@ export class CartesianPlanner {
       { arm: { robot }, link } = this.#scene,
       part = orientation === "exact" ? "full" : "linear";
     const nearestOrientation = orientation === "nearest";
-    const task = { robot, link, part, nearestOrientation, line, maxAmplification: MAX_AMPLIFICATION } as const;
+    const task = { robot, link, part, nearestOrientation, line, maxAmplification: DEFAULT_AMPLIFICATION } as const;
     const result = jointCurve(task, [...start], chooseEnd);
     if ("reason" in result) return this.#blockageError(line, result);
     const { curve } = result, end = Float64Array.from(result.end);
-    const miss = norm(new PoseLine(robot.forwardKinematics(end, link), pose).twist.slice(3));
+    const miss = turnBetween(robot.forwardKinematics(end, link).quaternion, pose.quaternion).angle;
     if (attempt.end === "unreachable") {
       return new ElbowError(
         "unreachable",
-        `${show(link)} cannot reach the target at [${pose.position.map(brief).join(", ")}]: its orientation is ` +
+        `${show(link)} cannot reach the target at ${describePosition(pose.position)}: its orientation is ` +
           "unreachable for an arm with so few joints. Turn the target, fix less of its orientation, or give a tolerance.",
       );
     }
@@ -182,7 +180,7 @@ export class CartesianPlanner {
       new ElbowError(code, `${show(link)} stops ${placeOn(path, fraction)}: ${cause}`);
     if (limit !== undefined) {
       const [lower, upper] = robot.jointLimits[limit.coordinate], name = show(robot.jointNames[limit.coordinate]);
-      const value = brief(limit.position - lower < upper - limit.position ? lower : upper);
+      const value = +(limit.position - lower < upper - limit.position ? lower : upper).toFixed(3);
       return stop("limit-exceeded", `${name} reaches its joint limit of ${value}. Shift the path, ${detour}`);
     }
     if (reason === "unreachable") {

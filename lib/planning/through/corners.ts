@@ -49,8 +49,8 @@ const SAMPLES = 32;
 const RADIUS_SHARE = 0.995;
 /** The most of a leg that one blend may take, so that the tool still arrives at a stop along the leg. */
 const MAX_SHARE = 0.9;
-/** A tool that moves less than this, in metres, only turns. */
-const STANDING = 1e-4;
+/** A tool that moves less than this many metres, in a blend or for a radian of its path, only turns. */
+export const STANDING = 1e-4;
 
 /** The `ramp` of blends. A short one has the least peak curvature, and a long one the least jerk. */
 export function rampOf({ jerkLimits }: { jerkLimits?: Gain }): number {

@@ -3,7 +3,6 @@
 import { knownOptions, positive } from "../../core/checks.ts";
 import { clamp } from "../../core/vector.ts";
 import type { Logger } from "../../runtime/logger.ts";
-import { checkTaskOptions } from "../../runtime/task.ts";
 import type { Trajectory } from "../../trajectory/trajectory.ts";
 import { warnOfTorqueSpeed } from "../../world/actuators/torque_speed.ts";
 import type { Arm } from "../../world/arm.ts";
@@ -25,7 +24,6 @@ export async function findMoveThrough(
 ): Promise<Move> {
   const { robot, joints } = arm, segments = readSegments(robot, given);
   const { clearance = DEFAULT_CLEARANCE, speed, accelerationLimits, jerkLimits, gravity, toolWrench } = options;
-  checkTaskOptions(options);
   if (options.tolerance !== undefined) positive("tolerance", options.tolerance);
   const scene = new PlanningScene(arm, { ...options, clearance }), router = new Router(scene, logger, options);
   const start = joints.positions.map((q, j) => clamp(q, ...robot.jointLimits[j]));

@@ -44,7 +44,7 @@ function checksOf(
   clearance: number,
   floorOf: (clearance: number, distance: number) => number,
 ): Check[] {
-  const pairs = [...model.worldPairs, ...model.selfPairs], distances = pairs.map(() => Infinity);
+  const { pairs } = model, distances = pairs.map(() => Infinity);
   const within = Math.max(clearance, MIN_BLEND_CLEARANCE) + CONTACT_TOLERANCE;
   for (const q of anchors) {
     model.place(q);

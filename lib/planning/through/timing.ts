@@ -2,6 +2,7 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
+import { clamp } from "../../core/vector.ts";
 import { type Cubic, evaluateCubic } from "../../trajectory/cubic.ts";
 import { Curve } from "../../trajectory/curve.ts";
 import { createSetpoint } from "../../trajectory/reference.ts";
@@ -11,13 +12,12 @@ import type { Trajectory } from "../../trajectory/trajectory.ts";
 import { DEFAULT_SPEED } from "../plan_move.ts";
 import { armTiming } from "../postprocess/timing.ts";
 import type { PlanningScene } from "../problem/scene.ts";
-import { blendLegs, type Leg, rampOf } from "./corners.ts";
+import { blendLegs, type Leg, rampOf, STANDING } from "./corners.ts";
 import { blame } from "./segments.ts";
 
 /** The `speed` that a tool speed needs is measured at this many steps of each cubic, and raised by this factor. */
 const SAMPLES = 4, HEADROOM = 1.05;
-/** A tool that moves less than this, in metres for a radian of the path, only turns. */
-const STANDING = 1e-4;
+
 /** The most rows that tool speeds may call for. */
 const MAX_PACED_ROWS = 2_000_000;
 
@@ -51,7 +51,7 @@ function defaultSpeed(scene: PlanningScene, legs: readonly Leg[], options: TimeO
       });
     }
   }
-  return Math.min(1, Math.max(DEFAULT_SPEED, HEADROOM * needed));
+  return clamp(HEADROOM * needed, DEFAULT_SPEED, 1);
 }
 
 /** Fails if the tool speeds are so low that the trajectory would be huge. It names the slowest segment. */

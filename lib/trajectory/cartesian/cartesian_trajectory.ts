@@ -7,7 +7,7 @@ import { inner } from "../../core/singular_values.ts";
 import { clamp } from "../../core/vector.ts";
 import { requireRobot, type Robot } from "../../robot/robot.ts";
 import { lineFailure } from "./failure.ts";
-import { LIMIT_SLACK, LineFollower, type LineTask } from "./follower.ts";
+import { DEFAULT_AMPLIFICATION, LIMIT_SLACK, LineFollower, type LineTask } from "./follower.ts";
 import { LINE_TIMING_OPTIONS, type LineTiming, PoseLine, scheduleLine } from "./pose_line.ts";
 import type { PoseTarget } from "../../kinematics/pose_solver.ts";
 import { sampleMotion } from "../sampling.ts";
@@ -75,7 +75,7 @@ function posesAlong(robot: Robot, positions: Series, link: string | undefined): 
 export function cartesianTrajectory(robot: Robot, options: CartesianTrajectoryOptions): CartesianTrajectory {
   requireRobot("cartesianTrajectory", robot);
   knownOptions("cartesianTrajectory", options, OPTIONS);
-  const { end, link, freeOrientation = false, maxAmplification = 50 } = options;
+  const { end, link, freeOrientation = false, maxAmplification = DEFAULT_AMPLIFICATION } = options;
   const start = readStart(robot, options.start);
   const task: LineTask = {
     robot,

@@ -6,6 +6,7 @@ import type { Vector3 } from "../../core/vector.ts";
 import { inverseKinematics } from "../../kinematics/inverse_kinematics.ts";
 import { type LineFollower, type LineTask, PATH_TOLERANCE } from "./follower.ts";
 import { boundsOf, EXHAUSTIVE_DESCENT, PoseSolver } from "../../kinematics/pose_solver.ts";
+import type { PosePath } from "./pose_line.ts";
 
 /**
  * What stopped a straight move. `"singularity"`: the joints would have to move too fast. `"joint-limits"`: one would
@@ -60,18 +61,27 @@ export function diagnose(task: LineTask, follower: LineFollower): CartesianFailu
   return fraction * extent < LOOK_AHEAD ? "singularity" : "branch-jump";
 }
 
+/** A position to the millimetre, such as "[0.4, 0, 0.25]". */
+export function describePosition(position: Vector3): string {
+  return `[${position.map((x) => +x.toFixed(3)).join(", ")}]`;
+}
+
+/** A place on a line or an arc, in words. */
+export function placeOn(path: PosePath, fraction: number): string {
+  return `${(100 * fraction).toFixed(1)}% of the way along, at ${describePosition(path.at(fraction).position)}`;
+}
+
 /** The error for a follower that cannot advance. */
 export function lineFailure(task: LineTask, follower: LineFollower): CartesianError {
   const { robot, link, part, line } = task, { fraction, q, limited } = follower;
   const { rank } = new PoseSolver(robot, robot.linkIndex(link), part).mobility, reason = diagnose(task, follower);
-  const brief = (value: number): number => Number(value.toFixed(3));
   const detour = "or move in joint space with inverseKinematics and jointTrajectory.";
   const causes: Record<CartesianFailure, () => string> = {
     "singularity": () =>
       "it meets a singularity, where the joints would have to move too fast. Shift the line, start from another " +
       `posture, raise maxAmplification from ${task.maxAmplification} to pass closer, ${detour}`,
     "joint-limits": () =>
-      `joint ${show(robot.jointNames[limited])} reaches its limit of ${brief(q[limited])}. ` +
+      `joint ${show(robot.jointNames[limited])} reaches its limit of ${+q[limited].toFixed(3)}. ` +
       `Start from another posture, ${detour}`,
     "unreachable": () =>
       "it meets the edge of the arm's reach. " +
@@ -82,10 +92,8 @@ export function lineFailure(task: LineTask, follower: LineFollower): CartesianEr
       "the arm would have to jump to another branch, such as a flipped elbow or wrist, to go on. " +
       `Start from another posture, ${detour}`,
   };
-  const { position } = line.at(fraction);
   return new CartesianError(
-    `The straight move of ${show(link ?? robot.tool)} stops ${(100 * fraction).toFixed(1)}% of the way along, at ` +
-      `[${position.map(brief).join(", ")}]: ${causes[reason]()}`,
-    { reason, fraction, position, q },
+    `The straight move of ${show(link ?? robot.tool)} stops ${placeOn(line, fraction)}:  ${causes[reason]()}`,
+    { reason, fraction, position: line.at(fraction).position, q },
   );
 }

@@ -1,6 +1,7 @@
 /**
- * Following a line or an arc of poses in joint space, by integrating `dq/ds = J⁺ · twist` along it. Joint positions and their
- * derivatives then belong to one smooth curve, also on a redundant arm, and no step can jump to another branch.
+ * Following a line or an arc of poses in joint space, by integrating `dq/ds = J⁺ · twist` along it. Joint positions
+ * and their derivatives then belong to one smooth curve, also on a redundant arm, and no step can jump to another
+ * branch.
  *
  * @module
  */
@@ -27,6 +28,8 @@ export interface LineTask {
   readonly maxAmplification: number;
 }
 
+/** The default of a task's `maxAmplification`. */
+export const DEFAULT_AMPLIFICATION = 50;
 /** How far the link may stray from the line, in m and rad. */
 export const PATH_TOLERANCE = 1e-4;
 /** How far rounding may take a joint past a limit. */

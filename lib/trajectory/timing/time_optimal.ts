@@ -64,7 +64,7 @@ function readPerJoint(name: string, asked: Gain, dof: number): number[] {
 }
 
 /** Each joint's limit from a `jerkLimits` option, with `Infinity` for none. */
-export function readJerkLimits(asked: Gain | undefined, dof: number): number[] {
+function readJerkLimits(asked: Gain | undefined, dof: number): number[] {
   const limits = readPerJoint("jerkLimits", asked ?? Infinity, dof), zero = limits.indexOf(0);
   if (zero >= 0) throw invalidArgument(`jerkLimits[${zero}]`, 0, "a number above 0, or Infinity for no limit");
   return limits;

@@ -1,4 +1,5 @@
 import { invalidArgument } from "../../core/checks.ts";
+import { counted } from "../../core/format.ts";
 import { toPath, writeAtomically } from "../../runtime/files.ts";
 import { Drawing, type Overlay } from "../../core/overlay.ts";
 import { fragmentHtml, pageHtml } from "./html.ts";
@@ -120,7 +121,7 @@ export class Figure extends Drawing {
   /** One line: the title and the number of traces. */
   override toString(): string {
     const title = this.#title();
-    const count = `${this.data.length} ${this.data.length === 1 ? "trace" : "traces"}`;
+    const count = counted(this.data.length, "trace");
     return `Figure${title === undefined ? "" : ` ${JSON.stringify(title)}`} (${count}; save("figure.html") to view)`;
   }
 

@@ -1,7 +1,7 @@
 /** Traces and axes of a 3D scene, in world coordinates and metres. @module */
 
 import type { Series } from "../../core/series.ts";
-import { cross, dot, minus, norm, plus, times, type Vector3 } from "../../core/vector.ts";
+import { cross, dot, minus, norm, plus, times, unit, type Vector3 } from "../../core/vector.ts";
 import type { Color } from "../../model/model.ts";
 import { type Bounds, boundsOf, type Mesh } from "./mesh.ts";
 import type { Layout, Trace } from "./spec.ts";
@@ -84,7 +84,6 @@ export function viewpoint(a: ArrayLike<number>, b: ArrayLike<number>): Vector3 {
 
 /** The nearest Plotly camera in the direction `eye` that keeps a centred box of this size in view. */
 function fitCamera(size: Vector3, eye: Vector3): Record<string, unknown> {
-  const unit = (vector: Vector3): Vector3 => times(vector, 1 / norm(vector));
   const back = unit(eye), right = unit(cross([0, 0, 1], back)), up = cross(back, right);
   const corners = Array.from({ length: 8 }, (_, i) => size.map((length, axis) => length * ((i >> axis & 1) - 0.5)));
   const views = Array.from({ length: 31 }, (_, i) => {

@@ -59,8 +59,8 @@ export class SphereCover {
   }
 
   /**
-   * Tests `to` alone, or at least `count` poses that are evenly spaced along a motion, the last of them `to`. Returns a pair that is blocked at
-   * one of them. If there is none, each of `doubts` is a pair at one pose.
+   * Tests `to` alone, or at least `count` poses that are evenly spaced along a motion, the last of them `to`.
+   * Returns a pair that is blocked at one of them. If there is none, each of `doubts` is a pair at one pose.
    */
   sample(from: Float64Array, to: Float64Array, count: number, { free, blocked }: Thresholds): number {
     const layout = this.#begin(from, to), { checks, boundGaps, gaps } = layout, error = this.#error;

@@ -24,7 +24,7 @@ export function pointOf(piece: Piece, s: number): Setpoint {
 }
 
 /** The greatest `value` for which `value · |direction|` keeps within each joint's jerk limit. */
-export function jerkAlong(direction: ArrayLike<number>, limits: PathLimits): number {
+function jerkAlong(direction: ArrayLike<number>, limits: PathLimits): number {
   return limits.limits.jerk.reduce((least, limit, j) => Math.min(least, limit / Math.abs(direction[j])), Infinity);
 }
 
