@@ -39,6 +39,11 @@ function untitled(figure: Figure): Figure {
 
 const limit = (value: number, unit: string): string => Number.isFinite(value) ? `${brief(value)} ${unit}` : "none";
 
+/** One size if the motor is as strong both ways, and otherwise the range. */
+function effortLimit([lower, upper]: readonly [number, number], unit: string): string {
+  return lower === -upper ? limit(upper, unit) : `${limit(lower, unit)} to ${limit(upper, unit)}`;
+}
+
 function quantileRow(label: string, values: Float64Array): string[] {
   const sorted = values.filter(Number.isFinite).sort();
   return [
@@ -73,7 +78,7 @@ const CARDS: Record<CardName, (value: never) => (string | Figure)[]> = {
         name,
         ...robot.jointLimits[index].map((end) => limit(end, unit)),
         limit(robot.velocityLimits[index], `${unit}/s`),
-        limit(robot.torqueLimits[index][1], effortUnit),
+        effortLimit(robot.torqueLimits[index], effortUnit),
       ]),
       ["Joint", "Lower limit", "Upper limit", "Speed", "Effort"],
     ),

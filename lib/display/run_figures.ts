@@ -143,11 +143,11 @@ export function plotComparison(runs: Readonly<Record<string, Run>>, options: Com
   }
   const { joint } = options;
   const entries = Object.entries(runs).map(([name, run]) => {
-    const all = jointsOfRun(`runs.${name}`, run), start = 2 * run.time[0] - run.time[1] || 0;
+    const all = jointsOfRun(`runs.${name}`, run);
     return {
       name,
       run,
-      time: run.time.map((t) => t - start),
+      time: run.time.map((t) => t - run.startTime),
       joints: joint === undefined ? byUnit(all)[0] : [pickJoint(all, joint)],
     };
   });

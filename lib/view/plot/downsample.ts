@@ -2,7 +2,7 @@
 
 /**
  * Min-max downsampling: up to `maxRows` row indices, in order. The rows are cut into equal buckets, and each keeps the
- * minimum and maximum of every column, so a spike of one sample survives. The first and last rows are always kept.
+ * finite minimum and maximum of every column, so a spike of one sample survives. The first and last rows are kept too.
  */
 export function peakRows(columns: readonly ArrayLike<number>[], maxRows: number): number[] {
   const length = columns[0].length;
@@ -16,8 +16,9 @@ export function peakRows(columns: readonly ArrayLike<number>[], maxRows: number)
     for (const column of columns) {
       let lowest = start, highest = start;
       for (let row = start + 1; row < end; row++) {
-        if (column[row] < column[lowest]) lowest = row;
-        if (column[row] > column[highest]) highest = row;
+        if (!Number.isFinite(column[row])) continue;
+        if (column[row] < column[lowest] || !Number.isFinite(column[lowest])) lowest = row;
+        if (column[row] > column[highest] || !Number.isFinite(column[highest])) highest = row;
       }
       kept.add(lowest).add(highest);
     }

@@ -37,13 +37,20 @@ export function plotLines(
   if (!isList(time)) throw invalidArgument("time", time, "a list of seconds");
   if (!Array.isArray(lines)) throw invalidArgument("lines", lines, "a list of { name, values }");
 
-  const checked = lines.map(({ name, values, desired, limits }: TimeLine, group): PanelLine => {
+  const checked = lines.map((line: TimeLine, group): PanelLine => {
+    if (typeof line !== "object" || line === null) throw invalidArgument(`lines[${group}]`, line, "{ name, values }");
+    const { name, values, desired, limits } = line;
     if (typeof name !== "string") throw invalidArgument(`lines[${group}].name`, name, "a string");
     for (const [key, list] of Object.entries({ values, desired: desired ?? values })) {
       if (isList(list) && list.length === time.length) continue;
       throw invalidArgument(`lines[${group}].${key}`, list, `a list of ${time.length} numbers, one for each time`);
     }
+    if (limits && !isList(limits)) throw invalidArgument(`lines[${group}].limits`, limits, "a list, such as [-1, 1]");
     return { name, group, time, values, desired, limits: limits && Array.from(limits), showsAllLimits: true };
   });
-  return panelFigure([{ axis: options.axis ?? "", lines: checked }], options.title, options.xAxis);
+  const { axis, xAxis, title } = options;
+  for (const [key, text] of Object.entries({ axis, xAxis })) {
+    if (typeof (text ?? "") !== "string") throw invalidArgument(key, text, "a string");
+  }
+  return panelFigure([{ axis: axis ?? "", lines: checked }], title, xAxis);
 }

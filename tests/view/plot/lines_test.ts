@@ -40,3 +40,21 @@ Deno.test("every line is solid and has its own colour, so that only desired valu
   assert.equal(new Set(data.map(({ line }) => line.color)).size, 30);
   assert.ok(data.every(({ line }) => line.dash === undefined));
 });
+
+Deno.test("a value that is not finite hides no peak beside it", () => {
+  const time = Array.from({ length: 10_000 }, (_, i) => i);
+  for (const gap of [NaN, Infinity, -Infinity]) {
+    for (let at = 1; at < 12; at++) {
+      const values = time.map((i) => i === at ? gap : i === at + 1 ? 100 : i === at + 2 ? -100 : 0);
+      const [{ y }] = plotLines(time, [{ name: "a", values }]).data;
+      assert.ok(y.includes(100) && y.includes(-100), `${gap} in row ${at}`);
+    }
+  }
+});
+
+Deno.test("a malformed line or axis is refused", () => {
+  const line = { name: "a", values: [1, 2] };
+  assert.throws(() => plotLines([0, 1], [{ ...line, limits: 3 }]), /lines\[0\].limits is 3; expected a list/);
+  assert.throws(() => plotLines([0, 1], [null]), /lines\[0\] is null/);
+  assert.throws(() => plotLines([0, 1], [line], { axis: 3 }), /axis is 3; expected a string/);
+});
