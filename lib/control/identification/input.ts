@@ -112,6 +112,20 @@ function unwrap(angles: Float64Array): void {
   }
 }
 
+/** The log's column for each of the robot's joints. Other names than the robot's are taken to be in its order. */
+function columnOrder(robot: Robot, { jointNames }: TorqueLog): number[] {
+  const found = robot.jointNames.map((name) => Array.isArray(jointNames) ? jointNames.indexOf(name) : -1);
+  if (found.every((column, j) => column < 0 || column === j)) return found.map((_, j) => j);
+  const missing = robot.jointNames.filter((_, j) => found[j] < 0 || found[j] >= robot.dof);
+  if (missing.length === 0) return found;
+  throw unusableLog(
+    `The log's jointNames are in another order than the robot's, and the first ${robot.dof} lack ${
+      listNames(missing)
+    }. ` +
+      "Give one column for each of the robot's joints, under its name.",
+  );
+}
+
 /** What the reader of a log's file said of its torques. */
 export function torqueWarningsOf({ torqueWarnings }: TorqueLog): string[] {
   return Array.isArray(torqueWarnings) ? torqueWarnings.map(String) : [];
@@ -141,8 +155,7 @@ export function readLog(robot: Robot, log: TorqueLog): Log {
     );
   }
 
-  const found = robot.jointNames.map((name) => Array.isArray(log.jointNames) ? log.jointNames.indexOf(name) : -1);
-  const order = found.every((j) => j >= 0 && j < robot.dof) ? found : found.map((_, j) => j);
+  const order = columnOrder(robot, log);
   const positions = readColumns("positions", log.positions, length, order);
   const torques = readColumns("torques", log.torques, length, order);
   const velocities = log.velocities ? readColumns("velocities", log.velocities, length, order) : undefined;

@@ -191,3 +191,11 @@ Deno.test("a link that is heavier than its model is not taken for an offset", ()
   assert.match(warning, /estimate "inertia"/);
   assert.doesNotMatch(warning, /constant offset/);
 });
+
+Deno.test("columns are matched by jointNames, and a reordered list that lacks a joint is refused", () => {
+  const swap = (row) => [...row].with(4, row[5]).with(5, row[4]), jointNames = swap(ur5e.jointNames);
+  const swapped = { time: log.time, positions: log.positions.map(swap), torques: log.torques.map(swap), jointNames };
+  assertFound(identify(ur5e, swapped), loaded);
+  const misspelt = { ...swapped, jointNames: jointNames.with(2, "elbow") };
+  assert.throws(() => identify(ur5e, misspelt), elbowError("invalid-argument", /another order.*"elbow_joint"/));
+});
