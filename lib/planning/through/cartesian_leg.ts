@@ -42,6 +42,8 @@ export interface Followed {
 /** The spins about a goal's axis that are tried, from the orientation that takes the least turning, in radians. */
 const SPINS = [0, Math.PI / 2, -Math.PI / 2, Math.PI];
 const RESTARTS = 100;
+/** A path to a goal out of reach stops short by the first of these shares of the tolerance that it can. */
+const SHORTFALLS = [0.2, 0.4, 0.6, 0.8, 0.99];
 /** An arm with few joints that ends turned this far from a pose it can reach, in radians, is on another branch. */
 const END_TOLERANCE = 1e-4;
 
@@ -56,6 +58,20 @@ function posesFor(from: Pose, { part, position, quaternion, axis }: Goal): Pose[
     position,
     quaternion: multiplyQuaternions(quaternionFromAxisAngle(axis, spin), aligned),
   }));
+}
+
+/** The first parts of `path` that end within `tolerance` of a goal, in metres and in radians, the longest first. */
+function pathsEndingNear(path: PosePath, goal: Goal, tolerance: number): PosePath[] {
+  const twist = path.twistAt(1), extent = Math.max(norm(twist), norm(twist.slice(3)));
+  const isNear = (end: Pose): boolean =>
+    norm(minus(end.position, goal.position)) <= tolerance &&
+    turnBetween(end.quaternion, posesFor(end, goal)[0].quaternion).angle <= tolerance;
+  return SHORTFALLS.map((shortfall) => 1 - shortfall * tolerance / extent)
+    .filter((share) => share > 0 && isNear(path.at(share)))
+    .map((share) => ({
+      at: (fraction) => path.at(share * fraction),
+      twistAt: (fraction) => path.twistAt(share * fraction).map((entry) => share * entry),
+    }));
 }
 
 /** Follows lines and arcs in one scene. */
@@ -90,12 +106,24 @@ export class CartesianPlanner {
     const chooseEnd = (reached: number[]): number[] =>
       reached.map((q, j) => isCartesianGoal(to) && this.#coordinates.includes(j) ? q : joints[j]);
 
+    const pathOf = ({ pose }: Attempt): PosePath =>
+      via === undefined ? new PoseLine(from, pose) : new PoseArc(from, via, pose);
     let firstError: ElbowError | undefined;
     for (const attempt of attempts) {
-      const path = via === undefined ? new PoseLine(from, attempt.pose) : new PoseArc(from, via, attempt.pose);
-      const result = this.#try(attempt, path, start, chooseEnd);
+      const result = this.#try(attempt, pathOf(attempt), start, chooseEnd);
       if (!(result instanceof ElbowError)) return result;
       firstError ??= result;
+    }
+
+    // The nearest pose to a goal out of reach is singular, so no path arrives there. One that stops short of it can.
+    const tolerance = this.#tolerance;
+    if (tolerance !== undefined && firstError!.code === "unreachable" && isCartesianGoal(to)) {
+      for (const attempt of attempts.filter(({ end }) => end !== "unreachable")) {
+        for (const path of pathsEndingNear(pathOf(attempt), readGoal("to", to), tolerance)) {
+          const result = this.#try({ ...attempt, pose: path.at(1) }, path, start, chooseEnd);
+          if (!(result instanceof ElbowError)) return result;
+        }
+      }
     }
     const isHeld = !this.#hasFewJoints && isCartesianGoal(to) && readGoal("to", to).part === "linear";
     if (!isHeld || firstError!.code !== "unreachable") throw firstError;

@@ -74,3 +74,21 @@ Deno.test("bad segments and options are refused", async () => {
   await fails([FIRST], /speed is 2/, { speed: 2 });
   await failing(sim)([FIRST], { signal: AbortSignal.abort() }, "aborted");
 });
+
+Deno.test("a line or an arc to a goal out of reach stops short of it, within the tolerance", async () => {
+  using sim = await simulate(await loadRobot("xarm6"), [0, -0.3, -1, 0, 1.3, 0]);
+  const position = [0.75, 0, 0.3], down = [1, 0, 0, 0];
+  const goals = [{ position }, { position, quaternion: down }, { position, axis: [0, 0, -1] }];
+  const segments = [...goals.map((to) => ({ to, path: "line" })), {
+    to: goals[0],
+    path: "arc",
+    via: [0.6, 0.03, 0.38],
+  }];
+  for (const segment of segments) {
+    const { positions } = await sim.planThrough([segment], { tolerance: 0.1 });
+    const end = sim.robot.forwardKinematics(positions.at(-1));
+    assert.ok(Math.hypot(...end.position.map((x, k) => x - position[k])) <= 0.1);
+    assert.ok(Math.abs(end.quaternion[0]) > 1 - 1e-8);
+  }
+  await failing(sim)([segments[0]], { tolerance: 0.01 }, "unreachable", /edge of the arm's reach/);
+});
