@@ -42,6 +42,8 @@ export interface Followed {
 /** The spins about a goal's axis that are tried, from the orientation that takes the least turning, in radians. */
 const SPINS = [0, Math.PI / 2, -Math.PI / 2, Math.PI];
 const RESTARTS = 100;
+/** A goal is out of reach if the nearest pose is farther from it than this, in metres. */
+const REACH_TOLERANCE = 1e-4;
 /** A path to a goal out of reach stops short by the first of these shares of the tolerance that it can. */
 const SHORTFALLS = [0.2, 0.4, 0.6, 0.8, 0.99];
 /** An arm with few joints that ends turned this far from a pose it can reach, in radians, is on another branch. */
@@ -100,11 +102,12 @@ export class CartesianPlanner {
   follow({ to, via }: Pick<Segment, "to" | "via">, start: Float64Array, joints: Float64Array): Followed {
     const { arm: { robot }, link } = this.#scene, from = robot.forwardKinematics(start, link);
     const orientation = this.#hasFewJoints ? "nearest" : "exact";
-    const attempts: Attempt[] = isCartesianGoal(to)
-      ? this.#attemptsAt(readGoal("to", to), from, start)
+    const goal = isCartesianGoal(to) ? readGoal("to", to) : undefined;
+    const attempts: Attempt[] = goal
+      ? this.#attemptsAt(goal, from, start)
       : [{ pose: robot.forwardKinematics(joints, link), orientation, end: "pose" }];
     const chooseEnd = (reached: number[]): number[] =>
-      reached.map((q, j) => isCartesianGoal(to) && this.#coordinates.includes(j) ? q : joints[j]);
+      reached.map((q, j) => goal && this.#coordinates.includes(j) ? q : joints[j]);
 
     const pathOf = ({ pose }: Attempt): PosePath =>
       via === undefined ? new PoseLine(from, pose) : new PoseArc(from, via, pose);
@@ -117,15 +120,17 @@ export class CartesianPlanner {
 
     // The nearest pose to a goal out of reach is singular, so no path arrives there. One that stops short of it can.
     const tolerance = this.#tolerance;
-    if (tolerance !== undefined && firstError!.code === "unreachable" && isCartesianGoal(to)) {
+    const isOutOfReach = goal !== undefined &&
+      (firstError!.code === "unreachable" || norm(minus(attempts[0].pose.position, goal.position)) > REACH_TOLERANCE);
+    if (tolerance !== undefined && isOutOfReach) {
       for (const attempt of attempts.filter(({ end }) => end !== "unreachable")) {
-        for (const path of pathsEndingNear(pathOf(attempt), readGoal("to", to), tolerance)) {
+        for (const path of pathsEndingNear(pathOf(attempt), goal, tolerance)) {
           const result = this.#try({ ...attempt, pose: path.at(1) }, path, start, chooseEnd);
           if (!(result instanceof ElbowError)) return result;
         }
       }
     }
-    const isHeld = !this.#hasFewJoints && isCartesianGoal(to) && readGoal("to", to).part === "linear";
+    const isHeld = !this.#hasFewJoints && goal?.part === "linear";
     if (!isHeld || firstError!.code !== "unreachable") throw firstError;
     const hint = " A position alone keeps the orientation; to turn on the way, give a quaternion or an axis.";
     throw new ElbowError("unreachable", firstError!.message + hint);

@@ -76,9 +76,9 @@ Deno.test("bad segments and options are refused", async () => {
 });
 
 Deno.test("a line or an arc to a goal out of reach stops short of it, within the tolerance", async () => {
-  using sim = await simulate(await loadRobot("xarm6"), [0, -0.3, -1, 0, 1.3, 0]);
-  const position = [0.75, 0, 0.3], down = [1, 0, 0, 0];
-  const goals = [{ position }, { position, quaternion: down }, { position, axis: [0, 0, -1] }];
+  using sim = await simulate(xarm, READY);
+  const position = [0.75, 0, 0.3];
+  const goals = [{ position }, { position, quaternion: DOWN }, { position, axis: [0, 0, -1] }];
   const segments = [...goals.map((to) => ({ to, path: "line" })), {
     to: goals[0],
     path: "arc",
@@ -91,4 +91,9 @@ Deno.test("a line or an arc to a goal out of reach stops short of it, within the
     assert.ok(Math.abs(end.quaternion[0]) > 1 - 1e-8);
   }
   await failing(sim)([segments[0]], { tolerance: 0.01 }, "unreachable", /edge of the arm's reach/);
+
+  using scara = await simulate(await parseRobot(SCARA), [0.5, 1.3, 0.1, 0]);
+  const { positions } = await scara.planThrough([line(0.66, 0, 0.28)], { tolerance: 0.05 });
+  const [x, y, z] = scara.robot.forwardKinematics(positions.at(-1)).position;
+  assert.ok(Math.hypot(x - 0.66, y, z - 0.28) <= 0.05);
 });
