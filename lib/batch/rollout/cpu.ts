@@ -4,14 +4,21 @@ import type { WasmKernel, WasmProgram } from "../../codegen/wasm.ts";
 import type { WithTransfer } from "../../runtime/worker_pool.ts";
 import { HEADER, RECORD_STATE, type SliceShape } from "./slice.ts";
 
-/** It exports `begin`, `iterate`, `finish` and `balance`, and then a kernel that makes the `next` state the `state`. */
+type Buffer = "state" | "next" | "parameters" | "settings" | "row" | "taps" | "unfinished" | "unusual";
+
+/**
+ * It exports `begin`, `iterate`, `finish` and `balance`, then a kernel that makes the `next` state the `state`, and
+ * then perhaps the usual step.
+ */
 export interface RolloutProgram extends WasmProgram {
   /** Two in f64, and four in f32. An entry of a buffer has a number for each. */
   readonly lanes: number;
   /** The entries of all buffers together. */
   readonly entries: number;
+  /** The most iterations that the usual step stands for, or -1 if there is no such kernel. */
+  readonly usualIterations: number;
   /** The first entry of each buffer that the loop reads or writes. */
-  readonly at: Readonly<Record<"state" | "next" | "parameters" | "settings" | "row" | "taps" | "unfinished", number>>;
+  readonly at: Readonly<Record<Buffer, number>>;
 }
 
 /** A slice and its compiled kernels. Its input and output are in f64, whatever the kernels compute in. */
@@ -48,8 +55,8 @@ function instantiate({ module, pages, lanes, entries }: RolloutProgram): [WasmKe
 /** Runs every rollout of a slice. A lane that finishes one rollout starts the next. */
 export function computeSlice({ shape, program, input }: SliceRequest): WithTransfer<Float64Array> {
   const [count, firstSample, historyEvery, samples] = input, width = shape.samples + samples * shape.sample;
-  const [[begin, iterate, finish, balance, advance], heap] = instantiate(program);
-  const { state, next, parameters, settings, row, taps, unfinished } = program.at, { line } = shape;
+  const [[begin, iterate, finish, balance, advance, usualStep], heap] = instantiate(program);
+  const { state, next, parameters, settings, row, taps, unfinished, unusual } = program.at, { line } = shape;
   const output = new Float64Array(count * width);
 
   // Without `| 0`, V8 counts in doubles here, and copying rows takes a third of the time.
@@ -57,8 +64,11 @@ export function computeSlice({ shape, program, input }: SliceRequest): WithTrans
   const load = (entry: number, lane: number, from: number, size: number): void => {
     for (let to = entry * stride + lane | 0, end = from + size | 0; from < end; to += stride) heap[to] = input[from++];
   };
+  // Adding zero drops the sign of a zero, which is all that can differ between the usual step and the other kernels.
   const save = (entry: number, lane: number, to: number, size: number): void => {
-    for (let from = entry * stride + lane | 0, end = to + size | 0; to < end; from += stride) output[to++] = heap[from];
+    for (let from = entry * stride + lane | 0, end = to + size | 0; to < end; from += stride) {
+      output[to++] = heap[from] + 0;
+    }
   };
 
   let started = 0, running = 0;
@@ -98,6 +108,22 @@ export function computeSlice({ shape, program, input }: SliceRequest): WithTrans
     }
   };
 
+  // Unusual steps come in runs, so the usual step is tried only if the last step was one.
+  let wasUsual = false;
+  const takeStep = (): void => {
+    if (wasUsual) {
+      usualStep();
+      if (!isAnySet(unusual)) return;
+    }
+    begin();
+    let iterations = 0;
+    for (; iterations < shape.iterations && isAnySet(unfinished); iterations++) iterate();
+    finish();
+    const isUnbalanced = isAnySet(next + shape.unbalanced);
+    if (isUnbalanced) balance();
+    wasUsual = !isUnbalanced && iterations <= program.usualIterations;
+  };
+
   while (running > 0) {
     advance();
     for (let i = 0; i < stride; i++) {
@@ -105,10 +131,7 @@ export function computeSlice({ shape, program, input }: SliceRequest): WithTrans
       load(row, i, lanes[i].row, shape.row);
       if (line.slots > 0) loadTaps(i);
     }
-    begin();
-    for (let left = shape.iterations; left > 0 && isAnySet(unfinished); left--) iterate();
-    finish();
-    if (isAnySet(next + shape.unbalanced)) balance();
+    takeStep();
 
     for (let i = 0; i < stride; i++) {
       const lane = lanes[i], isValid = heap[(next + shape.divergence) * stride + i] < 1;

@@ -7,13 +7,16 @@ import { lengthOf, offsetsOf } from "../backends/layout.ts";
 import type { RolloutProgram } from "./cpu.ts";
 import type { ClosedLoop } from "./step.ts";
 
+/** With more joints, or with motors, few steps are the usual one, and its kernel would double the time to compile. */
+const MAX_USUAL_STEP_DOF = 16;
+
 const programs = new WeakMap<ClosedLoop, Map<Precision, RolloutProgram>>();
 
 function compileProgram(loop: ClosedLoop, precision: Precision): RolloutProgram {
   const { begin, iterate, finish, balance } = loop.kernels(precision);
   const [state, parameters, settings, row, taps] = begin.inputSizes;
   const [problem, search, control] = begin.outputs.map(({ length }) => length);
-  const layout = { state, next: state, parameters, settings, row, taps, problem, search, control };
+  const layout = { state, next: state, parameters, settings, row, taps, problem, search, control, unusual: 1 };
   const at = offsetsOf(layout);
   const place = (kernel: PlacedKernel["kernel"], ...buffers: (keyof typeof layout)[]): PlacedKernel => (
     { kernel, addresses: buffers.map((buffer) => ENTRY_BYTES * at[buffer]) }
@@ -30,8 +33,18 @@ function compileProgram(loop: ClosedLoop, precision: Precision): RolloutProgram 
     place(balance, "state", "parameters", "settings", "problem", "search", "next", "next"),
     place(trace([state], (next) => [next]), "next", "state"),
   ];
+  const hasUsualStep = loop.dof <= MAX_USUAL_STEP_DOF && !loop.variant.hasMotors;
+  if (hasUsualStep) {
+    kernels.push(place(loop.usualStep(precision), "state", "parameters", "settings", "row", "taps", "next", "unusual"));
+  }
   const entries = lengthOf(layout), code = compileWasmProgram(kernels, ENTRY_BYTES * entries, precision);
-  return { ...code, lanes: LANES[precision], entries, at: { ...at, unfinished: at.search + search - 1 } };
+  return {
+    ...code,
+    lanes: LANES[precision],
+    entries,
+    usualIterations: hasUsualStep ? Number(loop.mode === "torque") : -1,
+    at: { ...at, unfinished: at.search + search - 1 },
+  };
 }
 
 /** The program that `computeSlice` runs, compiled on first use. */

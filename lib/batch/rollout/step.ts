@@ -20,6 +20,7 @@ import {
   stepSizes,
   unpackLimits,
   unpackStep,
+  usualSearch,
 } from "../../mechanics/step/kernels.ts";
 import type { Mode, StepModes } from "../../mechanics/step/problem.ts";
 import type { Tree } from "../../mechanics/tree.ts";
@@ -134,6 +135,20 @@ export class ClosedLoop {
   /** The step, traced on first use. */
   kernels(precision: Precision): StepKernels {
     return this.#kernels[precision] ??= this.#trace(precision);
+  }
+
+  /**
+   * The usual step in one shorter kernel. Where it applies, it gives the same numbers as the others.
+   * `(state, parameters, settings, row, taps) → (state, [above zero if it does not apply])`.
+   */
+  usualStep(precision: Precision): Kernel {
+    const { begin, finish } = this.kernels(precision);
+    return trace(begin.inputSizes, (state, parameters, settings, row, taps) => {
+      const [problem, begun, control] = inline(begin, state, parameters, settings, row, taps);
+      const [search] = usualSearch(this.#plant(parameters, settings).arm, this.#stepMode, precision)(problem, begun);
+      const [next] = inline(finish, state, parameters, settings, row, problem, search, control);
+      return [next, [add(search.at(-1)!, split(this.state, next).unbalanced[0])]];
+    });
   }
 
   /** The operations of a typical step. */

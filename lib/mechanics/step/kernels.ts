@@ -216,6 +216,14 @@ export function traceBalanceTest(tree: Tree, mode: StepModes): Kernel {
   ]);
 }
 
+/** `(problem, begun search) → (search)`, which has ended if the servos hold, or if one iteration is enough. */
+export function usualSearch(tree: Tree, mode: StepModes, precision: Precision): StepPart {
+  return (buffer, begun) => {
+    const problem = unpackProblem(tree, mode, buffer);
+    return [isServoed(problem) ? [...begun] : packSearch(endSearch(problem, unpackSearch(tree, begun), precision))];
+  };
+}
+
 /**
  * A whole step with ideal actuators, if it is the usual one: the servos hold, or one iteration ends the search, and the
  * energy needs no correction. The result is then that of the other kernels, bit for bit.
@@ -226,8 +234,8 @@ export function traceUsualStep(tree: Tree, mode: StepModes): Kernel {
   return trace([2 * n, sizes.mass, n, n, n, sizes.limits, 1], (state, mass, bias, command, rate, limits, duration) => {
     const [q, qd] = rowsOf(state, n, 2);
     const [buffer, begun] = beginStep(tree, mode, "f64")(q, qd, mass, bias, command, rate, limits, duration);
-    const problem = unpackProblem(tree, mode, buffer), isHeld = isServoed(problem);
-    const search = isHeld ? begun : packSearch(endSearch(problem, unpackSearch(tree, begun), "f64"));
+    const isHeld = isServoed(unpackProblem(tree, mode, buffer)),
+      [search] = usualSearch(tree, mode, "f64")(buffer, begun);
     const [next] = finishStep(tree, mode)(buffer, search, q, limits, duration);
     const doubt = isHeld ? 0 : mayBeUnbalanced(tree, unpackStep(tree, mode, [buffer, search, state, next, duration]));
     return [next, [add(search.at(-1)!, doubt)]];
