@@ -11,10 +11,11 @@ import { ElbowError, messageOf } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { IN_NOTEBOOK } from "../../runtime/notebook.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
-import { type Cost, cpuTime, type Resources, type Route, RouteSelector } from "./route_selector.ts";
+import { type Cost, type Resources, type Route, RouteSelector } from "./route_selector.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";
+import { rangeSize } from "./ranges.ts";
 import type { Job, Work } from "./work.ts";
 
 /** Where a batch computes: in shaders, in f32, or on the CPU, in f64. */
@@ -56,12 +57,8 @@ export interface EngineSettings {
   readonly logger: Logger;
 }
 
-/** The estimated duration of one range of rows. */
-const THREAD_RANGE_MS = 20, WORKER_RANGE_MS = 10;
 /** The calling thread lets timers run before a request, once it has computed for this long. */
 const YIELD_MS = 5;
-/** Each worker gets at least this many ranges, so that all end at about the same time. */
-const RANGES_PER_WORKER = 4;
 
 /** A shader with more characters than this can take a second to compile. */
 const LONG_SHADER = 20_000;
@@ -234,12 +231,7 @@ export class Engine {
     withWorkers: boolean,
   ): Promise<void> {
     const { rows, cost, cpu } = work, workers = withWorkers ? this.#cpu.workers : 0;
-    const wanted = workers === 0
-      ? THREAD_RANGE_MS / cpuTime(cost, 1)
-      : Math.min(WORKER_RANGE_MS / cpuTime(cost, 1), (rows - start) / (workers * RANGES_PER_WORKER));
-    // Ranges fill their SIMD lanes, as long as that leaves no worker idle.
-    const lanes = Math.min(cost.lanes ?? 1, Math.ceil((rows - start) / Math.max(1, workers)));
-    const size = lanes * Math.ceil(wanted / lanes);
+    const size = rangeSize(cost, rows - start, workers);
     let next = start, done = start, failed = false, yielded = performance.now();
     const processRanges = async (): Promise<void> => {
       while (next < rows && !failed) {

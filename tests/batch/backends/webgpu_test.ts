@@ -6,6 +6,7 @@ import { loadRobot } from "../../../lib/robot/load.ts";
 import { assertClose, elbowError } from "../../support/assert.ts";
 import { ROOT, testWith } from "../../support/needs.ts";
 import { randomVector } from "../../support/robots/random_robot.ts";
+import { inertial, joint, robotOf } from "../../support/robots/rigs.ts";
 import { motionOf, PENDULUM, pendulumPoses } from "../fixtures.ts";
 
 const ANGLES = randomVector(new Random(1), 1000, 3);
@@ -75,6 +76,23 @@ test("each of a device's limits splits a batch into chunks, with the same result
     assert.deepEqual(reports, ends);
     assert.ok(buffers.every(({ size }) => size <= batch.device.limits.maxBufferSize));
   }
+});
+
+test("the rollout shader for hardware gives the numbers of the one for a software adapter", async () => {
+  const link = (name) => `<link name="${name}">${inertial(0.1, [1e-4, 1e-4, 1e-4], "0.1 0 0")}</link>`;
+  const robot = await robotOf(`<link name="base"/>${link("upper")}${link("fore")}
+    ${joint("shoulder", "base", "upper", { axis: "0 1 0" })}
+    ${joint("elbow", "upper", "fore", { axis: "0 1 0", xyz: "0.1 0 0" })}`);
+  const friction = Array.from({ length: 21 }, (_, i) => [0.01 * (i % 7), 0.02 * (i % 3)]);
+  const options = { torques: Array(70).fill([0, 0]), initialPositions: [0.6, 0.5], friction, historyEvery: 9 };
+  const results = [];
+  for (const isFallbackAdapter of [true, false]) {
+    const adapter = await navigator.gpu.requestAdapter(), requestDevice = () => adapter.requestDevice();
+    const gpu = { requestAdapter: () => ({ info: { isFallbackAdapter }, requestDevice }) };
+    using batch = await createWith(gpu, "webgpu", robot);
+    results.push((await batch.rollout(options)).histories.map(({ positions }) => positions));
+  }
+  assertClose(results[1], results[0], 1e-6);
 });
 
 test("a batch past WebGPU's real buffer and dispatch limits is right in every row", async () => {

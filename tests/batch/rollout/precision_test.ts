@@ -72,3 +72,21 @@ Deno.test("tuning takes a precision, and an unknown one is refused", async () =>
   const { precision } = await auto.rollout({ ...options, initialVelocities: Array(6000).fill([0]) });
   assert.deepEqual([precision, auto.lastJob.backend], ["f64", "cpu"]);
 });
+
+Deno.test("sticking, stopping and falling neighbours change no bit of a rollout", async () => {
+  const random = new Random(3), draw = (range) => xarm.home.map(() => random.uniform(-range, range));
+  const robot = xarm.withLimits({ jointLimits: Array(6).fill([-0.4, 0.15]) }), hold = robot.gravityTorques(robot.home);
+  const cases = Array.from({ length: 14 }, (_, i) => ({
+    torques: Array.from({ length: 60 + 7 * i }, () => draw(i % 4).map((noise, j) => noise + (i % 3 ? hold[j] : 0))),
+    initialVelocities: draw(i % 5),
+    friction: draw(i % 2).map(Math.abs),
+  }));
+  const lists = Object.fromEntries(Object.keys(cases[0]).map((key) => [key, cases.map((one) => one[key])]));
+  using batch = await Batch.create(robot, { backend: "cpu", logger: "silent" });
+  for (const precision of ["f64", "f32"]) {
+    const { histories } = await batch.rollout({ ...lists, precision, historyEvery: 1 });
+    for (const [i, one] of cases.entries()) {
+      assert.deepEqual((await batch.rollout({ ...one, precision, historyEvery: 1 })).histories, [histories[i]]);
+    }
+  }
+});
