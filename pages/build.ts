@@ -13,7 +13,8 @@ import { fileURLToPath } from "node:url";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const HEADER = "// Generated from pages/ by `deno task pages`. Do not edit.\n\n";
-const FIGURE_MODULES = ["camera", "fit", "playback", "main"].map((name) => `pages/figure/${name}.ts`);
+const FIGURE_MODULES = ["webgl", "figure/camera", "figure/fit", "figure/playback", "figure/main"]
+  .map((name) => `pages/${name}.ts`);
 
 const read = async (path: string): Promise<string> => (await Deno.readTextFile(path)).replaceAll("\r\n", "\n");
 const scriptName = (path: string): string => basename(path).replace(/\.ts$/, ".js");
@@ -35,7 +36,9 @@ async function livePage(): Promise<string> {
     files[name] = await read(join(ROOT, "pages/live", name));
   }
   const modules = names.filter((name) => name.endsWith(".ts")).map((name) => `pages/live/${name}`);
-  for (const path of [...modules, "lib/view/live/protocol.ts", "lib/view/live/waypoint_protocol.ts"]) {
+  for (
+    const path of [...modules, "pages/webgl.ts", "lib/view/live/protocol.ts", "lib/view/live/waypoint_protocol.ts"]
+  ) {
     files[scriptName(path)] = (await transpile(path)).replace(
       /^(import [^;]* from )"(.*)";$/gm,
       (_, start, from) => `${start}"./${from === "three" ? "three.module.js" : scriptName(from)}";`,

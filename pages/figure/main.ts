@@ -8,6 +8,7 @@
 import type * as PlotlyModule from "plotly";
 import type { Playback } from "../../lib/view/plot/playback.ts";
 import type { LayoutChanges, Trace } from "../../lib/view/plot/spec.ts";
+import { webglKind } from "../webgl.ts";
 import { saveCameras } from "./camera.ts";
 import { applyChanges, attributeAt, fitToWidth } from "./fit.ts";
 import { addPlayback } from "./playback.ts";
@@ -27,19 +28,33 @@ interface Scene {
 }
 
 declare global {
-  /** Shared by every output of a notebook: each Plotly bundle by name, and the figures that hold a WebGL context. */
-  var elbowFigures: { bundles: Partial<Record<string, Promise<Plotly>>>; scenes: Set<Scene> } | undefined;
+  /** What the outputs of a notebook share. */
+  var elbowFigures: {
+    /** Each Plotly bundle, by name. */
+    bundles: Partial<Record<string, Promise<Plotly>>>;
+    /** The figures that hold a WebGL context. */
+    scenes: Set<Scene>;
+    /** How many pixels a scene draws along each CSS pixel, once one has asked. */
+    pixelRatio?: number;
+  } | undefined;
 }
 
 /** Browsers keep about 16 WebGL contexts, and silently blank the oldest. */
 const MAX_SCENES = 8;
+/** Plotly's own default: a scene is drawn at twice its size, which smooths its edges. */
+const PIXEL_RATIO = 2;
 const CONFIG: Partial<PlotlyModule.Config> = {
   displaylogo: false,
   showSendToCloud: false,
   typesetMath: false,
   toImageButtonOptions: { filename: "figure", scale: 3 },
 };
-const { bundles, scenes } = globalThis.elbowFigures ??= { bundles: {}, scenes: new Set<Scene>() };
+const shared = globalThis.elbowFigures ??= { bundles: {}, scenes: new Set<Scene>() }, { bundles, scenes } = shared;
+
+/** Software WebGL pays for every pixel, so it draws no more than the screen shows. */
+function scenePixelRatio(): number {
+  return shared.pixelRatio ??= webglKind() === "software" ? Math.min(devicePixelRatio, PIXEL_RATIO) : PIXEL_RATIO;
+}
 
 /** Text from gzip in base64. */
 function unpack(base64: string): Promise<string> {
@@ -138,8 +153,12 @@ async function mount(plotly: Plotly, element: HTMLElement, { data, layout }: Fig
     }
     applyChanges(layout, refit());
     element.replaceChildren();
-    await plotly.newPlot(element, data, layout, CONFIG);
-    if (isActive) element.dataset.state = "drawn";
+    const plotGlPixelRatio = isScene ? scenePixelRatio() : PIXEL_RATIO;
+    await plotly.newPlot(element, data, layout, { ...CONFIG, plotGlPixelRatio });
+    if (!isActive) return;
+    // A scene keeps the ratio that it started with. A downloaded image takes it from here, and should stay sharp.
+    Reflect.get(element, "_context").plotGlPixelRatio = PIXEL_RATIO;
+    element.dataset.state = "drawn";
   }
 
   new IntersectionObserver((entries) => {

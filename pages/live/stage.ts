@@ -3,6 +3,7 @@
 import * as THREE from "three";
 import type { Overlay } from "../../lib/core/overlay.ts";
 import type { PageMessage, SceneMessage, StateMessage } from "../../lib/view/live/protocol.ts";
+import { webglKind } from "../webgl.ts";
 import { byId } from "./dom.ts";
 import { disposeChildren, geometryOf } from "./geometry.ts";
 import { drawGravity } from "./gravity_arrow.ts";
@@ -13,11 +14,9 @@ import { Viewpoint } from "./viewpoint.ts";
 
 /** Whether WebGL runs on a GPU. Antialiasing would cost a software renderer most of its frames. Throws without WebGL. */
 function isAccelerated(): boolean {
-  const gl = document.createElement("canvas").getContext("webgl2");
-  if (gl === null) throw new Error("WebGL is not available.");
-  const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
-  gl.getExtension("WEBGL_lose_context")?.loseContext();
-  return !/swiftshader|llvmpipe|software/i.test(name);
+  const kind = webglKind();
+  if (kind === "none") throw new Error("WebGL is not available.");
+  return kind === "gpu";
 }
 
 /** Draws the scene into an element, whose `data-tool` holds the tool's position in pixels, and `data-trail` its trail's points. */

@@ -1046,6 +1046,7 @@ release() {
 }
 `,
 "stage.js": `import * as THREE from "./three.module.js";
+import { webglKind } from "./webgl.js";
 import { byId } from "./dom.js";
 import { disposeChildren, geometryOf } from "./geometry.js";
 import { drawGravity } from "./gravity_arrow.js";
@@ -1054,11 +1055,9 @@ import { ToolHandle } from "./tool_handle.js";
 import { Trail } from "./trail.js";
 import { Viewpoint } from "./viewpoint.js";
 function isAccelerated() {
-  const gl = document.createElement("canvas").getContext("webgl2");
-  if (gl === null) throw new Error("WebGL is not available.");
-  const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
-  gl.getExtension("WEBGL_lose_context")?.loseContext();
-  return !/swiftshader|llvmpipe|software/i.test(name);
+  const kind = webglKind();
+  if (kind === "none") throw new Error("WebGL is not available.");
+  return kind === "gpu";
 }
 export class Stage {
   static{
@@ -1634,6 +1633,18 @@ export class WorldControls {
     this.#timeStep.show(timeStep, "s");
     setText("strength", \`\${fixed(Math.hypot(...gravity), 2)} m/s²\`);
   }
+}
+`,
+"webgl.js": `export function webglKind() {
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: 1,
+    height: 1
+  });
+  const gl = canvas.getContext("webgl2");
+  if (gl === null) return "none";
+  const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  gl.getExtension("WEBGL_lose_context")?.loseContext();
+  return /swiftshader|llvmpipe|software/i.test(name) ? "software" : "gpu";
 }
 `,
 "protocol.js": `export const MAX_GRAVITY = 20, TIME_STEPS = [

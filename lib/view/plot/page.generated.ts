@@ -3,6 +3,17 @@
 /** An expression whose value is `showFigures` of pages/figure/main.ts. */
 export const FIGURE_SCRIPT = `(() => {
 "use strict";
+function webglKind() {
+  const canvas = Object.assign(document.createElement("canvas"), {
+    width: 1,
+    height: 1
+  });
+  const gl = canvas.getContext("webgl2");
+  if (gl === null) return "none";
+  const name = gl.getParameter(gl.getExtension("WEBGL_debug_renderer_info")?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
+  gl.getExtension("WEBGL_lose_context")?.loseContext();
+  return /swiftshader|llvmpipe|software/i.test(name) ? "software" : "gpu";
+}
 function skipRepeatedModes(scene, { dragmode, hovermode }) {
   const update = scene.updateFx.bind(scene);
   scene.updateFx = (drag, hover)=>{
@@ -237,6 +248,7 @@ let startTime;
   schedule();
 }
 const MAX_SCENES = 8;
+const PIXEL_RATIO = 2;
 const CONFIG = {
   displaylogo: false,
   showSendToCloud: false,
@@ -246,10 +258,13 @@ const CONFIG = {
     scale: 3
   }
 };
-const { bundles, scenes } = globalThis.elbowFigures ??= {
+const shared = globalThis.elbowFigures ??= {
   bundles: {},
   scenes: new Set()
-};
+}, { bundles, scenes } = shared;
+function scenePixelRatio() {
+  return shared.pixelRatio ??= webglKind() === "software" ? Math.min(devicePixelRatio, PIXEL_RATIO) : PIXEL_RATIO;
+}
 function unpack(base64) {
   const binary = atob(base64), bytes = new Uint8Array(binary.length);
   for(let i = 0; i < bytes.length; i++)bytes[i] = binary.charCodeAt(i);
@@ -365,8 +380,14 @@ function refit() {
     }
     applyChanges(layout, refit());
     element.replaceChildren();
-    await plotly.newPlot(element, data, layout, CONFIG);
-    if (isActive) element.dataset.state = "drawn";
+    const plotGlPixelRatio = isScene ? scenePixelRatio() : PIXEL_RATIO;
+    await plotly.newPlot(element, data, layout, {
+      ...CONFIG,
+      plotGlPixelRatio
+    });
+    if (!isActive) return;
+    Reflect.get(element, "_context").plotGlPixelRatio = PIXEL_RATIO;
+    element.dataset.state = "drawn";
   }
   new IntersectionObserver((entries)=>{
     if (entries.at(-1).isIntersecting) draw().catch((error)=>showFailure(element, error));
