@@ -16,7 +16,14 @@ function findProgram(variable, ...names) {
     names.flatMap((name) => folders.map((folder) => join(folder, name))).find((path) => existsSync(path));
 }
 
-export const CHROMIUM = findProgram("ELBOW_CHROMIUM", "chromium", "chromium-browser", "google-chrome");
+// The headless shell is Chromium without its window, and starts in a fraction of the time.
+export const CHROMIUM = findProgram(
+  "ELBOW_CHROMIUM",
+  "chromium-headless-shell",
+  "chromium",
+  "chromium-browser",
+  "google-chrome",
+);
 export const FIREFOX = findProgram("ELBOW_FIREFOX", "firefox-esr", "firefox");
 export const JUPYTER = findProgram("ELBOW_JUPYTER", "jupyter");
 

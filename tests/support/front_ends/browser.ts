@@ -12,22 +12,37 @@ const FLAGS = [
   "--disable-sync",
   "--use-angle=swiftshader",
   "--enable-unsafe-swiftshader",
+  // Only WebGL goes through the emulated GPU, and with one sample a pixel. The rest of a page is far cheaper without it.
+  "--disable-gpu-compositing",
+  "--disable-gpu-rasterization",
+  "--webgl-antialiasing-mode=none",
 ];
 
 /** Generous, since WebGL is drawn in software while other tests run. */
 const PATIENCE = 180_000;
 
+/** Tests share one browser, and so the shaders that it has compiled. Each has a context of its own. */
+let browser;
+Deno.test.afterAll(() => browser?.close());
+
+async function newContext(viewport) {
+  if (!browser?.isConnected()) {
+    const { chromium } = await import("playwright-core");
+    browser = await chromium.launch({ executablePath: CHROMIUM, args: FLAGS, timeout: PATIENCE });
+  }
+  return await browser.newContext({ viewport });
+}
+
 /**
  * Opens a file, or a URL on loopback, until the end of an `await using` block. Requests for another file or host are refused
  * and listed in `requests`. Console errors and uncaught exceptions are listed in `errors`. `open` goes on to
- * another location in the same browser.
+ * another location in the same tab.
  */
 export async function openPage(location, viewport = { width: 1100, height: 800 }) {
-  const { chromium } = await import("playwright-core");
   let url;
-  const browser = await chromium.launch({ executablePath: CHROMIUM, args: FLAGS });
+  const context = await newContext(viewport);
   try {
-    const page = await browser.newPage({ viewport });
+    const page = await context.newPage();
     const errors = [], requests = [];
     page.setDefaultTimeout(PATIENCE);
     page.on("pageerror", (error) => errors.push(error.message));
@@ -39,9 +54,9 @@ export async function openPage(location, viewport = { width: 1100, height: 800 }
     });
     const open = (next) => page.goto((url = next instanceof URL ? next : pathToFileURL(next)).href);
     await open(location);
-    return { page, errors, requests, open, [Symbol.asyncDispose]: () => browser.close() };
+    return { page, errors, requests, open, [Symbol.asyncDispose]: () => context.close() };
   } catch (error) {
-    await browser.close();
+    await context.close();
     throw error;
   }
 }
