@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { existsSync, readdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { loadRobot } from "../mod.ts";
+import { serveCheckout } from "./support/checkout.ts";
 import { corpus, ROOT, scratchFolder, testWith } from "./support/needs.ts";
 import { deno } from "./support/process.ts";
 import { logCsv, sineLog } from "./support/logs/torque_log.ts";
@@ -64,7 +65,13 @@ Deno.test("all of it passes the type check", async () => {
     .flatMap(([place, scripts]) =>
       scripts.map((code, i) => folder.write(`${place.replace(/\W/g, "_")}_${i}.ts`, code))
     );
-  const { code, errors } = await deno(["check", "--quiet", ...CONFIG, ...files]);
+  // Deno takes a library at a URL as it is, so this does not repeat the check that a clone of it gets.
+  await using library = serveCheckout();
+  const { name, exports, compilerOptions } = JSON.parse(read("deno.json"));
+  const imports = Object.entries(exports).map(([entry, file]) => [name + entry.slice(1), library.url + file.slice(1)]);
+  folder.write("deno.json", JSON.stringify({ compilerOptions, imports: Object.fromEntries(imports) }));
+  folder.write("deno.lock", read("deno.lock"));
+  const { code, errors } = await deno(["check", "--quiet", ...library.flags, ...files], { cwd: folder.path });
   assert.equal(code, 0, errors);
 });
 

@@ -4,25 +4,25 @@ import assert from "node:assert/strict";
 import { readdirSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
+import { serveCheckout } from "../support/checkout.ts";
 import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
 import { ROOT, scratchFolder, testWith } from "../support/needs.ts";
 import { deno, startDeno } from "../support/process.ts";
 
 const JOB = Deno.readTextFileSync(join(ROOT, "tests/package/main_job.txt"));
 const PAGES_JOB = Deno.readTextFileSync(join(ROOT, "tests/package/pages_job.txt"));
+const PERMISSIONS = ["--allow-read", "--allow-write", "--allow-net=127.0.0.1"];
+
+/** Writes a program and checks its types. `deno run --check` would check the library again for each kind of worker. */
+async function writeProgram(folder, name, source, specifier, flags) {
+  folder.write(name, source.replace("@elbow/sim", specifier));
+  const checked = await deno(["check", "--quiet", ...flags, name], { cwd: folder.path });
+  assert.deepEqual(checked, { code: 0, output: "", errors: "" });
+  return ["run", "--quiet", ...PERMISSIONS, ...flags, name];
+}
 
 async function doesTheMainJob(folder, specifier, ...flags) {
-  folder.write("job.ts", JOB.replace("@elbow/sim", specifier));
-  const args = [
-    "run",
-    "--quiet",
-    "--check",
-    "--allow-read",
-    "--allow-write",
-    "--allow-net=127.0.0.1",
-    ...flags,
-    "job.ts",
-  ];
+  const args = await writeProgram(folder, "job.ts", JOB, specifier, flags);
   assert.deepEqual(await deno(args, { cwd: folder.path }), { code: 0, output: "done\n", errors: "" });
 }
 
@@ -35,19 +35,19 @@ async function installTarball(folder) {
   await call(Deno.execPath(), ["pack", "--allow-dirty", "--output", join(folder.path, "elbow.tgz")], ROOT);
   folder.write("package.json", '{ "type": "module" }');
   await call("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", "./elbow.tgz"], folder.path);
+  return folder;
 }
 
-function serveCheckout() {
-  return Deno.serve({ hostname: "127.0.0.1", port: 0, onListen() {} }, async (request) => {
-    const source = await Deno.readFile(join(ROOT, new URL(request.url).pathname));
-    return new Response(source, { headers: { "content-type": "application/typescript" } });
-  });
-}
+// The tarball is installed once, and the checkout has one URL, so that Deno compiles it once.
+const shared = new AsyncDisposableStack();
+let installed, served;
+const withTarball = () => installed ??= installTarball(shared.use(scratchFolder()));
+const checkoutServer = () => served ??= shared.use(serveCheckout());
+Deno.test.afterAll(() => shared.disposeAsync());
 
 /** Runs a program that saves a scene and a notebook's card and then opens the live view, and uses each in a browser. */
 async function showsItsPages(folder, specifier, ...flags) {
-  folder.write("pages.ts", PAGES_JOB.replace("@elbow/sim", specifier));
-  const args = ["run", "--quiet", "--check", "-RW", "--allow-net=127.0.0.1", ...flags, "pages.ts"];
+  const args = await writeProgram(folder, "pages.ts", PAGES_JOB, specifier, flags);
   await using program = startDeno(args, { cwd: folder.path });
   const [, url] = await program.printed(/Open (\S+) to drive/);
   {
@@ -71,8 +71,7 @@ async function showsItsPages(folder, specifier, ...flags) {
 }
 
 (await testWith("npm"))("the tarball holds only what users need, and does the main job", async () => {
-  using folder = scratchFolder();
-  await installTarball(folder);
+  const folder = await withTarball();
   const files = readdirSync(join(folder.path, "node_modules/@elbow/sim")).sort();
   assert.deepEqual(files, ["LICENSE", "README.md", "lib", "mod.d.ts", "mod.js", "package.json"]);
   await doesTheMainJob(folder, "@elbow/sim");
@@ -92,20 +91,17 @@ async function showsItsPages(folder, specifier, ...flags) {
 
 Deno.test("an import by URL does the main job, with no configuration", async () => {
   using folder = scratchFolder();
-  await using server = serveCheckout();
-  const host = `127.0.0.1:${server.addr.port}`;
-  await doesTheMainJob(folder, `http://${host}/mod.ts`, `--allow-import=${host}`, `--reload=http://${host}`);
+  const { url, flags } = checkoutServer();
+  await doesTheMainJob(folder, `${url}/mod.ts`, ...flags);
 });
 
 (await testWith("npm", "browser"))("a saved page and the live view work from the tarball", async () => {
-  using folder = scratchFolder();
-  await installTarball(folder);
+  const folder = await withTarball();
   await showsItsPages(folder, "@elbow/sim");
 });
 
 (await testWith("browser"))("a saved page and the live view work from an import by URL", async () => {
   using folder = scratchFolder();
-  await using server = serveCheckout();
-  const host = `127.0.0.1:${server.addr.port}`;
-  await showsItsPages(folder, `http://${host}/mod.ts`, `--allow-import=${host}`, `--reload=http://${host}`);
+  const { url, flags } = checkoutServer();
+  await showsItsPages(folder, `${url}/mod.ts`, ...flags);
 });
