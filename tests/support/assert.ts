@@ -1,7 +1,11 @@
 import assert from "node:assert/strict";
 import { ElbowError } from "../../lib/core/errors.ts";
 
-const flatten = (value) => typeof value === "number" ? [value] : Array.from(value).flatMap(flatten);
+function flatten(value, numbers = []) {
+  if (typeof value === "number") numbers.push(value);
+  else for (const part of Array.isArray(value) ? value : Array.from(value)) flatten(part, numbers);
+  return numbers;
+}
 
 /** The largest absolute difference between two numbers, vectors or matrices of one shape. */
 export function maxDifference(actual, expected) {
