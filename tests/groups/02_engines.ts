@@ -1,0 +1,3 @@
+import { importGroup } from "../support/groups.ts";
+
+await importGroup(import.meta.url);
