@@ -53,6 +53,11 @@ export function isList(value: unknown): value is ArrayLike<unknown> {
   return typeof value === "object" && value !== null && typeof (value as ArrayLike<unknown>).length === "number";
 }
 
+/** Whether `value` is an object whose fields are its entries, unlike a list, a `Map` or a `Set`. */
+export function isRecord(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !(Symbol.iterator in value);
+}
+
 /** `JSON.stringify` writes a typed array as an object with the keys 0, 1, 2 and so on. This makes that a list again. */
 export function reviveList<T>(value: T): T | unknown[] {
   if (typeof value !== "object" || value === null || isList(value)) return value;

@@ -53,6 +53,12 @@ export function parseDecimal(word: string): number | null {
   return Number.isFinite(value) ? value : null;
 }
 
+/** {@link parseDecimal} for a limit, which may also be `inf` or `infinity`, with a sign. */
+export function parseBound(word: string): number | null {
+  if (/^[+-]?inf(inity)?$/i.test(word)) return word.startsWith("-") ? -Infinity : Infinity;
+  return parseDecimal(word);
+}
+
 /** The words of `text`, split at white space. */
 export function words(text: string): string[] {
   return text.match(/\S+/g) ?? [];
@@ -66,6 +72,19 @@ export function syntaxError(source: string, line: number, problem: string): Elbo
 /** The error for a file that is past one of the stated limits. `place` is the file, or the file and a line. */
 export function limitError(place: string, problem: string): ElbowError {
   return new ElbowError("limit-exceeded", `${place}: ${problem}`);
+}
+
+/** The most of something that a file may have, what is counted, and the fix. */
+export type CountLimit = readonly [max: number, what: string, fix: string];
+
+/** Refuses the file `source` if it has `count` of something, and that is too many. */
+export function checkCount(source: string, count: number, limit: CountLimit): void {
+  if (count <= limit[0]) return;
+  const [max, what, fix] = limit;
+  throw new ElbowError(
+    "limit-exceeded",
+    `${source} has at least ${thousands(count)} ${what}; the limit is ${thousands(max)}. ${fix}`,
+  );
 }
 
 /** A count with its thousands marked, as in "100,000". */

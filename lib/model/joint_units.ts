@@ -1,6 +1,6 @@
 /** The units of a robot's joints, for whatever shows their values. @module */
 
-import { coordinateJoints, type RobotModel } from "./model.ts";
+import { coordinateJoints, type Joint, type RobotModel } from "./model.ts";
 
 /** What is needed here of a `Robot`. */
 interface Jointed {
@@ -14,9 +14,14 @@ export type JointUnit = "rad" | "m";
 /** What is measured of a joint. */
 export type JointQuantity = "position" | "velocity" | "acceleration" | "torque";
 
-/** The unit of each joint's position. */
+/** The unit of a joint's position. */
+export function jointUnit({ type }: Pick<Joint, "type">): JointUnit {
+  return type === "prismatic" ? "m" : "rad";
+}
+
+/** The unit of each coordinate's position. */
 export function jointUnitsOf({ model }: Jointed): JointUnit[] {
-  return coordinateJoints(model).map(({ type }) => type === "prismatic" ? "m" : "rad");
+  return coordinateJoints(model).map(jointUnit);
 }
 
 /** The unit of a quantity, for a joint whose position is in `unit`. */

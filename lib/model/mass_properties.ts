@@ -4,6 +4,7 @@ import { type Pose, transformPoint } from "../core/pose.ts";
 import { type Matrix3, rotateTensor } from "../core/rotation.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../core/vector.ts";
 import type { Geometry, Inertial, MeshPart, Shape } from "./model.ts";
+import { diagonalInertial } from "./principal_axes.ts";
 
 /** A mesh with no volume is taken as a sheet of this thickness, in metres. */
 const SHEET_THICKNESS = 1e-3;
@@ -15,7 +16,7 @@ function tensor(entry: (i: number, j: number) => number): Matrix3 {
 
 /** A body centred on its frame, from its mass and its principal moments for each kilogram. */
 function centred(mass: number, moments: Vector3): Inertial {
-  return { mass, center: [0, 0, 0], inertia: tensor((i, j) => i === j ? mass * moments[i] : 0) };
+  return diagonalInertial(mass, times(moments, mass));
 }
 
 function ofBox([x, y, z]: Readonly<Vector3>): Inertial {

@@ -6,7 +6,7 @@ import { identityPose, PLACEMENT_OPTIONS, type PoseInput, readPose } from "../co
 import { vector3 } from "../core/vector.ts";
 import { buildModel } from "../model/build.ts";
 import { inertialOfShapes, scaleInertial } from "../model/mass_properties.ts";
-import type { Inertial, RobotModel, Shape } from "../model/model.ts";
+import type { Inertial, Joint, RobotModel, Shape } from "../model/model.ts";
 import { joint, link as bareLink } from "./bundled/parts.ts";
 
 /** A rigid load. Its `position` and `quaternion` place its centre of mass in the frame of the link that carries it. */
@@ -57,8 +57,7 @@ function renamed(model: RobotModel, prefix: string): RobotModel {
 }
 
 function isRigidWithRoot({ joints }: RobotModel, link: string): boolean {
-  const parentJoint = (child: string): typeof joints[number] | undefined =>
-    joints.find((joint) => joint.child === child);
+  const parentJoint = (child: string): Joint | undefined => joints.find((joint) => joint.child === child);
   for (let above = parentJoint(link); above !== undefined; above = parentJoint(above.parent)) {
     if (above.type !== "fixed") return false;
   }

@@ -1,6 +1,6 @@
 /** Replacing what acts along a robot's joints: friction, damping, rotor inertia and springs. @module */
 
-import { finite, invalidArgument, isList, knownOptions, nonNegative } from "../core/checks.ts";
+import { finite, invalidArgument, isRecord, knownOptions, nonNegative } from "../core/checks.ts";
 import { unknownName } from "../core/errors.ts";
 import type { RobotModel } from "../model/model.ts";
 
@@ -31,7 +31,7 @@ export function replaceJointProperties(
   model: RobotModel,
   changes: Readonly<Record<string, JointProperties>>,
 ): RobotModel {
-  if (typeof changes !== "object" || changes === null || isList(changes) || changes instanceof Map) {
+  if (!isRecord(changes)) {
     throw invalidArgument("joints", changes, "properties by joint name, such as { hinge: { friction: 2 } }");
   }
   const moving = model.joints.filter(({ type }) => type !== "fixed").map(({ name }) => name);

@@ -34,9 +34,7 @@ interface Ranges {
 export function withinLimits({ jointNames, jointLimits }: Ranges, name: string, q: ArrayLike<number>): Float64Array {
   return vector(name, q, jointNames.length).map((value, j) => {
     const [lower, upper] = jointLimits[j];
-    if (value >= lower - LIMIT_TOLERANCE && value <= upper + LIMIT_TOLERANCE) {
-      return Math.min(Math.max(value, lower), upper);
-    }
+    if (value >= lower - LIMIT_TOLERANCE && value <= upper + LIMIT_TOLERANCE) return clamp(value, lower, upper);
     throw invalidArgument(`${name}[${j}]`, value, `joint "${jointNames[j]}" within its limits, ${lower} to ${upper}`);
   });
 }

@@ -3,6 +3,7 @@
 import { brief } from "../../core/format.ts";
 import { show } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
+import { type JointQuantity, jointUnit, unitOf } from "../../model/joint_units.ts";
 import { coordinateJoints } from "../../model/model.ts";
 import type { FileReading } from "../../trajectory/read/formats.ts";
 import { hasSoftLimits, LIMIT_TOLERANCE } from "../../robot/limits.ts";
@@ -77,15 +78,8 @@ export function limitFaults(sim: Simulation, { trajectory, rows }: FileReading):
     ["position", "velocity", "torque"].indexOf(kind) * joints.length + sim.robot.jointNames.indexOf(joint);
   return [...groups.values()].sort((a, b) => sortKey(a.worst) - sortKey(b.worst)).map(({ worst, spans }) => {
     const { kind, joint, step, value, limit } = worst;
-    const isPrismatic = joints.find(({ name }) => name === joint)!.type === "prismatic",
-      length = isPrismatic ? "m" : "rad";
-    const [which, unit] = kind === "position"
-      ? [value > limit ? "upper" : "lower", length]
-      : kind === "velocity"
-      ? ["velocity", `${length}/s`]
-      : isPrismatic
-      ? ["force", "N"]
-      : ["torque", "N·m"];
+    const unit = unitOf(kind as JointQuantity, jointUnit(joints.find(({ name }) => name === joint)!));
+    const which = kind === "position" ? (value > limit ? "upper" : "lower") : unit === "N" ? "force" : kind;
     // Enough digits to tell the value from the limit.
     const digits = [4, 6, 8].find((count) => value.toPrecision(count) !== limit.toPrecision(count)) ?? 12;
     const amount = (number: number): string => `${Number(number.toPrecision(digits))} ${unit}`;
@@ -103,7 +97,7 @@ export function softLimitWarnings(robot: Robot, { trajectory, rows }: FileReadin
       if (q < min - LIMIT_TOLERANCE || q > max + LIMIT_TOLERANCE) extend(spans, step);
     });
     if (spans.length === 0) return [];
-    const range = `${brief(min)} to ${brief(max)} ${joint.type === "prismatic" ? "m" : "rad"}`;
+    const range = `${brief(min)} to ${brief(max)} ${jointUnit(joint)}`;
     return `Joint ${show(joint.name)} leaves its soft limits of ${range} in ${describeRows(spans, rows)}. ` +
       "--soft-limits makes that a fault.";
   });

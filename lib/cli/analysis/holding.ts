@@ -3,6 +3,7 @@
 import { brief } from "../../core/format.ts";
 import { kernelsOf } from "../../mechanics/kernels.ts";
 import { hasMass } from "../../mechanics/solvability.ts";
+import { jointUnit, unitOf } from "../../model/joint_units.ts";
 import { coordinateJoints } from "../../model/model.ts";
 import type { Robot } from "../../robot/robot.ts";
 
@@ -39,7 +40,7 @@ export function canHold(robot: Robot, q: readonly number[]): boolean {
 export function holdingWarnings(robot: Robot, q: readonly number[], pose: string): string[] {
   const joints = coordinateJoints(robot.model),
     needs = overloadsAt(robot, q).map(({ joint, needed, limit }) => {
-      const { name, type } = joints[joint], unit = type === "prismatic" ? "N" : "N·m";
+      const { name } = joints[joint], unit = unitOf("torque", jointUnit(joints[joint]));
       return `${name} needs ${brief(needed)} ${unit}, over its torque limit of ${brief(limit)} ${unit}`;
     });
   return needs.length === 0 ? [] : [`The motors cannot hold ${pose} against gravity: ${needs.join("; ")}.`];

@@ -188,7 +188,7 @@ export function parseCommandLine(args: string[]): Request | SweepRequest | "help
   if (command === undefined) throw unknownName("command", word, COMMANDS);
   if (command === "sweep") return sweepRequest(values, words, rosArguments);
   if (robot === undefined || /\.([ct]sv|ya?ml|jsonl?|mcap|parquet)$/i.test(robot)) {
-    throw usageError(`${command} needs a robot first: a bundled name such as xarm6, or a URDF or xacro file.`);
+    throw usageError(`${command} needs a robot first: a bundled name such as xarm6, or a URDF, xacro or MJCF file.`);
   }
   if (file !== undefined && BUNDLED.has(file)) {
     throw usageError(

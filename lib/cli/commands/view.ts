@@ -2,7 +2,7 @@
 
 import { aligned } from "../../core/format.ts";
 import type { Message } from "../../core/message.ts";
-import { coordinateJoints } from "../../model/model.ts";
+import { jointUnitsOf } from "../../model/joint_units.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { armOf, Simulation } from "../../sim/simulation.ts";
 import { switchFloor } from "../../sim/view/floor_switch.ts";
@@ -46,7 +46,7 @@ export async function viewCommand(request: Request, warn: (message: Message) => 
   if (request.floor) switchFloor(armOf("view", sim), true);
   await sim.manualControl({ port: request.port });
   const positions = sim.getJointPositions().map((q) => +q.toFixed(4));
-  const units = coordinateJoints(robot.model).map(({ type }) => type === "prismatic" ? "m" : "rad");
+  const units = jointUnitsOf(robot);
   const lines = aligned(robot.jointNames.map((name, j) => [name, `${positions[j]} ${units[j]}`]));
   const outcome = { lines, warnings: [], verdict: `Final joint positions: ${positions.join(", ")}`, failed: false };
   return await withTaught(outcome, sim, request.save);

@@ -1,20 +1,14 @@
 /** What `identify` keeps for use in code: the fit as JSON, in the form that `Robot`'s own methods take. @module */
 
 import type { Identification } from "../../control/identification/result.ts";
-import { linearAlgebra } from "../../core/linear_algebra.ts";
-import { poseFromMatrix } from "../../kinematics/pose_algebra.ts";
-import { cross, vector3 } from "../../core/vector.ts";
+import { principalAxes } from "../../model/principal_axes.ts";
 import type { Payload } from "../../robot/attach.ts";
 import type { Robot } from "../../robot/robot.ts";
 
 /** The argument of `withPayload`, which takes an inertia tensor as principal moments and axes. */
 function payloadOf({ payload: { mass, position }, payloadInertia }: Identification, link: string): Payload {
-  const { EigenvalueDecomposition } = linearAlgebra();
-  const tensor = payloadInertia.map((row) => [...row]);
-  const { realEigenvalues, eigenvectorMatrix } = new EigenvalueDecomposition(tensor, { assumeSymmetric: true });
-  const [x, y] = [0, 1].map((k) => vector3(eigenvectorMatrix.getColumn(k))), z = cross(x, y);
-  const { quaternion } = poseFromMatrix([...[0, 1, 2].map((i) => [x[i], y[i], z[i], 0]), [0, 0, 0, 1]]);
-  return { mass, position, quaternion, inertia: realEigenvalues.map((moment) => Math.max(0, moment)), link };
+  const { moments, quaternion } = principalAxes(payloadInertia);
+  return { mass, position, quaternion, inertia: moments.map((moment) => Math.max(0, moment)), link };
 }
 
 /** The text of `fit.json`. `robot` is the one that was given to the fit. JSON writes an infinite deviation as `null`. */

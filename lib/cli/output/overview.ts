@@ -1,6 +1,7 @@
 /** What was loaded, as lines of text. @module */
 
 import { aligned, brief, counted } from "../../core/format.ts";
+import { jointUnit, unitOf } from "../../model/joint_units.ts";
 import { coordinateJoints, type Joint, type Shape } from "../../model/model.ts";
 import type { Reading } from "../../trajectory/read/cells.ts";
 import type { FileReading } from "../../trajectory/read/formats.ts";
@@ -12,22 +13,25 @@ import type { Robot } from "../../robot/robot.ts";
 
 const round = (value: number): number => Number(value.toPrecision(4));
 
-function jointRow({ name, type, lower, upper, velocity, effort, mimic }: Joint): string[] {
+function jointRow({ name, type, lower, upper, velocity, effort, reverseEffort = effort, mimic }: Joint): string[] {
   if (mimic !== null) {
     const offset = mimic.offset === 0 ? "" : ` ${mimic.offset < 0 ? "-" : "+"} ${round(Math.abs(mimic.offset))}`;
     return [name, type, `${round(mimic.multiplier)} × ${mimic.joint}${offset}`];
   }
-  const [unit, effortUnit] = type === "prismatic" ? ["m", "N"] : ["rad", "N·m"];
+  const unit = jointUnit({ type }), effortUnit = unitOf("torque", unit);
   const limit = (value: number, suffix: string): string => value === Infinity ? "none" : `${round(value)} ${suffix}`;
   const range = upper - lower === Infinity ? "none" : `${round(lower)} to ${round(upper)} ${unit}`;
-  return [name, type, range, limit(velocity, `${unit}/s`), limit(effort, effortUnit)];
+  const efforts = reverseEffort === effort
+    ? limit(effort, effortUnit)
+    : `${round(-reverseEffort)} to ${round(effort)} ${effortUnit}`;
+  return [name, type, range, limit(velocity, unitOf("velocity", unit)), efforts];
 }
 
 /** The soft limits that are narrower than the hard ones, as a table of their own. */
 function describeSoftLimits(joints: readonly Joint[]): string[] {
   const rows = joints.filter(hasSoftLimits).map((joint) => [
     joint.name,
-    `${softRange(joint).map(round).join(" to ")} ${joint.type === "prismatic" ? "m" : "rad"}`,
+    `${softRange(joint).map(round).join(" to ")} ${jointUnit(joint)}`,
   ]);
   return rows.length === 0 ? [] : ["", ...aligned([["Joint", "Soft limits (apply them with --soft-limits)"], ...rows])];
 }

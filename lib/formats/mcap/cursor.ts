@@ -4,7 +4,7 @@
  * @module
  */
 
-import { viewOf } from "./source.ts";
+import { viewOf } from "../bytes.ts";
 
 /** For each plain CDR encapsulation, the alignment of a float64. An odd kind is little-endian. */
 const CDR_ALIGNMENT: Readonly<Record<number, number>> = { 0: 8, 1: 8, 6: 4, 7: 4, 16: 4, 17: 4 };

@@ -1,6 +1,7 @@
 /** Telling an MCAP file from the other files that ROS records. @module */
 
 import { ElbowError } from "../../core/errors.ts";
+import { startsWith } from "../bytes.ts";
 
 /** The bytes that start and end an MCAP file, as Latin-1 text. */
 export const MAGIC = "\x89MCAP0\r\n";
@@ -23,11 +24,6 @@ const OTHER_BAGS = [
     advice: "is compressed as a whole; expected MCAP. Unpack it with `zstd -d in.mcap.zstd -o out.mcap`.",
   },
 ];
-
-/** Whether `bytes` start with the Latin-1 `text`. */
-export function startsWith(bytes: Uint8Array, text: string): boolean {
-  return String.fromCharCode(...bytes.subarray(0, text.length)) === text;
-}
 
 /** Whether a file's name is that of a bag of any kind. */
 export function isBagName(name: string): boolean {

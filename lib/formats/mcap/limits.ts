@@ -1,7 +1,7 @@
 /** What one bag may hold. Sizes are checked before anything is allocated, so a refusal is quick and small. @module */
 
 import { ElbowError } from "../../core/errors.ts";
-import { thousands } from "../text.ts";
+import { checkCount } from "../text.ts";
 
 const FILTER = "Keep only the joints' topic, or a part of the time, with `mcap filter`.";
 
@@ -26,21 +26,15 @@ const MAX_EXPANSION = 1000;
 /** A simulator's blank images compress far better than that. Joint messages, which cost more to read, do not. */
 const ALLOWANCES = { "bytes": 4 * 2 ** 30, "bytes of joint messages": 32 * 2 ** 20 } as const;
 
-function tooLarge(source: string, count: number, max: number, what: string, fix: string): ElbowError {
-  const [found, limit] = [count, max].map(thousands);
-  return new ElbowError("limit-exceeded", `${source} has at least ${found} ${what}; the limit is ${limit}. ${fix}`);
-}
-
 /** Refuses the bag `source` if it has `count` of something, and that is too many. */
 export function checkMcapLimit(source: string, quantity: keyof typeof MCAP_LIMITS, count: number): void {
-  const [max, what, fix] = MCAP_LIMITS[quantity];
-  if (count > max) throw tooLarge(source, count, max, what, fix);
+  checkCount(source, count, MCAP_LIMITS[quantity]);
 }
 
 /** Refuses a file of `size` bytes that decompresses to `expanded`, if that is too many. */
 export function checkExpansion(source: string, size: number, what: keyof typeof ALLOWANCES, expanded: number): void {
   const max = ALLOWANCES[what] + MAX_EXPANSION * size;
-  if (expanded > max) throw tooLarge(source, expanded, max, `${what} once decompressed`, FILTER);
+  checkCount(source, expanded, [max, `${what} once decompressed`, FILTER]);
 }
 
 /** The error for a bag whose bytes contradict the format. */

@@ -4,6 +4,8 @@
  * @module
  */
 
+import { viewOf } from "../bytes.ts";
+
 const MAGIC = 0x184d2204, SKIPPABLE = 0x184d2a5;
 const FLAG = { dictionary: 1, contentChecksum: 4, contentSize: 8, blockChecksum: 16 } as const;
 const MIN_MATCH = 4;
@@ -42,7 +44,7 @@ function expandBlock(block: Uint8Array, output: Uint8Array, start: number): numb
 
 /** The content of LZ4 frames. Throws a `RangeError` if they are malformed, or hold more than `maxSize` bytes. */
 export function decompressLz4(input: Uint8Array, maxSize: number): Uint8Array {
-  const view = new DataView(input.buffer, input.byteOffset, input.length), output = new Uint8Array(maxSize);
+  const view = viewOf(input), output = new Uint8Array(maxSize);
   let at = 0, size = 0;
   const word = (): number => view.getUint32((at += 4) - 4, true);
   while (at < input.length) {

@@ -6,7 +6,8 @@
 
 import { ElbowError, messageOf, show } from "../../core/errors.ts";
 import { type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
-import { MAGIC, requireMcap, startsWith } from "./kinds.ts";
+import { type ByteSource, startsWith, viewOf } from "../bytes.ts";
+import { MAGIC, requireMcap } from "./kinds.ts";
 import {
   type Channel,
   type ChunkIndex,
@@ -18,7 +19,7 @@ import {
 } from "./library.ts";
 import { checkExpansion, checkMcapLimit, damaged, MCAP_LIMITS } from "./limits.ts";
 import { decompressLz4 } from "./lz4.ts";
-import { bufferedReader, type ByteReader, type ByteSource, viewOf } from "./source.ts";
+import { bufferedReader, type ByteReader } from "./source.ts";
 
 const OPCODE = { header: 1, footer: 2, schema: 3, channel: 4, message: 5, chunk: 6, dataEnd: 15 } as const;
 /** A record starts with its opcode and its length. */

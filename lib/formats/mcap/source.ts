@@ -1,27 +1,13 @@
 /** The bytes of a bag, read by position so that a large one is never held whole. @module */
 
 import { ElbowError } from "../../core/errors.ts";
+import type { ByteSource } from "../bytes.ts";
 
 /** Small records are read this many bytes at a time. */
 const WINDOW_BYTES = 2 ** 16;
 
-/** A file that can be read anywhere. */
-export interface ByteSource {
-  /** What messages call it. */
-  readonly name: string;
-  /** Its length in bytes. */
-  readonly size: number;
-  /** The bytes from `start` up to `end`, or to the end of the file if that comes first. */
-  slice(start: number, end: number): Promise<Uint8Array>;
-}
-
 /** Gives `length` bytes from `offset`, or fewer at the file's end. */
 export type ByteReader = (offset: number, length: number) => Uint8Array | Promise<Uint8Array>;
-
-/** A view of exactly these bytes. */
-export function viewOf(bytes: Uint8Array): DataView {
-  return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-}
 
 /** A reader that keeps the last bytes that it fetched. What a recorder adds to the file meanwhile is not read. */
 export function bufferedReader(source: ByteSource): ByteReader {

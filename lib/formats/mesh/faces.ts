@@ -1,7 +1,8 @@
 /** From faces (polygons, strips and fans of vertex indices) to the triangles of a part. @module */
 
 import earcut from "npm:earcut@3.2.5";
-import { cross, dot, minus, norm, perpendicular, plus, unit, type Vector3 } from "../../core/vector.ts";
+import { cross, dot, minus, norm, perpendicular, unit, type Vector3 } from "../../core/vector.ts";
+import { areaVector } from "../../model/decomposition/polygon.ts";
 import type { Color, MeshPart } from "../../model/model.ts";
 
 /** The position of the vertex with this index. It throws if there is none. */
@@ -26,7 +27,7 @@ export function addPolygon(
 ): void {
   if (outline.length <= 3 && holes.length === 0 || outline.length < 3) return addFan(corners, outline);
   const points = outline.map(pointAt);
-  const normal = areaNormal(points);
+  const normal = areaVector(points);
   if (!(norm(normal) > 0) || (holes.length === 0 && isConvex(points, normal))) return addFan(corners, outline);
 
   // Ear clipping gives counter-clockwise triangles, and these axes see the outline counter-clockwise too.
@@ -36,15 +37,6 @@ export function addPolygon(
   let end = outline.length;
   const holeStarts = holes.map((hole) => (end += hole.length) - hole.length);
   for (const corner of earcut(flat, holeStarts)) corners.push(indices[corner]);
-}
-
-/** The polygon's normal, twice as long as its area. */
-function areaNormal(points: readonly Vector3[]): Vector3 {
-  let sum: Vector3 = [0, 0, 0];
-  for (let k = 2; k < points.length; k++) {
-    sum = plus(sum, cross(minus(points[k - 1], points[0]), minus(points[k], points[0])));
-  }
-  return sum;
 }
 
 /** Whether every corner turns left. A repeated point could hide a right turn, so a corner that is straight fails. */

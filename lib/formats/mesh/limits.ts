@@ -1,7 +1,6 @@
 /** What one mesh file may hold. Readers count before they allocate, so a refusal is quick and small. @module */
 
-import { ElbowError } from "../../core/errors.ts";
-import { thousands } from "../text.ts";
+import { checkCount } from "../text.ts";
 import type { XmlLimits } from "../xml/outline.ts";
 
 const SIMPLIFY = "Export a simpler mesh.";
@@ -26,8 +25,5 @@ export const DAE_XML_LIMITS: XmlLimits = { elements: 200_000, markup: 16_000_000
 
 /** Refuses the file `source` if it has `count` of something, and that is too many. */
 export function checkMeshLimit(source: string, quantity: keyof typeof MESH_LIMITS, count: number): void {
-  const [max, what, fix] = MESH_LIMITS[quantity];
-  if (count <= max) return;
-  const [found, limit] = [count, max].map(thousands);
-  throw new ElbowError("limit-exceeded", `${source} has at least ${found} ${what}; the limit is ${limit}. ${fix}`);
+  checkCount(source, count, MESH_LIMITS[quantity]);
 }

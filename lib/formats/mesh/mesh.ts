@@ -2,9 +2,10 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Color, MeshPart } from "../../model/model.ts";
+import { refuseLfsPointer } from "../bytes.ts";
 import type { ReadCompanion } from "./gltf/file.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./limits.ts";
-import { meshText, refuseLfsPointer } from "./text.ts";
+import { meshText } from "./text.ts";
 import { materialLibraries, parseMtl, parseObj } from "./obj.ts";
 import { parseStl } from "./stl.ts";
 

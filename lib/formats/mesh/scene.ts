@@ -2,7 +2,7 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import type { Color, MeshPart } from "../../model/model.ts";
-import { type Affine, compose, mirrors, transformPoints } from "./affine.ts";
+import { type Affine, compose, IDENTITY, mirrors, transformPoints } from "./affine.ts";
 import { checkMeshLimit } from "./limits.ts";
 
 /** Triangles of one material, which are counted before they are read. */
@@ -67,13 +67,17 @@ export function flattenScene<Key>(
   const readOnce = memoize((read: Patch["read"]) => read());
   return placed.flatMap(({ patches, transform }) =>
     [...Map.groupBy(patches, ({ color }) => String(color)).values()].map((alike) =>
-      joinPieces(alike.map(({ read }) => readOnce(read)), transform, alike[0].color)
+      joinParts(alike.map(({ read }) => readOnce(read)), transform, alike[0].color)
     )
   ).filter((part) => part.triangles.length > 0);
 }
 
 /** The pieces as one transformed part. A mirror reverses each triangle, so that it still faces outward. */
-function joinPieces(pieces: readonly MeshPart[], transform: Affine, color: Color | null): MeshPart {
+export function joinParts(
+  pieces: readonly MeshPart[],
+  transform: Affine = IDENTITY,
+  color: Color | null = null,
+): MeshPart {
   const vertices = new Float64Array(pieces.reduce((sum, piece) => sum + piece.vertices.length, 0));
   const triangles = new Uint32Array(pieces.reduce((sum, piece) => sum + piece.triangles.length, 0));
   const shifts = mirrors(transform) ? [0, 1, -1] : [0, 0, 0];

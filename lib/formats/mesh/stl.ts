@@ -2,6 +2,7 @@
 
 import { ElbowError, show } from "../../core/errors.ts";
 import type { MeshPart } from "../../model/model.ts";
+import { viewOf } from "../bytes.ts";
 import { checkMeshLimit, MESH_LIMITS } from "./limits.ts";
 import { countMatches, meshText, numberedLines } from "./text.ts";
 import { decodeText, parseDecimal, syntaxError, words } from "../text.ts";
@@ -12,7 +13,7 @@ const SNIFFED_BYTES = 2 ** 16;
 
 /** The solids of an STL file, in the file's own units. `source` names the file in errors. */
 export function parseStl(bytes: Uint8Array, source: string): MeshPart[] {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const view = viewOf(bytes);
   const count = bytes.length >= HEADER_BYTES ? view.getUint32(HEADER_BYTES - 4, true) : 0;
   const size = HEADER_BYTES + FACET_BYTES * count;
 

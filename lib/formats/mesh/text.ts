@@ -1,6 +1,5 @@
 /** The text of a mesh file, which may be far larger than any other text that is read. @module */
 
-import { ElbowError } from "../../core/errors.ts";
 import { checkMeshLimit } from "./limits.ts";
 import { decodeText } from "../text.ts";
 
@@ -36,10 +35,4 @@ export function countMatches(text: string, pattern: RegExp, max: number): number
   let count = 0;
   while (count <= max && search.test(text)) count++;
   return count;
-}
-
-/** Fails if `bytes` are the stub that a clone holds until Git LFS has fetched `what`. */
-export function refuseLfsPointer(bytes: Uint8Array, what: string): void {
-  if (!new TextDecoder().decode(bytes.subarray(0, 40)).startsWith("version https://git-lfs")) return;
-  throw new ElbowError("invalid-file", `Git LFS left a pointer in place of ${what}. Run \`git lfs pull\`.`);
 }

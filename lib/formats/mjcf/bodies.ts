@@ -113,7 +113,7 @@ export async function readDocument(root: MjcfElement, compiler: Compiler, host: 
 }
 
 /** The document with a robot. If nothing has a hinge or slide, that is each fixed child of the world. */
-export function requireRobot(document: MjcfDocument): MjcfDocument {
+export function withRobot(document: MjcfDocument): MjcfDocument {
   const { root, robot, scenery, free } = document;
   if (robot.length > 0) return document;
   if (free.length > 0) throw floatingBase(free[0]);

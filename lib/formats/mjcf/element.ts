@@ -2,7 +2,7 @@
 
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
-import { parseDecimal, words } from "../text.ts";
+import { parseBound, parseDecimal, words } from "../text.ts";
 import type { XmlElement } from "../xml/xml.ts";
 
 /** An element with the attributes that it inherits from its default class. */
@@ -154,10 +154,6 @@ const MAX_NUMBER = 1e30;
 function parseNumber(word: string): number | null {
   const value = parseDecimal(word);
   return value !== null && Math.abs(value) <= MAX_NUMBER ? value : null;
-}
-
-function parseBound(word: string): number | null {
-  return /^[+-]?inf(inity)?$/i.test(word) ? word.startsWith("-") ? -Infinity : Infinity : parseDecimal(word);
 }
 
 /** The children of every top-level section with this tag, such as all actuators, in order. */

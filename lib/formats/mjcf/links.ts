@@ -24,15 +24,19 @@ function linearTerm(element: MjcfElement, attribute: string): number {
   return linear;
 }
 
+/** The effort limits for a range of torques, widened if need be to reach zero. */
+export function effortOf([lower, upper]: readonly number[]): Pick<Joint, "effort" | "reverseEffort"> {
+  const effort = Math.max(upper, 0), reverseEffort = Math.max(-lower, 0);
+  return effort === reverseEffort ? { effort } : { effort, reverseEffort };
+}
+
 function readEffort(element: MjcfElement, compiler: Compiler): Pick<Joint, "effort" | "reverseEffort"> {
   const range = element.range("actuatorfrcrange", "actuatorfrclimited", compiler.autolimits);
   if (range === null) return { effort: Infinity };
-  const [lower, upper] = range;
-  if (lower > 0 || upper < 0) {
+  if (range[0] > 0 || range[1] < 0) {
     element.warn("has an actuatorfrcrange that leaves out zero. It is widened to reach zero.");
   }
-  const effort = Math.max(upper, 0), reverseEffort = Math.max(-lower, 0);
-  return effort === reverseEffort ? { effort } : { effort, reverseEffort };
+  return effortOf(range);
 }
 
 function readMotion({ element, type, axis }: MjcfJoint, compiler: Compiler): Motion {

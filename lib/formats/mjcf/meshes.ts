@@ -6,6 +6,7 @@ import { minus, vector3 } from "../../core/vector.ts";
 import { quickhull } from "../../model/decomposition/quickhull.ts";
 import type { Inertial, MeshGeometry, MeshPart } from "../../model/model.ts";
 import { scalePart } from "../mesh/scale.ts";
+import { joinParts } from "../mesh/scene.ts";
 import type { Compiler } from "./compiler.ts";
 import { entriesOf, type MjcfElement } from "./element.ts";
 import type { MjcfHost } from "./host.ts";
@@ -15,20 +16,6 @@ import { readQuaternion } from "./placement.ts";
 
 const withoutFolders = (file: string): string =>
   file.slice(Math.max(file.lastIndexOf("/"), file.lastIndexOf("\\")) + 1);
-
-/** A mesh file's objects as one, since MuJoCo collides with the hull of the whole. */
-function joinParts(parts: readonly MeshPart[]): MeshPart {
-  const vertices = new Float64Array(parts.reduce((sum, part) => sum + part.vertices.length, 0));
-  const triangles = new Uint32Array(parts.reduce((sum, part) => sum + part.triangles.length, 0));
-  let vertex = 0, corner = 0;
-  for (const part of parts) {
-    vertices.set(part.vertices, 3 * vertex);
-    triangles.set(part.triangles.map((index) => index + vertex), corner);
-    vertex += part.vertices.length / 3;
-    corner += part.triangles.length;
-  }
-  return { vertices, triangles, color: null };
-}
 
 function hullOf(vertices: Float64Array): MeshPart {
   const points = Array.from({ length: vertices.length / 3 }, (_, i) => vector3(vertices, 3 * i));
@@ -49,7 +36,7 @@ function readInline(mesh: MjcfElement): MeshPart {
 }
 
 /** One `<mesh>`. Its file is read at most once, and only if its triangles are asked for. */
-export class MeshAsset {
+class MeshAsset {
   readonly #host: MjcfHost;
   readonly #tally: Tally;
   readonly #unread: MeshGeometry;
@@ -102,7 +89,7 @@ export class MeshAsset {
     });
     if (!file) return this.#unread;
     if (file.parts.length > 1 && /\.obj$/i.test(file.location)) this.#firstObject = file.parts[0].triangles.length;
-    return this.#place(joinParts(file.parts), file.location);
+    return this.#place(joinParts(file.parts), file.location); // MuJoCo collides with the hull of the whole
   }
 
   /** Moves the vertices into the reference frame, then scales them. MuJoCo reads them in single precision. */

@@ -4,7 +4,7 @@ import type { RobotDescription } from "../../model/model.ts";
 import { retryWhilePending } from "../pending.ts";
 import { truncateWarnings } from "../text.ts";
 import type { XmlElement } from "../xml/xml.ts";
-import { readDocument, requireRobot } from "./bodies.ts";
+import { readDocument, withRobot } from "./bodies.ts";
 import { readCompiler } from "./compiler.ts";
 import { applyCouplings } from "./couplings/couplings.ts";
 import { resolveDefaults } from "./defaults.ts";
@@ -31,7 +31,7 @@ export async function readMjcf(
   xml: XmlElement,
   host: MjcfHost,
 ): Promise<{ description: RobotDescription; document: MjcfDocument }> {
-  const document = requireRobot(await parseMjcf(xml, host)), { root } = document, { warnings } = root;
+  const document = withRobot(await parseMjcf(xml, host)), { root } = document, { warnings } = root;
   const tree: RobotDescription = { name: root.raw("model") || "robot", ...readLinks(document), warnings: [] };
   const coupled = applyCouplings(document, tree);
   const namedPoses = readKeyframes(document, coupled);

@@ -5,7 +5,7 @@ import type { MjcfDocument, MjcfPart } from "./document.ts";
 import { mergeElements, type MjcfElement } from "./element.ts";
 import { SCHEMA } from "./schema.ts";
 
-const EARTH_GRAVITY = [0, 0, -9.81];
+const EARTH_GRAVITY = [0, 0, -9.81] as const;
 /** Past this many warnings they are only counted, so no effort goes into their advice. */
 const MAX_HINTS = 100;
 
@@ -52,7 +52,7 @@ function checkSchema(element: MjcfElement): void {
 function checkOptions(root: MjcfElement): void {
   const option = mergeElements(root.all("option"), root), flags = mergeElements(option.all("flag"), root);
   const isOff = (flag: string): boolean => flags.choice(flag, ["enable", "disable"], "enable") === "disable";
-  const gravity = isOff("gravity") ? [0, 0, 0] : option.vector("gravity", [0, 0, -9.81]);
+  const gravity = isOff("gravity") ? [0, 0, 0] : option.vector("gravity", EARTH_GRAVITY);
   if (gravity.some((value, i) => value !== EARTH_GRAVITY[i])) {
     option.warn(
       `sets gravity to [${gravity.join(", ")}], but a robot has no gravity of its own, and the default is ` +

@@ -46,7 +46,7 @@ export function eulerRotation(angles: readonly number[], { eulerSequence, angleU
 }
 
 /** An element's orientation. Its own form of giving one overrides any form that it inherits. */
-export function readOrientation(element: MjcfElement, compiler: Compiler): Quaternion {
+function readOrientation(element: MjcfElement, compiler: Compiler): Quaternion {
   let form = "quat";
   for (const { attributes } of element.layers) {
     const given = FORMS.filter((name) => attributes.get(name)?.trim());

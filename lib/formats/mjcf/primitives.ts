@@ -4,8 +4,8 @@ import { invertPose, type Pose, transformPoint } from "../../core/pose.ts";
 import { minus, plus, times, type Vector3, vector3 } from "../../core/vector.ts";
 import { boundsOf } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial, MeshPart } from "../../model/model.ts";
+import { principalAxes } from "../../model/principal_axes.ts";
 import type { Primitive } from "./inertia/primitives.ts";
-import { principalAxes } from "./inertia/principal.ts";
 
 /** How many numbers of `size` each primitive uses. */
 export const SIZE_COUNTS: Record<Primitive, number> = { sphere: 1, capsule: 2, cylinder: 2, ellipsoid: 3, box: 3 };

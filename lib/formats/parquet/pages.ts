@@ -5,6 +5,7 @@
  * @module
  */
 
+import { viewOf } from "../bytes.ts";
 import type { ColumnMetaData, ParquetLibrary } from "./library.ts";
 
 /** The deepest repetition and definition level of a column. */
@@ -13,7 +14,6 @@ export interface Levels {
   readonly definition: number;
 }
 
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 const bitsFor = (level: number): number => 32 - Math.clz32(level);
 
 function ensure(condition: boolean, problem: string): asserts condition {

@@ -1,6 +1,7 @@
 /** The rows of a Parquet file, without its images and other bulky columns. @module */
 
 import { ElbowError, messageOf } from "../../core/errors.ts";
+import { type ByteSource, viewOf } from "../bytes.ts";
 import { tooLarge } from "../table/file.ts";
 import { thousands } from "../text.ts";
 import {
@@ -15,17 +16,10 @@ import { checkPages, type Levels } from "./pages.ts";
 /** What a Parquet file begins and ends with. */
 export const PARQUET_MAGIC = "PAR1";
 /** Size limits. `values` and `bytes` are of the columns and row groups that are read, once they are decompressed. */
-export const PARQUET_LIMITS = { footerBytes: 32 * 2 ** 20, values: 30_000_000, bytes: 2 ** 30 } as const;
+const PARQUET_LIMITS = { footerBytes: 32 * 2 ** 20, values: 30_000_000, bytes: 2 ** 30 } as const;
 /** A column with more than this in an average row holds images or embeddings, and is not read. */
 const BULKY = { values: 256, bytes: 8192 } as const;
 const CODECS = ["UNCOMPRESSED", "SNAPPY", "GZIP", "ZSTD", "BROTLI"];
-
-/** A file whose bytes can be read in any order. */
-export interface ParquetBytes {
-  readonly name: string;
-  readonly size: number;
-  slice(start: number, end: number): Promise<Uint8Array>;
-}
 
 /** A column of numbers, text or times, or of lists of those. */
 interface Column extends Levels {
@@ -72,14 +66,14 @@ function levelsOf(column: SchemaTree): Levels | undefined {
 export class ParquetFile {
   /** How many rows it has. */
   readonly rowCount: number;
-  readonly #file: ParquetBytes;
+  readonly #file: ByteSource;
   readonly #library: ParquetLibrary;
   readonly #metadata: FileMetaData;
   readonly #columns = new Map<string, Column>();
   /** The first row of each row group, and then the number of rows. */
   readonly #starts: number[] = [0];
 
-  private constructor(file: ParquetBytes, library: ParquetLibrary, metadata: FileMetaData) {
+  private constructor(file: ByteSource, library: ParquetLibrary, metadata: FileMetaData) {
     this.#file = file;
     this.#library = library;
     this.#metadata = metadata;
@@ -104,7 +98,7 @@ export class ParquetFile {
   }
 
   /** Reads a file's footer, which describes its columns. */
-  static async open(file: ParquetBytes): Promise<ParquetFile> {
+  static async open(file: ByteSource): Promise<ParquetFile> {
     const { name, size } = file, tail = await file.slice(Math.max(0, size - 8), size);
     const magic = String.fromCharCode(...tail.subarray(4));
     if (magic !== PARQUET_MAGIC) {
@@ -113,7 +107,7 @@ export class ParquetFile {
         : "does not end as Parquet does: it was cut short, or its writer was not closed. Write or download it again.";
       throw new ElbowError("invalid-file", `${name} ${problem}`);
     }
-    const length = new DataView(tail.buffer, tail.byteOffset).getUint32(0, true), { footerBytes } = PARQUET_LIMITS;
+    const length = viewOf(tail).getUint32(0, true), { footerBytes } = PARQUET_LIMITS;
     if (length > footerBytes && length < size) {
       throw tooLarge(name, `a footer of more than ${footerBytes / 2 ** 20} MiB`);
     }

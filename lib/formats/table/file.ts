@@ -2,7 +2,8 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import { fileError } from "../../runtime/files.ts";
-import { thousands } from "../text.ts";
+import { startsWith, viewOf } from "../bytes.ts";
+import { markedEncoding, thousands } from "../text.ts";
 
 /** Size limits of a table. `memoryBytes` is for what cannot be read twice: a download or a pipe. */
 export const TABLE_LIMITS = {
@@ -75,15 +76,9 @@ export function diskTable(name: string, path: string, size: number): TableFile {
   return { name, size, chunks };
 }
 
-function wideEncoding([first, second]: Uint8Array): string | undefined {
-  if ((first === 0xff && second === 0xfe) || (first > 0 && second === 0)) return "utf-16le";
-  if ((first === 0xfe && second === 0xff) || (first === 0 && second > 0)) return "utf-16be";
-}
-
 function requireText(name: string, head: Uint8Array): void {
-  const start = String.fromCharCode(...head.subarray(0, 4));
-  const text = new TextDecoder(wideEncoding(head) ?? "latin1").decode(head.subarray(0, 64));
-  const problem = start === "PK\x03\x04" || start === "\xd0\xcf\x11\xe0"
+  const text = new TextDecoder(markedEncoding(head) ?? "latin1").decode(head.subarray(0, 64));
+  const problem = startsWith(head, "PK\x03\x04") || startsWith(head, "\xd0\xcf\x11\xe0")
     ? "is a workbook or an archive; expected text. Save the sheet as CSV."
     : text.includes("\0")
     ? "is binary, compressed or UTF-32; expected text. Save it as CSV in UTF-8."
@@ -126,9 +121,9 @@ export async function scanTable(file: TableFile): Promise<TableScan> {
   for await (const chunk of file.chunks()) {
     if (head === undefined) {
       requireText(file.name, head = chunk.slice());
-      step = wideEncoding(head) === undefined ? 1 : 2;
+      step = markedEncoding(head)?.startsWith("utf-16") ? 2 : 1;
     }
-    const view = new DataView(chunk.buffer, chunk.byteOffset, chunk.length);
+    const view = viewOf(chunk);
     for (let at = nextLineEnd(view, 0); at >= 0; at = nextLineEnd(view, at + 1)) {
       const end = offset + at;
       checkLength(end);
@@ -144,9 +139,8 @@ export async function scanTable(file: TableFile): Promise<TableScan> {
 
 /** The encodings that a file may be in: one if its start settles that, else the legacy code pages. */
 export function possibleEncodings(head: Uint8Array): readonly string[] {
-  const wide = wideEncoding(head);
-  if (wide !== undefined) return [wide];
-  if (head[0] === 0xef && head[1] === 0xbb && head[2] === 0xbf) return ["utf-8"];
+  const marked = markedEncoding(head);
+  if (marked !== null) return [marked];
   try {
     new TextDecoder("utf-8", { fatal: true }).decode(head, { stream: true });
     return ["utf-8"];

@@ -4,7 +4,7 @@ import { didYouMean, ElbowError, show } from "../../core/errors.ts";
 import { identityPose, type Pose } from "../../core/pose.ts";
 import { type Quaternion, quaternionFromRpy } from "../../core/rotation.ts";
 import { type Vector3, vector3 } from "../../core/vector.ts";
-import { parseDecimal, words } from "../text.ts";
+import { parseBound, parseDecimal, words } from "../text.ts";
 import { childrenNamed, type XmlElement } from "../xml/xml.ts";
 
 const XACRO_EXPRESSION = /\$[{(]/;
@@ -120,9 +120,7 @@ export class UrdfReader {
   /** A limit, which may be written `inf` or `-inf`, if it is there. */
   bound(attribute: string): number | undefined {
     const text = this.raw(attribute);
-    if (text === undefined) return undefined;
-    if (/^[+-]?inf(inity)?$/i.test(text)) return text.startsWith("-") ? -Infinity : Infinity;
-    return this.number(attribute);
+    return text === undefined ? undefined : parseBound(text) ?? this.number(attribute);
   }
 
   /** Three finite numbers. With no `fallback` the attribute must be there. */

@@ -1,7 +1,7 @@
 /** An SRDF's disabled collision pairs and named poses, matched to a robot's links and joints. @module */
 
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
-import type { NamedPose, RobotDescription } from "../../model/model.ts";
+import { coordinateJoints, type NamedPose, type RobotDescription } from "../../model/model.ts";
 import { limitError, thousands, words } from "../text.ts";
 import { UrdfReader } from "./reader.ts";
 import type { XmlElement } from "../xml/xml.ts";
@@ -78,7 +78,7 @@ function readPairs(srdf: UrdfReader, robot: RobotDescription, links: Names): [st
 /** States of one name are one pose while they agree. One that contradicts it is named `group/name`. */
 function readPoses(srdf: UrdfReader, robot: RobotDescription, joints: Names): NamedPose[] {
   const virtual = new Set(srdf.all("virtual_joint").map((joint) => joint.raw("name")));
-  const coordinates = new Set(robot.joints.filter((j) => j.type !== "fixed" && !j.mimic).map((joint) => joint.name));
+  const coordinates = new Set(coordinateJoints(robot).map((joint) => joint.name));
   const poses = new Map<string, Map<string, number>>();
   for (const element of srdf.all("group_state")) {
     const [state, name] = element.named();

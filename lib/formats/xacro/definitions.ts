@@ -1,6 +1,7 @@
 /** The directives that give names their meaning: `property`, `arg`, and the binding of a macro's parameters. @module */
 
 import { didYouMean, listNames, show } from "../../core/errors.ts";
+import { counted } from "../../core/format.ts";
 import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend } from "./budget.ts";
 import type { Context } from "./context.ts";
@@ -114,8 +115,8 @@ export class Definitions {
     if (blocks.length !== parameters.length) {
       const names = parameters.length === 0 ? "" : ` (${listNames(parameters.map(({ name }) => name))})`;
       throw new Fault(
-        `the macro ${show(macro.element.attributes.get("name"))} takes ${parameters.length} ` +
-          `${parameters.length === 1 ? "block" : "blocks"}${names}, and the call holds ${blocks.length}.`,
+        `the macro ${show(macro.element.attributes.get("name"))} takes ` +
+          `${counted(parameters.length, "block")}${names}, and the call holds ${blocks.length}.`,
       );
     }
     parameters.forEach(({ name, kind }, i) => {

@@ -1,6 +1,6 @@
 /** Properties, blocks and macros by name. A macro call's scope lies inside its caller's. @module */
 
-import { listNames } from "../../core/errors.ts";
+import { show } from "../../core/errors.ts";
 import type { XmlElement } from "../xml/xml.ts";
 import { Fault, spend, spendText } from "./budget.ts";
 import type { Macro } from "./macro.ts";
@@ -36,7 +36,7 @@ export class Lazy {
   force(): Value {
     if (this.#busy) {
       const fix = 'To build on an earlier value of the same name, add lazy_eval="false".';
-      throw new Fault(`the property ${listNames([this.name])} is defined in terms of itself. ${fix}`);
+      throw new Fault(`the property ${show(this.name)} is defined in terms of itself. ${fix}`);
     }
     this.#busy = true;
     if (this.#value === undefined) this.#value = this.compute();

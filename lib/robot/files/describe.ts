@@ -1,6 +1,6 @@
 /** From a parsed URDF, xacro or MJCF document to a description, with the user's xacro arguments. @module */
 
-import { invalidArgument } from "../../core/checks.ts";
+import { invalidArgument, isRecord } from "../../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
 import type { Message } from "../../core/message.ts";
 import type { MjcfDocument } from "../../formats/mjcf/document.ts";
@@ -28,7 +28,7 @@ export interface Described {
 
 /** The option `xacroArgs`, checked, with each value as text. */
 export function readArguments(args: unknown = {}): Map<string, string> {
-  if (typeof args !== "object" || args === null || Symbol.iterator in args) {
+  if (!isRecord(args)) {
     throw invalidArgument("xacroArgs", args, 'a plain object such as { ur_type: "ur5e" }');
   }
   return new Map(

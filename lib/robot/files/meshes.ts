@@ -5,6 +5,7 @@ import { ElbowError, listNames } from "../../core/errors.ts";
 import { type Message, message, textOf, withoutPrefix } from "../../core/message.ts";
 import { decodeMesh, type ReadCompanion } from "../../formats/mesh/mesh.ts";
 import { scalePart } from "../../formats/mesh/scale.ts";
+import { memoize } from "../../formats/mesh/scene.ts";
 import { thousands } from "../../formats/text.ts";
 import type { Link, MeshGeometry, MeshPart, RobotDescription, Shape } from "../../model/model.ts";
 import { readBytes, readCompanion, toLocation } from "./locations.ts";
@@ -71,6 +72,15 @@ export function companionsOf(location: string, boundary: string | undefined): Re
     });
 }
 
+/** What reads the objects of a description's collision meshes by their locations, each file once. */
+export function collisionMeshReader(resolver: Resolver): (location: string) => Promise<MeshPart[]> {
+  return memoize((location: string) =>
+    decodeMesh(location, () => resolver.read(location), companionsOf(location, resolver.boundaryOf(location)), {
+      colors: false,
+    })
+  );
+}
+
 /** The objects of a mesh file that the user gives as the option `file`, for collisions. */
 export async function readMeshFile(file: string | URL): Promise<MeshPart[]> {
   const location = toLocation("file", file);
@@ -96,21 +106,16 @@ export async function attachMeshes(
   resolver: Resolver,
 ): Promise<{ description: RobotDescription; warnings: Message[] }> {
   const failures = { collision: new MeshFailures("collision"), visual: new MeshFailures("visual") };
-  const decoded = new Map<string, Promise<MeshPart[]>>();
-  const scaler = new MeshScaler();
+  const readMesh = collisionMeshReader(resolver), scaler = new MeshScaler();
 
   const attach = async (link: Link, mesh: MeshGeometry, role: "collision" | "visual"): Promise<MeshGeometry> => {
     if (mesh.parts !== null) return mesh;
     let location: string | null = null;
     try {
-      const found = location = await resolver.locate(mesh.filename, { fetch: role === "collision" });
-      const boundary = resolver.boundaryOf(found);
+      location = await resolver.locate(mesh.filename, { fetch: role === "collision" });
+      const boundary = resolver.boundaryOf(location);
       if (role === "visual") return { ...mesh, location, ...boundary && { boundary } };
-      if (!decoded.has(found)) {
-        const companions = companionsOf(found, boundary);
-        decoded.set(found, decodeMesh(found, () => resolver.read(found), companions, { colors: false }));
-      }
-      return { ...mesh, location, parts: scaler.scale(await decoded.get(found)!, mesh) };
+      return { ...mesh, location, parts: scaler.scale(await readMesh(location), mesh) };
     } catch (error) {
       failures[role].add(link, mesh, error);
       return { ...mesh, location };

@@ -1,6 +1,6 @@
 /** A robot's description from its files or text, with its meshes and its SRDF. @module */
 
-import { invalidArgument } from "../../core/checks.ts";
+import { invalidArgument, isRecord } from "../../core/checks.ts";
 import { didYouMean, ElbowError, listNames, show } from "../../core/errors.ts";
 import { type Message, option, textOf } from "../../core/message.ts";
 import { sceneNotice } from "../../formats/mjcf/scene/scene.ts";
@@ -124,7 +124,7 @@ function baseFolder(base: unknown): string {
 }
 
 function packageLocations(packages: unknown = {}): Map<string, string> {
-  if (typeof packages !== "object" || packages === null || Symbol.iterator in packages) {
+  if (!isRecord(packages)) {
     throw invalidArgument("packages", packages, 'a plain object such as { my_arm: "./my_arm" }');
   }
   return new Map(Object.entries(packages).map(([name, folder]) => [name, toLocation(`packages.${name}`, folder)]));

@@ -1,7 +1,7 @@
 /** Finds a description's SRDF, and adds its disabled pairs and named poses. @module */
 
 import { ElbowError, listNames } from "../../core/errors.ts";
-import { type Message, message } from "../../core/message.ts";
+import { type Message, message, option } from "../../core/message.ts";
 import { readSrdf } from "../../formats/urdf/srdf.ts";
 import { decodeText } from "../../formats/text.ts";
 import { expandXacro } from "../../formats/xacro/xacro.ts";
@@ -116,13 +116,13 @@ async function candidates(location: string, robot: string): Promise<Candidate[]>
 
 /** Adds what the SRDF near the description at `location` says, if there is one. Trouble with it is only a warning. */
 export async function findSemantics(location: string, described: Described, packages: Packages): Promise<Described> {
-  const advice = "Name the right one with the option srdf, or set it to false.";
+  const advice = message`Name the right one with the option ${option("srdf")}, or give ${option("srdf", false)}.`;
   try {
     const found = await candidates(location, described.description.name);
     if (found.length === 0) return described;
     if (found.length === 1) return await apply(found[0].location, found[0].bytes, described, packages);
     const names = listNames(found.map((file) => file.location), 5);
-    return withWarnings(described, [`The SRDFs ${names} all name this robot, so none is used. ${advice}`]);
+    return withWarnings(described, [message`The SRDFs ${names} all name this robot, so none is used. ${advice}`]);
   } catch (error) {
     if (!(error instanceof ElbowError)) throw error;
     return withWarnings(described, [message`The SRDF found near the robot is not used: ${error.parts} ${advice}`]);

@@ -1,12 +1,10 @@
 /** The files of an MJCF model, found under the same guards as a URDF's. @module */
 
 import { ElbowError } from "../../core/errors.ts";
-import { decodeMesh } from "../../formats/mesh/mesh.ts";
 import type { MjcfHost } from "../../formats/mjcf/host.ts";
 import type { XmlElement } from "../../formats/xml/xml.ts";
-import type { MeshPart } from "../../model/model.ts";
 import { folderOf, isRemote, kindAt, within } from "../files/locations.ts";
-import { companionsOf } from "../files/meshes.ts";
+import { collisionMeshReader } from "../files/meshes.ts";
 import { normalizeName } from "../files/resolver.ts";
 import type { Sources } from "../files/sources.ts";
 
@@ -16,7 +14,7 @@ const isAbsolute = (name: string): boolean => /^([a-z][\w+.-]*:)?\//i.test(name)
 /** The host for the model whose top file is `root`. */
 export function mjcfHost(root: XmlElement, sources: Sources): MjcfHost {
   const top = sources.locationOf(root), { resolver } = sources;
-  const decoded = new Map<string, Promise<MeshPart[]>>();
+  const partsAt = collisionMeshReader(resolver);
   return {
     include(filename, element) {
       const author = sources.locationOf(element);
@@ -44,11 +42,7 @@ export function mjcfHost(root: XmlElement, sources: Sources): MjcfHost {
     },
     async readMesh(name) {
       const location = await resolver.locate(name, { fetch: true });
-      if (!decoded.has(location)) {
-        const companions = companionsOf(location, resolver.boundaryOf(location));
-        decoded.set(location, decodeMesh(location, () => resolver.read(location), companions, { colors: false }));
-      }
-      return { location, parts: await decoded.get(location)! };
+      return { location, parts: await partsAt(location) };
     },
   };
 }

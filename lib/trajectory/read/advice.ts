@@ -4,6 +4,7 @@ import { type Message, message, option } from "../../core/message.ts";
 import type { Layout } from "../../formats/table/layout.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type JointHeading, type JointHeadings, timeHeading } from "./headings.ts";
+import type { ReadTrajectoryOptions } from "./options.ts";
 import { takeJointUnit, wordsOf } from "./units.ts";
 
 type Headed = JointHeading & { readonly column: number };
@@ -16,13 +17,13 @@ export function isRosArray(heading: string): boolean {
   return /(^|\b(field|states?|msg|actual|feedback) )positions? \d+$/.test(rest.join(" "));
 }
 
-/** The option that holds these joints at their home positions, beside those that are `held` already. */
+/** The option that holds these joints at their home positions, beside those that are held already. */
 export function holdOption(
   { jointNames, home }: Robot,
   joints: readonly number[],
-  held: Readonly<Record<string, number>> = {},
+  { hold }: ReadTrajectoryOptions,
 ): Message {
-  return option("hold", { ...held, ...Object.fromEntries(joints.map((j) => [jointNames[j], home[j]])) });
+  return option("hold", { ...hold, ...Object.fromEntries(joints.map((j) => [jointNames[j], home[j]])) });
 }
 
 /** The option that lists these columns, which count from 0. With none, the user must fill it in. */

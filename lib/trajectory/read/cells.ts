@@ -12,7 +12,7 @@ import type { Joint } from "../../model/model.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { type JointColumn, type JointColumns, valueColumns, velocityColumns } from "./columns.ts";
 import type { JointHeadings } from "./headings.ts";
-import type { ReadTrajectoryOptions } from "./options.ts";
+import { fillHeld, type ReadTrajectoryOptions } from "./options.ts";
 import { type TimeColumn, TimeReader } from "./time.ts";
 import { TorqueCollector } from "./torques/cells.ts";
 import type { TorqueColumns } from "./torques/columns.ts";
@@ -65,8 +65,6 @@ export interface Reading extends ReadPlan {
   readonly assumedPerSecond: number | undefined;
   /** The time's unit, if it was the velocities that showed it. */
   readonly inferredTimeUnit?: string;
-  /** Whether the `ranges` and `unwrap` options have been applied. */
-  readonly isAdjusted?: boolean;
 }
 
 /** The unit of a column, by its heading or its first cell. */
@@ -149,7 +147,7 @@ export class RowCollector {
   readonly clock: TimeReader | undefined;
   readonly #plan: ReadPlan;
   readonly #robot: Robot;
-  readonly #hold: Readonly<Record<string, number>>;
+  readonly #options: ReadTrajectoryOptions;
   readonly #numbers: NumberReader;
   readonly #torques: TorqueCollector;
   readonly #rows: Uint32Array;
@@ -172,7 +170,7 @@ export class RowCollector {
     this.#torques = new TorqueCollector(layout, fits ? plan.torqueColumns : tooMany, robot, lines, options);
     this.#plan = plan;
     this.#robot = robot;
-    this.#hold = options.hold ?? {};
+    this.#options = options;
     this.#numbers = new NumberReader(options.decimal);
     this.clock = time && new TimeReader(layout, time, this.#numbers);
     this.#rows = new Uint32Array(lines);
@@ -212,7 +210,7 @@ export class RowCollector {
   }
 
   /** The trajectory, and the file's row for each of its own. */
-  finish(): Pick<Reading, "trajectory" | "rows" | "warnings" | "torqueWarnings"> {
+  finish(): Pick<Reading, "trajectory" | "rows" | "torqueWarnings"> {
     const ambiguous = this.#numbers.ambiguousCell();
     if (ambiguous !== undefined) {
       const [mark, other] = ambiguous.text.includes(",") ? [",", "."] : [".", ","];
@@ -224,13 +222,11 @@ export class RowCollector {
       ];
       throw tableError(this.#plan.layout, ambiguous.row, ambiguous.column, problem);
     }
-    const count = this.#count, { dof, jointNames } = this.#robot;
+    const count = this.#count, { dof } = this.#robot;
     const [positions, velocities, accelerations] = this.#series.map((data) =>
       data && new Series(data.subarray(0, count * dof), dof)
     );
-    for (const [name, position] of Object.entries(this.#hold)) {
-      for (let k = jointNames.indexOf(name); k < count * dof; k += dof) positions!.data[k] = position;
-    }
+    fillHeld(positions!, this.#robot, this.#options);
     const { torques, warnings: torqueWarnings } = this.#torques.finish(this.#numbers);
     const trajectory = {
       ...(this.clock && { time: this.#time.subarray(0, count) }),
@@ -240,7 +236,7 @@ export class RowCollector {
       ...(torques && { torques }),
       ...(torqueWarnings.length > 0 && { torqueWarnings: torqueWarnings.map(textOf) }),
     };
-    return { trajectory, rows: this.#rows.subarray(0, count), warnings: [], torqueWarnings };
+    return { trajectory, rows: this.#rows.subarray(0, count), torqueWarnings };
   }
 
   /** Refuses a row whose cells may have slipped. A remark after the last number does no harm. */

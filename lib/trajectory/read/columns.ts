@@ -1,17 +1,18 @@
 /** Decides which column of a table holds each joint's positions and rates. @module */
 
 import { listNames, show } from "../../core/errors.ts";
+import { counted } from "../../core/format.ts";
 import { type Message, message } from "../../core/message.ts";
 import { isValue, type Layout, tableError } from "../../formats/table/layout.ts";
 import { namesIn } from "../../formats/table/lists.ts";
-import { coordinateJoints } from "../../model/model.ts";
+import { jointUnitsOf } from "../../model/joint_units.ts";
 import type { Robot } from "../../robot/robot.ts";
-import { SAVED_SERIES, SAVED_TIME, savedHeadings } from "../saved_headings.ts";
 import { columnsOption, holdOption, likelyColumns, suggestColumns } from "./advice.ts";
 import type { JointHeading, JointHeadings } from "./headings.ts";
 import { nameNumber } from "./logs/joint_states.ts";
 import { findShiftedSeries, type ShiftedSeries } from "./numbering.ts";
 import { freeJoints, type ReadTrajectoryOptions } from "./options.ts";
+import { isSavedRun, savedTrajectoryColumns, unguarded } from "./saved_columns.ts";
 import { JOINT_UNITS, takeJointUnit, wordsOf } from "./units.ts";
 
 /** A column of joint values. Its `joint` may be one that mimics the coordinate. */
@@ -33,9 +34,6 @@ export interface JointColumns {
 }
 
 const PLAIN = { order: 0, desired: false, rank: 0 } as const;
-
-/** A heading without the formula guard, and with white space evened out. */
-const unguarded = (text: string): string => text.replaceAll("'", "").replace(/\s+/g, " ").trim();
 
 /** Whether a cell is the heading that an option gives. Case and spacing do not count. */
 export function isCalled(cell: string, wanted: string): boolean {
@@ -69,29 +67,8 @@ function exampleColumns(columns: readonly number[], count: number): Message {
   return columnsOption(Array.from({ length: count }, (_, i) => first + i));
 }
 
-/** Whether the header is the one that `Run.save` writes for these joints, whatever their names. */
-function isSavedRun({ headings }: Layout, names: readonly string[]): boolean {
-  const expected = ["position", "velocity", "torque", "desired"].flatMap((end) =>
-    names.map((name) => `${name}_${end}`)
-  );
-  return headings.length === expected.length + 4 && headings[0] === "time" &&
-    expected.every((heading, k) => unguarded(heading) === unguarded(headings[k + 1]));
-}
-
-/** If the header is one that `saveTrajectory` writes for this robot: the first column of each series that it has. */
-function savedTrajectoryColumns({ headings }: Layout, robot: Robot): (number | undefined)[] | undefined {
-  let next = headings[0] === SAVED_TIME ? 1 : 0;
-  const starts = SAVED_SERIES.map((series) => {
-    const isNext = savedHeadings(robot, series).every((text, j) =>
-      unguarded(text) === unguarded(headings[next + j] ?? "")
-    );
-    return isNext ? (next += robot.dof) - robot.dof : undefined;
-  });
-  return starts[0] !== undefined && next === headings.length ? starts : undefined;
-}
-
 /** Without a header, the columns of numbers are the joints in order, after one of time if there is one too many. */
-function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): number[] {
+function byCounting(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): number[] {
   const free = freeJoints(robot, options), { timeColumn } = options;
   const time = timeColumn === undefined || timeColumn === false ? -1 : columnOf(layout, timeColumn);
   const columns = valueColumns(layout).filter((column) => column !== time);
@@ -101,8 +78,8 @@ function counted(layout: Layout, robot: Robot, options: ReadTrajectoryOptions): 
   const names = free.map((j) => robot.jointNames[j]);
   const fix = columns.length > free.length
     ? message`say which are the joints, as in ${exampleColumns(columns, free.length)}`
-    : ["hold the joints that it lacks, as in ", holdOption(robot, free.slice(-1))];
-  const found = `${columns.length} ${columns.length === 1 ? "column" : "columns"} of numbers`;
+    : ["hold the joints that it lacks, as in ", holdOption(robot, free.slice(-1), options)];
+  const found = `${counted(columns.length, "column")} of numbers`;
   const [beside, orTime] = time < 0 ? ["", ", or one more for time"] : [" beside time", ""];
   const problem = [
     `has ${found}${beside} and no header; expected ${free.length}, for ${listNames(names)}${orTime}. `,
@@ -205,7 +182,8 @@ function requireOneNumbering(
   throw tableError(layout, layout.header!.number, series.stray.column, problem);
 }
 
-function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reader: JointHeadings): JointColumns {
+function byHeadings(layout: Layout, robot: Robot, options: ReadTrajectoryOptions, reader: JointHeadings): JointColumns {
+  const free = freeJoints(robot, options);
   const { headings } = layout, row = layout.header!.number, names = free.map((j) => robot.jointNames[j]);
   // Where cells name the joints, as in a ROS log, they decide what a number means.
   const shifted = findShiftedSeries(headings, reader);
@@ -242,7 +220,7 @@ function byHeadings(layout: Layout, robot: Robot, free: readonly number[], reade
     const numeric = valueColumns(layout);
     const hold = lacking.length === 0
       ? ""
-      : message` To keep joints still instead, give ${holdOption(robot, lacking.slice(0, 20))}.`;
+      : message` To keep joints still instead, give ${holdOption(robot, lacking.slice(0, 20), options)}.`;
     const isShort = numeric.length < free.length;
     const fix = isShort
       ? message`Add a column for each joint.${hold}`
@@ -285,12 +263,12 @@ export function findJointColumns(
     return { byOrder: [positions], nameColumns: [], basis: "named" };
   }
   if (layout.header === undefined) {
-    return { byOrder: [inOrder(counted(layout, robot, options), () => PLAIN)], nameColumns: [], basis: "counted" };
+    return { byOrder: [inOrder(byCounting(layout, robot, options), () => PLAIN)], nameColumns: [], basis: "counted" };
   }
   if (!isSavedRun(layout, robot.jointNames)) {
     const starts = savedTrajectoryColumns(layout, robot);
-    if (starts === undefined) return byHeadings(layout, robot, free, reader);
-    const units = coordinateJoints(robot.model).map(({ type }) => JOINT_UNITS.get(type === "prismatic" ? "m" : "rad"));
+    if (starts === undefined) return byHeadings(layout, robot, options, reader);
+    const units = jointUnitsOf(robot).map((unit) => JOINT_UNITS.get(unit));
     const byOrder = starts.slice(0, 3).map((start, order) =>
       start === undefined
         ? new Map<number, JointColumn>()

@@ -1,5 +1,6 @@
 /** What one heading of a trajectory file says: which joint or clock, which quantity, and in what unit. @module */
 
+import type { Robot } from "../../robot/robot.ts";
 import { type JointUnit, PER_SECOND, spellings, takeEffortUnit, takeJointUnit, wordsOf } from "./units.ts";
 
 /** A heading of joint values. It has either a `joint` or a `number`. */
@@ -163,6 +164,11 @@ export class JointHeadings {
       }
     }
   }
+}
+
+/** What reads headings against the names of a robot's moving joints. */
+export function headingsOf(robot: Robot): JointHeadings {
+  return new JointHeadings(robot.model.joints.filter(({ type }) => type !== "fixed").map(({ name }) => name));
 }
 
 /** A heading such as `q3`, `actual_qd_0` or `Axis 2 (deg)`. */

@@ -1,8 +1,9 @@
 /** The options that resolve an ambiguous trajectory file, and their checks. @module */
 
-import { finite, integer, invalidArgument, knownOptions, oneOf } from "../../core/checks.ts";
+import { finite, flag, integer, invalidArgument, isRecord, knownOptions, oneOf } from "../../core/checks.ts";
 import { listNames, unknownName } from "../../core/errors.ts";
 import { option } from "../../core/message.ts";
+import type { Series } from "../../core/series.ts";
 import { type Logger, type LogLevel, toLogger } from "../../runtime/logger.ts";
 import { checkTaskOptions, TASK_OPTIONS, type TaskOptions } from "../../runtime/task.ts";
 import { SEPARATORS } from "../../formats/table/rows.ts";
@@ -95,6 +96,13 @@ export function freeJoints({ jointNames }: Robot, { hold = {} }: ReadTrajectoryO
   return [...jointNames.keys()].filter((j) => !Object.hasOwn(hold, jointNames[j]));
 }
 
+/** Writes the position of each held joint into every row. */
+export function fillHeld({ data, width }: Series, { jointNames }: Robot, { hold = {} }: ReadTrajectoryOptions): void {
+  for (const [name, position] of Object.entries(hold)) {
+    for (let k = jointNames.indexOf(name); k < data.length; k += width) data[k] = position;
+  }
+}
+
 /** Checks every option before the file is opened. */
 export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): void {
   knownOptions("readTrajectory", options, KEYS);
@@ -112,7 +120,7 @@ export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): 
   }
   toLogger(options.logger);
 
-  if (typeof hold !== "object" || hold === null || Symbol.iterator in hold) {
+  if (!isRecord(hold)) {
     throw invalidArgument("hold", hold, "a plain object of joint names and positions");
   }
   for (const [name, position] of Object.entries(hold)) {
@@ -120,9 +128,7 @@ export function checkReadOptions(robot: Robot, options: ReadTrajectoryOptions): 
     finite(`hold.${name}`, position);
   }
   if (options.ranges !== undefined) checkRanges(robot, options.ranges, Object.keys(hold));
-  if (options.unwrap !== undefined && typeof options.unwrap !== "boolean") {
-    throw invalidArgument("unwrap", options.unwrap, "true or false");
-  }
+  if (options.unwrap !== undefined) flag("unwrap", options.unwrap);
   const names = freeJoints(robot, options).map((j) => robot.jointNames[j]);
   if (names.length === 0) {
     throw invalidArgument("The number of joints to read", 0, "one or more that move and are not held");

@@ -7,17 +7,16 @@ import { possibleEncodings, scanTable, type TableFile } from "../../formats/tabl
 import { findLayout } from "../../formats/table/layout.ts";
 import { RowReader } from "../../formats/table/rows.ts";
 import { requireRobot, type Robot } from "../../robot/robot.ts";
-import { adjustReading } from "./adjust/adjust.ts";
 import { echoHeaderRow } from "./logs/joint_states.ts";
 import { type Reading, RowCollector } from "./cells.ts";
 import { openBagFolder } from "./bag/files.ts";
 import { BAG_FORMAT, readBag, refuseTopic } from "./bag/read_bag.ts";
 import { isCalled } from "./columns.ts";
-import { isSubheading, timeHeading } from "./headings.ts";
+import { headingsOf, isSubheading, timeHeading } from "./headings.ts";
 import { checkReadOptions, type ReadTrajectoryOptions } from "./options.ts";
 import { type FileReading, FORMATS } from "./formats.ts";
 import { openSource } from "./source.ts";
-import { collectRow, finishTable, headingsOf, planTable, type TablePlan } from "./table.ts";
+import { collectRow, finishTable, planTable, type TablePlan } from "./table.ts";
 
 /** `readTrajectory`, with where in the file each part was found. */
 export async function readTrajectoryFile(
@@ -26,10 +25,6 @@ export async function readTrajectoryFile(
   options: ReadTrajectoryOptions,
 ): Promise<FileReading> {
   checkReadOptions(requireRobot("readTrajectory", robot), options);
-  return adjustReading(await readAnyFormat(source, robot, options));
-}
-
-async function readAnyFormat(source: string | URL, robot: Robot, options: ReadTrajectoryOptions): Promise<FileReading> {
   const folder = await openBagFolder(source);
   if (folder !== undefined) return await readBag(folder, robot, options);
   const file = await openSource(source), format = FORMATS.find(({ matches }) => matches(file));

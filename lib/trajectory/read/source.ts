@@ -1,6 +1,7 @@
 /** An opened trajectory file of any format. @module */
 
 import { ElbowError } from "../../core/errors.ts";
+import type { ByteSource } from "../../formats/bytes.ts";
 import { diskTable, memoryTable, TABLE_LIMITS, type TableFile } from "../../formats/table/file.ts";
 import { isRemote, nameOf, readBytes, toLocation } from "../../robot/files/locations.ts";
 import { fileError } from "../../runtime/files.ts";
@@ -8,18 +9,12 @@ import { fileError } from "../../runtime/files.ts";
 /** How much of a file is looked at to tell its format. */
 const HEAD_BYTES = 65_536;
 
-/** A file whose bytes can be read in any order. A download or a pipe is held in memory. */
-export interface Source {
-  /** What messages call it. */
-  readonly name: string;
+/** An opened file. A download or a pipe is held in memory. */
+export interface Source extends ByteSource {
   /** Its absolute path or its URL. */
   readonly location: string;
-  /** Its length in bytes. */
-  readonly size: number;
   /** Its first 64 KiB. */
   readonly head: Uint8Array;
-  /** The bytes from `start` up to `end`, or to the end of the file if that comes first. */
-  slice(start: number, end: number): Promise<Uint8Array>;
   /** The file as a table of text. */
   asTable(): TableFile;
 }
@@ -55,9 +50,4 @@ export async function openSource(source: string | URL): Promise<Source> {
     bytes?.subarray(start, end) ?? await readRange(location, start, Math.min(end, size));
   const asTable = (): TableFile => bytes ? memoryTable(name, bytes) : diskTable(name, location, size);
   return { name, location, size, head: await slice(0, HEAD_BYTES), slice, asTable };
-}
-
-/** Whether a file's first bytes are these Latin-1 characters. */
-export function startsWith({ head }: Source, magic: string): boolean {
-  return String.fromCharCode(...head.subarray(0, magic.length)) === magic;
 }

@@ -8,7 +8,7 @@ import type { Robot } from "../../robot/robot.ts";
 import { throwIfAborted } from "../../runtime/task.ts";
 import { findSources, findVelocitySources, type Reading, type ReadPlan, RowCollector } from "./cells.ts";
 import { findJointColumns } from "./columns.ts";
-import { JointHeadings } from "./headings.ts";
+import { headingsOf, type JointHeadings } from "./headings.ts";
 import { selectEpisode } from "./logs/episodes.ts";
 import { jointOrderWarnings, requireNoDummy } from "./logs/joint_order.ts";
 import { alignJointStates, nameNumber } from "./logs/joint_states.ts";
@@ -20,11 +20,6 @@ import { findTorqueColumns } from "./torques/columns.ts";
 import { validateReading } from "./validation.ts";
 
 const ROWS_BETWEEN_ABORT_CHECKS = 10_000;
-
-/** What reads headings against the names of a robot's moving joints. */
-export function headingsOf(robot: Robot): JointHeadings {
-  return new JointHeadings(robot.model.joints.filter(({ type }) => type !== "fixed").map(({ name }) => name));
-}
 
 /** How a table will be read. */
 export interface TablePlan extends ReadPlan {

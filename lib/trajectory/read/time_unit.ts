@@ -1,22 +1,18 @@
 /** What a file's velocities, and the robot's velocity limits, show about the units of its time and angles. @module */
 
-import { show } from "../../core/errors.ts";
+import { type ElbowError, show } from "../../core/errors.ts";
 import { type Message, message, option } from "../../core/message.ts";
 import { tableError } from "../../formats/table/layout.ts";
 import { roughNumber } from "../../formats/table/numbers.ts";
 import type { ColumnSource, Reading } from "./cells.ts";
+import { isCrawl, isMostlyOverLimit, MIN_STEP, speedLimit, speedsOf } from "./speeds.ts";
 import { DEGREE, PER_SECOND } from "./units.ts";
 
-/** An arm that never passes this speed, in rad/s, would still move plausibly if it went a thousand times as fast. */
-const CRAWL_SPEED = 0.02;
 /** Velocities below this, in rad/s or m/s, may be the noise of an arm at rest. */
 const NOISE_SPEED = 0.005;
-/** The speed that stands in for a missing velocity limit, in rad/s or m/s. */
-const MAX_SPEED = 20;
-/** No logger samples faster than this, in seconds. */
-const MIN_STEP = 2e-5;
 /** No joint turns at this multiple of its limit for so many rows and seconds, even by stamps that come in bursts. */
 const RACE = { overLimit: 2, steps: 5, seconds: 0.05 };
+const IF_DEGREES = message` If it is the angles that are in degrees, give ${option("angles", "deg")}.`;
 const SMALL_UNITS = ["ns", "us", "ms"], LARGE_UNITS = ["min", "h", "d"];
 
 /** The least-squares fit of the changes in position to the integral of the velocities. */
@@ -29,9 +25,8 @@ interface VelocityFit {
   readonly peakOverLimit: number;
 }
 
-const limitOf = ({ robot }: Reading, j: number): number => Math.min(robot.velocityLimits[j] || Infinity, MAX_SPEED);
-
-const isBareAngle = ({ order, kind, statedBy }: ColumnSource): boolean =>
+/** Whether a column holds angles whose unit nothing gives. */
+export const isBareAngle = ({ order, kind, statedBy }: ColumnSource): boolean =>
   order === 0 && kind === "angle" && statedBy === "nothing";
 
 /** A velocity column in SI units. Of one that the trajectory leaves out, only the first rows are at hand. */
@@ -50,7 +45,7 @@ function fitVelocities(reading: Reading): VelocityFit | undefined {
   let peak = 0, peakOverLimit = 0, fastest: ColumnSource | undefined;
   for (const source of reading.velocitySources) {
     const q = positions.column(source.coordinate), qd = velocitiesIn(reading, source);
-    const limit = limitOf(reading, source.coordinate);
+    const limit = speedLimit(reading.robot, source.coordinate);
     for (const sum of sums) {
       for (let i = 1, integral = 0; i < qd.length; i++) {
         if (Math.abs(qd[i]) > peak) [peak, fastest] = [Math.abs(qd[i]), source];
@@ -73,27 +68,6 @@ function fitVelocities(reading: Reading): VelocityFit | undefined {
   return best && peak > NOISE_SPEED ? { scale: best.xy / best.xx, source: fastest!, peakOverLimit } : undefined;
 }
 
-/** For each step between rows, the speed of the fastest joint: in rad/s or m/s, and as a multiple of its limit. */
-function stepSpeeds(reading: Reading): { peak: number; overLimit: Float64Array } {
-  const { data, width } = reading.trajectory.positions, time = reading.trajectory.time!;
-  const overLimit = new Float64Array(time.length - 1);
-  let peak = 0;
-  for (let j = 0; j < width; j++) {
-    const limit = limitOf(reading, j);
-    for (let i = 1; i < time.length; i++) {
-      const speed = Math.abs(data[i * width + j] - data[(i - 1) * width + j]) / (time[i] - time[i - 1]);
-      peak = Math.max(peak, speed);
-      overLimit[i - 1] = Math.max(overLimit[i - 1], speed / limit);
-    }
-  }
-  return { peak, overLimit };
-}
-
-/** The farthest that any joint gets from where it starts. */
-function excursion({ trajectory: { positions: { data, width } } }: Reading): number {
-  return data.reduce((max, value, k) => Math.max(max, Math.abs(value - data[k % width])), 0);
-}
-
 function unitError(
   { layout, rows, time: clock, trajectory }: Reading,
   likely: string,
@@ -111,15 +85,11 @@ function unitError(
 
 /** Refuses times that, as seconds, would make the arm crawl, or keep it far above its velocity limits. */
 function requirePlausibleSeconds(reading: Reading, velocitiesAgree: boolean): void {
-  const time = reading.trajectory.time!, count = time.length, step = (time[count - 1] - time[0]) / (count - 1);
+  const time = reading.trajectory.time!, speeds = speedsOf(reading.robot, time, reading.trajectory.positions);
+  const { step, peakOverLimit } = speeds;
   if (time[0] > 20_000 && time[0] < 80_000 && step < 1e-4) throw unitError(reading, "a spreadsheet's days", ["d"]);
 
-  const { peak, overLimit } = stepSpeeds(reading), peakOverLimit = overLimit.reduce((a, b) => Math.max(a, b));
-  const isSparse = step > 1.5 || (step > 0.99 && count > 100);
-  // In a short or dense log, slowness counts only if the arm gets somewhere, and does not just jitter at rest.
-  const creeps = !velocitiesAgree && step > 1e3 * MIN_STEP && peak > 0 && peakOverLimit < 1.5e-3 &&
-    excursion(reading) > (step > 0.9 ? 1.5 : 8) * peak * step;
-  if (step >= 100 || (peak < CRAWL_SPEED && (isSparse || creeps))) {
+  if (isCrawl(speeds, velocitiesAgree)) {
     const units = SMALL_UNITS.filter((unit) => {
       const rate = PER_SECOND.get(unit)!;
       return peakOverLimit * rate < 1.5 && step / rate >= MIN_STEP && step / rate < 100;
@@ -127,12 +97,10 @@ function requirePlausibleSeconds(reading: Reading, velocitiesAgree: boolean): vo
     throw unitError(reading, "milliseconds or a smaller unit", units.length > 0 ? units : ["ms"]);
   }
 
-  if (!velocitiesAgree && count >= 10 && overLimit.filter((ratio) => ratio > 5).length > count / 2) {
+  if (!velocitiesAgree && time.length >= 10 && isMostlyOverLimit(speeds, 5)) {
     const units = LARGE_UNITS.filter((unit) => peakOverLimit * PER_SECOND.get(unit)! < 1.5);
     const mayBeDegrees = reading.sources.some(isBareAngle) && peakOverLimit * DEGREE < 1.5;
-    const other = mayBeDegrees
-      ? message` If it is the angles that are in degrees, give ${option("angles", "deg")}.`
-      : "";
+    const other = mayBeDegrees ? IF_DEGREES : "";
     if (units.length > 0) throw unitError(reading, "a larger unit, as the velocity limits suggest", units, other);
   }
 }
@@ -141,7 +109,7 @@ function requirePlausibleSeconds(reading: Reading, velocitiesAgree: boolean): vo
 export function speedWarnings(reading: Reading): Message[] {
   const { layout, robot, rows, trajectory: { positions: { data, width } } } = reading, time = reading.trajectory.time!;
   for (const { coordinate: j } of reading.sources.filter(isBareAngle)) {
-    const limit = limitOf(reading, j);
+    const limit = speedLimit(reading.robot, j);
     const speed = (from: number, to: number): number =>
       (data[to * width + j] - data[from * width + j]) / (time[to] - time[from]);
     for (let i = 1, start = 0; i < time.length; i++) {
@@ -158,23 +126,35 @@ export function speedWarnings(reading: Reading): Message[] {
 }
 
 /** The error for a velocity column whose speeds are `ratio` times what the positions and times imply. */
-export function velocityMismatch({ layout, rows }: Reading, source: ColumnSource, ratio: number): Error {
+export function velocityMismatch(
+  { layout, rows }: Reading,
+  source: ColumnSource,
+  ratio: number,
+  other: Message = "",
+): ElbowError {
   const mismatch = `${Number(ratio.toPrecision(2))} times what the positions and times imply`;
   const problem = source.statedBy === "file"
     ? `has speeds that are ${mismatch}. Check the unit of time, or remove the column.`
     : `has no unit, and its speeds are ${mismatch}. Put the unit in the heading, as in "(deg/s)", check the unit of ` +
       "time, or remove the column.";
-  return tableError(layout, rows[0], source.column, problem);
+  return tableError(layout, rows[0], source.column, [problem, other]);
 }
 
 /**
  * The reading of a timed file, rescaled if its time names no unit and its velocities prove that it is ms, µs or ns.
- * Throws if the velocities or the robot's limits contradict the unit in any other way.
+ * Throws if the velocities or the robot's limits contradict the unit in any other way, and only warns if
+ * the file itself names the units of both its time and its velocities.
  */
 export function resolveTimeUnit(reading: Reading): Reading {
   const { trajectory, assumedPerSecond, options } = reading, time = trajectory.time!;
   const fit = fitVelocities(reading), isAssumed = assumedPerSecond !== undefined;
   const isOff = fit !== undefined && Math.abs(Math.log(fit.scale)) > Math.log(isAssumed ? 5 : 20);
+  // Angles in degrees that are taken for radians change 57 times as fast as velocities with a unit of their own say.
+  const mayBeDegrees = isOff && fit.source.statedBy === "file" && Math.abs(fit.scale * DEGREE - 1) < 0.15 &&
+    reading.sources.some((source) => source.coordinate === fit.source.coordinate && isBareAngle(source));
+  const other = mayBeDegrees ? IF_DEGREES : "";
+  // Velocities at a few waypoints can be far below the mean speed between them, but hardly far above it.
+  const isCertain = isOff && (fit.scale < 1 || time.length >= 10);
   if (isOff && isAssumed) {
     const { scale, source, peakOverLimit } = fit;
     const matches = (unit: string): boolean => Math.abs(scale * PER_SECOND.get(unit)! / assumedPerSecond - 1) < 0.15;
@@ -186,11 +166,14 @@ export function resolveTimeUnit(reading: Reading): Reading {
       const seconds = time.map((value) => value * assumedPerSecond / perSecond);
       return { ...reading, trajectory: { ...trajectory, time: seconds }, inferredTimeUnit: unit };
     }
-    if (large !== undefined) throw unitError(reading, "a larger unit, as its velocities suggest", [large]);
+    if (large !== undefined) throw unitError(reading, "a larger unit, as its velocities suggest", [large], other);
   }
-  // Velocities at a few waypoints can be far below the mean speed between them, but hardly far above it.
-  if (isOff && (isAssumed || options.timeUnit !== undefined) && (fit.scale < 1 || time.length >= 10)) {
-    throw velocityMismatch(reading, fit.source, 1 / fit.scale);
+  if (isCertain && (isAssumed || options.timeUnit !== undefined)) {
+    throw velocityMismatch(reading, fit.source, 1 / fit.scale, other);
+  }
+  if (isCertain && fit.source.statedBy === "file") {
+    const { parts } = velocityMismatch(reading, fit.source, 1 / fit.scale, other);
+    return { ...reading, warnings: [...reading.warnings, parts] };
   }
   if (isAssumed) requirePlausibleSeconds(reading, fit !== undefined && !isOff);
   return reading;

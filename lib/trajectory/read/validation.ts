@@ -6,12 +6,15 @@ import type { Series } from "../../core/series.ts";
 import { tableError } from "../../formats/table/layout.ts";
 import { withRanges, withUnwrapping } from "./adjust/adjust.ts";
 import type { ColumnSource, Reading } from "./cells.ts";
-import { resolveTimeUnit, speedWarnings, velocityMismatch } from "./time_unit.ts";
+import { isBareAngle, resolveTimeUnit, speedWarnings, velocityMismatch } from "./time_unit.ts";
 import { DEGREE } from "./units.ts";
 import type { PartialTrajectory } from "../trajectory.ts";
+import { holdOption } from "./advice.ts";
 
 /** A title that speaks of degrees as a unit, and not of so many degrees. */
 const SAYS_DEGREES = /(?<!\d[\s-]?)(?:\b(?:deg|degrees)\b|°(?![CF]))/i;
+/** The headings that ABB's and KUKA's controllers give to axes, which they log in degrees. */
+const LOGGED_IN_DEGREES = /(?<![a-z])(rax_?\d|AIPos)/i;
 /** A move of this many radians from one row to the next is one between waypoints, not between samples. */
 const WAYPOINT_DISTANCE = 0.1;
 
@@ -71,8 +74,7 @@ function checkFirstColumn(
     const ticks = isEvenlySpaced(lead) && lead[0] <= 1.001 * (lead[1] - lead[0]) &&
       (length > cells.length || (rows.length >= 10 && others.some(isCurved)));
     if (!ticks && (fit(joints) || !fit(others))) return;
-    const last = sources.at(-1)!.coordinate;
-    const hold = option("hold", { [robot.jointNames[last]]: robot.home[last] });
+    const hold = holdOption(robot, [sources.at(-1)!.coordinate], options);
     return refuse([
       message`may be time, with a joint left out. If so, hold that joint, as in ${hold}. `,
       message`If it is joint ${show(robot.jointNames[sources[0].coordinate])}, give ${UNTIMED}.`,
@@ -148,10 +150,16 @@ function checkJointUnits({ layout, robot, trajectory: { positions }, sources, ro
   }
 }
 
-/** Warns of angles with no unit that are too small to be refused as degrees, yet a radian past their limits. */
+/** Warns of angles with no unit that are too small to be refused as degrees, if their heading or limits suggest so. */
 function unitWarnings({ layout, robot, trajectory: { positions }, sources, rows }: Reading): Message[] {
-  for (const { coordinate, order, kind, statedBy } of sources) {
-    if (order > 0 || kind !== "angle" || statedBy !== "nothing") continue;
+  const fix = message`Give ${option("angles", "deg")} or ${option("angles", "rad")}.`;
+  for (const { column, coordinate } of sources.filter(isBareAngle)) {
+    const heading = layout.headings[column] ?? "";
+    if (LOGGED_IN_DEGREES.test(heading)) {
+      return [
+        message`${layout.name}: ${show(heading)} was read in radians, but a controller logs it in degrees. ${fix}`,
+      ];
+    }
     const [lower, upper] = robot.jointLimits[coordinate];
     const i = firstOutside(positions, coordinate, lower - 1, upper + 1);
     if (i < 0) continue;
@@ -159,7 +167,7 @@ function unitWarnings({ layout, robot, trajectory: { positions }, sources, rows 
       `${layout.name}, row ${rows[i]}: joint ${show(robot.jointNames[coordinate])} is ${
         short(positions.at(i)[coordinate])
       }, far past its `,
-      message`limits if that is radians. Give ${option("angles", "deg")} or ${option("angles", "rad")}.`,
+      message`limits if that is radians. ${fix}`,
     ]];
   }
   return [];
@@ -202,7 +210,7 @@ export function validateReading(unchecked: Reading): Reading {
   const reading = withRanges(unchecked), { basis } = reading.joints;
   if (basis === "counted") checkFirstColumn(reading);
   requireIncreasingTime(reading);
-  if (basis === "saved") return reading.options.unwrap ? withUnwrapping(reading) : { ...reading, isAdjusted: true };
+  if (basis === "saved") return reading.options.unwrap ? withUnwrapping(reading) : reading;
   checkJointUnits(reading);
   return withUnwrapping({ ...reading, warnings: [...reading.warnings, ...unitWarnings(reading)] }, checkRates);
 }

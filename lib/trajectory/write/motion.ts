@@ -13,7 +13,7 @@ export interface NamedMotion extends PartialTrajectory {
 }
 
 /** Each row's time, to the nearest nanosecond. Fails if ROS cannot hold the times, or tell them apart. */
-export function rosTimes({ time }: NamedMotion): RosTime[] {
+function rosTimes({ time }: NamedMotion): RosTime[] {
   const refuse = (problem: string): never => {
     throw new ElbowError("invalid-trajectory", `Cannot save the trajectory for ROS: ${problem}`);
   };

@@ -80,3 +80,21 @@ Deno.test("small angles with no unit are doubted if they turn far too fast for r
     ]
   ) assert.equal(await warningsOf(table("time (s)", stamps, angleAt)), undefined);
 });
+
+Deno.test("small angles in degrees are warned of if velocities with a unit or a controller's headings show them", async () => {
+  const inDegrees = log({ unit: "s", step: 0.1, rates: ["q1 (deg/s)", "q2 (deg/s)"] });
+  const warningsOf = async (text, options) => (await read(text, options, ARM)).warnings;
+  await assert.rejects(warningsOf(inDegrees), elbowError("invalid-file", /angles: "deg"/));
+  const vendors = ["rax_1,rax_2", "AIPos.A1,AIPos.A2"].map((axes) => `time,${axes}\n0,0,1\n1,0.5,1.5\n`);
+  for (const text of [inDegrees.replace("time", "time (s)"), ...vendors]) {
+    assert.match((await warningsOf(text)).join(), /angles: "deg"/);
+    assert.equal(await warningsOf(text, { angles: "deg" }), undefined);
+  }
+  const inRadians = log({ unit: "s", step: 0.1, rates: ["q1 (deg/s)", "q2 (deg/s)"], gain: 180 / Math.PI });
+  assert.equal(await warningsOf(inRadians.replace("time", "time (s)")), undefined);
+});
+
+Deno.test("a time's stated unit is warned of if velocities with a unit contradict it", async () => {
+  const text = log({ unit: "ms", rates: ["q1 (rad/s)", "q2 (rad/s)"] }).replace("time", "time (s)");
+  assert.match((await read(text, {}, ARM)).warnings.join(), /1000 times/);
+});

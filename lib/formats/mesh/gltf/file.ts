@@ -1,10 +1,11 @@
 /** The container of a glTF mesh: its JSON and its buffers, in a GLB, in data URIs or in other files. @module */
 
 import { ElbowError, listNames, show } from "../../../core/errors.ts";
+import { refuseLfsPointer, viewOf } from "../../bytes.ts";
 import { GltfObject } from "./json.ts";
 import { checkMeshLimit } from "../limits.ts";
 import { memoize } from "../scene.ts";
-import { meshText, refuseLfsPointer } from "../text.ts";
+import { meshText } from "../text.ts";
 
 /** Reads a file that a mesh names, by its path from the mesh's folder. It gives `null` if there is none, or throws. */
 export type ReadCompanion = (name: string) => Promise<Uint8Array | null>;
@@ -58,7 +59,7 @@ export async function openGltf(bytes: Uint8Array, source: string, companion?: Re
 
 /** The chunks of a GLB. Any other file is all JSON. */
 function splitChunks(bytes: Uint8Array, source: string): { json: Uint8Array; binary?: Uint8Array } {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  const view = viewOf(bytes);
   if (bytes.length < HEADER_BYTES || view.getUint32(0, true) !== GLB_MAGIC) return { json: bytes };
   const refuse = (problem: string): ElbowError => new ElbowError("invalid-file", `${source} ${problem}`);
   const version = view.getUint32(4, true);

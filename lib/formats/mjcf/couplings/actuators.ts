@@ -4,6 +4,7 @@ import { listNames, show } from "../../../core/errors.ts";
 import { coordinatesBetween } from "../../../model/loops.ts";
 import type { Joint, RobotDescription } from "../../../model/model.ts";
 import type { MjcfElement } from "../element.ts";
+import { effortOf } from "../links.ts";
 import { clampRange, forceRange, type Range, scaleRange, UNLIMITED } from "./actuator_force.ts";
 import type { Entry, References } from "./references.ts";
 import { jointsOfTendon } from "./tendons.ts";
@@ -99,7 +100,6 @@ export function torqueRanges(joints: readonly Joint[], drives: readonly Drive[])
 }
 
 /** A joint whose motor has this range, widened if need be to reach zero. */
-export function withTorqueRange({ reverseEffort: _, ...joint }: Joint, [lower, upper]: Range): Joint {
-  const effort = Math.max(upper, 0), reverseEffort = Math.max(-lower, 0);
-  return { ...joint, effort, ...reverseEffort !== effort && { reverseEffort } };
+export function withTorqueRange({ reverseEffort: _, ...joint }: Joint, range: Range): Joint {
+  return { ...joint, ...effortOf(range) };
 }

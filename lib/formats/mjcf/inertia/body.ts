@@ -3,11 +3,11 @@
 import { composePoses } from "../../../core/pose.ts";
 import { joinInertials, moveInertial } from "../../../model/mass_properties.ts";
 import type { Inertial } from "../../../model/model.ts";
+import { diagonalInertial, principalAxes } from "../../../model/principal_axes.ts";
 import type { Compiler } from "../compiler.ts";
 import type { MjcfGeom } from "../document.ts";
 import { type Member, membersOfKind } from "../nesting.ts";
 import { readPlacement } from "../placement.ts";
-import { diagonalInertial, principalAxes } from "./principal.ts";
 
 /** Whether the body's geoms give its inertia. */
 export function usesGeomInertia(body: Member, { inertiaFromGeom }: Compiler): boolean {

@@ -4,7 +4,7 @@ import type { Matrix3 } from "../../../core/rotation.ts";
 import { cross, dot, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { moveInertial } from "../../../model/mass_properties.ts";
 import type { Inertial, MeshPart } from "../../../model/model.ts";
-import { diagonalInertial, principalAxes } from "./principal.ts";
+import { diagonalInertial, principalAxes } from "../../../model/principal_axes.ts";
 
 /** MuJoCo finds a mesh's principal axes only to the precision of its vertices, and drops the products that remain. */
 const AXES_TOLERANCE = 1e-7;

@@ -3,7 +3,7 @@
 import { times, type Vector3 } from "../../../core/vector.ts";
 import { joinInertials, scaleInertial } from "../../../model/mass_properties.ts";
 import type { Inertial } from "../../../model/model.ts";
-import { diagonalInertial } from "./principal.ts";
+import { diagonalInertial } from "../../../model/principal_axes.ts";
 
 /** The types of geom that their sizes describe. */
 export type Primitive = "sphere" | "capsule" | "ellipsoid" | "cylinder" | "box";

@@ -1,6 +1,6 @@
 /** The scene of an MJCF file: all that is not its robot. @module */
 
-import { listNames } from "../../../core/errors.ts";
+import { listNames, show } from "../../../core/errors.ts";
 import { truncateWarnings } from "../../text.ts";
 import type { XmlElement } from "../../xml/xml.ts";
 import { applyCouplings } from "../couplings/couplings.ts";
@@ -44,7 +44,7 @@ async function requireMeshes(objects: readonly SceneObject[], host: MjcfHost): P
   for (const { element, shape } of objects.flatMap(({ geoms }) => geoms)) {
     if (shape?.geometry.kind !== "mesh" || shape.geometry.parts !== null) continue;
     const { filename } = shape.geometry, cause = await host.readMesh(filename).then(() => "", ({ message }) => message);
-    throw element.error(`has the mesh ${listNames([filename])}, which cannot be read: ${cause}`);
+    throw element.error(`has the mesh ${show(filename)}, which cannot be read: ${cause}`);
   }
 }
 

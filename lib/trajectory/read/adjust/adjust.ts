@@ -6,7 +6,7 @@ import { spreadRanges } from "./ranges.ts";
 import { undoWraps } from "./wrapping.ts";
 
 /** What every format's reading has. */
-type Adjustable = Pick<Reading, "robot" | "options" | "trajectory" | "rows" | "warnings" | "isAdjusted"> & {
+type Adjustable = Pick<Reading, "robot" | "options" | "trajectory" | "rows" | "warnings"> & {
   readonly layout: { readonly name: string };
 };
 
@@ -24,14 +24,9 @@ export function withRanges<T extends Adjustable>(reading: T): T {
  */
 export function withUnwrapping<T extends Adjustable>(reading: T, check = (smooth: T): T => smooth): T {
   const { layout, robot, rows, trajectory: { positions }, options: { unwrap } } = reading;
-  if (unwrap === false) return { ...check(reading), isAdjusted: true };
+  if (unwrap === false) return check(reading);
   const { smooth, warnings } = undoWraps(positions, robot, unwrap, (i) => `${layout.name}, row ${rows[i]}`);
   const at = (from: T, positions: Series): T => ({ ...from, trajectory: { ...from.trajectory, positions } });
   const checked = at(check(at(reading, smooth)), unwrap ? smooth : positions);
-  return { ...checked, warnings: [...checked.warnings, ...warnings], isAdjusted: true };
-}
-
-/** The reading with both options applied, unless its reader had to apply them for its own checks. */
-export function adjustReading<T extends Adjustable>(reading: T): T {
-  return reading.isAdjusted ? reading : withUnwrapping(withRanges(reading));
+  return { ...checked, warnings: [...checked.warnings, ...warnings] };
 }

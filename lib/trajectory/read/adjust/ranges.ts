@@ -1,6 +1,6 @@
 /** Joints that a file gives on a scale of its own, such as a gripper from 0 to 100. @module */
 
-import { invalidArgument } from "../../../core/checks.ts";
+import { invalidArgument, isRecord } from "../../../core/checks.ts";
 import { ElbowError, show, unknownName } from "../../../core/errors.ts";
 import { brief } from "../../../core/format.ts";
 import { type Message, message, option } from "../../../core/message.ts";
@@ -23,7 +23,7 @@ function endsOf(name: string, range: unknown): readonly number[] {
 
 /** Checks the `ranges` option. */
 export function checkRanges({ jointNames, jointLimits }: Robot, ranges: Ranges, held: readonly string[]): void {
-  if (typeof ranges !== "object" || ranges === null || Symbol.iterator in ranges) {
+  if (!isRecord(ranges)) {
     throw invalidArgument("ranges", ranges, "a plain object of joint names and ranges, such as { gripper: [0, 100] }");
   }
   for (const [name, range] of Object.entries(ranges)) {

@@ -4,6 +4,7 @@ import { show } from "../../../core/errors.ts";
 import { brief } from "../../../core/format.ts";
 import { type Message, message, option } from "../../../core/message.ts";
 import { Series } from "../../../core/series.ts";
+import { clamp } from "../../../core/vector.ts";
 import { coordinateJoints } from "../../../model/model.ts";
 import type { Robot } from "../../../robot/robot.ts";
 
@@ -36,8 +37,8 @@ function spanOf(values: Float64Array): [min: number, max: number] {
 /** The fewest whole turns that bring the angles within the limits, if any do. */
 function turnsIntoLimits(angles: Float64Array, [lower, upper]: readonly number[]): number | undefined {
   const [min, max] = spanOf(angles);
-  const least = Math.ceil((lower - SLACK - min) / TURN), most = Math.floor((upper + SLACK - max) / TURN);
-  return least > most ? undefined : Math.min(Math.max(0, least), most);
+  const fewest = Math.ceil((lower - SLACK - min) / TURN), most = Math.floor((upper + SLACK - max) / TURN);
+  return fewest > most ? undefined : clamp(0, fewest, most);
 }
 
 /** The first row that a wrap leads to: the short way there is a small step, or one like those around it. */

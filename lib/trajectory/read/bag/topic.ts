@@ -7,17 +7,16 @@ import type { Robot } from "../../../robot/robot.ts";
 import type { ReadTrajectoryOptions } from "../options.ts";
 import { MessageCollector, type MessageReading } from "../ros/collector.ts";
 import { JointMatcher } from "../ros/joint_names.ts";
+import { speedLimit } from "../speeds.ts";
 
 /** A joint that leaps this far and straight back, in rad or m, this many times, has two sources. */
 const MIN_LEAP = 0.02, MIN_LEAPS = 3;
-/** No joint without a speed limit is taken to go faster than this, in rad/s or m/s. */
-const MAX_SPEED = 20;
 
 /** The first joint that keeps leaping away and back, faster than it can move. */
 function leapingJoint({ robot, trajectory: { time, positions } }: MessageReading): string | undefined {
   if (time === undefined) return;
   return robot.jointNames.find((_, j) => {
-    const q = positions.column(j), speed = Math.min(robot.velocityLimits[j] || Infinity, MAX_SPEED);
+    const q = positions.column(j), speed = speedLimit(robot, j);
     let leaps = 0;
     for (let i = 1; i < q.length - 1; i++) {
       const away = Math.abs(q[i] - q[i - 1]), net = Math.abs(q[i + 1] - q[i - 1]);

@@ -57,7 +57,7 @@ function dummyWarning(reading: Reading, reader: JointHeadings, outside: number |
   if (!isNamed && !hasDummy) return undefined;
 
   const columns = entries.map(([, { column }]) => column);
-  const hold = holdOption(robot, [lastJoint], options.hold);
+  const hold = holdOption(robot, [lastJoint], options);
   const ifFirst = message`If column ${columns[0] + 1} is no joint, give ${hold} and ${
     columnsOption(columns.slice(1))
   }.`;
@@ -105,7 +105,7 @@ function firstColumnWarning({ layout, robot, options, trajectory, sources }: Rea
     `${layout.name} has no header, and its first column was taken for ${
       show(robot.jointNames[sources[0].coordinate])
     }. `,
-    message`If it is time, hold the joint that is left out, as in ${holdOption(robot, [last], options.hold)}. `,
+    message`If it is time, hold the joint that is left out, as in ${holdOption(robot, [last], options)}. `,
     message`If not, give ${option("timeColumn", false)}.`,
   ];
 }

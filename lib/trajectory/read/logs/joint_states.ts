@@ -8,7 +8,7 @@ import { counted } from "../../../core/format.ts";
 import { wordsOf } from "../units.ts";
 
 /** One row's joints. */
-interface JointState {
+interface JointRow {
   readonly names: readonly string[];
   /** For each quantity that the table has, such as position, a cell for each name. Empty if this row has none. */
   readonly values: readonly (readonly string[])[];
@@ -16,11 +16,11 @@ interface JointState {
 
 /** How a table holds its messages. */
 interface Form {
-  read(row: Row): JointState | undefined;
+  read(row: Row): JointRow | undefined;
   /** The table's headings, if every row has the joints of `state`. */
-  headings(state: JointState): readonly string[];
+  headings(state: JointRow): readonly string[];
   /** The cells of `row` with `state` in place of its own. Each quantity is either complete or empty. */
-  write(row: Row, state: JointState, model: JointState): string[];
+  write(row: Row, state: JointRow, model: JointRow): string[];
 }
 
 const QUANTITIES = ["position", "velocity", "effort"];
@@ -131,7 +131,7 @@ export function alignJointStates(
   const jointsOf = (names: readonly string[]): string[] => names.map((name) => wantedJoint(name) ?? name);
   const states = layout.sample.flatMap((row) => form.read(row) ?? []);
   const isKnown = states.some(({ names }) => names.some(wanted));
-  const needs = ({ names }: JointState): readonly string[] => isKnown ? names.filter(wanted) : names;
+  const needs = ({ names }: JointRow): readonly string[] => isKnown ? names.filter(wanted) : names;
   const [model] = states.sort((a, b) => needs(b).length - needs(a).length);
   if (model === undefined || (layout.header === undefined && !isKnown && model.names.length < 2)) return undefined;
 

@@ -2,6 +2,7 @@
 
 import { ElbowError, show } from "../../../core/errors.ts";
 import { message, option } from "../../../core/message.ts";
+import { isLfsPointer, startsWith } from "../../../formats/bytes.ts";
 import { PARQUET_MAGIC, ParquetFile } from "../../../formats/parquet/parquet.ts";
 import { TABLE_LIMITS, tooLarge } from "../../../formats/table/file.ts";
 import type { CellTable } from "../../../formats/table/memory.ts";
@@ -10,21 +11,20 @@ import type { Robot } from "../../../robot/robot.ts";
 import { throwIfAborted } from "../../../runtime/task.ts";
 import type { Reading } from "../cells.ts";
 import type { ReadTrajectoryOptions } from "../options.ts";
-import { type Source, startsWith } from "../source.ts";
+import type { Source } from "../source.ts";
 import { readCellTable } from "../table.ts";
 import { findFeatureNames } from "./feature_names.ts";
 
 const EPISODE = "episode_index";
 const TEXT_OPTIONS = ["headerRow", "decimal", "separator", "encoding"] as const;
-/** What Git keeps in place of a large file, as in a data set that was cloned without Git LFS. */
-const LFS_POINTER = "version https://git-lfs";
 
-const isList = (cell: unknown): cell is ArrayLike<unknown> => Array.isArray(cell) || ArrayBuffer.isView(cell);
+const isListCell = (cell: unknown): cell is ArrayLike<unknown> => Array.isArray(cell) || ArrayBuffer.isView(cell);
 
 /** Whether a file is Parquet, or stands in for a Parquet file. */
-export function isParquet(source: Source): boolean {
-  if (startsWith(source, PARQUET_MAGIC)) return source.head.includes(0) || /\.parquet$/i.test(source.name);
-  return /\.parquet$/i.test(source.name) && (startsWith(source, "PARE") || startsWith(source, LFS_POINTER));
+export function isParquet({ name, head }: Source): boolean {
+  const isNamedSo = /\.parquet$/i.test(name);
+  if (startsWith(head, PARQUET_MAGIC)) return isNamedSo || head.includes(0);
+  return isNamedSo && (startsWith(head, "PARE") || isLfsPointer(head));
 }
 
 /**
@@ -58,7 +58,7 @@ async function episodeRows(name: string, file: ParquetFile, wanted: number | und
 /** The table, in which a list whose entries have names becomes a column for each: `observation.state.elbow`. */
 function tableOf(name: string, columns: string[], rows: unknown[][], features: Map<string, string[]>): CellTable {
   const entries = columns.map((column, k) => {
-    const first = rows.find((row) => isList(row[k]))?.[k] as ArrayLike<unknown> | undefined,
+    const first = rows.find((row) => isListCell(row[k]))?.[k] as ArrayLike<unknown> | undefined,
       names = features.get(column);
     if (first === undefined || names === undefined || names.length === first.length) return first && names;
     if (!/^(observation\.state|action)$/.test(column)) return undefined;
@@ -72,9 +72,9 @@ function tableOf(name: string, columns: string[], rows: unknown[][], features: M
   const row = (i: number): unknown[] => {
     const cells: unknown[] = [];
     rows[i].forEach((cell, k) => {
-      const length = entries[k]?.length, fits = isList(cell) && cell.length === length;
+      const length = entries[k]?.length, fits = isListCell(cell) && cell.length === length;
       if (length !== undefined) { for (let j = 0; j < length; j++) cells.push(fits ? cell[j] : cell); }
-      else cells.push(isList(cell) && cell.length === 1 && !/state|action/.test(columns[k]) ? cell[0] : cell);
+      else cells.push(isListCell(cell) && cell.length === 1 && !/state|action/.test(columns[k]) ? cell[0] : cell);
     });
     return cells;
   };
@@ -88,7 +88,7 @@ export async function readParquet(source: Source, robot: Robot, options: ReadTra
     const problem = message`The option ${option(unused)} is for text, and ${name} is Parquet. Leave it out.`;
     throw new ElbowError("invalid-argument", problem);
   }
-  if (startsWith(source, LFS_POINTER)) {
+  if (isLfsPointer(source.head)) {
     throw new ElbowError("invalid-file", `${name} is only a Git LFS pointer. Fetch its data with git lfs pull.`);
   }
   const file = await ParquetFile.open(source), columns = file.columnNames;
@@ -105,7 +105,7 @@ export async function readParquet(source: Source, robot: Robot, options: ReadTra
     for (const row of group) rows.push(row);
     options.onProgress?.({ done: rows.length, total: end - start });
   }
-  const features = rows[0]?.some(isList) ? await findFeatureNames(source.location) : new Map();
+  const features = rows[0]?.some(isListCell) ? await findFeatureNames(source.location) : new Map();
   const table = { ...tableOf(name, columns, rows, features), firstRow: start + 1 };
   return readCellTable(table, robot, { ...options, decimal: "." });
 }

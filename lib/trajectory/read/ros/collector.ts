@@ -1,8 +1,8 @@
 /** Turns ROS messages, from text or from a bag, into a trajectory for a robot. @module */
 
-import { ElbowError, listNames, show } from "../../../core/errors.ts";
-import { brief, counted } from "../../../core/format.ts";
-import { type Message, message, option } from "../../../core/message.ts";
+import { ElbowError, listNames } from "../../../core/errors.ts";
+import { counted } from "../../../core/format.ts";
+import { message, option } from "../../../core/message.ts";
 import type { Series } from "../../../core/series.ts";
 import {
   isZeroTime,
@@ -14,12 +14,13 @@ import {
 } from "../../../formats/ros/messages.ts";
 import type { Robot } from "../../../robot/robot.ts";
 import { TASK_OPTIONS } from "../../../runtime/task.ts";
+import { withRanges, withUnwrapping } from "../adjust/adjust.ts";
 import type { Reading } from "../cells.ts";
-import type { ReadTrajectoryOptions } from "../options.ts";
+import { fillHeld, type ReadTrajectoryOptions } from "../options.ts";
 import { JointMatcher } from "./joint_names.ts";
 import { QUANTITIES, Samples } from "./samples.ts";
 import { type Segment, stateTimeline, type Timeline, trajectoryTimeline, untimed } from "./timelines.ts";
-import { velocityDoubts } from "./velocity_check.ts";
+import { AT_REST, positionWarnings, timeWarnings } from "./unit_checks.ts";
 
 /** ROS messages as they were read. `rows` has the number of each row's message or point, counted from 1. */
 export interface MessageReading
@@ -134,7 +135,7 @@ export class MessageCollector {
     const file = this.#file, robot = this.#robot, options = this.#options, samples = this.#samples;
     const { free, origins } = this.#matcher;
     this.#requireSamples();
-    const { time, isTimed, used, rows, origin, warnings: timeWarnings } = this.#timeline();
+    const { time, isTimed, used, rows, origin, warnings: timelineWarnings } = this.#timeline();
     const sorted = used.every((sample, i) => i === 0 || time[sample] >= time[used[i - 1]])
       ? used
       : used.toSorted((a, b) => time[a] - time[b] || a - b);
@@ -144,12 +145,8 @@ export class MessageCollector {
     const [positions, measured, accelerations, efforts] = QUANTITIES.map((_, order) =>
       samples.series(order, rows, time, tracks)
     );
-    for (const [name, position] of Object.entries(options.hold ?? {})) {
-      for (let k = robot.jointNames.indexOf(name); k < positions!.data.length; k += robot.dof) {
-        positions!.data[k] = position;
-      }
-    }
-    const warnings = [...timeWarnings, ...this.#unitDoubts(positions!)];
+    fillHeld(positions!, robot, options);
+    const warnings = [...timelineWarnings, ...positionWarnings(file, robot, options, positions!)];
     const merged = free.filter((j) => rows.some((row) => !samples.has(row, j))).map((j) => robot.jointNames[j]);
     if (merged.length > 0) {
       warnings.push(`${file} gives ${listNames(merged)} in other messages than the rest, so they were interpolated.`);
@@ -161,7 +158,7 @@ export class MessageCollector {
       warnings.push(`${file} has ${QUANTITIES[order]} for only some joints or rows, so none were read.`);
     }
     const isUnmeasured = this.#type === "JointState" && measured?.data.every((value) => value === 0) &&
-      positions!.data.some((q, k) => Math.abs(q - positions!.data[k % robot.dof]) > 0.01);
+      positions!.data.some((q, k) => Math.abs(q - positions!.data[k % robot.dof]) > AT_REST);
     if (isUnmeasured) warnings.push(`Every velocity in ${file} is 0 though the joints move, so none were read.`);
 
     const velocities = isUnmeasured ? undefined : measured, { torques, torqueWarnings } = this.#torques(efforts);
@@ -173,11 +170,14 @@ export class MessageCollector {
       ...(torques && { torques }),
       ...(torqueWarnings.length > 0 && { torqueWarnings }),
     };
-    if (trajectory.time && velocities) warnings.push(...velocityDoubts(file, trajectory.time, positions!, velocities));
-    return {
+    const reading = {
       ...{ layout: { name: file }, messageType: this.#type!, origins, robot, options, trajectory },
       ...{ rows: rows.map((row) => this.#numbers[row]), torqueWarnings, warnings },
     };
+    return withUnwrapping<MessageReading>(withRanges(reading), (smooth) => ({
+      ...smooth,
+      warnings: [...smooth.warnings, ...timeWarnings(file, robot, options, smooth.trajectory)],
+    }));
   }
 
   #expect(type: MessageReading["messageType"]): void {
@@ -214,23 +214,6 @@ export class MessageCollector {
     if (this.#earliest > SIMULATOR_START) { for (const sample of this.#unstamped) this.#stamps[sample] = NaN; }
     if (isState) return stateTimeline(timings, lead);
     return trajectoryTimeline(timings, this.#segments, new Map(free.map((j) => [j, this.#robot.jointNames[j]])));
-  }
-
-  /** ROS has radians and metres by definition, so values far past a joint's limits are read as they are, with a doubt. */
-  #unitDoubts(positions: Series): Message[] {
-    const { jointLimits, jointNames, model } = this.#robot;
-    for (const j of this.#matcher.free) {
-      const slides = model.joints.find(({ name }) => name === jointNames[j])!.type === "prismatic";
-      const reach = Math.max(...jointLimits[j].map(Math.abs));
-      const bound = slides ? 5 * reach : Math.max(1.25 * reach, 2 * Math.PI);
-      const far = positions.column(j).find((value) => Math.abs(value) > bound);
-      if (Object.hasOwn(this.#options.ranges ?? {}, jointNames[j])) continue;
-      if (far === undefined || this.#options[slides ? "lengths" : "angles"] !== undefined) continue;
-      const fix = slides ? option("lengths", "mm") : option("angles", "deg");
-      const problem = `${this.#file} has ${brief(far)} ${slides ? "m" : "rad"} for ${show(jointNames[j])}`;
-      return [message`${problem}, far past its limits. If that is ${slides ? "millimetres" : "degrees"}, give ${fix}.`];
-    }
-    return [];
   }
 
   #torques(torques: Series | undefined): { torques?: Series; torqueWarnings: string[] } {

@@ -4,7 +4,8 @@ import { ElbowError, listNames, show } from "../../../core/errors.ts";
 import { type Message, message, option } from "../../../core/message.ts";
 import type { Joint } from "../../../model/model.ts";
 import type { Robot } from "../../../robot/robot.ts";
-import { JointHeadings } from "../headings.ts";
+import { holdOption } from "../advice.ts";
+import { headingsOf, type JointHeadings } from "../headings.ts";
 import { findShiftedSeries } from "../numbering.ts";
 import { freeJoints, type ReadTrajectoryOptions } from "../options.ts";
 import { JOINT_UNITS } from "../units.ts";
@@ -51,7 +52,7 @@ export class JointMatcher {
     this.#file = file;
     this.#robot = robot;
     this.#options = options;
-    this.#reader = new JointHeadings(joints.map(({ name }) => name));
+    this.#reader = headingsOf(robot);
     this.#candidates = this.free.map((j) => [
       joints.find(({ name }) => name === robot.jointNames[j])!,
       ...joints.filter(({ mimic }) => mimic?.joint === robot.jointNames[j] && mimic.multiplier !== 0),
@@ -70,10 +71,10 @@ export class JointMatcher {
 
   /** Fails unless each of the free coordinates is among `found`. */
   requireAll(found: (coordinate: number) => boolean): void {
-    const { jointNames, home } = this.#robot, missing = this.free.filter((j) => !found(j));
+    const { jointNames } = this.#robot, missing = this.free.filter((j) => !found(j));
     if (missing.length === 0) return;
     const named = this.#seen.size === 0 ? "it names no joint" : `it names ${listNames([...this.#seen])}`;
-    const hold = option("hold", Object.fromEntries(missing.slice(0, 20).map((j) => [jointNames[j], home[j]])));
+    const hold = holdOption(this.#robot, missing.slice(0, 20), this.#options);
     const isUnnamed = missing.some((j) => this.origins[j] === undefined);
     throw new ElbowError("invalid-file", [
       `${this.#file} has no positions for ${listNames(missing.map((j) => jointNames[j]))}; ${named}. `,

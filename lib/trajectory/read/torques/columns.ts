@@ -5,6 +5,7 @@ import { type Message, message, option } from "../../../core/message.ts";
 import { isValue, type Layout } from "../../../formats/table/layout.ts";
 import { splitUnit } from "../../../formats/table/numbers.ts";
 import type { Robot } from "../../../robot/robot.ts";
+import { holdOption } from "../advice.ts";
 import { columnOf, headedColumns, type JointColumn, type JointColumns } from "../columns.ts";
 import type { JointHeadings } from "../headings.ts";
 import { findShiftedSeries } from "../numbering.ts";
@@ -42,7 +43,7 @@ const named = (layout: Layout, column: number): string =>
 const sortedNumbers = (entries: readonly { number?: number }[]): number[] =>
   [...new Set(entries.flatMap(({ number }) => number ?? []))].sort((a, b) => a - b);
 
-const slides = (robot: Robot, { joint }: JointColumn): boolean =>
+const isPrismatic = (robot: Robot, { joint }: JointColumn): boolean =>
   robot.model.joints.find(({ name }) => name === joint)!.type === "prismatic";
 
 /** Whether a heading is one such as `force_0`. Unless its joint slides, that is a wrist sensor's. */
@@ -83,7 +84,14 @@ function expectedNumbers(own: readonly JointColumn[], all: readonly JointColumn[
 }
 
 /** Finds the columns of one kind. */
-function match(layout: Layout, robot: Robot, joints: JointColumns, reader: JointHeadings, pool: Candidate[]): Match {
+function match(
+  layout: Layout,
+  robot: Robot,
+  joints: JointColumns,
+  options: ReadTrajectoryOptions,
+  reader: JointHeadings,
+  pool: Candidate[],
+): Match {
   const all = headedColumns(layout, reader, findShiftedSeries(layout.headings, reader));
   const positions = [...joints.byOrder[0]];
   const own = positions.map(([, position]) => all.find(({ column }) => column === position.column) ?? position);
@@ -92,7 +100,7 @@ function match(layout: Layout, robot: Robot, joints: JointColumns, reader: Joint
     const joint = own[i].joint ?? position.joint;
     const suited = pool.filter((entry) =>
       entry.joint === undefined
-        ? entry.number === numbers[i] && (slides(robot, position) || !isBareForce(entry))
+        ? entry.number === numbers[i] && (isPrismatic(robot, position) || !isBareForce(entry))
         : entry.joint === joint
     );
     return { j, suited: suited.sort((a, b) => a.rank - b.rank) };
@@ -104,7 +112,7 @@ function match(layout: Layout, robot: Robot, joints: JointColumns, reader: Joint
   }
   if (missing.length > 0) {
     const names = missing.map((j) => robot.jointNames[j]);
-    const hold = option("hold", Object.fromEntries(missing.map((j) => [robot.jointNames[j], robot.home[j]])));
+    const hold = holdOption(robot, missing, options);
     return { problem: message`There is no ${pool[0].kind} torque for ${listNames(names)}. Add it, or give ${hold}.` };
   }
   const tie = choices.find(({ suited: [first, second] }) => first.rank === second?.rank);
@@ -166,9 +174,10 @@ export function findTorqueColumns(
   layout: Layout,
   robot: Robot,
   joints: JointColumns,
-  { torques: wanted }: ReadTrajectoryOptions,
+  options: ReadTrajectoryOptions,
   reader: JointHeadings,
 ): TorqueColumns {
+  const wanted = options.torques;
   if (wanted === false) return { sources: [], warnings: [] };
   if (typeof wanted === "object") {
     const listed = wanted.map((entry) => {
@@ -196,12 +205,12 @@ export function findTorqueColumns(
     );
   }
 
-  const anySlides = joints.byOrder[0].values().some((position) => slides(robot, position));
-  const pool = candidates(layout, joints, reader).filter((entry) => anySlides || !isBareForce(entry));
+  const hasPrismatic = joints.byOrder[0].values().some((position) => isPrismatic(robot, position));
+  const pool = candidates(layout, joints, reader).filter((entry) => hasPrismatic || !isBareForce(entry));
   const byKind = Map.groupBy(pool, ({ kind }) => kind), problems: Message[] = [];
   for (const kind of wanted === undefined ? ["measured", "commanded"] as const : [wanted]) {
     if (!byKind.has(kind)) continue;
-    const result = match(layout, robot, joints, reader, byKind.get(kind)!);
+    const result = match(layout, robot, joints, options, reader, byKind.get(kind)!);
     if ("problem" in result) {
       problems.push(result.problem);
       continue;

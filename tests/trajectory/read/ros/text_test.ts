@@ -256,3 +256,23 @@ Deno.test("times that the velocities contradict are warned of", async () => {
   assert.match((await read(move(1000))).warnings[0], /1000 times what its positions and times imply/);
   assert.equal((await read(move(1))).warnings, undefined);
 });
+
+Deno.test("without velocities, times in milliseconds are warned of", async () => {
+  const move = (timeOf, speed = 0.5) =>
+    JSON.stringify({
+      joint_names: NAMES,
+      points: [0, 100, 200, 300].map((ms) => ({ positions: [speed * ms / 1000, 0, 0], time_from_start: timeOf(ms) })),
+    });
+  assert.match((await read(move((ms) => ({ sec: ms })))).warnings[0], /100 s apart.*may be in milliseconds/);
+  assert.match((await read(move((ms) => ({ nanosec: ms })))).warnings[0], /nanosec may hold a larger unit/);
+  assert.equal((await read(move((ms) => ms / 1000))).warnings, undefined);
+  assert.equal((await read(move((ms) => ms / 20, 5))).warnings, undefined, "too fast to be milliseconds");
+  assert.equal((await read(move((ms) => ms, 1e-3))).warnings, undefined, "at rest");
+  assert.equal((await read(move((ms) => ms), { timeUnit: "s" })).warnings, undefined);
+});
+
+Deno.test("the hold that an error suggests keeps the joints that are held already", async () => {
+  const both = /hold: \{ "wrist": 0.5, "elbow": 0 \}/, options = { hold: { wrist: 0.5 } };
+  await refuses(JSON.stringify(plan([[0], [1]], ["shoulder"])), both, options);
+  await assert.rejects(read("time,shoulder\n0,0\n1,1\n", options, ARM, "log.csv"), elbowError("invalid-file", both));
+});

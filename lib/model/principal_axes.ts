@@ -7,9 +7,9 @@ import {
   type Quaternion,
   quaternionFromAxisAngle,
   rotateTensor,
-} from "../../../core/rotation.ts";
-import type { Vector3 } from "../../../core/vector.ts";
-import type { Inertial } from "../../../model/model.ts";
+} from "../core/rotation.ts";
+import type { Vector3 } from "../core/vector.ts";
+import type { Inertial } from "./model.ts";
 
 const PLANES = [[1, 2], [2, 0], [0, 1]];
 
