@@ -49,14 +49,14 @@ function notFinite(name: string, row: number, column: number, value: unknown): E
   return invalid(`Row ${row} of ${name} has ${show(value)} in column ${column}; expected a finite number.`);
 }
 
-/** Whether every entry is finite. Zero times any other entry is NaN, and a sum takes no branches. */
-function allFinite(data: Float64Array): boolean {
-  let front = 0, back = 0;
-  for (let i = 0, last = data.length - 1; i <= last - i; i++) {
-    front += 0 * data[i];
-    back += 0 * data[last - i];
+/** A quick test, four entries at a time. It also fails for finite entries whose sum overflows. */
+function isSurelyFinite(data: Float64Array): boolean {
+  const { length } = data, odd = length % 4;
+  for (let i = 0; i < odd; i++) if (!Number.isFinite(data[i])) return false;
+  for (let i = odd; i < length; i += 4) {
+    if (!Number.isFinite(data[i] + data[i + 1] + (data[i + 2] + data[i + 3]))) return false;
   }
-  return front === back;
+  return true;
 }
 
 /** A checked copy of some rows. They must have `width` entries each or, without it, as many as the first. */
@@ -66,12 +66,10 @@ export function readRows(name: string, rows: Rows, width?: number): Series {
     throw invalid(`Cannot read ${name} from ${show(rows)}; expected rows of joint values${hint}.`);
   }
   if (rows instanceof Series && rows.length > 0 && rows.width === (width ?? rows.width)) {
-    const { data } = rows;
-    if (!allFinite(data)) {
-      const i = data.findIndex((value) => !Number.isFinite(value));
-      throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
-    }
-    return new Series(data.slice(), rows.width, rows.length);
+    const data = new Float64Array(rows.data); // `slice` would zero the copy first
+    const i = isSurelyFinite(data) ? -1 : data.findIndex((value) => !Number.isFinite(value));
+    if (i >= 0) throw notFinite(name, Math.floor(i / rows.width), i % rows.width, data[i]);
+    return new Series(data, rows.width, rows.length);
   }
 
   let data = new Float64Array(

@@ -102,7 +102,7 @@ export function controllerDriver(arm: Arm, given: Controller | ControlFunction, 
       input.step = step;
       sampler?.complete(input);
       const torques = fused === undefined ? ask(step, now) : fused.control(now, contacts.wrench);
-      monitor.check(input.step, torques);
+      if (!fused?.isWithinExtremes) monitor.check(input.step, torques);
       if (torques !== joints.command) joints.setCommand("torque", torques);
       return fused?.toolPosition;
     },

@@ -1,10 +1,13 @@
 /** Detecting an unstable control loop whose state stays finite only because of the joint and torque limits. @module */
 
+import { abs, ifLess, type Scalar, sub } from "../../codegen/graph.ts";
 import type { Controller } from "../../control/controller.ts";
 import { ElbowError, show } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
 import type { Series } from "../../core/series.ts";
 import { option } from "../../core/message.ts";
+import type { Vec } from "../../mechanics/algebra.ts";
+import type { Limits } from "../../mechanics/step/problem.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Arm } from "../../world/arm.ts";
 import type { Run } from "./run.ts";
@@ -80,6 +83,14 @@ export function requireFinite({ robot }: Arm, torques: ArrayLike<number>, j: num
       ".",
     ],
   );
+}
+
+/** Traced: 1 if every joint is clear of its stops and its torque within the range of its limits, and otherwise 0. */
+export function isWithinExtremes(q: Vec, torques: Vec, { lower, upper, lowerTorque, upperTorque }: Limits): Scalar {
+  return q.reduce<Scalar>((others, position, j) => {
+    const ifClear = ifLess(lower[j], position, ifLess(position, upper[j], others, 0), 0);
+    return ifLess(abs(torques[j]), sub(upperTorque[j], lowerTorque[j]), ifClear, 0);
+  }, 1);
 }
 
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */

@@ -14,7 +14,8 @@ import { grown, HistoryWriter } from "./scene_history.ts";
 import { sceneRecords } from "./scene_record.ts";
 import { Run, type RunCollision } from "./run.ts";
 import { LimitLog } from "./limit_log.ts";
-import { jointUnitsOf } from "../../model/joint_units.ts";
+import { type JointUnit, jointUnitsOf } from "../../model/joint_units.ts";
+import type { Robot } from "../../robot/robot.ts";
 
 /** The most numbers of the clock, the joints and the tool that one run may record: 4 GB. */
 const MAX_VALUES = 2 ** 29;
@@ -22,6 +23,8 @@ const MAX_VALUES = 2 ** 29;
 const FIRST_ROWS = 1024;
 /** Effort and limits are measured over this many rows at a time, which is quicker than one by one. */
 const BLOCK_ROWS = 128;
+
+const jointUnits = new WeakMap<Robot, readonly JointUnit[]>();
 
 /** Collects the rows of one run. Recording the arm allocates nothing. */
 export class Recorder {
@@ -170,7 +173,7 @@ export class Recorder {
       .map(({ body, time }) => ({ body, step: Math.max(0, this.#rows.time.indexOf(time)), time }));
     const run = new Run({
       jointNames,
-      jointUnits: jointUnitsOf(robot),
+      jointUnits: jointUnits.getOrInsertComputed(robot, jointUnitsOf).slice(),
       torqueLimits: this.#limits.torqueLimits,
       time: cut(rows.time, 1),
       positions,
