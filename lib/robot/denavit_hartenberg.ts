@@ -51,8 +51,8 @@ const MAX_ANGLE = 2 * Math.PI + 0.01, MAX_LIMIT = 40;
 const THICKNESS = 0.02;
 const LINK_COLOR: Color = [0.75, 0.77, 0.8, 1], JOINT_COLOR: Color = [0.2, 0.45, 0.7, 1];
 
-function readAngle(name: string, value: number, most: number): number {
-  if (Number.isFinite(value) && Math.abs(value) > most) throw invalidArgument(name, value, "radians, not degrees");
+function readAngle(name: string, value: number, max: number): number {
+  if (Number.isFinite(value) && Math.abs(value) > max) throw invalidArgument(name, value, "radians, not degrees");
   return value;
 }
 

@@ -10,7 +10,7 @@ import { coordinatesOnLoops, loopMoving, tryCloseLoops } from "./loops.ts";
 export type Linkage = readonly (readonly [coordinate: number, ratio: number])[];
 
 /** A smaller ratio is rounding. */
-const LEAST_RATIO = 1e-6;
+const MIN_RATIO = 1e-6;
 
 const reflected = new WeakMap<RobotModel, RobotModel>();
 
@@ -29,7 +29,7 @@ function middlePose(model: RobotModel): Float64Array | null {
 export function linkageOf(model: RobotModel, coordinate: number, q: Float64Array | null = middlePose(model)): Linkage {
   if (q === null) return [[coordinate, 1]];
   const rates = closeVelocities(model, q, q.map((_, j) => Number(j === coordinate)), passiveCoordinates(model));
-  return [...rates.entries()].filter(([, rate]) => Math.abs(rate) > LEAST_RATIO);
+  return [...rates.entries()].filter(([, rate]) => Math.abs(rate) > MIN_RATIO);
 }
 
 function reflect(model: RobotModel, q: Float64Array): RobotModel {

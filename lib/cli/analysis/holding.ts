@@ -57,14 +57,16 @@ export function findHoldablePose(
 ): readonly number[] | undefined {
   const excess = (q: readonly number[]): number =>
     overloadsAt(robot, q, COMFORTABLE_SHARE).reduce((sum, { needed, limit }) => sum + needed - limit, 0);
-  let best = start, least = excess(start);
-  for (let round = 0; round < robot.dof && least > 0; round++) {
+  let best = start, minExcess = excess(start);
+  for (let round = 0; round < robot.dof && minExcess > 0; round++) {
     const from = best;
     for (let j = robot.dof - 1; j >= 0; j--) {
       const [lower, upper] = robot.jointLimits[j];
       for (const position of TURNS.map((turn) => from[j] + turn).filter((x) => x >= lower && x <= upper)) {
         const q = from.with(j, position), remaining = excess(q);
-        if ((remaining < least - 1e-6 || (remaining === 0 && least > 0)) && isFree(q)) [best, least] = [q, remaining];
+        if ((remaining < minExcess - 1e-6 || (remaining === 0 && minExcess > 0)) && isFree(q)) {
+          [best, minExcess] = [q, remaining];
+        }
       }
     }
     if (best === from) break;

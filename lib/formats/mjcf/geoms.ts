@@ -28,7 +28,7 @@ const GRAY = [0.5, 0.5, 0.5, 1], WHITE = [1, 1, 1, 1];
 /** MuJoCo's viewer starts with the groups up to this one shown. */
 const LAST_SHOWN_GROUP = 2;
 /** MuJoCo leaves a geom that is lighter than this, in kg, out of its body's inertia. */
-const LEAST_MASS = 1e-14;
+const MIN_MASS = 1e-14;
 
 /** A geom's form. `body` is its inertia at unit density, in the frame `pose`. */
 interface Solid {
@@ -101,7 +101,7 @@ export class GeomReader {
       shape: solid.geometry && { origin: pose, geometry: solid.geometry, color },
       collides,
       visible: group <= LAST_SHOWN_GROUP && color?.[3] !== 0 && (collides || !discardVisual),
-      inertial: inertial !== null && inertial.mass > LEAST_MASS ? inertial : null,
+      inertial: inertial !== null && inertial.mass > MIN_MASS ? inertial : null,
     };
   }
 

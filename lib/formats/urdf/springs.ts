@@ -24,13 +24,13 @@ export function readSpring(dynamics: UrdfReader | undefined): Spring {
 }
 
 /** The number in a child of `<gazebo>`, as its text or its `value`. One that is not valid is left out, with a warning. */
-function gazeboValue(gazebo: UrdfReader, tag: string, least: number): number | undefined {
+function gazeboValue(gazebo: UrdfReader, tag: string, min: number): number | undefined {
   const child = gazebo.optional(tag);
   if (child === undefined) return undefined;
   const text = child.raw("value") ?? child.element.text, value = parseDecimal(text);
-  if (value !== null && value >= least) return value;
+  if (value !== null && value >= min) return value;
   child.warn(
-    `<${tag}> holds ${show(text)}, and is ignored. Write a number${least === 0 ? " that is not negative" : ""}.`,
+    `<${tag}> holds ${show(text)}, and is ignored. Write a number${min === 0 ? " that is not negative" : ""}.`,
   );
   return undefined;
 }

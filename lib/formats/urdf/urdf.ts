@@ -70,7 +70,7 @@ function checkSize(root: XmlElement): void {
   const [links, joints] = [childrenNamed(root, "link"), childrenNamed(root, "joint")];
   const moving = joints.filter((joint) => joint.attributes.get("type")?.trim().toLowerCase() !== "fixed");
   const shapes = links.flatMap((link) => link.children).filter(({ name }) => name === "visual" || name === "collision");
-  const counts: [things: string, count: number, most: number][] = [
+  const counts: [things: string, count: number, max: number][] = [
     ["joints", joints.length, MAX_JOINTS],
     ["links", links.length, MAX_JOINTS + 1],
     ["moving joints", moving.length, MAX_MOVING_JOINTS],

@@ -13,7 +13,7 @@ const packageRoot = (name: string): string => `package://${name}`;
 type Command = (context: Context, args: string[]) => string;
 
 /** Each command with its minimum and maximum number of arguments. */
-const COMMANDS = new Map<string, [least: number, most: number, run: Command]>([
+const COMMANDS = new Map<string, [minArgs: number, maxArgs: number, run: Command]>([
   ["arg", [1, 1, (context, [name]) => context.arg(name)]],
   ["find", [1, 1, (_, [name]) => packageRoot(name)]],
   ["find-pkg-share", [1, 1, (_, [name]) => packageRoot(name)]],

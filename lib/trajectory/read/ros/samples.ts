@@ -102,9 +102,9 @@ export class Samples {
   }
 
   #grow(): void {
-    const most = Math.floor(MAX_POSITIONS / this.#dof);
-    if (this.length >= most) throw tooLarge(this.#file, `more than ${thousands(MAX_POSITIONS)} joint positions`);
-    this.#capacity = Math.min(2 * this.#capacity, most);
+    const maxSamples = Math.floor(MAX_POSITIONS / this.#dof);
+    if (this.length >= maxSamples) throw tooLarge(this.#file, `more than ${thousands(MAX_POSITIONS)} joint positions`);
+    this.#capacity = Math.min(2 * this.#capacity, maxSamples);
     this.#data.forEach((full, order) => {
       if (full === undefined) return;
       (this.#data[order] = new Float64Array(this.#capacity * this.#dof).fill(NaN, full.length)).set(full);
