@@ -125,31 +125,27 @@ export class JointStepper extends JointCommands {
   /** Tries the kernel that takes the usual step in one go, and fills only `next`. Returns whether that is done. */
   #proposeUsual(): boolean {
     if (!this.#wasUsual || this.#isLong || this.motors !== null || this.integrator !== "implicit") return false;
-    const { code, state, mass, bias, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
+    const { code, state, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
     if (code.warmUp > 0) return false;
-    this.#fillEquations(code);
-    code.usualStep(state, mass, bias, command, commandRate, limits, duration, next, verdict);
-    this.hasEquations = verdict[0] !== 0;
-    if (this.hasEquations) return false;
+    if (this.hasEquations) {
+      code.usualStep(state, this.mass, this.bias, command, commandRate, limits, duration, next, verdict);
+    } else code.wholeStep(state, this.gravity, this.wrench, command, commandRate, limits, duration, next, verdict);
+    if (verdict[0] !== 0) return false;
+    this.hasEquations = false;
     requireBounded(this);
     return true;
-  }
-
-  #fillEquations(code: StepCode): void {
-    const { positions, velocities, gravity, wrench, mass, bias } = this;
-    if (!this.hasEquations) code.equations(positions, velocities, gravity, wrench, mass, bias);
-    this.hasEquations = false;
   }
 
   /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
   propose(timeStep: number): void {
     this.duration[0] = timeStep;
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
-    const { code } = this;
-    this.#fillEquations(code);
-    const iterations = this.#solve(this.bias, this.limits);
+    const { code, positions, bias } = this;
+    if (!this.hasEquations) code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
+    this.hasEquations = false;
+    const iterations = this.#solve(bias, this.limits);
     this.#wasUsual = iterations <= (this.mode === "torque" ? 1 : 0);
-    code.finish(this.problem, this.search, this.positions, this.limits, this.duration, this.next);
+    code.finish(this.problem, this.search, positions, this.limits, this.duration, this.next);
     if (this.integrator === "rk4") (this.#rungeKutta ??= new RungeKutta(this)).refine();
     requireBounded(this);
     if (this.integrator === "implicit" && (iterations > 0 || this.mode === "torque")) this.#balanceEnergy();
@@ -216,7 +212,12 @@ export class JointStepper extends JointCommands {
   commit(): void {
     const { next, state, accelerations } = this;
     const n = accelerations.length, rate = 1 / this.duration[0];
-    for (let i = 0; i < n; i++) accelerations[i] = (next[n + i] - state[n + i]) * rate;
-    for (let i = 0; i < next.length; i++) state[i] = next[i];
+    for (let i = 0; i < n; i++) {
+      const velocity = next[n + i];
+      accelerations[i] = (velocity - state[n + i]) * rate;
+      state[i] = next[i];
+      state[n + i] = velocity;
+      state[2 * n + i] = next[2 * n + i];
+    }
   }
 }

@@ -1,11 +1,11 @@
 /** The joint step as kernels over flat buffers, and the layout of those buffers. @module */
 
 import { add, clamp, div, ifLess, mul, type Scalar } from "../../codegen/graph.ts";
-import { type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
+import { inline, type Kernel, type Precision, trace } from "../../codegen/kernel.ts";
 import { passiveCoordinates } from "../../model/loops.ts";
 import { coordinateJoints, type RobotModel } from "../../model/model.ts";
 import { type Mat, multiply, rowsOf, type Vec } from "../algebra.ts";
-import { timesMass } from "../dynamics.ts";
+import { biasTorques, massMatrix, timesMass } from "../dynamics.ts";
 import { balancedState, mayBeUnbalanced, type SolvedStep } from "./energy_balance.ts";
 import { loadOf } from "../kernels.ts";
 import {
@@ -239,6 +239,15 @@ export function traceUsualStep(tree: Tree, mode: StepModes): Kernel {
     const [next] = finishStep(tree, mode)(buffer, search, q, limits, duration);
     const doubt = isHeld ? 0 : mayBeUnbalanced(tree, unpackStep(tree, mode, [buffer, search, state, next, duration]));
     return [next, [add(search.at(-1)!, doubt)]];
+  });
+}
+
+/** {@link traceUsualStep} with its equations of motion. It takes gravity and a wrench on `link` for `mass` and `bias`. */
+export function traceWholeStep(tree: Tree, mode: StepModes, link: number): Kernel {
+  const usual = traceUsualStep(tree, mode);
+  return trace(usual.inputSizes.toSpliced(1, 2, 3, 6), (state, gravity, wrench, ...rest) => {
+    const [q, qd] = rowsOf(state, tree.dof, 2), bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, link));
+    return inline(usual, state, massMatrix(tree, q).flat(), bias, ...rest);
   });
 }
 

@@ -4,7 +4,15 @@ import type { Compiled } from "../../codegen/javascript.ts";
 import type { Kernel } from "../../codegen/kernel.ts";
 import type { Kernels } from "../kernels.ts";
 import type { Tree } from "../tree.ts";
-import { traceBalance, traceBalanceTest, traceBegin, traceFinish, traceIterate, traceUsualStep } from "./kernels.ts";
+import {
+  traceBalance,
+  traceBalanceTest,
+  traceBegin,
+  traceFinish,
+  traceIterate,
+  traceUsualStep,
+  traceWholeStep,
+} from "./kernels.ts";
 import { LongSearch } from "./long_search.ts";
 import type { Modes, StepModes } from "./problem.ts";
 
@@ -20,6 +28,7 @@ export class StepCode {
   warmUp = WARM_UP_STEPS;
   #equations: Compiled | undefined;
   #usualStep: Compiled | undefined;
+  #wholeStep: Compiled | undefined;
   #begin: Compiled | undefined;
   #iterate: Compiled | undefined;
   #longSearch: LongSearch | undefined;
@@ -40,6 +49,13 @@ export class StepCode {
 
   get usualStep(): Compiled {
     return this.#usualStep ??= this.#build("usual step", traceUsualStep);
+  }
+
+  get wholeStep(): Compiled {
+    return this.#wholeStep ??= this.#build(
+      `whole step ${this.link}`,
+      (tree, modes) => traceWholeStep(tree, modes, this.link),
+    );
   }
 
   get begin(): Compiled {
