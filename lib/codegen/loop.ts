@@ -1,15 +1,26 @@
-/** The JavaScript emitter for a loop of short kernels, whose buffers lie in one table. @module */
+/**
+ * The JavaScript emitter for a loop of short kernels, whose buffers lie in one table. Each column is an array of its
+ * own, so that V8 checks the bounds of a row only once.
+ *
+ * @module
+ */
 
 import type { Scalar } from "./graph.ts";
 import { ANCHOR_SPACING, DECLARE_DOUBLES, JAVASCRIPT, PIECE_SIZE } from "./javascript.ts";
 import type { Kernel } from "./kernel.ts";
 import { printNode, printValue } from "./print.ts";
 
+/** Columns, with a number for each row, and cells, which all rows share. */
+export interface TableValues {
+  readonly columns: readonly Float64Array[];
+  readonly cells: Float64Array;
+}
+
 /** A kernel whose buffers lie in a table. An output may take the place of an input. */
 export interface TableKernel {
   readonly kernel: Kernel;
-  /** Where an entry of a buffer lies. To one that is in a row, the row's index is added. */
-  locate(buffer: number, entry: number): { index: number; isInRow: boolean };
+  /** The column or the cell that holds an entry of a buffer. */
+  locate(buffer: number, entry: number): { index: number; isColumn: boolean };
 }
 
 /** One turn of a loop. */
@@ -23,8 +34,8 @@ let loops = 0;
 
 function printKernel({ kernel, locate }: TableKernel): string {
   const place = (buffer: number, entry: number): string => {
-    const { index, isInRow } = locate(buffer, entry);
-    return isInRow ? `table[row + ${index} | 0]` : `table[${index}]`;
+    const { index, isColumn } = locate(buffer, entry);
+    return isColumn ? `c${index}[row]` : `cells[${index}]`;
   };
 
   // An output is stored as soon as it is known, and its place has been read.
@@ -46,11 +57,11 @@ function printKernel({ kernel, locate }: TableKernel): string {
   return lines.join("\n");
 }
 
-function compilePiece(turns: readonly Turn[], table: Float64Array): () => void {
+function compilePiece(turns: readonly Turn[], { columns, cells }: TableValues): () => void {
   const codes = [...new Set(turns.map(({ code }) => code))];
   const plan = Int32Array.from(turns.flatMap(({ row, code }) => [row, codes.indexOf(code)]));
   const source = `"use strict";
-    const [table, plan] = arguments, anchor = new Float64Array(16);
+    const [plan, cells, ${columns.map((_, k) => `c${k}`)}] = arguments, anchor = new Float64Array(16);
     return function loop${loops++}() {
       ${DECLARE_DOUBLES}
       for (let turn = 0; turn < ${plan.length}; turn += 2) {
@@ -60,11 +71,11 @@ function compilePiece(turns: readonly Turn[], table: Float64Array): () => void {
         }
       }
     };`;
-  return new Function(source)(table, plan);
+  return new Function(source)(plan, cells, ...columns);
 }
 
 /** Compiles the turns, in their order. Where they have many different kernels, the loop is cut into pieces. */
-export function compileLoop(turns: readonly Turn[], table: Float64Array): () => void {
+export function compileLoop(turns: readonly Turn[], table: TableValues): () => void {
   const pieces: (() => void)[] = [];
   for (let start = 0, end = 0; start < turns.length; start = end) {
     const codes = new Set<TableKernel>();

@@ -7,7 +7,7 @@
 
 import type { Scalar } from "./graph.ts";
 import { trace } from "./kernel.ts";
-import { compileLoop, type TableKernel, type Turn } from "./loop.ts";
+import { compileLoop, type TableKernel, type TableValues, type Turn } from "./loop.ts";
 
 /** Some adjacent columns, with a number for each row, or some cells, which all rows share. */
 export interface Block {
@@ -83,7 +83,8 @@ export class Table<R extends Row> {
   readonly #rows: readonly R[];
   readonly #sizes: readonly number[];
   readonly #kinds: readonly Kind[];
-  readonly #values: Float64Array;
+  readonly #columns: Float64Array;
+  readonly #values: TableValues;
 
   /** It adds the columns that the rows' numbers need to `layout`. */
   constructor(layout: TableLayout, rows: readonly R[]) {
@@ -101,13 +102,23 @@ export class Table<R extends Row> {
     });
     this.#rows = rows;
     this.#sizes = [...layout.sizes];
-    this.#values = new Float64Array(layout.sizes[COLUMNS] * rows.length + layout.sizes[CELLS]);
+    const all = this.#columns = new Float64Array(layout.sizes[COLUMNS] * rows.length);
+    this.#values = {
+      columns: Array.from(
+        { length: layout.sizes[COLUMNS] },
+        (_, k) => all.subarray(k * rows.length, (k + 1) * rows.length),
+      ),
+      cells: new Float64Array(layout.sizes[CELLS]),
+    };
     columns.forEach((column, place) => this.view(column).set(contents[place]));
   }
 
   /** The numbers of a block. */
   view({ part, first, count }: Block): Float64Array {
-    return this.#values.subarray(this.#indexOf(part, first), this.#indexOf(part, first + count));
+    const { length } = this.#rows;
+    return part === CELLS
+      ? this.#values.cells.subarray(first, first + count)
+      : this.#columns.subarray(first * length, (first + count) * length);
   }
 
   /** Traces `algorithm` for each kind of row. The result runs it on every row, from the first or from the last. */
@@ -118,10 +129,6 @@ export class Table<R extends Row> {
       for (const row of kind.rows) turns[row] = { row, code };
     }
     return compileLoop(order === "forward" ? turns : turns.reverse(), this.#values);
-  }
-
-  #indexOf(part: number, entry: number): number {
-    return part === COLUMNS ? entry * this.#rows.length : this.#sizes[COLUMNS] * this.#rows.length + entry;
   }
 
   #trace({ rows, sources }: Kind, algorithm: (row: R, access: RowAccess) => void): TableKernel {
@@ -137,7 +144,7 @@ export class Table<R extends Row> {
     });
     const locate: TableKernel["locate"] = (buffer, entry) => {
       const { part, first } = targets[buffer - this.#sizes.length] ?? { part: buffer, first: 0 };
-      return { index: this.#indexOf(part, first + entry), isInRow: part === COLUMNS };
+      return { index: first + entry, isColumn: part === COLUMNS };
     };
     return { kernel, locate };
   }

@@ -83,3 +83,8 @@ export function splitAboutZ(inertia: Inertia): { invariant: Inertia; remainder: 
     remainder: addInertias(inertia, part(neg(mass), neg(moment[2]), neg(tensor[1][1]))),
   };
 }
+
+/** Likewise for a sliding joint, which leaves the whole tensor invariant. */
+export function splitAlongSlide(inertia: Inertia): { invariant: Inertia; remainder: Inertia } {
+  return { invariant: { ...NO_INERTIA, tensor: inertia.tensor }, remainder: { ...inertia, tensor: NO_INERTIA.tensor } };
+}

@@ -5,7 +5,15 @@ import { matrixFromQuaternion } from "../core/rotation.ts";
 import { cross, perpendicular } from "../core/vector.ts";
 import { coordinateJoints, type Inertial, parentIndices, type RobotModel } from "../model/model.ts";
 import { compose, type Frame, type Mat3, transpose, triple, type Vec, ZERO } from "./algebra.ts";
-import { addInertias, type Inertia, NO_INERTIA, shiftInertia, splitAboutZ, transformInertia } from "./inertia.ts";
+import {
+  addInertias,
+  type Inertia,
+  NO_INERTIA,
+  shiftInertia,
+  splitAboutZ,
+  splitAlongSlide,
+  transformInertia,
+} from "./inertia.ts";
 
 /** Links that move as one, on a joint that turns about or slides along the body's own z axis. */
 export interface Body {
@@ -73,14 +81,13 @@ export function linkInertia({ mass, center, inertia }: Inertial): Inertia {
 }
 
 /**
- * Moves to each parent the inertia that its child's rotation cannot affect. Joint torques are unchanged, and cheaper.
+ * Moves to each parent the inertia that its child's joint cannot affect. Joint torques are unchanged, and cheaper.
  */
 function lumpInertias(bodies: readonly Body[]): Body[] {
   const lumped = [...bodies];
   for (let i = lumped.length - 1; i >= 0; i--) {
     const { isPrismatic, parent, origin, inertia } = lumped[i];
-    if (isPrismatic) continue;
-    const { invariant, remainder } = splitAboutZ(inertia);
+    const { invariant, remainder } = (isPrismatic ? splitAlongSlide : splitAboutZ)(inertia);
     lumped[i] = { ...lumped[i], inertia: remainder };
     if (parent < 0) continue;
     const combined = addInertias(lumped[parent].inertia, transformInertia(invariant, origin));

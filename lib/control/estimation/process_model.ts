@@ -82,6 +82,7 @@ export class ProcessModel {
     for (let j = 0; j < n; j++) {
       stepper.command[j] = clamp(torques[j], torqueLimits[j][0], torqueLimits[j][1]) + state[2 * n + j];
     }
+    stepper.accelerations.fill(0); // they guide a long arm's search, and belong to another state
     stepper.propose(this.#timeStep);
     stepper.requireMatrix();
     stepper.commit();

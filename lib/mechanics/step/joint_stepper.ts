@@ -25,7 +25,7 @@ export class JointStepper extends JointCommands {
   readonly positions: Float64Array;
   readonly velocities: Float64Array;
   readonly torques: Float64Array;
-  /** The mean over the last step. */
+  /** The mean over the last step. A long arm's next step starts its search from them. */
   readonly accelerations: Float64Array;
   readonly limits: Float64Array;
   /** Acts while `wrenchLink` is set; in world axes. */

@@ -7,7 +7,7 @@
  * @module
  */
 
-import { add, div, min, mul, type Scalar } from "../../codegen/graph.ts";
+import { add, div, ifLess, min, mul, type Scalar } from "../../codegen/graph.ts";
 import { type Block, type RowAccess, Table, TableLayout } from "../../codegen/table.ts";
 import { addVectors, cross, plus, rowsOf, subtractVectors, type Vec, type Vec3, vec3, ZERO } from "../algebra.ts";
 import { alongJoint, baseMotion, childMotion, inertiaInParent, motionOf, netWrench } from "../dynamics.ts";
@@ -32,8 +32,8 @@ import type { JointEquation } from "./matrix.ts";
 import { type JointProblem, jointProblems, type Mode, modeAt, type Modes } from "./problem.ts";
 
 /** What it reads of a `JointStepper`, and the last three, which it fills: all but the problem's matrix and the search's intervals. */
-type StepBuffers = Readonly<Record<typeof INPUTS[number] | "bias" | "problem" | "search", Float64Array>>;
-const INPUTS = ["state", "command", "commandRate", "limits", "gravity", "wrench", "duration"] as const;
+type StepBuffers = Readonly<Record<StepInput | "bias" | "problem" | "search", Float64Array>>;
+type StepInput = "state" | "accelerations" | "command" | "commandRate" | "limits" | "gravity" | "wrench" | "duration";
 
 /** One body and its joint. */
 interface BodyRow {
@@ -87,6 +87,7 @@ function bodyRows(tree: Tree, modes: Modes, link: number, layout: TableLayout): 
 function blocksOf(layout: TableLayout) {
   return {
     state: layout.columns(3),
+    accelerations: layout.columns(1),
     command: layout.columns(1),
     commandRate: layout.columns(1),
     limits: layout.columns(LIMIT_FIELDS.length),
@@ -172,7 +173,10 @@ class BodyPasses {
     ]);
     write(blocks.bias, [bias]);
     write(blocks.problem, PROBLEM_FIELDS.map((field) => joint[field]));
-    this.#writeSearch(startJoint(joint, qd));
+
+    // Among many joints, one is often about to stick. Starting it at rest saves an iteration.
+    const predicted = add(qd, mul(timeStep, read(blocks.accelerations)[0]));
+    this.#writeSearch(startJoint(joint, joint.friction === 0 ? qd : ifLess(mul(predicted, qd), 0, 0, qd)));
   }
 
   /** Inward: the first half of an iteration's solve. */
@@ -277,7 +281,14 @@ export class LongSearch {
   /** Poses the step's problem and solves it. */
   solve(step: StepBuffers): void {
     const views = this.#views, { fraction, unfinished } = views, passes = this.#passes;
-    for (let k = 0; k < INPUTS.length; k++) views[INPUTS[k]].set(step[INPUTS[k]]);
+    views.state.set(step.state);
+    views.accelerations.set(step.accelerations);
+    views.command.set(step.command);
+    views.commandRate.set(step.commandRate);
+    views.limits.set(step.limits);
+    views.gravity.set(step.gravity);
+    views.wrench.set(step.wrench);
+    views.duration.set(step.duration);
     passes.move();
     passes.pose();
     for (let left = iterationLimit(step.bias.length); left > 0; left--) {
