@@ -25,20 +25,37 @@ def state_of(model, data):
     return state
 
 
-def free_steps(mjcf, start, steps, torques=(), targets=()):
-    """One call to `mj_step` takes every step, in a loop in C. The torques or the servos' targets stay as they are."""
+def constant_torques(mjcf, start, torques, steps):
+    """One call to `mj_step` takes every step, in a loop in C."""
     model, data, reset = load(mjcf, start)
 
     def prepare():
         reset()
         data.qfrc_applied[: len(torques)] = torques
-        data.ctrl[:] = targets
 
     def run():
         mujoco.mj_step(model, data, steps)
         return data.qpos
 
     return prepare, run
+
+
+def servo_run(model, data, reset, targets):
+    """One call to `rollout` takes a step for each of the targets, in a loop in C. It gives the last positions."""
+    reset()
+    state, controls, pool = state_of(model, data)[None], np.array([targets]), rollouts.Rollout(nthread=0)
+    states = np.zeros((1, len(targets), state.size))
+
+    def run():
+        pool.rollout(model, [data], state, controls, state=states)
+        return states[0, -1, 1 : 1 + model.nq]
+
+    return run
+
+
+def follow_targets(mjcf, start, targets):
+    model, data, reset = load(mjcf, start)
+    return reset, servo_run(model, data, reset, targets)
 
 
 def rollout(mjcf, start, targets, count):
@@ -80,15 +97,8 @@ def pick_and_place(mjcf, start, targets, grip):
     """One call to `rollout` takes every step, so no Python runs between steps."""
     model, data, reset = load(mjcf, start)
     model.actuator_forcerange[-1] = -grip, grip
-    reset()
-    state, controls, pool = state_of(model, data)[None], np.array([targets]), rollouts.Rollout(nthread=0)
-    states = np.zeros((1, len(targets), state.size))
-
-    def run():
-        pool.rollout(model, [data], state, controls, state=states)
-        return states[0, -1, 1 : 1 + model.nq][-7:-4]
-
-    return reset, run
+    run = servo_run(model, data, reset, targets)
+    return reset, lambda: run()[-7:-4]
 
 
 def cast_rays(mjcf, eye, directions):

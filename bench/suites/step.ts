@@ -40,24 +40,20 @@ function peers(
   ];
 }
 
-/** Native MuJoCo, likewise. It loops in C, so its `command` cannot change from step to step. */
+/** Native MuJoCo, likewise. The `job` of `mujoco_jobs.py` loops in C. */
 function nativePeers(
   python: PythonPeers,
   { robot, start }: Arm,
-  command: { torques: number[] } | { targets: number[] },
-  servo?: ArmOptions["servo"],
+  { name, job, servo }: { name: string; job: string; servo?: ArmOptions["servo"] },
+  command: object,
 ): Contender[] {
   const contender = (name: string, constraints: boolean): Contender =>
-    python.contender(name, "mujoco.free_steps", {
+    python.contender(name, `mujoco.${job}`, {
       mjcf: mjcfOf(robot.model, { timeStep: TIME_STEP, constraints, servo }),
       start: everyJoint(robot, start),
-      steps: STEPS,
       ...command,
     });
-  return [
-    contender("native mj_step(n)", true),
-    { ...contender("native mj_step(n), constraints off", false), answer: undefined },
-  ];
+  return [contender(name, true), { ...contender(`${name}, constraints off`, false), answer: undefined }];
 }
 
 /** Both engines have the same damping, friction and limits, and repeat the same 0.4 s of motion. */
@@ -65,26 +61,12 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
   const { name, robot, start, end } = arm;
   using sim = await Simulation.create({ robot, timeStep: TIME_STEP });
   await using python = new PythonPeers();
-  const shared = { unit: "step", count: STEPS, tolerance: 5e-3, countsBytes: true };
+  const shared = { unit: "step", count: STEPS, tolerance: 5e-3, countsBytes: true, warmUp: 1500 };
   const elbow = {
     name: "sim.step",
     prepare: () => sim.resetJointState(start),
     answer: () => everyJoint(robot, moved(arm, sim.getJointPositions())),
   };
-  const underOneCommand = (command: () => void): Contender[] => [{
-    ...elbow,
-    run(): void {
-      command();
-      for (let i = 0; i < STEPS; i++) sim.step();
-    },
-  }, {
-    ...elbow,
-    name: "sim.step(n)",
-    run(): void {
-      command();
-      sim.step(STEPS);
-    },
-  }];
 
   {
     const rest = start.map(() => 0), holding = robot.inverseDynamics(start, rest, rest);
@@ -94,13 +76,29 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
     yield {
       ...shared,
       title: `A step under constant torques, ${name}`,
-      elbow: underOneCommand(() => sim.setJointTorques(torques)),
+      elbow: [{
+        ...elbow,
+        run(): void {
+          sim.setJointTorques(torques);
+          for (let i = 0; i < STEPS; i++) sim.step();
+        },
+      }, {
+        ...elbow,
+        name: "sim.step(n)",
+        run(): void {
+          sim.setJointTorques(torques);
+          sim.step(STEPS);
+        },
+      }],
       peers: [
         ...peers(arm, constrained, unconstrained, ({ model, data }) => {
           data.qfrc_applied.set(torques);
           for (let i = 0; i < STEPS; i++) mujoco.mj_step(model, data);
         }),
-        ...nativePeers(python, arm, { torques: [...torques] }),
+        ...nativePeers(python, arm, { name: "native mj_step(n)", job: "constant_torques" }, {
+          torques: [...torques],
+          steps: STEPS,
+        }),
       ],
     };
   }
@@ -124,21 +122,18 @@ async function* freeSteps(arm: Arm): AsyncIterable<Comparison> {
         }
       },
     },
-    peers: peers(arm, constrained, unconstrained, ({ model, data }) => {
-      const controls: Float64Array = data.ctrl;
-      for (let i = 0; i < STEPS; i++) {
-        controls.set(targets[i]);
-        mujoco.mj_step(model, data);
-      }
-    }),
-  };
-
-  const target = targets[STEPS - 1];
-  yield {
-    ...shared,
-    title: `A step under the position servo with one target, ${name}`,
-    elbow: underOneCommand(() => sim.setJointPositions(target)),
-    peers: nativePeers(python, arm, { targets: [...target] }, servo),
+    peers: [
+      ...peers(arm, constrained, unconstrained, ({ model, data }) => {
+        const controls: Float64Array = data.ctrl;
+        for (let i = 0; i < STEPS; i++) {
+          controls.set(targets[i]);
+          mujoco.mj_step(model, data);
+        }
+      }),
+      ...nativePeers(python, arm, { name: "native rollout", job: "follow_targets", servo }, {
+        targets: targets.map((row) => [...row]),
+      }),
+    ],
   };
 }
 
