@@ -38,7 +38,7 @@ function chebyshev(degree: number, end: number): number[] {
  * The coefficients of a polynomial in `x²`: the cosine for shift 0, and `sin(x) / x` for shift 1. It is the Taylor
  * series, shortened by Chebyshev economisation. Its first term stays, so it is exact at zero.
  */
-export function taylorCoefficients(shift: number, { sineTerms }: Dialect): number[] {
+export function seriesCoefficients(shift: number, { sineTerms }: Dialect): number[] {
   const series = [1];
   for (let k = 1; k < sineTerms + 4; k++) series.push(-series[k - 1] / ((2 * k + shift - 1) * (2 * k + shift)));
   while (series.length > sineTerms) {
@@ -54,8 +54,8 @@ export function splitPi({ exactPiBits }: Dialect): [head: number, tail: number] 
   return [head, Math.PI - head + PI_REMAINDER];
 }
 
-function taylor(x: string, shift: number, dialect: Dialect): string {
-  return taylorCoefficients(shift, dialect).map((c) => printValue(c, dialect))
+function series(x: string, shift: number, dialect: Dialect): string {
+  return seriesCoefficients(shift, dialect).map((c) => printValue(c, dialect))
     .reduceRight((tail, c) => `(${c} + ${x} * ${x} * ${tail})`);
 }
 
@@ -85,8 +85,8 @@ export function printNode(node: Node, dialect: Dialect): string {
       return `(${a} - ${b} * ${dialect.literal(head)}) - ${b} * ${dialect.literal(tail)}`;
     }
     case "sinNear":
-      return `${a} * ${taylor(a, 1, dialect)}`;
+      return `${a} * ${series(a, 1, dialect)}`;
     case "cosNear":
-      return taylor(a, 0, dialect);
+      return series(a, 0, dialect);
   }
 }

@@ -8,7 +8,7 @@
 import type { Node, Scalar } from "./graph.ts";
 import { JAVASCRIPT } from "./javascript.ts";
 import type { Kernel, Precision } from "./kernel.ts";
-import { splitPi, taylorCoefficients } from "./print.ts";
+import { seriesCoefficients, splitPi } from "./print.ts";
 import { WGSL } from "./wgsl.ts";
 
 /** A buffer holds entry 0 of every row, then entry 1 of every row, and so on. */
@@ -113,8 +113,8 @@ class Instructions {
   /** The instructions that compute a node from those that give its operands. */
   compute({ operation, operands }: Node, [a, b, c, d]: Code[]): Code {
     const dialect = this.precision === "f64" ? JAVASCRIPT : WGSL;
-    const taylor = (shift: number): Code =>
-      taylorCoefficients(shift, dialect).map((value) => this.constant(value))
+    const series = (shift: number): Code =>
+      seriesCoefficients(shift, dialect).map((value) => this.constant(value))
         .reduceRight((tail, term) => this.simd("add", term, this.simd("mul", this.simd("mul", a, a), tail)));
     switch (operation) {
       case "input":
@@ -132,9 +132,9 @@ class Instructions {
         return splitPi(dialect)
           .reduce((rest, part) => this.simd("sub", rest, this.simd("mul", b, this.constant(part))), a);
       case "sinNear":
-        return this.simd("mul", a, taylor(1));
+        return this.simd("mul", a, series(1));
       case "cosNear":
-        return taylor(0);
+        return series(0);
       default:
         return this.simd(operation, a, b);
     }

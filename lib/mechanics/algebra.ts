@@ -30,8 +30,24 @@ export function vec3(values: Vec, offset = 0): Vec3 {
 }
 
 /** A flat buffer as rows of `width`. */
-export function rowsOf<T>(values: readonly T[], width: number, count = values.length / width): T[][] {
-  return Array.from({ length: count }, (_, i) => values.slice(i * width, (i + 1) * width));
+export function rowsOf(values: Float64Array, width: number, count?: number): number[][];
+export function rowsOf<T>(values: readonly T[], width: number, count?: number): T[][];
+export function rowsOf(
+  values: Float64Array | readonly unknown[],
+  width: number,
+  count = values.length / width,
+): unknown[][] {
+  if (!(values instanceof Float64Array)) {
+    return Array.from({ length: count }, (_, i) => values.slice(i * width, (i + 1) * width));
+  }
+
+  // Spreading and slicing a typed array would take longer than the dynamics that filled it.
+  const rows = new Array<number[]>(count);
+  for (let i = 0, at = 0; i < count; i++) {
+    const row = rows[i] = new Array<number>(width);
+    for (let j = 0; j < width; j++) row[j] = values[at++];
+  }
+  return rows;
 }
 
 export function plus(...terms: Vec3[]): Vec3 {

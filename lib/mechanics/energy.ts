@@ -4,8 +4,8 @@ import { mul, neg } from "../codegen/graph.ts";
 import { trace } from "../codegen/kernel.ts";
 import { ElbowError } from "../core/errors.ts";
 import type { RobotModel } from "../model/model.ts";
-import { apply, dot, plus, times, type Vec, type Vec3, ZERO } from "./algebra.ts";
-import { inverseDynamics } from "./dynamics.ts";
+import { apply, dot, plus, times, type Vec, type Vec3 } from "./algebra.ts";
+import { timesMass } from "./dynamics.ts";
 import { addInertias, type Inertia, NO_INERTIA, transformInertia } from "./inertia.ts";
 import { type Generated, kernelsOf } from "./kernels.ts";
 import { bodyFrames } from "./kinematics.ts";
@@ -57,8 +57,7 @@ export function energyKernel(model: RobotModel): Generated {
     `energy ${JSON.stringify(inertias)}`,
     (tree) =>
       trace([tree.dof, tree.dof, 3], (q, qd, gravity) => {
-        const momentum = inverseDynamics(tree, q, q.map(() => 0), qd, { gravity: ZERO }); // M · qd
-        return [[mul(0.5, dot(qd, momentum)), neg(dot(gravity, firstMoment(tree, inertias, q)))]];
+        return [[mul(0.5, dot(qd, timesMass(tree, q, qd))), neg(dot(gravity, firstMoment(tree, inertias, q)))]];
       }),
   );
 }

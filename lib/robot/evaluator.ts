@@ -40,16 +40,6 @@ function checkOutput(out: Float64Array, size: number, name = "out"): Float64Arra
   throw invalidArgument(name, out, `a Float64Array of length ${size}`);
 }
 
-/** `count` rows of `width` numbers. Plain loops, because spreading and slicing take longer than the dynamics. */
-export function toRows(flat: Float64Array, count: number, width: number): number[][] {
-  const rows = new Array<number[]>(count);
-  for (let i = 0, at = 0; i < count; i++) {
-    const row = rows[i] = new Array<number>(width);
-    for (let j = 0; j < width; j++) row[j] = flat[at++];
-  }
-  return rows;
-}
-
 /** Each method checks its arguments, fills `out` and returns it. Links are given by index. */
 export class Evaluator {
   readonly #model: RobotModel;

@@ -5,10 +5,11 @@ import { presentAs, type Presenter } from "../core/presentation.ts";
 import { clamp, type Vector3, vector3 } from "../core/vector.ts";
 import { counted } from "../core/format.ts";
 import { cardPresenter } from "../runtime/card_presenter.ts";
+import { rowsOf } from "../mechanics/algebra.ts";
 import { passiveCoordinates } from "../model/loops.ts";
 import { coordinateJoints, deepFreeze, type RobotModel } from "../model/model.ts";
 import { attachModel, type AttachOptions, attachPayload, attachToolFrame, type Payload } from "./attach.ts";
-import { Evaluator, type ExternalLoad, type Linearization, toRows } from "./evaluator.ts";
+import { Evaluator, type ExternalLoad, type Linearization } from "./evaluator.ts";
 import { type JointProperties, replaceJointProperties } from "./joint_properties.ts";
 import { type LimitOptions, replaceLimits, softRange, withinLimits } from "./limits.ts";
 import { addLoop, closeLoops, type LoopOptions } from "./loops.ts";
@@ -185,7 +186,7 @@ export class Robot {
 
   /** Six rows that map joint velocities to a link's twist at its origin, linear part first; the tool's by default. */
   jacobian(q: ArrayLike<number>, link?: string): number[][] {
-    return toRows(this.jacobianInto(new Float64Array(6 * this.dof), q, link), 6, this.dof);
+    return rowsOf(this.jacobianInto(new Float64Array(6 * this.dof), q, link), this.dof, 6);
   }
 
   /** {@link jacobian} into `6 · dof` numbers, row after row. */
@@ -195,7 +196,7 @@ export class Robot {
 
   /** The rate of change of {@link jacobian} at the velocities `qd`. A link's acceleration is `J·qdd + J̇·qd`. */
   jacobianDerivative(q: ArrayLike<number>, qd: ArrayLike<number>, link?: string): number[][] {
-    return toRows(this.jacobianDerivativeInto(new Float64Array(6 * this.dof), q, qd, link), 6, this.dof);
+    return rowsOf(this.jacobianDerivativeInto(new Float64Array(6 * this.dof), q, qd, link), this.dof, 6);
   }
 
   /** {@link jacobianDerivative} into `6 · dof` numbers, row after row. */
@@ -205,7 +206,7 @@ export class Robot {
 
   /** The joint-space mass matrix, in kg·m² between turning joints. */
   massMatrix(q: ArrayLike<number>): number[][] {
-    return toRows(this.massMatrixInto(new Float64Array(this.dof ** 2), q), this.dof, this.dof);
+    return rowsOf(this.massMatrixInto(new Float64Array(this.dof ** 2), q), this.dof, this.dof);
   }
 
   /** {@link massMatrix} into `dof²` numbers, row after row. */
@@ -215,7 +216,7 @@ export class Robot {
 
   /** The `C` of `tau = M·qdd + C·qd + g`, in the form of Christoffel's symbols, so that `Ṁ - 2C` is skew-symmetric. */
   coriolisMatrix(q: ArrayLike<number>, qd: ArrayLike<number>): number[][] {
-    return toRows(this.coriolisMatrixInto(new Float64Array(this.dof ** 2), q, qd), this.dof, this.dof);
+    return rowsOf(this.coriolisMatrixInto(new Float64Array(this.dof ** 2), q, qd), this.dof, this.dof);
   }
 
   /** {@link coriolisMatrix} into `dof²` numbers, row after row. */
@@ -270,7 +271,7 @@ export class Robot {
     const n = this.dof,
       out = this.#linearization ??= { a: new Float64Array(4 * n * n), b: new Float64Array(2 * n * n) };
     this.linearizeInto(out, q, qd, tau, load);
-    return { a: toRows(out.a, 2 * n, 2 * n), b: toRows(out.b, 2 * n, n) };
+    return { a: rowsOf(out.a, 2 * n, 2 * n), b: rowsOf(out.b, n, 2 * n) };
   }
 
   /** {@link linearize} into `4 · dof²` numbers for `a` and `2 · dof²` for `b`, row after row. */

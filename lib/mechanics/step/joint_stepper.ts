@@ -208,16 +208,16 @@ export class JointStepper extends JointCommands {
     requireBounded(this);
   }
 
-  /** Makes `next` the state. */
+  /** Makes `next` the state. Adding zero drops the sign of a zero, in which the kernels of a step may differ. */
   commit(): void {
     const { next, state, accelerations } = this;
     const n = accelerations.length, rate = 1 / this.duration[0];
     for (let i = 0; i < n; i++) {
-      const velocity = next[n + i];
+      const velocity = next[n + i] + 0;
       accelerations[i] = (velocity - state[n + i]) * rate;
-      state[i] = next[i];
+      state[i] = next[i] + 0;
       state[n + i] = velocity;
-      state[2 * n + i] = next[2 * n + i];
+      state[2 * n + i] = next[2 * n + i] + 0;
     }
   }
 }

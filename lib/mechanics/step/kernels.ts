@@ -226,7 +226,7 @@ export function usualSearch(tree: Tree, mode: StepModes, precision: Precision): 
 
 /**
  * A whole step with ideal actuators, if it is the usual one: the servos hold, or one iteration ends the search, and the
- * energy needs no correction. The result is then that of the other kernels, bit for bit.
+ * energy needs no correction. The result is then that of the other kernels, but for the signs of zeros.
  * `(q and qd, mass, bias, command, commandRate, limits, [timeStep]) → (the finished step, [zero if it is the usual one])`.
  */
 export function traceUsualStep(tree: Tree, mode: StepModes): Kernel {

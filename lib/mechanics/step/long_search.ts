@@ -2,20 +2,18 @@
  * The search of a step for a long arm, in time linear in its joints and with no mass matrix. Each pass over the bodies
  * is a loop of small kernels. The tree must have no mimic joints, so that each body has the coordinate of its index.
  *
- * A limb is a run of bodies with no branch. What one body hands to the next travels in cells that its limb shares.
- *
  * @module
  */
 
 import { add, div, ifLess, min, mul, type Scalar } from "../../codegen/graph.ts";
-import { type Block, type RowAccess, Table, TableLayout } from "../../codegen/table.ts";
-import { addVectors, cross, plus, rowsOf, subtractVectors, type Vec, type Vec3, vec3, ZERO } from "../algebra.ts";
+import { type RowAccess, Table, TableLayout } from "../../codegen/table.ts";
+import { addVectors, cross, plus, rowsOf, subtractVectors, type Vec, vec3, ZERO } from "../algebra.ts";
 import { alongJoint, baseMotion, childMotion, inertiaInParent, motionOf, netWrench } from "../dynamics.ts";
 import { addInertias } from "../inertia.ts";
 import { NO_WRENCH } from "../kernels.ts";
 import { placeBody, type Placement, toChild, turnAboutZ } from "../kinematics.ts";
 import { INERTIA_SIZE, packInertia, unpackInertia } from "../payload.ts";
-import { restInertiasOf, stepDamping } from "../springs.ts";
+import { stepDamping } from "../springs.ts";
 import type { Body, Tree } from "../tree.ts";
 import {
   advanceJoint,
@@ -26,88 +24,15 @@ import {
   objection,
   startJoint,
 } from "./active_set.ts";
-import { ARTICULATED_SIZE, eliminateBody, ELIMINATED_SIZE, inParent, substituteBody, wrenchOf } from "./articulated.ts";
-import { LIMIT_FIELDS, PROBLEM_FIELDS, SEARCH_FIELDS, unpackJoints, unpackLimits, unpackSearch } from "./kernels.ts";
+import { eliminateBody, inParent, substituteBody, wrenchOf } from "./articulated.ts";
+import { PROBLEM_FIELDS, SEARCH_FIELDS, unpackJoints, unpackLimits, unpackSearch } from "./kernels.ts";
+import { type Blocks, blocksOf, type BodyRow, bodyRows } from "./long_table.ts";
 import type { JointEquation } from "./matrix.ts";
-import { type JointProblem, jointProblems, type Mode, modeAt, type Modes } from "./problem.ts";
+import { type JointProblem, jointProblems, type Modes } from "./problem.ts";
 
 /** What it reads of a `JointStepper`, and the last three, which it fills: all but the problem's matrix and the search's intervals. */
 type StepBuffers = Readonly<Record<StepInput | "bias" | "problem" | "search", Float64Array>>;
 type StepInput = "state" | "accelerations" | "command" | "commandRate" | "limits" | "gravity" | "wrench" | "duration";
-
-/** One body and its joint. */
-interface BodyRow {
-  readonly structure: {
-    readonly mode: Mode;
-    /** The cells of its limb, and of its parent's unless it is on the base. */
-    readonly limb: Block;
-    readonly parentLimb: Block | null;
-    readonly isTip: boolean;
-    /** Whether it is its parent's last child, which comes first on the way in. */
-    readonly isLastChild: boolean;
-  };
-  readonly numbers: {
-    /** The body and its joint alone. */
-    readonly tree: Tree;
-    /** Where the wrench acts on it, if it does. */
-    readonly wrenchPoint: Vec3 | null;
-  };
-}
-
-function bodyRows(tree: Tree, modes: Modes, link: number, layout: TableLayout): BodyRow[] {
-  const { bodies } = tree, children = Map.groupBy(bodies.keys(), (i) => bodies[i].parent), limbs: Block[] = [];
-  const mount = link === NO_WRENCH ? null : tree.mounts[link];
-  return bodies.map((body, i) => {
-    const siblings = children.get(body.parent)!, parentLimb = limbs[body.parent] ?? null;
-    const limb = limbs[i] = parentLimb !== null && siblings.length === 1 ? parentLimb : layout.cells(ARTICULATED_SIZE);
-    const alone: Tree = {
-      dof: 1,
-      bodies: [{ ...body, parent: -1, coordinate: 0 }],
-      mounts: [],
-      damping: [tree.damping[i]],
-      friction: [tree.friction[i]],
-      rotor: [tree.rotor[i]],
-      stiffness: [tree.stiffness[i]],
-      restPosition: [tree.restPosition[i]],
-      restInertias: [tree.stiffness[i] === 0 ? 0 : restInertiasOf(tree)[i]],
-    };
-    return {
-      structure: {
-        mode: modeAt(modes, i),
-        limb,
-        parentLimb,
-        isTip: !children.has(i),
-        isLastChild: i === siblings.at(-1),
-      },
-      numbers: { tree: alone, wrenchPoint: mount?.body === i ? mount.translation : null },
-    };
-  });
-}
-
-function blocksOf(layout: TableLayout) {
-  return {
-    state: layout.columns(3),
-    accelerations: layout.columns(1),
-    command: layout.columns(1),
-    commandRate: layout.columns(1),
-    limits: layout.columns(LIMIT_FIELDS.length),
-    gravity: layout.cells(3),
-    wrench: layout.cells(6),
-    duration: layout.cells(1),
-    bias: layout.columns(1),
-    problem: layout.columns(PROBLEM_FIELDS.length),
-    search: layout.columns(SEARCH_FIELDS.length),
-    /** The cosine and the sine of the joint's angle. */
-    turn: layout.columns(2),
-    /** What a pass leaves for the next: a body's bias wrench and momentum, its elimination, or its change of velocity. */
-    work: layout.columns(Math.max(12, ELIMINATED_SIZE)),
-    /** The velocity and the residual after the full step, as a search buffer begins. */
-    solution: layout.columns(2),
-    fraction: layout.cells(1),
-    unfinished: layout.cells(1),
-  };
-}
-type Blocks = ReturnType<typeof blocksOf>;
 
 /** One body's part of each pass, traced. */
 class BodyPasses {

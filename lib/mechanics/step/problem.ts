@@ -118,7 +118,8 @@ export function approachVelocity(input: Omit<StepInput, "mode">, i: number, leas
   // Braking counts on half of the torque that the load leaves spare; the rest covers the other joints' pull.
   const effort = ifLess(error, 0, limits.upperTorque[i], neg(limits.lowerTorque[i]));
   const spare = max(sub(effort, abs(bias[i])), mul(0.05, sub(limits.upperTorque[i], limits.lowerTorque[i])));
-  const brakingSpeed = sqrt(mul(div(spare, inertias[i]), distance));
+  // As a product, this has the same bits whether or not a kernel knows the inertia to be constant.
+  const brakingSpeed = sqrt(mul(mul(spare, div(1, inertias[i])), distance));
   const closing = min(mul(distance, div(1, add(timeStep, max(SERVO_TIME_CONSTANT, leastTime)))), brakingSpeed);
   const following = mul(sub(within(command[i]), from), div(1, timeStep));
   return add(following, ifLess(distance, deadBand(precision, q[i]), 0, withSign(closing, error)));

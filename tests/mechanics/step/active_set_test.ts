@@ -1,8 +1,9 @@
 import assert from "node:assert/strict";
 import { JointStepper } from "../../../lib/mechanics/step/joint_stepper.ts";
-import { parseRobot, Random, Robot } from "../../../mod.ts";
+import { loadRobot, parseRobot, Random, Robot } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
 import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
+import { wheel } from "../../support/robots/rigs.ts";
 
 const TIME_STEP = 0.002, DAMPING = 0.5, FRICTION = 2, STOP = 0.05;
 
@@ -22,16 +23,21 @@ function command(stepper, step) {
 }
 
 Deno.test("a step in one kernel has the bits of one that is proposed and then committed", async () => {
-  for (const seed of [1, 2, 3]) {
-    const { model } = await roughRobot(seed, { joints: 6, mimics: seed === 3 });
-    const [whole, parts] = [0, 1].map(() => new JointStepper(model, Float64Array.of(0, 0, -2)));
-    for (let step = 0; step < 360; step++) {
+  const robots = [
+    roughRobot(1, { joints: 6 }),
+    roughRobot(3, { joints: 6, mimics: true }),
+    loadRobot("panda"),
+    wheel(0.3),
+  ];
+  for (const [k, { model }] of (await Promise.all(robots)).entries()) {
+    const [whole, parts] = [0, 1].map(() => new JointStepper(model, Float64Array.of(0, 0, k < 2 ? -2 : 0)));
+    for (let step = -5; step < 360; step++) {
       for (const stepper of [whole, parts]) command(stepper, step);
       whole.code.warmUp = 0;
       whole.step(TIME_STEP);
       parts.propose(TIME_STEP);
       parts.commit();
-      assert.deepEqual(whole.state, parts.state, `robot ${seed}, step ${step}`);
+      assert.deepEqual(whole.state, parts.state, `robot ${k}, step ${step}`);
     }
   }
 });
