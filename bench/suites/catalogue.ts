@@ -22,6 +22,7 @@ export const SUITES: Readonly<Record<string, () => Promise<Suite>>> = {
   mesh: async () => (await import("./mesh.ts")).meshSuite,
   view: async () => (await import("./view.ts")).viewSuite,
   launch: async () => (await import("./launch.ts")).launchSuite,
+  memory: async () => (await import("./memory.ts")).memorySuite,
   ik: async () => (await import("./motion/inverse_kinematics.ts")).inverseKinematicsSuite,
   rapier: async () => (await import("./rapier.ts")).rapierSuite,
 };

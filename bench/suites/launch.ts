@@ -34,8 +34,9 @@ export async function* launchSuite(): AsyncIterable<Measurement> {
   await Deno.writeTextFile(
     demo,
     `import { main } from "@elbow/sim/cli";
+    import { peakMemory } from "${import.meta.resolve("../harness/memory.ts")}";
     await main(["run", "xarm6", "--out", ${JSON.stringify(folder)}]);
-    console.log(String((await import("node:process")).resourceUsage().maxRSS * 1024 / 1e6));`,
+    console.log(String(peakMemory()));`,
   );
   const sample = async (): Promise<Sample> => {
     const { seconds, printed: answer } = await launch<number[]>(step), { printed: peak } = await launch<number>(demo);

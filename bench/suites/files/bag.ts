@@ -1,11 +1,11 @@
 /** How files of messages scale with their length. Each job has its own process, to measure its memory. @module */
 
 import { join } from "node:path";
-import process from "node:process";
 import { loadRobot, readTrajectory, saveTrajectory, Series } from "@elbow/sim";
 import { now } from "../../harness/clock.ts";
 import { denoRun, LIBRARY_ROOT } from "../../harness/library.ts";
 import type { Measurement, Sample } from "../../harness/measurement.ts";
+import { peakMemory } from "../../harness/memory.ts";
 
 const FORMATS = [
   { ending: "mcap", sizes: [50_000, 500_000], file: "an MCAP bag", rows: "joint states" },
@@ -35,7 +35,7 @@ async function sampleInThisProcess(job: string, path: string, rows: number): Pro
   const options = path.endsWith(".mcap") ? { topic: "/joint_states" } : {};
   const before = Deno.memoryUsage().rss, start = now("cpu");
   const read = await (job === "write" ? saveTrajectory(path, motion, robot) : readTrajectory(path, robot, options));
-  const seconds = (now("cpu") - start) / 1000, megabytes = (1024 * process.resourceUsage().maxRSS - before) / 1e6;
+  const seconds = (now("cpu") - start) / 1000, megabytes = peakMemory() - before / 1e6;
   const isRight = !read || (read.positions.length === rows && read.positions.data.every((q, k) => q === valueAt(k)));
   return {
     costs: { "CPU time, s": seconds, "rise of peak memory, MB": megabytes },

@@ -1,12 +1,12 @@
 /** How reading a trajectory scales with its length. Each read has its own process, to measure its memory. @module */
 
 import { join } from "node:path";
-import process from "node:process";
 import { loadRobot, readTrajectory } from "@elbow/sim";
 import { writeCsv } from "../../../lib/formats/table/csv.ts";
 import { now } from "../../harness/clock.ts";
 import { denoRun, LIBRARY_ROOT } from "../../harness/library.ts";
 import type { Measurement, Sample } from "../../harness/measurement.ts";
+import { peakMemory } from "../../harness/memory.ts";
 
 const SIZES = [100_000, 1_000_000];
 
@@ -18,7 +18,7 @@ async function readInThisProcess(path: string, rows: number): Promise<Sample> {
   const { positions } = await readTrajectory(path, robot);
   const seconds = (now("wall") - start) / 1000, answer = positions.at(-1);
   return {
-    costs: { "time, s": seconds, "rise of peak memory, MB": (1024 * process.resourceUsage().maxRSS - before) / 1e6 },
+    costs: { "time, s": seconds, "rise of peak memory, MB": peakMemory() - before / 1e6 },
     answer,
     fault: answer.join() === positionsAt(rows - 1).join() ? undefined : "the last row differs from what was written",
   };
