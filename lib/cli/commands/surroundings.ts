@@ -5,7 +5,6 @@ import type { Message } from "../../core/message.ts";
 import { clamp } from "../../core/vector.ts";
 import { type LoadedRobot, loadRobotWithWarnings } from "../../robot/load.ts";
 import type { Simulation } from "../../sim/simulation.ts";
-import { addSceneFile } from "../../world/bodies/scene_file.ts";
 import { sceneOf } from "../../world/world.ts";
 import type { Request } from "../arguments/request.ts";
 
@@ -28,6 +27,7 @@ export async function loadRequested(request: Request): Promise<RobotInScene> {
     async addScene(sim): Promise<Message[]> {
       if (sceneNotice === undefined) return [];
       try {
+        const { addSceneFile } = await import("../../world/bodies/scene_file.ts");
         const added = await addSceneFile(sceneOf(sim.world), request.robot, {});
         return added.warnings.filter((warning) => !warnings.includes(warning));
       } catch (error) {
