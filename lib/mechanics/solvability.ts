@@ -8,6 +8,9 @@ import { kernelsOf } from "./kernels.ts";
 import { factorize } from "./linear_solve.ts";
 import { chainOf, type Tree } from "./tree.ts";
 
+/** Checking a mass matrix takes time cubic in the coordinates: seconds at this many. */
+const MAX_COORDINATES = 1000;
+
 /** The names of the links that any of `coordinates` moves. */
 function linksCarriedBy(model: RobotModel, tree: Tree, coordinates: number[]): string[] {
   const carried = (link: number): boolean =>
@@ -49,8 +52,12 @@ export function requireMass(model: RobotModel): void {
 
 /** Fails unless torques determine accelerations, which takes a positive-definite mass matrix. */
 export function requireInvertibleMass(model: RobotModel): void {
-  requireMass(model);
   const { tree } = kernelsOf(model);
+  if (tree.dof > MAX_COORDINATES) {
+    const problem = `"${model.name}" has ${tree.dof} moving joints, and simulating takes at most ${MAX_COORDINATES}.`;
+    throw new ElbowError("limit-exceeded", `${problem} Use fewer moving joints.`);
+  }
+  requireMass(model);
   const generic = tree.damping.map((_, i) => 0.37 + 0.61 * (i % 4)); // a pose in which no axes line up by chance
   const mass = massMatrix(tree, generic) as number[][];
   const singular = (factorize(mass).inversePivots as number[])

@@ -3,7 +3,7 @@ import { diagonal, stabilize } from "../../lib/control/laws/terms.ts";
 import { kernelsOf } from "../../lib/mechanics/kernels.ts";
 import { factorize } from "../../lib/mechanics/linear_solve.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
-import { parseRobot, Random, robotFromDh } from "../../mod.ts";
+import { Batch, parseRobot, Random, robotFromDh, Simulation } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
 import { randomVector } from "../support/robots/random_robot.ts";
 import { chainUrdf } from "../support/robots/urdf.ts";
@@ -35,4 +35,12 @@ Deno.test("code that is too large is refused before it is built, and the robot s
   assert.throws(() => robot.massMatrix(robot.home), TOO_LARGE);
   assertClose(robot.forwardKinematics(robot.home).position, [0, 0, 1], 1e-12);
   assert.throws(() => trace([200], (row) => factorize(row.map(() => row)).lower), TOO_LARGE);
+});
+
+Deno.test("a chain that is too long to simulate, or for rollouts, is refused with its limit", async () => {
+  const huge = robotFromDh(Array(1001).fill({ a: 0.001, mass: 0.01 }));
+  using sim = await Simulation.create({ robot: huge, logger: "silent" });
+  assert.throws(() => sim.step(), { code: "limit-exceeded", message: /at most 1000/ });
+  using batch = await Batch.create(await parseRobot(chainUrdf(91)), { backend: "cpu" });
+  await assert.rejects(batch.rollout({ trajectory: [batch.robot.home] }), /chain of 90 joints.*SimulationPool/);
 });

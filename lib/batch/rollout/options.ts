@@ -22,7 +22,7 @@ import { refuseLoop } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import { packActuators, readRolloutActuators } from "./actuators.ts";
 import { followersLoss, LOSSES, readGravities, readLosses, type RolloutLosses } from "./plant.ts";
-import { checkMemory, checkSteps, MAX_STEPS } from "./size.ts";
+import { checkMemory, checkRobotSize, checkSteps, MAX_STEPS } from "./size.ts";
 import { isFlat, readTorques, type TorqueSequence } from "./torques.ts";
 import { type ClosedLoop, closedLoopOf } from "./step.ts";
 import { type BatchLaw, PerRow, readLoad, ROLLOUT_SETTINGS, type RolloutSettings } from "../rows/arguments.ts";
@@ -192,6 +192,7 @@ export function readRollouts(robot: Robot, options: GeneralRolloutOptions): Roll
   refuseLoop("A rollout", model.loops?.[0]);
   const law = readLaw(options), timeStep = positive("timeStep", options.timeStep ?? 0.01);
   const { wrench, hasWrench } = readLoad({ toolWrench: options.toolWrench });
+  checkRobotSize(model);
   requireInvertibleMass(model);
 
   const actuators = readRolloutActuators(robot, options.actuators, timeStep);

@@ -2,6 +2,9 @@
 
 import { ElbowError } from "../../core/errors.ts";
 import { brief } from "../../core/format.ts";
+import { kernelsOf } from "../../mechanics/kernels.ts";
+import { pairCount } from "../../mechanics/tree.ts";
+import type { RobotModel } from "../../model/model.ts";
 
 /** A shader counts steps in f32. */
 export const MAX_STEPS = 2 ** 24;
@@ -9,6 +12,19 @@ export const MAX_STEPS = 2 ** 24;
 const GIBIBYTE = 2 ** 30;
 /** The most that a call's histories may take, and the most that its torque sequences may. */
 const MAX_BYTES = 4 * GIBIBYTE;
+
+/** A rollout's code holds the whole mass matrix. For a chain of this many joints, compiling it takes about 1 GB. */
+const MAX_CHAIN = 90;
+
+/** Refuses a robot whose rollouts would be too much code. */
+export function checkRobotSize(model: RobotModel): void {
+  if (pairCount(kernelsOf(model).tree) <= MAX_CHAIN * (MAX_CHAIN + 1) / 2) return;
+  throw new ElbowError(
+    "limit-exceeded",
+    `"${model.name}" is too large for rollouts, which take up to the size of a chain of ${MAX_CHAIN} joints. ` +
+      "Run it in a Simulation or a SimulationPool instead.",
+  );
+}
 
 /** Refuses a rollout with too many steps. */
 export function checkSteps(steps: number, fix: string): void {
