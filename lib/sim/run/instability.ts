@@ -14,7 +14,9 @@ import type { Run } from "./run.ts";
 
 /** This many reversals in a row, each within this many steps of the last, count as instability. */
 const SWINGS = 16, STEPS_PER_SWING = 12;
-/** So do this many at any pace, in a joint that goes this many times faster than its rating and its trajectory. */
+/** Saturated chatter is chaotic, and has pauses. So during a run, each pause of that length undoes only this many. */
+const PAUSE_CREDIT = 2;
+/** This many reversals count at any pace, in a joint that goes this many times faster than its rating and its trajectory. */
 const FLAILING_SWINGS = 4, OVERSPEED = 3;
 /** Stands for the rating of a joint that has none, in rad/s or m/s. */
 const USUAL_SPEED = 5;
@@ -96,7 +98,7 @@ export function isWithinExtremes(q: Vec, torques: Vec, { lower, upper, lowerTorq
 /** Watches for a joint that is thrown from one extreme to the other: from stop to stop, or far past its torque limits. */
 export class InstabilityMonitor {
   readonly #arm: Arm;
-  /** For each joint that has been at an extreme: which, how many it has been at in a row, and the step of the last. */
+  /** For each joint that has been at an extreme: which, its count of reversals, and the step of the last. */
   readonly #swings: { side: number; count: number; step: number }[] = [];
 
   constructor(arm: Arm) {
@@ -124,7 +126,8 @@ export class InstabilityMonitor {
   #swing(step: number, j: number, side: number, torques: Float64Array): void {
     const last = this.#swings[j];
     if (side === last?.side) return;
-    const count = last !== undefined && step - last.step <= STEPS_PER_SWING ? last.count + 1 : 1;
+    const pauses = last === undefined ? 0 : Math.floor(Math.max(step - last.step - 1, 0) / STEPS_PER_SWING);
+    const count = Math.max(1, (last?.count ?? 0) + 1 - PAUSE_CREDIT * pauses);
     this.#swings[j] = { side, count, step };
     if (count < SWINGS) return;
     const { joints, robot: { jointNames } } = this.#arm, torque = joints.isApart(j) ? 0 : torques[j];

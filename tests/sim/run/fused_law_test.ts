@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import * as elbow from "@elbow/sim";
+import * as elbow from "../../../mod.ts";
 
 const { computedTorque, jointTrajectory, Random, Simulation } = elbow;
 
