@@ -1,4 +1,9 @@
-/** The compute shaders that map a kernel over rows. @module */
+/**
+ * The compute shaders that map a kernel over rows. They read what all rows share before the first branch. Only there
+ * does lavapipe read a number once, and not in a loop over the invocations, which is slow to compile and to run.
+ *
+ * @module
+ */
 
 import type { Kernel } from "../../codegen/kernel.ts";
 import { emitWgsl, wgslArray } from "../../codegen/wgsl.ts";
@@ -41,11 +46,11 @@ export function mapShader(kernel: Kernel, hasSamples: boolean): string {
     ...openMain(["inputs", "constants"], ["outputs"]),
     "  _ = inputs[0];",
     "  let count = u32(constants[0]);",
-    "  if (id.x >= count) { return; }",
     `  let samples = ${hasSamples ? "u32(constants[1])" : "1u"};`,
     `  let place = id.x${hasSamples ? " + u32(constants[2])" : ""};`,
-    ...load("row", width, "inputs", `place / samples * ${width}u`),
     ...load("fixed", shared, "constants", `${HEADER}u`),
+    "  if (id.x >= count) { return; }",
+    ...load("row", width, "inputs", `place / samples * ${width}u`),
     ...sizes.map((size, k) => `  var out${k}: ${wgslArray(size)};`),
     `  computeRow(row, fixed, array<f32, 1>(f32(place % samples)), ${sizes.map((_, k) => `&out${k}`).join(", ")});`,
     ...sizes.flatMap((size, k) => store(`out${k}`, size, "outputs", `count * ${before(k)}u + id.x * ${size}u`)),
@@ -63,8 +68,8 @@ export function repeatShader(kernel: Kernel): string {
   return [
     emitWgsl("advance", kernel),
     ...openMain(["constants"], ["states"]),
-    "  if (id.x >= u32(constants[0])) { return; }",
     ...load("fixed", shared, "constants", "2u"),
+    "  if (id.x >= u32(constants[0])) { return; }",
     ...load("state", width, "states", `id.x * ${width}u`),
     "  var left = u32(constants[1]);",
     "  loop {",

@@ -116,6 +116,8 @@ export function dynamicsJob(
   return { rows: count, code: `${kind} ${hasWrench}`, build };
 }
 
+const MAX_EMPTY_MEMORY = 2 ** 20;
+
 /** One step of a law. Its outputs are the torques and the memory. */
 export function controlJob(robot: Robot, options: ControlTorquesOptions): Job<RowWork> {
   const states = ["positions", "velocities", "desiredPositions", "desiredVelocities", "desiredAccelerations"] as const;
@@ -133,7 +135,9 @@ export function controlJob(robot: Robot, options: ControlTorquesOptions): Job<Ro
     const flat = gains = allocate("the gains", countRows({ positions: count, gains: packed.values.length }) * width);
     packed.values.forEach((row, i) => flat.set(row, i * width));
   }
-  let memory: Input = { shared: new Float64Array(size) };
+  // Unless it is costly, a run's first step has rows of memory too, so that it needs no shader of its own.
+  const hasRows = size > 0 && count * size <= MAX_EMPTY_MEMORY;
+  let memory: Input = hasRows ? new Float64Array(count * size) : { shared: new Float64Array(size) };
   if (options.memory !== undefined && size > 0) {
     memory = readRows("memory", options.memory, Array.from({ length: size }, (_, k) => `${k}`), "entry");
     countRows({ positions: count, memory: memory.length / size });
