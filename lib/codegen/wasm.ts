@@ -149,7 +149,7 @@ class PlacedInstructions extends Instructions {
   /** `constants` has the index of each in the table, which begins at the byte `table`. */
   constructor(
     precision: Precision,
-    readonly addresses: readonly number[],
+    readonly placed: PlacedKernel,
     readonly table: number,
     readonly constants: Map<number, number>,
   ) {
@@ -163,11 +163,12 @@ class PlacedInstructions extends Instructions {
   }
 
   override access(buffer: number, index: number, value?: Code): Code {
-    return this.accessAt([I32_CONSTANT, 0], this.addresses[buffer] + ENTRY_BYTES * index, value);
+    return this.accessAt([I32_CONSTANT, 0], this.placed.addresses[buffer] + ENTRY_BYTES * index, value);
   }
 
   override mayAlias(buffer: number): boolean {
-    return this.addresses.some((address, other) => other !== buffer && address === this.addresses[buffer]);
+    const { addresses, kernel: { inputSizes } } = this.placed;
+    return addresses.some((address, k) => k !== buffer && address === addresses[buffer] && inputSizes[k] !== 0);
   }
 }
 
@@ -251,8 +252,8 @@ export function compileWasm(kernels: readonly Kernel[], precision: Precision = "
  */
 export function compileWasmProgram(kernels: readonly PlacedKernel[], end: number, precision: Precision): WasmProgram {
   const constants = new Map<number, number>(), write = new Instructions(precision);
-  const functions = kernels.map(({ kernel, addresses }) =>
-    functionOf(kernel, new PlacedInstructions(precision, addresses, end, constants), 0)
+  const functions = kernels.map((placed) =>
+    functionOf(placed.kernel, new PlacedInstructions(precision, placed, end, constants), 0)
   );
   const table = [...constants.keys()].flatMap((value) => write.bytesOf(value));
   const pages = Math.ceil((end + table.length) / PAGE_BYTES);

@@ -1,4 +1,4 @@
-/** The CPU back end: generated code, in f64, on the calling thread or on a pool of workers. @module */
+/** The CPU back end: generated code, on the calling thread or on a pool of workers. @module */
 
 import { type Compiled, emitJavaScript } from "../../codegen/javascript.ts";
 import type { Generated } from "../../mechanics/kernels.ts";

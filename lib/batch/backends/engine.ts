@@ -11,14 +11,14 @@ import { ElbowError, messageOf } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import { IN_NOTEBOOK } from "../../runtime/notebook.ts";
 import { checkTaskOptions, sleep, type TaskOptions, throwIfAborted } from "../../runtime/task.ts";
-import { type Cost, type Resources, type Route, RouteSelector } from "./route_selector.ts";
+import { type Resources, type Route, RouteSelector } from "./route_selector.ts";
 import { Cpu, type CpuWork } from "./cpu.ts";
 import { Device } from "./device.ts";
 import { Gpu } from "./gpu.ts";
 import { rangeSize } from "./ranges.ts";
 import type { Job, Work } from "./work.ts";
 
-/** Where a batch computes: in shaders, in f32, or on the CPU, in f64. */
+/** Where a batch computes: in shaders, in f32, or on the CPU, in f64 unless a rollout asks for f32. */
 export type BatchBackend = "webgpu" | "cpu";
 
 /** Where a job ran. */

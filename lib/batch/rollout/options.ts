@@ -62,7 +62,7 @@ export interface RolloutOptions extends RolloutSettings, TaskOptions {
   /** The number of steps between samples of the joint state. By default no history is kept. */
   historyEvery?: number;
   /**
-   * What to compute in. By default it is f64 on the CPU and f32 on WebGPU. `"f32"` makes the CPU about twice as fast,
+   * What to compute in. By default it is f64 on the CPU and f32 on WebGPU. `"f32"` makes the CPU nearly twice as fast,
    * and as accurate as WebGPU. `"f64"` keeps the rollouts on the CPU.
    */
   precision?: Precision;

@@ -7,7 +7,7 @@ import { lengthOf, offsetsOf } from "../backends/layout.ts";
 import type { RolloutProgram } from "./cpu.ts";
 import type { ClosedLoop } from "./step.ts";
 
-/** With more joints, or with motors, few steps are the usual one, and its kernel would double the time to compile. */
+/** With more joints, or with motors, the usual step's kernel would add much to the time to compile. */
 const MAX_USUAL_STEP_DOF = 16;
 
 const programs = new WeakMap<ClosedLoop, Map<Precision, RolloutProgram>>();

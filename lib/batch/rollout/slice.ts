@@ -4,10 +4,11 @@
  * the next.
  *
  * The input has the header, the settings, a record per rollout, then the rows of the trajectories and torques. Each is
- * aligned to four numbers, because the shader reads `vec4`s. A record has the rollout's step count in this slice, the
+ * aligned to four numbers, because the shader reads texels. A record has the rollout's step count in this slice, the
  * offset of its first row, its state, its parameters and its delay line.
  *
- * The output has, for each rollout, its state, its delay line and then its history samples. Of the line, only the slots that the slice wrote are valid.
+ * The output has, for each rollout, its state, its delay line and then its history samples. Of the line, only the
+ * slots that the slice wrote are valid.
  *
  * @module
  */
