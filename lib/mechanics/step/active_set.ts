@@ -151,7 +151,7 @@ export function jointEquation({ drive, ramps = [] }: JointProblem, joint: JointS
 }
 
 /** A joint after the step to the velocities at which all free joints balance. */
-interface FullStep extends JointSolution {
+export interface FullStep extends JointSolution {
   /** Its velocity, cut to its interval, and what was cut off. */
   readonly reached: Scalar;
   readonly overshoot: Scalar;

@@ -11,6 +11,7 @@ export class JointCommands {
   #modes: Modes = "position";
   /** For each joint, 1 if it has a position command of its own. */
   readonly #isApart: Uint8Array;
+  #hasJointsApart = false;
 
   constructor(dof: number) {
     this.command = new Float64Array(dof);
@@ -26,6 +27,11 @@ export class JointCommands {
   /** The last command's mode, but for the joints that are commanded apart. A list is replaced, never changed. */
   get commandModes(): Modes {
     return this.#modes;
+  }
+
+  /** Whether any joint is commanded apart. */
+  get hasJointsApart(): boolean {
+    return this.#hasJointsApart;
   }
 
   /** Whether a joint is commanded apart. */
@@ -63,7 +69,8 @@ export class JointCommands {
   }
 
   #setModes(mode: Mode): void {
-    const isMixed = mode !== "position" && this.#isApart.includes(1);
+    this.#hasJointsApart = this.#isApart.includes(1);
+    const isMixed = mode !== "position" && this.#hasJointsApart;
     this.#mode = mode;
     this.#modes = isMixed ? this.#mixedModes(mode) : mode;
   }

@@ -38,7 +38,8 @@ export class JointStepper extends JointCommands {
   /** Set it after filling `mass` and `bias` for the present state and load, and the next proposal uses those. */
   hasEquations = false;
 
-  // The step in progress. Its duration, in seconds, is in a buffer because kernels take nothing else.
+  // The step in progress. Its duration, in seconds, is in a buffer because kernels take nothing else. `propose` fills
+  // all of these, but `step` may fill only `next` and, while joints are commanded apart, `mass` and `bias`.
   readonly duration: Float64Array = new Float64Array(1);
   readonly mass: Float64Array;
   readonly bias: Float64Array;
@@ -127,6 +128,7 @@ export class JointStepper extends JointCommands {
     if (!this.#wasUsual || this.#isLong || this.motors !== null || this.integrator !== "implicit") return false;
     const { code, state, command, commandRate, limits, duration, next } = this, verdict = this.#verdict;
     if (code.warmUp > 0) return false;
+    if (this.hasJointsApart) this.#fillEquations(); // a hand that regulates those joints reads them after the step
     if (this.hasEquations) {
       code.usualStep(state, this.mass, this.bias, command, commandRate, limits, duration, next, verdict);
     } else code.wholeStep(state, this.gravity, this.wrench, command, commandRate, limits, duration, next, verdict);
@@ -136,12 +138,18 @@ export class JointStepper extends JointCommands {
     return true;
   }
 
+  #fillEquations(): void {
+    if (this.hasEquations) return;
+    this.code.equations(this.positions, this.velocities, this.gravity, this.wrench, this.mass, this.bias);
+    this.hasEquations = true;
+  }
+
   /** Fills `next` with the state after one step of free motion. It throws if the motion diverges. */
   propose(timeStep: number): void {
     this.duration[0] = timeStep;
     if (this.#isLong && this.integrator === "implicit") return this.#proposeLong();
     const { code, positions, bias } = this;
-    if (!this.hasEquations) code.equations(positions, this.velocities, this.gravity, this.wrench, this.mass, bias);
+    this.#fillEquations();
     this.hasEquations = false;
     const iterations = this.#solve(bias, this.limits);
     this.#wasUsual = iterations <= (this.mode === "torque" ? 1 : 0);
@@ -171,8 +179,9 @@ export class JointStepper extends JointCommands {
   }
 
   #proposeLong(): void {
-    this.code.longSearch.solve(this);
-    this.revise();
+    const areHeld = this.code.longSearch.solve(this);
+    this.#finish();
+    if (!areHeld) this.#balanceEnergy();
   }
 
   /** Makes sure that the proposed step's `problem` has its matrix, which a long arm does without in free motion. */

@@ -52,10 +52,7 @@ export class StepCode {
   }
 
   get wholeStep(): Compiled {
-    return this.#wholeStep ??= this.#build(
-      `whole step ${this.link}`,
-      (tree, modes) => traceWholeStep(tree, modes, this.link),
-    );
+    return this.#wholeStep ??= this.#buildLoaded("whole step", traceWholeStep);
   }
 
   get begin(): Compiled {
@@ -80,14 +77,15 @@ export class StepCode {
   }
 
   get balance(): Compiled {
-    return this.#balance ??= this.#build(
-      `balance ${this.link}`,
-      (tree, modes) => traceBalance(tree, modes, this.link, this.isLong),
-    );
+    return this.#balance ??= this.#buildLoaded("balance", traceBalance);
   }
 
   #build(name: string, traced: (tree: Tree, modes: StepModes) => Kernel): Compiled {
     return this.kernels.get(`${name} ${this.modes}`, (tree) => traced(tree, this.modes)).run;
+  }
+
+  #buildLoaded(name: string, traced: typeof traceBalance): Compiled {
+    return this.#build(`${name} ${this.link}`, (tree, modes) => traced(tree, modes, this.link, this.isLong));
   }
 }
 

@@ -1,9 +1,10 @@
 import assert from "node:assert/strict";
 import { JointStepper } from "../../../lib/mechanics/step/joint_stepper.ts";
+import { armOf } from "../../../lib/sim/simulation.ts";
 import { loadRobot, parseRobot, Random, Robot } from "../../../mod.ts";
 import { assertClose } from "../../support/assert.ts";
 import { randomUrdf, randomVector } from "../../support/robots/random_robot.ts";
-import { wheel } from "../../support/robots/rigs.ts";
+import { simulate, wheel } from "../../support/robots/rigs.ts";
 
 const TIME_STEP = 0.002, DAMPING = 0.5, FRICTION = 2, STOP = 0.05;
 
@@ -40,6 +41,20 @@ Deno.test("a step in one kernel has the bits of one that is proposed and then co
       assert.deepEqual(whole.state, parts.state, `robot ${k}, step ${step}`);
     }
   }
+});
+
+Deno.test("a hand that closes on nothing by force replays bit for bit, whichever kernel takes its steps", async () => {
+  const snapshots = [];
+  for (const warmUp of [20_000, 0]) {
+    using sim = await simulate(loadRobot("panda"), { timeStep: TIME_STEP, gravity: [3, 4, -9] });
+    armOf("The test", sim).joints.code.warmUp = warmUp;
+    await sim.release();
+    await sim.grip({ force: 20 });
+    sim.setJointPositions({ [sim.robot.jointNames[0]]: 0.001 });
+    sim.step(200);
+    snapshots.push(sim.snapshot());
+  }
+  assert.deepEqual(snapshots[1], snapshots[0]);
 });
 
 Deno.test("what inverse dynamics leaves unexplained in a step is a force that friction or a stop can give", async () => {
