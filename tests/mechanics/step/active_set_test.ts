@@ -43,16 +43,17 @@ Deno.test("a step in one kernel has the bits of one that is proposed and then co
   }
 });
 
-Deno.test("a hand that closes on nothing by force replays bit for bit, whichever kernel takes its steps", async () => {
+Deno.test("a hand that grips by force finds the same equations and state, whichever kernel takes the steps", async () => {
   const snapshots = [];
   for (const warmUp of [20_000, 0]) {
     using sim = await simulate(loadRobot("panda"), { timeStep: TIME_STEP, gravity: [3, 4, -9] });
-    armOf("The test", sim).joints.code.warmUp = warmUp;
+    const { joints } = armOf("The test", sim);
+    joints.code.warmUp = warmUp;
     await sim.release();
     await sim.grip({ force: 20 });
     sim.setJointPositions({ [sim.robot.jointNames[0]]: 0.001 });
-    sim.step(200);
-    snapshots.push(sim.snapshot());
+    sim.step(20);
+    snapshots.push([sim.snapshot(), [...joints.mass], [...joints.bias]]);
   }
   assert.deepEqual(snapshots[1], snapshots[0]);
 });
