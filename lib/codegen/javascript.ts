@@ -35,6 +35,8 @@ const LONG_KERNEL_SIZE = 3 * PIECE_SIZE, SMALL_PIECE_SIZE = 600;
 const MANY_ACCESSES = 1000, TINY_PIECE_SIZE = 300;
 /** Optimising takes about 8 kB for each node. A longer kernel runs from a tape, at about half the speed. */
 const MAX_PRINTED_SIZE = 40_000;
+/** From this size on, the first calls use a tape too. It is quicker than code that V8 has yet to optimise. */
+const MIN_COLD_SIZE = 1000, COLD_CALLS = 500;
 
 /**
  * V8 orders arithmetic by its depth, so nearly every value would outlive its register. It does keep the order of
@@ -108,8 +110,26 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
   ].join("\n");
 }
 
+/** Makes each wrapper's source unique, so that V8 learns each one's own target and calls it directly. */
+let wrappers = 0;
+
+/** Runs a kernel from a tape at first, and then as printed code. */
+function compileWhenHot(kernel: Kernel): Compiled {
+  const buffers = Array.from({ length: kernel.inputSizes.length + kernel.outputs.length }, (_, k) => `b${k}`);
+  const source = `"use strict";
+    let printed = null, calls = 0;
+    return function kernel${wrappers++}(${buffers}) {
+      if (printed !== null) return printed(${buffers});
+      tape(${buffers});
+      if (++calls === ${COLD_CALLS}) printed = print(), tape = null;
+    };`;
+  const print = (): Compiled => new Function(emitJavaScript(kernel))();
+  return new Function("tape", "print", source)(compileTape(kernel, JAVASCRIPT), print);
+}
+
 /** Compiles a kernel. Calling the result allocates nothing once V8 has optimised it. */
 export function compile(kernel: Kernel, pieceSize?: number): Compiled {
   if (pieceSize === undefined && kernel.nodes.length > MAX_PRINTED_SIZE) return compileTape(kernel, JAVASCRIPT);
+  if (pieceSize === undefined && kernel.nodes.length >= MIN_COLD_SIZE) return compileWhenHot(kernel);
   return new Function(emitJavaScript(kernel, pieceSize))();
 }

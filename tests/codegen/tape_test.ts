@@ -32,3 +32,18 @@ Deno.test("a very long kernel shares its subexpressions, and is right", () => {
 Deno.test("code that would fill the memory is refused", () => {
   assert.throws(() => checkCodeSize(1e7), { code: "limit-exceeded", message: /fewer moving joints/ });
 });
+
+Deno.test("a kernel gives the same bits before and after it becomes hot", () => {
+  const kernel = trace(
+    [1],
+    ([x]) => [[Array.from({ length: 200 }).reduce((sum, _, k) => add(sum, sin(mul(x, k))), 0)]],
+  );
+  const run = compile(kernel),
+    printed = compile(kernel, 600),
+    [actual, expected] = [0, 1].map(() => new Float64Array(1));
+  for (let call = 0; call < 600; call++) {
+    run(Float64Array.of(call / 7), actual);
+    printed(Float64Array.of(call / 7), expected);
+    assert.equal(actual[0], expected[0]);
+  }
+});
