@@ -17,6 +17,8 @@ export interface Candidate<M extends Movable = Movable> {
 
 /** Two compounds, with their colliders that can collide. What it remembers only saves work, and changes no result. */
 export class Pair<M extends Movable = Movable> {
+  readonly first: CollisionObject<M>;
+  readonly second: CollisionObject<M>;
   /** Each collider of the second, with the colliders of the first that it is checked against. */
   readonly colliders: readonly (readonly [Collider, readonly Collider[]])[];
   readonly #first: Compound;
@@ -28,11 +30,9 @@ export class Pair<M extends Movable = Movable> {
   /** For those that have been candidates, in the same order. */
   readonly #witnesses: (Witness | undefined)[] = [];
 
-  constructor(
-    readonly first: CollisionObject<M>,
-    readonly second: CollisionObject<M>,
-    canCollide: (a: Part, b: Part) => boolean,
-  ) {
+  constructor(first: CollisionObject<M>, second: CollisionObject<M>, canCollide: (a: Part, b: Part) => boolean) {
+    this.first = first;
+    this.second = second;
     this.#first = first.compound;
     this.#second = second.compound;
     this.colliders = second.compound.colliders

@@ -65,6 +65,10 @@ const swept = new Collider({ convex: core, origin: identityPose() }, {} as Part,
 
 /** One search. The body's path up to the best impact so far is bounded by a hull, which dismisses what it misses. */
 class MeshSweep {
+  readonly mesh: Collider;
+  readonly body: Collider;
+  readonly slop: number;
+  readonly filter: SweepFilter;
   best: TriangleHit | null = null;
   /** How far the true path may bulge out of the hull, and how deep an overlap must be to matter, in metres. */
   #bulge = 0;
@@ -72,7 +76,11 @@ class MeshSweep {
   /** The sphere about the middle of the path that holds it, in the mesh's frame. */
   #radius = 0;
 
-  constructor(readonly mesh: Collider, readonly body: Collider, readonly slop: number, readonly filter: SweepFilter) {
+  constructor(mesh: Collider, body: Collider, slop: number, filter: SweepFilter) {
+    this.mesh = mesh;
+    this.body = body;
+    this.slop = slop;
+    this.filter = filter;
     this.#bound(1, filter.countsGraze === undefined ? slop : 0);
   }
 

@@ -116,7 +116,6 @@ export class FrictionRow implements Row {
   #slipX = 0;
   #slipY = 0;
 
-  // With a parameter property, Deno would define every field as `undefined` first, and V8 would then box each number.
   constructor(normal: ConstraintRow) {
     this.normal = normal;
   }
@@ -153,7 +152,7 @@ export class FrictionRow implements Row {
   updateSlip(): void {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
-    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / (this.stiffness);
+    const speed = Math.sqrt(vx * vx + vy * vy), creep = limit / this.stiffness;
     const gain = speed < creep ? 0 : (vx * dx + vy * dy) / speed;
     const x = vx + dx - gain * this.#slipX, y = vy + dy - gain * this.#slipY;
     const length = Math.max(speed, creep, Math.sqrt(x * x + y * y));
@@ -172,7 +171,7 @@ export class FrictionRow implements Row {
     const { vx, vy, dx, dy, limit } = this;
     if (limit === 0) return;
     const square = dx * dx + dy * dy, slowest = -(vx * dx + vy * dy) / square, length = Math.sqrt(square);
-    const reach = Math.max(limit / (this.stiffness), Math.abs(vx * dy - vy * dx) / length);
+    const reach = Math.max(limit / this.stiffness, Math.abs(vx * dy - vy * dx) / length);
     kinks.add(slowest - reach / length);
     kinks.add(slowest + reach / length);
   }

@@ -83,11 +83,13 @@ export class Group implements Scope {
 
 /** An object, and the box that it can reach. Those of one group lead to one root, which has their longest travel. */
 class Territory {
+  readonly proxy: Proxy<Mover>;
   readonly box = new Float64Array(6);
-  travel: number;
+  travel = 0;
   #parent: Territory = this;
 
-  constructor(readonly proxy: Proxy<Mover>) {
+  constructor(proxy: Proxy<Mover>) {
+    this.proxy = proxy;
     this.travel = proxy.object.compound.travel;
     for (const { second: { object, bounds } } of proxy.overlaps) {
       // A kinematic body may knock it.

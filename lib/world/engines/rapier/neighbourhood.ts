@@ -40,13 +40,15 @@ export class Bounded {
 
 /** A body of the world. */
 export class Neighbour extends Bounded {
+  readonly body: RigidBody;
   /** How far it may move in the step, in metres. */
   travel = 0;
   /** Whether it is stepped with the arms. */
   isWithArms = false;
 
-  constructor(readonly body: RigidBody) {
+  constructor(body: RigidBody) {
     super(body.object.compound);
+    this.body = body;
   }
 
   /** From how far off it counts as reached, in metres. */
