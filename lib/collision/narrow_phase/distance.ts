@@ -211,27 +211,35 @@ function search(large: Collider, small: Collider, within: number): Nearest {
   return answer(large, small);
 }
 
+/** The same from the axis of the search among boxes. `box` is one of the two. */
+function searchFromBoxAxis(box: Collider, large: Collider, small: Collider, within: number): Nearest {
+  takeBoxAxis(box, box === large ? 1 : -1);
+  if (gjk.gap > 0) return search(large, small, within);
+  slide(large, small);
+  return gjk.gap <= 0 ? answer(large, small) : search(large, small, within);
+}
+
 /** Where two convex colliders are nearest, or perhaps `null` if they are more than `within` apart. */
 function nearestToLarger(large: Collider, small: Collider, within: number): Nearest | null {
   const box = isBox(large) ? large : isBox(small) && large.convex.kind !== "plane" ? small : null;
-  if (box !== null) {
-    const other = box === large ? small : large, { rounding } = other.convex;
-    boxes.tryOwnFaces(box, other);
-    if (boxes.gap - rounding > within) return null;
-    if (boxes.isOverFace(box, other) || (isBox(other) && boxes.separate(box, other))) {
-      takeBoxAxis(box, 1);
-      pointOut(box.frame, boxes.point, point);
-      return box === large ? answer(box, other) : reversed(answer(box, other));
-    }
+  if (box === null) return aim(large, small) > within ? null : search(large, small, within);
 
-    // An axis that parts them, or nearly, is a better start than the way between their centres.
-    if (boxes.gap > -SHALLOW && rounding === 0) {
-      takeBoxAxis(box, box === large ? 1 : -1);
-      if (gjk.gap <= 0) slide(large, small);
-      return gjk.gap <= 0 ? answer(large, small) : search(large, small, within);
-    }
+  const other = box === large ? small : large, { rounding } = other.convex;
+  boxes.tryOwnFaces(box, other);
+  if (boxes.gap - rounding > within) return null;
+  if (boxes.isOverFace(box, other) || (isBox(other) && boxes.separate(box, other))) {
+    takeBoxAxis(box, 1);
+    pointOut(box.frame, boxes.point, point);
+    return box === large ? answer(box, other) : reversed(answer(box, other));
   }
-  return aim(large, small) > within ? null : search(large, small, within);
+
+  // An axis that parts them, or nearly, is a better start than the way between their centres.
+  if (rounding === 0 && boxes.gap > -SHALLOW) return searchFromBoxAxis(box, large, small, within);
+  if (aim(large, small) > within) return null;
+
+  // The search in a deep overlap is local, so it can miss the way out that the axis showed.
+  const found = search(large, small, within);
+  return rounding === 0 && found.distance < boxes.gap - ROUNDING ? searchFromBoxAxis(box, large, small, within) : found;
 }
 
 /** Where two colliders are nearest, or `null` if they are more than `within` apart. They are not both planes. */
