@@ -2,7 +2,7 @@
 
 import { carrierOf } from "./attachments.ts";
 import type { RigidBody } from "./bodies/rigid_body.ts";
-import { type Holder, pinchesOf } from "./hand/pinch.ts";
+import { type Holder, pinchesOf, toolBody } from "./hand/pinch.ts";
 
 /** A free body that moves with a hand. */
 export interface Grip {
@@ -31,6 +31,5 @@ export function heldBy(arm: Holder): readonly Grip[] {
 
 /** The grip on a body that is said to be held: by the hand that holds it, or else by the tool. */
 export function gripOn(arm: Holder, body: RigidBody): Grip {
-  const tool = arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body;
-  return heldBy(arm).find((grip) => grip.body === body) ?? { body, hand: tool };
+  return heldBy(arm).find((grip) => grip.body === body) ?? { body, hand: toolBody(arm.robot) };
 }

@@ -8,7 +8,7 @@ import type { Scene } from "./scene.ts";
 import type { ArmShapes } from "../collision/arm_shapes.ts";
 import type { Collision } from "../collision/collision_object.ts";
 import { type Nearest, nearest, sphereGap } from "../collision/narrow_phase/distance.ts";
-import type { Part } from "../collision/shapes/collider.ts";
+import { NO_MARGIN, type Part } from "../collision/shapes/collider.ts";
 import { labeller } from "./names.ts";
 import { type Candidate, type Pair, pairUp } from "../collision/broad_phase/pair.ts";
 import { pairKey } from "../collision/rules/rules.ts";
@@ -35,8 +35,6 @@ export interface Separation {
  * counts as a link. Its pairs with its own hand are only in `"every"`.
  */
 export type Scope = "self" | "world" | "all" | "every";
-
-const NO_MARGIN = new Float64Array(1);
 
 /** The collision of two things, by name, that overlap. */
 export function collisionAt(a: string, b: string, { pointA, pointB, normal, distance }: Nearest): Collision {

@@ -7,6 +7,7 @@ import { chainOf } from "../mechanics/tree.ts";
 import { jointEntries, type JointValues } from "../robot/joint_values.ts";
 import type { Arm } from "./arm.ts";
 import { fingerCoordinates, movesTool } from "./hand/gripper.ts";
+import { toolBody } from "./hand/pinch.ts";
 
 const LOWER = LIMIT_FIELDS.indexOf("lowerTorque"), UPPER = LIMIT_FIELDS.indexOf("upperTorque");
 
@@ -26,7 +27,7 @@ export function cappedTorqueLimits({ robot, hand, passiveCoordinates }: Arm): (r
 
 /** The torque limits that a planned move keeps to. A cap on a joint of the hand is a grip's force, so it does not count. */
 export function plannedTorqueLimits(arm: Arm): (readonly number[])[] {
-  const { robot } = arm, { tree } = arm.joints.kernels, tool = tree.mounts[robot.linkIndex()].body;
+  const { robot } = arm, { tree } = arm.joints.kernels, tool = toolBody(robot);
   const isOnHand = (j: number): boolean =>
     fingerCoordinates(robot).includes(j) ||
     tree.bodies.some(({ coordinate }, body) => coordinate === j && chainOf(tree, body).includes(tool));

@@ -13,6 +13,7 @@ import { pointOut, turnIn } from "../frame.ts";
 import { type Nearest, nearest } from "../narrow_phase/distance.ts";
 import type { Manifold } from "../narrow_phase/manifold.ts";
 import { Motion } from "../narrow_phase/motion.ts";
+import { reversed } from "../narrow_phase/nearest.ts";
 import type { Impact } from "../narrow_phase/sweep.ts";
 import type { Collider } from "../shapes/collider.ts";
 import { FLAT, mapped, nearestOf, nearestTriangle, onSurface, type Touch, touchOf, wayOut } from "./distance.ts";
@@ -196,8 +197,4 @@ export class MeshContacts {
           [0, 3, 6].every((k) => norm(minus(vector3(tree.corners, 9 * triangle + k), point)) < nearby))
       );
   }
-}
-
-function reversed({ distance, normal, pointA, pointB }: Nearest): Nearest {
-  return { distance, normal: times(normal, -1), pointA: pointB, pointB: pointA };
 }

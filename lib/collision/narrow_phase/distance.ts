@@ -12,7 +12,7 @@ import { ORIGIN, pointIn, pointOut, separation, turnOut } from "../frame.ts";
 import { meshGap, meshNearest } from "../mesh/distance.ts";
 import { BoxPair } from "./boxes.ts";
 import { Gjk } from "./gjk.ts";
-import type { Nearest } from "./nearest.ts";
+import { type Nearest, reversed } from "./nearest.ts";
 import type { Collider, Compound } from "../shapes/collider.ts";
 
 export type { Nearest };
@@ -73,8 +73,8 @@ export function colliderGap(a: Collider, b: Collider, enough: number, roughPast 
 
 /** A point of each of two cores, in its own frame. The cores are never farther apart than these. */
 export class Witness {
-  readonly onA: Float64Array = Float64Array.of(NaN, NaN, NaN);
-  readonly onB: Float64Array = new Float64Array(3);
+  readonly onLarge: Float64Array = Float64Array.of(NaN, NaN, NaN);
+  readonly onSmall: Float64Array = new Float64Array(3);
 }
 
 /**
@@ -88,8 +88,8 @@ export function gapBeyond(a: Collider, b: Collider, within: number, enough: numb
   }
   const rounding = a.convex.rounding + b.convex.rounding;
   if (witness !== undefined) {
-    pointOut(large.frame, witness.onA, point);
-    pointOut(small.frame, witness.onB, local);
+    pointOut(large.frame, witness.onLarge, point);
+    pointOut(small.frame, witness.onSmall, local);
     if (separation(point, local) - rounding < within - ROUNDING) return -Infinity;
   }
   if (a.convex.fillsBox && b.convex.fillsBox) {
@@ -105,8 +105,8 @@ export function gapBeyond(a: Collider, b: Collider, within: number, enough: numb
   gjk.nearEnough = Math.min(within, within / 2) + rounding;
   gjk.separate(large, small);
   if (witness !== undefined && gjk.witnesses(point, local)) {
-    pointIn(large.frame, point, witness.onA);
-    pointIn(small.frame, local, witness.onB);
+    pointIn(large.frame, point, witness.onLarge);
+    pointIn(small.frame, local, witness.onSmall);
   }
   return gjk.gap - rounding;
 }
@@ -174,10 +174,6 @@ function answer(first: Collider, second: Collider): Nearest {
   const pointA: Vector3 = [point[0] + x * skin, point[1] + y * skin, point[2] + z * skin];
   const pointB: Vector3 = [pointA[0] + x * distance, pointA[1] + y * distance, pointA[2] + z * distance];
   return { distance, normal: [x, y, z], pointA, pointB };
-}
-
-function reversed({ distance, normal, pointA, pointB }: Nearest): Nearest {
-  return { distance, normal: [0 - normal[0], 0 - normal[1], 0 - normal[2]], pointA: pointB, pointB: pointA };
 }
 
 function isBox({ convex }: Collider): boolean {

@@ -11,3 +11,8 @@ export interface Nearest {
   readonly pointA: Vector3;
   readonly pointB: Vector3;
 }
+
+/** The answer for the same two colliders in the other order. Subtracting from zero makes no -0. */
+export function reversed({ distance, normal, pointA, pointB }: Nearest): Nearest {
+  return { distance, normal: [0 - normal[0], 0 - normal[1], 0 - normal[2]], pointA: pointB, pointB: pointA };
+}

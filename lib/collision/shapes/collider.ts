@@ -51,6 +51,9 @@ export class Collider {
   }
 }
 
+/** A margin of zero. Margins are passed in buffers, since a number would be allocated for each call. */
+export const NO_MARGIN: Float64Array = new Float64Array(1);
+
 /** A turning point's arc is longer than its chord by less than this, up to 1.5 rad in a step. */
 const ARC = 1.1;
 

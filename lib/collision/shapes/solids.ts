@@ -1,6 +1,6 @@
 /** Shapes of the model as convex solids. @module */
 
-import { composePoses, type Pose } from "../../core/pose.ts";
+import { composePoses, identityPose, type Pose } from "../../core/pose.ts";
 import { cross, dot, minus, norm, perpendicular, plus, times, unit, type Vector3, vector3 } from "../../core/vector.ts";
 import { boundsOf, inertialOfShapes } from "../../model/mass_properties.ts";
 import type { MeshPart, Shape } from "../../model/model.ts";
@@ -56,9 +56,8 @@ function hullOf(source: HullSource, vertices: ArrayLike<number>): Solid[] {
 }
 
 function volumeOf(part: MeshPart): number {
-  const origin: Pose = { position: [0, 0, 0], quaternion: [0, 0, 0, 1] };
   const geometry = { kind: "mesh", filename: "", location: null, scale: [1, 1, 1], parts: [part] } as const;
-  return inertialOfShapes([{ origin, geometry }]).mass;
+  return inertialOfShapes([{ origin: identityPose(), geometry }]).mass;
 }
 
 function solidsOfPart(source: HullSource, part: MeshPart, split: boolean): Solid[] {
@@ -118,8 +117,5 @@ export function fixedMeshSolids(source: HullSource, parts: readonly MeshPart[]):
 
 /** Everything below z = 0. */
 export function halfSpace(): Solid {
-  return {
-    convex: new Convex("plane", [Infinity, Infinity, Infinity]),
-    origin: { position: [0, 0, 0], quaternion: [0, 0, 0, 1] },
-  };
+  return { convex: new Convex("plane", [Infinity, Infinity, Infinity]), origin: identityPose() };
 }

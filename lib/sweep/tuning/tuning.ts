@@ -246,10 +246,7 @@ async function search(batch: Batch, options: GravityTuningOptions): Promise<Tuni
   let best: Candidate[] = [];
   for (let round = 0; round < rounds; round++) {
     const elite = best.filter(({ violation }) => violation < Infinity).flatMap(({ point }) => point ? [point] : [])
-      .slice(
-        0,
-        eliteSize,
-      );
+      .slice(0, eliteSize);
     const points = Array.from({ length: candidates }, (_, i) => {
       if (round === 0 && i === 0 && space.containsStart) return undefined;
       return elite.length < 2 ? space.sampleUniform(random) : space.sampleGaussian(elite, random);

@@ -7,7 +7,7 @@ import { ElbowError } from "../../core/errors.ts";
 import type { RigidBody } from "./rigid_body.ts";
 
 /** A world holds no more bodies than this. */
-export const MAX_BODIES = 20_000;
+const MAX_BODIES = 20_000;
 /** A sleeping body this near to one that changes, in metres, is woken. */
 const WAKE_DISTANCE = Float64Array.of(1e-3);
 

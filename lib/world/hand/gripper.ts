@@ -13,7 +13,7 @@ import { type Linkage, linkageOf, middleOf } from "../../robot/linkage.ts";
 import { tryCloseLoops } from "../../robot/loops.ts";
 import type { Robot } from "../../robot/robot.ts";
 import type { Articulation } from "../articulation.ts";
-import { isCarriedBy, isMovedBy } from "./pinch.ts";
+import { isCarriedBy, isMovedBy, toolBody } from "./pinch.ts";
 
 /** How one coordinate moves its fingers, in the middle of its range. */
 export interface FingerDrive {
@@ -34,10 +34,6 @@ const DIFFERENCE_STEP = 1e-6;
 
 const knownCoordinates = new WeakMap<Robot, readonly number[]>();
 const knownDrives = new WeakMap<Articulation, FingerDrive[]>();
-
-function toolBody(robot: Robot): number {
-  return kernelsOf(robot.model).tree.mounts[robot.linkIndex()].body;
-}
 
 /** Whether a coordinate moves a body of the tree, by carrying it. */
 export function moves(tree: Tree, coordinate: number, body: number): boolean {

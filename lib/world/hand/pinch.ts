@@ -40,6 +40,11 @@ const OPPOSED = -0.3;
 const linkChains = new WeakMap<Tree, readonly (readonly number[])[]>();
 const movedCoordinates = new WeakMap<Robot["model"], number[][]>();
 
+/** The body of the tree that carries the tool, or -1 for the base. */
+export function toolBody(robot: Robot): number {
+  return kernelsOf(robot.model).tree.mounts[robot.linkIndex()].body;
+}
+
 /** Whether a body of the tree is `ancestor`, or is carried by it. The base, -1, carries all. */
 export function isCarriedBy(tree: Tree, body: number, ancestor: number): boolean {
   return ancestor < 0 || chainOf(tree, body).includes(ancestor);
@@ -100,9 +105,8 @@ function chainOfLink(tree: Tree, link: number): readonly number[] {
 export function pressesOf(arm: Holder): Press[] {
   const { contacts } = arm.scene, presses: Press[] = [];
   if (!contacts.involvesArm(arm)) return presses;
-  for (
-    const { a, b, point, normal, normalForce: force } of contacts.resting.size > 0 ? contacts.ofArms : contacts.active
-  ) {
+  const candidates = contacts.resting.size > 0 ? contacts.ofArms : contacts.active;
+  for (const { a, b, point, normal, normalForce: force } of candidates) {
     const isFirst = a.arm === arm.name;
     if (isFirst === (b.arm === arm.name) || !(force > 0)) continue;
     const x = normal[0], y = normal[1], z = normal[2], scale = (isFirst ? 1 : -1) / Math.sqrt(x * x + y * y + z * z);
@@ -137,7 +141,7 @@ function pinchingHand(arm: Holder, presses: readonly Press[]): number | undefine
     const opposite = presses.find((other) => areOpposed(press, other));
     if (opposite === undefined) continue;
     const hand = commonBody(press.chain, opposite.chain);
-    if (hand >= 0 || arm.joints.kernels.tree.mounts[arm.robot.linkIndex()].body < 0) return hand;
+    if (hand >= 0 || toolBody(arm.robot) < 0) return hand;
   }
   return undefined;
 }

@@ -5,6 +5,7 @@ import { cross, minus, plus, type Vector3 } from "../../core/vector.ts";
 import { chainOf } from "../../mechanics/tree.ts";
 import type { Arm } from "../arm.ts";
 import { heldBy } from "../grip.ts";
+import { toolBody } from "../hand/pinch.ts";
 
 /**
  * Sums the contacts of the links that move with the tool or that it carries, and of the bodies that they hold. Contacts
@@ -19,9 +20,9 @@ export class ToolContacts {
   readonly #isCarried: (body: number) => boolean;
 
   constructor(arm: Arm) {
-    const { tree } = arm.joints.kernels, toolBody = tree.mounts[arm.robot.linkIndex()].body;
+    const { tree } = arm.joints.kernels, tool = toolBody(arm.robot);
     this.#arm = arm;
-    this.#isCarried = (body) => chainOf(tree, body).includes(toolBody);
+    this.#isCarried = (body) => chainOf(tree, body).includes(tool);
   }
 
   /** Reads the last step's contacts into `wrench`. With none, it allocates nothing. */

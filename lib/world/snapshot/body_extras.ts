@@ -2,9 +2,8 @@
 
 import type { Vector3 } from "../../core/vector.ts";
 import { type AppliedForce, checkAppliedForce } from "../bodies/applied_force.ts";
-import { type BodyDescription, checkStiffness, checkSurfaceVelocity } from "../bodies/description.ts";
+import { checkStiffness, checkSurfaceVelocity } from "../bodies/description.ts";
 import type { RigidBody } from "../bodies/rigid_body.ts";
-import type { ExactFeature } from "../bodies/solver_support.ts";
 
 /** The optional fields of a body in a snapshot. */
 export interface BodyExtras {
@@ -38,12 +37,4 @@ export function restoreExtras(body: RigidBody, { surfaceVelocity, stiffness, app
   body.part.surfaceVelocity = surfaceVelocity ?? null;
   body.part.stiffness = stiffness ?? null;
   body.appliedForce = appliedForce ?? null;
-}
-
-/** The first feature of a saved body that version 1 of the format, and Rapier, lack. */
-export function savedFeatureOf(body: BodyExtras & { readonly description: BodyDescription }): ExactFeature | undefined {
-  if (body.description.kinematic) return "kinematic";
-  if (body.surfaceVelocity ?? body.description.surfaceVelocity) return "surfaceVelocity";
-  if (body.stiffness !== undefined) return "stiffness";
-  return body.appliedForce && "applyForce";
 }

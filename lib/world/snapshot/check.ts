@@ -16,8 +16,8 @@ import {
 } from "../bodies/description.ts";
 import { checkActuators } from "./actuator_state.ts";
 import { attachmentCheck } from "./attachment_state.ts";
-import { requireSupport } from "../bodies/solver_support.ts";
-import { checkExtras, savedFeatureOf } from "./body_extras.ts";
+import { requireSupport, usedFeature } from "../bodies/solver_support.ts";
+import { checkExtras } from "./body_extras.ts";
 import { fingerCheck } from "./finger_state.ts";
 import { checkRapierState } from "./rapier_state.ts";
 import { DEFAULT_PHYSICS, readPhysics, requireExactSolver } from "../physics.ts";
@@ -156,7 +156,7 @@ export function checkSnapshot(snapshot: Snapshot): Snapshot {
     ...snapshot.rapier === undefined ? {} : { rapier: checkRapierState(snapshot.rapier, isFree) },
   };
   if (checked.attachments?.length) requireExactSolver(checked.physics, "an attached body");
-  for (const body of bodies) requireSupport(checked.physics, body.description.name, savedFeatureOf(body));
+  for (const body of bodies) requireSupport(checked.physics, body.description.name, usedFeature(body));
   if (checked.version !== versionOf(checked)) throw versionError(checked.version);
   return checked;
 }

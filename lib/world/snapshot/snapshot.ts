@@ -5,6 +5,7 @@ import { type Vector3, vector3 } from "../../core/vector.ts";
 import { LIMIT_FIELDS } from "../../mechanics/step/kernels.ts";
 import type { Mode } from "../../mechanics/step/problem.ts";
 import type { ActuatorSnapshot } from "../actuators/actuator_state.ts";
+import { usedFeature } from "../bodies/solver_support.ts";
 import { matchActuators, saveActuators } from "./actuator_state.ts";
 import type { Articulation } from "../articulation.ts";
 import type { BodyDescription } from "../bodies/description.ts";
@@ -15,7 +16,7 @@ import { type Physics, requireExactSolver } from "../physics.ts";
 import { RigidBody } from "../bodies/rigid_body.ts";
 import { allParts } from "../engines/engine.ts";
 import { type AttachmentSnapshot, restoreAttachments, saveAttachments } from "./attachment_state.ts";
-import { type BodyExtras, extrasOf, restoreExtras, savedFeatureOf } from "./body_extras.ts";
+import { type BodyExtras, extrasOf, restoreExtras } from "./body_extras.ts";
 import { Arm } from "../arm.ts";
 import type { FingerCommand } from "../hand/hand.ts";
 import { saveFingers } from "./finger_state.ts";
@@ -143,7 +144,7 @@ function armSnapshot(arm: Articulation): ArmSnapshot {
 /** The lowest version of the format that can hold a snapshot. An older Elbow must refuse what it would misread. */
 export function versionOf(snapshot: Omit<Snapshot, "version">): Snapshot["version"] {
   if (snapshot.arms.some(({ mechanism }) => mechanism !== undefined)) return 2;
-  if (snapshot.bodies.some(savedFeatureOf)) return 2;
+  if (snapshot.bodies.some(usedFeature)) return 2;
   if (snapshot.bodies.some(({ description }) => description.solids ?? description.massDistribution)) return 2;
   if (snapshot.arms.some(({ fingers, actuators }) => fingers !== undefined || actuators !== undefined)) return 2;
   return snapshot.rapier === undefined && snapshot.attachments === undefined ? 1 : 2;

@@ -14,7 +14,7 @@ import { type Nearest, nearest } from "../../../collision/narrow_phase/distance.
 import { manifoldAhead } from "../../../collision/narrow_phase/impact_manifold.ts";
 import { type Manifold, manifoldOf } from "../../../collision/narrow_phase/manifold.ts";
 import { type Impact, sweep } from "../../../collision/narrow_phase/sweep.ts";
-import type { Collider } from "../../../collision/shapes/collider.ts";
+import { type Collider, NO_MARGIN } from "../../../collision/shapes/collider.ts";
 import { dot } from "../../../core/vector.ts";
 import { type NearPair, NearPairs, SLOP } from "./contact/near_pairs.ts";
 import { ContactConstraint } from "./contact/contact_constraint.ts";
@@ -27,7 +27,7 @@ import { ContactSpring } from "./surfaces/soft_contact.ts";
 /** Impacts that are less than this share of the substep apart come at once. */
 const SIMULTANEOUS = 1e-3;
 
-const NO_MARGIN = new Float64Array(1), bounds = new Float64Array(6);
+const bounds = new Float64Array(6);
 
 /** A collider and a mesh. Each of their contacts becomes a {@link NearPair} of the collider and a triangle. */
 interface MeshPair extends Candidate<Mover> {

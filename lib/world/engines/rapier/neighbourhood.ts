@@ -1,12 +1,11 @@
 /** What the arms and the moving bodies may reach in one step. It depends on the world's state alone. @module */
 
 import { colliderGap } from "../../../collision/narrow_phase/distance.ts";
-import type { Compound, Part } from "../../../collision/shapes/collider.ts";
+import { type Compound, NO_MARGIN, type Part } from "../../../collision/shapes/collider.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 
 /** What an arm has reached stays with it until it is this much farther off, in metres. */
 const HYSTERESIS = 0.02;
-const NO_MARGIN = new Float64Array(1);
 
 /** A compound, and the axis-aligned box that holds it. */
 export class Bounded {

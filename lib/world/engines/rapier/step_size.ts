@@ -2,7 +2,7 @@
 
 import { nearest, spheresGap } from "../../../collision/narrow_phase/distance.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
-import { dot, minus, norm } from "../../../core/vector.ts";
+import { dot, lengthAt, minus, norm } from "../../../core/vector.ts";
 import type { Articulation } from "../../articulation.ts";
 import { ANGULAR_VELOCITY, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
 import { pairTest, type WorldState } from "../engine.ts";
@@ -50,10 +50,6 @@ export function jointDiverged({ robot, joints }: Articulation, body: number): El
 
 function isPastCaps(speed: number, angularSpeed: number, substep: number): boolean {
   return !(speed < SPEED_CAP && angularSpeed * substep < ROTATION_CAP);
-}
-
-function lengthAt(values: Float64Array, offset: number): number {
-  return Math.sqrt(values[offset] ** 2 + values[offset + 1] ** 2 + values[offset + 2] ** 2);
 }
 
 /** Whether the velocities of the state at `offset` have reached Rapier's caps, or are no numbers. */

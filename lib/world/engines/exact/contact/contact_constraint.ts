@@ -5,7 +5,7 @@ import type { Manifold } from "../../../../collision/narrow_phase/manifold.ts";
 import { isMovingKinematic } from "../../../bodies/carriers.ts";
 import type { Constraint } from "../constraint.ts";
 import { addConveyorMotion, addKinematicTurn, followArcs, setKinematicMotion } from "./drift.ts";
-import { ContactPatch, type ContactPoint } from "./patch.ts";
+import { ContactPatch, type PatchPoint } from "./patch.ts";
 import { twist } from "../jacobian.ts";
 import type { Mover } from "../mover.ts";
 import { ContactSpring, MIN_LINK_MASS } from "../surfaces/soft_contact.ts";
@@ -44,7 +44,7 @@ function linkMass({ body, mover, mass }: CollisionObject): number {
 }
 
 /** Chooses a point's slopes, from the last step's velocity, on the guess that it goes on as it did. */
-function predict({ normal, friction, gap }: ContactPoint): void {
+function predict({ normal, friction, gap }: PatchPoint): void {
   const { velocity, target, stiffness } = normal, { vx, vy } = friction;
   const touches = velocity < target || (gap < 1e-6 && velocity < LIKELY_STUCK);
   normal.slope = touches ? stiffness : 0;
@@ -202,7 +202,7 @@ export class ContactConstraint extends ContactPatch implements Constraint {
     }
   }
 
-  #raiseTarget(point: ContactPoint, target: number): void {
+  #raiseTarget(point: PatchPoint, target: number): void {
     if (target <= point.normal.target) return;
     point.normal.target = target;
     point.bounce = target - point.restingTarget;

@@ -9,7 +9,7 @@ import { Jacobian, slopes, twist, wrench } from "../jacobian.ts";
 import type { Mover } from "../mover.ts";
 
 /** A point of a patch. */
-export class ContactPoint {
+export class PatchPoint {
   /** Its forces act on the second collider. */
   readonly normal: ConstraintRow = new ConstraintRow();
   readonly friction: FrictionRow = new FrictionRow(this.normal);
@@ -63,11 +63,11 @@ export class ContactPatch {
   readonly jacobian: Jacobian = new Jacobian();
   /** The movers that are awake: one or two. */
   readonly movers: readonly Mover[] = this.jacobian.movers;
-  readonly points: ContactPoint[] = [];
+  readonly points: PatchPoint[] = [];
   /** The points' rows. */
   readonly rows: ConstraintRow[] = [];
   readonly frictionRows: FrictionRow[] = [];
-  readonly #spare: ContactPoint[] = [];
+  readonly #spare: PatchPoint[] = [];
 
   /** Becomes the patch of a manifold, with no forces. Nothing is left of what it was before. */
   place(manifold: Manifold, first: CollisionObject<Mover>, second: CollisionObject<Mover>): void {
@@ -186,7 +186,7 @@ export class ContactPatch {
       frictionRows.pop();
     }
     while (points.length < count) {
-      const point = this.#spare.pop() ?? new ContactPoint();
+      const point = this.#spare.pop() ?? new PatchPoint();
       point.normal.upper = Infinity;
       points.push(point);
       rows.push(point.normal);

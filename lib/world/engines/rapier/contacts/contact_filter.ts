@@ -43,7 +43,7 @@ function writeFrame(position: Vector3, quaternion: Quaternion, out: Float64Array
 }
 
 /** A collider, with a copy that can be placed without moving the world's own. A fixed one is its own copy. */
-export class Probe {
+export class TrialShape {
   readonly shape: Collider;
   readonly state: Float64Array;
   /** How far it reaches from the origin of the state's frame, in metres. It is infinite for what is fixed. */
@@ -83,7 +83,7 @@ export class Probe {
 }
 
 /** A bound on how fast any point of `small` moves against `large`, in m/s. */
-function relativeSpeed({ state: a, reach }: Probe, { state: b }: Probe): number {
+function relativeSpeed({ state: a, reach }: TrialShape, { state: b }: TrialShape): number {
   let linear = 0, angular = 0;
   for (let k = 0; k < 3; k++) {
     const u = (k + 1) % 3, v = (k + 2) % 3;
@@ -95,7 +95,7 @@ function relativeSpeed({ state: a, reach }: Probe, { state: b }: Probe): number 
 }
 
 /** Whether a push along the normal would take them past each other, as at a seam that is under `slop` metres high. */
-export function onlyGrazes(a: Probe, b: Probe, { distance, normal }: Nearest, slop = SLOP): boolean {
+export function onlyGrazes(a: TrialShape, b: TrialShape, { distance, normal }: Nearest, slop = SLOP): boolean {
   a.place(times(normal, distance + 3 * slop));
   const pushed = nearest(a.shape, b.shape, 0);
   a.place();
@@ -103,7 +103,7 @@ export function onlyGrazes(a: Probe, b: Probe, { distance, normal }: Nearest, sl
 }
 
 /** Whether they cross the plane between them within `time` seconds, and yet miss each other. */
-export function passesBy(a: Probe, b: Probe, closest: Nearest, time: number): boolean {
+export function passesBy(a: TrialShape, b: TrialShape, closest: Nearest, time: number): boolean {
   const approach = dot(minus(a.velocityAt(closest.pointA), b.velocityAt(closest.pointB)), closest.normal);
   if (approach * time - Math.max(closest.distance, 0) < SLOP) return false;
   a.coast(time);
@@ -112,16 +112,16 @@ export function passesBy(a: Probe, b: Probe, closest: Nearest, time: number): bo
 }
 
 /** Decides for two colliders, substep by substep. A verdict stands until they have moved enough to change it. */
-export class PairFilter {
-  readonly #small: Probe;
-  readonly #large: Probe;
+export class GhostFilter {
+  readonly #small: TrialShape;
+  readonly #large: TrialShape;
   #isReal = false;
   /** How much farther they may move against each other under that verdict, in metres, and its last substep. */
   #room = 0;
   #substep = NaN;
 
   /** One of them moves. */
-  constructor(a: Probe, b: Probe) {
+  constructor(a: TrialShape, b: TrialShape) {
     [this.#small, this.#large] = a.reach <= b.reach ? [a, b] : [b, a];
   }
 

@@ -4,7 +4,7 @@ import type { Compound } from "../../../../collision/shapes/collider.ts";
 import { identityPose } from "../../../../core/pose.ts";
 import type { MirroredBody } from "../mirrored_body.ts";
 import type { SceneCollider } from "../rapier_scene.ts";
-import { type Moving, PairFilter, Probe } from "./contact_filter.ts";
+import { GhostFilter, type Moving, TrialShape } from "./contact_filter.ts";
 import type { ColliderPair } from "./contact_forces.ts";
 
 /** Filters the pairs that Rapier offers, and lists those that it lets through. It keeps nothing that outlasts a step. */
@@ -13,8 +13,8 @@ export class ContactWatch {
   readonly pairs: ColliderPair[] = [];
   readonly #links: ReadonlyMap<Compound, Moving>;
   readonly #bodies = new WeakMap<MirroredBody, Moving>();
-  readonly #probes = new WeakMap<SceneCollider, Probe>();
-  readonly #filters = new Map<SceneCollider, Map<SceneCollider, PairFilter>>();
+  readonly #trialShapes = new WeakMap<SceneCollider, TrialShape>();
+  readonly #filters = new Map<SceneCollider, Map<SceneCollider, GhostFilter>>();
   /** The free bodies whose states are read after each substep, since Rapier cannot be asked during one. */
   readonly #followed = new Set<MirroredBody>();
   #substep = 0;
@@ -47,7 +47,7 @@ export class ContactWatch {
   readonly admits = (a: SceneCollider, b: SceneCollider): boolean => {
     if (this.#linksOnly && !this.#links.has(a.shape.compound) && !this.#links.has(b.shape.compound)) return true;
     const row = this.#filters.get(a) ?? this.#filters.set(a, new Map()).get(a)!;
-    const filter = row.get(b) ?? row.set(b, new PairFilter(this.#probeOf(a), this.#probeOf(b))).get(b)!;
+    const filter = row.get(b) ?? row.set(b, new GhostFilter(this.#trialShapeOf(a), this.#trialShapeOf(b))).get(b)!;
     if (!filter.admits(this.#substep, this.#duration, this.#prediction)) return false;
     this.pairs.push([a, b]);
     return true;
@@ -64,9 +64,10 @@ export class ContactWatch {
     return moving;
   }
 
-  #probeOf(collider: SceneCollider): Probe {
+  #trialShapeOf(collider: SceneCollider): TrialShape {
     const { shape, mirror } = collider;
     const moving = mirror === null ? this.#links.get(shape.compound) ?? null : this.#follow(mirror);
-    return this.#probes.get(collider) ?? this.#probes.set(collider, new Probe(shape, moving)).get(collider)!;
+    return this.#trialShapes.get(collider) ??
+      this.#trialShapes.set(collider, new TrialShape(shape, moving)).get(collider)!;
   }
 }

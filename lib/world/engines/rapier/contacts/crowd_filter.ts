@@ -11,7 +11,7 @@ import { identityPose } from "../../../../core/pose.ts";
 import { dot, norm, times, vector3 } from "../../../../core/vector.ts";
 import { ANGULAR_VELOCITY, VELOCITY } from "../../../bodies/rigid_body.ts";
 import type { SceneCollider } from "../rapier_scene.ts";
-import { onlyGrazes, passesBy, Probe } from "./contact_filter.ts";
+import { onlyGrazes, passesBy, TrialShape } from "./contact_filter.ts";
 
 /** Shapes that would overlap by less than this, in metres, slip past each other. A pile of 30 sinks so far. */
 const SLOP = 3e-4;
@@ -20,21 +20,25 @@ const LOOK_AHEAD = 2;
 /** Bodies slower than this are not tried, in m/s: against a convex shape, and against a mesh. */
 const MIN_SPEED = 2e-3, MIN_MESH_SPEED = 0.1;
 
-const probes = new WeakMap<SceneCollider, Probe>(), local = new Float64Array(3);
+const trialShapes = new WeakMap<SceneCollider, TrialShape>(), local = new Float64Array(3);
 
 /** It reads the body's own state, so that must be committed after each of Rapier's steps. */
-function probeOf(collider: SceneCollider): Probe {
-  const known = probes.get(collider), source = collider.mirror?.source;
+function trialShapeOf(collider: SceneCollider): TrialShape {
+  const known = trialShapes.get(collider), source = collider.mirror?.source;
   if (known !== undefined) return known;
   const moving = source &&
     { frame: { ...identityPose(), position: vector3(source.inertial!.center) }, state: source.state };
-  const probe = new Probe(collider.shape, moving ?? null);
-  probes.set(collider, probe);
-  return probe;
+  const shape = new TrialShape(collider.shape, moving ?? null);
+  trialShapes.set(collider, shape);
+  return shape;
 }
 
 /** Whether a body's centre is over a face of a box, and stays there for `time` seconds. No edge is then in its way. */
-function staysOverFace({ state }: Probe, { convex: { kind, half, mesh }, frame }: Collider, time: number): boolean {
+function staysOverFace(
+  { state }: TrialShape,
+  { convex: { kind, half, mesh }, frame }: Collider,
+  time: number,
+): boolean {
   if (kind !== "box" || mesh !== null) return false;
   const margin = norm(vector3(state, VELOCITY)) * time + SLOP;
   pointIn(frame, state, local);
@@ -42,7 +46,7 @@ function staysOverFace({ state }: Probe, { convex: { kind, half, mesh }, frame }
 }
 
 /** Whether a body heads for the nearest point of a mesh, and yet stays clear of all of it for `time` seconds. */
-function missesMesh(body: Probe, mesh: Probe, time: number): boolean {
+function missesMesh(body: TrialShape, mesh: TrialShape, time: number): boolean {
   const velocity = vector3(body.state, VELOCITY), speed = norm(velocity), travel = speed * time;
   const margin = SLOP / 3 + body.reach * norm(vector3(body.state, ANGULAR_VELOCITY)) * time;
   if (speed < MIN_MESH_SPEED || margin > travel) return false;
@@ -60,7 +64,7 @@ function missesMesh(body: Probe, mesh: Probe, time: number): boolean {
 export function admitsInCrowd(a: SceneCollider, b: SceneCollider, duration: number, prediction: number): boolean {
   const [free, other] = a.mirror === null ? [b, a] : [a, b];
   if (free.mirror === null || other.mirror !== null || norm(free.mirror.source.velocities) < MIN_SPEED) return true;
-  const body = probeOf(free), fixed = probeOf(other), time = LOOK_AHEAD * duration;
+  const body = trialShapeOf(free), fixed = trialShapeOf(other), time = LOOK_AHEAD * duration;
   if (staysOverFace(body, fixed.shape, time)) return true;
   body.place();
   if (fixed.shape.convex.mesh !== null) return !missesMesh(body, fixed, time);
