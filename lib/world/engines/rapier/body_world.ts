@@ -6,7 +6,8 @@ import { pointSpeedBound } from "../../bodies/carriers.ts";
 import { fromVector, toVector } from "./library.ts";
 import { admitsInCrowd } from "./contacts/crowd_filter.ts";
 import type { MirroredBody } from "./mirrored_body.ts";
-import { collidersOf, RapierScene } from "./rapier_scene.ts";
+import { RapierScene } from "./rapier_scene.ts";
+import { collidersOf } from "./scene_colliders.ts";
 
 /** Rapier's solver takes substeps of at most this many seconds. */
 const SUBSTEP = 1 / 1200;
@@ -98,7 +99,7 @@ export class BodyWorld extends RapierScene {
 
   #configure(duration: number): void {
     const prediction = clamp(this.#fastestPoint() * duration, PREDICTION, MAX_TRANSLATION);
-    this.filter = (a, b) => admitsInCrowd(a, b, duration, prediction);
+    this.colliders.filter = (a, b) => admitsInCrowd(a, b, duration, prediction);
     this.configure({
       duration,
       substeps: Math.max(1, Math.ceil(duration / SUBSTEP - 1e-9)),

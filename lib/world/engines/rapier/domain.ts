@@ -8,8 +8,9 @@ import type { PairContact } from "../../contact_log.ts";
 import type { WorldState } from "../engine.ts";
 import { Linkage, type SavedLinkage } from "./arm/linkage.ts";
 import { BodyWorld } from "./body_world.ts";
-import { ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
+import { ContactForces } from "./contacts/contact_forces.ts";
 import { ContactWatch } from "./contacts/contact_watch.ts";
+import type { MomentumBalance } from "./contacts/friction.ts";
 import { removeSurplus, turnFreely } from "./energy.ts";
 import type { Rapier } from "./library.ts";
 import { linkInertias } from "./mass_frame.ts";
@@ -94,8 +95,8 @@ export class Domain {
   /** Takes in a free body, or follows a change to one that it has. */
   adopt(source: RigidBody): void {
     const { scene } = this, { body } = scene.adopt(source);
-    scene.updateSurface(body);
-    scene.watch(body, !this.#isCrowded);
+    scene.colliders.updateSurface(body);
+    scene.colliders.watch(body, !this.#isCrowded);
   }
 
   remove(source: RigidBody): void {
@@ -116,7 +117,7 @@ export class Domain {
     const isEasy = linkages.length === 0 && bound.speed < MAX_CROWD_SPEED && crushing.length === 0;
     this.#pace = this.#isCrowded && isEasy ? "long" : "short";
     if (this.#pace === "long") return 0;
-    scene.filter = this.#watch.admits;
+    scene.colliders.filter = this.#watch.admits;
 
     for (const linkage of linkages) linkage.begin(mayTouch);
     const canTouch = awake.length > 0 || linkages.some(({ links }) => links.some(({ isSolid }) => isSolid));
@@ -210,7 +211,7 @@ export class Domain {
   #setCrowded(isCrowded: boolean): void {
     if (isCrowded === this.#isCrowded) return;
     this.#isCrowded = isCrowded;
-    for (const { body } of this.scene.bodies.values()) this.scene.watch(body, !isCrowded);
+    for (const { body } of this.scene.bodies.values()) this.scene.colliders.watch(body, !isCrowded);
   }
 
   /** What its links and watched bodies bore in the last step. */

@@ -65,7 +65,7 @@ export class RapierEngine implements Engine {
     const distance = REBOUND * bound.speed * timeStep + physics.contactMargin + CLEARANCE;
     return domain.begin(timeStep, bound, (compound) => {
       const link = this.#boundsOf(compound);
-      const isNear = (other: Bounded): boolean => link.isNear(other, distance, domain.scene.canCollide);
+      const isNear = (other: Bounded): boolean => link.isNear(other, distance, domain.scene.colliders.canCollide);
       return bodies.some(isNear) || shapes.some(isNear);
     });
   }
@@ -172,7 +172,7 @@ export class RapierEngine implements Engine {
     for (const body of bodies) {
       body.isWithArms = scene.bodies.has(body.body);
       const distance = travel + Math.max(body.slack(contactMargin), knocked);
-      if (links.some((link) => link.isNear(body, distance, scene.canCollide))) {
+      if (links.some((link) => link.isNear(body, distance, scene.colliders.canCollide))) {
         reached.set(body, Math.max(travel, body.travel));
       }
     }

@@ -4,7 +4,7 @@ import { type Pose, poseAt } from "../../../core/pose.ts";
 import { conjugate, multiplyQuaternions, type Quaternion, rotate } from "../../../core/rotation.ts";
 import { cross, minus, norm, plus, times, type Vector3, vector3 } from "../../../core/vector.ts";
 import { ANGULAR_VELOCITY, BODY_STATE, ORIENTATION, type RigidBody, VELOCITY } from "../../bodies/rigid_body.ts";
-import type { MomentumBalance } from "./contacts/contact_forces.ts";
+import type { MomentumBalance } from "./contacts/friction.ts";
 import { fromVector, type RapierBody, toRotation, toVector } from "./library.ts";
 import { angularMomentum, type MassFrame, massFrameOf } from "./mass_frame.ts";
 

@@ -1,41 +1,21 @@
 /** A persistent Rapier world that mirrors what is fixed in ours, and some of its free bodies. @module */
 
-import type { Collider, Compound, Part } from "../../../collision/shapes/collider.ts";
+import type { Compound } from "../../../collision/shapes/collider.ts";
 import { ElbowError, show } from "../../../core/errors.ts";
 import { identityPose, type Pose, poseAt } from "../../../core/pose.ts";
 import { rotate } from "../../../core/rotation.ts";
 import { cross, plus, vector3 } from "../../../core/vector.ts";
-import type { Articulation } from "../../articulation.ts";
 import { conveyorVelocity, isCarrier } from "../../bodies/carriers.ts";
 import type { RigidBody } from "../../bodies/rigid_body.ts";
 import type { PairContact } from "../../contact_log.ts";
-import { pairTest, type WorldState } from "../engine.ts";
+import type { WorldState } from "../engine.ts";
 import { BodyAccess } from "./body_access.ts";
-import { type ColliderPair, ContactForces, type MomentumBalance } from "./contacts/contact_forces.ts";
+import { type ColliderPair, ContactForces } from "./contacts/contact_forces.ts";
+import type { MomentumBalance } from "./contacts/friction.ts";
 import { type MeshImpulse, MeshImpulses } from "./contacts/mesh_impulses.ts";
-import {
-  fromVector,
-  type Rapier,
-  type RapierBody,
-  type RapierCollider,
-  type RapierWorld,
-  toRotation,
-  toVector,
-} from "./library.ts";
+import { fromVector, type Rapier, type RapierBody, type RapierWorld, toRotation, toVector } from "./library.ts";
 import { MirroredBody } from "./mirrored_body.ts";
-import { describeShapes } from "./shapes.ts";
-
-/** Collision groups: membership in the high half, and what they meet in the low. A proxy meets stepped bodies only. */
-const STEPPED = 0x0001_ffff, FIXED = 0x0002_fff9, PROXY = 0x0004_0001;
-/** The other groups go to arms that pass through themselves, one each, which spares the hook their own pairs. */
-const FIRST_ARM_GROUP = 3, GROUPS = 16;
-
-/** A collider in Rapier, with the shape that it mirrors and the free body that carries it, if any. */
-export interface SceneCollider {
-  readonly collider: RapierCollider;
-  readonly shape: Collider;
-  readonly mirror: MirroredBody | null;
-}
+import { collidersOf, SceneColliders } from "./scene_colliders.ts";
 
 /** How Rapier takes a step. */
 export interface StepSettings {
@@ -67,10 +47,6 @@ export interface SavedScene {
   readonly bytes: Uint8Array;
 }
 
-export function collidersOf(body: RapierBody): RapierCollider[] {
-  return Array.from({ length: body.numColliders() }, (_, i) => body.collider(i));
-}
-
 /** It holds WASM memory until it is closed, and follows the world until that one's structure changes. */
 export class RapierScene {
   readonly rapier: Rapier;
@@ -78,24 +54,17 @@ export class RapierScene {
   readonly world: RapierWorld;
   readonly access: BodyAccess;
   readonly meshImpulses: MeshImpulses;
-  readonly canCollide: (a: Part, b: Part) => boolean;
+  readonly colliders: SceneColliders;
   /** The free bodies that are in it, proxies too. */
   readonly bodies: Map<RigidBody, MirroredBody> = new Map();
-  /** Has the last word on each pair with a link, a watched body or a fixed edge. It must not call Rapier. */
-  filter: ((a: SceneCollider, b: SceneCollider) => boolean) | null = null;
   /** The fixed and kinematic bodies whose surfaces move. */
   protected readonly carriers: Map<RigidBody, RapierBody> = new Map();
   readonly #fixed = new Map<RigidBody, RapierBody>();
   readonly #bases: RapierBody[] = [];
   readonly #byHandle = new Map<number, MirroredBody>();
-  readonly #colliders = new Map<number, SceneCollider>();
-  /** The parts that a rule keeps from colliding with something. Their pairs always go through the hook. */
-  readonly #ruled: Set<Part>;
   /** Rapier calls hooks only in a step that has an event queue. */
   readonly #events: InstanceType<Rapier["EventQueue"]>;
-  readonly #hooks: Parameters<RapierWorld["step"]>[1];
   #awake: MirroredBody[] | undefined;
-  #hasMesh = false;
   /** Of Rapier's last step, in seconds. */
   #duration = 1;
 
@@ -103,21 +72,12 @@ export class RapierScene {
   constructor(rapier: Rapier, state: WorldState, saved?: SavedScene) {
     this.rapier = rapier;
     this.state = state;
-    this.canCollide = pairTest(state);
-    this.#ruled = new Set([...state.rules.overrides.values()].flatMap(({ a, b, enabled }) => enabled ? [] : [a, b]));
     this.#events = new rapier.EventQueue(true);
-    this.#hooks = {
-      filterContactPair: (first, second) => {
-        const a = this.#colliders.get(first)!, b = this.#colliders.get(second)!;
-        const counts = this.canCollide(a.shape.part, b.shape.part) && (this.filter?.(a, b) ?? true);
-        return counts ? rapier.SolverFlags.COMPUTE_IMPULSE : null;
-      },
-      filterIntersectionPair: () => false,
-    };
     this.world = saved ? rapier.World.restoreSnapshot(saved.bytes) : new rapier.World(toVector(state.gravity));
     this.world.profilerEnabled = false;
     // After each step the binding would visit every body and collider, in search of pieces torn off soft bodies.
     Object.assign(this.world, { mapNewSoftBodies(): void {} });
+    this.colliders = new SceneColliders(rapier, this.world, state);
     this.meshImpulses = new MeshImpulses(saved?.links.meshImpulses);
     this.access = new BodyAccess(rapier, this.world);
     if (saved) this.#link(saved.links);
@@ -153,7 +113,7 @@ export class RapierScene {
   remove(source: RigidBody): void {
     const body = this.bodies.get(source)?.body ?? this.#fixed.get(source);
     if (body === undefined) return;
-    for (const collider of collidersOf(body)) this.#colliders.delete(collider.handle);
+    this.colliders.forget(body);
     this.#byHandle.delete(body.handle);
     this.world.removeRigidBody(body);
     this.bodies.delete(source);
@@ -170,53 +130,14 @@ export class RapierScene {
     else {
       body.setTranslation(toVector(pose.position), true);
       body.setRotation(toRotation(pose.quaternion), true);
-      this.updateSurface(body);
+      this.colliders.updateSurface(body);
     }
     if (isCarrier(source.part) || this.carriers.has(source)) this.#drive(source, this.#fixed.get(source)!);
   }
 
   /** Follows the friction of the arms' bases. */
   updateBases(): void {
-    for (const base of this.#bases) this.updateSurface(base);
-  }
-
-  /** Follows the friction and the restitution of a body's parts. */
-  updateSurface(body: RapierBody): void {
-    for (const collider of collidersOf(body)) {
-      const { friction, restitution } = this.#colliders.get(collider.handle)!.shape.part;
-      collider.setFriction(friction);
-      collider.setRestitution(restitution);
-    }
-  }
-
-  /** Gives a link's body its colliders. `frame` is the body's frame in the compound's. */
-  addLink(body: RapierBody, frame: Pose, compound: Compound, arm: Articulation): void {
-    const group = FIRST_ARM_GROUP + this.state.arms.indexOf(arm), isHollow = !arm.selfCollision && group < GROUPS;
-    const groups = isHollow ? 2 ** (GROUPS + group) + 2 ** GROUPS - 1 - 2 ** group : STEPPED;
-    this.#addShapes(body, frame, compound, groups, null);
-    this.watch(body, true);
-  }
-
-  /** Notes which shapes a body's colliders mirror. */
-  register(body: RapierBody, { colliders }: Compound, mirror: MirroredBody | null = null): void {
-    collidersOf(body).forEach((collider, i) => {
-      const shape = colliders[i] ?? colliders[0]; // a floor's one shape has several colliders
-      this.#colliders.set(collider.handle, { collider, shape, mirror });
-      this.#hasMesh ||= shape.convex.mesh !== null;
-    });
-    if (mirror === null) return;
-    this.bodies.set(mirror.source, mirror);
-    this.#byHandle.set(body.handle, mirror);
-  }
-
-  /** Sets whether a body's pairs go through {@link filter}. */
-  watch(body: RapierBody, isWatched: boolean): void {
-    const { FILTER_CONTACT_PAIRS, FILTER_INTERSECTION_PAIRS } = this.rapier.ActiveHooks;
-    for (const collider of collidersOf(body)) {
-      const isHooked = isWatched || this.#ruled.has(this.#colliders.get(collider.handle)!.shape.part);
-      // Any hook also stops Rapier from reusing old contacts, on which a heap would come to rest in mid-air.
-      collider.setActiveHooks(isHooked ? FILTER_CONTACT_PAIRS : FILTER_INTERSECTION_PAIRS);
-    }
+    for (const base of this.#bases) this.colliders.updateSurface(base);
   }
 
   /** Sets how the next steps are taken. */
@@ -234,8 +155,8 @@ export class RapierScene {
 
   /** Has Rapier take one step. The world's bodies do not change until they are committed. */
   advance(): void {
-    this.world.step(this.#events, this.#hooks);
-    if (this.#hasMesh) this.meshImpulses.update(this.world, this.#events, this.#duration);
+    this.world.step(this.#events, this.colliders.hooks);
+    if (this.colliders.hasMesh) this.meshImpulses.update(this.world, this.#events, this.#duration);
   }
 
   /** The bodies that Rapier has awake, without the proxies. */
@@ -269,8 +190,8 @@ export class RapierScene {
       balances.set(mirror.source.object.compound, mirror.balance());
       for (const { handle } of collidersOf(mirror.body)) {
         this.world.narrowPhase.contactPairsWith(handle, (other) => {
-          const second = this.#colliders.get(other);
-          if (second !== undefined && !done.has(other)) pairs.push([this.#colliders.get(handle)!, second]);
+          const second = this.colliders.get(other);
+          if (second !== undefined && !done.has(other)) pairs.push([this.colliders.get(handle)!, second]);
         });
         done.add(handle);
       }
@@ -311,15 +232,16 @@ export class RapierScene {
     this.#duration = duration;
     bases.forEach((handle, i) => {
       this.#bases.push(world.getRigidBody(handle));
-      this.register(this.#bases[i], state.arms[i].shapes.compounds[0]);
+      this.colliders.register(this.#bases[i], state.arms[i].shapes.compounds[0]);
     });
     for (const [index, handle, isProxy, wrench] of bodies) {
       const source = state.bodies[index], body = world.getRigidBody(handle);
       const mirror = source.inertial && Object.assign(new MirroredBody(source, body), { isProxy });
       mirror?.contactWrench.set(wrench);
       if (mirror === null) this.#fixed.set(source, body);
+      else this.#track(mirror);
       if (mirror === null && isCarrier(source.part)) this.carriers.set(source, body);
-      this.register(body, source.object.compound, mirror);
+      this.colliders.register(body, source.object.compound, mirror);
     }
   }
 
@@ -335,23 +257,19 @@ export class RapierScene {
     else this.carriers.delete(source);
   }
 
-  #addShapes(body: RapierBody, frame: Pose, compound: Compound, groups: number, mirror: MirroredBody | null): void {
-    for (const description of describeShapes(this.rapier, frame, compound)) {
-      this.world.createCollider(description.setCollisionGroups(groups), body);
-    }
-    this.register(body, compound, mirror);
-    this.watch(body, false);
-  }
-
   /** It is kinematic, because the binding cannot stiffen contacts with a fixed body. */
   #addFixed(compound: Compound, { position, quaternion }: Pose): RapierBody {
     const description = this.rapier.RigidBodyDesc.kinematicVelocityBased();
     const body = this.world.createRigidBody(
       description.setTranslation(...position).setRotation(toRotation(quaternion)),
     );
-    this.#addShapes(body, identityPose(), compound, FIXED, null);
-    this.watch(body, compound.colliders.some(({ convex }) => convex.kind !== "plane"));
+    this.colliders.addFixed(body, compound);
     return body;
+  }
+
+  #track(mirror: MirroredBody): void {
+    this.bodies.set(mirror.source, mirror);
+    this.#byHandle.set(mirror.body.handle, mirror);
   }
 
   #enter(source: RigidBody, isProxy: boolean): MirroredBody {
@@ -359,11 +277,12 @@ export class RapierScene {
     if (mirror === undefined) {
       const body = this.world.createRigidBody(this.rapier.RigidBodyDesc.dynamic().setCcdEnabled(true));
       mirror = new MirroredBody(source, body);
-      this.#addShapes(body, mirror.frame.pose, source.object.compound, STEPPED, mirror);
+      this.colliders.addFree(mirror);
+      this.#track(mirror);
     }
     mirror.isProxy = isProxy;
     mirror.body.setGravityScale(isProxy ? 0 : 1, true);
-    for (const collider of collidersOf(mirror.body)) collider.setCollisionGroups(isProxy ? PROXY : STEPPED);
+    this.colliders.updateGroups(mirror);
     this.#awake = undefined;
     return mirror;
   }

@@ -14,11 +14,12 @@ import { cross, dot, minus, plus, type Vector3, vector3 } from "../../../../core
 import { poseOf } from "../../../../mechanics/kinematics.ts";
 import type { Articulation } from "../../../articulation.ts";
 import { BODY_STATE } from "../../../bodies/rigid_body.ts";
-import type { MomentumBalance } from "../contacts/contact_forces.ts";
+import type { MomentumBalance } from "../contacts/friction.ts";
 import type { Moving } from "../contacts/contact_filter.ts";
 import { type RapierBody, toRotation, toVector } from "../library.ts";
 import { linkInertias } from "../mass_frame.ts";
-import { collidersOf, type RapierScene } from "../rapier_scene.ts";
+import type { RapierScene } from "../rapier_scene.ts";
+import { collidersOf } from "../scene_colliders.ts";
 import { isTooFast, jointDiverged } from "../step_size.ts";
 import { Drives } from "./drives.ts";
 import { traceReceive, traceSend, traceSupports, WRENCH } from "./link_kernels.ts";
@@ -109,8 +110,8 @@ export class Linkage {
     const bodies = saved?.handles.map((handle) => scene.world.getRigidBody(handle)) ?? createBodies(scene, arm);
     this.links = bodies.map((body, index) => {
       const compound = arm.shapes.compounds[index + 1], { pose: frame } = frames[index];
-      if (saved) scene.register(body, compound);
-      else scene.addLink(body, frame, compound, arm);
+      if (saved) scene.colliders.register(body, compound);
+      else scene.colliders.addLink(body, frame, compound, arm);
       const state = this.#states.subarray(BODY_STATE * index, BODY_STATE * (index + 1));
       return { body, compound, index, frame, state, isSolid: collidersOf(body).some((one) => one.isEnabled()) };
     });
@@ -119,7 +120,7 @@ export class Linkage {
   /** Follows a change of the arm's surface, or a teleport. Only a teleport makes the supports useless. */
   follow(): void {
     const { positions } = this.arm.joints;
-    for (const { body } of this.links) this.#scene.updateSurface(body);
+    for (const { body } of this.links) this.#scene.colliders.updateSurface(body);
     if (positions.some((position, j) => position !== this.#lastPositions[j])) this.#supports.fill(0);
     this.#lastPositions.set(positions);
   }

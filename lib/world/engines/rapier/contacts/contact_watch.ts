@@ -3,7 +3,7 @@
 import type { Compound } from "../../../../collision/shapes/collider.ts";
 import { identityPose } from "../../../../core/pose.ts";
 import type { MirroredBody } from "../mirrored_body.ts";
-import type { SceneCollider } from "../rapier_scene.ts";
+import type { SceneCollider } from "../scene_colliders.ts";
 import { GhostFilter, type Moving, TrialShape } from "./contact_filter.ts";
 import type { ColliderPair } from "./contact_forces.ts";
 

@@ -10,7 +10,7 @@ import type { Collider } from "../../../../collision/shapes/collider.ts";
 import { identityPose } from "../../../../core/pose.ts";
 import { dot, norm, times, vector3 } from "../../../../core/vector.ts";
 import { ANGULAR_VELOCITY, VELOCITY } from "../../../bodies/rigid_body.ts";
-import type { SceneCollider } from "../rapier_scene.ts";
+import type { SceneCollider } from "../scene_colliders.ts";
 import { onlyGrazes, passesBy, TrialShape } from "./contact_filter.ts";
 
 /** Shapes that would overlap by less than this, in metres, slip past each other. A pile of 30 sinks so far. */
