@@ -24,7 +24,7 @@ export function manifoldAhead(a: Collider, b: Collider, impact: Impact): [Neares
   );
   const across = minus(way, times(normal, dot(normal, way))), start = compound.frame.slice();
   compound.preview(start.map((value, k) => k < ORIGIN ? value : value + across[k - ORIGIN]));
-  const closest = nearest(a, b, Infinity)!, manifold = manifoldOf(a, b, closest, Infinity);
+  const closest = nearest(a, b, Infinity)!, manifold = manifoldOf(a, b, closest);
   compound.preview(start);
   const points = manifold.points.map(({ position, gap }) => ({ position: minus(position, across), gap }));
   return [closest, { ...manifold, points }];

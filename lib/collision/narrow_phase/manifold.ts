@@ -92,8 +92,8 @@ function clipToSegment({ polygon: rim, normal }: Side, incident: Polygon): void 
   normal.set(minus(up, times(along, dot(up, along))));
 }
 
-/** The points of two colliders that are less than `within` metres apart, given where they are nearest. */
-export function manifoldOf(a: Collider, b: Collider, nearest: Nearest, within: number): Manifold {
+/** The points at which two colliders face each other, given where they are nearest. */
+export function manifoldOf(a: Collider, b: Collider, nearest: Nearest): Manifold {
   let { normal } = nearest;
   ofA.read(a, normal, 1);
   ofB.read(b, normal, -1);
@@ -120,7 +120,7 @@ export function manifoldOf(a: Collider, b: Collider, nearest: Nearest, within: n
     const x = corners[3 * i], y = corners[3 * i + 1], z = corners[3 * i + 2];
     const gap = (plane[0] * (x - rim[0]) + plane[1] * (y - rim[1]) + plane[2] * (z - rim[2])) / slope - rounding;
     if (gap < least) least = gap;
-    if (gap <= within) points.push({ position: [x - up[0] * skin, y - up[1] * skin, z - up[2] * skin], gap });
+    points.push({ position: [x - up[0] * skin, y - up[1] * skin, z - up[2] * skin], gap });
   }
   if (least > nearest.distance + MISSED) {
     points.push({ position: vector3(onA ? nearest.pointB : nearest.pointA), gap: nearest.distance });

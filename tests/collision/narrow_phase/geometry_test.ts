@@ -56,7 +56,7 @@ Deno.test("shapes brought to a known gap have that gap, a unit normal and a patc
     const far = nearest(a, b, 9);
     for (const gap of [1e-3, 1e-6, 0, -1e-7, -1e-5, -1e-3]) {
       shift(plus(minus(far.pointA, far.pointB), times(far.normal, gap)));
-      const found = nearest(a, b, 0.1), { points } = manifoldOf(a, b, found, 0.1);
+      const found = nearest(a, b, 0.1), { points } = manifoldOf(a, b, found);
       // Corners that overlap may have a shorter way out than the way they came.
       assert.ok(found.distance > gap - 2e-6 && found.distance < Math.max(gap, 0) + 2e-6, `${label}: ${found.distance}`);
       assertClose(dot(found.normal, found.normal), 1, 1e-6, label);

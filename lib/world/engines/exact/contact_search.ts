@@ -199,7 +199,7 @@ export class ContactSearch {
     const flush = this.#pairs.flushNormal(near, normal);
     if (flush !== undefined) {
       const level = { ...closest, normal: flush };
-      return [level, manifoldOf(a, b, level, Infinity)];
+      return [level, manifoldOf(a, b, level)];
     }
     const agreement = dot(closest.normal, normal);
     if (agreement > 1 - 1e-9 || b.compound.travel > 0) return null;
@@ -253,7 +253,7 @@ export class ContactSearch {
   }
 
   #activate(near: NearPair, state: NearPair["state"]): NearPair {
-    near.manifold ??= this.#overlaps.apply(manifoldOf(near.a, near.b, near.closest, Infinity));
+    near.manifold ??= this.#overlaps.apply(manifoldOf(near.a, near.b, near.closest));
     near.state = state;
     return near;
   }
