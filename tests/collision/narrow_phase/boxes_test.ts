@@ -60,6 +60,15 @@ Deno.test("two boxes have the distance that the iterative search finds, or the l
   assert.ok(overlapping > 1000 && overlapping < 3000, `${overlapping} overlap`);
 });
 
+Deno.test("a rod that is sunk half-way into the side of another overlaps it by that much", () => {
+  const rod = (position, angle) => {
+    const origin = { position, quaternion: [0, Math.sin(angle / 2), 0, Math.cos(angle / 2)] };
+    return new Compound([[{ convex: new Convex("box", [0.02, 0.001, 0.001]), origin }, {}]]).colliders[0];
+  };
+  const a = rod([0, 0, 0], 0), b = rod([0.02001, -0.001, -0.01385], Math.PI / 4);
+  assertClose([nearest(a, b, 0).distance, nearest(b, a, 0).distance], [-0.001, -0.001], 1e-9);
+});
+
 Deno.test("a ball near a box, or deep in it, has the signed distance of its centre less its radius", () => {
   for (let trial = 0; trial < 1000; trial++) {
     const radius = length(), box = place(SHAPES.box(), TURNS[0]);
