@@ -5,7 +5,8 @@ import { compile, type Compiled } from "../../codegen/javascript.ts";
 import { inline, type Kernel, trace } from "../../codegen/kernel.ts";
 import type { RunningLaw } from "../../control/law_controller.ts";
 import { rowsOf } from "../../mechanics/algebra.ts";
-import { type Kernels, NO_WRENCH } from "../../mechanics/kernels.ts";
+import { biasTorques, massMatrix } from "../../mechanics/dynamics.ts";
+import { type Kernels, loadOf, NO_WRENCH } from "../../mechanics/kernels.ts";
 import { unpackLimits } from "../../mechanics/step/kernels.ts";
 import type { Setpoint } from "../../trajectory/reference.ts";
 import type { Arm } from "../../world/arm.ts";
@@ -23,15 +24,15 @@ interface FusedCode {
 }
 
 function fuse(law: Kernel, { robot, joints: { kernels, wrenchLink } }: Arm): FusedCode {
-  const n = robot.dof, [limitsSize, gainsSize, memorySize] = law.inputSizes.slice(-3);
+  const { tree } = kernels, n = robot.dof, [limitsSize, gainsSize, memorySize] = law.inputSizes.slice(-3);
   const whole = trace(
     [1, limitsSize, gainsSize, limitsSize, 2 * n, n, n, n, 3, 6, memorySize],
     (timeStep, limits, gains, armLimits, state, toQ, toQd, toQdd, gravity, wrench, memory) => {
       const [q, qd] = rowsOf(state, n, 2);
-      const equations = inline(kernels.equationsOfMotion(wrenchLink).kernel, q, qd, gravity, wrench);
+      const mass = massMatrix(tree, q).flat(), bias = biasTorques(tree, q, qd, loadOf(gravity, wrench, wrenchLink));
       const [torques, next] = inline(law, q, qd, toQ, toQd, toQdd, gravity, wrench, timeStep, limits, gains, memory);
       const [position] = inline(kernels.position(robot.linkIndex()).kernel, q);
-      return [torques, next, ...equations, [...position, isWithinExtremes(q, torques, unpackLimits(armLimits, n))]];
+      return [torques, next, mass, bias, [...position, isWithinExtremes(q, torques, unpackLimits(armLimits, n))]];
     },
   );
   const { setup, rest } = hoist(whole, 4);

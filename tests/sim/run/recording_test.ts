@@ -150,3 +150,25 @@ Deno.test("the caps by which a grip works are no limit hits", async () => {
   await sim.release();
   assert.deepEqual(recording.stop().limitHits, []);
 });
+
+Deno.test("each row counts under the cap and the time step that held in it", async () => {
+  using sim = await simulate(wheel(2, { effort: 10 }));
+  const recording = sim.record();
+  const push = ({ step }) => {
+    if (step === 100 || step === 300) sim.setMaxTorques([step === 100 ? 3 : Infinity]);
+    return [4];
+  };
+  const run = await sim.runController(push, { time: [0, 4], positions: [[0], [0]] });
+  const caps = run.torqueLimits.map(({ step, upper }) => [step, upper]);
+  assert.deepEqual(caps, [[0, 10], [100, 3], [300, 10]]);
+  assert.deepEqual(run.limitHits, [{ joint: "axle", kind: "torque", step: 100, count: 200 }]);
+  assertClose(run.energy, 7 ** 2, 1e-9); // it ends at 7 rad/s
+  assertClose(run.rmsTorques, [Math.sqrt(12.5)], 1e-12);
+
+  sim.timeStep = 0.002;
+  sim.setJointTorques([-4]);
+  sim.step(500);
+  const whole = recording.stop();
+  assert.deepEqual(whole.limitHits, run.limitHits);
+  assertClose([whole.duration, whole.energy, whole.brakingEnergy], [5, 7 ** 2, 7 ** 2 - 5 ** 2], 1e-9);
+});
