@@ -2,10 +2,10 @@
 
 import { abs, add, clamp, div, ifLess, max, min, mul, neg, type Scalar, sqrt, sub } from "../../codegen/graph.ts";
 import { addVectors, type Vec } from "../../mechanics/algebra.ts";
-import { biasTorques, massMatrix } from "../../mechanics/dynamics.ts";
+import { biasTorques } from "../../mechanics/dynamics.ts";
 import { UNBOUNDED } from "../../mechanics/step/problem.ts";
 import type { LawInput } from "../law.ts";
-import { compressErrors, efforts, feedback, jointLosses } from "./terms.ts";
+import { compressErrors, efforts, feedback, jointLosses, measuredMass } from "./terms.ts";
 
 /** An error closes no faster than this, in rad/s or m/s, and by no more than this much in a step. */
 const MAX_CLOSING_SPEED = 10, MAX_CLOSING_STEP = 0.15;
@@ -37,9 +37,10 @@ export function spareTorques(input: LawInput<never>): Scalar[] {
  * The acceleration that each joint can have alone, if no motor may give more than its entry of `torques`. A weak wrist
  * bounds a strong shoulder, because it has to hold the hand while the shoulder swings it.
  */
-export function accelerationLimits({ tree, q }: LawInput<never>, torques: Vec): Scalar[] {
-  return massMatrix(tree, q).map((row) =>
-    div(1, row.reduce((most, entry, i) => max(most, div(abs(entry), max(torques[i], 1e-9))), 1 / UNBOUNDED))
+export function accelerationLimits(input: LawInput<never>, torques: Vec): Scalar[] {
+  const weights = torques.map((torque) => div(1, max(torque, 1e-9)));
+  return measuredMass(input).map((row) =>
+    div(1, row.reduce((most, entry, i) => max(most, mul(abs(entry), weights[i])), 1 / UNBOUNDED))
   );
 }
 

@@ -20,6 +20,7 @@ import { biasTorques, inverseDynamics, type Load, massMatrix } from "../../mecha
 import { factorize, solve } from "../../mechanics/linear_solve.ts";
 import { springTorques } from "../../mechanics/springs.ts";
 import { isLongChain, solveMass } from "../../mechanics/step/articulated.ts";
+import type { Tree } from "../../mechanics/tree.ts";
 import type { LawInput } from "../law.ts";
 
 /** Below this speed, in rad/s, friction compensation fades out instead of flipping sign. */
@@ -67,6 +68,13 @@ export function feedback({ q, qd, desired }: LawInput<never>, kp: Vec, kd: Vec):
   return q.map((position, i) => add(mul(kp[i], sub(desired.q[i], position)), mul(kd[i], sub(desired.qd[i], qd[i]))));
 }
 
+const tracedMasses = new WeakMap<Vec, Map<Tree, Mat>>();
+
+/** The mass matrix at the measured positions. Many terms need it, and tracing it again would only find the same nodes. */
+export function measuredMass({ tree, q }: LawInput<never>): Mat {
+  return tracedMasses.getOrInsertComputed(q, () => new Map()).getOrInsertComputed(tree, () => massMatrix(tree, q));
+}
+
 /** The greatest torque of each motor, either way. */
 export function efforts({ limits }: LawInput<never>): Scalar[] {
   return limits.upperTorque.map((limit, i) => max(limit, neg(limits.lowerTorque[i])));
@@ -74,7 +82,7 @@ export function efforts({ limits }: LawInput<never>): Scalar[] {
 
 /** The acceleration that each motor can give its joint while the others are still. */
 export function maxAccelerations(input: LawInput<never>): Scalar[] {
-  const mass = massMatrix(input.tree, input.q);
+  const mass = measuredMass(input);
   return efforts(input).map((effort, i) => div(effort, mass[i][i]));
 }
 
@@ -103,7 +111,7 @@ export function compressErrors<G extends string>(input: LawInput<G>, range: Vec,
 export function rigidTorques(input: LawInput<never>, q: Vec, qd: Vec, qdd: Vec, load: Load = input.load): Scalar[] {
   const { tree } = input, isMeasured = q.every((position, i) => position === input.q[i] && qd[i] === input.qd[i]);
   return input.sharesDynamics && isMeasured
-    ? addVectors(multiply(massMatrix(tree, q), qdd), biasTorques(tree, q, qd, load))
+    ? addVectors(multiply(measuredMass(input), qdd), biasTorques(tree, q, qd, load))
     : inverseDynamics(tree, q, qd, qdd, load);
 }
 
@@ -143,14 +151,15 @@ export function diagonal(entries: Vec): Mat {
  * the difference from `baseline` acts at once, as in an implicit step. The baseline is the low-pass filtered applied
  * torque (see {@link updateBaseline}), so at rest the result is exactly `requested`.
  */
-export function stabilize({ tree, q, timeStep }: LawInput<never>, requested: Vec, slope: Mat, baseline: Vec): Scalar[] {
+export function stabilize(input: LawInput<never>, requested: Vec, slope: Mat, baseline: Vec): Scalar[] {
+  const { tree, q, timeStep } = input;
   if (isLongChain(tree) && slope.every((row, i) => row.every((entry, j) => i === j || entry === 0))) {
     const extra = tree.damping.map((damping, i) => mul(timeStep, add(damping, slope[i][i])));
     const qdd = solveMass(tree, q, extra, subtractVectors(requested, baseline));
     return requested.map((torque, i) => sub(torque, mul(mul(timeStep, slope[i][i]), qdd[i])));
   }
   const plusStep = (a: Mat, b: Mat): Mat => a.map((row, i) => row.map((x, j) => add(x, mul(timeStep, b[i][j]))));
-  const mass = plusStep(massMatrix(tree, q), diagonal(tree.damping));
+  const mass = plusStep(measuredMass(input), diagonal(tree.damping));
   const qdd = solve(factorize(plusStep(mass, slope)), subtractVectors(requested, baseline));
   return addVectors(baseline, multiply(mass, qdd));
 }
