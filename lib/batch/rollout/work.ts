@@ -17,7 +17,7 @@ import type { ClosedLoop } from "./step.ts";
 /** Enough parallel rollouts to occupy a large GPU. */
 const MAX_ROLLOUTS_PER_DISPATCH = 16_384;
 /** A software adapter has no watchdog. This takes it about half a second, which bounds the wait for a cancellation. */
-const SOFTWARE_OPERATIONS_PER_DISPATCH = 16e9;
+const SOFTWARE_OPERATIONS_PER_DISPATCH = 24e9;
 /** It does not depend on how rollouts are shared out, so neither does the rounding of their sums. */
 const STEPS_PER_CPU_SLICE = 4096;
 
