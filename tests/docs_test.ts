@@ -7,6 +7,7 @@ import { loadRobot } from "../mod.ts";
 import { serveCheckout } from "./support/checkout.ts";
 import { corpus, ROOT, scratchFolder, testWith } from "./support/needs.ts";
 import { deno } from "./support/process.ts";
+import { startScriptRunner } from "./support/scripts.ts";
 import { logCsv, sineLog } from "./support/logs/torque_log.ts";
 
 const read = (path) => Deno.readTextFileSync(join(ROOT, path));
@@ -49,13 +50,25 @@ function readerFolder() {
   return folder;
 }
 
+let runner;
+
+function stopRunner() {
+  const stopping = runner?.end();
+  runner = undefined;
+  return stopping;
+}
+
+const assertRanWell = ({ success, errors }) => assert.ok(success && !errors.includes("Assertion failed"), errors);
+Deno.test.afterAll(async () => runner && assertRanWell(await stopRunner()));
+
 for (const [place, scripts] of Object.entries(SCRIPTS).filter(([, { length }]) => length > 0)) {
   (scripts.some(needsCorpus) ? corpusTest : Deno.test)(`the TypeScript in ${place} runs`, async () => {
     using folder = readerFolder();
     scripts.forEach((code, i) => folder.write(`${i}.ts`, code));
-    folder.write("all.ts", `for (let i = 0; i < ${scripts.length}; i++) await import("./" + i + ".ts");`);
-    const { code, errors } = await deno(["run", "--allow-all", ...CONFIG, "all.ts"], { cwd: folder.path });
-    assert.ok(code === 0 && !errors.includes("Assertion failed"), errors);
+    const all = folder.write("all.ts", `for (let i = 0; i < ${scripts.length}; i++) await import("./" + i + ".ts");`);
+    const result = await (runner ??= startScriptRunner()).run(all);
+    if (!result.success) await stopRunner(); // so that the next page starts afresh
+    assertRanWell(result);
   });
 }
 
