@@ -14,17 +14,17 @@ const TESTS = new URL("../", import.meta.url);
  * Groups start in the order of their names, so the slowest come first, and the quick ones keep every core busy at the end.
  */
 const GROUPS = {
-  "01_notebooks.ts": ["notebooks/"],
-  "02_engines.ts": ["world/engines/"],
+  "01_batches.ts": ["batch/", "sweep/"],
+  "02_notebooks.ts": ["notebooks/"],
   "03_views.ts": ["view/", "display/", "cli/"],
-  "04_package.ts": ["package/"],
-  "05_world.ts": ["world/", "sim/"],
-  "06_docs.ts": ["docs_test.ts"],
-  "07_motion.ts": ["planning/", "trajectory/", "kinematics/", "collision/"],
-  "08_batches.ts": ["batch/", "sweep/"],
-  "09_control.ts": ["control/", "mechanics/"],
-  "10_examples.ts": ["examples_test.ts", "bench_test.ts"],
-  "11_robots.ts": ["robot/", "formats/", "model/"],
+  "04_engines.ts": ["world/engines/"],
+  "05_package.ts": ["package/"],
+  "06_motion.ts": ["planning/", "trajectory/", "kinematics/", "collision/"],
+  "07_world.ts": ["world/", "sim/"],
+  "08_control.ts": ["control/", "mechanics/"],
+  "09_robots.ts": ["robot/", "formats/", "model/"],
+  "10_docs.ts": ["docs_test.ts"],
+  "11_examples.ts": ["examples_test.ts", "bench_test.ts"],
   "12_others.ts": [""],
 };
 
