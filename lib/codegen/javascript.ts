@@ -44,8 +44,26 @@ const MIN_COLD_SIZE = 1000, COLD_CALLS = 500;
  */
 export const ANCHOR_SPACING = 10;
 
+/**
+ * V8 builds a constant in two long instructions. A hot kernel loads it from a table instead, which is a tenth faster but
+ * takes longer to optimise. The loads keep some order by themselves. It must be one piece, and a character of its source
+ * makes up to 0.73 bytes of bytecode.
+ */
+const HOT_ANCHOR_SPACING = 25, MAX_HOT_SOURCE = 80_000;
+
 /** Computes a node, or stores a value in an output. */
 type Statement = { readonly node: Node } | { readonly target: string; readonly value: Scalar };
+
+/** Stores come last, so an output may overwrite an input. */
+function statementsOf(kernel: Kernel): Statement[] {
+  const firstOutput = kernel.inputSizes.length;
+  return [
+    ...kernel.nodes.map((node) => ({ node })),
+    ...kernel.outputs.flatMap((values, k) =>
+      values.map((value, i) => ({ target: `b${firstOutput + k}[${i}]`, value }))
+    ),
+  ];
+}
 
 function readsOf(statement: Statement): readonly Scalar[] {
   return "node" in statement ? statement.node.operands : [statement.value];
@@ -58,15 +76,8 @@ function pieceSizeOf(statements: readonly Statement[]): number {
 }
 
 /** The body of a function that returns the compiled kernel. `pieceSize` overrides the statements in each piece. */
-export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
-  // Stores come last, so an output may overwrite an input.
-  const firstOutput = kernel.inputSizes.length;
-  const statements: Statement[] = [
-    ...kernel.nodes.map((node) => ({ node })),
-    ...kernel.outputs.flatMap((values, k) =>
-      values.map((value, i) => ({ target: `b${firstOutput + k}[${i}]`, value }))
-    ),
-  ];
+export function emitJavaScript(kernel: Kernel, pieceSize?: number, isHot = false): string {
+  const statements = statementsOf(kernel);
   const pieces: Statement[][] = [];
   const size = pieceSize ?? pieceSizeOf(statements);
   for (let start = 0; start === 0 || start < statements.length; start += size) {
@@ -90,14 +101,19 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
     });
   });
 
+  const constants = new Map<number, number>(), spacing = isHot ? HOT_ANCHOR_SPACING : ANCHOR_SPACING;
+  const loading: Dialect = { ...JAVASCRIPT, literal: (value) => `k[${constants.getOrInsert(value, constants.size)}]` };
   const print = ({ loads, statement }: { loads: string; statement: Statement }, index: number): string => {
     if (!("node" in statement)) return `${loads}${statement.target} = ${printValue(statement.value, JAVASCRIPT)};`;
     const { node } = statement;
-    const slot = slots.get(node) ?? (index % ANCHOR_SPACING === 0 ? slots.size : undefined);
+    const slot = slots.get(node) ?? (index % spacing === 0 ? slots.size : undefined);
     const save = slot === undefined ? "" : ` shared[${slot}] = v${node.id};`;
-    return `${loads}const v${node.id} = ${printNode(node, JAVASCRIPT)};${save}`;
+    const dialect = isHot && node.operation !== "ifLess" ? loading : JAVASCRIPT;
+    return `${loads}const v${node.id} = ${printNode(node, dialect)};${save}`;
   };
-  const buffers = Array.from({ length: firstOutput + kernel.outputs.length }, (_, k) => `b${k}`).join(", ");
+  const buffers = Array.from({ length: kernel.inputSizes.length + kernel.outputs.length }, (_, k) => `b${k}`).join(
+    ", ",
+  );
   const functions = bodies.map((body, k) =>
     `function piece${k}(${buffers}) {\n${DECLARE_DOUBLES}\n${body.map(print).join("\n")}\n}`
   );
@@ -105,6 +121,7 @@ export function emitJavaScript(kernel: Kernel, pieceSize?: number): string {
   return [
     `"use strict";`,
     `const shared = new Float64Array(${slots.size + 1});`,
+    ...isHot ? [`const k = Float64Array.from([${[...constants.keys()]}]);`] : [],
     ...functions,
     pieces.length === 1 ? "return piece0;" : `return function (${buffers}) { ${calls} };`,
   ].join("\n");
@@ -132,4 +149,10 @@ export function compile(kernel: Kernel, pieceSize?: number): Compiled {
   if (pieceSize === undefined && kernel.nodes.length > MAX_PRINTED_SIZE) return compileTape(kernel, JAVASCRIPT);
   if (pieceSize === undefined && kernel.nodes.length >= MIN_COLD_SIZE) return compileWhenHot(kernel);
   return new Function(emitJavaScript(kernel, pieceSize))();
+}
+
+/** Like {@link compile}, for a kernel that is known to run very often. */
+export function compileHot(kernel: Kernel): Compiled {
+  const source = kernel.nodes.length < PIECE_SIZE ? emitJavaScript(kernel, Infinity, true) : undefined;
+  return source !== undefined && source.length <= MAX_HOT_SOURCE ? new Function(source)() : compile(kernel);
 }

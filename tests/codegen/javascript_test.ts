@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { add, clamp, cos, ifLess, mul, sin, withSign } from "../../lib/codegen/graph.ts";
-import { compile, emitJavaScript } from "../../lib/codegen/javascript.ts";
+import { compile, compileHot, emitJavaScript } from "../../lib/codegen/javascript.ts";
 import { trace } from "../../lib/codegen/kernel.ts";
 import { Random } from "../../lib/core/random.ts";
 import { assertClose } from "../support/assert.ts";
@@ -35,6 +35,21 @@ Deno.test("a long kernel is cut in pieces, and is right on every call with its o
     const inputs = randomVector(new Random(seed), size, 2), buffer = Float64Array.from(inputs);
     run(buffer, buffer);
     assertClose(buffer, randomProgram(1, size, PLAIN, inputs), 1e-14);
+  }
+});
+
+Deno.test("a hot kernel, which loads its constants, gives the same bits", () => {
+  for (const [size, length] of [[4, 80], [50, 2000]]) {
+    const kernel = trace(
+      [size],
+      (inputs) => [[...randomProgram(size, length, TRACED, inputs).slice(-300), mul(inputs[0], Infinity)]],
+    );
+    const [plain, hot] = [compile, compileHot].map((build) => {
+      const output = new Float64Array(kernel.outputs[0].length);
+      build(kernel)(Float64Array.from(randomVector(new Random(1), size, 2)), output);
+      return output;
+    });
+    assert.deepEqual(hot, plain);
   }
 });
 

@@ -1,6 +1,6 @@
 /** The compiled kernels of a step. @module */
 
-import type { Compiled } from "../../codegen/javascript.ts";
+import { compile, type Compiled, compileHot } from "../../codegen/javascript.ts";
 import type { Kernel } from "../../codegen/kernel.ts";
 import type { Kernels } from "../kernels.ts";
 import type { Tree } from "../tree.ts";
@@ -48,11 +48,11 @@ export class StepCode {
   }
 
   get usualStep(): Compiled {
-    return this.#usualStep ??= this.#build("usual step", traceUsualStep);
+    return this.#usualStep ??= compileHot(traceUsualStep(this.kernels.tree, this.modes));
   }
 
   get wholeStep(): Compiled {
-    return this.#wholeStep ??= this.#buildLoaded("whole step", traceWholeStep);
+    return this.#wholeStep ??= compileHot(traceWholeStep(this.kernels.tree, this.modes, this.link));
   }
 
   get begin(): Compiled {
@@ -77,15 +77,11 @@ export class StepCode {
   }
 
   get balance(): Compiled {
-    return this.#balance ??= this.#buildLoaded("balance", traceBalance);
+    return this.#balance ??= compile(traceBalance(this.kernels.tree, this.modes, this.link, this.isLong));
   }
 
   #build(name: string, traced: (tree: Tree, modes: StepModes) => Kernel): Compiled {
     return this.kernels.get(`${name} ${this.modes}`, (tree) => traced(tree, this.modes)).run;
-  }
-
-  #buildLoaded(name: string, traced: typeof traceBalance): Compiled {
-    return this.#build(`${name} ${this.link}`, (tree, modes) => traced(tree, modes, this.link, this.isLong));
   }
 }
 
