@@ -63,6 +63,7 @@ async function* controllerRun(arm: Arm, timeStep: number): AsyncIterable<Compari
     unit: "step",
     count: STEPS,
     tolerance: 1e-3,
+    warmUp: 1200, // V8 optimises the general kernels, and only then the one for the usual step
     elbow: contender("sim.runController", sim, arm, () => sim.runController(controller, move)),
     peers: [
       python.contender("PyBullet", "pybullet.computed_torque", { urdf, time_step: timeStep, ...shared }),
