@@ -36,11 +36,17 @@ export class BodyPasses {
     [this.#timeStep] = access.read(blocks.duration);
   }
 
+  /** In any order: the cosine and the sine. In a pass of their own, those of several bodies are computed at once. */
+  turn(): void {
+    const { turn } = placeBody(this.#body, this.access.read(this.blocks.state)[0]);
+    this.access.write(this.blocks.turn, [turn[0][0], turn[1][0]]);
+  }
+
   /** Outward: Newton-Euler's motions, and the twists whose wrenches are momenta. Any wrench turns into each body's axes. */
   move(hasWrench: boolean): void {
     const { blocks, access: { read, write }, row: { structure: { limb, parentLimb }, numbers } } = this,
       body = this.#body;
-    const [q, qd] = read(blocks.state), placement = placeBody(body, q);
+    const [, qd] = read(blocks.state), placement = this.#placement();
     const base = [ZERO, ZERO, baseMotion(vec3(read(blocks.gravity))).acceleration, ZERO, read(blocks.wrench)].flat();
     const inherited = rowsOf(parentLimb ? read(parentLimb) : base, 3, 6).map((values) => vec3(values));
     const [spin, angularAcceleration, acceleration, velocity, ...load] = inherited;
@@ -50,7 +56,6 @@ export class BodyPasses {
     const applied = wrenchPoint ? [...force, ...plus(torque, cross(wrenchPoint, force))] : [...ZERO, ...ZERO];
     const [bias, momentum] = [motion, twist].map((each) => netWrench(body.inertia, each))
       .map(({ force, torque }) => [...force, ...torque]);
-    write(blocks.turn, [placement.turn[0][0], placement.turn[1][0]]);
     write(blocks.work, [...subtractVectors(bias, applied), ...momentum]);
     const handed = [motion.angularVelocity, motion.angularAcceleration, motion.acceleration, twist.acceleration];
     write(limb, [...handed, ...hasWrench ? [force, torque] : []].flat());

@@ -35,6 +35,7 @@ export class LongSearch {
     const used = [modes].flat();
     this.#isServoed = !used.includes("torque");
     this.#passes = {
+      turn: loop("forward", (body) => body.turn()),
       move: loop("forward", (body) => body.move(link !== NO_WRENCH)),
       pose: loop("backward", (body) => body.pose(used.includes("position"))),
       hold: loop("forward", (body) => body.hold()),
@@ -56,6 +57,7 @@ export class LongSearch {
     views.gravity.set(step.gravity);
     views.wrench.set(step.wrench);
     views.duration.set(step.duration);
+    passes.turn();
     passes.move();
     passes.pose();
     const areHeld = this.#isServoed && this.#servosHold();
