@@ -43,3 +43,18 @@ Deno.test("run and view start an MJCF model at its home keyframe", async () => {
   await using page = await connect((await program.printed(/http:\S+/))[0]);
   assert.deepEqual((await page.next(({ time }) => time > 0)).positions, [1.25]);
 });
+
+Deno.test("--package finds the files of a scene too", async () => {
+  using folder = scratchFolder();
+  using elsewhere = scratchFolder();
+  elsewhere.write("roof.obj", "v -1 -1 1\nv 1 -1 1\nv 0 1 1\nv 0 0 2\nf 1 3 2\nf 1 2 4\nf 2 3 4\nf 3 1 4\n");
+  const scene = folder.write(
+    "scene.xml",
+    `<mujoco><asset><mesh name="roof" file="package://fittings/roof.obj"/></asset>
+      <worldbody><geom name="roof" type="mesh" mesh="roof"/>
+      <body name="ram"><joint name="lift" type="slide" range="0 2"/><geom size="0.1"/></body></worldbody></mujoco>`,
+  );
+  const up = folder.write("up.csv", "time,lift\n0,0\n2,1\n");
+  const { err } = await inProcess("check", scene, up, "--package", `fittings=${elsewhere.path}`);
+  assert.match(err, /Link "ram" and the scene's "roof" collide/);
+});

@@ -28,7 +28,7 @@ export async function loadRequested(request: Request): Promise<RobotInScene> {
       if (sceneNotice === undefined) return [];
       try {
         const { addSceneFile } = await import("../../world/bodies/scene_file.ts");
-        const added = await addSceneFile(sceneOf(sim.world), request.robot, {});
+        const added = await addSceneFile(sceneOf(sim.world), request.robot, { packages: request.load.packages });
         return added.warnings.filter((warning) => !warnings.includes(warning));
       } catch (error) {
         if (error instanceof ElbowError) return [["The robot's surroundings are left out. ", error.parts]];

@@ -123,7 +123,8 @@ function baseFolder(base: unknown): string {
   return isFile ? folderOf(location) : isRemote(location) ? location.replace(/\/?$/, "/") : location;
 }
 
-function packageLocations(packages: unknown = {}): Map<string, string> {
+/** The checked locations of the option `packages`. */
+export function packageLocations(packages: unknown = {}): Map<string, string> {
   if (!isRecord(packages)) {
     throw invalidArgument("packages", packages, 'a plain object such as { my_arm: "./my_arm" }');
   }

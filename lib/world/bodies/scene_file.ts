@@ -9,6 +9,7 @@ import { inertialOfShapes } from "../../model/mass_properties.ts";
 import type { Geometry, Inertial, Shape } from "../../model/model.ts";
 import { nameOf, readBytes, toLocation } from "../../robot/files/locations.ts";
 import { mjcfHost } from "../../robot/mjcf/host.ts";
+import { packageLocations } from "../../robot/files/read.ts";
 import { MAX_BYTES, Sources } from "../../robot/files/sources.ts";
 import type { Scene } from "../scene.ts";
 import { requireRoom } from "./body_list.ts";
@@ -21,6 +22,8 @@ import type { RigidBody } from "./rigid_body.ts";
 export interface SceneOptions {
   /** The keyframe that places the free and mocap bodies and gives their velocities. By default they are as written. */
   keyframe?: string;
+  /** The folder (a path or URL) of each package that `package://` names. Those left out are searched for. */
+  packages?: Readonly<Record<string, string | URL>>;
 }
 
 /** As in MuJoCo, a mesh collides as its hull. */
@@ -87,14 +90,14 @@ export async function addSceneFile(
   source: string | URL,
   options: SceneOptions,
 ): Promise<{ bodies: RigidBody[]; warnings: readonly string[] }> {
-  knownOptions("addScene", options, ["keyframe"]);
-  const { keyframe } = options;
+  knownOptions("addScene", options, ["keyframe", "packages"]);
+  const { keyframe } = options, packages = packageLocations(options.packages);
   if (keyframe !== undefined && typeof keyframe !== "string") throw invalidArgument("keyframe", keyframe, "a name");
   if (typeof source === "string" && source.trimStart().startsWith("<")) {
     throw new ElbowError("invalid-argument", "addScene takes a path or a URL, not XML. Save the text to a file.");
   }
   const location = toLocation("The scene", source), bytes = await readBytes(location, MAX_BYTES);
-  const sources = await Sources.around(location, new Map()), root = sources.add(location, bytes);
+  const sources = await Sources.around(location, packages), root = sources.add(location, bytes);
   if (!isMjcf(root)) {
     const problem = `${nameOf(location)} starts with <${root.name}>, and addScene reads MJCF, which has <mujoco>.`;
     throw new ElbowError("invalid-file", `${problem} Add a URDF with addMechanism.`);
