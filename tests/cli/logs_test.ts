@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { scratchFolder } from "../support/needs.ts";
-import { elbow } from "./fixtures.ts";
+import { elbow, pendulum } from "./fixtures.ts";
 
 Deno.test("check shows a log's warnings with the flags that settle them", async () => {
   using folder = scratchFolder();
@@ -15,4 +15,19 @@ Deno.test("check shows a log's warnings with the flags that settle them", async 
   const settled = await check("--episode", "0", "--unwrap");
   assert.match(settled, /with 0\.\.100 for its limits.*Passed: no faults/);
   assert.doesNotMatch(settled, /wrapped/);
+});
+
+Deno.test("check warns of a file's torques only if they are saved or asked for", async () => {
+  using folder = scratchFolder();
+  const robot = folder.write(
+    "rod.urdf",
+    pendulum({ shapes: '<collision><geometry><sphere radius="0.1"/></geometry></collision>' }),
+  );
+  const log = folder.write("log.csv", "time,rod,rod_torque\n0,0,0\n1,0.1,0\n2,0.2,0\n");
+  assert.match((await elbow("check", robot, log, "--strict")).out, /Passed: no faults, no warnings/);
+  for (const flags of [["--save", `${folder.path}/out.yaml`], ["--torques", "measured"]]) {
+    const { out, err } = await elbow("check", robot, log, ...flags);
+    assert.match(out, /Passed: no faults, 1 warning/);
+    assert.match(err, /warning: .*torque.* 0/);
+  }
 });

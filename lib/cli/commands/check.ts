@@ -80,8 +80,11 @@ export async function checkCommand(request: Request): Promise<Outcome> {
     const { contacts, spacing } = collisions.sweep(reading.trajectory.positions);
     lines.push("", ...describeReading(reading, request.timeStep));
     motionFaults.push(...limitFaults(sim, reading), ...collisionFaults(contacts, reading));
+    // Limits are checked on the torques that the motion needs, so the file's own matter only if they are asked for.
+    const usesTorques = request.save !== undefined || request.read.torques !== undefined;
     warnings.push(
       ...reading.warnings,
+      ...usesTorques ? reading.torqueWarnings : [],
       ...softLimitWarnings(robot, reading),
       ...untimedWarning(reading, motionFaults, request.timeStep),
     );
