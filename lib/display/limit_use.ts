@@ -33,6 +33,7 @@ const percent = (share: number): string =>
   `${share < 1 - 1e-9 ? Math.min(99, Math.round(100 * share)) : Math.round(100 * share)}%`;
 
 function describeUse({ size, limit }: Use, joint: JointInfo, quantity: Quantity): string {
+  if (quantity === "torque" && limit === 0 && size === 0) return "unpowered";
   return `${coarse(size)}${limit === Infinity ? "" : ` of ${brief(limit)}`} ${unitOf(quantity, joint.unit)}`;
 }
 

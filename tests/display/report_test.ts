@@ -1,6 +1,6 @@
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { jointTrajectory, runJob, SimulationPool } from "../../mod.ts";
+import { jointTrajectory, runJob, Simulation, SimulationPool } from "../../mod.ts";
 import { assertClose } from "../support/assert.ts";
 import { drawnFigure, openPage } from "../support/front_ends/browser.ts";
 import { scratchFolder, testWith } from "../support/needs.ts";
@@ -63,4 +63,14 @@ Deno.test("jobs return a cycle's figures, from a worker too", async () => {
   assertClose([figures.duration, figures.energy, figures.clearance.distance], [3, 9.81, 0.03], 1e-6);
   assert.deepEqual([run.energy, run.rmsTorques, run.contactForces.length], [figures.energy, figures.rmsTorques, 300]);
   assert.equal((await runJob(job, { robot, figures: { ignore: ["post0"] } })).figures.clearance.b, "post1");
+});
+
+Deno.test("a report calls a joint with no motor unpowered", async () => {
+  using folder = scratchFolder();
+  using sim = await Simulation.create({ robot: "xarm6" });
+  sim.setMaxTorques({ joint6: 0 });
+  using recording = sim.record();
+  sim.step(3);
+  await recording.stop().saveReport(`${folder.path}/idle.html`);
+  assert.equal(Deno.readTextFileSync(`${folder.path}/idle.html`).match(/>unpowered</g)?.length, 1);
 });
