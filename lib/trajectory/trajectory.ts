@@ -116,7 +116,9 @@ export function readTimes(name: string, given: ArrayLike<number>, count: number)
 export function checkTrajectory(input: TrajectoryInput, dof: number | undefined): PartialTrajectory {
   if (isRows(input)) return { positions: readRows("the trajectory", input, dof) };
   if (typeof input !== "object" || input === null || !("positions" in input)) {
-    throw invalid(`The trajectory is ${show(input)}; expected rows of joint positions, or an object with positions.`);
+    const expected = "expected rows of joint positions, or an object with positions";
+    const makers = "readTrajectory reads one from a file, and jointTrajectory makes one from a start and an end";
+    throw invalid(`The trajectory is ${show(input)}; ${expected}. ${makers}.`);
   }
   const positions = readRows("the trajectory", input.positions, dof);
   const optional = (field: "velocities" | "accelerations"): Series | undefined => {

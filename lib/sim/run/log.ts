@@ -47,6 +47,13 @@ function staysWithinLimits({ desiredPositions: { data, width } }: Run, robot: Ro
   return data.every((q, i) => i % width !== j || q >= lower && q <= upper);
 }
 
+const START_GAP_ADVICE = "If that gap is not meant, call resetJointState with the first row.";
+
+/** Whether a warning says that the arm was not at its trajectory's first row. */
+export function isStartGapWarning(warning: string): boolean {
+  return warning.endsWith(START_GAP_ADVICE);
+}
+
 /** Warns of what a user would not expect from a run that ended normally, and gives the rest as information. */
 export function logRun(logger: Logger, robot: Robot, run: Run): void {
   logger.info(`The run ended with a largest tracking error of ${run.maxError.toPrecision(3)}.`);
@@ -55,7 +62,7 @@ export function logRun(logger: Logger, robot: Robot, run: Run): void {
   if (far >= 0) {
     logger.warn(
       `The trajectory starts with joint "${robot.jointNames[far]}" at ${+desired[far].toFixed(3)}, but it was ` +
-        `at ${+actual[far].toFixed(3)}. If that gap is not meant, call resetJointState with the first row.`,
+        `at ${+actual[far].toFixed(3)}. ${START_GAP_ADVICE}`,
     );
   }
   for (const { a, b, step } of run.collisions.slice(0, MAX_LOGGED_COLLISIONS)) {

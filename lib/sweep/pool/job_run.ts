@@ -12,6 +12,7 @@ import { loadRobot } from "../../robot/load.ts";
 import { Robot } from "../../robot/robot.ts";
 import type { ClearanceOptions } from "../../sim/clearance/clearance.ts";
 import { joinRuns } from "../../sim/run/join.ts";
+import { isStartGapWarning } from "../../sim/run/log.ts";
 import { readSettings } from "../../sim/options.ts";
 import { type Run, RunError } from "../../sim/run/run.ts";
 import { armOf, Simulation } from "../../sim/simulation.ts";
@@ -122,6 +123,8 @@ interface JobContext {
   readonly encoders: Encoders | undefined;
   readonly seed: number;
   readonly signal: AbortSignal;
+  /** What the simulation has warned of so far. */
+  readonly warnings: string[];
 }
 
 /** The steps of a phase's grip or release. The fingers are meant to touch, so no collision stops them. */
@@ -137,7 +140,7 @@ async function moveFingers(
 
 /** Runs a phase. Yields one run each for its motion, its fingers and its settling time. */
 async function* runPhase(context: JobContext, phase: JobPhase): AsyncGenerator<Run> {
-  const { sim, model, encoders, seed, signal } = context;
+  const { sim, model, encoders, seed, signal, warnings } = context;
   const { law = "servo", gains = {}, trajectory, moveTo, moveThrough, settle, toolWrench, collisions } = phase;
   const options = { toolWrench, collisions, signal };
   const controller = law === "servo" ? undefined : lawController(model, lawNamed(law), gains);
@@ -160,7 +163,11 @@ async function* runPhase(context: JobContext, phase: JobPhase): AsyncGenerator<R
   }
   if (settle === undefined) return;
   const { mode, command, positions } = armOf("A job", sim).joints, held = mode === "position" ? command : positions;
-  yield sim.runTrajectory({ time: [0, settle], positions: [held, held] }, options);
+  const earlier = warnings.length;
+  const run = await sim.runTrajectory({ time: [0, settle], positions: [held, held] }, options);
+  // The arm is meant to start away from its targets: closing that gap is what settling is for.
+  warnings.push(...warnings.splice(earlier).filter((warning) => !isStartGapWarning(warning)));
+  yield run;
 }
 
 /** Runs a checked job. It never rejects: what goes wrong is in the result. */
@@ -182,7 +189,8 @@ export async function executeJob(
     const model = payload === undefined ? sim.robot : (await readSettings({ ...simulation, robot })).robot;
     for (const { robot, ...options } of job.mechanisms ?? []) await sim.world.addMechanism(robot, options);
     await setScene(sim, job);
-    const context = { sim, model, seed, signal, encoders: job.encoders && sim.addEncoders({ ...job.encoders, seed }) };
+    const encoders = job.encoders && sim.addEncoders({ ...job.encoders, seed });
+    const context = { sim, model, seed, signal, encoders, warnings };
 
     // Timers fire only during long runs, so the clock is also read between phases.
     const deadline = performance.now() + 1000 * (timeLimit ?? Infinity);

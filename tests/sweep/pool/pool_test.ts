@@ -140,3 +140,17 @@ Deno.test("a phase takes segments and a move's options, and gives the numbers of
   const idle = await runJob({ robot: "xarm6", phases: [{ settle: 1, maxTilt: 0.1 }] });
   assert.match(idle.error.message, /has maxTilt, which only moveTo and moveThrough take/);
 });
+
+Deno.test("settling at new targets warns only of those that are past a limit", async () => {
+  const settled = (joint2, ...more) =>
+    runJob({ robot: "xarm6", phases: [{ jointPositions: { joint2 }, settle: 1.5 }, ...more] });
+  assert.deepEqual((await settled(-0.5)).warnings, []);
+  assert.match((await settled(-30)).warnings.join(), /^Joint "joint2" was at its position limit/);
+  assert.match((await settled(-0.5, { trajectory: move(0.1) })).warnings.join(), /If that gap is not meant/);
+});
+
+Deno.test("a file's name or a move's ends in place of a trajectory name the call that makes one", async () => {
+  const errorOf = async (trajectory) => (await runJob({ robot: "xarm6", trajectory })).error.message;
+  assert.match(await errorOf("moves.csv"), /readTrajectory/);
+  assert.match(await errorOf({ start: xarm.home, end: xarm.home, duration: 1 }), /jointTrajectory/);
+});
