@@ -42,8 +42,10 @@ export function plotIdentification(result: Identification, options: Identificati
   const panels = chosen(jointsOf(result.robot), options.joints).map((joint): GridPanel => {
     const { name, index, effortUnit } = joint, measured = result.measured.column(index);
     const [before, after] = [result.before.joints[index], result.after.joints[index]];
+    const used = result.used.column(index);
+    // Where a torque cannot be predicted, as at the log's ends, the difference says nothing of the model.
     const curve = (predicted: Series): Float64Array =>
-      predicted.column(index).map((torque, i) => isResidual ? measured[i] - torque : torque);
+      predicted.column(index).map((torque, i) => !isResidual ? torque : used[i] ? measured[i] - torque : NaN);
     const error = before === null || after === null
       ? "not tested"
       : `error ${brief(before)} → ${brief(after)} ${effortUnit}`;
@@ -152,7 +154,7 @@ export function identificationReport(
     element("p", "The fit did not see the shaded stretches. Each title gives the RMS error in them, before and after."),
     plotIdentification(result),
     element("h2", "Measured minus predicted"),
-    element("p", "A good fit leaves only noise. A pattern is something that the model lacks."),
+    element("p", "A good fit leaves only noise. A pattern is something that the model lacks. Skipped rows are gaps."),
     plotIdentification(result, { quantity: "residual" }),
   ]);
 }

@@ -25,6 +25,12 @@ Deno.test("the residual is measured minus predicted, for the joints that are ask
   assert.throws(() => plotIdentification(FIT, { quantity: "error" }), /"residual"/);
 });
 
+Deno.test("the residual has gaps where a torque could not be predicted", () => {
+  const { y } = plotIdentification(FIT, { quantity: "residual", joints: ["panda_joint4"] }).data[1];
+  assert.deepEqual(Array.from(y, Number.isFinite), Array.from(FIT.used.column(3), Boolean));
+  assert.ok(!Number.isFinite(y.at(-1)));
+});
+
 Deno.test("a notebook shows the estimates above the figure", async () => {
   const html = (await FIT[Symbol.for("Jupyter.display")]())["text/html"];
   assert.match(html, /Payload mass.*Friction \(N·m\).*Friction \(N\).*data-elbow-figure/s);
