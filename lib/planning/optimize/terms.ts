@@ -46,14 +46,18 @@ export class JointCost {
   byTorqueTwice = 0;
   byVelocityTwice = 0;
   byBoth = 0;
+  readonly friction: number;
+  readonly blur: number;
+  readonly bounds: readonly Bound[];
+  readonly barrier: Barrier;
 
   /** Friction changes sign smoothly, over velocities of about `blur`. */
-  constructor(
-    readonly friction: number,
-    readonly blur: number,
-    readonly bounds: readonly Bound[],
-    readonly barrier: Barrier,
-  ) {}
+  constructor(friction: number, blur: number, bounds: readonly Bound[], barrier: Barrier) {
+    this.friction = friction;
+    this.blur = blur;
+    this.bounds = bounds;
+    this.barrier = barrier;
+  }
 
   /** The cost, in which the squared torque counts `weight` times. */
   update(torque: number, velocity: number, weight: number): number {
