@@ -22,11 +22,12 @@ export const SOLUTIONS_PRESENTER: Presenter<BatchSolutions> = cardPresenter(
 
 export const ROLLOUTS_PRESENTER: Presenter<RolloutResult> = cardPresenter(
   "rollouts",
-  ({ count, diverged, rmsError }) => {
+  ({ count, precision, diverged, rmsError }) => {
     const best = rmsError.reduce((best, error, i) => error < rmsError[best] ? i : best, 0);
     const winner = rmsError[best] < Infinity
       ? `; least RMS error ${brief(rmsError[best])} (rad or m), at index ${best}`
       : "";
-    return `${counted(count, "rollout")}, ${countOf(diverged)} diverged${winner}`;
+    const label = precision === "f32" ? "; computed in f32" : "";
+    return `${counted(count, "rollout")}, ${countOf(diverged)} diverged${winner}${label}`;
   },
 );

@@ -7,36 +7,64 @@ import { motionOf, rowsOf } from "../fixtures.ts";
 
 const xarm = await loadRobot("xarm6");
 
-Deno.test("f32 on the CPU agrees with f64 and Simulation, with stops, friction, payloads and actuators", async () => {
-  const random = new Random(1), timeStep = 0.002, draw = (range) => xarm.home.map(() => random.uniform(-range, range));
-  const robot = xarm.withLimits({ jointLimits: Array(6).fill([-0.6, 0.15]) });
-  const cases = Array.from({ length: 11 }, (_, i) => ({
+const stopped = xarm.withLimits({ jointLimits: Array(6).fill([-0.6, 0.15]) }), timeStep = 0.002;
+
+/** Moves that may end on a stop, with friction, a payload and actuators, and the options that roll them out. */
+function randomMoves(seed, count) {
+  const random = new Random(seed), draw = (range) => xarm.home.map(() => random.uniform(-range, range));
+  const cases = Array.from({ length: count }, (_, i) => ({
     gains: { kp: random.uniform(100, 300), ki: random.uniform(0, 100) },
     trajectory: jointTrajectory({ start: draw(0.1), end: draw(0.3), duration: 0.6 + 0.04 * i }),
     payload: { mass: random.uniform(0.3, 0.6), size: [0.3, 0.3, 0.3] },
-    // With less friction than the law cancels, the arm would hunt around its goal, and magnify any rounding.
     friction: draw(0.5).map((value) => 1.5 + value),
     actuators: { rate: 250, delay: random.uniform(0, 0.004), timeConstant: random.uniform(0, 0.003) },
   }));
   const lists = Object.fromEntries(Object.keys(cases[0]).map((key) => [key, cases.map((one) => one[key])]));
-  using batch = await Batch.create(robot, { backend: "cpu", logger: "silent" });
-  const options = { ...lists, law: "computedTorque", timeStep, historyEvery: 1 };
-  const [exact, quick] = [await batch.rollout(options), await batch.rollout({ ...options, precision: "f32" })];
-  assert.deepEqual([exact.precision, quick.precision, quick.steps], ["f64", "f32", exact.steps]);
-  assert.ok(quick.finalJointPositions.every((q) => Math.fround(q) === q));
-  assert.ok(quick.finalJointPositions.includes(Math.fround(0.15)), "some joint ends on its stop");
-  for (const key of ["finalJointPositions", "finalPositions", "maxError", "rmsError"]) {
-    assertClose(quick[key], exact[key], 1e-4, key);
+  return { cases, options: { ...lists, law: "computedTorque", timeStep } };
+}
+
+Deno.test("f32 on the CPU strays from f64 about as far as f64 does when its start is nudged", async () => {
+  // Stick-slip magnifies any error in a few of these moves, up to a millionfold, so no one tolerance suits them all.
+  // Below 0.5 rad, f32 rounds a position by up to 2⁻²⁶ in each of some 400 steps, which add up like a random walk.
+  const nudge = 2 ** -26 * Math.sqrt(400), random = new Random(0);
+  using batch = await Batch.create(stopped, { backend: "cpu", workers: 0, logger: "silent" });
+  for (let seed = 1; seed <= 8; seed++) {
+    const { cases, options } = randomMoves(seed, 11), nudged = [];
+    const exact = await batch.rollout(options), quick = await batch.rollout({ ...options, precision: "f32" });
+    assert.deepEqual([exact.precision, quick.precision, quick.steps], ["f64", "f32", exact.steps]);
+    assert.ok(quick.finalJointPositions.every((q) => Math.fround(q) === q));
+    assert.ok(quick.finalJointPositions.includes(Math.fround(0.15)), "some joint ends on its stop");
+    assertClose(quick.finalJointPositions, exact.finalJointPositions, 1e-3, "the accuracy that the manual gives");
+    for (let k = 0; k < 8; k++) {
+      const initialPositions = cases.map(({ trajectory }) =>
+        trajectory.positions.at(0).map((q) => q + random.uniform(-nudge, nudge))
+      );
+      nudged.push(await batch.rollout({ ...options, initialPositions }));
+    }
+    for (const key of ["finalJointPositions", "finalPositions", "maxError", "rmsError", "rmsTorques"]) {
+      const rows = (result) => rowsOf(result[key], result[key].length / cases.length);
+      rows(exact).forEach((row, i) => {
+        const drift = Math.max(...nudged.flatMap((result) => rows(result)[i].map((x, j) => Math.abs(x - row[j]))));
+        // A result is itself a sum or a state in f32, and a few nudges only sample the drift, to within an order.
+        const rounding = 2 ** -24 * Math.sqrt(400) * Math.max(0.25, ...row.map(Math.abs));
+        assertClose(rows(quick)[i], row, 10 * drift + rounding, `${key} of move ${i}, seed ${seed}`);
+      });
+    }
   }
-  assertClose(quick.rmsTorques, exact.rmsTorques, 1e-2);
-  for (const i of [0, 5, 10]) {
-    const { gains, trajectory, payload, friction, actuators } = cases[i];
-    const joints = Object.fromEntries(robot.jointNames.map((name, j) => [name, { friction: friction[j] }]));
+});
+
+Deno.test("both precisions agree with Simulation, with stops, friction, payloads and actuators", async () => {
+  using batch = await Batch.create(stopped, { backend: "cpu", logger: "silent" });
+  for (let seed = 1; seed <= 3; seed++) {
+    const { cases: [{ gains, trajectory, payload, friction, actuators }], options } = randomMoves(seed, 1);
+    const joints = Object.fromEntries(stopped.jointNames.map((name, j) => [name, { friction: friction[j] }]));
     const settings = { timeStep, actuators, initialPositions: trajectory.positions.at(0), logger: "silent" };
-    using sim = await simulate(robot.withJoints(joints).withPayload(payload), settings);
-    const run = await sim.runController(computedTorque(robot, gains), trajectory);
-    assertClose(quick.histories[i].positions, run.positions, 1e-4);
-    assertClose(rowsOf(exact.finalJointPositions, 6)[i], run.positions.at(-1), 1e-8);
+    using sim = await simulate(stopped.withJoints(joints).withPayload(payload), settings);
+    const run = await sim.runController(computedTorque(stopped, gains), trajectory);
+    for (const [precision, tolerance] of [["f64", 1e-8], ["f32", 1e-3]]) {
+      const { histories } = await batch.rollout({ ...options, precision, historyEvery: 1 });
+      assertClose(histories[0].positions, run.positions, tolerance, precision);
+    }
   }
 });
 
@@ -61,6 +89,14 @@ Deno.test("tuning takes a precision, and an unknown one is refused", async () =>
   assertClose(quick.history, exact.history, 1e-6);
   assert.notEqual(quick.history[0], exact.history[0]);
   await assert.rejects(batch.rollout({ torques: [[0]], precision: "f16" }), elbowError("invalid-argument", /"f32"/));
+});
+
+Deno.test("a result's summary says so if it was computed in f32", async () => {
+  using batch = await Batch.create(await wheel(0.5), { backend: "cpu" });
+  const summary = async (precision) =>
+    (await (await batch.rollout({ torques: [[1]], precision }))[Symbol.for("Jupyter.display")]())["text/html"];
+  assert.match(await summary("f32"), /in f32/);
+  assert.doesNotMatch(await summary("f64"), /f32/);
 });
 
 (await testWith("gpu"))("WebGPU says that it computed in f32, and is never used for f64", async () => {
