@@ -4,6 +4,7 @@ import { join } from "node:path";
 
 import { drawnFigure, inkedShare, openPage } from "../support/front_ends/browser.ts";
 import { corpus, ROOT, scratchFolder, testWith } from "../support/needs.ts";
+import { chainUrdf } from "../support/robots/urdf.ts";
 import { elbow, pendulum } from "./fixtures.ts";
 
 const browserTest = await testWith("browser");
@@ -163,3 +164,15 @@ for (
     assert.deepEqual([tab.errors, tab.requests], [[], []]);
   });
 }
+
+Deno.test("a run that diverges because its motion overloads the motors says so, and its advice works", async () => {
+  using folder = scratchFolder();
+  const path = folder.write("chain.urdf", chainUrdf(20).replaceAll('effort="100"', 'effort="30"'));
+  const run = (...flags) => elbow("run", path, "--out", folder.path, ...flags);
+  const { status, err } = await run("--duration", "0.5");
+  assert.equal(status, 1);
+  assert.match(err, /more of joint "j\d+" than its motor's limit of 30\..*longer --duration.*--controller servo/);
+  assert.doesNotMatch(err, /gains|--time-step/);
+  assert.ok(largestError((await run("--duration", "6")).out) < 0.005);
+  assert.equal((await run("--duration", "0.5", "--controller", "servo")).status, 0);
+});

@@ -1,7 +1,7 @@
 /** What is wrong with a file's trajectory, gathered into sentences that give the file's rows. @module */
 
 import { brief } from "../../core/format.ts";
-import { show } from "../../core/errors.ts";
+import { ElbowError, show } from "../../core/errors.ts";
 import { Series } from "../../core/series.ts";
 import { type JointQuantity, jointUnit, unitOf } from "../../model/joint_units.ts";
 import { coordinateJoints } from "../../model/model.ts";
@@ -86,6 +86,20 @@ export function limitFaults(sim: Simulation, { trajectory, rows }: FileReading):
     return `Joint ${show(joint)} passes its ${which} limit of ${amount(limit)} in ${describeRows(spans, rows)}; ` +
       `the worst is ${amount(value)}, in row ${rows[step]}.`;
   });
+}
+
+/** Why computed torque diverged, if the trajectory passes a torque limit. A smaller time step does not help then. */
+export function overloadError(sim: Simulation, trajectory: PartialTrajectory): ElbowError | undefined {
+  const overload = violationsOf(sim, trajectory).find(({ kind }) => kind === "torque");
+  if (overload === undefined) return;
+  return new ElbowError(
+    "diverged",
+    `The control loop is unstable, and the motion asks more of joint ${show(overload.joint)} than its motor's limit ` +
+      `of ${
+        brief(Math.abs(overload.limit))
+      }. Computed torque cannot follow once motors saturate. Slow the motion down, as with a ` +
+      "longer --duration, or use --controller servo.",
+  );
 }
 
 /** One sentence for each joint that leaves its soft limits, where those are not its limits already. */

@@ -13,7 +13,7 @@ import { recordedTracks } from "../../sim/run/scene_record.ts";
 import { sceneFigure } from "../../sim/view/scene_figure.ts";
 import { Simulation } from "../../sim/simulation.ts";
 import { DEFAULT_DURATION, MAX_STEPS, type Request } from "../arguments/request.ts";
-import { limitFaults, untimedWarning } from "../analysis/faults.ts";
+import { limitFaults, overloadError, untimedWarning } from "../analysis/faults.ts";
 import { type Outcome, protectInput, readMotion, requireMovingJoint } from "./inputs.ts";
 import { findMotion } from "../analysis/motion.ts";
 import { reportHtml } from "../../display/report.ts";
@@ -57,17 +57,21 @@ async function motionInFile(sim: Simulation, file: string, request: Request): Pr
   return { trajectory, origin: `from ${counted(rows.length, "row")} of ${name}`, warnings };
 }
 
-function follow(sim: Simulation, trajectory: PartialTrajectory, { controller, timeStep }: Request): Promise<Run> {
+async function follow(sim: Simulation, trajectory: PartialTrajectory, { controller, timeStep }: Request): Promise<Run> {
   const { jointLimits, velocityLimits } = sim.robot;
   sim.resetJointState(
     trajectory.positions.at(0).map((q, j) => clamp(q, ...jointLimits[j])),
     trajectory.velocities?.at(0).map((qd, j) => clamp(qd, -velocityLimits[j], velocityLimits[j])),
   );
-  if (controller === "servo") return sim.runTrajectory(trajectory);
+  if (controller === "servo") return await sim.runTrajectory(trajectory);
 
   // Critically damped, at a natural frequency in rad/s that is stable with the time step.
   const frequency = Math.min(20, 0.2 / timeStep);
-  return sim.runController(computedTorque(sim.robot, { kp: frequency ** 2, kd: 2 * frequency }), trajectory);
+  try {
+    return await sim.runController(computedTorque(sim.robot, { kp: frequency ** 2, kd: 2 * frequency }), trajectory);
+  } catch (error) {
+    throw error instanceof ElbowError && error.code === "diverged" ? overloadError(sim, trajectory) ?? error : error;
+  }
 }
 
 /** Writes `run.csv` and `report.html` into the request's folder, and the run to `--save` too. */

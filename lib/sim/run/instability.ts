@@ -137,7 +137,7 @@ export class InstabilityMonitor {
         `The control loop is unstable: joint "${jointNames[j]}" swings between extremes, and is now asked for a ` +
         `torque of ${torque.toPrecision(3)}. Lower its gains, or use a smaller `,
         option("timeStep"),
-        ".",
+        ". If the motion itself asks for more torque than the motors have, slow it down instead.",
       ],
     );
   }
