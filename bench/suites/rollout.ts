@@ -39,7 +39,7 @@ export async function* rolloutSuite(): AsyncIterable<Comparison> {
       unit: "step",
       count: ROLLOUTS * STEPS,
       tolerance: 5e-3,
-      repeats: 3,
+      repeats: 5,
       clock: "wall",
       elbow: [contender(gpu), contender(cpu), contender(cpu, "f32")],
       peers: [peer],

@@ -36,8 +36,11 @@ export function isTunable(kind: GainKind): boolean {
 /** A law's gains, in the order of its buffer. */
 export type GainLayout<G extends string> = Readonly<Record<G, GainKind>>;
 
-/** Checked gains by name, each broadcast to its full size. */
-export type Gains<G extends string> = Record<G, Float64Array>;
+/**
+ * Checked gains by name, each broadcast to its full size. They are plain arrays, which Deno makes many times faster than
+ * typed ones: a batch completes thousands of sets.
+ */
+export type Gains<G extends string> = Record<G, readonly number[]>;
 
 /** How many numbers a gain of this kind has. */
 export function sizeOf(kind: GainKind, dof: number): number {
@@ -52,7 +55,7 @@ export function gainsSize(layout: GainLayout<string>, dof: number): number {
 }
 
 /** A matrix from its rows or, if it is square, from its diagonal. */
-function readMatrix(name: string, value: unknown, rows: number, columns: number): Float64Array {
+function readMatrix(name: string, value: unknown, rows: number, columns: number): number[] {
   const matrix = new Float64Array(rows * columns), isSquare = rows === columns;
   if (isList(value) && value.length === rows && isList(value[0])) {
     for (let i = 0; i < rows; i++) matrix.set(vector(`${name}[${i}]`, value[i] as number[], columns), i * columns);
@@ -62,21 +65,22 @@ function readMatrix(name: string, value: unknown, rows: number, columns: number)
     const diagonal = isSquare ? `one number, a list of ${rows}, or ` : "";
     throw invalidArgument(name, value, `${diagonal}${rows} rows of ${columns} numbers`);
   }
-  return matrix;
+  return [...matrix];
 }
 
-function readGain(name: string, value: unknown, kind: GainKind, dof: number): Float64Array {
+function readGain(name: string, value: unknown, kind: GainKind, dof: number): number[] {
   const shape = SHAPES[kind];
   if (shape) return readMatrix(name, value, shape[0] * dof, shape[1] * dof);
-  if (kind === "positions") return vector(name, value as ArrayLike<number>, dof);
-  if (kind === "flag") return Float64Array.of(Number(flag(name, value)));
-  if (kind === "target") return Float64Array.of(finite(name, value));
-  if (kind === "direction") return vector(name, value as ArrayLike<number>, 3);
-  if (kind === "number") return Float64Array.of(nonNegative(name, value));
-  if (kind === "axes" && typeof value !== "number" && !(isList(value) && value.length === 3)) {
+  if (kind === "positions") return [...vector(name, value as ArrayLike<number>, dof)];
+  if (kind === "flag") return [Number(flag(name, value))];
+  if (kind === "target") return [finite(name, value)];
+  if (kind === "direction") return [...vector(name, value as ArrayLike<number>, 3)];
+  if (kind === "number") return [nonNegative(name, value)];
+  if (typeof value === "number") return filled(sizeOf(kind, dof), nonNegative(name, value));
+  if (kind === "axes" && !(isList(value) && value.length === 3)) {
     throw invalidArgument(name, value, "one number, or a list of 3 for the world's x, y and z");
   }
-  return gain(name, value as Gain, sizeOf(kind, dof));
+  return [...gain(name, value as Gain, sizeOf(kind, dof))];
 }
 
 /** Checked copies of the gains that a user gave to the law `owner`. */
@@ -96,13 +100,9 @@ export function readGains<G extends string>(
 }
 
 /** Gains as one buffer. */
-export function joinGains<G extends string>(layout: GainLayout<G>, gains: Gains<G>, dof: number): Float64Array {
-  const buffer = new Float64Array(gainsSize(layout, dof));
-  let offset = 0;
-  for (const name in layout) {
-    buffer.set(gains[name], offset);
-    offset += gains[name].length;
-  }
+export function joinGains<G extends string>(layout: GainLayout<G>, gains: Gains<G>): number[] {
+  const buffer: number[] = [];
+  for (const name in layout) for (const entry of gains[name]) buffer.push(entry);
   return buffer;
 }
 
@@ -121,7 +121,7 @@ export function splitGains<G extends string, T>(
 /** The gains in a buffer, as a user would give them. */
 export function describeGains(
   layout: GainLayout<string>,
-  buffer: Float64Array,
+  buffer: Iterable<number>,
   dof: number,
 ): Record<string, number | number[] | boolean> {
   const describe = (kind: GainKind, values: number[]): number | number[] | boolean => {
@@ -138,6 +138,6 @@ export function describeGains(
 }
 
 /** `size` copies of `value`. */
-export function filled(size: number, value: number): Float64Array {
-  return new Float64Array(size).fill(value);
+export function filled(size: number, value: number): number[] {
+  return Array(size).fill(value);
 }

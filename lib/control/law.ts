@@ -63,7 +63,7 @@ export interface Law<GainName extends string = string> extends LawDefinition<Gai
    * The kernel's gains buffer for a user's partial gains, checked and completed. Only the first call samples the
    * robot's inertia.
    */
-  packGains(given: object, robot: Robot, timeStep: number): Float64Array;
+  packGains(given: object, robot: Robot, timeStep: number): number[];
 }
 
 /** The longest time step for which default gains are made, in seconds. */
@@ -83,7 +83,7 @@ export function makeLaw<G extends string>(definition: LawDefinition<G>): Law<G> 
     ...definition,
     memorySize: (dof) => definition.memorySize(dof) + (definition.readsContact ? NO_CONTACT.length : 0),
     packGains: (given, robot, timeStep) =>
-      joinGains(layout, complete(readGains(name, layout, given, robot.dof), robot, timeStep), robot.dof),
+      joinGains(layout, complete(readGains(name, layout, given, robot.dof), robot, timeStep)),
   };
 }
 

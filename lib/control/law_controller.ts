@@ -86,7 +86,7 @@ export function lawController<G extends string, Given extends object>(
   const { dof, model } = requireRobot(law.name, robot), checked = readGains(law.name, law.gains, given, dof);
   requireMass(model);
   const gainsFor = (timeStep: number): Float64Array =>
-    joinGains(law.gains, law.complete(checked, robot, positive("timeStep", timeStep)), dof);
+    Float64Array.from(joinGains(law.gains, law.complete(checked, robot, positive("timeStep", timeStep))));
   gainsFor(0.01); // a law may refuse some values, and should do so now
   const hasDefaults = (Object.keys(checked) as G[]).every((name) => law.gains[name] === "flag");
   const setUp = (timeStep: number): LawSetup => {

@@ -129,7 +129,7 @@ export function controlJob(robot: Robot, options: ControlTorquesOptions): Job<Ro
   requireMass(robot.model);
 
   const packed = PerRow.read("gains", options.gains ?? {}, (one: object) => law.packGains(one, robot, timeStep));
-  let gains: Input = { shared: packed.values[0] };
+  let gains: Input = { shared: Float64Array.from(packed.values[0] ?? []) };
   if (packed.isList) {
     const width = packed.values[0]?.length ?? 0;
     const flat = gains = allocate("the gains", countRows({ positions: count, gains: packed.values.length }) * width);

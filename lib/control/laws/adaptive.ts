@@ -160,8 +160,8 @@ export const ADAPTIVE: Law<keyof AdaptiveGains> = makeLaw<keyof AdaptiveGains>({
   gains: { kp: "joints", kd: "joints", rate: "number", initialMass: "number", brake: "flag" },
   complete: (given, { dof }, timeStep) => ({
     ...accelerationGains(given, dof, bandwidth(timeStep)),
-    rate: given.rate ?? Float64Array.of(2),
-    initialMass: given.initialMass ?? Float64Array.of(0),
+    rate: given.rate ?? [2],
+    initialMass: given.initialMass ?? [0],
     brake: brakeFlag(given.brake, given.kp, given.kd),
   }),
   restingError: RESTING_ERROR,

@@ -17,8 +17,8 @@ export const MIN_SPARE_FRACTION = 0.1;
 export const IMPOSSIBLE_ACCELERATION = 2;
 
 /** The `brake` gain of a law. It is on unless the user chose it, or gave any of the gains that it would override. */
-export function brakeFlag(brake: Float64Array | undefined, ...overridden: (Float64Array | undefined)[]): Float64Array {
-  return brake ?? Float64Array.of(Number(overridden.every((gain) => gain === undefined)));
+export function brakeFlag(brake: readonly number[] | undefined, ...overridden: unknown[]): readonly number[] {
+  return brake ?? [Number(overridden.every((gain) => gain === undefined))];
 }
 
 /** The torques that gravity, Coriolis forces, damping and friction take. */

@@ -70,7 +70,7 @@ function completePd(given: Partial<Gains<keyof PdGains>>, robot: Robot, timeStep
       Math.max(mass * omega ** 2, Math.max(load[j], MIN_LOAD_FRACTION * effort[j]) / MAX_STEADY_ERROR)
     ),
     kd = kp.map((k, j) => Math.max(2 * Math.sqrt(k * inertia[j]), 2 * timeStep * k)),
-    stabilize = Float64Array.of(given.kp && given.kd ? 0 : 1),
+    stabilize = [given.kp && given.kd ? 0 : 1],
   } = given;
   return { kp, kd, stabilize };
 }

@@ -8,9 +8,9 @@ import type { Robot } from "../../robot/robot.ts";
 /** Statistics over random poses of a robot. */
 export interface Scales {
   /** The greatest inertia that each joint moves, in kg·m² or kg. */
-  readonly inertia: Float64Array;
+  readonly inertia: readonly number[];
   /** The greatest torque that each joint needs against standard gravity and its own spring and friction. */
-  readonly load: Float64Array;
+  readonly load: readonly number[];
   /** Each joint's torque limit, or zero if it has none. */
   readonly effort: readonly number[];
   /** The typical effective mass at the tool, in kg. */
@@ -27,7 +27,7 @@ const cache = new WeakMap<Robot, Scales>();
 
 function sampleScales(robot: Robot): Scales {
   const random = new Random(1), zeros = new Float64Array(robot.dof), { tree } = kernelsOf(robot.model);
-  const inertia = zeros.slice(), load = zeros.slice();
+  const inertia = [...zeros], load = [...zeros];
   const effort = robot.torqueLimits.map(([, limit]) => limit < Infinity ? limit : 0);
   let moved = 0, levers = 0, axes = 0, longest = 0;
   for (let pose = 0; pose < SAMPLE_COUNT; pose++) {

@@ -33,7 +33,7 @@ export type LqrGainName = keyof typeof LQR_GAINS;
 const ROUNDING = 1e-10;
 
 /** A checked square matrix of costs. */
-function costMatrix(name: string, values: Float64Array, mustBeDefinite: boolean): Matrix {
+function costMatrix(name: string, values: readonly number[], mustBeDefinite: boolean): Matrix {
   const { Matrix, CholeskyDecomposition } = linearAlgebra(), size = Math.sqrt(values.length);
   const matrix = Matrix.from1DArray(size, size, values);
   const units = Matrix.diag(matrix.diag().map((cost) => 1 / Math.sqrt(Math.abs(cost) || 1)));
@@ -57,13 +57,13 @@ export function designLqr(given: Partial<Gains<LqrGainName>>, robot: Robot, time
   }
   const operatingPoint = given.operatingPoint
     ? withinLimits(robot, "operatingPoint", given.operatingPoint)
-    : Float64Array.from(robot.home);
-  const gravity = given.gravity ?? Float64Array.from(DEFAULT_GRAVITY), rest = filled(n, 0), omega = bandwidth(timeStep);
+    : robot.home;
+  const gravity = given.gravity ?? DEFAULT_GRAVITY, rest = filled(n, 0), omega = bandwidth(timeStep);
 
   // A joint that a closed loop moves has no motor either, but the others drive it.
   const joints = [...rest.keys()], states = [...joints, ...joints.map((j) => n + j)];
   const motors = joints.filter((j) => robot.model.loops || robot.torqueLimits[j].some((limit) => limit !== 0));
-  const schedule = given.schedule ?? Float64Array.of(Number(motors.length === n));
+  const schedule = given.schedule ?? [Number(motors.length === n)];
   if (motors.length === 0 || (schedule[0] && motors.length < n)) {
     const needs = motors.length === 0 ? "lqr needs a motor" : "schedule needs a motor on every joint";
     throw new ElbowError("invalid-argument", `${needs}, but a joint with a torque limit of 0 has none.`);
@@ -77,10 +77,10 @@ export function designLqr(given: Partial<Gains<LqrGainName>>, robot: Robot, time
   const system = zeroOrderHold({ a: Matrix.sub(rigidA, b.mmul(passive)), b: b.selection(states, motors) }, timeStep);
 
   // By default a torque costs as much as the error at which a loop of the usual bandwidth would apply it.
-  const defaultTorqueCost = (): Float64Array => {
+  const defaultTorqueCost = (): number[] => {
     const own = joints.map((j) => omega * tree.damping[j] / 2 + tree.stiffness[j]);
     const compliance = new LuDecomposition(Matrix.mul(mass, omega ** 2).add(Matrix.diag(own))).solve(Matrix.eye(n));
-    return Float64Array.from(compliance.transpose().mmul(compliance).to1DArray());
+    return compliance.transpose().mmul(compliance).to1DArray();
   };
   const {
     positionCost = filled(n, given.stateCost ? 0 : 1),
@@ -110,11 +110,11 @@ export function designLqr(given: Partial<Gains<LqrGainName>>, robot: Robot, time
     velocityCost,
     stateCost,
     torqueCost,
-    operatingPoint,
+    operatingPoint: [...operatingPoint],
     gravity,
     schedule,
     brake: brakeFlag(given.brake, ...weights),
-    gain: Float64Array.from(gain.to1DArray()),
-    accelerationGain: Float64Array.from(new LuDecomposition(inertia).solve(cancelled.add(gain)).to1DArray()),
+    gain: gain.to1DArray(),
+    accelerationGain: new LuDecomposition(inertia).solve(cancelled.add(gain)).to1DArray(),
   };
 }

@@ -37,9 +37,9 @@ export class GainSpace {
   readonly #axes: Axis[] = [];
   readonly #law: Law;
   readonly #dof: number;
-  readonly #start: Float64Array;
+  readonly #start: readonly number[];
 
-  constructor(law: Law, dof: number, start: Float64Array, ranges: GainRanges | undefined) {
+  constructor(law: Law, dof: number, start: readonly number[], ranges: GainRanges | undefined) {
     [this.#law, this.#dof, this.#start] = [law, dof, start];
     const names = Object.keys(law.gains).filter((name) => isTunable(law.gains[name]));
     if (ranges !== undefined) knownOptions("ranges", ranges, names);
