@@ -18,7 +18,7 @@ const within = (folder, ending) =>
 const blocks = (text, language) =>
   [...text.matchAll(new RegExp(`^\`\`\`${language}\n([^]*?)^\`\`\``, "gm"))].map(([, code]) => code);
 
-const PAGES = ["README.md", ...within("docs", ".md")];
+const PAGES = ["README.md", "CHANGELOG.md", ...within("docs", ".md")];
 const SCRIPTS = {
   ...Object.fromEntries(PAGES.map((page) => [page, blocks(read(page), "ts")])),
   "the JSDoc": ["mod.ts", ...within("lib", ".ts")].flatMap((file) => blocks(read(file).replace(/^ *\* ?/gm, ""), "ts")),
