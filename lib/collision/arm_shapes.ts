@@ -46,12 +46,17 @@ export interface ShapedArm {
 export class ArmShapes {
   /** The base's compound, which never moves, then one for each body of the tree. Some may be empty. */
   readonly compounds: readonly Compound[];
+  /** The bodies' frames now, of which the compounds' are views, and where the last sweep ends. */
+  readonly #placed: Float64Array;
   readonly #frames: Float64Array;
   readonly #findFrames: Compiled;
 
   constructor(model: RobotModel, solids: ArmSolids) {
-    this.compounds = solids.byBody.map((pieces) => new Compound(pieces));
-    this.#frames = new Float64Array(FRAME * (this.compounds.length - 1));
+    const placed = this.#placed = new Float64Array(FRAME * (solids.byBody.length - 1));
+    this.compounds = solids.byBody.map((pieces, i) =>
+      new Compound(pieces, i > 0 ? placed.subarray(FRAME * (i - 1), FRAME * i) : undefined)
+    );
+    this.#frames = new Float64Array(placed.length);
     this.#findFrames = kernelsOf(model).bodyFrames().run;
   }
 
@@ -68,7 +73,8 @@ export class ArmShapes {
 
   /** Makes the move that was last swept. */
   commitMove(): void {
-    for (let i = 1; i < this.compounds.length; i++) this.compounds[i].commitMove(this.#frames, FRAME * (i - 1));
+    this.#placed.set(this.#frames);
+    for (let i = 1; i < this.compounds.length; i++) this.compounds[i].countMove();
   }
 
   moveTo(q: Float64Array): void {

@@ -11,6 +11,8 @@ const robot = await loadRobot("xarm6");
 using sim = await Simulation.create({ robot, timeStep: 2e-4 });
 const actuators = { rate: 1000, delay: 0.0011, timeConstant: 0.002, noLoadSpeed: 5, kp: 1e4 };
 using actuated = await Simulation.create({ robot, timeStep: 2e-4, actuators });
+using aboveFloor = await Simulation.create({ robot, initialPositions: START, selfCollision: true });
+aboveFloor.world.addFloor();
 const q = Float64Array.from(START), out = new Float64Array(6), kept = [];
 const linear = { a: new Float64Array(144), b: new Float64Array(72) };
 
@@ -31,5 +33,6 @@ console.log(JSON.stringify({
   positionStep: stepping(() => sim.setJointPositions(START.map((angle) => angle - 0.5))),
   velocityStep: stepping(() => sim.setJointVelocities(START)),
   actuatedStep: bytesPerCall(() => actuated.step(), () => actuated.setJointPositions(START)),
+  stepAboveFloor: bytesPerCall(() => aboveFloor.step()),
   control: bytesPerCall(() => kept[0] = [q[0], q[1]]),
 }));

@@ -8,6 +8,7 @@
  */
 
 import type { CollisionObject, Movable } from "../collision_object.ts";
+import { ROUNDING } from "../narrow_phase/distance.ts";
 import type { Compound, Part } from "../shapes/collider.ts";
 import { type Candidate, Pair } from "./pair.ts";
 
@@ -25,6 +26,10 @@ export interface BoxTree<Item> {
 const MAX_UNINDEXED = 64;
 /** A fat box has room for this many more steps like the last, and for this share of the radius, up to these metres. */
 const STEPS_AHEAD = 5, PADDING = 0.25, MAX_PADDING = 0.03;
+/** That of an object which moves among still ones has room for this many steps in any direction, up to these metres. */
+const CLEAR_STEPS = 40, MAX_CLEAR_PADDING = 0.25;
+/** It gets a new one when it has room for fewer steps than this. */
+const MIN_CLEAR_STEPS = 3;
 
 export function boxesMeet(a: Float64Array, b: Float64Array): boolean {
   return a[0] <= b[3] && b[0] <= a[3] && a[1] <= b[4] && b[1] <= a[4] && a[2] <= b[5] && b[2] <= a[5];
@@ -39,6 +44,9 @@ export interface Overlap<M extends Movable> {
 
 /** An object's entry in the broad phase. */
 export class Proxy<M extends Movable> {
+  readonly object: CollisionObject<M>;
+  /** It is unique, and sorts the pairs. */
+  readonly order: number;
   /** It stays within these during the proposed step, with the margin to spare. */
   readonly bounds: Float64Array = new Float64Array(6);
   readonly fatBox: Float64Array = Float64Array.of(Infinity, Infinity, Infinity, -Infinity, -Infinity, -Infinity);
@@ -47,16 +55,31 @@ export class Proxy<M extends Movable> {
   /** Whether the tree has its present fat box, and whether it waits for its neighbours to be looked up. */
   isIndexed = false;
   isPending = false;
+  /** While all else is still, nothing is near it until its odometer reads this. See {@link BroadPhase.areClear}. */
+  clearUntil = -Infinity;
   /** The object's. */
   readonly compound: Compound;
 
-  /** `order` is unique, and sorts the pairs. */
-  constructor(readonly object: CollisionObject<M>, readonly order: number) {
+  // With parameter properties every field would start undefined, and each number stored in one would be allocated.
+  constructor(object: CollisionObject<M>, order: number) {
+    this.object = object;
+    this.order = order;
     this.compound = object.compound;
   }
 
   other({ first, second }: Overlap<M>): Proxy<M> {
     return first === this ? second : first;
+  }
+
+  /** Sets `clearUntil` to where the bounds may first leave the fat box. */
+  clearToWalls(): void {
+    const { bounds, fatBox, compound } = this;
+    let room = bounds[0] - fatBox[0];
+    for (let k = 1; k < 6; k++) {
+      const toWall = k < 3 ? bounds[k] - fatBox[k] : fatBox[k] - bounds[k];
+      if (toWall < room) room = toWall;
+    }
+    this.clearUntil = compound.odometer + room / compound.boundsRate - ROUNDING;
   }
 }
 
@@ -77,6 +100,9 @@ export class BroadPhase<M extends Movable> {
   /** Floors, which no tree can hold. */
   readonly #unbounded: Proxy<M>[] = [];
   readonly #pending: Proxy<M>[] = [];
+  /** Whether a move has been noted since the proxies' `clearUntil` were set. */
+  #isDisturbed = true;
+  readonly #found: Candidate<M>[] = [];
 
   /** Pairs are found from `margin` metres apart. A tree is made only once there are many objects. */
   constructor(margin: number, filter: PairFilter<M>, createTree: () => BoxTree<Proxy<M>>) {
@@ -102,20 +128,29 @@ export class BroadPhase<M extends Movable> {
   /** Notes that an object has moved, or has been swept anew. Call {@link update} before asking for pairs. */
   move(proxy: Proxy<M>): void {
     const { bounds, fatBox: fat, compound } = proxy;
+    this.#isDisturbed = true;
     compound.writeBounds(this.#margin, bounds);
     if (
       fat[0] <= bounds[0] && fat[1] <= bounds[1] && fat[2] <= bounds[2] &&
       fat[3] >= bounds[3] && fat[4] >= bounds[4] && fat[5] >= bounds[5]
     ) return;
-    const padding = proxy.object.mover === null ? 0 : Math.min(PADDING * compound.radius, MAX_PADDING);
-    for (let k = 0; k < 3; k++) {
-      fat[k] = bounds[k] - padding + STEPS_AHEAD * Math.min(0, compound.shift[k]);
-      fat[3 + k] = bounds[3 + k] + padding + STEPS_AHEAD * Math.max(0, compound.shift[k]);
+    this.#refit(proxy, false);
+  }
+
+  /**
+   * Whether {@link collect} would find nothing around these objects, which are all that move and are no pairs with each
+   * other. Each is looked at again only once it may have used up the room that it had, so their `bounds` go stale.
+   */
+  areClear(proxies: readonly Proxy<M>[]): boolean {
+    if (this.#isDisturbed) {
+      for (let i = 0; i < proxies.length; i++) proxies[i].clearUntil = -Infinity;
+      this.#isDisturbed = false;
     }
-    if (proxy.isIndexed) this.#unindexed.push(proxy);
-    if (!proxy.isPending) this.#pending.push(proxy);
-    proxy.isIndexed = false;
-    proxy.isPending = true;
+    for (let i = 0; i < proxies.length; i++) {
+      const proxy = proxies[i], { odometer, boundsGrowth } = proxy.compound;
+      if (!(odometer + boundsGrowth < proxy.clearUntil) && !this.#measureRoom(proxy)) return false;
+    }
+    return true;
   }
 
   /** Looks up the neighbours of the objects that have left their fat boxes. */
@@ -142,6 +177,57 @@ export class BroadPhase<M extends Movable> {
     this.#tree?.close();
   }
 
+  /** Puts a new fat box around a proxy's bounds. */
+  #refit(proxy: Proxy<M>, isAmongStill: boolean): void {
+    const { bounds, fatBox: fat, compound } = proxy;
+    let padding = proxy.object.mover === null ? 0 : Math.min(PADDING * compound.radius, MAX_PADDING);
+    if (isAmongStill) padding += Math.min(CLEAR_STEPS * compound.travel, MAX_CLEAR_PADDING);
+    for (let k = 0; k < 3; k++) {
+      fat[k] = bounds[k] - padding + STEPS_AHEAD * Math.min(0, compound.shift[k]);
+      fat[3 + k] = bounds[3 + k] + padding + STEPS_AHEAD * Math.max(0, compound.shift[k]);
+    }
+    if (proxy.isIndexed) this.#unindexed.push(proxy);
+    if (!proxy.isPending) this.#pending.push(proxy);
+    proxy.isIndexed = false;
+    proxy.isPending = true;
+  }
+
+  /** Sets `clearUntil` anew. Returns whether no neighbour is near. */
+  #measureRoom(proxy: Proxy<M>): boolean {
+    const { compound, overlaps } = proxy;
+    compound.writeBounds(this.#margin, proxy.bounds);
+    proxy.clearToWalls();
+    if (!(proxy.clearUntil > compound.odometer + MIN_CLEAR_STEPS * compound.travel)) {
+      this.#refit(proxy, true);
+      proxy.clearToWalls();
+    }
+    this.update();
+    for (let i = 0; i < overlaps.length; i++) if (!this.#isClearOf(proxy, overlaps[i])) return false;
+    return true;
+  }
+
+  /** Lowers `clearUntil` to where one neighbour may be reached: its bounds first, and then its colliders. */
+  #isClearOf(proxy: Proxy<M>, overlap: Overlap<M>): boolean {
+    const { bounds, compound } = proxy, other = proxy.other(overlap), found = this.#found;
+    let boxGap = -Infinity;
+    for (let k = 0; k < 3; k++) {
+      const above = bounds[k] - other.bounds[3 + k], below = other.bounds[k] - bounds[3 + k];
+      if (above > boxGap) boxGap = above;
+      if (below > boxGap) boxGap = below;
+    }
+    const start = compound.odometer - ROUNDING, boxRoom = boxGap / compound.boundsRate;
+    if (boxGap <= 0) this.collect(overlap, found);
+    else if (start + boxRoom >= proxy.clearUntil) return true;
+    if (found.length > 0) {
+      found.length = 0;
+      return false;
+    }
+    const { pair } = overlap, gap = pair === undefined ? -Infinity : pair.knownGap - other.compound.travel;
+    const until = start + Math.max(boxRoom, gap - this.#margin[0]);
+    if (until < proxy.clearUntil) proxy.clearUntil = until;
+    return true;
+  }
+
   #findNeighbours(proxy: Proxy<M>): void {
     const { fatBox, overlaps } = proxy;
     proxy.isPending = false;
@@ -151,7 +237,7 @@ export class BroadPhase<M extends Movable> {
       if (boxesMeet(fatBox, other.fatBox)) overlaps[kept++] = overlaps[i];
       else drop(other.overlaps, overlaps[i]);
     }
-    overlaps.length = kept;
+    while (overlaps.length > kept) overlaps.pop();
     for (let i = 0; i < this.#unindexed.length; i++) this.#link(proxy, this.#unindexed[i]);
     for (let i = 0; i < this.#unbounded.length; i++) this.#link(proxy, this.#unbounded[i]);
     if (this.#tree !== undefined) this.#searchTree(this.#tree, proxy);
@@ -169,8 +255,8 @@ export class BroadPhase<M extends Movable> {
     if (!this.#filter.objects(a.object, b.object)) return;
     const aLeads = b.object.mover === null || (a.object.mover !== null && a.order < b.order);
     const overlap = { first: aLeads ? a : b, second: aLeads ? b : a, pair: undefined };
-    a.overlaps.splice(place, 0, overlap);
-    b.overlaps.splice(placeOf(b, a), 0, overlap);
+    insert(a.overlaps, place, overlap);
+    insert(b.overlaps, placeOf(b, a), overlap);
   }
 }
 
@@ -185,7 +271,16 @@ function placeOf<M extends Movable>(proxy: Proxy<M>, other: Proxy<M>): number {
   return low;
 }
 
+// These two do without `splice`, which allocates its result.
+function insert<T>(list: T[], place: number, entry: T): void {
+  list.push(entry);
+  for (let i = list.length - 1; i > place; i--) list[i] = list[i - 1];
+  list[place] = entry;
+}
+
 function drop<T>(list: T[], entry: T): void {
   const index = list.indexOf(entry);
-  if (index >= 0) list.splice(index, 1);
+  if (index < 0) return;
+  for (let i = index + 1; i < list.length; i++) list[i - 1] = list[i];
+  list.pop();
 }

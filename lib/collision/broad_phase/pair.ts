@@ -40,6 +40,11 @@ export class Pair<M extends Movable = Movable> {
       .filter(([, others]) => others.length > 0);
   }
 
+  /** They are known to be at least this far apart now, in metres, without a new measurement. */
+  get knownGap(): number {
+    return this.#safeTravel - this.#first.odometer - this.#second.odometer;
+  }
+
   /** Whether they are known to stay more than `margin[0]` metres apart during their travel, without a new measurement. */
   isApart(margin: Float64Array): boolean {
     const a = this.#first, b = this.#second;

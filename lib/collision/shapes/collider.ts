@@ -66,12 +66,14 @@ function extentAlong(frame: Float64Array, k: number, half: Float64Array): number
 export class Compound {
   readonly colliders: readonly Collider[];
   /** Its frame in the world. Change it through {@link moveTo}. */
-  readonly frame: Float64Array = Float64Array.of(1, 0, 0, 0, 1, 0, 0, 0, 1, 0, 0, 0);
+  readonly frame: Float64Array;
   /** The centre, in its own frame, and the radius of a sphere that holds it. */
   readonly center: Float64Array;
-  readonly radius: number;
+  readonly radius: number = 0; // a field that starts undefined would box the numbers that are compared with it
   /** Half the extents, along its own axes, of a box about `center` that holds it. */
   readonly half: Float64Array = new Float64Array(3);
+  /** No side of its bounds at rest moves faster than this many times its odometer. */
+  readonly boundsRate: number = 1;
   /** Counts its moves. */
   version = 0;
   /** No point of it has gone farther than this in all, in metres. A gap closes no faster than odometers grow. */
@@ -81,12 +83,16 @@ export class Compound {
   /** How far `center` moves in that step, in world axes, and how much of `travel` is due to turning. In metres. */
   readonly shift: Float64Array = new Float64Array(3);
   turningTravel = 0;
+  /** Its `turningTravel` for each unit of the chord of a turn, in metres. */
+  readonly #turningReach: number = 0;
   /** Where the frame that the proposed step ends at is kept. */
-  #targetFrames: Float64Array = this.frame;
+  #targetFrames: Float64Array;
   #targetOffset = 0;
 
-  /** The solids' origins are in the compound's frame. */
-  constructor(solids: readonly (readonly [Solid, Part])[]) {
+  /** The solids' origins are in the compound's frame. That is kept in `frame`, and starts as the world's. */
+  constructor(solids: readonly (readonly [Solid, Part])[], frame: Float64Array = new Float64Array(FRAME)) {
+    frame[0] = frame[4] = frame[8] = 1;
+    this.frame = this.#targetFrames = frame;
     this.colliders = solids.map(([solid, part]) => new Collider(solid, part, this));
     const centres = solids.map(([{ origin }]) => origin.position);
     const center = centres.length === 0 ? [0, 0, 0] : times(plus(...boundsOf(centres.flat())), 0.5);
@@ -101,6 +107,8 @@ export class Compound {
         this.half[k] = Math.max(this.half[k], reach);
       }
     }
+    this.#turningReach = ARC * Math.min(this.radius, 1e6); // a floor's radius is infinite
+    if (norm(this.half) > this.#turningReach) this.boundsRate = norm(this.half) / this.#turningReach;
   }
 
   /** The proposed step adds no more than this to its bounds on any side, in metres. */
@@ -125,7 +133,7 @@ export class Compound {
 
   /** Sets `travel` for a move to the frame that starts at `offset` in `frames`, which must keep it until the move. */
   sweepTo(frames: Float64Array, offset: number): void {
-    const { frame, center } = this;
+    const { frame, center } = this, cx = center[0], cy = center[1], cz = center[2];
     let shift = 0, turn = 0;
     this.#targetFrames = frames;
     this.#targetOffset = offset;
@@ -133,13 +141,13 @@ export class Compound {
       const x = frames[offset + 3 * i] - frame[3 * i];
       const y = frames[offset + 3 * i + 1] - frame[3 * i + 1];
       const z = frames[offset + 3 * i + 2] - frame[3 * i + 2];
-      const moved = x * center[0] + y * center[1] + z * center[2] + frames[offset + ORIGIN + i] - frame[ORIGIN + i];
+      const moved = x * cx + y * cy + z * cz + frames[offset + ORIGIN + i] - frame[ORIGIN + i];
       this.shift[i] = moved;
       shift += moved * moved;
       turn += x * x + y * y + z * z;
     }
-    // Two rotations differ by a matrix with two equal singular values. A floor's radius is infinite.
-    this.turningTravel = turn > 0 ? ARC * Math.min(this.radius, 1e6) * Math.sqrt(turn / 2) : 0;
+    // Two rotations differ by a matrix with two equal singular values.
+    this.turningTravel = turn > 0 ? this.#turningReach * Math.sqrt(turn / 2) : 0;
     this.travel = ARC * Math.sqrt(shift) + this.turningTravel;
   }
 
@@ -198,6 +206,11 @@ export class Compound {
   /** Makes the move that was last swept. */
   commitMove(frames: Float64Array, offset: number): void {
     for (let k = 0; k < FRAME; k++) this.frame[k] = frames[offset + k];
+    this.countMove();
+  }
+
+  /** Ends that move, for an owner that has written the new `frame` itself. */
+  countMove(): void {
     this.odometer += this.travel;
     this.travel =
       this.turningTravel =

@@ -1,5 +1,5 @@
 import assert from "node:assert/strict";
-import { BroadPhase } from "../../../lib/collision/broad_phase/broad_phase.ts";
+import { boxesMeet, BroadPhase } from "../../../lib/collision/broad_phase/broad_phase.ts";
 import { frameOfPose } from "../../../lib/collision/frame.ts";
 import { nearest } from "../../../lib/collision/narrow_phase/distance.ts";
 import { Compound } from "../../../lib/collision/shapes/collider.ts";
@@ -52,6 +52,45 @@ Deno.test("it finds every pair that trying all pairs finds, as things move, come
     phase.close();
     assert.ok(pairs > count, `${pairs}`);
   }
+});
+
+Deno.test("an object that tumbles among still ones is called clear only when none is within its reach", () => {
+  const random = new Random(7), margin = Float64Array.of(0.002), counts = { clear: 0, skipped: 0, near: 0 };
+  const triple = (reach) => [0, 0, 0].map(() => random.uniform(-reach, reach));
+  const frameAt = (pose) => frameOfPose({ position: pose.slice(0, 3), quaternion: quaternionFromRpy(pose.slice(3)) });
+  const boundsOf = (compound, out = new Float64Array(6)) => (compound.writeBounds(margin, out), out);
+  for (let trial = 0; trial < 30; trial++) {
+    const phase = new BroadPhase(margin[0], { objects: () => true, parts: () => true }, () => assert.fail());
+    let order = 0;
+    const add = (pose, mover) => {
+      const half = triple(0.1).map(Math.abs), kind = order % 2 === 0 ? "box" : "cylinder";
+      const convex = new Convex(kind, kind === "box" ? half : [half[0], half[0], half[2]]);
+      const compound = new Compound([[{ convex, origin: identityPose() }, {}]]);
+      compound.moveTo(frameAt(pose));
+      return phase.add({ compound, mover, body: -1, mass: 1 }, order++);
+    };
+    const addStill = () => add([...triple(0.5), ...triple(3)], null);
+    const still = Array.from({ length: 12 + trial % 2 }, addStill);
+    let pose = [...triple(0.3), ...triple(3)], rate;
+    const moving = add(pose, { awake: true }), { compound } = moving;
+    for (let step = 0; step < 300; step++) {
+      if (step % 30 === 0) rate = [...triple(0.02 * random.uniform() ** 2), ...triple(0.1 * random.uniform())];
+      if (step % 70 === 69) phase.remove(still.shift()), still.push(addStill());
+      const frame = frameAt(pose = pose.map((x, k) => x + rate[k])), before = moving.bounds.slice();
+      compound.sweepTo(frame, 0);
+      const isNear = still.some(({ compound: other }) =>
+        boxesMeet(boundsOf(compound), boundsOf(other)) &&
+        nearest(compound.colliders[0], other.colliders[0], margin[0] + compound.travel) !== null
+      );
+      const isClear = phase.areClear([moving]);
+      assert.ok(!(isClear && isNear), `trial ${trial}, step ${step}`);
+      if (isNear) counts.near++;
+      if (isClear) counts[before.every((x, k) => x === moving.bounds[k]) ? "skipped" : "clear"]++;
+      else phase.move(moving);
+      compound.commitMove(frame, 0);
+    }
+  }
+  assert.ok(counts.near > 500 && counts.skipped > counts.clear, JSON.stringify(counts));
 });
 
 async function grid(count, height) {

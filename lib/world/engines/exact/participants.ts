@@ -46,6 +46,10 @@ export class Participants {
   #welds: readonly Weld[] = [];
   #attachments: readonly Attachment[] | undefined;
   #count = 0;
+  /** Whether no link can touch another. */
+  readonly #areLinksHollow: boolean;
+  /** Whether the last search found nothing. It only decides whether the quick test is tried first. */
+  #wasClear = true;
 
   constructor(state: WorldState, createTree: TreeFactory) {
     const { arms, bodies, physics } = state;
@@ -59,6 +63,7 @@ export class Participants {
     const hollow = new Set(arms.flatMap<string | null>(({ name, selfCollision }) => selfCollision ? [] : [name]));
     const objects = (a: CollisionObject, b: CollisionObject): boolean => armOf(a) !== armOf(b) || !hollow.has(armOf(a));
     this.broadPhase = new BroadPhase<Mover>(physics.contactMargin, { objects, parts: pairTest(state) }, createTree);
+    this.#areLinksHollow = arms.length === 1 && hollow.size === 1;
     this.kinematic = new KinematicBodies(this.broadPhase);
     this.links = this.arms.flatMap(({ objects }) => objects)
       .map((object) => this.broadPhase.add(object, this.#count++)).filter(({ object }) => object.mover !== null);
@@ -115,10 +120,13 @@ export class Participants {
   /** Adds the colliders that those steps may bring together, in an order that does not depend on the past. */
   collect(found: Candidate<Mover>[]): void {
     const { links, awake } = this;
+    const onlyLinksMove = awake.length === 0 && this.kinematic.moving.size === 0;
+    if (this.#wasClear && this.#areLinksHollow && onlyLinksMove && this.broadPhase.areClear(links)) return;
     this.sweep();
     for (let i = 0; i < links.length; i++) this.#collectAround(links[i], found);
     for (let i = 0; i < awake.length; i++) this.#collectAround(awake[i].proxy, found);
     this.dropWelded(found);
+    this.#wasClear = found.length === 0;
   }
 
   /** Takes out the pairs that welds make move as one. */
