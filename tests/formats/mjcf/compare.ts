@@ -1,6 +1,6 @@
 /** Compares a robot with what MuJoCo makes of the same MJCF. */
 
-import { dirname, join, relative } from "node:path";
+import { dirname, join, relative, sep } from "node:path";
 import { readdirSync } from "node:fs";
 import { Random } from "../../../lib/core/random.ts";
 import { maxDifference } from "../../support/assert.ts";
@@ -9,18 +9,21 @@ import { mujoco } from "../../support/oracles/mujoco.ts";
 const range = (size) => Array.from({ length: size }, (_, i) => i);
 const FREE = 0, HINGE = 3;
 
-/** MuJoCo's model of a file, with every file in and below its folder at hand. */
+let folderCount = 0;
+
+/**
+ * MuJoCo's model of a file, with every file in and below its folder at hand. They are copied to Emscripten's file system,
+ * since an `MjVFS` takes them a byte at a time.
+ */
 export function compileFile(path) {
-  const folder = dirname(path), files = new mujoco.MjVFS();
+  const folder = dirname(path), copy = `/model${folderCount++}`;
+  const copyOf = (original) => [copy, ...relative(folder, original).split(sep)].join("/");
   for (const entry of readdirSync(folder, { recursive: true, withFileTypes: true }).filter((e) => e.isFile())) {
     const file = join(entry.parentPath, entry.name);
-    files.addBuffer(relative(folder, file), Deno.readFileSync(file));
+    mujoco.FS.mkdirTree(copyOf(entry.parentPath));
+    mujoco.FS.writeFile(copyOf(file), Deno.readFileSync(file));
   }
-  try {
-    return mujoco.MjModel.from_xml_string(Deno.readTextFileSync(path), files);
-  } finally {
-    files.delete();
-  }
+  return mujoco.MjModel.from_xml_path(copyOf(path));
 }
 
 function filled(size, fill) {
