@@ -13,17 +13,20 @@ const JOB = Deno.readTextFileSync(join(ROOT, "tests/package/main_job.txt"));
 const PAGES_JOB = Deno.readTextFileSync(join(ROOT, "tests/package/pages_job.txt"));
 const PERMISSIONS = ["--allow-read", "--allow-write", "--allow-net=127.0.0.1"];
 
-/** Writes a program and checks its types. `deno run --check` would check the library again for each kind of worker. */
-async function writeProgram(folder, name, source, specifier, flags) {
-  folder.write(name, source.replace("@elbow/sim", specifier));
-  const checked = await deno(["check", "--quiet", ...flags, name], { cwd: folder.path });
+/**
+ * Writes both programs into a folder, and checks their types in one go, since each check goes through the whole library.
+ * `deno run --check` would do so again for each kind of worker. `run` gives the arguments that run a program.
+ */
+async function writeProject(folder, specifier, flags = []) {
+  const programs = Object.entries({ "job.ts": JOB, "pages.ts": PAGES_JOB })
+    .map(([name, source]) => folder.write(name, source.replace("@elbow/sim", specifier)));
+  const checked = await deno(["check", "--quiet", ...flags, ...programs], { cwd: folder.path });
   assert.deepEqual(checked, { code: 0, output: "", errors: "" });
-  return ["run", "--quiet", ...PERMISSIONS, ...flags, name];
+  return { folder, run: (name) => ["run", "--quiet", ...PERMISSIONS, ...flags, name] };
 }
 
-async function doesTheMainJob(folder, specifier, ...flags) {
-  const args = await writeProgram(folder, "job.ts", JOB, specifier, flags);
-  assert.deepEqual(await deno(args, { cwd: folder.path }), { code: 0, output: "done\n", errors: "" });
+async function doesTheMainJob({ folder, run }) {
+  assert.deepEqual(await deno(run("job.ts"), { cwd: folder.path }), { code: 0, output: "done\n", errors: "" });
 }
 
 async function call(program, args, cwd) {
@@ -35,20 +38,21 @@ async function installTarball(folder) {
   await call(Deno.execPath(), ["pack", "--allow-dirty", "--output", join(folder.path, "elbow.tgz")], ROOT);
   folder.write("package.json", '{ "type": "module" }');
   await call("npm", ["install", "--no-audit", "--no-fund", "--prefer-offline", "./elbow.tgz"], folder.path);
-  return folder;
+  return await writeProject(folder, "@elbow/sim");
 }
 
-// The tarball is installed once, and the checkout has one URL, so that Deno compiles it once.
+const importByUrl = (folder, { url, flags }) => writeProject(folder, `${url}/mod.ts`, flags);
+
+// The tarball is installed once, and the checkout has one URL, so that Deno checks and compiles it once.
 const shared = new AsyncDisposableStack();
 let installed, served;
 const withTarball = () => installed ??= installTarball(shared.use(scratchFolder()));
-const checkoutServer = () => served ??= shared.use(serveCheckout());
+const withUrl = () => served ??= importByUrl(shared.use(scratchFolder()), shared.use(serveCheckout()));
 Deno.test.afterAll(() => shared.disposeAsync());
 
 /** Runs a program that saves a scene and a notebook's card and then opens the live view, and uses each in a browser. */
-async function showsItsPages(folder, specifier, ...flags) {
-  const args = await writeProgram(folder, "pages.ts", PAGES_JOB, specifier, flags);
-  await using program = startDeno(args, { cwd: folder.path });
+async function showsItsPages({ folder, run }) {
+  await using program = startDeno(run("pages.ts"), { cwd: folder.path });
   const [, url] = await program.printed(/Open (\S+) to drive/);
   {
     await using saved = await openPage(join(folder.path, "page.html"));
@@ -71,10 +75,10 @@ async function showsItsPages(folder, specifier, ...flags) {
 }
 
 (await testWith("npm"))("the tarball holds only what users need, and does the main job", async () => {
-  const folder = await withTarball();
+  const project = await withTarball(), { folder } = project;
   const files = readdirSync(join(folder.path, "node_modules/@elbow/sim")).sort();
   assert.deepEqual(files, ["LICENSE", "README.md", "lib", "mod.d.ts", "mod.js", "package.json"]);
-  await doesTheMainJob(folder, "@elbow/sim");
+  await doesTheMainJob(project);
   folder.write("cli.ts", 'import { main } from "@elbow/sim/cli";\nawait main(["check", "ur5e"]);');
   assert.match((await deno(["run", "cli.ts"], { cwd: folder.path })).output, /shoulder_pan_joint/);
   const direct = await deno(["run", "-RW", "npm:@elbow/sim/cli", "run", "xarm6"], { cwd: folder.path });
@@ -86,22 +90,17 @@ async function showsItsPages(folder, specifier, ...flags) {
   using folder = scratchFolder();
   await call("git", ["clone", "--quiet", pathToFileURL(ROOT).href, "elbow"], folder.path);
   folder.write("deno.json", '{ "imports": { "@elbow/sim": "./elbow/mod.ts" } }');
-  await doesTheMainJob(folder, "@elbow/sim");
+  await doesTheMainJob(await writeProject(folder, "@elbow/sim"));
 });
 
 Deno.test("an import by URL does the main job, with no configuration", async () => {
-  using folder = scratchFolder();
-  const { url, flags } = checkoutServer();
-  await doesTheMainJob(folder, `${url}/mod.ts`, ...flags);
+  await doesTheMainJob(await withUrl());
 });
 
 (await testWith("npm", "browser"))("a saved page and the live view work from the tarball", async () => {
-  const folder = await withTarball();
-  await showsItsPages(folder, "@elbow/sim");
+  await showsItsPages(await withTarball());
 });
 
 (await testWith("browser"))("a saved page and the live view work from an import by URL", async () => {
-  using folder = scratchFolder();
-  const { url, flags } = checkoutServer();
-  await showsItsPages(folder, `${url}/mod.ts`, ...flags);
+  await showsItsPages(await withUrl());
 });
