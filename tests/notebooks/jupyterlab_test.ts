@@ -37,6 +37,8 @@ Deno.test("without JupyterLab, the notebooks task says how to get it", async () 
     ...["--no-browser", "--allow-root", "--ip=127.0.0.1", `--port=${port}`, `--IdentityProvider.token=${token}`],
     ...[`--ServerApp.root_dir=${folder.path}`, "--expose-app-in-browser", ...offline.map((flag) => `--LabApp.${flag}`)],
   ];
+  // Otherwise each page load runs yarn, to see whether JupyterLab should be rebuilt.
+  folder.write("config/labconfig/page_config.json", '{ "buildCheck": false }');
   await using lab = startDeno([...LAUNCH, ...flags], {
     env: { ...jupyterEnvironment(folder), ELBOW_JUPYTER: JUPYTER },
   });

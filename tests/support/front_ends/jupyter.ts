@@ -8,12 +8,13 @@ import { JUPYTER, ROOT } from "../needs.ts";
 /** The line that imports Elbow in a notebook outside the checkout. */
 export const IMPORT = `import * as elbow from ${JSON.stringify(pathToFileURL(join(ROOT, "mod.ts")).href)};`;
 
-export function jupyterEnvironment(folder) {
-  const places = { DATA_DIR: "data", CONFIG_DIR: "config", RUNTIME_DIR: "run" };
-  return Object.fromEntries(
-    Object.entries(places).map(([name, place]) => [`JUPYTER_${name}`, join(folder.path, place)]),
-  );
-}
+export const jupyterEnvironment = (folder) => ({
+  JUPYTER_DATA_DIR: join(folder.path, "data"),
+  JUPYTER_CONFIG_DIR: join(folder.path, "config"),
+  JUPYTER_RUNTIME_DIR: join(folder.path, "run"),
+  PYTHONPATH: import.meta.dirname,
+  PYTHONDONTWRITEBYTECODE: "1",
+});
 
 /** Writes a notebook of code cells, and returns its path. */
 export function writeNotebook(folder, name, sources) {
@@ -32,12 +33,7 @@ export function writeNotebook(folder, name, sources) {
 async function nbconvert(folder, ...args) {
   const argv = [Deno.execPath(), "jupyter", "--kernel", "--conn", "{connection_file}"];
   folder.write("data/kernels/deno/kernel.json", JSON.stringify({ argv, display_name: "Deno", language: "typescript" }));
-  const env = {
-    ...jupyterEnvironment(folder),
-    JUPYTER_PATH: join(folder.path, "data"),
-    PYTHONPATH: import.meta.dirname,
-    PYTHONDONTWRITEBYTECODE: "1",
-  };
+  const env = { ...jupyterEnvironment(folder), JUPYTER_PATH: join(folder.path, "data") };
   const command = new Deno.Command(JUPYTER, { args: ["nbconvert", "--output-dir", folder.path, ...args], env });
   const { success, stderr } = await command.output();
   assert.ok(success, new TextDecoder().decode(stderr));
