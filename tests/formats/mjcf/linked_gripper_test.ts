@@ -128,3 +128,24 @@ Deno.test("a gripper whose motor moves its pads only through a loop has a tool, 
   assert.equal(await sim.grip({ force: 20 }), cube);
   assertClose(sim.getContacts().map(({ normalForce }) => normalForce), [20, 20], 0.2);
 });
+
+test("a linkage that friction locks keeps its force through a fast carry", async () => {
+  for (const [timeStep, shape] of [[0.01, "can"], [0.002, "can"], [0.02, "box"]]) {
+    using sim = await startXarm({ timeStep });
+    sim.world.addFloor();
+    const options = { position: [0.45, -0.15, 0.03], mass: 0.3, friction: 0.7 }, quaternion = [0, 1, 0, 0];
+    if (shape === "can") sim.world.addCylinder({ radius: 0.02, length: 0.06, ...options });
+    else sim.world.addBox({ size: [0.04, 0.04, 0.06], ...options });
+    for (const z of [0.17, 0.035]) await sim.moveTo({ position: [0.45, -0.15, z], quaternion });
+    await sim.grip({ force: 25 });
+    using recording = sim.record();
+    await sim.moveThrough([
+      { to: { position: [0.45, -0.15, 0.22] }, path: "line", blend: 0.04 },
+      { to: { position: [0.27, 0.3, 0.22], quaternion } },
+    ], { speed: 0.8 });
+    sim.step(20);
+    // The body's inertia, about 3 N, is all that may load a pad further.
+    assertClose(recording.stop().peakContacts[0].force, 25, 5);
+    assertClose(sim.getContacts().map(({ normalForce }) => normalForce), [25, 25], 1.5);
+  }
+});

@@ -22,8 +22,9 @@ const UNDAMPED_ROUNDS = 4;
 const MAX_ITERATIONS = 60, MAX_CORRECTIONS = 8;
 
 /** Corrects the targets for the steps that the movers have accepted. Returns whether any have changed. */
-function correctTargets({ equalities }: Island): boolean {
+function correctTargets({ contacts, equalities }: Island, system: System): boolean {
   let any = false;
+  for (let i = 0; i < contacts.length; i++) if (contacts[i].correct(system)) any = true;
   for (let i = 0; i < equalities.length; i++) if (equalities[i].correct()) any = true;
   return any;
 }
@@ -50,7 +51,7 @@ export class ConstraintSolver {
     if (island.bounces) this.#limitBounce(island, rounds);
     for (let left = MAX_CORRECTIONS;; left--) {
       for (let i = 0; i < movers.length; i++) movers[i].accept(system);
-      if (left === 0 || !correctTargets(island)) return;
+      if (left === 0 || !correctTargets(island, system)) return;
       this.#converge(rounds);
     }
   }

@@ -51,6 +51,19 @@ Deno.test("a cube that is swung round does not creep out of the grip, and falls 
   assert.deepEqual(sim.getContacts(), []);
 });
 
+Deno.test("a cube that is swung round sinks no deeper into a finger than it does at rest", async () => {
+  using scene = await graspScene(panda, PANDA_GRIP);
+  const { sim, up } = scene, depth = () => Math.max(...sim.getContacts().map(({ depth }) => depth));
+  scene.grip(40);
+  await scene.lift();
+  const atRest = depth(), end = up.with(0, 1.5).with(6, up[6] + 1.5);
+  for (const positions of jointTrajectory({ start: up, end, duration: 1.5, points: 151 }).positions) {
+    sim.setJointPositions(positions);
+    sim.step();
+    assertClose(depth(), atRest, 1e-6);
+  }
+});
+
 corpusTest("the real Panda lifts the cube, with its links solid to each other", async () => {
   const robot = await loadRobot(corpus("example-robot-data/robots/panda_description/urdf/panda.urdf"));
   assertClose(await assertLifts(robot, PANDA_GRIP, 40, { selfCollision: true }), [20, 20], 0.01);

@@ -4,7 +4,14 @@ import type { CollisionObject } from "../../../../collision/collision_object.ts"
 import type { Manifold } from "../../../../collision/narrow_phase/manifold.ts";
 import { isMovingKinematic } from "../../../bodies/carriers.ts";
 import type { Constraint } from "../constraint.ts";
-import { addConveyorMotion, addKinematicTurn, followArcs, setKinematicMotion } from "./drift.ts";
+import {
+  addConveyorMotion,
+  addKinematicTurn,
+  correctArcs,
+  followArcs,
+  missesArcs,
+  setKinematicMotion,
+} from "./drift.ts";
 import { ContactPatch, type PatchPoint } from "./patch.ts";
 import { twist } from "../jacobian.ts";
 import type { Mover } from "../mover.ts";
@@ -37,10 +44,17 @@ const CURVATURE = 0.1;
 const NEAR = 2e-5;
 /** A point that moved more slowly than this in the last step, in m/s, is first taken to stick. */
 const LIKELY_STUCK = 0.02;
+/** Two things turn together if they turn against each other by less than this in a substep, in radians. */
+const NEGLIGIBLE_TURN = 0.005;
 
 /** The mass that a soft contact is damped for on account of an object that is a link, in kg. */
 function linkMass({ body, mover, mass }: CollisionObject): number {
   return body >= 0 && mover !== null ? Math.max(mass, MIN_LINK_MASS) : 0;
+}
+
+/** The rate of turn in `twist`, in rad/s. */
+function turnRate(): number {
+  return Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
 }
 
 /** Chooses a point's slopes, from the last step's velocity, on the guess that it goes on as it did. */
@@ -69,6 +83,8 @@ export class ContactConstraint extends ContactPatch implements Constraint {
   /** `null` if both sides are hard. */
   spring: ContactSpring | null = null;
   #isKinematic = false;
+  /** Whether a link carries the other side along, so that the two turn together. */
+  #isCarried = false;
 
   /** Becomes the constraint of a manifold, whose movers have proposed `timeStep` seconds of free motion. */
   set(manifold: Manifold, first: CollisionObject<Mover>, second: CollisionObject<Mover>, timeStep: number): this {
@@ -101,7 +117,10 @@ export class ContactConstraint extends ContactPatch implements Constraint {
       spring?.setRow(point, Math.max(system.heaviest, linkMass(first), linkMass(second)));
       predict(point);
     }
-    if (first.body >= 0 || second.body >= 0 || this.#isKinematic) followArcs(this, system.timeStep);
+    const hasLink = first.body >= 0 || second.body >= 0;
+    this.#isCarried = hasLink && first.mover?.awake === true && second.mover?.awake === true && !this.isDriven &&
+      this.angularSpeed * system.timeStep < NEGLIGIBLE_TURN;
+    if (hasLink || this.#isKinematic) followArcs(this, system.timeStep, this.#isCarried);
     this.setVelocities(system);
     for (let i = 0; i < points.length; i++) {
       const { normal, friction } = points[i];
@@ -127,6 +146,17 @@ export class ContactConstraint extends ContactPatch implements Constraint {
 
   addSlopes(system: System): void {
     if (this.gatherSlopes()) this.jacobian.addSlopes(system);
+  }
+
+  /** Corrects the points' drift for the steps that the movers have accepted. Returns whether to solve again. */
+  correct(system: System): boolean {
+    const { timeStep } = system;
+    if (!this.#isCarried || !missesArcs(this, timeStep)) return false;
+    this.jacobian.project(system.velocity);
+    if (turnRate() * timeStep >= NEGLIGIBLE_TURN) return false;
+    correctArcs(this, timeStep);
+    this.setVelocities(system);
+    return true;
   }
 
   /** The mean power of the solved forces over the step, in W. */
@@ -167,7 +197,7 @@ export class ContactConstraint extends ContactPatch implements Constraint {
     this.jacobian.readVelocities(false);
     this.spreadVelocities();
     if (this.#isKinematic) addKinematicTurn(this);
-    this.angularSpeed = Math.sqrt(twist[3] * twist[3] + twist[4] * twist[4] + twist[5] * twist[5]);
+    this.angularSpeed = turnRate();
     let fastest = 0;
     for (let i = 0; i < points.length; i++) {
       const point = points[i], { normal: { velocity: vn }, friction: { vx, vy } } = point;

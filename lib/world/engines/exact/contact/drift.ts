@@ -1,16 +1,19 @@
 /** The motion at a contact that its movers' velocities do not show. @module */
 
-import type { CollisionObject } from "../../../../collision/collision_object.ts";
-import { ORIGIN, turnIn } from "../../../../collision/frame.ts";
+import { FRAME, ORIGIN, turnIn } from "../../../../collision/frame.ts";
 import type { Vector3 } from "../../../../core/vector.ts";
 import { conveyorVelocity, kinematicAngularVelocity, kinematicVelocity } from "../../../bodies/carriers.ts";
 import { twist } from "../jacobian.ts";
-import type { Mover } from "../mover.ts";
-import type { ContactPatch } from "./patch.ts";
+import type { ContactPatch, PatchPoint } from "./patch.ts";
 
-const local = new Float64Array(3);
-/** For each direction across the normal: how far a point moves along it, as `[x, y, n, 1]` times four numbers. */
-const shift = new Float64Array(8);
+/** The arcs are right when each gap changes within this of the rate that was solved for, in m/s. It is worth 0.1 N. */
+const ARC_TOLERANCE = 1e-6;
+/** The patch's axes. */
+const X = 0, Y = 1, NORMAL = 2;
+
+const local = new Float64Array(3), solvedFrame = new Float64Array(FRAME);
+/** For each of a patch's axes: how far a point moves along it, as `[x, y, n, 1]` times four numbers. */
+const shift = new Float64Array(12);
 
 /** Sets `local` to what the second collider has more than the first of a vector in world axes. */
 function setDifference({ jacobian }: ContactPatch, ofA: Vector3, ofB: Vector3): void {
@@ -52,11 +55,9 @@ export function addConveyorMotion(patch: ContactPatch): void {
   }
 }
 
-/** Adds `sign` times how an object's points move in a step at the present velocities to `shift`. */
-function addShift(frame: Float64Array, object: CollisionObject<Mover>, sign: number): void {
-  if (!object.mover?.awake) return;
-  const now = object.compound.frame, ahead = object.mover.extrapolate(object);
-  for (let axis = 0; axis < 2; axis++) {
+/** Adds `sign` times how the points of a frame move from `now` to `ahead` to `shift`, from the axis `first` on. */
+function addShift(frame: Float64Array, now: Float64Array, ahead: Float64Array, sign: number, first: number): void {
+  for (let axis = first; axis <= NORMAL; axis++) {
     // The axis as the object will see it, and how that differs in the world from the axis now.
     const ux = frame[axis], uy = frame[3 + axis], uz = frame[6 + axis];
     const vx = ahead[0] * ux + ahead[3] * uy + ahead[6] * uz;
@@ -73,19 +74,64 @@ function addShift(frame: Float64Array, object: CollisionObject<Mover>, sign: num
   }
 }
 
+/** Sets `shift` for a step at the movers' present velocities. */
+function predictShift({ jacobian: { frame }, first, second }: ContactPatch): void {
+  for (let k = 0; k < 12; k++) shift[k] = 0;
+  if (first.mover?.awake) addShift(frame, first.compound.frame, first.mover.extrapolate(first), -1, X);
+  if (second.mover?.awake) addShift(frame, second.compound.frame, second.mover.extrapolate(second), 1, X);
+}
+
+/** Sets `shift` for the steps that the movers have accepted, along `axis` and the axes after it. */
+function measureShift({ jacobian: { frame }, first, second }: ContactPatch, axis: number): void {
+  for (let k = 4 * axis; k < 12; k++) shift[k] = 0;
+  first.compound.writeTarget(solvedFrame);
+  addShift(frame, first.compound.frame, solvedFrame, -1, axis);
+  second.compound.writeTarget(solvedFrame);
+  addShift(frame, second.compound.frame, solvedFrame, 1, axis);
+}
+
+/** How far `shift` moves a point along one of the patch's axes, in metres. */
+function shiftOf({ x, y, n }: PatchPoint, axis: number): number {
+  return shift[4 * axis] * x + shift[4 * axis + 1] * y + shift[4 * axis + 2] * n + shift[4 * axis + 3];
+}
+
 /**
- * Has the points move across the normal on their movers' arcs. Without this, a body that an arm swings round would
- * creep outwards from its grip.
+ * Has the points move on their movers' arcs. Without this, a body that an arm swings round would creep outwards from
+ * its grip, and sink into the outer finger. Along the normal it is right only if the two `turnTogether`: a point of
+ * something that rolls lifts off, while the gap stays closed.
  */
-export function followArcs({ jacobian: { frame }, first, second, points }: ContactPatch, timeStep: number): void {
-  for (let k = 0; k < 8; k++) shift[k] = 0;
-  addShift(frame, first, -1);
-  addShift(frame, second, 1);
-  const rate = 1 / timeStep;
+export function followArcs(patch: ContactPatch, timeStep: number, turnTogether: boolean): void {
+  const { points } = patch, rate = 1 / timeStep;
+  predictShift(patch);
   for (let i = 0; i < points.length; i++) {
     // The arcs replace the movers' part of the velocity.
-    const point = points[i], { x, y, n, startX, startY, driftX, driftY } = point;
-    point.driftX += rate * (shift[0] * x + shift[1] * y + shift[2] * n + shift[3]) - (startX - driftX);
-    point.driftY += rate * (shift[4] * x + shift[5] * y + shift[6] * n + shift[7]) - (startY - driftY);
+    const point = points[i], { startX, startY, startN, driftX, driftY, driftN } = point;
+    point.driftX += rate * shiftOf(point, X) - (startX - driftX);
+    point.driftY += rate * shiftOf(point, Y) - (startY - driftY);
+    if (turnTogether) point.driftN += rate * shiftOf(point, NORMAL) - (startN - driftN);
+  }
+}
+
+/**
+ * Whether the accepted steps leave a gap other than the one that was solved for. Fingers follow up any gap that opens,
+ * and if friction locks them, they keep the overlap on the other side as force.
+ */
+export function missesArcs(patch: ContactPatch, timeStep: number): boolean {
+  const { points } = patch;
+  measureShift(patch, NORMAL);
+  for (let i = 0; i < points.length; i++) {
+    const { force, velocity } = points[i].normal;
+    if (force > 0 && Math.abs(shiftOf(points[i], NORMAL) / timeStep - velocity) > ARC_TOLERANCE) return true;
+  }
+  return false;
+}
+
+/** Moves the points onto the arcs of the accepted steps, as an equality's targets are corrected. */
+export function correctArcs(patch: ContactPatch, timeStep: number): void {
+  measureShift(patch, X);
+  for (const point of patch.points) {
+    point.driftX += shiftOf(point, X) / timeStep - point.friction.vx;
+    point.driftY += shiftOf(point, Y) / timeStep - point.friction.vy;
+    point.driftN += shiftOf(point, NORMAL) / timeStep - point.normal.velocity;
   }
 }
