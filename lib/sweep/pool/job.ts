@@ -106,7 +106,9 @@ export interface SimulationJob extends JobControl {
   payload?: Payload;
   /** The state to start from, with its own time step, gravity and physics. */
   snapshot?: Snapshot;
-  /** Bodies to add, after the snapshot's. */
+  /** The path or URL of an MJCF file whose scene is added, as by `world.addScene`, after the snapshot's bodies. */
+  scene?: string;
+  /** Bodies to add, after the snapshot's and the scene's. */
   bodies?: readonly JobBody[];
   /** Mechanisms to add. A snapshot's must be listed here, and then start in its state. */
   mechanisms?: readonly JobMechanism[];
@@ -131,6 +133,7 @@ const JOB_KEYS = [
   "simulation",
   "payload",
   "snapshot",
+  "scene",
   "bodies",
   "mechanisms",
   "encoders",
@@ -253,6 +256,9 @@ export function checkJob(given: SimulationJob): CheckedJob {
   const { trajectory, law, gains, toolWrench, collisions, ...job } = toPlainData("job", given) as SimulationJob;
   const { robot, seed = 0, simulation = {}, bodies = [], mechanisms = [], encoders, phases = [{ trajectory }] } = job;
   if (robot !== undefined && typeof robot !== "string") throw invalidArgument("job.robot", robot, "a name or a path");
+  if (job.scene !== undefined && (typeof job.scene !== "string" || job.scene.trimStart().startsWith("<"))) {
+    throw invalidArgument("job.scene", job.scene, "the path or URL of an MJCF file");
+  }
   integer("job.seed", seed, -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
   knownOptions("job.simulation", simulation, SIMULATION_KEYS);
   const conflict = job.snapshot && SNAPSHOT_KEYS.find((key) => key in simulation);

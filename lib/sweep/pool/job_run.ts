@@ -105,13 +105,14 @@ async function addBody(world: World, body: JobBody, index: number): Promise<void
   await world[method](options as BoxOptions & CylinderOptions);
 }
 
-async function setScene(sim: Simulation, { snapshot, bodies = [], simulation, phases }: CheckedJob): Promise<void> {
-  const first = phases.find(takesSteps)!;
+async function setScene(sim: Simulation, job: CheckedJob): Promise<void> {
+  const { snapshot, scene, bodies = [], simulation, phases } = job, first = phases.find(takesSteps)!;
   if (snapshot !== undefined) sim.restore(snapshot);
   else if (simulation?.initialPositions === undefined && first.trajectory !== undefined) {
     const row = checkTrajectory(first.trajectory, sim.robot.dof).positions.at(0);
     sim.resetJointState(row.map((q, j) => clamp(q, ...sim.robot.jointLimits[j])));
   }
+  if (scene !== undefined) await sim.world.addScene(scene);
   for (const [index, body] of bodies.entries()) await addBody(sim.world, body, index);
 }
 

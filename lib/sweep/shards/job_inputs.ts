@@ -6,11 +6,12 @@ import type { RobotModel } from "../../model/model.ts";
 import { BUNDLED } from "../../robot/bundled/catalog.ts";
 import { loadRobot } from "../../robot/load.ts";
 import { readMesh } from "../../world/bodies/options.ts";
+import { readSceneFile } from "../../world/bodies/scene_file.ts";
 import type { SimulationJob } from "../pool/job.ts";
 import { type KeyChoice, toExactJson } from "./exact_json.ts";
 
 /** What a job uses a file for. */
-type Use = "robot" | "mechanism" | "mesh";
+type Use = "robot" | "mechanism" | "mesh" | "scene";
 
 /** The fields of a model that do not affect a simulation, and that differ when its files are moved. */
 const INCIDENTAL = new Set(["warnings", "visuals", "filename", "location", "boundary"]);
@@ -23,9 +24,26 @@ export async function hashOf(data: unknown, keysOf: KeyChoice = Object.keys): Pr
   return Array.from(hash, (byte) => byte.toString(16).padStart(2, "0")).join("");
 }
 
+function essentialKeys(object: object): string[] {
+  return Object.keys(object).filter((key) => !INCIDENTAL.has(key));
+}
+
 /** Hashes a robot as it was loaded, which covers its includes, meshes and SRDF. */
 export function hashModel(model: RobotModel): Promise<string> {
-  return hashOf(model, (object) => Object.keys(object).filter((key) => !INCIDENTAL.has(key)));
+  return hashOf(model, essentialKeys);
+}
+
+/** Hashes what a world takes from an MJCF file's scene, which covers its includes and meshes. */
+async function hashScene(source: string): Promise<string> {
+  const { objects, links, disabledPairs } = await readSceneFile(source);
+  const bodies = objects.map(({ name, shapes, inertial, state, friction }) => ({
+    name,
+    shapes,
+    inertial,
+    state,
+    friction,
+  }));
+  return await hashOf({ bodies, links, disabledPairs }, essentialKeys);
 }
 
 /** Whether a path is relative. A URL is not. */
@@ -42,12 +60,12 @@ export function isName(source: string): boolean {
 function mapFiles(job: SimulationJob, change: (source: string, use: Use) => string): SimulationJob {
   const inField = <T>(owner: T, field: string, use: Use): T => {
     const source = (owner as Record<string, unknown> | null)?.[field];
-    const isFile = typeof source === "string" && (use === "mesh" || !BUNDLED.has(source));
+    const isFile = typeof source === "string" && (use === "mesh" || use === "scene" || !BUNDLED.has(source));
     return isFile ? { ...owner, [field]: change(source, use) } : owner;
   };
   const { bodies, mechanisms } = job;
   return {
-    ...inField(job, "robot", "robot"),
+    ...inField(inField(job, "robot", "robot"), "scene", "scene"),
     ...Array.isArray(bodies) && { bodies: bodies.map((body) => inField(body, "file", "mesh")) },
     ...Array.isArray(mechanisms) && { mechanisms: mechanisms.map((entry) => inField(entry, "robot", "mechanism")) },
   };
@@ -106,6 +124,7 @@ export class JobInputs {
   async #hash(source: string, use: Use): Promise<string> {
     try {
       if (use === "mesh") return await hashOf((await readMesh({ file: source })).parts);
+      if (use === "scene") return await hashScene(source);
       return await hashModel((await loadRobot(source)).model);
     } catch (error) {
       if (!(error instanceof ElbowError)) throw error;

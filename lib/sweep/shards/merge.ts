@@ -87,7 +87,9 @@ function folderWarnings({ store, inputs }: Sweep, survey: Survey, versions: Set<
   const used = new Set(survey.map(({ key }) => key)), stale = store.keys().filter((key) => !used.has(key)).length;
   const warnings = [...inputs.problems, ...store.damageWarnings()];
   if (stale > 0) {
-    warnings.push(`Left out ${counted(stale, "stored result")} whose job, robot or mesh has since changed or gone.`);
+    warnings.push(
+      `Left out ${counted(stale, "stored result")} whose job, robot, scene or mesh has since changed or gone.`,
+    );
   }
   if ([...versions].some((version) => version !== VERSION)) {
     warnings.push(`The results are from Elbow ${[...versions].join(" and ")}. This is ${VERSION}.`);

@@ -84,12 +84,11 @@ function createBodies(scene: Scene, { objects, links }: MjcfScene): RigidBody[] 
   });
 }
 
-/** Reads a file and adds its scene. Whatever can fail comes before the first change. */
-export async function addSceneFile(
-  scene: Scene,
+/** Reads a file's scene. `source` is the name that messages give the file. */
+export async function readSceneFile(
   source: string | URL,
-  options: SceneOptions,
-): Promise<{ bodies: RigidBody[]; warnings: readonly string[] }> {
+  options: SceneOptions = {},
+): Promise<MjcfScene & { source: string }> {
   knownOptions("addScene", options, ["keyframe", "packages"]);
   const { keyframe } = options, packages = packageLocations(options.packages);
   if (keyframe !== undefined && typeof keyframe !== "string") throw invalidArgument("keyframe", keyframe, "a name");
@@ -102,7 +101,16 @@ export async function addSceneFile(
     const problem = `${nameOf(location)} starts with <${root.name}>, and addScene reads MJCF, which has <mujoco>.`;
     throw new ElbowError("invalid-file", `${problem} Add a URDF with addMechanism.`);
   }
-  const read = await readScene(root, mjcfHost(root, sources), keyframe);
+  return { ...await readScene(root, mjcfHost(root, sources), keyframe), source: root.source };
+}
+
+/** Reads a file and adds its scene. Whatever can fail comes before the first change. */
+export async function addSceneFile(
+  scene: Scene,
+  source: string | URL,
+  options: SceneOptions,
+): Promise<{ bodies: RigidBody[]; warnings: readonly string[] }> {
+  const read = await readSceneFile(source, options);
   requireRoom(scene.open().bodyList.size + read.objects.length);
   const bodies = createBodies(scene, read);
 
@@ -118,11 +126,11 @@ export async function addSceneFile(
 
   const warnings = [...read.warnings];
   if (bodies.length === 0) {
-    warnings.push(`${root.source} has no geom that collides beside its robot, so nothing was added.`);
+    warnings.push(`${read.source} has no geom that collides beside its robot, so nothing was added.`);
   }
   if (arms.length === 0 && read.disabledPairs.some(([, other]) => typeof other === "string")) {
     warnings.push(
-      `${root.source} keeps some of its robot's links from touching its scene, but that robot is not in the world. ` +
+      `${read.source} keeps some of its robot's links from touching its scene, but that robot is not in the world. ` +
         "To apply those rules, create the simulation first.",
     );
   }

@@ -131,6 +131,26 @@ Deno.test("a job that timed out or lacked its file runs again, and one that fail
   assert.equal(statusOf(failure(new Error("A worker died")), undefined), "unfinished");
 });
 
+Deno.test("a job's scene is added, and a change to what it includes makes the result stale", async () => {
+  using folder = scratchFolder();
+  const jobs = [swing(0), { scene: "parts/scene.xml", phases: [{ settle: 0.5 }] }, swing(2, { scene: 1 })];
+  const { robot, out, run, merge } = sweepIn(folder, jobs);
+  const ball = (radius) =>
+    `<mujoco><worldbody><body name="ball" pos="2 0 0.1"><freejoint/><geom size="${radius}"/></body></worldbody></mujoco>`;
+  folder.write(
+    "parts/scene.xml",
+    '<mujoco><include file="ball.xml"/><worldbody><geom type="plane" size="0 0 1"/></worldbody></mujoco>',
+  );
+  for (const [radius, skipped] of [[0.05, 0], [0.08, 2], ["0.080", 3]]) {
+    folder.write("parts/ball.xml", ball(radius));
+    assert.equal((await run({ robot })).skipped, skipped);
+    await merge();
+    const [, { result }, { result: refused }] = await merged(out);
+    assert.ok(Math.abs(result.bodies.ball.position[2] - radius) < 1e-4);
+    assert.match(refused.error.message, /job.scene/);
+  }
+});
+
 Deno.test("a file that changes during a run stores no result under its old content", async () => {
   using folder = scratchFolder();
   const jobs = [0, 1, 2, 3].map((i) => swing(i, { robot: i < 3 ? "rod.urdf" : "other.urdf" }));

@@ -36,7 +36,7 @@ export function sceneNotice(document: MjcfDocument): string | undefined {
   const names = sceneObjects(document).map(({ name, geoms }) => name ?? geoms[0].type);
   if (names.length === 0) return undefined;
   return `${document.root.xml.source} also has a scene, which is not part of the robot: ${listNames(names, 6)}. ` +
-    "To put it in the world, call await sim.world.addScene with the same file.";
+    "To put it in the world, call await sim.world.addScene with the same file, or give that file as a job's scene.";
 }
 
 /** Fails with the reason why a mesh that collides could not be read. */
