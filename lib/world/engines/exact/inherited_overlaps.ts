@@ -34,6 +34,7 @@ export class InheritedOverlaps {
 
   /** Allows whatever overlaps some parts turn out to have in this step. `contacts` are those that they had. */
   admit(parts: readonly Part[], contacts: readonly PairContact[]): void {
+    if (parts.length === 0) return;
     for (const part of parts) this.#arrivals.add(part);
     for (const { a, b, normalForce } of contacts) {
       this.#forces.set(pairKey(a, b), normalForce + (this.#forces.get(pairKey(a, b)) ?? 0));
