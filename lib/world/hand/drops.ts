@@ -4,7 +4,7 @@ import { show } from "../../core/errors.ts";
 import type { Logger } from "../../runtime/logger.ts";
 import type { RigidBody } from "../bodies/rigid_body.ts";
 import { fingerCoordinates } from "./gripper.ts";
-import { type Holder, leversOf, type Pinch } from "./pinch.ts";
+import { type Holder, leversOf, type Pinch, pressesOf } from "./pinch.ts";
 
 /** A held body that was lost. */
 export interface Loss {
@@ -64,9 +64,15 @@ export class DropDetector {
     }
   }
 
-  /** Counts as lost what has only just left the fingers. A run ends with this, so that its record is complete. */
+  /**
+   * Counts as lost what has only just left the fingers. A run ends with this, so that its record is complete. A body
+   * that the arm still presses on is given its time: one that is set down may lean on one finger for a step.
+   */
   flush(): void {
-    for (const [body, watch] of this.#watches) if (watch.missedAt !== undefined) this.#judge(body, watch, true);
+    for (const [body, watch] of this.#watches) {
+      if (watch.missedAt === undefined || pressesOf(this.#arm).some(({ part }) => part === body.part)) continue;
+      this.#judge(body, watch, true);
+    }
   }
 
   /** Notes that an attached body broke off in the last step. */
