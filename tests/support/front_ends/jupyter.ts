@@ -14,6 +14,7 @@ export const jupyterEnvironment = (folder) => ({
   JUPYTER_RUNTIME_DIR: join(folder.path, "run"),
   PYTHONPATH: import.meta.dirname,
   PYTHONDONTWRITEBYTECODE: "1",
+  GALLIVM_PERF: "", // the notebooks' batches are large enough to repay optimised shaders
 });
 
 /** Writes a notebook of code cells, and returns its path. */
