@@ -48,6 +48,7 @@ async function* pickAndPlace(
   title: string,
   engines: readonly Engine[],
   steps: readonly number[],
+  tolerance = 5e-3,
 ): AsyncIterable<Comparison> {
   await using resources = new AsyncDisposableStack();
   const contenders: Task[] = [];
@@ -67,7 +68,7 @@ async function* pickAndPlace(
     unit: "simulated ms",
     count: 1000 * DURATION,
     simulates: DURATION,
-    tolerance: 5e-3,
+    tolerance,
     warmUp: 1500,
     elbow,
     peers,
@@ -127,7 +128,8 @@ export async function* contactSuite({ withPeers }: SuiteOptions): AsyncIterable<
     );
     const steps: number[] = [];
     for (const engine of engines) steps.push(await longestPassingStep(panda, engine));
-    yield* pickAndPlace(panda, "each engine at its longest step that passes", engines, steps);
+    // Each is checked against the goal, and two that pass may end on opposite sides of it.
+    yield* pickAndPlace(panda, "each engine at its longest step that passes", engines, steps, 2 * GOAL_TOLERANCE);
   }
   yield* clearOfObstacles("xarm6", [-1.2, 0, -0.8, 0, 0.8, 0], [1.2, 0.2, -1.2, 0, 1, 1]);
   yield* clearOfObstacles("panda", [-1.2, 0, 0, -2.4, 0, 2.4, 0, OPEN], [1.2, -0.1, 0, -2.2, 0, 2.1, 1, OPEN]);
