@@ -68,7 +68,7 @@ async function showsItsPages({ folder, run }) {
   await using live = await openPage(new URL(url), { width: 800, height: 600 });
   await live.page.locator("#stage[data-tool]").waitFor(); // three.js has rendered a frame
   await live.page.getByRole("slider", { name: "joint1" }).fill("0.8");
-  await live.page.getByText("0.800 rad").waitFor();
+  await live.page.getByText("0.800 rad", { exact: true }).waitFor(); // joint3 already reads -0.800
   assert.deepEqual([live.errors, live.requests], [[], []]);
   await live.page.getByRole("button", { name: "Done" }).click();
   await program.printed(/reached: 0\.8/);
